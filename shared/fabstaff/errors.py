@@ -1,0 +1,52 @@
+"""Errors that a user can put right, and the wording they share."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+_LONGEST_QUOTE = 60
+
+
+class FabstaffError(Exception):
+    """Something a user can put right. The message names the place and the cause."""
+
+
+class InputError(FabstaffError, ValueError):
+    """A file, event or argument that cannot be used as it is."""
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence, with a leading space, that offers the closest choice; empty if none is close."""
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    close = get_close_matches(word.lower(), by_lowercase, n=1)
+    return f' Did you mean "{by_lowercase[close[0]]}"?' if close else ""
+
+
+def list_some(items: Sequence[str], most: int = 3, separator: str = ", ") -> str:
+    """The first few items, and a count of the rest."""
+    shown = separator.join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def explain(error: ValidationError) -> str:
+    """One line for a failed validation, such as `costs.training: is required`."""
+    problems = [describe(problem, problem["loc"]) for problem in error.errors()]
+    return list_some(problems, separator="; ")
+
+
+def describe(problem: ErrorDetails, place: Sequence[str | int]) -> str:
+    """One of pydantic's findings in plain words, after the place where it was found."""
+    if problem["type"] == "missing":
+        cause = "is required"
+    elif problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+    elif problem["type"] == "string_pattern_mismatch":
+        cause = f"must not contain line breaks or control characters (got {problem['input']!a})"
+    else:
+        cause = problem["msg"][0].lower() + problem["msg"][1:]
+        if isinstance(problem["input"], str | int | float):
+            cause += f' (got "{str(problem["input"])[:_LONGEST_QUOTE]}")'
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+    return f"{path.lstrip('.')}: {cause}" if path else cause

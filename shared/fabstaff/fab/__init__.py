@@ -1,0 +1,1 @@
+"""The fab as its people describe it: settings, calendar, roster, moves and schedule."""

@@ -1,0 +1,179 @@
+"""A fab's settings: `fab.toml`, which is also the `fab.configured` event."""
+
+import re
+from collections import Counter
+from datetime import date, time
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
+
+from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab.values import Day, Hours, Model, Name, Price
+
+DAY_OFF = "-"
+
+
+def check_fab_name(name: str) -> str:
+    """The name stands between braces in every Redis key, so it can hold none itself."""
+    if not name or name != name.strip() or re.search(r"[{}]", name):
+        raise InputError(f'"{name}" cannot name a fab: use text without braces or outer spaces')
+    return name
+
+
+class _Section(Model):
+    """A misspelt setting would silently leave the default in force, so it is refused."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f'"{key}" is not a setting.{did_you_mean(key, cls.model_fields)}')
+        return given
+
+
+class Shifts(_Section):
+    per_day: int = Field(default=2, ge=1, le=9)
+    """Shifts in a production day, all of one length."""
+    day_starts: time = time(0)
+    """Fab time at which a production day and its first shift start."""
+    availability: float = Field(default=0.75, ge=0.01, le=1)
+    """Share of a shift that an operator spends on work."""
+    crews: dict[Name, Name] = {}
+    """Each crew's pattern, one character a day: the shift it works (from 1), or `-`."""
+    rotation_start: Day | None = None
+    """The day of every pattern's first character. Required with `crews`."""
+
+    @field_validator("day_starts", mode="before")
+    @classmethod
+    def _read_clock_time(cls, given: Any) -> Any:
+        if isinstance(given, int | float):  # pydantic would take 7 for seven seconds past midnight
+            raise ValueError(f'write the time in quotes, as in "07:00" (got {given})')
+        return f"0{given}" if isinstance(given, str) and re.match(r"\d:", given) else given
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        if self.day_starts.tzinfo:
+            raise ValueError("day_starts is fab time and takes no offset; set timezone instead")
+        if self.crews and self.rotation_start is None:
+            raise ValueError("crews need rotation_start, the day on which their patterns begin")
+        for crew, pattern in self.crews.items():
+            if not re.fullmatch(f"[1-{self.per_day}{DAY_OFF}]+", pattern):
+                raise ValueError(
+                    f'crew {crew} has the pattern "{pattern}", but each character must be '
+                    f'a shift from 1 to {self.per_day}, or "{DAY_OFF}" for a day off'
+                )
+        return self
+
+    @property
+    def useful_hours(self) -> float:
+        """The work that one operator gives in one shift."""
+        return 24 / self.per_day * self.availability
+
+    def worked_by(self, crew: str, day: date) -> int | None:
+        """The shift (from 0) that a crew works on a day, or None on its day off."""
+        assert self.rotation_start
+        pattern = self.crews[crew]
+        mark = pattern[(day - self.rotation_start).days % len(pattern)]
+        return None if mark == DAY_OFF else int(mark) - 1
+
+
+class Costs(_Section):
+    normal_shift: Price
+    """Pay for one operator's regular shift."""
+    overtime_shift: Price
+    """Pay for one overtime shift."""
+    training: Price
+    """Cost of qualifying one operator for a work center."""
+    reassignment: Price | None = None
+    """Cost of moving an operator to another center. One `normal_shift` if not set."""
+
+    @property
+    def per_reassignment(self) -> float:
+        return self.normal_shift if self.reassignment is None else self.reassignment
+
+
+class Qualifications(_Section):
+    lapse_days: int = Field(default=183, ge=1, le=100_000)
+    """A qualification lapses this many days after the operator last worked at the center."""
+
+
+class Forecasting(_Section):
+    history_days: int = Field(default=91, ge=7, le=366)
+    """Days of moves, up to the latest, that the forecast learns from."""
+
+
+class WorkCenter(_Section):
+    id: Name
+    """The name that moves, rosters and plans use."""
+    minutes_per_move: float = Field(default=0, ge=0, le=1440)
+    """Operator time that one move takes."""
+    fixed_hours_per_day: Hours = 0
+    """Operator time that a day takes whatever the moves."""
+    min_operators: int = Field(default=1, ge=0, le=10_000)
+    """Fewest operators that each crew must have here."""
+    training: Price | None = None
+    """Cost of qualifying for this center, if it is not `costs.training`."""
+    tools: list[Name] = []
+    """Name patterns such as `ETCH-*`, for moves that name only the tool."""
+
+
+class Fab(_Section):
+    name: Annotated[Name, AfterValidator(check_fab_name)]
+    """Names the fab's streams."""
+    timezone: str = "UTC"
+    """IANA name of the fab's time zone."""
+    start: Day | None = None
+    """Pins "today", for examples and replays. Leave it out in a live fab."""
+    horizon_days: int = Field(ge=1, le=366)
+    """Days to forecast and plan, from today."""
+    unstaffed: list[Name] = []
+    """Centers whose moves need nobody."""
+    shifts: Shifts = Shifts()
+    costs: Costs
+    qualifications: Qualifications = Qualifications()
+    forecast: Forecasting = Forecasting()
+    work_centers: list[WorkCenter] = Field(min_length=1)
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (LookupError, OSError, ValueError):
+            hint = did_you_mean(name, available_timezones())
+            raise ValueError(f'"{name}" is not a time zone such as "Asia/Taipei".{hint}') from None
+        return name
+
+    @model_validator(mode="after")
+    def _check_center_names(self) -> Self:
+        for name, count in Counter([*self.center_ids, *set(self.unstaffed)]).items():
+            if count > 1:
+                raise ValueError(f'"{name}" is listed twice among work_centers and unstaffed')
+        return self
+
+    @property
+    def center_ids(self) -> list[str]:
+        return [center.id for center in self.work_centers]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def training_at(self, center: WorkCenter) -> float:
+        return self.costs.training if center.training is None else center.training
+
+    def center_of_tool(self, tool: str) -> str | None:
+        """The first work center with a pattern that matches the tool's name."""
+        for center in self.work_centers:
+            if any(tool == pattern or fnmatchcase(tool, pattern) for pattern in center.tools):
+                return center.id
+        return None
+
+    def not_a_center(self, name: str) -> str:
+        """The end of a complaint about a name that is not one of the fab's work centers."""
+        return f'"{name}", which is not a work center.{did_you_mean(name, self.center_ids)}'

@@ -1,0 +1,101 @@
+"""The operators, and the changes that HR makes to them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, Self
+
+from pydantic import field_validator, model_validator
+
+from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab.config import Fab
+from fabstaff.fab.values import Day, Model, Name, Price
+
+
+class Operator(Model):
+    operator: Name
+    """The operator's id. It is text: `00101` is not `101`."""
+    qualified: list[Name]
+    """Work centers that the operator is qualified for."""
+    crew: Name | None = None
+    """Either every operator has a crew or none has."""
+    name: Name | None = None
+    work_center: Name | None = None
+    """Where the operator works now. It counts until they are in a plan."""
+    last_worked: dict[Name, Day] = {}
+    """Per center, the last day worked there."""
+    training: dict[Name, Price] = {}
+    """Per center, what training this operator costs, if not the center's rate."""
+
+    @field_validator("qualified", mode="before")
+    @classmethod
+    def _split_at_bars(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            return [center for center in given.split("|") if center.strip()]
+        return given
+
+    def qualified_for(self, center: str, day: date) -> Self:
+        qualified = list(dict.fromkeys([*self.qualified, center]))
+        last_worked = self.last_worked | {center: max(day, self.last_worked.get(center, day))}
+        return self.model_copy(update={"qualified": qualified, "last_worked": last_worked})
+
+    def withdrawn_from(self, center: str) -> Self:
+        if center not in self.qualified:
+            hint = did_you_mean(center, self.qualified)
+            raise InputError(f'operator {self.operator} is not qualified for "{center}".{hint}')
+        return self.model_copy(update={"qualified": [c for c in self.qualified if c != center]})
+
+    def in_crew(self, crew: str) -> Self:
+        return self.model_copy(update={"crew": crew})
+
+
+class Roster(Model):
+    operators: list[Operator]
+
+    @model_validator(mode="after")
+    def _check_consistency(self) -> Self:
+        for operator, count in Counter(person.operator for person in self.operators).items():
+            if count > 1:
+                raise ValueError(f"operator {operator} is listed twice")
+        crewed = {bool(person.crew): person for person in self.operators}
+        if len(crewed) > 1:
+            raise ValueError(
+                f"operator {crewed[False].operator} has no crew, but {crewed[True].operator} is "
+                f"in crew {crewed[True].crew}. Give everyone a crew, or nobody."
+            )
+        return self
+
+    def misfits(self, fab: Fab) -> Iterator[tuple[Operator, str]]:
+        """Each center or crew named here that the fab does not have, as a sentence."""
+        centers, crews = {*fab.center_ids, *fab.unstaffed}, fab.shifts.crews
+        for person in self.operators:
+            who = f"operator {person.operator}"
+            for center in person.qualified:
+                if center not in centers:
+                    yield person, f"{who} is qualified for {fab.not_a_center(center)}"
+            if person.work_center and person.work_center not in centers:
+                yield person, f"{who} works at {fab.not_a_center(person.work_center)}"
+            if (crew := person.crew) and crew not in crews:
+                hint = did_you_mean(crew, crews)
+                yield person, f'{who} is in crew "{crew}", which is not in shifts.crews.{hint}'
+
+    def find(self, operator: str) -> Operator:
+        for person in self.operators:
+            if person.operator == operator:
+                return person
+        raise InputError(f"operator {operator} is not on the roster")
+
+    def joined_by(self, newcomer: Operator) -> "Roster":
+        if newcomer in self.operators:
+            return self
+        if any(person.operator == newcomer.operator for person in self.operators):
+            raise InputError(f"operator {newcomer.operator} is already on the roster")
+        return Roster(operators=[*self.operators, newcomer])
+
+    def without(self, operator: str) -> "Roster":
+        leaver = self.find(operator)
+        return Roster(operators=[person for person in self.operators if person is not leaver])
+
+    def updated(self, changed: Operator) -> "Roster":
+        old = self.find(changed.operator)
+        return Roster(operators=[changed if person is old else person for person in self.operators])

@@ -1,0 +1,36 @@
+"""The kinds of value that every model is built from, each with its limits."""
+
+from datetime import date
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
+
+VALUE_RULES = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True)
+
+
+class Model(BaseModel):
+    """An immutable value. Unknown keys are ignored, so that old readers survive new writers."""
+
+    model_config = ConfigDict(
+        **VALUE_RULES,
+        frozen=True,
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
+
+
+def _whole_if_possible(amount: float) -> int | float:
+    return int(amount) if amount == int(amount) else amount
+
+
+Name = Annotated[
+    str,
+    StringConstraints(
+        strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$"
+    ),
+]
+# The lower bound stops a bare number, such as a spreadsheet's day count, from reading as 1970.
+Day = Annotated[date, Field(ge=date(1990, 1, 1), le=date(2999, 12, 31))]
+Hours = Annotated[float, Field(ge=0, le=1_000_000)]
+Money = Annotated[float, PlainSerializer(_whole_if_possible)]
+Price = Annotated[Money, Field(ge=0, le=1_000_000_000)]
