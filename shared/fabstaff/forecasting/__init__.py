@@ -1,0 +1,1 @@
+"""From moves and the schedule to each work center's daily demand."""

@@ -1,0 +1,64 @@
+"""The forecast: the `forecast.published` event and the output of `fabstaff forecast`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from fabstaff.fab.values import Day, Hours, Model, Name
+
+Method = Literal["routes", "history", "supplied", "none"]
+
+
+class CenterForecast(Model):
+    work_center: Name
+    moves: list[float]
+    """Expected moves on each day."""
+    hours: list[Hours]
+    """Expected operator hours on each day."""
+
+
+class LastWorked(Model):
+    operator: Name
+    work_center: Name
+    day: Day
+
+
+class HistoryReport(Model):
+    """What the forecast had to learn from."""
+
+    moves: int = 0
+    """Distinct moves within `forecast.history_days`."""
+    first_day: Day | None = None
+    last_day: Day | None = None
+    missing_days: list[Day] = []
+    """Days left out because the feed was silent for all or much of them."""
+    future_moves: int = 0
+    """Moves dated after today. They become history when their day has closed."""
+    unknown_work_centers: dict[str, int] = {}
+    """Moves at each center or tool that the settings do not know."""
+
+
+class Forecast(Model):
+    start: Day
+    days: int = Field(ge=1, le=366)
+    method: Method = "supplied"
+    """`routes` follows lots and the mix, `history` repeats recent weeks, `supplied` is demand
+    given for every center and day, and `none` is fixed hours for want of moves."""
+    work_centers: list[CenterForecast]
+    scenarios: list[dict[Name, list[Hours]]] = Field(default=[], max_length=200)
+    """Equally likely courses of each center's daily hours. Empty when nothing varies."""
+    estimated_products: list[Name] = []
+    """Products without a known route, which borrow the routes of the others."""
+    history: HistoryReport = HistoryReport()
+    last_worked: list[LastWorked] = []
+    """The latest move of each operator at each center, which keeps qualifications alive."""
+    warnings: list[str] = []
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        expected = {center.work_center: center.hours for center in self.work_centers}
+        for hours in [expected, *self.scenarios]:
+            for center in expected:
+                if len(hours.get(center, ())) != self.days:
+                    raise ValueError(f"{center} needs hours for each of the {self.days} days")
+        return self

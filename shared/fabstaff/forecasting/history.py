@@ -1,0 +1,193 @@
+"""The move log read under a fab's settings: distinct moves, on production days, at work centers."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.fab.calendar import day_begins, days_from, production_day
+from fabstaff.fab.config import Fab
+from fabstaff.forecasting.coverage import DAY, observed_days
+from fabstaff.forecasting.forecast import HistoryReport, LastWorked
+from fabstaff.forecasting.movelog import (
+    MS_PER_DAY,
+    Codes,
+    MoveLog,
+    Operation,
+    Records,
+    fingerprints,
+)
+
+_QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
+
+
+@dataclass(frozen=True)
+class History:
+    """The moves of the closed days that a forecast learns from, one array element each."""
+
+    first_day: date
+    time: NDArray[np.int32]
+    """From the start of `first_day`, in units of which every production day has `DAY`."""
+    lot: NDArray[np.uint32]
+    """A code; 0 for a move without a lot."""
+    operation: NDArray[np.uint32]
+    """An index into `operations` and `center_of`."""
+    operations: list[Operation]
+    center_of: NDArray[np.intp]
+    """Each operation's work center, or `centers` if it is unstaffed or unknown."""
+    centers: int
+    observed: NDArray[np.bool_]
+    """For each day from `first_day`, whether the feed saw all of it."""
+
+    def daily_moves(self, among: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.float64]:
+        """Moves by work center and day."""
+        days = len(self.observed)
+        cells = self.center_of[self.operation[among]] * days + self.time[among] // DAY
+        counts = np.bincount(cells, minlength=(self.centers + 1) * days)
+        return counts.reshape(-1, days)[: self.centers].astype(np.float64)
+
+
+class LogReader:
+    """Reads a move log as a fab sees it at the start of a day."""
+
+    def __init__(self, log: MoveLog, fab: Fab, today: date) -> None:
+        self._log, self._fab, self._today = log, fab, today
+        self._operations = log.operations
+        by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
+        self._places = [
+            operation.work_center or by_tool[operation.tool or ""] or operation.tool or ""
+            for operation in self._operations
+        ]
+        index = {center: number for number, center in enumerate(fab.center_ids)}
+        self._center_of = np.array([index.get(name, len(index)) for name in self._places], np.intp)
+        self._fab_time = np.array([operation.fab_time for operation in self._operations], bool)
+        self._today_ms = day_begins(fab, today) * 1000
+
+    def _tools_without_center(self) -> set[str]:
+        return {op.tool for op in self._operations if op.tool and not op.work_center}
+
+    def history(self) -> History | None:
+        """The latest `history_days` that end with a move, or None without any past move."""
+        days = self._window()
+        if not days:
+            return None
+        starts = [day_begins(self._fab, day) * 1000 for day in days_from(days[0], len(days) + 1)]
+        time, lot, operation = self._distinct_moves(starts)
+        lead_in = int(time.min()) // DAY
+        time -= lead_in * DAY
+        return History(
+            first_day=days[lead_in],
+            time=time,
+            lot=lot,
+            operation=operation,
+            operations=self._operations,
+            center_of=self._center_of,
+            centers=len(self._fab.work_centers),
+            observed=observed_days(time, len(days) - lead_in),
+        )
+
+    def _window(self) -> list[date]:
+        """The days to learn from, and the silent ones that follow them up to today."""
+        for block in reversed(self._past_blocks()):
+            instants = self._instants(block)
+            if len(past := instants[instants < self._today_ms]):
+                last = self._day_of(past.max())
+                span = self._fab.forecast.history_days
+                silent = min((self._today - last).days - 1, span)
+                return days_from(last - timedelta(days=span - 1), span + silent)
+        return []
+
+    def _distinct_moves(self, day_starts: list[float]) -> list[NDArray[Any]]:
+        """Time, lot and operation of each distinct move between the first and last start."""
+        steps = Codes[tuple[str | None, str | None]]()
+        details = Codes[tuple[str | None, ...]]()
+        step_of = np.array([steps[op.step, op.work_center or op.tool] for op in self._operations])
+        detail_of = np.array([details[op[:-1]] for op in self._operations])
+        columns: list[list[NDArray[Any]]] = [[], [], [], []]
+        for block in self._past_blocks():
+            instants = self._instants(block)
+            inside = (instants >= day_starts[0]) & (instants < day_starts[-1])
+            block, instants = block[inside], instants[inside]
+            by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
+            by_looks = fingerprints(instants, detail_of[block["operation"]], block["operator"])
+            identity = np.select(
+                [block["id"] > 0, block["lot"] > 0], [block["id"], by_lot], ~by_looks
+            )
+            time = np.interp(instants, day_starts, np.arange(len(day_starts)) * DAY)
+            parts = identity, time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
+            for column, part in zip(columns, parts, strict=True):
+                column.append(part)
+        distinct = _firsts(np.concatenate(columns.pop(0)))
+        return [np.concatenate(column)[distinct] for column in columns]
+
+    def report(self, history: History | None) -> HistoryReport:
+        tomorrow_ms = day_begins(self._fab, self._today + timedelta(days=1)) * 1000
+        past = self._past_blocks()
+        future = len(self._log) - sum(int((self._instants(b) < tomorrow_ms).sum()) for b in past)
+        if history is None:
+            return HistoryReport(future_moves=future)
+        days = days_from(history.first_day, len(history.observed))
+        known = {*self._fab.center_ids, *self._fab.unstaffed}
+        unknown = Counter[str]()
+        for place, moves in zip(self._places, np.bincount(history.operation), strict=False):
+            if moves and place not in known:
+                unknown[place] += int(moves)
+        return HistoryReport(
+            moves=len(history.time),
+            first_day=history.first_day,
+            last_day=days[history.time.max() // DAY],
+            missing_days=[days[day] for day in np.flatnonzero(~history.observed)],
+            future_moves=future,
+            unknown_work_centers=dict(sorted(unknown.items(), key=lambda u: (-u[1], u[0]))),
+        )
+
+    def last_worked(self) -> list[LastWorked]:
+        """Each operator's latest day at each center, from the whole log."""
+        operators, centers = self._log.operators.in_order, self._fab.center_ids
+        latest = np.zeros((len(operators), len(centers) + 1), np.int64)
+        for block in self._past_blocks():
+            signed = block[block["operator"] > 0]
+            instants = self._instants(signed)
+            cells = signed["operator"], self._center_of[signed["operation"]]
+            np.maximum.at(latest, cells, np.where(instants < self._today_ms, instants, 0))
+        found = [
+            LastWorked(
+                operator=operators[row] or "",
+                work_center=centers[column],
+                day=self._day_of(latest[row, column]),
+            )
+            for row, column in np.argwhere(latest[:, :-1])
+        ]
+        return sorted(found, key=lambda worked: (worked.operator, worked.work_center))
+
+    def _past_blocks(self) -> list[Records]:
+        """The blocks that can hold a move from before tomorrow, in any time zone."""
+        return [b for b in self._log.blocks() if b["ms"][0] < self._today_ms + 3 * MS_PER_DAY]
+
+    def _instants(self, records: Records) -> NDArray[np.int64]:
+        """Unix milliseconds of each record, with fab time resolved."""
+        quarters, which = np.unique(records["ms"] // _QUARTER_HOUR_MS, return_inverse=True)
+        zone, epoch = self._fab.zone, datetime(1970, 1, 1)
+        readings = [epoch + timedelta(milliseconds=q * _QUARTER_HOUR_MS) for q in quarters.tolist()]
+        offsets = [
+            (zone.utcoffset(r) or timedelta()) // timedelta(milliseconds=1) for r in readings
+        ]
+        shift = np.array(offsets, np.int64)[which] * self._fab_time[records["operation"]]
+        instants: NDArray[np.int64] = records["ms"] - shift
+        return instants
+
+    def _day_of(self, instant_ms: int) -> date:
+        return production_day(self._fab, datetime.fromtimestamp(instant_ms / 1000, self._fab.zone))
+
+
+def _firsts(identity: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """Which elements are the first of their value. Repeats are rare, so only they are ranked."""
+    in_order = np.sort(identity)
+    repeated = np.flatnonzero(np.isin(identity, in_order[1:][in_order[1:] == in_order[:-1]]))
+    first = np.ones(len(identity), bool)
+    first[repeated] = False
+    first[repeated[np.unique(identity[repeated], return_index=True)[1]]] = True
+    return first

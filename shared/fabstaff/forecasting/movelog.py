@@ -1,0 +1,182 @@
+"""Every move received, packed into 28 bytes each.
+
+The log holds moves as they were reported and depends on no setting. So moves can arrive before
+the config, and a corrected time zone or a new work center applies to the past as well.
+"""
+
+import json
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from hashlib import blake2b
+from itertools import repeat
+from operator import sub
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.fab.moves import Move
+
+MS_PER_DAY = 86_400_000
+RECORD = np.dtype(
+    [("ms", "<i8"), ("id", "<u8"), ("lot", "<u4"), ("operation", "<u4"), ("operator", "<u4")]
+)
+Records = NDArray[np.void]
+
+_PAGE = 256  # items to a stored page: a new move rewrites one page, not its whole day
+_EPOCH = {True: datetime(1970, 1, 1), False: datetime(1970, 1, 1, tzinfo=UTC)}
+_Value = TypeVar("_Value", bound=Hashable)
+
+
+class Operation(NamedTuple):
+    """The part of a move that many moves share."""
+
+    product: str | None
+    step: str | None
+    work_center: str | None
+    tool: str | None
+    fab_time: bool
+    """Whether `ms` is a reading of the fab's clock, as opposed to an instant."""
+
+
+class Codes(dict[_Value, int], Generic[_Value]):
+    """Numbers its keys in the order in which they are first looked up."""
+
+    def __init__(self, *first: _Value) -> None:
+        super().__init__((value, code) for code, value in enumerate(first))
+        self.in_order = list(first)
+
+    def __missing__(self, value: _Value) -> int:
+        code = self[value] = len(self)
+        self.in_order.append(value)
+        return code
+
+
+class MoveLog:
+    def __init__(self) -> None:
+        self.lots: Codes[str | None] = Codes(None)
+        self.operators: Codes[str | None] = Codes(None)
+        self._operations: Codes[tuple[Any, ...]] = Codes()
+        self._blocks: dict[int, Records] = {}  # by `ms // MS_PER_DAY`
+        self._saved: dict[str, int] = {}
+        self._unsaved_blocks: set[int] = set()
+
+    def __len__(self) -> int:
+        return sum(map(len, self._blocks.values()))
+
+    @property
+    def operations(self) -> list[Operation]:
+        return [Operation(*operation) for operation in self._operations.in_order]
+
+    def blocks(self) -> Iterator[Records]:
+        """All records, about a day at a time."""
+        return (self._blocks[day] for day in sorted(self._blocks))
+
+    def add(self, moves: Sequence[Move]) -> NDArray[np.bool_]:
+        """Keep the moves that are not yet in the log to the letter, and say which those are."""
+        records = self._pack(moves)
+        days = records["ms"] // MS_PER_DAY
+        added = np.zeros(len(moves), bool)
+        for day in np.unique(days).tolist():
+            block = self._blocks.get(day, records[:0])
+            rows = np.flatnonzero(days == day)
+            rows = rows[_unseen(records.take(rows), block)]
+            if len(rows):
+                self._blocks[day] = _join(block, records.take(rows))
+                self._unsaved_blocks.add(day)
+                added[rows] = True
+        return added
+
+    def _pack(self, moves: Sequence[Move]) -> Records:
+        # This is the hot path of ingest, so each column is one pass that stays inside C.
+        def column(name: str) -> Iterator[Any]:
+            return map(dict.get, moves, repeat(name))  # type: ignore[arg-type]
+
+        def encode(codes: Codes[Any], values: Iterable[Any]) -> NDArray[np.uint32]:
+            return np.fromiter(map(codes.__getitem__, values), np.uint32, len(moves))
+
+        times = list(column("time"))
+        fab_time = [time.tzinfo is None for time in times]
+        since_epoch = map(sub, times, map(_EPOCH.__getitem__, fab_time))
+        records = np.zeros(len(moves), RECORD)
+        records["ms"] = np.rint(np.fromiter(map(timedelta.total_seconds, since_epoch), float) * 1e3)
+        records["lot"] = encode(self.lots, column("lot"))
+        operations = zip(*map(column, Operation._fields[:-1]), fab_time, strict=True)
+        records["operation"] = encode(self._operations, operations)
+        if any(column("operator")):
+            records["operator"] = encode(self.operators, column("operator"))
+        if any(column("id")):
+            records["id"] = [_digest(move_id) if move_id else 0 for move_id in column("id")]
+        return records
+
+    def unsaved_pages(self) -> dict[str, bytes]:
+        """The pages written to since the last call. All pages together restore the log."""
+        pages = {}
+        for table, codes in self._tables().items():
+            for name, items in self._new_pages(table, codes.in_order):
+                pages[name] = json.dumps(items).encode()
+        while self._unsaved_blocks:
+            day = self._unsaved_blocks.pop()
+            for name, records in self._new_pages(f"moves/{day}", self._blocks[day]):
+                pages[name] = records.tobytes()
+        return pages
+
+    def _new_pages(self, table: str, items: Any) -> Iterator[tuple[str, Any]]:
+        saved = self._saved.get(table, 0)
+        if saved < len(items):
+            for first in range(saved - saved % _PAGE, len(items), _PAGE):
+                yield f"{table}/{first // _PAGE}", items[first : first + _PAGE]
+            self._saved[table] = len(items)
+
+    def _tables(self) -> dict[str, Codes[Any]]:
+        return {"lots": self.lots, "operators": self.operators, "operations": self._operations}
+
+    @classmethod
+    def from_pages(cls, pages: Mapping[str, bytes]) -> "MoveLog":
+        """The log that wrote these pages. Names without a slash belong to others."""
+        by_table: dict[str, dict[int, bytes]] = {}
+        for name, page in pages.items():
+            table, slash, number = name.rpartition("/")
+            if slash:
+                by_table.setdefault(table, {})[int(number)] = page
+        log = cls()
+        for table, numbered in by_table.items():
+            in_order = [numbered[number] for number in sorted(numbered)]
+            if (codes := log._tables().get(table)) is not None:
+                for page in in_order:
+                    for item in json.loads(page):
+                        codes[tuple(item) if isinstance(item, list) else item]
+                log._saved[table] = len(codes)
+            else:
+                block = np.frombuffer(b"".join(in_order), RECORD)
+                log._blocks[int(table.removeprefix("moves/"))] = block
+                log._saved[table] = len(block)
+        return log
+
+
+def fingerprints(*columns: NDArray[Any]) -> NDArray[np.uint64]:
+    """A 64-bit hash of each row. Ten million rows collide with odds of 3 in a million."""
+    mixed = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        mixed ^= column.astype(np.uint64)
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(32)
+    return mixed
+
+
+def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
+    """The rows of `records` that repeat neither a row of `block` nor one another."""
+    # A live feed is in time order, so this usually leaves next to nothing of the block.
+    rivals = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
+    both = _join(rivals, records)
+    _, first = np.unique(fingerprints(*(both[name] for name in RECORD.names or ())), True)
+    return np.sort(first[first >= len(rivals)]) - len(rivals)
+
+
+def _join(first: Records, second: Records) -> Records:
+    # As bytes: numpy copies structured arrays field by field, many times slower.
+    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(RECORD)
+
+
+def _digest(move_id: str) -> int:
+    return int.from_bytes(blake2b(move_id.encode(), digest_size=8).digest())

@@ -1,0 +1,89 @@
+"""Expected moves per day, from sending the lots in progress and the starts down the routes."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from fabstaff.fab.schedule import MixRow
+from fabstaff.forecasting.coverage import DAY
+from fabstaff.forecasting.rhythm import Floats
+from fabstaff.forecasting.routes import Ints, Lots, Routes
+
+# Lots are copied, each copy with a share of the weight, until about this many are on their way.
+# The luck of the draw then moves a center's daily total far less than a real day varies.
+_TRAVELLERS = 60_000
+_LONGEST_ROUTE = 10_000  # moves; stops lots that a log shows circling for ever
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def start_rates(
+    routes: Routes, mix: list[MixRow], first_day: date, days: range
+) -> dict[str, Floats]:
+    """Lots started on each day. Until its first row in the mix, a product keeps its recent rate."""
+    rates = {product: np.full(len(days), rate) for product, rate in routes.start_rates.items()}
+    for row in sorted(mix, key=lambda row: row.key):
+        since = max(0, (row.since - first_day).days - days.start)
+        rates.setdefault(row.product, np.zeros(len(days)))[since:] = row.lots_per_day
+    return {product: rates[product] for product in sorted(rates) if rates[product].any()}
+
+
+def project(
+    routes: Routes, rates: dict[str, Floats], start_days: range, seen_until: int, centers: int
+) -> Floats:
+    """Moves by center on each of `start_days`, the days that `rates` cover.
+
+    Lots were last looked at when the time was `seen_until`. If the feed has been silent since,
+    they go on unseen, and so do the starts.
+    """
+    random = np.random.default_rng(0)
+    travellers = list(_set_off(routes, rates, start_days, seen_until, random))
+    step, time, weight = map(np.concatenate, zip(*travellers, strict=True))
+    lots, days = Lots(step, time), len(start_days)
+    moves = np.zeros((centers + 1) * (days + 1))
+    for _ in range(_LONGEST_ROUTE):
+        if not len(weight):
+            break
+        day = np.maximum(lots.time // DAY - start_days.start + 1, 0)  # day 0 collects the past
+        moves += np.bincount(routes.center_of[lots.step] * (days + 1) + day, weight, len(moves))
+        lots, goes_on = routes.outcomes.draw(lots, random)
+        goes_on &= lots.time < start_days.stop * DAY
+        lots, weight = lots.where(goes_on), weight[goes_on]
+    return moves.reshape(centers + 1, days + 1)[:centers, 1:]
+
+
+def _set_off(
+    routes: Routes,
+    rates: dict[str, Floats],
+    start_days: range,
+    seen_until: int,
+    random: np.random.Generator,
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """The step, time and weight of each traveller's first move that history has not counted."""
+    first_seen = np.concatenate([np.empty(0, np.int64), *routes.pioneers.values()])
+    lots = len(routes.in_progress.step) + len(first_seen) + sum(map(np.sum, rates.values()))
+    copies = max(1, int(_TRAVELLERS / max(lots, 1)))
+    any_entry = Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True)))
+
+    waiting = routes.in_progress.where(np.arange(len(routes.in_progress.step)).repeat(copies))
+    waited = np.clip(seen_until - waiting.time, 0, None)
+    moved, goes_on = routes.outcomes.draw(waiting, random, waited)
+    moved = moved.where(goes_on & (moved.time < start_days.stop * DAY))
+    yield *moved, np.full(len(moved.step), 1 / copies)
+
+    # A lot on a route with no known end restarts, at the time it did start, on a borrowed one.
+    borrowed = _spread(any_entry, len(first_seen) * copies)
+    yield borrowed.step, first_seen.repeat(copies), np.full(len(borrowed.step), 1 / copies)
+
+    for product, rate in rates.items():
+        per_day = np.ceil(rate * _TRAVELLERS / max(lots, 1)).astype(np.int64)
+        entry = _spread(routes.entries.get(product, any_entry), per_day.sum())
+        time = np.repeat(start_days, per_day) * DAY + entry.time % DAY
+        weight = np.repeat(rate / np.maximum(per_day, 1), per_day)
+        unseen = time >= seen_until
+        yield entry.step[unseen], time[unseen], weight[unseen]
+
+
+def _spread(lots: Lots, count: int) -> Lots:
+    """`count` of the lots, picked so that every stretch of the picks is an even sample."""
+    return lots.where((np.arange(count) * _GOLDEN_RATIO % 1 * len(lots.step)).astype(np.int64))
