@@ -1,0 +1,109 @@
+"""What changed from one plan to the next: the `assignments.changed` event."""
+
+from pydantic import Field
+
+from fabstaff.fab.values import Day, Model, Money, Name
+from fabstaff.staffing.plan import Assignment, Plan, PlanCost, Shortfall, Staffing
+from fabstaff.staffing.reasons import Reasons
+
+
+class Change(Model):
+    operator: Name
+    crew: Name | None
+    origin: Name | None = Field(alias="from")
+    """Null for someone who had no assignment."""
+    to: Name | None
+    """Null for someone who has none now. Equal to `from` if only crew or training changed."""
+    needs_training: bool
+    reason: str
+    name: Name | None = None
+
+
+class LevelChange(Model):
+    work_center: Name
+    crew: Name | None
+    p_star: int
+    assigned: int
+    previous_p_star: int
+    previous_assigned: int
+    reason: str
+
+
+class Diff(Model):
+    version: int
+    """The plan that this diff leads to."""
+    previous_version: int | None
+    """The `version` of the diff before, null for the first. Plans in between changed nothing."""
+    start: Day
+    changes: list[Change]
+    staffing: list[LevelChange]
+    shortfalls: list[Shortfall]
+    """All of the new plan's, changed or not."""
+    cost: PlanCost
+    """The new plan's."""
+    cost_change: Money
+    """The new plan's total less that of the plan before it."""
+
+
+def make_diff(
+    before: Plan | None, after: Plan, because: str, previous_version: int | None
+) -> Diff | None:
+    """The diff between two plans, or None if no assignment, training need or level changed."""
+    reasons = Reasons(before, after, because)
+    changes, levels = _changes(before, after, reasons), _level_changes(before, after, reasons)
+    if not changes and not levels:
+        return None
+    return Diff(
+        version=after.version,
+        previous_version=previous_version,
+        start=after.start,
+        changes=changes,
+        staffing=levels,
+        shortfalls=after.shortfalls,
+        cost=after.cost,
+        cost_change=round(after.cost.total - (before.cost.total if before else 0), 2),
+    )
+
+
+def _changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[Change]:
+    def essence(post: Assignment | None) -> object:
+        return post and (post.crew, post.work_center, post.needs_training)
+
+    old = {post.operator: post for post in before.assignments} if before else {}
+    new = {post.operator: post for post in after.assignments}
+    changes = []
+    for operator, latest in sorted((old | new).items()):
+        was, now = old.get(operator), new.get(operator)
+        if essence(was) != essence(now):
+            change = Change(
+                operator=operator,
+                crew=latest.crew,
+                origin=was.work_center if was else None,
+                to=now.work_center if now else None,
+                needs_training=bool(now and now.needs_training),
+                reason=reasons.for_post(was, now) if now else reasons.for_departure(latest),
+                name=latest.name,
+            )
+            changes.append(change)
+    return changes
+
+
+def _level_changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[LevelChange]:
+    old = {(level.work_center, level.crew): level for level in before.staffing} if before else {}
+    new = {(level.work_center, level.crew): level for level in after.staffing}
+    changes = []
+    for center, crew in new | old:
+        nobody = Staffing(work_center=center, crew=crew, p_star=0, assigned=0)
+        was, now = old.get((center, crew), nobody), new.get((center, crew), nobody)
+        if (was.p_star, was.assigned) != (now.p_star, now.assigned):
+            change = LevelChange(
+                work_center=center,
+                crew=crew,
+                p_star=now.p_star,
+                assigned=now.assigned,
+                previous_p_star=was.p_star,
+                previous_assigned=was.assigned,
+                reason=reasons.for_level(was, now),
+            )
+            changes.append(change)
+    return changes

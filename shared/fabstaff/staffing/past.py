@@ -1,0 +1,69 @@
+"""What one plan hands to the next: who is where, and when each qualification was last used."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from fabstaff.fab.roster import Operator
+from fabstaff.fab.values import Model
+
+
+class Record(Model):
+    """One operator's past. It outlives a new export of the roster, which knows none of this."""
+
+    post: str | None
+    """The last plan's center for them."""
+    qualified_at_post: bool
+    worked: dict[str, date]
+    """The last day posted at each center while qualified."""
+    listed: dict[str, date]
+    """When each qualification was first seen. One with no other date lapses counting from then."""
+
+
+class Past(Model):
+    version: int = 0
+    day: date | None = None
+    records: dict[str, Record] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """An operator on the day of a plan."""
+
+    operator: Operator
+    current: str | None
+    qualified: list[str]
+    """The qualifications that have not lapsed."""
+    worked: dict[str, date]
+    listed: dict[str, date]
+
+    def record(self, post: str | None) -> Record:
+        return Record(
+            post=post,
+            qualified_at_post=post in self.qualified,
+            worked=self.worked,
+            listed=self.listed,
+        )
+
+
+def standing(
+    operator: Operator, past: Past, moves: dict[str, date], today: date, lapse_days: int
+) -> Standing:
+    """Where an operator is and what they may work at, given their latest move at each center."""
+    record = past.records.get(operator.operator)
+    if record is None:
+        current, on_the_job = operator.work_center, operator.work_center in operator.qualified
+        worked, since = ({current: today} if current and on_the_job else {}), {}
+    else:
+        current, on_the_job = record.post, record.qualified_at_post
+        worked, since = record.worked, record.listed
+        # A posting that did not last until the next day does not count as working.
+        if current and on_the_job and past.day and past.day < today:
+            worked = worked | {current: today - timedelta(days=1)}
+    listed = {center: since.get(center, today) for center in operator.qualified}
+
+    def valid(center: str) -> bool:
+        days = [dates[center] for dates in (operator.last_worked, worked, moves) if center in dates]
+        idle = today - max(days, default=listed[center])
+        return idle.days < lapse_days or (center == current and on_the_job)
+
+    return Standing(operator, current, list(filter(valid, listed)), worked, listed)

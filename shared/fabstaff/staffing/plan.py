@@ -1,0 +1,83 @@
+"""The plan: the `plan.published` event and the output of `fabstaff plan`."""
+
+from pydantic import Field
+
+from fabstaff.fab.values import Day, Model, Money, Name
+
+
+class Staffing(Model):
+    """One crew's level at one work center."""
+
+    work_center: Name
+    crew: Name | None
+    p_star: int
+    """The staffing of least cost, were there no limit on people or their qualifications."""
+    assigned: int
+    min_operators: int = 1
+    last_position_saves: Money = 0
+    """The overtime that one operator fewer would cost."""
+    next_position_saves: Money = 0
+    """The overtime that one operator more would save."""
+    costs: list[Money] = []
+    """C(p) for p = 0, 1, 2 and on, to beyond both `p_star` and `assigned`."""
+
+
+class Assignment(Model):
+    operator: Name
+    crew: Name | None
+    work_center: Name
+    needs_training: bool
+    training_cost: Money = 0
+    name: Name | None = None
+
+
+class Unassigned(Model):
+    """An operator with no valid qualification, whom no center gains from training."""
+
+    operator: Name
+    crew: Name | None
+    name: Name | None = None
+
+
+class Overtime(Model):
+    work_center: Name
+    day: Day
+    shift: int
+    """The day's first shift is 0."""
+    operators: int
+    crew: Name | None = None
+    """The crew that is short on this shift."""
+
+
+class Shortfall(Model):
+    work_center: Name
+    crew: Name | None
+    operators: int
+    """Positions of `min_operators` that nobody fills."""
+
+
+class PlanCost(Model):
+    normal: Money
+    overtime: Money
+    """The mean over the forecast's scenarios."""
+    training: Money
+    total: Money
+    """`normal` + `overtime` + `training`."""
+    above_ideal: Money
+    """`total` less the sum of C(p*)."""
+    reassignment: Money = 0
+    """What this plan's moves weighed in the choice. It is not paid out, so not in `total`."""
+
+
+class Plan(Model):
+    version: int = Field(ge=1)
+    start: Day
+    days: int
+    staffing: list[Staffing]
+    assignments: list[Assignment]
+    overtime: list[Overtime]
+    """The overtime that the expected demand needs."""
+    shortfalls: list[Shortfall]
+    cost: PlanCost
+    unassigned: list[Unassigned] = []
+    warnings: list[str] = []

@@ -1,0 +1,83 @@
+"""Why something in a plan changed, in words for a shift supervisor."""
+
+from fabstaff.staffing.plan import Assignment, Plan, Staffing
+
+
+def money(amount: float) -> str:
+    """Whole units, unless the amount is so small that the fraction matters."""
+    return f"{amount:,.0f}" if abs(amount) >= 100 or amount == int(amount) else f"{amount:.2f}"
+
+
+class Reasons:
+    """Each reason gives the cause, then what happens, then the money."""
+
+    def __init__(self, before: Plan | None, after: Plan, because: str) -> None:
+        self._before, self._after = before, after
+        self._cause = f"Because {because}:" if before else "First plan:"
+        self._levels = {(level.work_center, level.crew): level for level in after.staffing}
+        self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
+
+    def for_post(self, was: Assignment | None, now: Assignment) -> str:
+        if was is None:
+            what = f"starts at {now.work_center}"
+        elif was.work_center != now.work_center:
+            what = f"moves from {was.work_center} to {now.work_center}"
+        else:
+            what = f"stays at {now.work_center}"
+        if was and was.crew != now.crew:
+            what += f", now in crew {now.crew}" if now.crew else ", now without a crew"
+        return f"{self._cause} {what}. {self._worth(was, now)}{self._training(was, now)}"
+
+    def _worth(self, was: Assignment | None, now: Assignment) -> str:
+        level = self._levels.get((now.work_center, now.crew))
+        saves = level.last_position_saves if level else 0
+        worth = f"The position saves {money(saves)} in overtime {self._horizon}"
+        if level and level.assigned <= level.min_operators:
+            return f"{worth}, and the center must have {level.min_operators}."
+        if not saves:
+            return f"The position saves no overtime {self._horizon}."
+        if was and was.crew == now.crew and was.work_center != now.work_center:
+            return f"{worth}{self._against(was)}."
+        return f"{worth}."
+
+    def _against(self, was: Assignment) -> str:
+        level = self._levels.get((was.work_center, was.crew))
+        if level is None:
+            return ""
+        return f"; one more at {was.work_center} would save {money(level.next_position_saves)}"
+
+    def _training(self, was: Assignment | None, now: Assignment) -> str:
+        stays = was is not None and was.work_center == now.work_center
+        if now.needs_training:
+            return f" Needs training there, which costs {money(now.training_cost)}."
+        if was and stays and was.needs_training:
+            return f" The training ({money(was.training_cost)}) is no longer needed."
+        return ""
+
+    def for_departure(self, was: Assignment) -> str:
+        assert self._before
+        if any(person.operator == was.operator for person in self._after.unassigned):
+            what = "has no valid qualification, and training would not pay"
+        else:
+            what = "is off the roster"
+        old, new = money(self._before.cost.overtime), money(self._after.cost.overtime)
+        overtime = f"stays at {new}" if old == new else f"goes from {old} to {new}"
+        return (
+            f"{self._cause} leaves {was.work_center} and {what}. "
+            f"The fab's overtime {self._horizon} {overtime}."
+        )
+
+    def for_level(self, was: Staffing, now: Staffing) -> str:
+        def figure(old: int, new: int) -> str:
+            return f"{new} (was {old})" if self._before and old != new else f"{new}"
+
+        crew = f" in crew {now.crew}" if now.crew else ""
+        reason = (
+            f"{self._cause} {now.work_center} has {figure(was.assigned, now.assigned)}{crew}, "
+            f"and costs least with {figure(was.p_star, now.p_star)}."
+        )
+        if len(now.costs) > max(now.assigned, now.p_star):
+            cost, least = money(now.costs[now.assigned]), money(now.costs[now.p_star])
+            against = "" if now.assigned == now.p_star else f", against {least} at that level"
+            reason += f" It costs {cost} {self._horizon}{against}."
+        return reason
