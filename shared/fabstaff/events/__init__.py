@@ -1,0 +1,1 @@
+"""The events that travel on the streams, as CloudEvents 1.0."""

@@ -1,0 +1,48 @@
+"""The CloudEvents envelope that every event shares."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import Any, Literal, Self, get_args
+from urllib.parse import unquote
+from uuid import uuid4
+
+from pydantic import Field
+
+from fabstaff.fab.values import Model
+
+
+class Event(Model):
+    # Where an output came from is in the envelope, so `data` is the same live and offline.
+    # CloudEvents attributes cannot be lists, which is why `causes` is text.
+    specversion: Literal["1.0"]
+    id: str = Field(min_length=1)
+    source: str = Field(min_length=1)
+    type: str
+    time: datetime | None = None
+    causes: str | None = Field(default=None, exclude_if=lambda causes: causes is None)
+    """On outputs, the ids of the events that led to this one, back to the inputs. Spaces
+    separate them; a space in an id is `%20` and a percent sign `%25`."""
+    because: str | None = Field(default=None, exclude_if=lambda because: because is None)
+    """On outputs, the causes in words."""
+    data: Any
+
+    @classmethod
+    def of(
+        cls, data: Any, source: str, causes: Iterable[str] = (), because: str | None = None
+    ) -> Self:
+        """A new event of this type."""
+        escaped = (cause.replace("%", "%25").replace(" ", "%20") for cause in causes)
+        return cls(
+            specversion="1.0",
+            id=str(uuid4()),
+            source=f"fabstaff/{source}",
+            type=get_args(cls.model_fields["type"].annotation)[0],
+            time=datetime.now(UTC),
+            causes=" ".join(escaped) or None,
+            because=because,
+            data=data,
+        )
+
+    @property
+    def cause_ids(self) -> list[str]:
+        return [unquote(cause) for cause in self.causes.split(" ")] if self.causes else []

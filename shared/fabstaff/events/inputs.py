@@ -1,0 +1,128 @@
+"""The events that MES, planning, HR and the CLI send."""
+
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import model_validator
+
+from fabstaff.events.envelope import Event
+from fabstaff.fab.config import Fab
+from fabstaff.fab.moves import Move
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.schedule import DemandRow, MixRow
+from fabstaff.fab.values import Day, Model, Name
+
+Row = TypeVar("Row")
+
+
+class Moves(Model):
+    moves: list[Move]
+
+
+class Rows(Model, Generic[Row]):
+    rows: list[Row]
+    replace: bool = False
+    """Drop all earlier rows. Otherwise a row replaces only the one for the same name and day."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_bare_list(cls, given: Any) -> Any:
+        return {"rows": given} if isinstance(given, list) else given
+
+
+class Leaver(Model):
+    operator: Name
+
+
+class CrewChange(Model):
+    operator: Name
+    crew: Name
+
+
+class Qualification(Model):
+    operator: Name
+    work_center: Name
+
+
+class NewQualification(Qualification):
+    last_worked: Day | None = None
+    """Today if not given."""
+
+
+class FabConfigured(Event):
+    """The fab's settings, whole: the content of `fab.toml`."""
+
+    type: Literal["fabstaff.fab.configured"]
+    data: Fab
+
+
+class MovesCompleted(Event):
+    """One or many moves. Sending a move again is harmless."""
+
+    type: Literal["fabstaff.moves.completed"]
+    data: Moves
+
+
+class MixChanged(Event):
+    """Rows of the production schedule."""
+
+    type: Literal["fabstaff.mix.changed"]
+    data: Rows[MixRow]
+
+
+class DemandSupplied(Event):
+    """Demand worked out elsewhere, which overrides the forecast."""
+
+    type: Literal["fabstaff.demand.supplied"]
+    data: Rows[DemandRow]
+
+
+class RosterReplaced(Event):
+    """The whole roster. Anyone not in it has left."""
+
+    type: Literal["fabstaff.roster.replaced"]
+    data: Roster
+
+
+class OperatorJoined(Event):
+    """A new operator."""
+
+    type: Literal["fabstaff.operator.joined"]
+    data: Operator
+
+
+class OperatorLeft(Event):
+    """An operator is off the roster."""
+
+    type: Literal["fabstaff.operator.left"]
+    data: Leaver
+
+
+class OperatorCrewChanged(Event):
+    """An operator is in another crew."""
+
+    type: Literal["fabstaff.operator.crew_changed"]
+    data: CrewChange
+
+
+class OperatorQualified(Event):
+    """An operator gained or renewed a qualification."""
+
+    type: Literal["fabstaff.operator.qualified"]
+    data: NewQualification
+
+
+class OperatorDisqualified(Event):
+    """An operator's qualification was withdrawn."""
+
+    type: Literal["fabstaff.operator.disqualified"]
+    data: Qualification
+
+
+RosterEvent = (
+    RosterReplaced
+    | OperatorJoined
+    | OperatorLeft
+    | OperatorCrewChanged
+    | OperatorQualified
+    | OperatorDisqualified
+)
