@@ -5,7 +5,9 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
 
-VALUE_RULES = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True)
+VALUE_RULES = ConfigDict(
+    allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
+)
 
 
 class Model(BaseModel):

@@ -1,5 +1,8 @@
 """Why something in a plan changed, in words for a shift supervisor."""
 
+from collections import defaultdict
+
+from fabstaff.errors import list_some
 from fabstaff.staffing.plan import Assignment, Plan, Staffing
 
 
@@ -16,6 +19,7 @@ class Reasons:
         self._cause = f"Because {because}:" if before else "First plan:"
         self._levels = {(level.work_center, level.crew): level for level in after.staffing}
         self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
+        self._vacated = _vacated_posts(before, after)
 
     def for_post(self, was: Assignment | None, now: Assignment) -> str:
         if was is None:
@@ -24,6 +28,9 @@ class Reasons:
             what = f"moves from {was.work_center} to {now.work_center}"
         else:
             what = f"stays at {now.work_center}"
+        stays = was and (was.work_center, was.crew) == (now.work_center, now.crew)
+        if not stays and (gone := self._vacated.get((now.work_center, now.crew))):
+            what += f", which {list_some(gone)} {'leaves' if len(gone) == 1 else 'leave'}"
         if was and was.crew != now.crew:
             what += f", now in crew {now.crew}" if now.crew else ", now without a crew"
         return f"{self._cause} {what}. {self._worth(was, now)}{self._training(was, now)}"
@@ -81,3 +88,13 @@ class Reasons:
             against = "" if now.assigned == now.p_star else f", against {least} at that level"
             reason += f" It costs {cost} {self._horizon}{against}."
         return reason
+
+
+def _vacated_posts(before: Plan | None, after: Plan) -> dict[tuple[str, str | None], list[str]]:
+    """Who is no longer at each center in each crew. It explains a move that is only a stand-in."""
+    now = {post.operator: (post.work_center, post.crew) for post in after.assignments}
+    vacated = defaultdict(list)
+    for post in before.assignments if before else ():
+        if now.get(post.operator) != (place := (post.work_center, post.crew)):
+            vacated[place].append(post.operator)
+    return vacated

@@ -1,0 +1,1 @@
+"""Redis streams: their names, delivery to the services, and a client for everyone else."""

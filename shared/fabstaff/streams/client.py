@@ -1,0 +1,132 @@
+"""Writing a fab's inputs and reading its outputs, for everything that is not a service."""
+
+from collections.abc import Iterator
+from time import monotonic, sleep
+from typing import Any, TypeVar
+
+from redis import Redis
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.events.envelope import Event
+from fabstaff.events.outputs import PlanPublished
+from fabstaff.staffing.diff import Diff
+from fabstaff.streams.catalog import (
+    CONFIG,
+    DIFFS,
+    FIELD,
+    PLANS,
+    Entry,
+    Stream,
+    alive_key,
+    hold_key,
+    stream_of,
+)
+
+E = TypeVar("E", bound=Event)
+
+START = b"0-0"
+"""The position before a stream's first entry."""
+
+_HOLD_SECONDS = 10  # a sender that dies holds a service up no longer than this
+_BLOCK_MS = 250
+
+
+class NoAnswerError(FabstaffError):
+    """An event was sent and is safe in its stream, but no output has come of it."""
+
+
+def fabs_on(redis: Redis) -> list[str]:
+    """The fabs that a server has streams for."""
+    prefix, suffix = CONFIG.key("\0").split("\0")
+    keys = redis.scan_iter(CONFIG.key("*"), count=1000, _type="stream")
+    return sorted({key.decode().removeprefix(prefix).removesuffix(suffix) for key in keys})
+
+
+class FabClient:
+    def __init__(self, redis: Redis, fab: str) -> None:
+        self.fab = fab
+        self._redis: Any = redis
+
+    def send(self, *events: Event) -> None:
+        """Append events to their streams: all of them, or none."""
+        with self._redis.pipeline(transaction=True) as pipeline:
+            for event in events:
+                pipeline.xadd(stream_of(event).key(self.fab), {FIELD: event.model_dump_json()})
+            pipeline.execute()
+
+    def send_encoded(self, stream: Stream[Event], event: bytes) -> None:
+        self._redis.xadd(stream.key(self.fab), {FIELD: event})
+
+    def end_of(self, stream: Stream[Event]) -> bytes:
+        """The position after which everything yet to be published will come."""
+        newest = self._redis.xrevrange(stream.key(self.fab), count=1)
+        return newest[0][0] if newest else START
+
+    def latest(self, stream: Stream[E]) -> E | None:
+        """The newest valid event."""
+        before = b"+"
+        while found := self._redis.xrevrange(stream.key(self.fab), before, count=1):
+            try:
+                return stream.parse(Entry(*found[0]))
+            except InputError:
+                before = b"(" + found[0][0]
+        return None
+
+    def read(self, stream: Stream[E], after: bytes, block: bool = False) -> list[tuple[bytes, E]]:
+        """Some of the events after a position, each with its own. May wait briefly for one."""
+        reply = self._redis.xread({stream.key(self.fab): after}, 50, _BLOCK_MS if block else None)
+        return [(entry[0], stream.parse(Entry(*entry))) for _, found in reply for entry in found]
+
+    def follow(self, stream: Stream[E], after: bytes) -> Iterator[E]:
+        """Every event after a position, for ever."""
+        while True:
+            for position, event in self.read(stream, after, block=True):
+                after = position
+                yield event
+
+    def status_of(self, service: str) -> str | None:
+        """None if the service is not running; else why it cannot publish, or an empty string."""
+        status = self._redis.get(alive_key(self.fab, service))
+        return None if status is None else str(status.decode())
+
+    def trouble_with(self, service: str) -> str | None:
+        """A sentence on why a service cannot publish, if it cannot."""
+        status = self.status_of(service)
+        if status is None:
+            return f'The {service} of "{self.fab}" is not running. Start it with `fabstaff up`.'
+        return f"The {service} {status}." if status else None
+
+    def hold(self, *services: str) -> None:
+        """Keep services from publishing for some seconds, while more input is on its way."""
+        for service in services:
+            self._redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
+
+    def release(self, service: str) -> None:
+        self._redis.delete(hold_key(self.fab, service))
+
+    def diff_for(self, plan: PlanPublished, position: bytes, timeout: float) -> Diff | None:
+        """The diff of the plan at a position, once the notifier has seen it. It may have none."""
+        deadline = monotonic() + timeout
+        while not self._has_handled("notifier", PLANS, position):
+            if monotonic() > deadline:
+                raise NoAnswerError(
+                    f"Plan {plan.data.version} is out, but the notifier has not passed it on. "
+                    "It will when it runs."
+                )
+            sleep(0.02)
+        milliseconds = position.split(b"-")[0]
+        entries = self._redis.xrange(DIFFS.key(self.fab), milliseconds)
+        diffs = (DIFFS.parse(Entry(*entry)) for entry in entries)
+        return next((diff.data for diff in diffs if plan.id in diff.cause_ids), None)
+
+    def _has_handled(self, service: str, stream: Stream[Event], position: bytes) -> bool:
+        def order(entry_id: bytes) -> list[int]:
+            return [int(part) for part in entry_id.split(b"-")]
+
+        key = stream.key(self.fab)
+        return any(
+            group["name"] == service.encode()
+            and order(group["last-delivered-id"]) >= order(position)
+            and not self._redis.xpending_range(key, service, "-", position, 1)
+            for group in self._redis.xinfo_groups(key)
+        )

@@ -1,0 +1,113 @@
+"""What a service is to the delivery code: events in, state kept, one kind of event out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict
+from pydantic_core import from_json, to_json
+
+from fabstaff.errors import InputError
+from fabstaff.events.envelope import Event
+from fabstaff.events.inputs import FabConfigured
+from fabstaff.fab.config import Fab
+from fabstaff.fab.values import Model
+from fabstaff.streams.catalog import Stream
+
+MOST_CAUSES_OF_A_KIND = 100
+"""An output names only this many, the latest, of the events that have the same `Cause.why`."""
+
+
+class State(BaseModel):
+    """Stored in a Redis hash, one field to an attribute. Assigning an attribute saves it."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    @classmethod
+    def restore(cls, stored: Mapping[str, bytes]) -> Self:
+        fields = {name: from_json(stored[name]) for name in cls.model_fields if name in stored}
+        state = cls.model_validate(fields)
+        state.model_fields_set.clear()
+        return state
+
+    def take_changes(self) -> dict[str, bytes]:
+        changes = {name: to_json(getattr(self, name)) for name in self.model_fields_set}
+        self.model_fields_set.clear()
+        return changes
+
+
+class Cause(Model):
+    """A reason to publish."""
+
+    ids: list[str]
+    why: str
+    """A clause that can follow "because"."""
+
+    @classmethod
+    def of(cls, event: Event, why: str) -> "Cause":
+        return cls(ids=[event.id], why=why)
+
+    @classmethod
+    def passed_on(cls, output: Event, otherwise: str) -> "Cause":
+        """Another service's output, which brings its own causes along."""
+        return cls(ids=[output.id, *output.cause_ids], why=output.because or otherwise)
+
+
+@dataclass(frozen=True)
+class Due:
+    """An output that is owed."""
+
+    causes: list[Cause]
+    since_first: float
+    """Seconds since the first of the causes."""
+    since_last: float
+
+
+class Service(ABC):
+    """A service does no I/O. Delivery calls it from one task, and stores what it changed."""
+
+    name: ClassVar[str]
+    inputs: ClassVar[tuple[Stream[Event], ...]]
+    output: ClassVar[Stream[Event]]
+    answers_each_event: ClassVar[bool] = False
+    """If not, all the events that are waiting get one output together."""
+
+    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
+        self.fab_name = fab_name
+
+    @abstractmethod
+    def handle(self, event: Event) -> Cause | None:
+        """Take in an event. To reject it, raise InputError before changing anything."""
+
+    @abstractmethod
+    def produce(self, because: str) -> Model | None:
+        """The data of the next output, or None if there is nothing to say."""
+
+    @abstractmethod
+    def take_changes(self) -> dict[str, bytes]:
+        """The fields of the stored state that changed since the last call."""
+
+    def finish_batch(self) -> list[Cause]:
+        """Do the work that `handle` put off because it is cheaper in bulk."""
+        return []
+
+    def watch_clock(self, now: datetime) -> Cause | None:
+        """A reason to publish that the time alone gives."""
+        return None
+
+    def waiting_for(self) -> str | None:
+        """What the service lacks before it can publish anything."""
+        return None
+
+    def ready(self, due: Due) -> bool:
+        """Whether to publish now, or give more events the time to come."""
+        return True
+
+    def own_config(self, event: FabConfigured) -> Fab:
+        if event.data.name != self.fab_name:
+            raise InputError(
+                f'these are the settings of "{event.data.name}", not "{self.fab_name}"'
+            )
+        return event.data
