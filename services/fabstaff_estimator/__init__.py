@@ -1,0 +1,1 @@
+"""The estimator: moves and the mix in, forecasts out."""

@@ -1,0 +1,1 @@
+"""The planner: forecasts and the roster in, plans out."""

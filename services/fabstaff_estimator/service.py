@@ -1,0 +1,93 @@
+from collections import deque
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from time import monotonic
+
+from fabstaff.events.envelope import Event
+from fabstaff.events.inputs import DemandSupplied, FabConfigured, MixChanged, MovesCompleted
+from fabstaff.fab.calendar import today
+from fabstaff.fab.config import Fab
+from fabstaff.fab.schedule import Schedule
+from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
+from fabstaff.streams.service import Cause, Due, Service, State
+from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
+
+_QUIET_SECONDS = 1  # a burst is over when nothing has changed for this long
+_QUIET_SECONDS_WITHOUT_DATA = 5  # a forecast of nothing would still set the first assignments
+_LONGEST_BURST_SECONDS = 60
+_PROMPT_FORECASTS_AN_HOUR = 12
+_TRICKLE_SECONDS = 300  # past that, late moves alone give a forecast this often
+
+
+class _State(State):
+    fab: Fab | None = None
+    schedule: Schedule = Schedule()
+    forecast_start: date | None = None
+
+
+class Estimator(Service):
+    name = "estimator"
+    inputs = (CONFIG, MIX, MOVES)
+    output = FORECASTS
+
+    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
+        super().__init__(fab_name, stored)
+        self._state = _State.restore(stored)
+        self._log = MoveLog.from_pages(stored)
+        self._intake = Intake(self._log)
+        self._forecast_times = deque[float](maxlen=_PROMPT_FORECASTS_AN_HOUR)
+
+    def handle(self, event: Event) -> Cause | None:
+        state = self._state
+        match event:
+            case MovesCompleted():
+                self._intake.add(event)
+            case MixChanged(data=mix):
+                state.schedule = state.schedule.with_mix(mix.rows, replace=mix.replace)
+                return Cause.of(event, "the product mix changed")
+            case DemandSupplied(data=demand):
+                state.schedule = state.schedule.with_demand(demand.rows, replace=demand.replace)
+                return Cause.of(event, "demand was supplied")
+            case FabConfigured():
+                state.fab = self.own_config(event)
+                return Cause.of(event, "the settings were published")
+        return None
+
+    def finish_batch(self) -> list[Cause]:
+        return self._intake.flush(self._state.fab, datetime.now(UTC))
+
+    def watch_clock(self, now: datetime) -> Cause | None:
+        fab = self._state.fab
+        if fab and (day := today(fab, now)) != self._state.forecast_start:
+            return Cause(ids=[f"day:{day}"], why=f"the production day {day} began")
+        return None
+
+    def waiting_for(self) -> str | None:
+        return None if self._state.fab else "the fab's settings"
+
+    def ready(self, due: Due) -> bool:
+        busy = sum(monotonic() - time < 3600 for time in self._forecast_times)
+        if (
+            busy == _PROMPT_FORECASTS_AN_HOUR
+            and all(cause.why == HISTORY_CHANGED for cause in due.causes)
+            and not self.watch_clock(datetime.now(UTC))
+        ):
+            return due.since_first >= _TRICKLE_SECONDS
+        has_data = len(self._log) or self._state.schedule.demand
+        quiet = _QUIET_SECONDS if has_data else _QUIET_SECONDS_WITHOUT_DATA
+        return due.since_last >= quiet or due.since_first >= _LONGEST_BURST_SECONDS
+
+    def produce(self, because: str) -> Forecast:
+        state = self._state
+        assert state.fab
+        start = today(state.fab, datetime.now(UTC))
+        forecast = make_forecast(state.fab, self._log, state.schedule, start)
+        state.forecast_start = start
+        self._forecast_times.append(monotonic())
+        return forecast
+
+    def take_changes(self) -> dict[str, bytes]:
+        return self._state.take_changes() | self._log.unsaved_pages()

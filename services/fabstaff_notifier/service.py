@@ -1,0 +1,44 @@
+from collections.abc import Mapping
+
+from fabstaff.events.envelope import Event
+from fabstaff.events.outputs import PlanPublished
+from fabstaff.staffing.diff import Diff, make_diff
+from fabstaff.staffing.plan import Plan
+from fabstaff.streams.catalog import DIFFS, PLANS
+from fabstaff.streams.service import Cause, Service, State
+
+
+class _State(State):
+    compared: Plan | None = None
+    """The last plan that subscribers are up to date with."""
+    received: Plan | None = None
+    """A later plan, until it has been compared."""
+    diff_version: int | None = None
+
+
+class Notifier(Service):
+    name = "notifier"
+    inputs = (PLANS,)
+    output = DIFFS
+    answers_each_event = True
+
+    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
+        super().__init__(fab_name, stored)
+        self._state = _State.restore(stored)
+
+    def handle(self, event: Event) -> Cause:
+        assert isinstance(event, PlanPublished)
+        self._state.received = event.data
+        return Cause.passed_on(event, otherwise="the plan changed")
+
+    def produce(self, because: str) -> Diff | None:
+        state = self._state
+        assert state.received
+        diff = make_diff(state.compared, state.received, because, state.diff_version)
+        state.compared, state.received = state.received, None
+        if diff:
+            state.diff_version = diff.version
+        return diff
+
+    def take_changes(self) -> dict[str, bytes]:
+        return self._state.take_changes()
