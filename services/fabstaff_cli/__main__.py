@@ -1,0 +1,3 @@
+from fabstaff_cli.main import main
+
+main()

@@ -1,0 +1,162 @@
+"""The commands that send a roster or mix change, and show the diff that comes of it."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.events import inputs
+from fabstaff.events.envelope import Event
+from fabstaff.fab.calendar import today
+from fabstaff.fab.config import Fab
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.schedule import MixRow
+from fabstaff.files.folder import read_mix
+from fabstaff.files.roster import read_roster
+from fabstaff.streams.answer import PATIENCE_SECONDS, Answer
+from fabstaff.streams.catalog import CONFIG, MIX, PLANS, stream_of
+from fabstaff.streams.client import FabClient
+from fabstaff_cli.loading import SOURCE
+from fabstaff_cli.settings import FabName, RedisUrl, connect_to_fab
+from fabstaff_cli.terminal import say
+from fabstaff_cli.views import cost_line, diff_view, unassigned_view, warnings_view
+
+roster = typer.Typer(help="Send a roster change and show the diff.", no_args_is_help=True)
+mix = typer.Typer(help="Send a change of product mix and show the diff.", no_args_is_help=True)
+
+OperatorId = Annotated[str, typer.Argument(metavar="OPERATOR")]
+Center = Annotated[str, typer.Argument(metavar="WORK_CENTER")]
+
+_ANSWER_SECONDS = 300
+
+
+@roster.command()
+def join(
+    operator: OperatorId,
+    qualified: Annotated[
+        list[str] | None, typer.Option(metavar="WORK_CENTER", help="Once for each center.")
+    ] = None,
+    crew: str | None = None,
+    name: str | None = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Add an operator."""
+    centers = [center for given in qualified or [] for center in given.split("|")]
+    newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name)
+    with connect_to_fab(redis_url, fab) as client:
+        _check_names(client, newcomer)
+        send_change(client, inputs.OperatorJoined.of(newcomer, SOURCE))
+
+
+@roster.command()
+def leave(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Take an operator off the roster."""
+    with connect_to_fab(redis_url, fab) as client:
+        send_change(client, inputs.OperatorLeft.of({"operator": operator}, SOURCE))
+
+
+@roster.command()
+def crew(operator: OperatorId, crew: str, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Put an operator in another crew."""
+    with connect_to_fab(redis_url, fab) as client:
+        _check_names(client, Operator(operator=operator, qualified=[], crew=crew))
+        change = {"operator": operator, "crew": crew}
+        send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE))
+
+
+@roster.command()
+def qualify(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Record a qualification gained or renewed today."""
+    with connect_to_fab(redis_url, fab) as client:
+        _check_names(client, Operator(operator=operator, qualified=[center]))
+        gained = {"operator": operator, "work_center": center}
+        send_change(client, inputs.OperatorQualified.of(gained, SOURCE))
+
+
+@roster.command()
+def withdraw(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Withdraw a qualification."""
+    with connect_to_fab(redis_url, fab) as client:
+        lost = {"operator": operator, "work_center": center}
+        send_change(client, inputs.OperatorDisqualified.of(lost, SOURCE))
+
+
+@roster.command("replace")
+def replace_roster(
+    file: Annotated[Path, typer.Argument(help="In the form of roster.csv.")],
+    qualifications: Annotated[
+        Path | None, typer.Option(help="In the form of qualifications.csv.")
+    ] = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Replace the whole roster. Anyone not in the file has left."""
+    with connect_to_fab(redis_url, fab) as client:
+        whole = read_roster(file, _settings(client), qualifications)
+        send_change(client, inputs.RosterReplaced.of(whole, SOURCE))
+
+
+@mix.command("set")
+def set_rates(
+    rates: Annotated[list[str], typer.Argument(metavar="PRODUCT=LOTS_PER_DAY...")],
+    since: Annotated[
+        str | None, typer.Option("--from", metavar="YYYY-MM-DD", help="Today if not given.")
+    ] = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Set the start rate of some products. The others keep theirs."""
+    with connect_to_fab(redis_url, fab) as client:
+        day = since or today(_settings(client), datetime.now(UTC))
+        rows = []
+        for rate in rates:
+            product, equals, lots = rate.rpartition("=")
+            if not equals:
+                raise InputError(f'write "{rate}" as PRODUCT=LOTS_PER_DAY, such as logic=4.5')
+            rows.append(
+                MixRow.model_validate({"from": day, "product": product, "lots_per_day": lots})
+            )
+        send_change(client, inputs.MixChanged.of({"rows": rows}, SOURCE))
+
+
+@mix.command("replace")
+def replace_mix(
+    file: Annotated[Path, typer.Argument(help="In the form of mix.csv.")],
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Replace the whole production schedule."""
+    with connect_to_fab(redis_url, fab) as client:
+        send_change(client, inputs.MixChanged.of({"rows": read_mix(file), "replace": True}, SOURCE))
+
+
+def send_change(client: FabClient, event: Event) -> None:
+    """Send an input, and print the diff of the plan that answers it."""
+    services = ["estimator", "planner"] if stream_of(event) is MIX else ["planner"]
+    plans = Answer(client, PLANS, services)
+    client.send(event)
+    plan = plans.wait(event.id, _ANSWER_SECONDS)
+    if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
+        say(*diff_view(diff))
+    else:
+        say(f"Plan {plan.data.version} changes no assignment or level. {cost_line(plan.data)}")
+    say(*unassigned_view(plan.data), *warnings_view(plan.data.warnings))
+
+
+def _settings(client: FabClient) -> Fab:
+    if config := client.latest(CONFIG):
+        return config.data
+    raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
+
+
+def _check_names(client: FabClient, person: Operator) -> None:
+    """The planner would only warn of a typing mistake, in case new settings are on their way."""
+    for _, complaint in Roster(operators=[person]).misfits(_settings(client)):
+        raise InputError(complaint)

@@ -1,0 +1,54 @@
+"""Where the commands are wired together, and where errors become messages."""
+
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from fabstaff.errors import FabstaffError, explain
+from fabstaff_cli import changes, demo, live, offline, running
+
+app = typer.Typer(
+    help="Operator staffing and assignment for wafer fabs.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+_PANELS: dict[str, list[Callable[..., None]]] = {
+    "Try it": [demo.demo, demo.example],
+    "Without a server": [offline.forecast, offline.plan],
+    "Run the system": [running.up, running.serve, running.health, running.asyncapi],
+    "With the system running": [live.load, live.show, live.watch],
+}
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.add_typer(changes.roster, name="roster", rich_help_panel="With the system running")
+app.add_typer(changes.mix, name="mix", rich_help_panel="With the system running")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fabstaff {version('fabstaff')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    try:
+        app(prog_name="fabstaff")
+    except FabstaffError as error:
+        sys.exit(f"Error: {error}")
+    except ValidationError as error:
+        sys.exit(f"Error: {explain(error)}")

@@ -1,0 +1,78 @@
+"""Child processes that stop when told to, and do not outlive this one."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from time import monotonic
+from typing import Any, Self
+
+SERVICES = {
+    "estimator": "fabstaff_estimator.service:Estimator",
+    "planner": "fabstaff_planner.service:Planner",
+    "notifier": "fabstaff_notifier.service:Notifier",
+}
+
+_PR_SET_PDEATHSIG = 1
+_GRACE_SECONDS = 30
+_RESTART_SECONDS = 5
+
+Process = subprocess.Popen[bytes]
+
+
+def spawn(command: Sequence[str], **options: Any) -> Process:
+    prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+    def prepare() -> None:
+        # Ctrl-C reaches the whole process group. The parent must stop its children in order.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        if prctl:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, preexec_fn=prepare, **options)
+
+
+def stop(processes: Iterable[Process]) -> None:
+    processes = list(processes)
+    for process in processes:
+        process.terminate()
+    for process in processes:
+        try:
+            process.wait(_GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def stop_on_sigterm() -> None:
+    """Make SIGTERM unwind the stack as Ctrl-C does, so that children are stopped in order."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+class Services:
+    """The services of some fabs, each in a process of its own."""
+
+    def __init__(self, redis_url: str, log_level: str) -> None:
+        # The URL may hold a password, which a command line would show to every user.
+        self._env = os.environ | {"FABSTAFF_REDIS_URL": redis_url, "FABSTAFF_LOG_LEVEL": log_level}
+        self.processes: dict[tuple[str, str], Process] = {}
+        self._started: dict[tuple[str, str], float] = {}
+
+    def keep_running(self, fab: str, services: Iterable[str] = SERVICES) -> None:
+        """Start those of a fab's services that are not running."""
+        for service in services:
+            process = self.processes.get(key := (fab, service))
+            if process and (
+                process.poll() is None or monotonic() - self._started[key] < _RESTART_SECONDS
+            ):
+                continue
+            command = [sys.executable, "-P", "-m", "fabstaff_cli", "serve", service, f"--fab={fab}"]
+            self.processes[key], self._started[key] = spawn(command, env=self._env), monotonic()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        stop(self.processes.values())

@@ -1,0 +1,115 @@
+"""The commands that run the services."""
+
+import json
+from contextlib import ExitStack, suppress
+from enum import StrEnum
+from pathlib import Path
+from pkgutil import resolve_name
+from time import sleep
+from typing import Annotated
+
+import typer
+from redis import Redis, RedisError
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.fab.config import check_fab_name
+from fabstaff.files.folder import FabFolder
+from fabstaff.streams.catalog import CONFIG
+from fabstaff.streams.client import START, FabClient, fabs_on
+from fabstaff_cli.embedded import embedded_server
+from fabstaff_cli.live import LOAD_SECONDS, report_load
+from fabstaff_cli.loading import load_folder
+from fabstaff_cli.logs import configure_logs
+from fabstaff_cli.processes import SERVICES, Services, stop_on_sigterm
+from fabstaff_cli.settings import EMBEDDED_PORT, RedisUrl, Settings, address, connect
+from fabstaff_cli.terminal import say
+
+ServiceName = StrEnum("ServiceName", list(SERVICES))  # type: ignore[misc]
+Service = Annotated[ServiceName, typer.Argument(metavar="SERVICE", help=", ".join(SERVICES))]
+OwnFab = Annotated[str | None, typer.Option(metavar="NAME", help="Else FABSTAFF_FAB.")]
+
+
+def up(
+    folder: Annotated[
+        Path | None,
+        typer.Argument(metavar="[DIR]", help="Loaded if the server does not have this fab yet."),
+    ] = None,
+    redis_url: Annotated[
+        str | None, typer.Option(help="Use this server, not the embedded one.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The embedded server's, on loopback.")
+    ] = EMBEDDED_PORT,
+    data_dir: Annotated[
+        Path | None, typer.Option(help="The embedded server's. Else FABSTAFF_DATA_DIR.")
+    ] = None,
+) -> None:
+    """Run all the services until Ctrl-C. Without DIR, for every fab that is or gets loaded."""
+    settings = Settings.overridden_by(redis_url=redis_url, data_dir=data_dir)
+    files = FabFolder(folder) if folder else None
+    fab = files.fab.name if files else settings.fab
+    stop_on_sigterm()
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        if not (url := settings.redis_url):
+            url = stack.enter_context(embedded_server(settings.data_dir, port))
+            say(f"Embedded server at {url}, with its data in {settings.data_dir}")
+        redis = stack.enter_context(connect(url))
+        services = stack.enter_context(Services(url, settings.log_level))
+        if files:
+            services.keep_running(files.fab.name)
+            _load_if_new(FabClient(redis, files.fab.name), files)
+        say(f"Running on {address(url)}. Ctrl-C stops.")
+        _supervise(services, redis, fab, embedded=not settings.redis_url)
+
+
+def _load_if_new(client: FabClient, files: FabFolder) -> None:
+    # Loading again would put back the folder's roster and mix over every change sent since.
+    if client.end_of(CONFIG) == START:
+        report_load(client.fab, load_folder(client, files, LOAD_SECONDS))
+    else:
+        say(f'Resuming "{client.fab}". `fabstaff load` publishes what has changed in its folder.')
+
+
+def _supervise(services: Services, redis: Redis, fab: str | None, embedded: bool) -> None:
+    while True:
+        try:
+            redis.ping()
+            for name in [fab] if fab else fabs_on(redis):
+                services.keep_running(name)
+        except RedisError:  # the services wait for a server to come back; ours will not
+            if embedded:
+                raise FabstaffError("the embedded server stopped. See its server.log.") from None
+        sleep(1)
+
+
+def serve(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:
+    """Run one service for one fab, until Ctrl-C or SIGTERM."""
+    from fabstaff.streams.delivery import run  # FastStream is slow to import
+
+    settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
+    configure_logs(settings)
+    run(resolve_name(SERVICES[service]), settings.url, _own_fab(settings))
+
+
+def health(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:
+    """Exit with 0 if a service is running, and 1 if not."""
+    settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
+    with connect(settings.url) as redis:
+        client = FabClient(redis, _own_fab(settings))
+        trouble = client.trouble_with(service)
+        if client.status_of(service) is None:
+            raise FabstaffError(trouble)
+        say(trouble or f"The {service} is running.")
+
+
+def asyncapi(fab: Annotated[str, typer.Option(metavar="NAME")] = "NAME") -> None:
+    """Print the AsyncAPI document of the streams."""
+    from fabstaff.streams import asyncapi  # FastStream is slow to import
+
+    print(json.dumps(asyncapi.asyncapi(check_fab_name(fab)), indent=1))
+
+
+def _own_fab(settings: Settings) -> str:
+    if settings.fab is None:
+        raise InputError("which fab? Pass --fab, or set FABSTAFF_FAB, to the name in its fab.toml.")
+    return settings.fab

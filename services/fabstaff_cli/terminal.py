@@ -1,0 +1,45 @@
+"""Results go to stdout and progress to stderr. Users' text is never read as markup."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from pydantic import BaseModel
+from rich.console import Console, RenderableType
+from rich.progress import Progress
+
+_PIPE_WIDTH = 100
+_SECONDS_BETWEEN_LINES = 3
+
+
+def say(*parts: RenderableType, style: str | None = None) -> None:
+    width = None if sys.stdout.isatty() else _PIPE_WIDTH
+    console = Console(markup=False, emoji=False, highlight=False, width=width)
+    for part in parts:
+        console.print(part, style=style, soft_wrap=isinstance(part, str))
+
+
+def say_json(data: BaseModel) -> None:
+    sys.stdout.buffer.write(data.model_dump_json().encode() + b"\n")
+    sys.stdout.flush()
+
+
+@contextmanager
+def progress(what: str, measured: bool = True) -> Iterator[Callable[[float], None]]:
+    """A function to tell the share done: a bar on a terminal, an occasional line in a log."""
+    if sys.stderr.isatty():
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(what, total=1 if measured else None)
+            yield lambda share: bar.update(task, completed=share)
+        return
+
+    last_line = monotonic()
+
+    def tell(share: float) -> None:
+        nonlocal last_line
+        if monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+            last_line = monotonic()
+            print(f"{what}: {share:.0%}" if measured else what, file=sys.stderr)
+
+    yield tell
