@@ -23,8 +23,12 @@ from fabstaff_cli.settings import FabName, RedisUrl, connect_to_fab
 from fabstaff_cli.terminal import say
 from fabstaff_cli.views import cost_line, diff_view, unassigned_view, warnings_view
 
-roster = typer.Typer(help="Send a roster change and show the diff.", no_args_is_help=True)
-mix = typer.Typer(help="Send a change of product mix and show the diff.", no_args_is_help=True)
+roster = typer.Typer(
+    name="roster", help="Send a roster change and show the diff.", no_args_is_help=True
+)
+mix = typer.Typer(
+    name="mix", help="Send a change of product mix and show the diff.", no_args_is_help=True
+)
 
 OperatorId = Annotated[str, typer.Argument(metavar="OPERATOR")]
 Center = Annotated[str, typer.Argument(metavar="WORK_CENTER")]

@@ -17,17 +17,20 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-_PANELS: dict[str, list[Callable[..., None]]] = {
-    "Try it": [demo.demo, demo.example],
-    "Without a server": [offline.forecast, offline.plan],
-    "Run the system": [running.up, running.serve, running.health, running.asyncapi],
-    "With the system running": [live.load, live.show, live.watch],
-}
-for panel, commands in _PANELS.items():
+
+
+def _register(panel: str, *commands: Callable[..., None] | typer.Typer) -> None:
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
-app.add_typer(changes.roster, name="roster", rich_help_panel="With the system running")
-app.add_typer(changes.mix, name="mix", rich_help_panel="With the system running")
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, rich_help_panel=panel)
+        else:
+            app.command(rich_help_panel=panel)(command)
+
+
+_register("Try it", demo.demo, demo.example)
+_register("Without a server", offline.forecast, offline.plan)
+_register("Run the system", running.up, running.serve, running.health, running.asyncapi)
+_register("With the system running", live.load, live.show, live.watch, changes.roster, changes.mix)
 
 
 def _print_version(asked: bool) -> None:

@@ -12,7 +12,6 @@ import typer
 from redis import Redis, RedisError
 
 from fabstaff.errors import FabstaffError, InputError
-from fabstaff.fab.config import check_fab_name
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client import START, FabClient, fabs_on
@@ -102,11 +101,11 @@ def health(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> 
         say(trouble or f"The {service} is running.")
 
 
-def asyncapi(fab: Annotated[str, typer.Option(metavar="NAME")] = "NAME") -> None:
+def asyncapi() -> None:
     """Print the AsyncAPI document of the streams."""
     from fabstaff.streams import asyncapi  # FastStream is slow to import
 
-    print(json.dumps(asyncapi.asyncapi(check_fab_name(fab)), indent=1))
+    print(json.dumps(asyncapi.asyncapi(), indent=1, sort_keys=True))
 
 
 def _own_fab(settings: Settings) -> str:

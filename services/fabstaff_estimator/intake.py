@@ -1,52 +1,46 @@
 """Putting a batch of move events into the log at once, and finding those that change history."""
 
 from datetime import datetime
-from itertools import compress
+
+import numpy as np
 
 from fabstaff.events.inputs import MovesCompleted
-from fabstaff.fab.calendar import production_day, today
+from fabstaff.fab.calendar import today
 from fabstaff.fab.config import Fab
 from fabstaff.fab.moves import LookAlikes, Move
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.forecasting.history import before
+from fabstaff.forecasting.movelog import MoveLog, Records, join
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause
 
 HISTORY_CHANGED = "moves arrived for past days"
+
+_PACK_AT = 500  # moves: enough to pay for numpy's calls, few enough to be in the CPU's cache
 
 
 class Intake:
     def __init__(self, log: MoveLog) -> None:
         self._log = log
-        self._events: list[MovesCompleted] = []
+        self._ids: list[str] = []
+        self._sizes: list[int] = []
+        self._loose: list[Move] = []
+        self._packed: list[Records] = []
 
     def add(self, event: MovesCompleted) -> None:
-        if len(event.data.moves) > 1:
-            LookAlikes().tell_apart(event.data.moves)
-        self._events.append(event)
+        moves = event.data.moves
+        LookAlikes().tell_apart(moves)
+        self._ids.append(event.id)
+        self._sizes.append(len(moves))
+        self._loose += moves
+        if len(self._loose) >= _PACK_AT:
+            self._packed.append(self._log.pack(self._loose))
+            self._loose = []
 
-    def flush(self, fab: Fab | None, now: datetime) -> list[Cause]:
+    def finish(self, fab: Fab | None, now: datetime) -> list[Cause]:
         """Log the moves. Repeats and today's moves are no cause for a forecast."""
-        events, self._events = self._events, []
-        moves = [move for event in events for move in event.data.moves]
-        added = self._log.add(moves).tolist() if moves else []
-        first_open_day = today(fab, now) if fab else None
-
-        def in_history(move: Move) -> bool:
-            if fab is None or first_open_day is None:
-                return True
-            time = move["time"]
-            if abs(days := (first_open_day - time.date()).days) > 2:
-                return days > 0
-            return (
-                production_day(fab, time.replace(tzinfo=time.tzinfo or fab.zone)) < first_open_day
-            )
-
-        causes: list[Cause] = []
-        end = len(moves)
-        for event in reversed(events):
-            start = end - len(event.data.moves)
-            if any(map(in_history, compress(event.data.moves, added[start:end]))):
-                causes.append(Cause.of(event, HISTORY_CHANGED))
-                if len(causes) == MOST_CAUSES_OF_A_KIND:
-                    break
-            end = start
-        return causes[::-1]
+        records = join(*self._packed, self._log.pack(self._loose))
+        changes_history = self._log.add(records)
+        if fab:
+            changes_history &= before(today(fab, now), records, fab)
+        events = np.unique(np.arange(len(self._ids)).repeat(self._sizes)[changes_history])
+        latest = events[-MOST_CAUSES_OF_A_KIND:].tolist()
+        return [Cause(ids=[self._ids[event]], why=HISTORY_CHANGED) for event in latest]

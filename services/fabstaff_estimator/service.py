@@ -57,7 +57,8 @@ class Estimator(Service):
         return None
 
     def finish_batch(self) -> list[Cause]:
-        return self._intake.flush(self._state.fab, datetime.now(UTC))
+        intake, self._intake = self._intake, Intake(self._log)
+        return intake.finish(self._state.fab, datetime.now(UTC))
 
     def watch_clock(self, now: datetime) -> Cause | None:
         fab = self._state.fab

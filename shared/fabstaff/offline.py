@@ -33,5 +33,5 @@ def _forecast(files: FabFolder, progress: Progress | None) -> Forecast:
     schedule = Schedule(mix=files.mix() or [], demand=files.demand() or [])
     log = MoveLog()
     for moves in files.moves(progress):
-        log.add(moves)
+        log.add(log.pack(moves))
     return make_forecast(files.fab, log, schedule, today(files.fab, datetime.now(UTC)))

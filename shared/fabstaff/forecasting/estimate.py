@@ -15,7 +15,8 @@ from fabstaff.forecasting.history import History, LogReader
 from fabstaff.forecasting.movelog import MoveLog
 from fabstaff.forecasting.projection import project, start_rates
 from fabstaff.forecasting.rhythm import Floats, Rhythm
-from fabstaff.forecasting.routes import learn_routes, traced_moves
+from fabstaff.forecasting.routes import learn_routes
+from fabstaff.forecasting.trails import traced_moves
 
 
 @dataclass(frozen=True)

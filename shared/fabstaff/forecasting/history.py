@@ -19,8 +19,10 @@ from fabstaff.forecasting.movelog import (
     Operation,
     Records,
     fingerprints,
+    firsts,
 )
 
+_LATEST_MS = 2**47  # the year 6429: later dates stand for "never", and would overflow a datetime
 _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
 
 
@@ -63,7 +65,6 @@ class LogReader:
         ]
         index = {center: number for number, center in enumerate(fab.center_ids)}
         self._center_of = np.array([index.get(name, len(index)) for name in self._places], np.intp)
-        self._fab_time = np.array([operation.fab_time for operation in self._operations], bool)
         self._today_ms = day_begins(fab, today) * 1000
 
     def _tools_without_center(self) -> set[str]:
@@ -92,7 +93,7 @@ class LogReader:
     def _window(self) -> list[date]:
         """The days to learn from, and the silent ones that follow them up to today."""
         for block in reversed(self._past_blocks()):
-            instants = self._instants(block)
+            instants = _instants(block, self._fab)
             if len(past := instants[instants < self._today_ms]):
                 last = self._day_of(past.max())
                 span = self._fab.forecast.history_days
@@ -105,10 +106,10 @@ class LogReader:
         steps = Codes[tuple[str | None, str | None]]()
         details = Codes[tuple[str | None, ...]]()
         step_of = np.array([steps[op.step, op.work_center or op.tool] for op in self._operations])
-        detail_of = np.array([details[op[:-1]] for op in self._operations])
+        detail_of = np.array([details[op] for op in self._operations])
         columns: list[list[NDArray[Any]]] = [[], [], [], []]
         for block in self._past_blocks():
-            instants = self._instants(block)
+            instants = _instants(block, self._fab)
             inside = (instants >= day_starts[0]) & (instants < day_starts[-1])
             block, instants = block[inside], instants[inside]
             by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
@@ -120,13 +121,13 @@ class LogReader:
             parts = identity, time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
             for column, part in zip(columns, parts, strict=True):
                 column.append(part)
-        distinct = _firsts(np.concatenate(columns.pop(0)))
+        distinct = firsts(np.concatenate(columns.pop(0)))
         return [np.concatenate(column)[distinct] for column in columns]
 
     def report(self, history: History | None) -> HistoryReport:
-        tomorrow_ms = day_begins(self._fab, self._today + timedelta(days=1)) * 1000
-        past = self._past_blocks()
-        future = len(self._log) - sum(int((self._instants(b) < tomorrow_ms).sum()) for b in past)
+        tomorrow = self._today + timedelta(days=1)
+        so_far = sum(int(before(tomorrow, block, self._fab).sum()) for block in self._past_blocks())
+        future = len(self._log) - so_far
         if history is None:
             return HistoryReport(future_moves=future)
         days = days_from(history.first_day, len(history.observed))
@@ -150,7 +151,7 @@ class LogReader:
         latest = np.zeros((len(operators), len(centers) + 1), np.int64)
         for block in self._past_blocks():
             signed = block[block["operator"] > 0]
-            instants = self._instants(signed)
+            instants = _instants(signed, self._fab)
             cells = signed["operator"], self._center_of[signed["operation"]]
             np.maximum.at(latest, cells, np.where(instants < self._today_ms, instants, 0))
         found = [
@@ -167,27 +168,21 @@ class LogReader:
         """The blocks that can hold a move from before tomorrow, in any time zone."""
         return [b for b in self._log.blocks() if b["ms"][0] < self._today_ms + 3 * MS_PER_DAY]
 
-    def _instants(self, records: Records) -> NDArray[np.int64]:
-        """Unix milliseconds of each record, with fab time resolved."""
-        quarters, which = np.unique(records["ms"] // _QUARTER_HOUR_MS, return_inverse=True)
-        zone, epoch = self._fab.zone, datetime(1970, 1, 1)
-        readings = [epoch + timedelta(milliseconds=q * _QUARTER_HOUR_MS) for q in quarters.tolist()]
-        offsets = [
-            (zone.utcoffset(r) or timedelta()) // timedelta(milliseconds=1) for r in readings
-        ]
-        shift = np.array(offsets, np.int64)[which] * self._fab_time[records["operation"]]
-        instants: NDArray[np.int64] = records["ms"] - shift
-        return instants
-
     def _day_of(self, instant_ms: int) -> date:
         return production_day(self._fab, datetime.fromtimestamp(instant_ms / 1000, self._fab.zone))
 
 
-def _firsts(identity: NDArray[np.uint64]) -> NDArray[np.bool_]:
-    """Which elements are the first of their value. Repeats are rare, so only they are ranked."""
-    in_order = np.sort(identity)
-    repeated = np.flatnonzero(np.isin(identity, in_order[1:][in_order[1:] == in_order[:-1]]))
-    first = np.ones(len(identity), bool)
-    first[repeated] = False
-    first[repeated[np.unique(identity[repeated], return_index=True)[1]]] = True
-    return first
+def before(day: date, records: Records, fab: Fab) -> NDArray[np.bool_]:
+    """Which records are from before a production day."""
+    return _instants(records, fab) < day_begins(fab, day) * 1000
+
+
+def _instants(records: Records, fab: Fab) -> NDArray[np.int64]:
+    """Unix milliseconds of each record, with fab time resolved."""
+    ms = np.minimum(records["ms"], _LATEST_MS)
+    quarters, which = np.unique(ms // _QUARTER_HOUR_MS, return_inverse=True)
+    zone, epoch, millisecond = fab.zone, datetime(1970, 1, 1), timedelta(milliseconds=1)
+    readings = (epoch + quarter * _QUARTER_HOUR_MS * millisecond for quarter in quarters.tolist())
+    offsets = [(zone.utcoffset(reading) or timedelta()) // millisecond for reading in readings]
+    instants: NDArray[np.int64] = ms - np.array(offsets, int)[which] * records["fab_time"]
+    return instants

@@ -1,12 +1,13 @@
-"""Every move received, packed into 28 bytes each.
+"""Every move received, packed into 29 bytes each.
 
 The log holds moves as they were reported and depends on no setting. So moves can arrive before
 the config, and a corrected time zone or a new work center applies to the past as well.
 """
 
 import json
+from array import array
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from hashlib import blake2b
 from itertools import repeat
 from operator import sub
@@ -19,7 +20,14 @@ from fabstaff.fab.moves import Move
 
 MS_PER_DAY = 86_400_000
 RECORD = np.dtype(
-    [("ms", "<i8"), ("id", "<u8"), ("lot", "<u4"), ("operation", "<u4"), ("operator", "<u4")]
+    [
+        ("ms", "<i8"),  # since 1970
+        ("fab_time", "?"),  # whether `ms` is a reading of the fab's clock, and not an instant
+        ("id", "<u8"),  # a digest; 0 for none
+        ("lot", "<u4"),  # this and the rest are codes
+        ("operation", "<u4"),
+        ("operator", "<u4"),
+    ]
 )
 Records = NDArray[np.void]
 
@@ -35,8 +43,6 @@ class Operation(NamedTuple):
     step: str | None
     work_center: str | None
     tool: str | None
-    fab_time: bool
-    """Whether `ms` is a reading of the fab's clock, as opposed to an instant."""
 
 
 class Codes(dict[_Value, int], Generic[_Value]):
@@ -72,36 +78,44 @@ class MoveLog:
         """All records, about a day at a time."""
         return (self._blocks[day] for day in sorted(self._blocks))
 
-    def add(self, moves: Sequence[Move]) -> NDArray[np.bool_]:
-        """Keep the moves that are not yet in the log to the letter, and say which those are."""
-        records = self._pack(moves)
+    def add(self, records: Records) -> NDArray[np.bool_]:
+        """Keep the records that are not yet in the log to the letter, and say which those are."""
         days = records["ms"] // MS_PER_DAY
-        added = np.zeros(len(moves), bool)
+        added = np.zeros(len(records), bool)
         for day in np.unique(days).tolist():
             block = self._blocks.get(day, records[:0])
             rows = np.flatnonzero(days == day)
             rows = rows[_unseen(records.take(rows), block)]
             if len(rows):
-                self._blocks[day] = _join(block, records.take(rows))
+                self._blocks[day] = join(block, records.take(rows))
                 self._unsaved_blocks.add(day)
                 added[rows] = True
         return added
 
-    def _pack(self, moves: Sequence[Move]) -> Records:
+    def pack(self, moves: Sequence[Move]) -> Records:
+        """Records to `add`."""
+
         # This is the hot path of ingest, so each column is one pass that stays inside C.
         def column(name: str) -> Iterator[Any]:
             return map(dict.get, moves, repeat(name))  # type: ignore[arg-type]
 
-        def encode(codes: Codes[Any], values: Iterable[Any]) -> NDArray[np.uint32]:
-            return np.fromiter(map(codes.__getitem__, values), np.uint32, len(moves))
+        def encode(codes: Codes[Any], values: Iterable[Any]) -> Sequence[int]:
+            return array("I", list(map(codes.__getitem__, values)))
 
         times = list(column("time"))
         fab_time = [time.tzinfo is None for time in times]
-        since_epoch = map(sub, times, map(_EPOCH.__getitem__, fab_time))
+        if any(fab_time) and not all(fab_time):
+            ages = [time - _EPOCH[naive] for time, naive in zip(times, fab_time, strict=True)]
+        else:
+            ages = list(map(sub, times, repeat(_EPOCH[any(fab_time)])))
         records = np.zeros(len(moves), RECORD)
-        records["ms"] = np.rint(np.fromiter(map(timedelta.total_seconds, since_epoch), float) * 1e3)
+        records["ms"] = array(
+            "q",
+            [age.days * MS_PER_DAY + age.seconds * 1000 + age.microseconds // 1000 for age in ages],
+        )
+        records["fab_time"] = bytearray(fab_time)
         records["lot"] = encode(self.lots, column("lot"))
-        operations = zip(*map(column, Operation._fields[:-1]), fab_time, strict=True)
+        operations = zip(*map(column, Operation._fields), strict=True)
         records["operation"] = encode(self._operations, operations)
         if any(column("operator")):
             records["operator"] = encode(self.operators, column("operator"))
@@ -164,18 +178,28 @@ def fingerprints(*columns: NDArray[Any]) -> NDArray[np.uint64]:
     return mixed
 
 
+def firsts(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """Which elements are the first of their value. Repeats are rare, so only they are ranked."""
+    in_order = np.sort(hashes)
+    repeated = np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
+    first = np.ones(len(hashes), bool)
+    first[repeated] = False
+    first[repeated[np.unique(hashes[repeated], return_index=True)[1]]] = True
+    return first
+
+
 def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
     """The rows of `records` that repeat neither a row of `block` nor one another."""
     # A live feed is in time order, so this usually leaves next to nothing of the block.
     rivals = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
-    both = _join(rivals, records)
-    _, first = np.unique(fingerprints(*(both[name] for name in RECORD.names or ())), True)
-    return np.sort(first[first >= len(rivals)]) - len(rivals)
+    both = join(rivals, records)
+    hashes = fingerprints(*(both[name] for name in RECORD.names or ()))
+    return np.flatnonzero(firsts(hashes)[len(rivals) :])
 
 
-def _join(first: Records, second: Records) -> Records:
+def join(*parts: Records) -> Records:
     # As bytes: numpy copies structured arrays field by field, many times slower.
-    return np.concatenate([first.view(np.uint8), second.view(np.uint8)]).view(RECORD)
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(RECORD)
 
 
 def _digest(move_id: str) -> int:

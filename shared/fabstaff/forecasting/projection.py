@@ -8,7 +8,8 @@ import numpy as np
 from fabstaff.fab.schedule import MixRow
 from fabstaff.forecasting.coverage import DAY
 from fabstaff.forecasting.rhythm import Floats
-from fabstaff.forecasting.routes import Ints, Lots, Routes
+from fabstaff.forecasting.routes import Routes
+from fabstaff.forecasting.trails import Ints, Lots
 
 # Lots are copied, each copy with a share of the weight, until about this many are on their way.
 # The luck of the draw then moves a center's daily total far less than a real day varies.
@@ -66,8 +67,7 @@ def _set_off(
     any_entry = Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True)))
 
     waiting = routes.in_progress.where(np.arange(len(routes.in_progress.step)).repeat(copies))
-    waited = np.clip(seen_until - waiting.time, 0, None)
-    moved, goes_on = routes.outcomes.draw(waiting, random, waited)
+    moved, goes_on = routes.outcomes.draw(waiting, random, routes.waited.repeat(copies))
     moved = moved.where(goes_on & (moved.time < start_days.stop * DAY))
     yield *moved, np.full(len(moved.step), 1 / copies)
 

@@ -9,7 +9,7 @@ from faststream.specification import AsyncAPI
 from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS
 
 
-def asyncapi(fab: str) -> dict[str, Any]:
+def asyncapi() -> dict[str, Any]:
     """The three services as one application: it receives the inputs and sends the outputs."""
     broker = RedisBroker()
     for stream in INPUTS:
@@ -19,11 +19,11 @@ def asyncapi(fab: str) -> dict[str, Any]:
 
         receive.__annotations__["event"] = stream.schema
         names = ", ".join(event.__name__ for event in stream.events)
-        broker.subscriber(stream=stream.key(fab), title=stream.name, description=names)(receive)
+        broker.subscriber(stream=stream.key("NAME"), title=stream.name, description=names)(receive)
     for stream in OUTPUTS:
         name = stream.events[0].__name__
         broker.publisher(
-            stream=stream.key(fab), title=stream.name, description=name, schema=stream.schema
+            stream=stream.key("NAME"), title=stream.name, description=name, schema=stream.schema
         )
     document = AsyncAPI(
         broker,
@@ -31,4 +31,7 @@ def asyncapi(fab: str) -> dict[str, Any]:
         version=version("fabstaff"),
         description=f"Each stream entry has one field, {FIELD.decode()}, that holds the payload.",
     )
-    return dict(document.to_specification().to_jsonable())
+    content = dict(document.to_specification().to_jsonable())
+    for channel in content["channels"].values():  # AsyncAPI reads braces as a parameter
+        channel["parameters"] = {"NAME": {"description": "The fab's name, within braces."}}
+    return content

@@ -9,6 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from fabstaff.errors import InputError, describe, list_some
 from fabstaff.events import inputs, outputs
 from fabstaff.events.envelope import Event
+from fabstaff.fab.values import Model
 
 FIELD = b"__data__"
 
@@ -34,9 +35,21 @@ def hold_key(fab: str, service: str) -> str:
     return key(fab, f"hold:{service}")
 
 
+class _Identified(Model):
+    id: str
+
+
 class Entry(NamedTuple):
     id: bytes
     fields: dict[bytes, bytes]
+
+    @property
+    def event_id(self) -> str | None:
+        """The event's id if it has one, however wrong the rest is."""
+        try:
+            return _Identified.model_validate_json(self.fields.get(FIELD, b"")).id
+        except ValidationError:
+            return None
 
     @property
     def text(self) -> str:

@@ -71,25 +71,22 @@ class Worker:
         self._owe(self._service.finish_batch())
 
     def _handle(self, stream: Stream[Event], entry: Entry, commit: Commit) -> Cause | None:
-        event = None
         try:
             event = stream.parse(entry)
             if stream is MOVES:  # too many to log, and a repeat of a move is harmless
                 return self._service.handle(event)
             return self._handle_once(event, blake2b(entry.fields[FIELD], digest_size=8).hexdigest())
         except Exception as error:
-            rejection = Rejection(
-                stream=stream.name,
-                entry_id=entry.id.decode(),
-                entry=entry.text,
-                reason=_reason(error),
-                service=self._service.name,
-            )
-            causes = [event.id] if event else []
-            commit.dead.append(EventRejected.of(rejection, self._service.name, causes))
-            where = rejection.model_dump(include={"stream", "entry_id", "reason"})
-            log.warning("rejected", event_id=event and event.id, **where)
+            commit.dead.append(self._dead_letter(stream, entry, _reason(error)))
             return None
+
+    def _dead_letter(self, stream: Stream[Event], entry: Entry, reason: str) -> EventRejected:
+        service, entry_id, event_id = self._service.name, entry.id.decode(), entry.event_id
+        log.warning("rejected", stream=stream.name, event_id=event_id, reason=reason)
+        rejection = Rejection(
+            stream=stream.name, entry_id=entry_id, entry=entry.text, reason=reason, service=service
+        )
+        return EventRejected.of(rejection, service, causes=[event_id] if event_id else [])
 
     def _handle_once(self, event: Event, digest: str) -> Cause | None:
         if digest in self._ledger.handled:
