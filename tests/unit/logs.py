@@ -1,0 +1,64 @@
+"""Move logs whose future is known, and forecasts of them."""
+
+from datetime import datetime, time, timedelta
+
+from fabstaff.fab.moves import LookAlikes
+from fabstaff.fab.schedule import Schedule
+from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.forecasting.movelog import MoveLog
+from tests.builders import START, fab_of
+
+MIDNIGHT = datetime.combine(START, time())
+
+
+def at(day, hour=0.0):
+    """Fab time, in days from the start of the forecast."""
+    return MIDNIGHT + timedelta(days=day, hours=hour)
+
+
+def steady(per_day, days, center="X"):
+    """Moves without lots, spread evenly over each day. `per_day` may be a function of the day."""
+    return [
+        {"time": at(day, 24 * n / count), "work_center": center}
+        for day in days
+        for count in [per_day(day) if callable(per_day) else per_day]
+        for n in range(count)
+    ]
+
+
+def lots(product, route, per_day, days, until=0):
+    """Moves of lots started evenly over `days`. A route is (step, center, hours after the start),
+    or a function that gives one for the lot's number."""
+    moves = []
+    for number in range(per_day * len(days)):
+        started = at(days[0] + (number + 0.5) / per_day)
+        for step, center, hours in route(number) if callable(route) else route:
+            if (moment := started + timedelta(hours=hours)) < at(until):
+                lot = f"{product}{days[0]}.{number}"
+                place = {"product": product, "step": step, "work_center": center}
+                moves.append({"time": moment, "lot": lot, **place})
+    return moves
+
+
+def log_of(*exports):
+    log = MoveLog()
+    for moves in exports:
+        moves = [dict(move) for move in moves]
+        LookAlikes().tell_apart(moves)
+        log.add(log.pack(moves))
+    return log
+
+
+def forecast(*exports, centers="XYZ", mix=(), demand=(), today=START, **settings):
+    """A mix row is (day, product, rate). A center is 6 minutes a move and 2 hours a day."""
+    tables = [
+        {"id": c, "minutes_per_move": 6, "fixed_hours_per_day": 2, "tools": [f"{c}-*"]}
+        for c in centers
+    ]
+    rows = [{"from": at(day).date(), "product": p, "lots_per_day": rate} for day, p, rate in mix]
+    fab = fab_of(tables, **{"horizon_days": 7} | settings)
+    return make_forecast(fab, log_of(*exports), Schedule(mix=rows, demand=demand), today)
+
+
+def moves_at(center, result):
+    return next(each.moves for each in result.work_centers if each.work_center == center)

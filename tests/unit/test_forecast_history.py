@@ -1,0 +1,156 @@
+"""The forecast from daily counts, and what counts as a move of which day."""
+
+from datetime import UTC, date, datetime, timedelta, timezone
+from random import Random
+
+import numpy as np
+import pytest
+
+from fabstaff.fab.calendar import production_day
+from fabstaff.forecasting.history import LogReader
+from tests.builders import fab_of
+from tests.unit.logs import at, forecast, log_of, moves_at, steady
+
+MONTH = range(-28, 0)
+FLAT = steady(100, MONTH)
+
+
+def daily_counts(moves, today, **settings):
+    history = LogReader(log_of(moves), fab_of("X", **settings), today).history()
+    counts = history.daily_moves()[0]
+    return {history.first_day + timedelta(days=n): c for n, c in enumerate(counts) if c}
+
+
+def test_a_flat_history_gives_a_flat_forecast_without_scenarios():
+    result = forecast(FLAT)
+    assert (result.method, result.scenarios) == ("history", [])
+    assert result.work_centers[0].hours == [100 * 6 / 60 + 2] * 7
+
+
+@pytest.mark.parametrize("week", [[140, 120, 100, 100, 100, 60, 30], [90] * 5 + [0, 0]])
+def test_the_weekly_pattern_is_kept(week):
+    result = forecast(steady(lambda day: week[day % 7], MONTH))
+    assert (moves_at("X", result), result.history.missing_days) == (week, [])
+
+
+def test_chance_is_not_taken_for_a_weekly_pattern():
+    random = Random(1)
+    result = forecast(steady(lambda _: random.randint(70, 130), range(-56, 0)))
+    assert np.ptp(moves_at("X", result)) < 10
+
+
+def test_scenarios_keep_the_spread_of_the_days_and_average_to_the_forecast():
+    result = forecast(steady(lambda day: 50 if day % 2 else 150, MONTH))
+    hours = np.array([course["X"] for course in result.scenarios])
+    assert hours.mean(0) == pytest.approx(result.work_centers[0].hours, abs=0.01)
+    assert (hours.min(), hours.max()) == pytest.approx((7, 17), rel=0.05)
+
+
+def test_a_silent_day_is_missing_and_not_zero():
+    result = forecast(steady(100, [day for day in MONTH if day not in (-9, -2, -1)]))
+    assert moves_at("X", result) == [100] * 7
+    assert result.history.missing_days == [at(day).date() for day in (-9, -2, -1)]
+
+
+def test_a_day_on_which_the_feed_stopped_for_hours_is_missing():
+    result = forecast([move for move in FLAT if not at(-5, 10) < move["time"] < at(-5, 20)])
+    assert (moves_at("X", result), result.history.missing_days) == ([100] * 7, [at(-5).date()])
+
+
+def test_quiet_nights_are_no_outage():
+    result = forecast([move for move in steady(96, MONTH) if 8 <= move["time"].hour < 16])
+    assert (moves_at("X", result), result.history.missing_days) == ([32] * 7, [])
+
+
+def test_only_the_configured_days_are_learnt_from():
+    result = forecast(steady(500, range(-28, -7)), FLAT[-700:], forecast={"history_days": 7})
+    assert (moves_at("X", result), result.history.moves) == ([100] * 7, 700)
+
+
+def test_overlapping_exports_count_once():
+    assert forecast(FLAT[:2000], FLAT[1000:], FLAT) == forecast(FLAT)
+
+
+def test_equal_rows_without_a_lot_are_separate_moves_of_one_batch():
+    assert moves_at("X", forecast(FLAT * 3, FLAT * 3)) == [300] * 7
+
+
+def test_equal_rows_with_a_lot_are_one_move():
+    moves = [move | {"lot": "L1"} for move in FLAT]
+    assert forecast(moves * 2, [move | {"operator": "a"} for move in moves]).history.moves == 2800
+
+
+def test_an_id_decides_what_is_the_same_move():
+    moves = [{"time": at(-1, hour), "work_center": "X", "lot": "L1"} for hour in (1, 1, 2)]
+    assert forecast([m | {"id": i} for m, i in zip(moves, "abb", strict=True)]).history.moves == 2
+
+
+def test_a_move_sent_in_fab_time_and_in_utc_counts_once():
+    taipei = timezone(timedelta(hours=8))
+    in_utc = [m | {"time": m["time"].replace(tzinfo=taipei).astimezone(UTC)} for m in FLAT]
+    assert forecast(FLAT, in_utc, timezone="Asia/Taipei").history.moves == 2800
+
+
+def test_future_moves_are_reported_and_move_nothing():
+    ahead = [at(0, 5), at(3), datetime(2099, 1, 1), datetime.max.replace(tzinfo=UTC)]
+    result = forecast(FLAT, [{"time": time, "work_center": "X"} for time in ahead])
+    assert result.work_centers == forecast(FLAT).work_centers
+    assert (result.start, result.history.future_moves) == (at(0).date(), 3)
+
+
+def test_unknown_centers_are_counted_and_unstaffed_ones_are_not():
+    strays = steady(2, MONTH, "x") + steady(1, MONTH, "Stocker")
+    result = forecast(FLAT, strays, unstaffed=["Stocker"])
+    assert result.history.unknown_work_centers == {"x": 56}
+    assert 'Left out 56 move(s) at "x", which is not a work center. Did you mean "X"?' in (
+        result.warnings
+    )
+
+
+def test_tools_find_their_center_by_pattern():
+    moves = [{"time": m["time"], "tool": tool} for m in FLAT for tool in ("Y-1", "Y-2", "Q-1")]
+    result = forecast(moves)
+    assert moves_at("Y", result) == [200] * 7
+    assert result.history.unknown_work_centers == {"Q-1": 2800}
+
+
+def test_supplied_demand_overrides_the_forecast_and_every_scenario():
+    moves = steady(lambda day: 50 if day % 2 else 150, MONTH)
+    result = forecast(moves, demand=[{"work_center": "X", "day": at(2).date(), "hours": 77.7777}])
+    assert result.work_centers[0].hours[1:3] == [pytest.approx(12), 77.7777]
+    assert {course["X"][2] for course in result.scenarios} == {77.7777}
+
+
+def test_without_moves_demand_is_the_fixed_hours_and_says_so():
+    result = forecast()
+    assert (result.method, result.work_centers[0].hours) == ("none", [2] * 7)
+    assert "fixed hours only" in result.warnings[0]
+
+
+def test_the_last_move_of_each_operator_is_found_even_before_the_history():
+    signed = [
+        {"time": at(day, 9), "work_center": "Y", "operator": "007"} for day in (-300, -200, 4)
+    ]
+    (worked,) = forecast(FLAT, signed).last_worked
+    assert (worked.operator, worked.work_center, worked.day) == ("007", "Y", at(-200).date())
+
+
+def test_the_night_shift_belongs_to_the_day_it_started_on():
+    moves = [{"time": at(-2, hour), "work_center": "X"} for hour in (6.99, 7, 23, 30.99, 31)]
+    counts = daily_counts(moves, at(0).date(), shifts={"day_starts": "07:00"})
+    assert counts == {at(-3).date(): 1, at(-2).date(): 3, at(-1).date(): 1}
+
+
+@pytest.mark.parametrize(("day", "hours"), [(date(2025, 3, 29), 23), (date(2025, 10, 25), 25)])
+def test_a_daylight_saving_day_has_its_true_length(day, hours):
+    first = datetime(day.year, day.month, day.day, 0, 30, tzinfo=UTC) - timedelta(days=2)
+    moves = [{"time": first + timedelta(hours=n), "work_center": "X"} for n in range(24 * 6)]
+    settings = {"timezone": "Europe/Berlin", "shifts": {"day_starts": "06:00"}}
+    counts = daily_counts(moves, day + timedelta(days=3), **settings)
+    assert [counts[day + timedelta(days=n)] for n in (-1, 0, 1)] == [24, hours, 24]
+
+
+def test_the_calendar_does_not_run_back_in_the_repeated_hour():
+    fab = fab_of("X", timezone="Europe/Berlin", shifts={"day_starts": "02:30"})
+    quarters = [datetime(2025, 10, 26, tzinfo=UTC) + timedelta(minutes=15 * n) for n in range(8)]
+    assert [production_day(fab, moment).day for moment in quarters] == [25, 25] + [26] * 6
