@@ -1,0 +1,26 @@
+"""`make bench`: each figure beside its baseline from the same run. `ONLY=solve` runs one."""
+
+import os
+import platform
+import sys
+
+import pytest
+
+from tests.benchmarks import accuracy, ingest, latency, memory, solve
+
+BENCHMARKS = {
+    "solve": solve,
+    "accuracy": accuracy,
+    "ingest": ingest,
+    "memory": memory,
+    "latency": latency,
+}
+
+if __name__ == "__main__":
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or BENCHMARKS:
+        print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+        try:
+            BENCHMARKS[name].run()
+        except pytest.skip.Exception as reason:
+            print(f"  skipped: {reason}")
