@@ -1,0 +1,60 @@
+# FABSTAFF_FAB must be the `name` in your fab.toml. The default is that of `fabstaff example`.
+
+x-service: &service
+  build:
+    context: .
+    dockerfile: deploy/Dockerfile
+  environment:
+    FABSTAFF_FAB: ${FABSTAFF_FAB:-foundry}
+    FABSTAFF_REDIS_URL: redis://redis:6379
+  depends_on:
+    redis:
+      condition: service_healthy
+  restart: unless-stopped
+  stop_grace_period: 30s
+  read_only: true
+  cap_drop: [ALL]
+
+x-health: &health
+  interval: 15s
+  timeout: 15s
+  start_period: 60s
+
+services:
+  redis:
+    image: redis:7
+    command: [redis-server, /etc/fabstaff/redis.conf]
+    volumes:
+      - redis-data:/data
+      - ./deploy/redis.conf:/etc/fabstaff/redis.conf:ro
+    ports:
+      - 127.0.0.1:${FABSTAFF_PORT:-6395}:6379
+    restart: unless-stopped
+    healthcheck:
+      <<: *health
+      test: [CMD-SHELL, redis-cli ping | grep -q PONG]
+      interval: 3s
+
+  estimator:
+    <<: *service
+    command: [serve, estimator]
+    healthcheck:
+      <<: *health
+      test: [CMD, fabstaff, health, estimator]
+
+  planner:
+    <<: *service
+    command: [serve, planner]
+    healthcheck:
+      <<: *health
+      test: [CMD, fabstaff, health, planner]
+
+  notifier:
+    <<: *service
+    command: [serve, notifier]
+    healthcheck:
+      <<: *health
+      test: [CMD, fabstaff, health, notifier]
+
+volumes:
+  redis-data:
