@@ -1,0 +1,199 @@
+import json
+import os
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from fabstaff_cli import foundry
+from tests.builders import write_paper_folder
+from tests.datasets import dataset
+from tests.integration.system import (
+    COMMAND,
+    ENV,
+    eventually,
+    fabstaff,
+    free_port,
+    posts_of,
+    rebuild,
+)
+
+
+@pytest.fixture
+def paper(system, tmp_path):
+    return write_paper_folder(tmp_path, name=system.name)
+
+
+@contextmanager
+def running(*arguments):
+    process = subprocess.Popen(
+        [*COMMAND, *map(str, arguments)],
+        env=ENV,
+        stdout=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    with process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def read_until(process, text):
+    lines = []
+    for line in process.stdout:
+        lines.append(line)
+        if text in line:
+            return "".join(lines)
+    pytest.fail(f"no {text!r} in {lines}")
+
+
+def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path):
+    done = subprocess.run(
+        [*COMMAND, "demo"], env=ENV | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    for text in (
+        "Method: routes",
+        "Plan 1:",
+        "Because 00104 left",
+        "Because the product mix changed",
+    ):
+        assert text in done.stdout
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_services_and_the_offline_commands_give_the_same_answer(system, tmp_path):
+    fabstaff("example", tmp_path)
+    system.name = foundry.NAME
+    system.start()
+    assert "Plan 1 is out" in system.run("load", tmp_path)
+    for what in "forecast", "plan":
+        offline = json.loads(fabstaff(what, tmp_path, "--json"))
+        assert (
+            system.data(f"{what}s") == [offline] == [json.loads(system.run("show", what, "--json"))]
+        )
+
+
+def test_loading_a_changed_folder_gives_one_new_plan(system, paper):
+    system.start()
+    system.run("load", paper)
+    system.run("load", paper)
+    assert (len(system.data("plans")), len(system.data("diffs"))) == (2, 1)
+
+    (paper / "demand.csv").write_text("work_center,day,hours\nW5,2026-01-05,90\n")
+    (paper / "roster.csv").write_text("operator,qualified\nop1,W2|W5\n")
+    system.run("load", paper)
+    assert [len(plan["assignments"]) for plan in system.data("plans")] == [8, 8, 1]
+    assert system.data("forecasts")[-1]["work_centers"][0]["hours"] == [0] * 5
+
+
+def test_load_gives_up_without_services_and_can_be_run_again(system, paper):
+    assert "is not running. Start it with `fabstaff up`" in system.run("load", paper, status=1)
+    assert "has no plan yet" in system.run("show", status=1)
+    system.start()
+    assert "13,200 above the ideal" in system.run("load", paper)
+
+
+def test_a_folder_with_an_error_publishes_nothing(system, paper):
+    rows = ["time,work_center", *["2026-01-02 08:00,W1"] * 6000, "2026-13-02 08:00,W1"]
+    (paper / "moves.csv").write_text("\n".join(rows))
+    assert "moves.csv row 6002: time" in system.run("load", paper, status=1)
+    assert system.redis.keys() == []
+
+
+def test_a_folder_without_a_roster_loads_as_far_as_the_forecast(system, paper):
+    (paper / "roster.csv").unlink()
+    system.start()
+    assert "no plan until a roster comes" in system.run("load", paper)
+
+
+def test_roster_commands_show_their_diffs_and_watch_sees_them_too(system, paper):
+    system.start()
+    system.run("load", paper)
+    with running("watch", "--from-start", "--json", "--redis-url", system.url) as watch:
+        assert "Because op4 left" in system.run("roster", "leave", "op4")
+        joined = system.run("roster", "join", "[red]9", "--qualified", "W3", "--name", ":smile:")
+        assert "[red]9 :smile:" in joined
+        assert "Needs training" in system.run("roster", "withdraw", "[red]9", "W3")
+        assert "no longer needed" in system.run("roster", "qualify", "[red]9", "W3")
+        assert "changes no assignment" in system.run("roster", "qualify", "[red]9", "W3")
+        assert "roster was replaced" in system.run("roster", "replace", paper / "roster.csv")
+        diffs = system.data("diffs")
+        assert [json.loads(watch.stdout.readline()) for _ in diffs] == diffs
+    assert "Plan 7: 5 days from 2026-01-05" in system.run("show")
+
+
+def test_mistakes_get_a_message_and_change_nothing(system, paper):
+    system.start()
+    system.run("load", paper)
+    for arguments, message in [
+        (["roster", "leave", "op99"], "operator op99 is not on the roster"),
+        (["roster", "qualify", "op1", "w3"], 'Did you mean "W3"?'),
+        (["roster", "crew", "op1", "A"], 'crew "A", which is not in shifts.crews'),
+        (["roster", "replace", paper / "none.csv"], "No such file"),
+        (["mix", "set", "logic"], "PRODUCT=LOTS_PER_DAY"),
+        (["mix", "set", "logic=-1"], "lots_per_day: input should be greater"),
+        (["mix", "set", "logic=1", "--from", "soon"], "from: input should be a valid date"),
+        (["show", "--fab", "other"], 'has no fab "other"'),
+        (["serve", "planner"], "which fab?"),
+        (["plan", paper / "none"], "is not a folder"),
+        (["example", paper], "is not empty"),
+        (["show", "--redis-url", "localhost"], "write it as redis://HOST:PORT"),
+    ]:
+        assert message in system.run(*arguments, status=1)
+    assert len(system.data("plans")) == 1
+
+
+def test_an_unreachable_server_is_named_without_its_password():
+    port = free_port()
+    error = fabstaff("show", "--redis-url", f"redis://:secret@127.0.0.1:{port}", status=1)
+    assert f"cannot reach Redis at 127.0.0.1:{port}" in error
+    assert "secret" not in error
+
+
+def test_the_cost_table_is_the_papers(tmp_path):
+    lines = fabstaff("plan", write_paper_folder(tmp_path), "--costs").splitlines()
+    assert ["2", "38,400", "*24,000", "*26,400", "*24,000", "24,000"] in map(str.split, lines)
+
+
+def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path):
+    folder, port = write_paper_folder(tmp_path / "fab"), free_port()
+    up = "up", folder, "--port", port, "--data-dir", tmp_path / "data"
+    url = f"redis://127.0.0.1:{port}"
+    with running(*up) as first:
+        assert "Plan 1 is out" in read_until(first, "Running on")
+        fabstaff("roster", "leave", "op4", "--redis-url", url)
+        assert "another `fabstaff up` is using" in fabstaff(*up, status=1)
+        children = psutil.Process(first.pid).children()
+        os.killpg(first.pid, signal.SIGINT)  # as Ctrl-C does
+        assert first.wait(60) == 0
+        assert [child.is_running() for child in children] == [False] * 4
+    with running(*up) as second:
+        assert "Resuming" in read_until(second, "Running on")
+        assert "Plan 3" in fabstaff("roster", "leave", "op5", "--redis-url", url)
+        assert len(json.loads(fabstaff("show", "--json", "--redis-url", url))["assignments"]) == 6
+
+
+def test_up_without_a_folder_serves_what_is_loaded_and_restarts_a_dead_service(system, paper):
+    with running("up", "--redis-url", system.url) as up:
+        assert "Plan 1 is out" in system.run("load", paper)
+        children = psutil.Process(up.pid).children()
+        next(child for child in children if "planner" in child.cmdline()).kill()
+        assert "Because op4 left" in system.run("roster", "leave", "op4")
+
+
+def test_mix_shift_from_load_to_diff(system):
+    folder = dataset("mix-shift")
+    system.name = "lvhm"
+    system.start()
+    assert "1,473,987 moves" in system.run("load", folder)
+    assert system.data("plans") == [json.loads(fabstaff("plan", folder, "--json"))]
+    assert "Because 00101 left" in system.run("roster", "leave", "00101")
+    assert "the product mix changed" in system.run("mix", "set", "part_3=20")
+    assert "the product mix changed" in system.run("mix", "replace", folder / "mix.csv")
+    eventually(lambda: len(system.data("diffs")) == 4)
+    assert rebuild(system.data("diffs")) == posts_of(system.data("plans")[-1])

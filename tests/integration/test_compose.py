@@ -1,0 +1,55 @@
+"""`pytest -m compose`: the image and docker-compose.yml, from load to diff."""
+
+import json
+import shutil
+import subprocess
+from uuid import uuid4
+
+import pytest
+
+from tests.builders import write_paper_folder
+from tests.datasets import ROOT
+from tests.integration.conftest import docker_answers
+from tests.integration.system import ENV, eventually, fabstaff, free_port
+
+pytestmark = pytest.mark.compose
+
+
+def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
+    if not docker_answers():
+        pytest.skip("no Docker engine answers")
+    port = free_port()
+    env = ENV | {
+        "FABSTAFF_FAB": "test",
+        "FABSTAFF_PORT": str(port),
+        "COMPOSE_PROJECT_NAME": f"fabstaff-test-{uuid4().hex[:8]}",
+    }
+    compose = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
+    server = "--redis-url", f"redis://127.0.0.1:{port}"
+
+    def run(*command):
+        return subprocess.check_output(command, cwd=ROOT, env=env, text=True)
+
+    def healthy_containers():
+        found = json.loads(run("docker", "inspect", *run(*compose, "ps", "-q").split()))
+        return all(each["State"]["Health"]["Status"] == "healthy" for each in found) and found
+
+    try:
+        run(*compose, "up", "-d", "--build")
+        containers = eventually(healthy_containers, seconds=180)
+        assert len(containers) == 4
+        for container in containers:
+            assert container["HostConfig"]["RestartPolicy"]["Name"] == "unless-stopped"
+            for bindings in (container["HostConfig"]["PortBindings"] or {}).values():
+                assert [binding["HostIp"] for binding in bindings] == ["127.0.0.1"]
+        assert run(*compose, "exec", "-T", "planner", "id", "-u").strip() != "0"
+        assert "13,200 above the ideal" in fabstaff("load", write_paper_folder(tmp_path), *server)
+
+        run(*compose, "down")
+        run(*compose, "up", "-d")
+        eventually(healthy_containers, seconds=180)
+        diff = fabstaff("roster", "leave", "op4", *server)
+        assert "Plan 2" in diff
+        assert "Because op4 left" in diff
+    finally:
+        run(*compose, "down", "--volumes", "--rmi", "local")

@@ -1,0 +1,31 @@
+"""`pytest -m packaging`. The git install takes what is committed, not the work tree."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.datasets import ROOT
+from tests.integration.system import ENV
+
+pytestmark = pytest.mark.packaging
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_the_demo_runs_from_an_installation_outside_the_checkout(source, tmp_path):
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, env=ENV, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    run(sys.executable, "-m", "venv", "venv")
+    if source == "wheel":
+        run("venv/bin/pip", "wheel", "--no-deps", ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    else:
+        package = f"git+{ROOT.as_uri()}"
+    run("venv/bin/pip", "install", "--no-compile", package)
+
+    assert "Because the product mix changed" in run("venv/bin/fabstaff", "demo")
+    (site,) = tmp_path.glob("venv/lib/*/site-packages")
+    assert not {"shared", "services", "tests"} & {path.name for path in site.iterdir()}
