@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
 import typer
 from platformdirs import user_data_path
 from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from redis import Redis, RedisError
-from redis.connection import parse_url
+from redis import ConnectionPool, Redis, RedisError
 from redis.exceptions import AuthenticationError, ResponseError
 
-from fabstaff.errors import FabstaffError, InputError, did_you_mean
+from fabstaff.errors import FabstaffError, InputError
 from fabstaff.fab.config import check_fab_name
+from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client import FabClient, fabs_on
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
@@ -44,15 +44,23 @@ class Settings(BaseSettings):
 
     @classmethod
     def overridden_by(cls, **options: object) -> Self:
-        return cls(**{name: value for name, value in options.items() if value is not None})  # type: ignore[arg-type]
+        given: dict[str, Any] = {name: v for name, v in options.items() if v is not None}
+        return cls(**given)
 
     @field_validator("redis_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
         try:
-            return url and parse_url(url) and url  # type: ignore[no-untyped-call]
-        except ValueError:
+            if url is not None:
+                ConnectionPool.from_url(url)
+        except (TypeError, ValueError):
             raise ValueError("write it as redis://HOST:PORT") from None
+        return url
+
+    @field_validator("log_level", "log_format", mode="before")
+    @classmethod
+    def _ignore_case(cls, word: str) -> str:
+        return word.lower()
 
     @field_validator("fab")
     @classmethod
@@ -91,12 +99,14 @@ def connect_to_fab(redis_url: str | None, fab: str | None) -> Iterator[FabClient
     """A client for a fab that the server already knows."""
     settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
     with connect(settings.url) as redis:
+        if settings.fab and redis.exists(CONFIG.key(settings.fab)):
+            yield FabClient(redis, settings.fab)
+            return
         fabs, where = fabs_on(redis), f"Redis at {address(settings.url)}"
         if not fabs:
             raise FabstaffError(f"{where} has no fab yet. Publish one with `fabstaff load DIR`.")
-        if settings.fab is None and len(fabs) > 1:
+        if settings.fab:
+            raise InputError(f'{where} has no fab "{settings.fab}", only: {", ".join(fabs)}')
+        if len(fabs) > 1:
             raise InputError(f"{where} has several fabs. Choose with --fab: {', '.join(fabs)}")
-        name = settings.fab or fabs[0]
-        if name not in fabs:
-            raise InputError(f'{where} has no fab "{name}".{did_you_mean(name, fabs)}')
-        yield FabClient(redis, name)
+        yield FabClient(redis, fabs[0])

@@ -55,6 +55,20 @@ def test_the_clock_closes_a_day_with_no_move_arriving(system):
     assert system.data("forecasts")[0]["start"] == str(soon.date() - timedelta(days=1))
 
 
+def test_a_busy_feed_does_not_keep_the_day_open(system):
+    system.start("estimator")
+    send_moves(system, steady(48, [-1]))
+    system.drain("moves")
+    soon = datetime.now(UTC) + timedelta(seconds=4)
+    system.configure(X, start=None, shifts={"day_starts": soon.time()})
+
+    def closed_while_moves_come():
+        send_moves(system, [{"time": datetime.now(UTC), "work_center": "X"}])
+        return str(soon.date()) in [forecast["start"] for forecast in system.data("forecasts")]
+
+    assert eventually(closed_while_moves_come)
+
+
 def test_a_new_config_applies_to_moves_already_received(system):
     system.start("estimator")
     send_moves(system, [{"time": m["time"], "tool": "ETCH-7"} for m in steady(48, range(-7, 0))])

@@ -93,6 +93,7 @@ MOVES, DEMAND, MIX = "time,work_center\n", "work_center,day,hours\n", "from,prod
         ("roster", "operator,qualified,crews\n", 'unknown column "crews". Did you mean "crew"?'),
         ("roster", "operator,skills\n", 'row 1: no column "qualified" among the headers'),
         ("roster", "operator,qualified,Operator\n", 'the column "operator" appears twice'),
+        ("roster", ROSTER + "1.23E+11,,\n", 'row 4: operator: "1.23E+11" was saved as a number'),
         ("roster", "", "roster.csv is empty"),
         ("roster", ROSTER.encode("big5"), "roster.csv is not UTF-8 text near"),
         ("roster", b"PK\x03\x04rest", "roster.csv is a workbook"),

@@ -88,6 +88,17 @@ def test_an_outage_changes_nothing(silent):
     assert [moves_at(center, result) for center in "XYZ"] == [near([24] * 7)] * 3
 
 
+def test_one_off_jobs_without_a_mix_are_forecast_from_history():
+    jobs = [move for day in PAST for move in lots(f"job{day}", ROUTE, 24, range(day, day + 1))]
+    result = forecast(A, jobs)
+    assert (result.method, moves_at("X", result)) == ("history", near([48] * 7))
+
+
+def test_a_log_that_is_short_against_the_waits_says_so():
+    moves = [move for move in lots("A", ROUTE[:2], 24, PAST) if move["time"] >= at(-5)]
+    assert "The log is short against the longest waits" in forecast(moves, mix=STEADY).warnings[0]
+
+
 def test_years_of_silence_leave_the_routes_and_the_mix():
     result = forecast(A, mix=[(0, "A", 10)], today=at(1000).date())
     assert moves_at("Z", result) == near([10] * 7)

@@ -19,6 +19,7 @@ Progress = Callable[[float], None]
 
 _BATCH = 5_000
 _DELIMITERS = ",;\t"
+_NAME_COLUMNS = "id", "lot", "operator", "product", "step", "tool", "work_center"
 _TITLE_LINES = 20  # a header may come after as many lines of other text
 
 
@@ -84,6 +85,8 @@ class Table(Generic[Row]):
                 if len(cells) != width:
                     cells = _fitted(cells, width, delimiter)
                 if record := {name: cell for i, name in columns if (cell := cells[i].strip())}:
+                    if "E+" in "".join(cells):
+                        _check_names(record)
                     if self.check:
                         self.check(record)
                     yield number, self.blank_means | record
@@ -125,6 +128,15 @@ class Table(Generic[Row]):
 def _column_name(cell: str) -> str:
     words = re.findall(r'[^\s_"-]+', cell.lower())
     return "_".join("center" if word == "centre" else word for word in words)
+
+
+def _check_names(record: dict[str, str]) -> None:
+    """A spreadsheet rounds long ids to 1.23E+11, which makes different ones the same."""
+    for column in _NAME_COLUMNS:
+        if re.fullmatch(r"\d+([.,]\d+)?E\+\d+", cell := record.get(column, "")):
+            raise ValueError(
+                f'{column}: "{cell}" was saved as a number. Export the column as text.'
+            )
 
 
 def _fitted(cells: list[str], width: int, delimiter: str) -> list[str]:

@@ -58,6 +58,6 @@ def _encoding(path: Path, head: bytes) -> str:
 def _not_unicode(path: Path, error: UnicodeError) -> InputError:
     near = ""
     if isinstance(error, UnicodeDecodeError):
-        line = error.object[error.object.rfind(b"\n", 0, error.start) + 1 : error.end + 10]
-        near = f' near "{line[-50:].decode("ascii", "replace").strip()}"'
+        line = error.object[max(0, error.start - 40) : error.end].splitlines()[-1]
+        near = f' near "{line.decode("ascii", "replace")}"'
     return InputError(f"{path.name} is not UTF-8 text{near}. Save it with the encoding UTF-8.")

@@ -18,6 +18,8 @@ from fabstaff.forecasting.rhythm import Floats, Rhythm
 from fabstaff.forecasting.routes import learn_routes
 from fabstaff.forecasting.trails import traced_moves
 
+_MOST_BORROWED = 0.1  # share of the starts
+
 
 @dataclass(frozen=True)
 class _Outlook:
@@ -118,6 +120,10 @@ def _follow_lots(
     # After a long silence, lots that started more than a history ago have left the fab.
     start_days = range(max(seen_until // DAY, days.start - len(seen)), days.stop)
     rates = start_rates(routes, schedule.mix, history.first_day, start_days)
+    # In a job shop most routes are borrowed. With no mix to follow, history does better.
+    borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.entries)
+    if not schedule.mix and borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values())):
+        return None
     moves = project(routes, rates, start_days, seen_until, history.centers)[:, -len(days) :]
     moves = rhythm.shape(moves + Rhythm.of(untraced, seen).level, np.array(days))
 
@@ -129,6 +135,8 @@ def _follow_lots(
         "The mix has no row for {}: starts go on at the recent rate.": unscheduled,
     }
     warnings = [doubt.format(list_some(products)) for doubt, products in doubts.items() if products]
+    if routes.short_sighted:
+        warnings.append("The log is short against the longest waits, so demand may be too low.")
     return _Outlook("routes", moves, estimated, warnings)
 
 

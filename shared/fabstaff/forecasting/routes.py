@@ -70,6 +70,8 @@ class Routes:
     """How long each of them was then seen not to move. In an outage it may have."""
     pioneers: dict[str, Ints]
     """For the other products, when each lot in progress was first seen."""
+    short_sighted: bool
+    """Whether the log is too short to tell a long wait from the end of a route."""
 
 
 def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
@@ -120,6 +122,7 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
         in_progress=in_progress,
         waited=np.maximum(out_of_sight - in_progress.time, 0),
         pioneers=pioneers,
+        short_sighted=sight.patience < sight.long_wait,
     )
 
 
@@ -137,8 +140,8 @@ class _Sight:
     """On which days a lot's first or last sighting is really its start or end."""
 
     def __init__(self, seen: Flags, hops: Ints) -> None:
-        long_wait = float(np.quantile(wait_of(hops), 0.999, overwrite_input=True))
-        self.patience = max(1, min(ceil(2 * long_wait / DAY), int(seen.sum()) // 3))
+        self.long_wait = float(np.quantile(wait_of(hops), 0.999, overwrite_input=True)) / DAY
+        self.patience = max(1, min(ceil(2 * self.long_wait), int(seen.sum()) // 3))
         """Days without a move after which a lot counts as gone."""
         self.days_after = seen[::-1].cumsum()[::-1] - seen
         days_before = seen.cumsum() - seen

@@ -52,7 +52,7 @@ class Worker:
         commit = Commit(acks=batch)
         if batch:
             await self._take(batch, commit)
-        elif not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
+        if not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
             self._owe([cause])
         if self.owes_output and await self._time_to_publish(len(batch.entries) if batch else 0):
             await self._publish(commit)
