@@ -1,6 +1,7 @@
 """The commands that run the services."""
 
 import json
+import sys
 from contextlib import ExitStack, suppress
 from enum import StrEnum
 from pathlib import Path
@@ -53,7 +54,8 @@ def up(
             url = stack.enter_context(embedded_server(settings.data_dir, port))
             say(f"Embedded server at {url}, with its data in {settings.data_dir}")
         redis = stack.enter_context(connect(url))
-        services = stack.enter_context(Services(url, settings.log_level))
+        watched = sys.stderr.isatty() and "log_level" not in settings.model_fields_set
+        services = stack.enter_context(Services(url, "warning" if watched else settings.log_level))
         if files:
             services.keep_running(files.fab.name)
             _load_if_new(FabClient(redis, files.fab.name), files)

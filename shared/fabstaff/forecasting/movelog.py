@@ -7,10 +7,11 @@ the config, and a corrected time zone or a new work center applies to the past a
 import json
 from array import array
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from hashlib import blake2b
 from itertools import repeat
-from operator import sub
+from operator import itemgetter, sub
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -57,6 +58,9 @@ class Codes(dict[_Value, int], Generic[_Value]):
         self.in_order.append(value)
         return code
 
+    def encode(self, values: Iterable[_Value]) -> Sequence[int]:
+        return array("I", list(map(self.__getitem__, values)))
+
 
 class MoveLog:
     def __init__(self) -> None:
@@ -93,34 +97,19 @@ class MoveLog:
         return added
 
     def pack(self, moves: Sequence[Move]) -> Records:
-        """Records to `add`."""
-
-        # This is the hot path of ingest, so each column is one pass that stays inside C.
-        def column(name: str) -> Iterator[Any]:
-            return map(dict.get, moves, repeat(name))  # type: ignore[arg-type]
-
-        def encode(codes: Codes[Any], values: Iterable[Any]) -> Sequence[int]:
-            return array("I", list(map(codes.__getitem__, values)))
-
-        times = list(column("time"))
-        fab_time = [time.tzinfo is None for time in times]
-        if any(fab_time) and not all(fab_time):
-            ages = [time - _EPOCH[naive] for time, naive in zip(times, fab_time, strict=True)]
-        else:
-            ages = list(map(sub, times, repeat(_EPOCH[any(fab_time)])))
+        """Records to `add`. This is the hot path of ingest, so its loops stay inside C."""
         records = np.zeros(len(moves), RECORD)
-        records["ms"] = array(
-            "q",
-            [age.days * MS_PER_DAY + age.seconds * 1000 + age.microseconds // 1000 for age in ages],
-        )
-        records["fab_time"] = bytearray(fab_time)
-        records["lot"] = encode(self.lots, column("lot"))
-        operations = zip(*map(column, Operation._fields), strict=True)
-        records["operation"] = encode(self._operations, operations)
-        if any(column("operator")):
-            records["operator"] = encode(self.operators, column("operator"))
-        if any(column("id")):
-            records["id"] = [_digest(move_id) if move_id else 0 for move_id in column("id")]
+        if not moves:
+            return records
+        columns, absent = _columns(moves), [None] * len(moves)
+        records["ms"], records["fab_time"] = _since_1970(columns["time"])
+        operations = zip(*(columns.get(name, absent) for name in Operation._fields), strict=True)
+        records["operation"] = self._operations.encode(operations)
+        for name, codes in ("lot", self.lots), ("operator", self.operators):
+            if name in columns:
+                records[name] = codes.encode(columns[name])
+        if "id" in columns:
+            records["id"] = [_digest(move_id) if move_id else 0 for move_id in columns["id"]]
         return records
 
     def unsaved_pages(self) -> dict[str, bytes]:
@@ -200,6 +189,27 @@ def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
 def join(*parts: Records) -> Records:
     # As bytes: numpy copies structured arrays field by field, many times slower.
     return np.concatenate([part.view(np.uint8) for part in parts]).view(RECORD)
+
+
+def _columns(moves: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:
+    names = list(moves[0])
+    if set(map(len, moves)) == {len(names)}:
+        with suppress(KeyError):  # nearly always, all moves have the same fields
+            return {name: list(map(itemgetter(name), moves)) for name in names}
+    return {name: [move.get(name) for move in moves] for name in set().union(*moves)}
+
+
+def _since_1970(times: Sequence[datetime]) -> tuple[Sequence[int], bool | list[bool]]:
+    """Each time in milliseconds, and whether it is fab time."""
+    fab_time: bool | list[bool]
+    try:
+        fab_time = times[0].tzinfo is None
+        ages = list(map(sub, times, repeat(_EPOCH[fab_time])))
+    except TypeError:  # some have an offset and some have none
+        fab_time = [time.tzinfo is None for time in times]
+        ages = [time - _EPOCH[time.tzinfo is None] for time in times]
+    ms = [age.days * MS_PER_DAY + age.seconds * 1000 + age.microseconds // 1000 for age in ages]
+    return array("q", ms), fab_time
 
 
 def _digest(move_id: str) -> int:

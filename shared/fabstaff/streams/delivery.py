@@ -19,6 +19,8 @@ from fabstaff.streams.worker import Worker
 
 log = structlog.get_logger()
 _broker_log = logging.getLogger(__name__)  # FastStream's own logger writes to stdout
+# A stop cancels the subscribers, which is no error: what they had read stays pending.
+_broker_log.addFilter(lambda r: not (r.exc_info and r.exc_info[0] is asyncio.CancelledError))
 
 _EAGER_SECONDS = 0.05  # between looks while an output is owed
 _IDLE_SECONDS = 0.25

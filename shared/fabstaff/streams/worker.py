@@ -20,6 +20,7 @@ from fabstaff.streams.store import Batch, Commit, Store
 log = structlog.get_logger()
 
 _REMEMBERED_EVENTS = 200
+_LOGGED_CAUSES = 8  # the latest; the event itself has them all
 _RETRY_SECONDS = 60
 
 
@@ -60,7 +61,7 @@ class Worker:
         if batch or commit.state or commit.outputs:
             await self._store.commit(commit)
         for event in commit.outputs:
-            log.info("published", type=event.type, event_id=event.id, causes=event.cause_ids)
+            _log_event("published", event)
 
     async def _take(self, batch: Batch, commit: Commit) -> None:
         for entry in batch.entries:
@@ -90,11 +91,11 @@ class Worker:
 
     def _handle_once(self, event: Event, digest: str) -> Cause | None:
         if digest in self._ledger.handled:
-            log.info("ignored a repeat", type=event.type, event_id=event.id)
+            _log_event("ignored a repeat", event)
             return None
         cause = self._service.handle(event)
         self._ledger.handled = [*self._ledger.handled, digest][-_REMEMBERED_EVENTS:]
-        log.info("handled", type=event.type, event_id=event.id, causes=event.cause_ids)
+        _log_event("handled", event)
         return cause
 
     def _owe(self, causes: list[Cause]) -> None:
@@ -133,11 +134,15 @@ class Worker:
                 f"failed: {_reason(error)}",
                 monotonic() + _RETRY_SECONDS,
             )
-            log.error("could not publish", reason=self._failure, causes=ids)
+            log.error("could not publish", reason=self._failure, causes=ids[-_LOGGED_CAUSES:])
             return
         if data is not None:
             commit.outputs.append(service.output.events[0].of(data, service.name, ids, because))
         self._ledger.causes = []
+
+
+def _log_event(what: str, event: Event) -> None:
+    log.info(what, type=event.type, event_id=event.id, causes=event.cause_ids[-_LOGGED_CAUSES:])
 
 
 def _reason(error: Exception) -> str:
