@@ -1,7 +1,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint bench install docs
+.PHONY: demo test lint bench docs
 
 demo: .venv/installed
 	@$(BIN)/fabstaff demo
@@ -18,10 +18,9 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
-install: .venv/installed
-
-docs: .venv/installed
+docs: .venv/installed-dev
 	$(BIN)/fabstaff asyncapi > docs/asyncapi.json
+	$(BIN)/python -m tests.docs
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
