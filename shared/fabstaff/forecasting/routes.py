@@ -80,7 +80,7 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
     Returns None unless some product was seen from end to end.
     """
     steps = Steps(history)
-    if not 0 < len(steps) < MOST_STEPS:
+    if not traced.any() or len(steps) >= MOST_STEPS:
         return None
     trails = Trails.of(history, traced, seen, steps)
     if not len(trails.hops):
