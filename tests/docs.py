@@ -17,7 +17,7 @@ def rows(model, prefix=""):
     for name, field in model.model_fields.items():
         inner = next(iter(get_args(field.annotation)), field.annotation)
         if isinstance(inner, type) and issubclass(inner, BaseModel):
-            yield from rows(inner, f"{name}.")
+            yield from rows(inner, f"{prefix}{name}.")
             continue
         if field.is_required():
             default = "required"

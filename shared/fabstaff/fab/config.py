@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from datetime import date, time
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Self
+from itertools import combinations
+from math import lcm
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
@@ -81,6 +83,14 @@ class Shifts(_Section):
         mark = pattern[(day - self.rotation_start).days % len(pattern)]
         return None if mark == DAY_OFF else int(mark) - 1
 
+    def overlap(self) -> str | None:
+        """Two crews that at some time work the same shift."""
+        for (one, first), (other, second) in combinations(self.crews.items(), 2):
+            days = range(lcm(len(first), len(second)))
+            if any(first[day % len(first)] == second[day % len(second)] != DAY_OFF for day in days):
+                return f"{one} and {other}"
+        return None
+
 
 class Costs(_Section):
     normal_shift: Price
@@ -105,6 +115,38 @@ class Qualifications(_Section):
 class Forecasting(_Section):
     history_days: int = Field(default=91, ge=7, le=366)
     """Days of moves, up to the latest, that the forecast learns from."""
+    use_model: Literal["auto", "always", "never"] = "auto"
+    """When to simulate the fab's model. `auto` does for a fab or product without history."""
+
+
+class Simulation(_Section):
+    replicates: int = Field(default=8, ge=1, le=200)
+    """Runs behind a forecast from the model. Each is a scenario."""
+    seed: int = 0
+    """Equal seeds give equal runs."""
+    warm_up_days: int | None = Field(default=None, ge=0, le=3660)
+    """Days run before any count. If not set, 0 for a model with initial lots, and otherwise
+    three times the longest route's processing time."""
+
+
+class Interference(_Section):
+    idle_tool_hour: Price | None = None
+    """Cost of a tool waiting an hour for an operator. If set, plans weigh it."""
+    tolerated_loss: float = Field(default=0.02, ge=0, le=1)
+    """Share of a bottleneck center's tool time that may go in waiting before a plan warns."""
+    bottleneck_load: float = Field(default=0.85, ge=0)
+    """A center is a bottleneck if the model loads one of its tool groups this much."""
+
+
+class Chore(_Section):
+    hours: Hours
+    """Operator time that a recurring task, such as a clean, takes each time."""
+    every_days: int = Field(ge=1, le=3660)
+    """Days from one time to the next."""
+    on: Day = date(2001, 1, 1)
+    """Any day on which it is done. The default is a Monday."""
+    name: Name | None = None
+    """For the reader."""
 
 
 class WorkCenter(_Section):
@@ -114,12 +156,21 @@ class WorkCenter(_Section):
     """Operator time that one move takes."""
     fixed_hours_per_day: Hours = 0
     """Operator time that a day takes whatever the moves."""
+    time_based: list[Chore] = []
+    administration_hours_per_shift: Hours = 0
+    """Operator time that each shift spends on hand-over and reports."""
     min_operators: int = Field(default=1, ge=0, le=10_000)
     """Fewest operators that each crew must have here."""
     training: Price | None = None
     """Cost of qualifying for this center, if it is not `costs.training`."""
     tools: list[Name] = []
     """Name patterns such as `ETCH-*`, for moves that name only the tool."""
+    machines: int | None = Field(default=None, ge=1, le=10_000)
+    """Tools that wait for these operators. The model's count if not set."""
+    bottleneck: bool | None = None
+    """Whether tool time lost here is output lost. Judged from the model if not set."""
+    idle_tool_hour: Price | None = None
+    """Its own cost of an idle tool-hour, if it is not `interference.idle_tool_hour`."""
 
 
 class Fab(_Section):
@@ -137,6 +188,8 @@ class Fab(_Section):
     costs: Costs
     qualifications: Qualifications = Qualifications()
     forecast: Forecasting = Forecasting()
+    simulation: Simulation = Simulation()
+    interference: Interference = Interference()
     work_centers: list[WorkCenter] = Field(min_length=1)
 
     @field_validator("timezone")
@@ -156,6 +209,13 @@ class Fab(_Section):
                 raise ValueError(f'"{name}" is listed twice among work_centers and unstaffed')
         return self
 
+    @model_validator(mode="after")
+    def _check_idle_cost(self) -> Self:
+        # Two crews on a shift share one queue of tools, so neither could be planned alone.
+        if any(map(self.idle_cost_at, self.work_centers)) and (pair := self.shifts.overlap()):
+            raise ValueError(f"idle_tool_hour needs one crew to a shift, but {pair} share one")
+        return self
+
     @property
     def center_ids(self) -> list[str]:
         return [center.id for center in self.work_centers]
@@ -166,6 +226,18 @@ class Fab(_Section):
 
     def training_at(self, center: WorkCenter) -> float:
         return self.costs.training if center.training is None else center.training
+
+    def idle_cost_at(self, center: WorkCenter) -> float:
+        own = center.idle_tool_hour
+        return (self.interference.idle_tool_hour or 0) if own is None else own
+
+    def hours_without_moves(self, center: WorkCenter, day: date) -> float:
+        """The paper's S(t), and administration."""
+        due = (
+            chore for chore in center.time_based if (day - chore.on).days % chore.every_days == 0
+        )
+        administration = center.administration_hours_per_shift * self.shifts.per_day
+        return center.fixed_hours_per_day + administration + sum(chore.hours for chore in due)
 
     def center_of_tool(self, tool: str) -> str | None:
         """The first work center with a pattern that matches the tool's name."""

@@ -10,9 +10,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError, explain
 from fabstaff.fab.config import Fab
+from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import LookAlikes, Move
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.schedule import DemandRow, MixRow
+from fabstaff.files.autosched import has_autosched, read_autosched
+from fabstaff.files.model import ROUTES, TOOLS, read_model
 from fabstaff.files.roster import QUALIFICATIONS, ROSTER, read_roster
 from fabstaff.files.table import Progress, Table
 from fabstaff.files.text import open_text
@@ -62,6 +65,17 @@ class FabFolder:
             if row.work_center not in centers:
                 raise InputError(f"{place}: demand for {self.fab.not_a_center(row.work_center)}")
         return _without_contradictions(rows)
+
+    def model(self) -> FabModel | None:
+        """From tools.csv and routes.csv, or else from AutoSched files."""
+        tools, routes = TOOLS.find(self._path), ROUTES.find(self._path)
+        if tools and routes:
+            return read_model(tools, routes, self.fab)
+        if only := tools or routes:
+            raise InputError(
+                f"{only.name} is half of a model, which needs tools.csv and routes.csv"
+            )
+        return read_autosched(self._path) if has_autosched(self._path) else None
 
     def moves(self, progress: Progress | None = None) -> Iterator[list[Move]]:
         """The moves, a few thousand at a time."""

@@ -1,0 +1,30 @@
+"""Time and chance.
+
+The fab runs on callbacks of SimPy timeouts and not on a process for each lot. A move then costs
+one event where a process with a resource needs three.
+"""
+
+from collections.abc import Callable
+from random import Random
+from typing import Any
+
+from simpy import Environment, Timeout
+
+from fabstaff.fab.model import Duration
+
+
+class Clock(Environment):
+    def __init__(self, seed: str) -> None:
+        super().__init__()
+        self.random = Random(seed)
+
+    def after(self, minutes: float, action: Callable[[Any], None], value: object = None) -> None:
+        """Call `action` with an event that holds the value."""
+        Timeout(self, minutes, value).callbacks.append(action)
+
+    def draw(self, duration: Duration) -> float:
+        if duration.exponential:
+            return duration.mean * self.random.expovariate(1)
+        if duration.spread:
+            return max(0, duration.mean + duration.spread * (2 * self.random.random() - 1))
+        return duration.mean

@@ -1,0 +1,45 @@
+"""A work center's operators, as a resource that tools wait for."""
+
+from collections import deque
+from collections.abc import Callable
+
+from fabstaff.simulation.clock import Clock
+from fabstaff.simulation.trial import Attendance
+
+
+class Operators:
+    """A run starts when an operator comes to it. The handling is part of the run's own time."""
+
+    def __init__(self, clock: Clock, attendance: Attendance, warm_up_minutes: float) -> None:
+        self._clock, self._attendance = clock, attendance
+        self._shift = -round(warm_up_minutes / attendance.shift_minutes)
+        self._calls = deque[tuple[float, int, Callable[[], None]]]()
+        self._on_duty = self._busy = 0
+        self.served, self.waited = 0, 0.0
+        self._change_shift(None)
+
+    def call(self, lots: int, start: Callable[[], None]) -> None:
+        self._calls.append((self._clock.now, lots, start))
+        self._serve()
+
+    def _serve(self) -> None:
+        clock = self._clock
+        while self._calls and self._busy < self._on_duty:
+            called, lots, start = self._calls.popleft()
+            self._busy += 1
+            self.served += 1
+            self.waited += clock.now - called
+            minutes = clock.random.gammavariate(lots, self._attendance.minutes_per_move)
+            clock.after(minutes, self._come_free)
+            start()
+
+    def _come_free(self, _: object) -> None:
+        self._busy -= 1
+        self._serve()
+
+    def _change_shift(self, _: object) -> None:
+        on_duty = self._attendance.on_duty
+        self._on_duty = on_duty[self._shift % len(on_duty)]
+        self._shift += 1
+        self._clock.after(self._attendance.shift_minutes, self._change_shift)
+        self._serve()

@@ -1,0 +1,55 @@
+"""Runs of one trial, on all cores. Each has its own seed, so the number of cores changes nothing."""
+
+import os
+import signal
+from collections.abc import Callable
+from contextlib import closing
+
+from fabstaff.simulation.trial import Run, Trial
+
+Simulate = Callable[[Trial, int], list[Run]]
+"""Gives that many runs of a trial."""
+
+
+class Replicates:
+    """Starts the runs in other processes and returns at once."""
+
+    def __init__(self, trial: Trial, count: int, cores: int | None = None) -> None:
+        import loky  # unlike multiprocessing, it needs no `__main__` guard in the caller's script
+
+        self.request = trial, count
+        workers = min(count, cores or loky.cpu_count())
+        self._pool = loky.ProcessPoolExecutor(workers, initializer=_step_back)
+        self._futures = [self._pool.submit(_run, trial, number) for number in range(count)]
+
+    def done(self) -> bool:
+        return all(future.done() for future in self._futures)
+
+    def runs(self, progress: Callable[[float], None] | None = None) -> list[Run]:
+        """Waits for them, and lets the processes go."""
+        runs = []
+        with closing(self):
+            for future in self._futures:
+                runs.append(future.result())
+                if progress:
+                    progress(len(runs) / len(self._futures))
+        return runs
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=not self.done())
+
+
+def simulate(trial: Trial, count: int) -> list[Run]:
+    return Replicates(trial, count).runs()
+
+
+def _step_back() -> None:
+    """Leave Ctrl-C to the parent, and the processor to a service that has events to handle."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.nice(5)
+
+
+def _run(trial: Trial, replicate: int) -> Run:
+    from fabstaff.simulation.floor import Floor  # only these processes need SimPy
+
+    return Floor(trial, replicate).run()
