@@ -4,9 +4,16 @@ from datetime import UTC, date, datetime
 from time import monotonic
 
 from fabstaff.events.envelope import Event
-from fabstaff.events.inputs import DemandSupplied, FabConfigured, MixChanged, MovesCompleted
+from fabstaff.events.inputs import (
+    DemandSupplied,
+    FabConfigured,
+    MixChanged,
+    ModelSupplied,
+    MovesCompleted,
+)
 from fabstaff.fab.calendar import today
 from fabstaff.fab.config import Fab
+from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import Schedule
 from fabstaff.forecasting.estimate import make_forecast
 from fabstaff.forecasting.forecast import Forecast
@@ -14,6 +21,7 @@ from fabstaff.forecasting.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
 from fabstaff.streams.service import Cause, Due, Service, State
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
+from fabstaff_estimator.simulator import BackgroundSimulator
 
 _QUIET_SECONDS = 1  # a burst is over when nothing has changed for this long
 _QUIET_SECONDS_WITHOUT_DATA = 5  # a forecast of nothing would still set the first assignments
@@ -25,6 +33,7 @@ _TRICKLE_SECONDS = 300  # past that, late moves alone give a forecast this often
 class _State(State):
     fab: Fab | None = None
     schedule: Schedule = Schedule()
+    model: FabModel | None = None
     forecast_start: date | None = None
 
 
@@ -38,6 +47,7 @@ class Estimator(Service):
         self._state = _State.restore(stored)
         self._log = MoveLog.from_pages(stored)
         self._intake = Intake(self._log)
+        self._simulator = BackgroundSimulator()
         self._forecast_times = deque[float](maxlen=_PROMPT_FORECASTS_AN_HOUR)
 
     def handle(self, event: Event) -> Cause | None:
@@ -51,6 +61,9 @@ class Estimator(Service):
             case DemandSupplied(data=demand):
                 state.schedule = state.schedule.with_demand(demand.rows, replace=demand.replace)
                 return Cause.of(event, "demand was supplied")
+            case ModelSupplied(data=model):
+                state.model = model
+                return Cause.of(event, "a model of the fab was supplied")
             case FabConfigured():
                 state.fab = self.own_config(event)
                 return Cause.of(event, "the settings were published")
@@ -70,6 +83,8 @@ class Estimator(Service):
         return None if self._state.fab else "the fab's settings"
 
     def ready(self, due: Due) -> bool:
+        if self._simulator.busy:
+            return False
         busy = sum(monotonic() - time < 3600 for time in self._forecast_times)
         if (
             busy == _PROMPT_FORECASTS_AN_HOUR
@@ -77,7 +92,7 @@ class Estimator(Service):
             and not self.watch_clock(datetime.now(UTC))
         ):
             return due.since_first >= _TRICKLE_SECONDS
-        has_data = len(self._log) or self._state.schedule.demand
+        has_data = len(self._log) or self._state.schedule.demand or self._state.model
         quiet = _QUIET_SECONDS if has_data else _QUIET_SECONDS_WITHOUT_DATA
         return due.since_last >= quiet or due.since_first >= _LONGEST_BURST_SECONDS
 
@@ -85,10 +100,15 @@ class Estimator(Service):
         state = self._state
         assert state.fab
         start = today(state.fab, datetime.now(UTC))
-        forecast = make_forecast(state.fab, self._log, state.schedule, start)
+        forecast = make_forecast(
+            state.fab, self._log, state.schedule, start, state.model, self._simulator
+        )
         state.forecast_start = start
         self._forecast_times.append(monotonic())
         return forecast
+
+    def close(self) -> None:
+        self._simulator.close()
 
     def take_changes(self) -> dict[str, bytes]:
         return self._state.take_changes() | self._log.unsaved_pages()

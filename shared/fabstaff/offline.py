@@ -1,37 +1,71 @@
 """A folder's forecast and plan without a server. The services give the same answers."""
 
 from datetime import UTC, datetime
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from fabstaff.errors import InputError
 from fabstaff.fab.calendar import today
+from fabstaff.fab.roster import Roster
 from fabstaff.fab.schedule import Schedule
 from fabstaff.files.folder import FabFolder
 from fabstaff.files.table import Progress
 from fabstaff.forecasting.estimate import make_forecast
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.staffing.flow import assign
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
+from fabstaff.staffing.problem import Solver
 
 
 def forecast(folder: str | PathLike[str], *, progress: Progress | None = None) -> Forecast:
     """Forecast a fab folder. `progress` is told the share of the moves read so far."""
-    return _forecast(FabFolder(Path(folder)), progress)
+    return Inputs(Path(folder), progress).forecast()
 
 
-def plan(folder: str | PathLike[str], *, progress: Progress | None = None) -> Plan:
-    """Plan a fab folder. `progress` is told the share of the moves read so far."""
-    files = FabFolder(Path(folder))
-    if (roster := files.roster()) is None:
-        raise InputError(f"{folder} has no roster.csv, and a plan needs people")
-    return make_plan(files.fab, roster, _forecast(files, progress))[0]
+def plan(
+    folder: str | PathLike[str],
+    *,
+    model: Literal["optimal", "paper"] = "optimal",
+    progress: Progress | None = None,
+) -> Plan:
+    """Plan a fab folder, by the min-cost flow or by the paper's programs."""
+    if model not in ("optimal", "paper"):
+        raise InputError(f'model must be "optimal" or "paper" (got "{model}")')
+    solver: Solver = assign
+    if model == "paper":
+        from fabstaff.staffing.paper import PaperSolver  # nothing else needs the MIP solver
+
+        solver = PaperSolver()
+    return Inputs(Path(folder), progress).plan(solver)
 
 
-def _forecast(files: FabFolder, progress: Progress | None) -> Forecast:
-    schedule = Schedule(mix=files.mix() or [], demand=files.demand() or [])
-    log = MoveLog()
-    for moves in files.moves(progress):
-        log.add(log.pack(moves))
-    return make_forecast(files.fab, log, schedule, today(files.fab, datetime.now(UTC)))
+class Inputs:
+    """What a folder holds, each part read once and only if it is needed."""
+
+    def __init__(self, folder: Path, progress: Progress | None = None) -> None:
+        self._folder, self.files, self._progress = folder, FabFolder(folder), progress
+        self.fab = self.files.fab
+        self.today = today(self.fab, datetime.now(UTC))
+        self.schedule = Schedule(mix=self.files.mix() or [], demand=self.files.demand() or [])
+
+    @cached_property
+    def log(self) -> MoveLog:
+        log = MoveLog()
+        for moves in self.files.moves(self._progress):
+            log.add(log.pack(moves))
+        return log
+
+    def roster(self) -> Roster:
+        if (roster := self.files.roster()) is None:
+            raise InputError(f"{self._folder} has no roster.csv, and a plan needs people")
+        return roster
+
+    def forecast(self) -> Forecast:
+        return make_forecast(self.fab, self.log, self.schedule, self.today, self.files.model())
+
+    def plan(self, solver: Solver = assign) -> Plan:
+        return make_plan(self.fab, self.roster(), self.forecast(), solver=solver)[0]

@@ -33,7 +33,7 @@ def test_one_position_goes_from_each_of_the_first_two_centers(plan):
 
 
 def test_the_shortage_costs_13200(plan):
-    assert plan.cost.model_dump(exclude={"reassignment"}) == {
+    assert plan.cost.model_dump(exclude={"reassignment", "idle"}) == {
         "normal": 96000,
         "overtime": 43200,
         "training": 3600,

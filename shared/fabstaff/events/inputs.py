@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from fabstaff.events.envelope import Event
 from fabstaff.fab.config import Fab
+from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import Move
 from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.schedule import DemandRow, MixRow
@@ -74,6 +75,13 @@ class DemandSupplied(Event):
 
     type: Literal["fabstaff.demand.supplied"]
     data: Rows[DemandRow]
+
+
+class ModelSupplied(Event):
+    """The fab's tools and routes, whole, for simulation."""
+
+    type: Literal["fabstaff.model.supplied"]
+    data: FabModel
 
 
 class RosterReplaced(Event):

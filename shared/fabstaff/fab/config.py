@@ -224,6 +224,11 @@ class Fab(_Section):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
+    def with_runs(self, replicates: int | None = None, seed: int | None = None) -> Self:
+        given = {"replicates": replicates, "seed": seed}
+        changes = {name: value for name, value in given.items() if value is not None}
+        return self.model_copy(update={"simulation": self.simulation.model_copy(update=changes)})
+
     def training_at(self, center: WorkCenter) -> float:
         return self.costs.training if center.training is None else center.training
 

@@ -3,17 +3,20 @@
 from collections import Counter
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
+from pydantic.dataclasses import dataclass
 
 from fabstaff.errors import did_you_mean
 from fabstaff.fab.schedule import MixRow
-from fabstaff.fab.values import Model, Name
+from fabstaff.fab.values import VALUE_RULES, Model, Name
 
 Minutes = Annotated[float, Field(ge=0, le=100_000_000)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
-class Duration(Model):
+# Duration and Step are read at every simulated move, and slots read faster than a model's fields.
+@dataclass(frozen=True, slots=True, config=VALUE_RULES)
+class Duration:
     mean: Minutes
     spread: Minutes = 0
     """The time is uniform within this much of the mean, unless it is exponential."""
@@ -60,7 +63,8 @@ class ToolGroup(Model):
     downtimes: list[Downtime] = []
 
 
-class Step(Model):
+@dataclass(frozen=True, slots=True, config=VALUE_RULES)
+class Step:
     name: Name
     tool_group: Name
     minutes: Duration
@@ -74,11 +78,11 @@ class Step(Model):
     setup_minutes: Minutes | None = None
     batch_family: Name | None = None
     """Steps of one family can share a run."""
-    batch_min_wafers: int = Field(default=0, ge=0)
-    batch_max_wafers: int = Field(default=0, ge=0)
+    batch_min_wafers: NonNegativeInt = 0
+    batch_max_wafers: NonNegativeInt = 0
     sampled: Share = 1
     """The share of lots that do this step."""
-    reworked: float = Field(default=0, ge=0, lt=1)
+    reworked: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of those that then go back to `rework_to`."""
     rework_to: Name | None = None
     transport: Duration | None = None
@@ -142,6 +146,8 @@ class FabModel(Model):
                 if group not in groups:
                     hint = did_you_mean(group, groups)
                     raise ValueError(f'{where} uses "{group}", which is not a tool group.{hint}')
+                if step.batch_family and step.batch_max_wafers < max(1, step.batch_min_wafers):
+                    raise ValueError(f"{where} needs a largest batch no smaller than its least")
                 if step.reworked and step.rework_to not in earlier:
                     raise ValueError(f"{where} is reworked from a step that is not before it")
         for lot in self.initial_lots:

@@ -32,7 +32,8 @@ Name = Annotated[
     ),
 ]
 # The lower bound stops a bare number, such as a spreadsheet's day count, from reading as 1970.
-Day = Annotated[date, Field(ge=date(1990, 1, 1), le=date(2999, 12, 31))]
+FIRST_DAY = date(1990, 1, 1)
+Day = Annotated[date, Field(ge=FIRST_DAY, le=date(2999, 12, 31))]
 Hours = Annotated[float, Field(ge=0, le=1_000_000)]
 Money = Annotated[float, PlainSerializer(_whole_if_possible)]
 Price = Annotated[Money, Field(ge=0, le=1_000_000_000)]

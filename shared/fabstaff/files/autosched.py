@@ -108,7 +108,7 @@ def _step(row: Row, product: str, transport: Duration | None) -> Step:
 def _tool_groups(
     sheets: Sheets, tools: dict[str, Row], products: list[Product]
 ) -> Iterator[ToolGroup]:
-    downtimes = _downtimes(sheets)
+    downtimes = _downtimes(sheets, tools)
     min_runs = {row.text("SETUP"): row.number("MINRUN", 0) for row in sheets.rows("setupgrp.txt")}
     changeovers = [
         Changeover(
@@ -136,7 +136,9 @@ def _tool_groups(
         yield group
 
 
-def _downtimes(sheets: Sheets) -> defaultdict[tuple[str, str], list[Downtime]]:
+def _downtimes(
+    sheets: Sheets, tools: dict[str, Row]
+) -> defaultdict[tuple[str, str], list[Downtime]]:
     """By the kind and name of what they are attached to."""
     calendars = {
         "down": {row.text("DOWNCALNAME"): row for row in sheets.rows("downcal.txt")},
@@ -161,7 +163,10 @@ def _downtimes(sheets: Sheets) -> defaultdict[tuple[str, str], list[Downtime]]:
                 by_wafers=basis.endswith("pieces"),
                 planned=planned,
             )
-        attached[row.choice("RESTYPE", "stnfam", "stngrp"), row.text("RESNAME")].append(downtime)
+        level, target = row.choice("RESTYPE", "stnfam", "stngrp"), row.text("RESNAME")
+        if all(tool.get(level.upper()) != target for tool in tools.values()):
+            raise InputError(f"{row.place}: {target} is not a {level.upper()} of any tool")
+        attached[level, target].append(downtime)
     return attached
 
 
@@ -181,17 +186,18 @@ def _due_after(row: Row) -> float | None:
 
 
 def _lot_types(product: str, orders: list[Row]) -> list[LotType]:
-    total = sum(map(_rate, orders)) or 1
-    return [
-        LotType(
-            name=order.text("LOT"),
-            share=_rate(order) / total,
-            wafers=int(order.number("PIECES")),
-            priority=int(order.number("PRIOR", 0)),
-            due_after=_due_after(order),
-        )
-        for order in orders
-    ] or [LotType(name=product, wafers=25)]
+    total, kinds = sum(map(_rate, orders)) or 1, []
+    for order in orders:
+        with order.blamed():
+            kind = LotType(
+                name=order.text("LOT"),
+                share=_rate(order) / total,
+                wafers=int(order.number("PIECES")),
+                priority=int(order.number("PRIOR", 0)),
+                due_after=_due_after(order),
+            )
+        kinds.append(kind)
+    return kinds or [LotType(name=product, wafers=25)]
 
 
 def _mix(product: str, orders: list[Row]) -> Iterator[MixRow]:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError, explain
-from fabstaff.fab.config import Fab
+from fabstaff.fab.config import Costs, Fab, WorkCenter
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import LookAlikes, Move
 from fabstaff.fab.roster import Roster
@@ -43,11 +43,15 @@ _Dated = TypeVar("_Dated", MixRow, DemandRow)
 class FabFolder:
     """Reads each file when asked. A table that the folder does not have reads as None."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, settings_optional: bool = False) -> None:
+        """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
         if not path.is_dir():
             raise InputError(f"{path} is not a folder. Name the folder that holds fab.toml.")
-        self._path = path
-        self.fab = _read_settings(path / "fab.toml")
+        self._path, settings = path, path / "fab.toml"
+        if settings_optional and has_autosched(path) and not settings.exists():
+            self.fab = _bare_settings(path.resolve().name, read_autosched(path))
+        else:
+            self.fab = _read_settings(settings)
 
     def roster(self) -> Roster | None:
         if path := ROSTER.find(self._path):
@@ -77,6 +81,13 @@ class FabFolder:
             )
         return read_autosched(self._path) if has_autosched(self._path) else None
 
+    def required_model(self) -> FabModel:
+        if (model := self.model()) is None:
+            raise InputError(
+                f"{self._path} has no model. Add tools.csv and routes.csv, or AutoSched files."
+            )
+        return model
+
     def moves(self, progress: Progress | None = None) -> Iterator[list[Move]]:
         """The moves, a few thousand at a time."""
         if path := MOVES.find(self._path):
@@ -98,6 +109,16 @@ def _without_contradictions(rows: list[tuple[_Dated, str]]) -> list[_Dated]:
             name, day = row.key
             raise InputError(f"{place}: {name} has another figure for {day} in {other_place}")
     return [row for row, _ in first.values()]
+
+
+def _bare_settings(name: str, model: FabModel) -> Fab:
+    return Fab(
+        name=name.replace("{", "(").replace("}", ")"),
+        start=min((row.since for row in model.mix), default=None),
+        horizon_days=1,
+        costs=Costs(normal_shift=0, overtime_shift=0, training=0),
+        work_centers=[WorkCenter(id=center) for center in model.machines_by_center()],
+    )
 
 
 def _read_settings(path: Path) -> Fab:

@@ -15,6 +15,7 @@ from fabstaff.fab.model import (
     LotType,
     Minutes,
     Product,
+    Share,
     Step,
     ToolGroup,
 )
@@ -57,6 +58,7 @@ class _Step(Model):
     setup: Name | None = None
     batch_family: Name | None = None
     batch_max_lots: int | None = Field(default=None, ge=1)
+    sampled: Share = 1
 
     @model_validator(mode="after")
     def _check_batch(self) -> Self:
@@ -74,6 +76,7 @@ class _Step(Model):
             setup=self.setup,
             batch_family=self.batch_family or own_family,
             batch_max_wafers=self.batch_max_lots or 0,
+            sampled=self.sampled,
         )
 
 
@@ -87,7 +90,7 @@ ROUTES = Table(
     "routes",
     TypeAdapter(list[_Step]),
     required=("product", "step", "tool_group", "minutes"),
-    optional=("setup", "batch_family", "batch_max_lots"),
+    optional=("setup", "batch_family", "batch_max_lots", "sampled"),
 )
 
 

@@ -1,63 +1,61 @@
-"""Putting a forecast together: choose the method, turn moves into hours, say what is doubtful."""
+"""Putting a forecast together: turn moves into hours, and say what is doubtful."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterator
 from datetime import date
 
 import numpy as np
 
 from fabstaff.errors import list_some
+from fabstaff.fab.calendar import days_from
 from fabstaff.fab.config import Fab
+from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting.coverage import DAY, WEEK
-from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport, Method
-from fabstaff.forecasting.history import History, LogReader
+from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
+from fabstaff.forecasting.history import LogReader
+from fabstaff.forecasting.modelled import Modelled
 from fabstaff.forecasting.movelog import MoveLog
-from fabstaff.forecasting.projection import project, start_rates
-from fabstaff.forecasting.rhythm import Floats, Rhythm
-from fabstaff.forecasting.routes import learn_routes
-from fabstaff.forecasting.trails import traced_moves
-
-_MOST_BORROWED = 0.1  # share of the starts
+from fabstaff.forecasting.outlook import look_ahead
+from fabstaff.forecasting.rhythm import Floats
+from fabstaff.simulation.replicates import Simulate, simulate
 
 
-@dataclass(frozen=True)
-class _Outlook:
-    method: Method
-    moves: Floats
-    """By work center and day."""
-    estimated_products: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def make_forecast(fab: Fab, log: MoveLog, schedule: Schedule, today: date) -> Forecast:
+def make_forecast(
+    fab: Fab,
+    log: MoveLog,
+    schedule: Schedule,
+    today: date,
+    model: FabModel | None = None,
+    run: Simulate = simulate,
+) -> Forecast:
     """Forecast the horizon from `today`. Equal input, in any order, gives an equal forecast."""
     reader = LogReader(log, fab, today)
-    history, horizon = reader.history(), fab.horizon_days
-    supplied = _supplied_hours(fab, schedule, today)
-    if history is None or not history.observed.any():
-        outlook = _without_history(supplied)
-        scenarios = np.empty((0, *supplied.shape))
-    else:
-        rhythm = Rhythm.of(history.daily_moves(), history.observed)
-        first = (today - history.first_day).days
-        days = range(first, first + max(horizon, WEEK))
-        outlook = _follow_lots(history, rhythm, schedule, days) or _repeat_history(rhythm, days)
-        scenarios = rhythm.scenarios(outlook.moves[:, :horizon])
+    history, supplied = reader.history(), _supplied_hours(fab, schedule, today)
+    fully_supplied = not np.isnan(supplied).any()
+    modelled = Modelled(fab, model, schedule.mix, today, run) if model else None
+    may_simulate = fab.forecast.use_model != "never" and not fully_supplied
+    outlook = look_ahead(fab, history, schedule, today, modelled if may_simulate else None)
+    demand_hours = demand_of(fab, today)
 
     def hours(moves: Floats) -> list[list[float]]:
-        daily = np.where(np.isnan(supplied), demand_hours(fab, moves).round(3), supplied)
-        return list(daily.tolist())
+        return list(np.where(np.isnan(supplied), demand_hours(moves).round(3), supplied).tolist())
 
-    moves = outlook.moves[:, :horizon].round(3)
-    report = reader.report(history)
-    fully_supplied = not np.isnan(supplied).any()
+    moves, report = outlook.moves.round(3), reader.report(history)
+    machines = model.machines_by_center() if model else Counter[str]()
+    tool_loads = modelled.tool_loads() if modelled else {}
+    scenarios = [] if outlook.scenarios is None else list(outlook.scenarios)
     return Forecast(
         start=today,
-        days=horizon,
+        days=fab.horizon_days,
         method="supplied" if fully_supplied else outlook.method,
         work_centers=[
-            CenterForecast(work_center=center, moves=daily_moves, hours=daily_hours)
+            CenterForecast(
+                work_center=center,
+                moves=daily_moves,
+                hours=daily_hours,
+                machines=machines.get(center),
+                tool_load=tool_loads.get(center),
+            )
             for center, daily_moves, daily_hours in zip(
                 fab.center_ids, moves.tolist(), hours(moves), strict=True
             )
@@ -69,17 +67,17 @@ def make_forecast(fab: Fab, log: MoveLog, schedule: Schedule, today: date) -> Fo
         warnings=[
             *([] if fully_supplied else outlook.warnings),
             *_doubts_about_history(fab, report, today),
-            *_doubts_about_settings(fab, schedule, moves),
+            *_doubts_about_settings(fab, schedule, model, moves),
         ],
     )
 
 
-def demand_hours(fab: Fab, moves: Floats) -> Floats:
-    """The paper's x(t): operator hours by work center and day."""
+def demand_of(fab: Fab, today: date) -> Callable[[Floats], Floats]:
+    """The paper's x(t): operator hours from moves, both by work center and day."""
+    days = days_from(today, fab.horizon_days)
     minutes = np.array([[center.minutes_per_move] for center in fab.work_centers])
-    fixed = np.array([[center.fixed_hours_per_day] for center in fab.work_centers])
-    hours: Floats = moves * minutes / 60 + fixed
-    return hours
+    other = np.array([[fab.hours_without_moves(c, day) for day in days] for c in fab.work_centers])
+    return lambda moves: moves * minutes / 60 + other
 
 
 def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:
@@ -91,53 +89,6 @@ def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:
         if row.work_center in index and 0 <= day < fab.horizon_days:
             hours[index[row.work_center], day] = row.hours
     return hours
-
-
-def _without_history(supplied: Floats) -> _Outlook:
-    warning = "No full day of moves is known, so demand not supplied is fixed hours only."
-    return _Outlook("none", np.zeros(supplied.shape), warnings=[warning])
-
-
-def _repeat_history(rhythm: Rhythm, days: range) -> _Outlook:
-    warning = (
-        "The forecast repeats recent weeks and does not follow the mix. That needs lot, product "
-        "and step on the moves, and lots seen both starting and finishing."
-    )
-    return _Outlook("history", rhythm.repeat(np.array(days)), warnings=[warning])
-
-
-def _follow_lots(
-    history: History, rhythm: Rhythm, schedule: Schedule, days: range
-) -> _Outlook | None:
-    """Forecast from routes, or None if the latest moves do not allow it."""
-    traced = traced_moves(history)
-    untraced = history.daily_moves(~traced)
-    seen = history.observed & (2 * untraced.sum(0) <= history.daily_moves().sum(0))
-    if not seen[history.observed][-1] or not (routes := learn_routes(history, traced, seen)):
-        return None
-
-    seen_until = max((int(np.flatnonzero(seen)[-1]) + 1) * DAY, int(history.time.max()))
-    # After a long silence, lots that started more than a history ago have left the fab.
-    start_days = range(max(seen_until // DAY, days.start - len(seen)), days.stop)
-    rates = start_rates(routes, schedule.mix, history.first_day, start_days)
-    # In a job shop most routes are borrowed. With no mix to follow, history does better.
-    borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.entries)
-    if not schedule.mix and borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values())):
-        return None
-    moves = project(routes, rates, start_days, seen_until, history.centers)[:, -len(days) :]
-    moves = rhythm.shape(moves + Rhythm.of(untraced, seen).level, np.array(days))
-
-    on_the_way = {product for product, lots in routes.pioneers.items() if len(lots)}
-    estimated = sorted(on_the_way | (rates.keys() - routes.entries.keys()))
-    unscheduled = sorted(rates.keys() - {row.product for row in schedule.mix})
-    doubts = {
-        "No whole route is known for {}: estimated from the other products.": estimated,
-        "The mix has no row for {}: starts go on at the recent rate.": unscheduled,
-    }
-    warnings = [doubt.format(list_some(products)) for doubt, products in doubts.items() if products]
-    if routes.short_sighted:
-        warnings.append("The log is short against the longest waits, so demand may be too low.")
-    return _Outlook("routes", moves, estimated, warnings)
 
 
 def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Iterator[str]:
@@ -152,9 +103,16 @@ def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Itera
         yield f"Left out {report.future_moves:,} move(s) dated after {today}."
 
 
-def _doubts_about_settings(fab: Fab, schedule: Schedule, moves: Floats) -> Iterator[str]:
+def _doubts_about_settings(
+    fab: Fab, schedule: Schedule, model: FabModel | None, moves: Floats
+) -> Iterator[str]:
     for center, daily in zip(fab.work_centers, moves, strict=True):
         if daily.any() and not center.minutes_per_move:
             yield f"{center.id} has moves but no minutes_per_move, so they need nobody."
     for name in sorted({row.work_center for row in schedule.demand} - set(fab.center_ids)):
         yield f"Left out the demand supplied for {fab.not_a_center(name)}"
+    if fab.forecast.use_model == "always" and not model:
+        yield "use_model is always, but the fab has no model."
+    modelled = model.machines_by_center().keys() if model else set()
+    for name in sorted(modelled - {*fab.center_ids, *fab.unstaffed}):
+        yield f"Left out the model's tools in {fab.not_a_center(name)}"

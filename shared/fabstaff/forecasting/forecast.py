@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from fabstaff.fab.values import Day, Hours, Model, Name
 
-Method = Literal["routes", "history", "supplied", "none"]
+Method = Literal["routes", "history", "model", "supplied", "none"]
 
 
 class CenterForecast(Model):
@@ -15,6 +15,10 @@ class CenterForecast(Model):
     """Expected moves on each day."""
     hours: list[Hours]
     """Expected operator hours on each day."""
+    machines: int | None = Field(default=None, ge=1)
+    """In the fab's model."""
+    tool_load: float | None = None
+    """In the fab's model, the share of its uptime that the mix asks of the busiest tool group."""
 
 
 class LastWorked(Model):
@@ -42,13 +46,13 @@ class Forecast(Model):
     start: Day
     days: int = Field(ge=1, le=366)
     method: Method = "supplied"
-    """`routes` follows lots and the mix, `history` repeats recent weeks, `supplied` is demand
-    given for every center and day, and `none` is fixed hours for want of moves."""
+    """`routes` follows lots and the mix, `history` repeats recent weeks, `model` is simulated,
+    `supplied` is demand given for every center and day, and `none` has no moves to go by."""
     work_centers: list[CenterForecast]
     scenarios: list[dict[Name, list[Hours]]] = Field(default=[], max_length=200)
     """Equally likely courses of each center's daily hours. Empty when nothing varies."""
     estimated_products: list[Name] = []
-    """Products without a known route, which borrow the routes of the others."""
+    """Products without a learnt route. They are simulated, or borrow the routes of others."""
     history: HistoryReport = HistoryReport()
     last_worked: list[LastWorked] = []
     """The latest move of each operator at each center, which keeps qualifications alive."""

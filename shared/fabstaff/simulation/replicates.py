@@ -1,4 +1,4 @@
-"""Runs of one trial, on all cores. Each has its own seed, so the number of cores changes nothing."""
+"""Runs of one trial, on all cores. Each has its own seed, so their number changes nothing."""
 
 import os
 import signal

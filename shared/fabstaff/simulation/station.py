@@ -61,7 +61,7 @@ class Station:
         operators: Operators | None,
         finish: Callable[[Lot], None],
     ) -> None:
-        self.group = group
+        self.group, self._handling = group, group.handling_minutes
         self._clock, self._operators, self._finish = clock, operators, finish
         self._queues: dict[_Kind, _Queue] = {}
         self._arrivals = count()
@@ -155,7 +155,7 @@ class Station:
         step = lead.stop.step
         setup = self._set_up(machine, step) if step.setup else 0
         minutes = clock.draw(step.minutes)
-        takes, holds = step.minutes_for(lead.wafers, minutes, self.group.handling_minutes)
+        takes, holds = step.minutes_for(lead.wafers, minutes, self._handling)
         self.minutes_busy += setup + holds
         if self._by_wafers:
             self._wear(machine, sum(lot.wafers for lot in lots))

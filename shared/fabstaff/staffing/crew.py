@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from datetime import date
 
 from fabstaff.fab.config import Fab
-from fabstaff.staffing.cost import CostCurve, ticks
-from fabstaff.staffing.flow import Candidate, Center, assign
-from fabstaff.staffing.need import Duty, Ints
+from fabstaff.staffing.cost import ticks
+from fabstaff.staffing.demand import Demand
+from fabstaff.staffing.need import Duty
 from fabstaff.staffing.past import Standing
 from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, Staffing
+from fabstaff.staffing.problem import Candidate, Center, Problem, Solver
 
 _CURVE_MARGIN = 3  # positions past the staffing for which a plan gives C(p)
 _SHORTEST_CURVE = 6  # the paper's Table 3
@@ -19,35 +20,43 @@ class CrewPlan:
     """The best posts for a crew's members, and what follows from them."""
 
     def __init__(
-        self, fab: Fab, crew: str | None, duty: Duty, members: list[Standing], need: Ints
+        self,
+        fab: Fab,
+        crew: str | None,
+        duty: Duty,
+        members: list[Standing],
+        demands: dict[str, Demand],
+        solver: Solver,
     ) -> None:
-        """`need` is operator-shifts by work center, scenario and day."""
         self._fab, self._crew, self._duty, self._members = fab, crew, duty, members
         self._centers = {center.id: center for center in fab.work_centers}
-        self._curves = {
-            center: CostCurve.of(by_shift, fab.costs)
-            for center, by_shift in zip(self._centers, duty.need(need), strict=True)
-        }
-        self.posts = self._choose_posts(scenarios=need.shape[1])
+        self._expected, self._curves = {}, {}
+        for center, demand in demands.items():
+            self._expected[center], self._curves[center] = demand.during(duty, fab)
+        names = sorted(self._centers)  # so that the order in fab.toml breaks no tie
+        self.posts = [None if at is None else names[at] for at in solver(self._problem(names))]
         """Each member's center, in the order of the members."""
         self._assigned = Counter(self.posts)
 
     def _required(self, center: str) -> int:
         return self._centers[center].min_operators if len(self._duty) else 0
 
-    def _choose_posts(self, scenarios: int) -> list[str | None]:
+    def _problem(self, names: list[str]) -> Problem:
+        scenarios = self._curves[names[0]].scenarios
+
         # Savings are summed over the scenarios, so every other cost counts once for each.
         def price(money: float) -> int:
             return ticks(money) * scenarios
 
-        names = sorted(self._centers)  # so that the order in fab.toml breaks no tie
         index = {name: number for number, name in enumerate(names)}
-        overtime = ticks(self._fab.costs.overtime_shift)
         centers = [
             Center(
                 required=self._required(name),
-                savings=[overtime * shifts for shifts in self._curves[name].covered],
+                savings=self._curves[name].savings,
                 training=price(self._fab.training_at(self._centers[name])),
+                name=name,
+                p_star=self._curves[name].p_star(self._required(name)),
+                pay=self._curves[name].pay,
             )
             for name in names
         ]
@@ -60,8 +69,8 @@ class CrewPlan:
             return Candidate(tuple(sorted(qualified)), current, tuple(sorted(training)))
 
         candidates = [candidate(member) for member in self._members]
-        places = assign(candidates, centers, price(self._fab.costs.per_reassignment))
-        return [None if place is None else names[place] for place in places]
+        reassignment = price(self._fab.costs.per_reassignment)
+        return Problem(candidates, centers, reassignment, self._crew, units=price(1))
 
     def assignments(self) -> Iterator[Assignment]:
         for member, post in zip(self._members, self.posts, strict=True):
@@ -97,9 +106,9 @@ class CrewPlan:
         if (unfilled := self._required(center) - self._assigned[center]) > 0:
             yield Shortfall(work_center=center, crew=self._crew, operators=unfilled)
 
-    def overtime(self, center: str, need: Ints, days: list[date]) -> Iterator[Overtime]:
-        """The overtime at a center for a need in operator-shifts by day."""
-        short = self._duty.need(need) - self._assigned[center]
+    def overtime(self, center: str, days: list[date]) -> Iterator[Overtime]:
+        """The overtime at a center on the expected demand."""
+        short = self._expected[center] - self._assigned[center]
         shifts = zip(
             self._duty.day.tolist(), self._duty.shift.tolist(), short.tolist(), strict=True
         )
@@ -118,6 +127,9 @@ class CrewPlan:
 
     def overtime_pay(self) -> float:
         return sum(curve.overtime(self._assigned[name]) for name, curve in self._curves.items())
+
+    def idle_cost(self) -> float:
+        return sum(curve.idle(self._assigned[name]) for name, curve in self._curves.items())
 
     def ideal_cost(self) -> float:
         """The sum of C(p*)."""

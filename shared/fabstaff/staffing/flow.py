@@ -11,45 +11,24 @@ That is what the paper's ordering constraints and its three cases are for.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby, islice, repeat
-from typing import NamedTuple
 
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from fabstaff.staffing.need import Ints
-
-
-class Center(NamedTuple):
-    """A work center. Money is in whole units, here and below."""
-
-    required: int
-    """Positions to fill before any other, whatever they save."""
-    savings: Sequence[int]
-    """The overtime that each position saves, from the first. It never rises."""
-    training: int
-
-
-class Candidate(NamedTuple):
-    """An operator. Centers are given by index."""
-
-    qualified: tuple[int, ...]
-    current: int | None = None
-    training: tuple[tuple[int, int], ...] = ()
-    """(center, cost) wherever this operator's training is not at the center's rate."""
-
+from fabstaff.staffing.problem import Candidate, Center, Problem
 
 # Tail, head, capacity, money, and whether it is a required position, a move, a training.
 _Arc = tuple[int, int, int, int, bool, bool, bool]
 
 
-def assign(
-    candidates: Sequence[Candidate], centers: Sequence[Center], reassignment: int
-) -> list[int | None]:
+def assign(problem: Problem) -> list[int | None]:
     """Each candidate's center, or None for one who is not worth training for any.
 
     The result fills the most required positions, then costs least, then moves the fewest
     people, then trains the fewest.
     """
+    candidates, centers, reassignment, *_ = problem
     if not candidates:
         return []
     alike = defaultdict(list)

@@ -56,6 +56,20 @@ class Shortfall(Model):
     """Positions of `min_operators` that nobody fills."""
 
 
+class Interference(Model):
+    """Tools waiting for an operator at one work center, by the finite-source queue."""
+
+    work_center: Name
+    machines: int
+    wait_minutes: float
+    """On average, each time a tool calls."""
+    capacity_lost: float
+    """The share of the tools' time."""
+    bottleneck: bool
+    too_much: bool
+    """A bottleneck that loses more than `interference.tolerated_loss`."""
+
+
 class PlanCost(Model):
     normal: Money
     overtime: Money
@@ -64,9 +78,11 @@ class PlanCost(Model):
     total: Money
     """`normal` + `overtime` + `training`."""
     above_ideal: Money
-    """`total` less the sum of C(p*)."""
+    """`total` and `idle` less the sum of C(p*)."""
     reassignment: Money = 0
     """What this plan's moves weighed in the choice. It is not paid out, so not in `total`."""
+    idle: Money = 0
+    """The tools' waiting at `idle_tool_hour`. It is in C(p), and not in `total`."""
 
 
 class Plan(Model):
@@ -80,4 +96,5 @@ class Plan(Model):
     shortfalls: list[Shortfall]
     cost: PlanCost
     unassigned: list[Unassigned] = []
+    interference: list[Interference] = []
     warnings: list[str] = []

@@ -19,6 +19,7 @@ class Reasons:
         self._cause = f"Because {because}:" if before else "First plan:"
         self._levels = {(level.work_center, level.crew): level for level in after.staffing}
         self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
+        self._saved = "overtime and idle tools" if after.cost.idle else "overtime"
         self._vacated = _vacated_posts(before, after)
 
     def for_post(self, was: Assignment | None, now: Assignment) -> str:
@@ -38,7 +39,7 @@ class Reasons:
     def _worth(self, was: Assignment | None, now: Assignment) -> str:
         level = self._levels.get((now.work_center, now.crew))
         saves = level.last_position_saves if level else 0
-        worth = f"The position saves {money(saves)} in overtime {self._horizon}"
+        worth = f"The position saves {money(saves)} in {self._saved} {self._horizon}"
         if level and level.assigned <= level.min_operators:
             return f"{worth}, and the center must have {level.min_operators}."
         if not saves:

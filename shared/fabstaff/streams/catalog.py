@@ -94,7 +94,7 @@ class Stream(Generic[E]):
 
 CONFIG = Stream("config", inputs.FabConfigured)
 MOVES = Stream("moves", inputs.MovesCompleted)
-MIX: Stream[Event] = Stream("mix", inputs.MixChanged, inputs.DemandSupplied)
+MIX: Stream[Event] = Stream("mix", inputs.MixChanged, inputs.DemandSupplied, inputs.ModelSupplied)
 ROSTER: Stream[Event] = Stream("roster", *get_args(inputs.RosterEvent))
 FORECASTS = Stream("forecasts", outputs.ForecastPublished)
 PLANS = Stream("plans", outputs.PlanPublished)

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import signal
-from contextlib import suppress
+from contextlib import AsyncExitStack, closing, suppress
 from time import monotonic
 from typing import Any
 
@@ -57,14 +57,15 @@ async def serve(service: type[Service], redis_url: str, fab: str, stop: asyncio.
 
 async def _session(service: type[Service], redis_url: str, fab: str, stop: asyncio.Event) -> None:
     broker = RedisBroker(redis_url, logger=_broker_log, apply_types=False, graceful_timeout=None)
-    heartbeat = None
-    try:
+    async with AsyncExitStack() as stack:
+        stack.push_async_callback(broker.stop)
         redis: Any = await broker.connect()
         store = Store(redis, fab, service)
         await store.create_groups()
-        worker = await _restore(service, fab, store)
+        worker = stack.enter_context(closing(await _restore(service, fab, store)))
         inbox = Inbox(broker, store, fab, service)
         heartbeat = asyncio.create_task(_beat(store, worker))
+        stack.callback(heartbeat.cancel)
         async for batch in inbox.pending():
             await worker.step(batch)
         await broker.start()
@@ -72,10 +73,6 @@ async def _session(service: type[Service], redis_url: str, fab: str, stop: async
         await _work(worker, inbox, store, stop)
         heartbeat.cancel()
         await store.show_stopped()
-    finally:
-        if heartbeat:
-            heartbeat.cancel()
-        await broker.stop()
 
 
 async def _restore(service: type[Service], fab: str, store: Store) -> Worker:

@@ -65,6 +65,10 @@ class Due:
     since_last: float
 
 
+class NotYetError(Exception):
+    """`produce` has set off work in the background. Events go on until `ready` says it is done."""
+
+
 class Service(ABC):
     """A service does no I/O. Delivery calls it from one task, and stores what it changed."""
 
@@ -104,6 +108,9 @@ class Service(ABC):
     def ready(self, due: Due) -> bool:
         """Whether to publish now, or give more events the time to come."""
         return True
+
+    def close(self) -> None:  # noqa: B027
+        """Abandon any work in the background."""
 
     def own_config(self, event: FabConfigured) -> Fab:
         if event.data.name != self.fab_name:

@@ -14,7 +14,7 @@ from fabstaff.errors import InputError, explain, list_some
 from fabstaff.events.envelope import Event
 from fabstaff.events.outputs import EventRejected, Rejection
 from fabstaff.streams.catalog import FIELD, MOVES, Entry, Stream
-from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Due, Service, State
+from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Due, NotYetError, Service, State
 from fabstaff.streams.store import Batch, Commit, Store
 
 log = structlog.get_logger()
@@ -48,6 +48,9 @@ class Worker:
         if lacking := self._service.waiting_for():
             return f"is waiting for {lacking}"
         return self._failure if monotonic() < self._retry_at else ""
+
+    def close(self) -> None:
+        self._service.close()
 
     async def step(self, batch: Batch | None) -> None:
         commit = Commit(acks=batch)
@@ -128,6 +131,8 @@ class Worker:
         try:
             # In a thread, so that the heartbeat and the connections outlive a long computation.
             data = await asyncio.to_thread(service.produce, because)
+        except NotYetError:
+            return
         except Exception as error:
             # The causes stay owed. The input that puts this right can still come in.
             self._failure, self._retry_at = (

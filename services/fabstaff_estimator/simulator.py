@@ -1,0 +1,31 @@
+"""Simulating in other processes, so that the estimator goes on taking in moves."""
+
+from fabstaff.simulation.replicates import Replicates
+from fabstaff.simulation.trial import Run, Trial
+from fabstaff.streams.service import NotYetError
+
+
+class BackgroundSimulator:
+    """A `Simulate` that keeps its latest runs, and starts others if asked for another trial."""
+
+    def __init__(self) -> None:
+        self._latest: Replicates | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._latest is not None and not self._latest.done()
+
+    def __call__(self, trial: Trial, count: int) -> list[Run]:
+        if self._latest is None or self._latest.request != (trial, count):
+            self.close()
+            self._latest = Replicates(trial, count)
+            raise NotYetError
+        try:
+            return self._latest.runs()
+        except Exception:
+            self._latest = None  # so that the next attempt runs it again
+            raise
+
+    def close(self) -> None:
+        if self._latest:
+            self._latest.close()

@@ -1,0 +1,56 @@
+"""Moves from simulating the fab's model, as the paper forecasts them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from fabstaff.fab.config import Fab
+from fabstaff.fab.model import FabModel
+from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.values import FIRST_DAY
+from fabstaff.forecasting.rhythm import Floats
+from fabstaff.simulation.replicates import Simulate
+from fabstaff.simulation.trial import Trial, doubts, mean_loads, whole_mix
+
+
+@dataclass(frozen=True)
+class Modelled:
+    fab: Fab
+    model: FabModel
+    mix: list[MixRow]
+    today: date
+    simulate: Simulate
+
+    @property
+    def products(self) -> set[str]:
+        """Those with both a route and a rate."""
+        scheduled = {row.product for row in whole_mix(self.model, self.mix)}
+        return scheduled & {product.name for product in self.model.products}
+
+    def moves(self, running: set[str], only: list[str] | None = None) -> tuple[Floats, list[str]]:
+        """Moves by replicate, center and day, and any doubts about them.
+
+        A product that is `running` was made before its first row in the mix, so the warm-up
+        starts it at that row's rate. Any other ramps up from an empty line.
+        """
+        firsts = {row.product: row for row in reversed(whole_mix(self.model, self.mix))}
+        earlier = [
+            row.model_copy(update={"since": FIRST_DAY})
+            for product, row in firsts.items()
+            if product in running and not self.model.mix
+        ]
+        fab = self.fab
+        trial = Trial.of(fab, self.model, earlier + self.mix, self.today, fab.horizon_days)
+        runs = self.simulate(trial, fab.simulation.replicates)
+        moves = np.array([run.daily_moves(fab.center_ids, only) for run in runs], float)
+        return moves, doubts(trial, runs)
+
+    def tool_loads(self) -> dict[str, float]:
+        """For each center, the load on its busiest tool group over the horizon."""
+        mix, busiest = whole_mix(self.model, self.mix), dict[str, float]()
+        loads = mean_loads(self.model, mix, self.today, self.fab.horizon_days)
+        for group in self.model.tool_groups:
+            load = max(busiest.get(group.work_center, 0), round(loads[group.name], 4))
+            busiest[group.work_center] = load
+        return busiest

@@ -1,0 +1,50 @@
+"""What machine interference a plan leaves at each work center."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fabstaff.fab.calendar import days_from
+from fabstaff.fab.config import Fab
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.need import Ints, duties
+from fabstaff.staffing.plan import Interference, Plan
+from fabstaff.staffing.waiting import ToolQueue, machines_at
+
+
+def on_duty(fab: Fab, plan: Plan) -> dict[str, Ints]:
+    """For each center, the operators present by day and shift, overtime included."""
+    crews = [crew for crew in dict.fromkeys(level.crew for level in plan.staffing) if crew]
+    duty = duties(fab.shifts, days_from(plan.start, plan.days), crews)
+    present = {c: np.zeros((plan.days, fab.shifts.per_day), np.int64) for c in fab.center_ids}
+    for level in plan.staffing:
+        present[level.work_center][duty[level.crew].day, duty[level.crew].shift] += level.assigned
+    for extra in plan.overtime:
+        present[extra.work_center][(extra.day - plan.start).days, extra.shift] += extra.operators
+    return present
+
+
+def estimate_interference(fab: Fab, forecast: Forecast, plan: Plan) -> Iterator[Interference]:
+    """On the expected demand, for each center whose number of machines is known."""
+    demands = {demand.work_center: demand for demand in forecast.work_centers}
+    known = [(c, n) for c in fab.work_centers if (n := machines_at(c, demands[c.id]))]
+    present = on_duty(fab, plan) if known else {}
+    for center, machines in known:
+        demand, days = demands[center.id], days_from(plan.start, plan.days)
+        queue = ToolQueue.of(fab, center, machines, np.array(demand.hours), days)
+        waiting = queue.waiting(present[center.id])
+        lost = float(waiting.mean()) / machines
+        # Little's law, on the calls that the tools still make while they are not waiting.
+        serving = float((queue.load[:, None] * (1 - waiting / machines)).mean())
+        service_minutes = center.minutes_per_move / fab.shifts.availability
+        bottleneck = center.bottleneck
+        if bottleneck is None:
+            bottleneck = (demand.tool_load or 0) >= fab.interference.bottleneck_load
+        yield Interference(
+            work_center=center.id,
+            machines=machines,
+            wait_minutes=round(lost * machines / serving * service_minutes, 2) if serving else 0,
+            capacity_lost=round(lost, 4),
+            bottleneck=bottleneck,
+            too_much=bottleneck and lost > fab.interference.tolerated_loss,
+        )

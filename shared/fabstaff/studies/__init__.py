@@ -1,0 +1,1 @@
+"""Experiments on a fab: the replicate study, the check of interference, and the backtest."""

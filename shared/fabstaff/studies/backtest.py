@@ -1,0 +1,91 @@
+"""Forecasting from days in a fab's own past, and scoring that against what then happened."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+
+import numpy as np
+
+from fabstaff.errors import InputError
+from fabstaff.fab.config import Fab
+from fabstaff.fab.schedule import MixRow, Schedule
+from fabstaff.fab.values import Day, Model
+from fabstaff.forecasting.coverage import WEEK
+from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.forecasting.forecast import Method
+from fabstaff.forecasting.history import LogReader
+from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.forecasting.rhythm import LEVEL_DAYS, Floats
+
+_LEAST_HISTORY = 2 * WEEK
+_MOST_FORECASTS = 12
+
+
+class Errors(Model):
+    """Summed absolute error over summed actual moves."""
+
+    center_totals: float
+    center_days: float
+
+    @classmethod
+    def of(cls, pairs: list[tuple[Floats, Floats]]) -> "Errors":
+        """From pairs of forecast and actual moves, each by center and day."""
+        moves = sum(actual.sum() for _, actual in pairs)
+        totals = sum(abs((guess - actual).sum(1)).sum() for guess, actual in pairs)
+        days = sum(abs(guess - actual).sum() for guess, actual in pairs)
+        return cls(center_totals=round(totals / moves, 4), center_days=round(days / moves, 4))
+
+
+class Replay(Model):
+    start: Day
+    method: Method
+    forecast: Errors
+    trailing_mean: Errors
+
+
+class Backtest(Model):
+    days: int
+    replays: list[Replay]
+    forecast: Errors
+    """Of all replays together."""
+    trailing_mean: Errors
+
+
+def backtest(
+    fab: Fab,
+    log: MoveLog,
+    mix: list[MixRow],
+    today: date,
+    days: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Backtest:
+    """A forecast sees the moves before its start and the whole mix. Missing days are skipped."""
+    whole_year = fab.forecast.model_copy(update={"history_days": 366})
+    history = LogReader(log, fab.model_copy(update={"forecast": whole_year}), today).history()
+    seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)
+    if history is None or len(seen) < _LEAST_HISTORY + (days or WEEK):
+        needed = _LEAST_HISTORY + (days or WEEK)
+        raise InputError(f"a backtest needs {needed} days of moves, and there are {len(seen)}")
+    first, end = int(seen[_LEAST_HISTORY]), int(seen[-1]) + 1
+    days = days or min(fab.horizon_days, max(WEEK, (end - first) // 2))
+    starts = range(end - days, first - 1, -WEEK)[:_MOST_FORECASTS][::-1]
+
+    actual, replays, ours, means = history.daily_moves(), [], [], []
+    shortened = fab.model_copy(update={"horizon_days": days})
+    for number, start in enumerate(starts, start=1):
+        scored = seen[(seen >= start) & (seen < start + days)]
+        if actual[:, scored].any():
+            day = history.first_day + timedelta(days=start)
+            forecast = make_forecast(shortened, log, Schedule(mix=mix), day)
+            moves = np.array([center.moves for center in forecast.work_centers])
+            mean = actual[:, seen[seen < start][-LEVEL_DAYS:]].mean(1, keepdims=True)
+            ours.append((moves[:, scored - start], actual[:, scored]))
+            means.append((mean, actual[:, scored]))
+            errors = {"forecast": Errors.of(ours[-1:]), "trailing_mean": Errors.of(means[-1:])}
+            replays.append(Replay(start=day, method=forecast.method, **errors))
+        if progress:
+            progress(number / len(starts))
+    if not replays:
+        raise InputError("no move in the days to be scored is at one of the fab's work centers")
+    return Backtest(
+        days=days, replays=replays, forecast=Errors.of(ours), trailing_mean=Errors.of(means)
+    )

@@ -1,0 +1,73 @@
+"""Section 4.2 of the paper: how much does the plan depend on the luck of one simulation?"""
+
+from collections import Counter
+from itertools import combinations
+from math import dist, sqrt
+from statistics import fmean
+
+import numpy as np
+
+from fabstaff.fab.config import Fab
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.values import Model, Money
+from fabstaff.forecasting.forecast import CenterForecast, Forecast
+from fabstaff.staffing.plan import Plan, PlanCost
+from fabstaff.staffing.planning import make_plan
+
+
+class BestPlan(Model):
+    operators: list[int]
+    cost: PlanCost
+    """The mean over the replicates."""
+
+
+class Study(Model):
+    work_centers: list[str]
+    solutions: list[list[int]]
+    """For each replicate, the operators at each work center, all crews together."""
+    moves_per_day: float
+    distance_percentiles: dict[int, float]
+    """Of the Euclidean distance between two solutions. 1.41 is one operator elsewhere."""
+    identical: float
+    """The share of pairs of solutions."""
+    within_one_operator: float
+    best_plan: BestPlan
+    """The one plan that costs least across all the replicates."""
+    mean_replicate_cost: Money
+    """What each replicate's own plan costs on that replicate, which takes hindsight."""
+    warnings: list[str]
+
+
+def study_replicates(fab: Fab, roster: Roster, forecast: Forecast) -> Study:
+    """The forecast's scenarios are the replicates. There must be two or more."""
+
+    def plan_on(course: dict[str, list[float]]) -> Plan:
+        centers = [_with_hours(each, course[each.work_center]) for each in forecast.work_centers]
+        alone = forecast.model_copy(update={"work_centers": centers, "scenarios": []})
+        return make_plan(fab, roster, alone)[0]
+
+    def operators(plan: Plan) -> list[int]:
+        counts = Counter(post.work_center for post in plan.assignments)
+        return [counts[center] for center in fab.center_ids]
+
+    plans, best = list(map(plan_on, forecast.scenarios)), make_plan(fab, roster, forecast)[0]
+    solutions = list(map(operators, plans))
+    distances = np.array([dist(one, other) for one, other in combinations(solutions, 2)])
+    return Study(
+        work_centers=fab.center_ids,
+        solutions=solutions,
+        moves_per_day=round(sum(fmean(each.moves) for each in forecast.work_centers), 1),
+        distance_percentiles={
+            level: round(float(np.percentile(distances, level, method="inverted_cdf")), 2)
+            for level in range(10, 101, 10)
+        },
+        identical=round(float(np.mean(distances == 0)), 4),
+        within_one_operator=round(float(np.mean(distances <= sqrt(2) + 1e-9)), 4),
+        best_plan=BestPlan(operators=operators(best), cost=best.cost),
+        mean_replicate_cost=round(fmean(plan.cost.total for plan in plans), 2),
+        warnings=best.warnings,
+    )
+
+
+def _with_hours(center: CenterForecast, hours: list[float]) -> CenterForecast:
+    return center.model_copy(update={"hours": hours})
