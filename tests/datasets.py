@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from fabstaff.fab.config import Fab
-from fabstaff.forecasting.estimate import demand_hours
+from fabstaff.forecasting.estimate import demand_of
 from fabstaff.staffing.planning import make_plan
 from tests.builders import forecast_of
 from tests.oracle import price
@@ -41,7 +41,7 @@ def forecast_errors(forecast_moves, actual):
 
 def regret(fab, roster, forecast, actual):
     """How much more the plan costs on actual demand than the best plan in hindsight."""
-    hours = dict(zip(fab.center_ids, demand_hours(fab, actual).tolist(), strict=True))
+    hours = dict(zip(fab.center_ids, demand_of(fab, fab.start)(actual).tolist(), strict=True))
     truth = forecast_of(hours, start=forecast.start)
 
     def cost(basis):
@@ -49,3 +49,10 @@ def regret(fab, roster, forecast, actual):
         return price(fab, roster, truth, posts).total
 
     return float(cost(forecast) / cost(truth) - 1)
+
+
+def reference_moves(folder):
+    """Each area's mean daily moves in the first 60 days of SMT2020, by PySCFabSim."""
+    with (folder / "reference/daily_moves.csv").open() as file:
+        days = list(csv.DictReader(file))
+    return {area: np.mean([int(day[area]) for day in days]) for area in days[0] if area != "date"}

@@ -20,8 +20,9 @@ from fabstaff.streams.catalog import CONFIG, MIX, PLANS, stream_of
 from fabstaff.streams.client import FabClient
 from fabstaff_cli.loading import SOURCE
 from fabstaff_cli.settings import FabName, RedisUrl, connect_to_fab
+from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import say
-from fabstaff_cli.views import cost_line, diff_view, unassigned_view, warnings_view
+from fabstaff_cli.views import cost_line, diff_view, unassigned_view
 
 roster = typer.Typer(
     name="roster", help="Send a roster change and show the diff.", no_args_is_help=True

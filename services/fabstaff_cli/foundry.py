@@ -24,6 +24,14 @@ _ROUTES = {
     "power": (_GROW + _DOPE * 3 + ["Implant"] * 2) * 3 + _PATTERN,
 }
 _MEAN_HOURS = {"Litho": 3, "Etch": 2.5, "Diffusion": 6, "Implant": 2, "Metrology": 1}
+# Machines, minutes a run, and lots a run.
+_TOOLS = {
+    "Litho": (10, 55, 1),
+    "Etch": (14, 55, 1),
+    "Diffusion": (10, 240, 4),
+    "Implant": (9, 40, 1),
+    "Metrology": (3, 20, 1),
+}
 
 _CREW = [
     "Litho",
@@ -47,6 +55,21 @@ def write(folder: Path) -> None:
     _write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
     _write_table(folder / "roster.csv", "operator,crew,qualified", _roster())
     _write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
+    tools = ((center, center, machines, 168, 4) for center, (machines, *_) in _TOOLS.items())
+    _write_table(
+        folder / "tools.csv", "tool_group,work_center,machines,mtbf_hours,mttr_hours", tools
+    )
+    header = "product,step,tool_group,minutes,batch_family,batch_max_lots,sampled"
+    _write_table(folder / "routes.csv", header, _routes())
+
+
+def _routes() -> Iterator[tuple[object, ...]]:
+    for product, route in _ROUTES.items():
+        for number, center in enumerate(route, start=1):
+            _, minutes, lots = _TOOLS[center]
+            batch = (center, lots) if lots > 1 else ("", "")
+            sampled = _SAMPLED_AT_METROLOGY if center == "Metrology" else 1
+            yield product, number * 10, center, minutes, *batch, sampled
 
 
 def _roster() -> Iterator[tuple[str, str, str]]:

@@ -20,8 +20,9 @@ from fabstaff_cli.settings import (
     connect,
     connect_to_fab,
 )
+from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import say, say_json
-from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view, warnings_view
+from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
 
 LOAD_SECONDS = 900
 

@@ -13,6 +13,7 @@ from fabstaff.events.inputs import (
     DemandSupplied,
     FabConfigured,
     MixChanged,
+    ModelSupplied,
     Moves,
     MovesCompleted,
     RosterReplaced,
@@ -26,7 +27,7 @@ from fabstaff.streams.client import START, FabClient
 from fabstaff_cli.terminal import progress
 
 SOURCE = "cli"
-_MOVES_PER_EVENT = 1_000
+MOVES_PER_EVENT = 1_000
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ def _events_but_moves(folder: FabFolder) -> Iterator[Event]:
         yield MixChanged.of({"rows": mix, "replace": True}, SOURCE)
     if (demand := folder.demand()) is not None:
         yield DemandSupplied.of({"rows": demand, "replace": True}, SOURCE)
+    if model := folder.model():
+        yield ModelSupplied.of(model, SOURCE)
     if (roster := folder.roster()) is not None:
         yield RosterReplaced.of(roster, SOURCE)
     yield FabConfigured.of(folder.fab, SOURCE)
@@ -79,8 +82,8 @@ def _spool_moves(folder: FabFolder, spool: IO[bytes]) -> int:
     with progress("Reading moves") as tell:
         for moves in folder.moves(tell):
             count += len(moves)
-            for first in range(0, len(moves), _MOVES_PER_EVENT):
-                data = Moves.model_construct(moves=moves[first : first + _MOVES_PER_EVENT])
+            for first in range(0, len(moves), MOVES_PER_EVENT):
+                data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])
                 spool.write(MovesCompleted.of(data, SOURCE).model_dump_json().encode() + b"\n")
     return count
 

@@ -9,7 +9,7 @@ import typer
 from pydantic import ValidationError
 
 from fabstaff.errors import FabstaffError, explain
-from fabstaff_cli import changes, demo, live, offline, running
+from fabstaff_cli import changes, demo, live, offline, running, simulating, studies
 
 app = typer.Typer(
     help="Operator staffing and assignment for wafer fabs.",
@@ -29,6 +29,9 @@ def _register(panel: str, *commands: Callable[..., None] | typer.Typer) -> None:
 
 _register("Try it", demo.demo, demo.example)
 _register("Without a server", offline.forecast, offline.plan)
+_register(
+    "Put it to the test", studies.backtest, simulating.simulate, studies.study, studies.interference
+)
 _register("Run the system", running.up, running.serve, running.health, running.asyncapi)
 _register("With the system running", live.load, live.show, live.watch, changes.roster, changes.mix)
 

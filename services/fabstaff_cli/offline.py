@@ -1,18 +1,22 @@
 """The commands that need no server."""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
+from rich.console import RenderableType
 
 import fabstaff
+from fabstaff.errors import InputError
 from fabstaff_cli.settings import AsJson, Folder
+from fabstaff_cli.study_views import matrix_view
 from fabstaff_cli.terminal import progress, say, say_json
 from fabstaff_cli.views import costs_view, forecast_view, plan_view
 
 
 def forecast(folder: Folder, as_json: AsJson = False) -> None:
     """Forecast each work center's daily demand."""
-    with progress("Reading moves") as tell:
+    with progress("Forecasting") as tell:
         result = fabstaff.forecast(folder, progress=tell)
     if as_json:
         say_json(result)
@@ -20,15 +24,36 @@ def forecast(folder: Folder, as_json: AsJson = False) -> None:
         say(*forecast_view(result))
 
 
+class Model(StrEnum):
+    OPTIMAL = "optimal"
+    PAPER = "paper"
+
+
 def plan(
     folder: Folder,
     as_json: AsJson = False,
+    model: Annotated[
+        Model, typer.Option(help="The min-cost flow, or the paper's three programs.")
+    ] = Model.OPTIMAL,
     costs: Annotated[bool, typer.Option("--costs", help="Also print each center's C(p).")] = False,
+    matrix: Annotated[
+        bool, typer.Option("--matrix", help="Also print the paper's assignment matrix.")
+    ] = False,
 ) -> None:
     """Work out staffing levels and who goes where."""
-    with progress("Reading moves") as tell:
-        result = fabstaff.plan(folder, progress=tell)
+    if matrix and (as_json or model is not Model.PAPER):
+        raise InputError("--matrix goes with --model paper, and not with --json")
+    views: list[RenderableType] = []
+    with progress("Planning") as tell:
+        if matrix:
+            from fabstaff.offline import Inputs
+            from fabstaff.staffing.paper import PaperSolver
+
+            result = Inputs(folder, tell).plan(solver := PaperSolver())
+            views = [part for program in solver.programs for part in matrix_view(program)]
+        else:
+            result = fabstaff.plan(folder, model=model.value, progress=tell)
     if as_json:
         say_json(result)
     else:
-        say(*(costs_view(result) if costs else ()), *plan_view(result))
+        say(*(costs_view(result) if costs else ()), *views, *plan_view(result))

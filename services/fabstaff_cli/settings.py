@@ -30,6 +30,7 @@ FabName = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="Else FABSTAFF_FAB, else the only fab on the server."),
 ]
+Seed = Annotated[int | None, typer.Option(help="Else simulation.seed.")]
 Timeout = Annotated[float, typer.Option(min=0, help="Seconds to wait for the services' answer.")]
 
 

@@ -1,31 +1,31 @@
 """Forecasts, plans and diffs as tables for people."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
-from rich import box
 from rich.console import RenderableType
-from rich.table import Column, Table
 from rich.text import Text
 
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.diff import Diff
 from fabstaff.staffing.plan import Plan, Shortfall
 from fabstaff.staffing.reasons import money
+from fabstaff_cli.tables import heading, table, warnings_view
 
 _METHODS = {
     "routes": "lots in progress and scheduled starts, along the routes learnt from",
     "history": "recent weeks and their weekly pattern, from",
+    "model": "simulated from the tools, routes and mix; the log has",
     "supplied": "all demand was supplied; the log has",
     "none": "fixed and supplied hours only; the log has",
 }
 
 
 def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
-    yield _heading(f"Forecast for {forecast.days} days from {forecast.start}")
+    yield heading(f"Forecast for {forecast.days} days from {forecast.start}")
     how = f"{_METHODS[forecast.method]} {forecast.history.moves:,} moves"
     yield f"Method: {forecast.method} ({how}). Scenarios: {len(forecast.scenarios)}."
-    yield _table(
+    yield table(
         ["Work center", ">Moves a day", ">Hours a day", ">First day", ">Last day", ">Peak day"],
         (
             [
@@ -55,13 +55,13 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     for entry in plan.overtime:
         overtime[entry.work_center, entry.crew] += entry.operators
 
-    yield _heading(f"Plan {plan.version}: {plan.days} days from {plan.start}")
+    yield heading(f"Plan {plan.version}: {plan.days} days from {plan.start}")
     rows = []
     for level in plan.staffing:
         place = level.work_center, level.crew
         figures = level.p_star, level.assigned, overtime[place]
         rows.append([place[0], place[1] or "", *map(str, figures), " ".join(people[place])])
-    yield _table(["Work center", "Crew", ">p*", ">Assigned", ">Overtime shifts", "Operators"], rows)
+    yield table(["Work center", "Crew", ">p*", ">Assigned", ">Overtime shifts", "Operators"], rows)
     if any(post.needs_training for post in plan.assignments):
         yield "* needs training there"
     yield from unassigned_view(plan)
@@ -78,9 +78,10 @@ def unassigned_view(plan: Plan) -> Iterator[RenderableType]:
 
 def cost_line(plan: Plan) -> str:
     cost = plan.cost
+    idle = f", and idle tools {money(cost.idle)}" if cost.idle else ""
     return (
         f"Cost {money(cost.total)} = normal {money(cost.normal)} + overtime "
-        f"{money(cost.overtime)} + training {money(cost.training)}; "
+        f"{money(cost.overtime)} + training {money(cost.training)}{idle}; "
         f"{money(cost.above_ideal)} above the ideal."
     )
 
@@ -91,8 +92,8 @@ def costs_view(plan: Plan) -> Iterator[RenderableType]:
         levels = [level for level in plan.staffing if level.crew == crew]
         for first in range(0, len(levels), 7):
             some = levels[first : first + 7]
-            yield _heading(f"C(p){f' for crew {crew}' if crew else ''}, with p* marked")
-            yield _table(
+            yield heading(f"C(p){f' for crew {crew}' if crew else ''}, with p* marked")
+            yield table(
                 [">p", *(f">{level.work_center}" for level in some)],
                 (
                     [
@@ -112,9 +113,9 @@ def costs_view(plan: Plan) -> Iterator[RenderableType]:
 def diff_view(diff: Diff) -> Iterator[RenderableType]:
     sign = "+" if diff.cost_change >= 0 else "-"
     change = f" ({sign}{money(abs(diff.cost_change))})" if diff.previous_version else ""
-    yield _heading(f"Plan {diff.version} costs {money(diff.cost.total)}{change}")
+    yield heading(f"Plan {diff.version} costs {money(diff.cost.total)}{change}")
     if diff.changes:
-        yield _table(
+        yield table(
             ["Operator", "Crew", "From", "To", "Reason"],
             (
                 [
@@ -128,7 +129,7 @@ def diff_view(diff: Diff) -> Iterator[RenderableType]:
             ),
         )
     if diff.staffing:
-        yield _table(
+        yield table(
             ["Work center", "Crew", ">p*", ">Assigned"],
             (
                 [
@@ -143,11 +144,6 @@ def diff_view(diff: Diff) -> Iterator[RenderableType]:
     yield from _shortfalls_view(diff.shortfalls)
 
 
-def warnings_view(warnings: list[str]) -> Iterator[RenderableType]:
-    for warning in warnings:
-        yield Text(f"Warning: {warning}", style="yellow")
-
-
 def _shortfalls_view(shortfalls: list[Shortfall]) -> Iterator[RenderableType]:
     for short in shortfalls:
         place = short.work_center + (f", crew {short.crew}," if short.crew else "")
@@ -156,25 +152,3 @@ def _shortfalls_view(shortfalls: list[Shortfall]) -> Iterator[RenderableType]:
 
 def _step(old: int, new: int) -> str:
     return str(new) if old == new else f"{old} -> {new}"
-
-
-def _heading(text: str) -> Text:
-    return Text(text, style="bold")
-
-
-def _table(headers: list[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A header that starts with ">" is set right. A column with nothing in it is left out."""
-    rows = list(rows)
-    filled = [index for index in range(len(headers)) if any(row[index] for row in rows)]
-    columns = [
-        Column(
-            Text(header.removeprefix(">")),
-            justify="right" if header.startswith(">") else "left",
-            overflow="fold",
-        )
-        for header in (headers[index] for index in filled)
-    ]
-    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for row in rows:
-        table.add_row(*(Text(row[index]) for index in filled))
-    return table

@@ -6,10 +6,13 @@ import sys
 
 import pytest
 
-from tests.benchmarks import accuracy, ingest, latency, memory, solve
+from tests.benchmarks import accuracy, ingest, latency, memory, paper, simulation, solve, testbeds
 
 BENCHMARKS = {
     "solve": solve,
+    "paper": paper,
+    "simulation": simulation,
+    "testbeds": testbeds,
     "accuracy": accuracy,
     "ingest": ingest,
     "memory": memory,

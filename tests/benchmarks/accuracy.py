@@ -4,7 +4,7 @@ import numpy as np
 
 from fabstaff.fab.schedule import Schedule
 from fabstaff.files.folder import FabFolder
-from fabstaff.forecasting.estimate import demand_hours, make_forecast
+from fabstaff.forecasting.estimate import demand_of, make_forecast
 from fabstaff.forecasting.history import LogReader
 from fabstaff.forecasting.movelog import MoveLog
 from tests.builders import forecast_of
@@ -20,7 +20,7 @@ def run():
     ours = make_forecast(fab, log, Schedule(mix=folder.mix()), fab.start)
     history = LogReader(log, fab, fab.start).history().daily_moves()
     mean = np.repeat(history[:, -28:].mean(1, keepdims=True), fab.horizon_days, axis=1)
-    mean_hours = dict(zip(fab.center_ids, demand_hours(fab, mean).tolist(), strict=True))
+    mean_hours = dict(zip(fab.center_ids, demand_of(fab, fab.start)(mean).tolist(), strict=True))
 
     print("               center totals  center-days  plan above hindsight")
     print("  target              3.50%       14.00%                 0.60%")

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from fabstaff.staffing.flow import Candidate, Center, assign
+from fabstaff.staffing.flow import assign
 from fabstaff.staffing.need import operator_shifts
 from fabstaff.staffing.planning import make_plan
+from fabstaff.staffing.problem import Candidate, Center, Problem
 from tests.benchmarks.measure import median_seconds, seconds, verdict
 from tests.builders import COSTS, fab_of, forecast_of, roster_of
 
@@ -27,6 +28,13 @@ def instance(operators, centers):
         for _ in range(operators)
     ]
     return hours, qualified
+
+
+def fab_for(hours, qualified):
+    names = [f"W{index:03}" for index in range(len(hours))]
+    fab = fab_of([{"id": name, "min_operators": 0} for name in names], horizon_days=DAYS)
+    people = {f"{i:05}": "|".join(names[c] for c in each) for i, each in enumerate(qualified)}
+    return fab, roster_of(people), forecast_of(dict(zip(names, hours.tolist(), strict=True)))
 
 
 def flow_input(fab, hours, qualified):
@@ -66,16 +74,11 @@ def run():
     flows, plans, baselines = {}, {}, {}
     for operators, count in SIZES:
         hours, qualified = instance(operators, count)
-        names = [f"W{index:03}" for index in range(count)]
-        fab = fab_of([{"id": name, "min_operators": 0} for name in names], horizon_days=DAYS)
-        people = {f"{i:05}": "|".join(names[c] for c in each) for i, each in enumerate(qualified)}
-        forecast = forecast_of(dict(zip(names, hours.tolist(), strict=True)))
+        fab, roster, forecast = fab_for(hours, qualified)
         candidates, centers = flow_input(fab, hours, qualified)
-        solve = partial(assign, candidates, centers, COSTS["normal_shift"])
+        solve = partial(assign, Problem(candidates, centers, COSTS["normal_shift"]))
         flow = flows[operators] = median_seconds(solve, 15)
-        plan = plans[operators] = median_seconds(
-            partial(make_plan, fab, roster_of(people), forecast), 7
-        )
+        plan = plans[operators] = median_seconds(partial(make_plan, fab, roster, forecast), 7)
         line = f"  {operators:9,}  {count:7}  {flow * 1e3:7.1f}  {plan * 1e3:13.1f}"
         if operators <= LARGEST_MATRIX:
             matrix = cost_matrix(candidates, centers)

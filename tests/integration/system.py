@@ -16,13 +16,8 @@ from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, sett
 
 COMMAND = [sys.executable, "-m", "fabstaff_cli"]
 ENV = {name: value for name, value in os.environ.items() if not name.startswith("FABSTAFF_")}
-STREAMS = {
-    "fab": "config",
-    "moves": "moves",
-    "mix": "mix",
-    "demand": "mix",
-    "forecast": "forecasts",
-}
+STREAMS = {"fab": "config", "moves": "moves", "forecast": "forecasts"}
+STREAMS |= dict.fromkeys(["mix", "demand", "model"], "mix")
 
 
 def eventually(condition, seconds=60):

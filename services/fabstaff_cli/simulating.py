@@ -1,0 +1,99 @@
+"""The command that runs a fab's model, and writes or sends its moves."""
+
+import csv
+import gzip
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from pydantic import TypeAdapter
+
+from fabstaff.errors import InputError
+from fabstaff.events.inputs import Moves, MovesCompleted
+from fabstaff.fab.calendar import today
+from fabstaff.fab.moves import Move
+from fabstaff.fab.values import Day
+from fabstaff.files.folder import FabFolder
+from fabstaff.streams.client import FabClient
+from fabstaff_cli.loading import MOVES_PER_EVENT
+from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed, connect_to_fab
+from fabstaff_cli.study_views import simulation_view
+from fabstaff_cli.terminal import progress, say, say_json
+
+_COLUMNS = ["time", "lot", "product", "step", "tool", "work_center"]
+
+Sink = Callable[[list[Move]], None]
+
+
+def simulate(
+    folder: Folder,
+    days: Annotated[int, typer.Option(min=1, max=36_600, help="After the warm-up.")] = 60,
+    since: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="YYYY-MM-DD",
+            help="Else the days end yesterday, or begin with the mix if that is later.",
+        ),
+    ] = None,
+    seed: Seed = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write the moves to this new .csv or .csv.gz file.")
+    ] = None,
+    feed: Annotated[
+        bool, typer.Option("--feed", help="Send the moves to the running system, for good.")
+    ] = False,
+    as_json: AsJson = False,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Simulate the fab's model. A folder of AutoSched files needs no fab.toml."""
+    from fabstaff.simulation.report import run_with_moves  # loads SimPy
+    from fabstaff.simulation.trial import Trial, whole_mix
+
+    files = FabFolder(folder, settings_optional=True)
+    fab, model, mix = files.fab.with_runs(seed=seed), files.required_model(), files.mix() or []
+    if not (rows := whole_mix(model, mix)):
+        raise InputError(f"{folder} has no mix, so no lot would start. Add mix.csv.")
+    first_day: date = (
+        TypeAdapter(Day).validate_python(since)
+        if since
+        else max(today(fab, datetime.now(UTC)) - timedelta(days), min(row.since for row in rows))
+    )
+    with ExitStack() as stack:
+        sinks = []
+        if feed:
+            sinks.append(_feeder(stack.enter_context(connect_to_fab(redis_url, fab.name))))
+        if out:
+            sinks.append(stack.enter_context(_log_file(out)))
+        tell = stack.enter_context(progress("Simulating"))
+        report = run_with_moves(Trial.of(fab, model, mix, first_day, days), fab, sinks, tell)
+    if as_json:
+        say_json(report)
+    else:
+        say(*simulation_view(report))
+
+
+def _feeder(client: FabClient) -> Sink:
+    def send(moves: list[Move]) -> None:
+        for first in range(0, len(moves), MOVES_PER_EVENT):
+            data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])
+            client.send(MovesCompleted.of(data, "simulation"))
+
+    return send
+
+
+@contextmanager
+def _log_file(path: Path) -> Iterator[Sink]:
+    opener = gzip.open if path.suffix == ".gz" else open
+    try:
+        with opener(path, "xt", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
+            writer.writeheader()
+            yield writer.writerows
+    except FileExistsError:
+        raise InputError(f"{path} exists already. Name a new file.") from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,101 @@
+"""The commands that put a plan or a forecast to the test.
+
+Each imports its solvers when it runs, so that other commands start without them.
+"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fabstaff.errors import InputError
+from fabstaff_cli.settings import AsJson, Folder, Seed
+from fabstaff_cli.study_views import backtest_view, interference_view, study_view
+from fabstaff_cli.terminal import progress, say, say_json
+
+if TYPE_CHECKING:
+    from fabstaff.simulation.trial import Run, Trial
+
+
+def study(
+    folder: Folder,
+    replicates: Annotated[int, typer.Option(min=2, max=200)] = 30,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan each of many simulated runs, and see how far the plans differ."""
+    from fabstaff.forecasting.estimate import make_forecast
+    from fabstaff.offline import Inputs
+    from fabstaff.studies.replicate_study import study_replicates
+
+    inputs = Inputs(folder)
+    model, roster = inputs.files.required_model(), inputs.roster()
+    fab = inputs.fab.with_runs(replicates=replicates, seed=seed)
+    always = fab.forecast.model_copy(update={"use_model": "always"})
+    fab = fab.model_copy(update={"forecast": always})
+    schedule = inputs.schedule.with_demand([], replace=True)
+    forecast = make_forecast(fab, inputs.log, schedule, inputs.today, model, _simulate)
+    result = study_replicates(fab, roster, forecast)
+    if as_json:
+        say_json(result)
+    else:
+        say(*study_view(result))
+
+
+def interference(
+    folder: Folder,
+    confirm: Annotated[
+        bool, typer.Option("--simulate", help="Also run the model with the plan's operators.")
+    ] = False,
+    seed: Seed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate how long tools wait for an operator under the plan."""
+    from fabstaff.offline import Inputs
+    from fabstaff.simulation.trial import Trial
+    from fabstaff.studies.attended import InterferenceCheck, simulate_waiting
+
+    with progress("Planning") as tell:
+        inputs = Inputs(folder, tell)
+        model = inputs.files.required_model() if confirm else None
+        plan = inputs.plan()
+    if not plan.interference:
+        raise InputError("no work center has a number of machines. Set `machines`, or add a model.")
+    check = InterferenceCheck(estimated=plan.interference, warnings=plan.warnings)
+    if model:
+        fab = inputs.fab.with_runs(seed=seed)
+        trial = Trial.of(fab, model, inputs.schedule.mix, plan.start, plan.days)
+        check = simulate_waiting(check, trial, fab, plan, _simulate)
+    if as_json:
+        say_json(check)
+    else:
+        say(*interference_view(check))
+
+
+def backtest(
+    folder: Folder,
+    days: Annotated[
+        int | None,
+        typer.Option(min=1, max=366, help="To forecast. Else the horizon, if the log allows."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Replay the fab's own moves, and score the forecast beside a trailing mean."""
+    from fabstaff.offline import Inputs
+    from fabstaff.studies.backtest import backtest
+
+    with progress("Reading moves") as tell:
+        inputs = Inputs(folder, tell)
+        log = inputs.log
+    with progress("Forecasting") as tell:
+        result = backtest(inputs.fab, log, inputs.schedule.mix, inputs.today, days, tell)
+    if as_json:
+        say_json(result)
+    else:
+        say(*backtest_view(result))
+
+
+def _simulate(trial: "Trial", count: int) -> "list[Run]":
+    from fabstaff.simulation.replicates import Replicates
+
+    with progress("Simulating") as tell:
+        return Replicates(trial, count).runs(tell)

@@ -1,0 +1,35 @@
+"""The parts that all views are made of."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Column, Table
+from rich.text import Text
+
+
+def warnings_view(warnings: list[str]) -> Iterator[RenderableType]:
+    for warning in warnings:
+        yield Text(f"Warning: {warning}", style="yellow")
+
+
+def heading(text: str) -> Text:
+    return Text(text, style="bold")
+
+
+def table(headers: list[str], rows: Iterable[Sequence[str]]) -> Table:
+    """A header that starts with ">" is set right. A column with nothing in it is left out."""
+    rows = list(rows)
+    filled = [index for index in range(len(headers)) if any(row[index] for row in rows)]
+    columns = [
+        Column(
+            Text(header.removeprefix(">")),
+            justify="right" if header.startswith(">") else "left",
+            overflow="fold",
+        )
+        for header in (headers[index] for index in filled)
+    ]
+    result = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for row in rows:
+        result.add_row(*(Text(row[index]) for index in filled))
+    return result
