@@ -46,15 +46,58 @@ def test_scenarios_keep_the_spread_of_the_days_and_average_to_the_forecast():
     assert (hours.min(), hours.max()) == pytest.approx((7, 17), rel=0.05)
 
 
-def test_a_silent_day_is_missing_and_not_zero():
-    result = forecast(steady(100, [day for day in MONTH if day not in (-9, -2, -1)]))
-    assert moves_at("X", result) == [100] * 7
+@pytest.mark.parametrize("usual", [4, 100])
+def test_a_silent_day_is_missing_and_not_zero(usual):
+    result = forecast(steady(usual, [day for day in MONTH if day not in (-9, -2, -1)]))
+    assert moves_at("X", result) == [usual] * 7
     assert result.history.missing_days == [at(day).date() for day in (-9, -2, -1)]
 
 
 def test_a_day_on_which_the_feed_stopped_for_hours_is_missing():
     result = forecast([move for move in FLAT if not at(-5, 10) < move["time"] < at(-5, 20)])
     assert (moves_at("X", result), result.history.missing_days) == ([100] * 7, [at(-5).date()])
+
+
+@pytest.mark.parametrize(
+    "moves",
+    [
+        steady(100, range(-14, 0)) + steady(1, range(-49, -14, 5)),
+        steady(100, range(-7, 0)) + steady(1, [-9, -12, -16]),
+        steady(100, range(-20, 0)) + steady(2, range(-70, -20)),
+        steady(
+            100, [day for day in range(-21, 0) if day not in (*range(-19, -14), *range(-12, -7))]
+        ),
+    ],
+)
+def test_stray_rows_and_repeated_outages_are_no_days_of_low_demand(moves):
+    assert moves_at("X", forecast(moves)) == [100] * 7
+
+
+def test_a_weekday_that_looks_shut_on_little_evidence_is_pointed_out():
+    result = forecast(steady(100, [day for day in range(-10, 0) if day % 7 < 5]))
+    assert moves_at("X", result) == [100] * 5 + [0, 0]
+    assert "shut on Saturdays and Sundays, from only a few weeks" in result.warnings[-1]
+
+
+def test_in_a_sparse_log_a_day_without_moves_is_just_that():
+    counts = np.random.default_rng(0).poisson(1.5, 56)
+    result = forecast(steady(lambda day: counts[day], range(-56, 0)))
+    assert np.mean(moves_at("X", result)) == pytest.approx(counts[-28:].mean(), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("logged", "expected", "reported"),
+    [
+        (range(-28, -10), 100, {"Y": 10}),
+        (range(-10, 0), 100, {}),  # it is new
+        (range(-28, -14), 50, {}),  # it has stopped
+        (range(-28, 0, 2), 50, {}),  # it works every other day
+    ],
+)
+def test_one_centers_silence_is_a_gap_unless_it_lasts_or_recurs(logged, expected, reported):
+    result = forecast(FLAT, steady(100, logged, "Y"))
+    assert np.mean(moves_at("Y", result)) == pytest.approx(expected)
+    assert result.history.silent_work_centers == reported
 
 
 def test_quiet_nights_are_no_outage():
@@ -83,6 +126,13 @@ def test_equal_rows_with_a_lot_are_one_move():
 def test_an_id_decides_what_is_the_same_move():
     moves = [{"time": at(-1, hour), "work_center": "X", "lot": "L1"} for hour in (1, 1, 2)]
     assert forecast([m | {"id": i} for m, i in zip(moves, "abb", strict=True)]).history.moves == 2
+
+
+@pytest.mark.parametrize("lot", ["L1", None, ""])
+def test_an_export_with_ids_and_one_without_count_once(lot):
+    plain = [move | {"lot": lot} for move in FLAT] * (1 if lot else 3)
+    with_ids = [move | {"id": str(number)} for number, move in enumerate(plain)]
+    assert forecast(plain, with_ids[500:]).history.moves == len(plain)
 
 
 def test_a_move_sent_in_fab_time_and_in_utc_counts_once():

@@ -11,7 +11,7 @@ from tests.unit.logs import at, log_of, lots, steady
 
 FAB = fab_of("XY", timezone="America/New_York", shifts={"day_starts": "07:00"})
 
-names = st.sampled_from([None, "a", "b", "黃光/1"])
+names = st.sampled_from([None, "", "a", "b", "黃光/1"])
 moves = st.fixed_dictionaries(
     {
         "time": st.datetimes(at(-20), at(2), timezones=st.sampled_from([None, UTC])),

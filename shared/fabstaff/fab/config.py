@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from datetime import date, time
 from fnmatch import fnmatchcase
+from hashlib import blake2b
 from itertools import combinations
 from math import lcm
 from typing import Annotated, Any, Literal, Self
@@ -15,6 +16,14 @@ from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab.values import Day, Hours, Model, Name, Price
 
 DAY_OFF = "-"
+
+_PLANNING_ONLY: Any = {
+    **dict.fromkeys(["name", "costs", "qualifications", "interference"], True),
+    "shifts": {"availability", "crews", "rotation_start"},
+    "work_centers": {
+        "__all__": {"min_operators", "training", "machines", "bottleneck", "idle_tool_hour"}
+    },
+}
 
 
 def check_fab_name(name: str) -> str:
@@ -228,6 +237,11 @@ class Fab(_Section):
         given = {"replicates": replicates, "seed": seed}
         changes = {name: value for name, value in given.items() if value is not None}
         return self.model_copy(update={"simulation": self.simulation.model_copy(update=changes)})
+
+    def demand_digest(self) -> str:
+        """Changes with every setting that a forecast depends on."""
+        text = self.model_dump_json(exclude=_PLANNING_ONLY, exclude_defaults=True)
+        return blake2b(text.encode(), digest_size=8).hexdigest()
 
     def training_at(self, center: WorkCenter) -> float:
         return self.costs.training if center.training is None else center.training

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, NotRequired
-from uuid import NAMESPACE_OID, uuid5
 
 from pydantic import AfterValidator, Field, with_config
 from typing_extensions import TypedDict
 
-from fabstaff.fab.values import VALUE_RULES, Name
+from fabstaff.fab.values import VALUE_RULES, NameOrBlank
 
 _LOOKS = ("work_center", "tool", "product", "step", "operator")
 
@@ -18,15 +17,17 @@ _LOOKS = ("work_center", "tool", "product", "step", "operator")
 class MoveFields(TypedDict):
     time: Annotated[datetime, Field(ge=datetime(1990, 1, 1))]
     """When the operation finished. Without an offset it is fab time."""
-    work_center: NotRequired[Name | None]
+    work_center: NotRequired[NameOrBlank | None]
     """Required unless `tool` is given."""
-    tool: NotRequired[Name | None]
-    lot: NotRequired[Name | None]
-    product: NotRequired[Name | None]
-    step: NotRequired[Name | None]
-    operator: NotRequired[Name | None]
-    id: NotRequired[Name | None]
+    tool: NotRequired[NameOrBlank | None]
+    lot: NotRequired[NameOrBlank | None]
+    product: NotRequired[NameOrBlank | None]
+    step: NotRequired[NameOrBlank | None]
+    operator: NotRequired[NameOrBlank | None]
+    id: NotRequired[NameOrBlank | None]
     """Moves with the same id are one move."""
+    rank: NotRequired[Annotated[int, Field(ge=1, le=1_000_000)]]
+    """Among moves without lot or id that are equal in every field: 2 for the second, and so on."""
 
 
 def _check_place(move: MoveFields) -> MoveFields:
@@ -42,7 +43,7 @@ class LookAlikes:
     """Tells apart the moves of one export that only look the same.
 
     A furnace finishes six lots in one second, and a log without lots shows six equal rows. Each
-    after the first gets an id made from its rank, so an overlapping export gets the same ids.
+    gets its rank among them, and an overlapping export gets the same ranks.
     """
 
     def __init__(self) -> None:
@@ -50,9 +51,8 @@ class LookAlikes:
 
     def tell_apart(self, moves: Iterable[Move]) -> None:
         for move in moves:
-            if move.get("lot") or move.get("id"):
-                continue
-            looks = (move["time"], *map(move.get, _LOOKS))
-            rank = self._seen[hash(looks)] = self._seen.get(hash(looks), 0) + 1
-            if rank > 1:
-                move["id"] = f"{uuid5(NAMESPACE_OID, '|'.join(map(str, looks)))}#{rank}"
+            if not (move.get("lot") or move.get("id") or "rank" in move):
+                looks = hash((move["time"], *map(move.get, _LOOKS)))
+                rank = self._seen[looks] = self._seen.get(looks, 0) + 1
+                if rank > 1:
+                    move["rank"] = rank

@@ -35,6 +35,12 @@ class Schedule(Model):
     mix: list[MixRow] = []
     demand: list[DemandRow] = []
 
+    def mix_from(self, day: date) -> list[MixRow]:
+        """The rows that hold on a day or begin later, by product."""
+        rows = sorted(self.mix, key=lambda row: row.key)
+        current = {row.product: row for row in rows if row.since <= day}
+        return [row for row in rows if row.since > day or row is current[row.product]]
+
     def with_mix(self, rows: Iterable[MixRow], *, replace: bool) -> Self:
         merged = {row.key: row for row in [*([] if replace else self.mix), *rows]}
         return self.model_copy(update={"mix": list(merged.values())})

@@ -1,7 +1,7 @@
 """The kinds of value that every model is built from, each with its limits."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
 
@@ -25,12 +25,9 @@ def _whole_if_possible(amount: float) -> int | float:
     return int(amount) if amount == int(amount) else amount
 
 
-Name = Annotated[
-    str,
-    StringConstraints(
-        strip_whitespace=True, min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f-\x9f]*$"
-    ),
-]
+_TEXT: Any = {"strip_whitespace": True, "max_length": 200, "pattern": r"^[^\x00-\x1f\x7f-\x9f]*$"}
+Name = Annotated[str, StringConstraints(**_TEXT, min_length=1)]
+NameOrBlank = Annotated[str, StringConstraints(**_TEXT)]
 # The lower bound stops a bare number, such as a spreadsheet's day count, from reading as 1970.
 FIRST_DAY = date(1990, 1, 1)
 Day = Annotated[date, Field(ge=FIRST_DAY, le=date(2999, 12, 31))]

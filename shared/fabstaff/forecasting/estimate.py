@@ -19,6 +19,8 @@ from fabstaff.forecasting.outlook import look_ahead
 from fabstaff.forecasting.rhythm import Floats
 from fabstaff.simulation.replicates import Simulate, simulate
 
+_SURELY_SHUT = 4  # weeks
+
 
 def make_forecast(
     fab: Fab,
@@ -62,6 +64,8 @@ def make_forecast(
         ],
         scenarios=[dict(zip(fab.center_ids, hours(course), strict=True)) for course in scenarios],
         estimated_products=outlook.estimated_products,
+        mix=schedule.mix_from(today),
+        settings=fab.demand_digest(),
         history=report,
         last_worked=reader.last_worked(),
         warnings=[
@@ -99,6 +103,11 @@ def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Itera
     if report.missing_days:
         days = list_some([str(day) for day in report.missing_days])
         yield f"The feed was silent for all or much of {days}: left out, not counted as zero."
+    times_shut = Counter(f"{day:%A}s" for day in report.shut_days)
+    if unsure := [weekday for weekday, times in times_shut.items() if 1 < times < _SURELY_SHUT]:
+        yield f"The fab is taken to be shut on {' and '.join(unsure)}, from only a few weeks."
+    for center, silent in report.silent_work_centers.items():
+        yield f"{center} alone had no moves on {silent} day(s): taken for a gap in its feed."
     if report.future_moves:
         yield f"Left out {report.future_moves:,} move(s) dated after {today}."
 

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fabstaff.fab.schedule import MixRow
 from fabstaff.fab.values import Day, Hours, Model, Name
 
 Method = Literal["routes", "history", "model", "supplied", "none"]
@@ -36,6 +37,10 @@ class HistoryReport(Model):
     last_day: Day | None = None
     missing_days: list[Day] = []
     """Days left out because the feed was silent for all or much of them."""
+    shut_days: list[Day] = []
+    """Days that count as zero, because their weekday never has a move."""
+    silent_work_centers: dict[str, int] = {}
+    """Days on which only this center was silent. They too are missing, not zero."""
     future_moves: int = 0
     """Moves dated after today. They become history when their day has closed."""
     unknown_work_centers: dict[str, int] = {}
@@ -53,6 +58,10 @@ class Forecast(Model):
     """Equally likely courses of each center's daily hours. Empty when nothing varies."""
     estimated_products: list[Name] = []
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
+    mix: list[MixRow] = []
+    """The rows of the schedule that hold on `start` or begin later."""
+    settings: str | None = None
+    """A digest of the settings that bear on demand. The planner waits for it to match its own."""
     history: HistoryReport = HistoryReport()
     last_worked: list[LastWorked] = []
     """The latest move of each operator at each center, which keeps qualifications alive."""

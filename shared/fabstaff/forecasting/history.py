@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from fabstaff.fab.calendar import day_begins, days_from, production_day
 from fabstaff.fab.config import Fab
-from fabstaff.forecasting.coverage import DAY, observed_days
+from fabstaff.forecasting.coverage import DAY, WEEK, center_outages, observed_days
 from fabstaff.forecasting.forecast import HistoryReport, LastWorked
 from fabstaff.forecasting.movelog import (
+    FIRST_ID,
     MS_PER_DAY,
     Codes,
     MoveLog,
@@ -107,21 +108,19 @@ class LogReader:
         details = Codes[tuple[str | None, ...]]()
         step_of = np.array([steps[op.step, op.work_center or op.tool] for op in self._operations])
         detail_of = np.array([details[op] for op in self._operations])
-        columns: list[list[NDArray[Any]]] = [[], [], [], []]
+        columns: list[list[NDArray[Any]]] = [[], [], [], [], []]
         for block in self._past_blocks():
             instants = _instants(block, self._fab)
             inside = (instants >= day_starts[0]) & (instants < day_starts[-1])
             block, instants = block[inside], instants[inside]
             by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
             by_looks = fingerprints(instants, detail_of[block["operation"]], block["operator"])
-            identity = np.select(
-                [block["id"] > 0, block["lot"] > 0], [block["id"], by_lot], ~by_looks
-            )
+            content = np.where(block["lot"] > 0, by_lot, ~by_looks)
             time = np.interp(instants, day_starts, np.arange(len(day_starts)) * DAY)
-            parts = identity, time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
-            for column, part in zip(columns, parts, strict=True):
+            kept = time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
+            for column, part in zip(columns, (content, block["id"].copy(), *kept), strict=True):
                 column.append(part)
-        distinct = firsts(np.concatenate(columns.pop(0)))
+        distinct = _distinct(np.concatenate(columns.pop(0)), np.concatenate(columns.pop(0)))
         return [np.concatenate(column)[distinct] for column in columns]
 
     def report(self, history: History | None) -> HistoryReport:
@@ -136,11 +135,19 @@ class LogReader:
         for place, moves in zip(self._places, np.bincount(history.operation), strict=False):
             if moves and place not in known:
                 unknown[place] += int(moves)
+        daily = history.daily_moves()
+        weekdays = np.arange(len(days)) % WEEK
+        worked = weekdays[history.observed & daily.any(0)]
+        shut = history.observed & ~np.isin(weekdays, worked) & daily.any()
+        gaps = center_outages(daily, history.observed) & (daily.cumsum(1) > 0)  # not a late start
+        outages = zip(self._fab.center_ids, gaps, strict=True)
         return HistoryReport(
             moves=len(history.time),
             first_day=history.first_day,
             last_day=days[history.time.max() // DAY],
             missing_days=[days[day] for day in np.flatnonzero(~history.observed)],
+            shut_days=[days[day] for day in np.flatnonzero(shut)],
+            silent_work_centers={center: int(gap.sum()) for center, gap in outages if gap.any()},
             future_moves=future,
             unknown_work_centers=dict(sorted(unknown.items(), key=lambda u: (-u[1], u[0]))),
         )
@@ -175,6 +182,17 @@ class LogReader:
 def before(day: date, records: Records, fab: Fab) -> NDArray[np.bool_]:
     """Which records are from before a production day."""
     return _instants(records, fab) < day_begins(fab, day) * 1000
+
+
+def _distinct(content: NDArray[np.uint64], ids: NDArray[np.uint64]) -> NDArray[np.bool_]:
+    """One move for each id, and one for each content and rank that no such move stands for."""
+    has_id = ids >= FIRST_ID
+    distinct = firsts(np.where(has_id, ids, content + ids))
+    if has_id.any() and not has_id.all():
+        identified, plain = np.sort(content[distinct & has_id]), content[~has_id]
+        alike = np.searchsorted(identified, plain, "right") - np.searchsorted(identified, plain)
+        distinct[~has_id] &= ids[~has_id] >= alike
+    return distinct
 
 
 def _instants(records: Records, fab: Fab) -> NDArray[np.int64]:

@@ -24,12 +24,13 @@ RECORD = np.dtype(
     [
         ("ms", "<i8"),  # since 1970
         ("fab_time", "?"),  # whether `ms` is a reading of the fab's clock, and not an instant
-        ("id", "<u8"),  # a digest; 0 for none
+        ("id", "<u8"),  # a digest from `FIRST_ID` up, or else the rank less one
         ("lot", "<u4"),  # this and the rest are codes
         ("operation", "<u4"),
         ("operator", "<u4"),
     ]
 )
+FIRST_ID = 2**63
 Records = NDArray[np.void]
 
 _PAGE = 256  # items to a stored page: a new move rewrites one page, not its whole day
@@ -54,7 +55,7 @@ class Codes(dict[_Value, int], Generic[_Value]):
         self.in_order = list(first)
 
     def __missing__(self, value: _Value) -> int:
-        code = self[value] = len(self)
+        code = self[value] = len(self.in_order)
         self.in_order.append(value)
         return code
 
@@ -66,6 +67,7 @@ class MoveLog:
     def __init__(self) -> None:
         self.lots: Codes[str | None] = Codes(None)
         self.operators: Codes[str | None] = Codes(None)
+        self.lots[""] = self.operators[""] = 0
         self._operations: Codes[tuple[Any, ...]] = Codes()
         self._blocks: dict[int, Records] = {}  # by `ms // MS_PER_DAY`
         self._saved: dict[str, int] = {}
@@ -76,7 +78,7 @@ class MoveLog:
 
     @property
     def operations(self) -> list[Operation]:
-        return [Operation(*operation) for operation in self._operations.in_order]
+        return [Operation(*(part or None for part in op)) for op in self._operations.in_order]
 
     def blocks(self) -> Iterator[Records]:
         """All records, about a day at a time."""
@@ -108,8 +110,10 @@ class MoveLog:
         for name, codes in ("lot", self.lots), ("operator", self.operators):
             if name in columns:
                 records[name] = codes.encode(columns[name])
-        if "id" in columns:
-            records["id"] = [_digest(move_id) if move_id else 0 for move_id in columns["id"]]
+        if "id" in columns or "rank" in columns:
+            labels = zip(columns.get("id", absent), columns.get("rank", absent), strict=True)
+            ids = (_digest(move_id) if move_id else (rank or 1) - 1 for move_id, rank in labels)
+            records["id"] = array("Q", ids)
         return records
 
     def unsaved_pages(self) -> dict[str, bytes]:
@@ -149,7 +153,7 @@ class MoveLog:
                 for page in in_order:
                     for item in json.loads(page):
                         codes[tuple(item) if isinstance(item, list) else item]
-                log._saved[table] = len(codes)
+                log._saved[table] = len(codes.in_order)
             else:
                 block = np.frombuffer(b"".join(in_order), RECORD)
                 log._blocks[int(table.removeprefix("moves/"))] = block
@@ -213,4 +217,4 @@ def _since_1970(times: Sequence[datetime]) -> tuple[Sequence[int], bool | list[b
 
 
 def _digest(move_id: str) -> int:
-    return int.from_bytes(blake2b(move_id.encode(), digest_size=8).digest())
+    return int.from_bytes(blake2b(move_id.encode(), digest_size=8).digest()) | FIRST_ID

@@ -1,5 +1,6 @@
 """The moves to expect, by the best method that the data allows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TypeVar
@@ -15,7 +16,7 @@ from fabstaff.forecasting.history import History
 from fabstaff.forecasting.modelled import Modelled
 from fabstaff.forecasting.projection import project, start_rates
 from fabstaff.forecasting.rhythm import Floats, Rhythm
-from fabstaff.forecasting.routes import learn_routes
+from fabstaff.forecasting.routes import Routes, learn_routes
 from fabstaff.forecasting.trails import traced_moves
 
 _Value = TypeVar("_Value")
@@ -50,9 +51,8 @@ def look_ahead(
     rhythm = Rhythm.of(history.daily_moves(), history.observed)
     first = (today - history.first_day).days
     days = range(first, first + max(horizon, WEEK))
-    outlook = _follow_lots(history, rhythm, schedule, days, modelled) or _repeat_history(
-        rhythm, days
-    )
+    outlook = _follow_lots(history, rhythm, schedule, days, modelled)
+    outlook = outlook or _repeat_history(rhythm, days)
     moves = outlook.moves[:, :horizon]
     return replace(outlook, moves=moves, scenarios=rhythm.scenarios(moves))
 
@@ -85,27 +85,33 @@ def _follow_lots(
         return None
     on_the_way = {product for product, lots in routes.pioneers.items() if len(lots)}
     unknown = on_the_way | (rates.keys() - routes.entries.keys())
-    simulated = sorted(unknown & modelled.products) if modelled else []
-    unscheduled = rates.keys() - {row.product for row in schedule.mix}
-    doubts = {
-        "No whole route is known for {}: estimated from the other products.": unknown
-        - {*simulated},
-        "No whole route is known for {}: simulated from the model.": simulated,
-        "The mix has no row for {}: starts go on at the recent rate.": unscheduled - {*simulated},
-    }
-    warnings = [doubt.format(list_some(sorted(names))) for doubt, names in doubts.items() if names]
-    if routes.short_sighted:
-        warnings.append("The log is short against the longest waits, so demand may be too low.")
+    simulated = unknown & modelled.products if modelled else set()
+    unscheduled = rates.keys() - {row.product for row in schedule.mix} - simulated
+    warnings = list(_doubts(routes, unknown - simulated, simulated, unscheduled))
 
     routes = replace(routes, pioneers=_without(simulated, routes.pioneers))
     moves = project(routes, _without(simulated, rates), start_days, seen_until, history.centers)
     moves = moves[:, -len(days) :] + Rhythm.of(untraced, seen).level
     if modelled and simulated:
-        replicates, model_doubts = modelled.moves(running=set(routes.entries), only=simulated)
+        replicates, model_doubts = modelled.moves(set(routes.entries), only=sorted(simulated))
         moves += np.pad(replicates.mean(0), [(0, 0), (0, len(days) - replicates.shape[2])], "edge")
         warnings += model_doubts
     return Outlook("routes", rhythm.shape(moves, np.array(days)), None, sorted(unknown), warnings)
 
 
-def _without(products: list[str], by_product: dict[str, _Value]) -> dict[str, _Value]:
+def _doubts(
+    routes: Routes, borrowing: set[str], simulated: set[str], unscheduled: set[str]
+) -> Iterator[str]:
+    for products, doubt in [
+        (borrowing, "No whole route is known for {}: estimated from the other products."),
+        (simulated, "No whole route is known for {}: simulated from the model."),
+        (unscheduled, "The mix has no row for {}: starts go on at the recent rate."),
+    ]:
+        if products:
+            yield doubt.format(list_some(sorted(products)))
+    if routes.short_sighted:
+        yield "The log is short against the longest waits, so demand may be too low."
+
+
+def _without(products: set[str], by_product: dict[str, _Value]) -> dict[str, _Value]:
     return {product: value for product, value in by_product.items() if product not in products}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fabstaff.forecasting.coverage import WEEK
+from fabstaff.forecasting.coverage import WEEK, center_outages
 
 Floats = NDArray[np.float64]
 
@@ -30,7 +30,7 @@ class Rhythm:
     @classmethod
     def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "Rhythm":
         days = np.flatnonzero(observed)[-_PATTERN_DAYS:]
-        moves = moves[:, days]
+        moves = _filled(moves[:, days], center_outages(moves, observed)[:, days], days)
         pattern, trust = _weekly_pattern(moves, days)
         factors = (1 + trust * (pattern - 1))[:, days % WEEK]
         recent = slice(-LEVEL_DAYS, None)
@@ -67,6 +67,14 @@ class Rhythm:
         return np.array([moves * self.swings[:, (first + days) % past] for first in range(past)])
 
 
+def _filled(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> Floats:
+    """With each gap at the center's mean for that weekday, or else for any working day."""
+    known, same_weekday = (~gaps & moves.any(0)).astype(float), days[:, None] % WEEK == days % WEEK
+    any_day = _ratio(moves.sum(1, keepdims=True), known.sum(1, keepdims=True), otherwise=0)
+    peers = known @ same_weekday
+    return np.where(gaps, np.where(peers > 0, _ratio(moves @ same_weekday, peers), any_day), moves)
+
+
 def _weekly_pattern(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """Fit moves = week's level × weekday's factor, and weigh the factors against the misfit."""
     weekday = (days[:, None] % WEEK == np.arange(WEEK)).astype(float)
@@ -75,8 +83,9 @@ def _weekly_pattern(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floa
     seen = weekday.any(0)
     spare = len(days) - week.shape[1] - seen.sum() + 1  # degrees of freedom
     pattern = np.ones((len(moves), WEEK))
-    if spare < WEEK // 2 or seen.sum() < 2:
-        return pattern, np.zeros((len(moves), 1))
+    shut = (weekday.sum(0) > 1) & ~(moves @ weekday).any(0) & moves.any()
+    if spare < WEEK // 2 or seen.sum() < 2:  # too little to tell more than open from shut
+        return pattern * ~shut / (~shut).mean(), np.full((len(moves), 1), float(shut.any()))
     for _ in range(10):  # missing days tie the two fits together
         level = _ratio(moves @ week, pattern @ weekday.T @ week, otherwise=0) @ week.T
         pattern = _ratio(moves @ weekday, level @ weekday)
@@ -84,8 +93,7 @@ def _weekly_pattern(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floa
     fitted = level * (pattern @ weekday.T)
     signal = ((fitted - level) ** 2).sum(1) / (seen.sum() - 1)
     noise = ((moves - fitted) ** 2).sum(1) / spare
-    fab_shuts = (pattern[moves.any(1)] == 0).all(0).any()
-    trust = np.ones(len(moves)) if fab_shuts else np.clip(1 - _ratio(noise, signal), 0, 1)
+    trust = np.ones(len(moves)) if shut.any() else np.clip(1 - _ratio(noise, signal), 0, 1)
     return pattern, trust[:, None]
 
 
