@@ -55,6 +55,9 @@ class Planner(Service):
             return "a roster"
         if state.forecast is None:
             return "a forecast"
+        # New settings with the old demand would move people, only to move them back.
+        if state.forecast.settings not in (None, state.fab.demand_digest()):
+            return "a forecast under the new settings"
         covered = {center.work_center for center in state.forecast.work_centers}
         new = [center for center in state.fab.center_ids if center not in covered]
         return f"a forecast that covers {list_some(new)}" if new else None

@@ -61,6 +61,14 @@ def test_a_change_of_crew_and_of_config_each_replan(system):
     assert system.answer("plans", dearer)["cost"]["overtime"] == 6 * 5000
 
 
+def test_settings_that_change_demand_are_planned_once_with_their_forecast(system):
+    system.start_paper()
+    assert system.answer("plans", system.configure(horizon_days=3))["days"] == 3
+    system.kill("estimator")
+    assert system.answer("plans", system.configure(horizon_days=3, costs={"training": 1}))
+    assert len(system.data("plans")) == 3
+
+
 def test_a_roster_may_name_a_center_before_the_config_has_it(system):
     system.start_paper()
     joined = system.send("operator.joined", {"operator": "op9", "qualified": ["W6"]})

@@ -35,7 +35,7 @@ def test_a_plan_that_changes_only_cost_has_no_diff():
 def test_reasons_give_the_cause_and_the_money():
     diff = diff_after({"a": "X", "b": {"qualified": "X", "training": {"Y": 500}}})
     assert [change.reason for change in diff.changes] == [
-        "Because c left: moves from X to Y, which c leaves. The position saves 24,000 in overtime "
+        "Because c left: moves from X to Y, in place of c. The position saves 24,000 in overtime "
         "over 5 days, and the center must have 1. Needs training there, which costs 500.",
         "Because c left: leaves Y and is off the roster. "
         "The fab's overtime over 5 days goes from 0 to 24,000.",

@@ -40,9 +40,11 @@ def test_a_recorded_move_gives_no_qualification_that_the_roster_lacks():
     assert replan("Y", "X", last_worked=[move])[0] is True
 
 
-def test_the_rosters_current_center_counts_as_working():
-    person = {"qualified": "X", "work_center": "X", "last_worked": {"X": days_ago(300)}}
-    assert replan(person, "X")[0] is False
+@pytest.mark.parametrize(("idle", "lapsed"), [(182, False), (183, True)])
+def test_the_rosters_current_center_counts_as_working_only_while_qualified(idle, lapsed):
+    person = {"qualified": "X|Y", "work_center": "X", "last_worked": {"X": days_ago(idle)}}
+    _, past = replan(person, "Y")
+    assert replan(person, "X", day=100, past=past)[0] is lapsed
 
 
 def test_being_posted_keeps_that_qualification_while_another_lapses():

@@ -52,6 +52,13 @@ def test_crews_on_the_same_shift_share_its_need():
     assert (plan.overtime, plan.cost.above_ideal) == ([], 0)
 
 
+def test_crews_on_the_same_shift_take_turns_with_the_odd_operator():
+    shifts = {"rotation_start": START, "crews": {"A": "1", "B": "1", "C": "2", "D": "2"}}
+    people = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "ABCD"}
+    plan = plan_of({"X": [45] * 28}, people, shifts=shifts)
+    assert Counter(entry.crew for entry in plan.overtime) == dict.fromkeys("ABCD", 7)
+
+
 def test_a_shift_that_no_crew_works_is_all_overtime():
     shifts = {"rotation_start": START, "crews": {"A": "1"}}
     plan = plan_of({"X": 18}, {"a": {"qualified": "X", "crew": "A"}}, shifts=shifts)

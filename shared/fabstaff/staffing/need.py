@@ -45,7 +45,8 @@ class Duty:
     def need(self, daily: Ints) -> Ints:
         """Operators needed on each shift, from operator-shifts by day (the last axis)."""
         on_shift = deal(daily[..., self.day], self.shift, self.shifts_per_day, self.ordinal)
-        return deal(on_shift, self.rank, self.crews, self.ordinal)
+        # A shift has the odd operator once in a cycle of days, so crews take turns by the cycle.
+        return deal(on_shift, self.rank, self.crews, self.ordinal // self.shifts_per_day)
 
 
 def duties(shifts: Shifts, days: list[date], crews: list[str]) -> dict[str | None, Duty]:

@@ -50,20 +50,20 @@ def standing(
 ) -> Standing:
     """Where an operator is and what they may work at, given their latest move at each center."""
     record = past.records.get(operator.operator)
-    if record is None:
-        current, on_the_job = operator.work_center, operator.work_center in operator.qualified
-        worked, since = ({current: today} if current and on_the_job else {}), {}
-    else:
-        current, on_the_job = record.post, record.qualified_at_post
-        worked, since = record.worked, record.listed
-        # A posting that did not last until the next day does not count as working.
-        if current and on_the_job and past.day and past.day < today:
-            worked = worked | {current: today - timedelta(days=1)}
-    listed = {center: since.get(center, today) for center in operator.qualified}
+    current = record.post if record else operator.work_center
+    worked = record.worked if record else {}
+    on_the_job = record is not None and record.qualified_at_post
+    # A posting that did not last until the next day does not count as working.
+    if current and on_the_job and past.day and past.day < today:
+        worked = worked | {current: today - timedelta(days=1)}
+    listed = {c: record.listed.get(c, today) if record else today for c in operator.qualified}
 
     def valid(center: str) -> bool:
         days = [dates[center] for dates in (operator.last_worked, worked, moves) if center in dates]
         idle = today - max(days, default=listed[center])
         return idle.days < lapse_days or (center == current and on_the_job)
 
-    return Standing(operator, current, list(filter(valid, listed)), worked, listed)
+    qualified = list(filter(valid, listed))
+    if record is None and current and current in qualified:  # the roster says they work there
+        worked = {current: today}
+    return Standing(operator, current, qualified, worked, listed)

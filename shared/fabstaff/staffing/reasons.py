@@ -29,11 +29,11 @@ class Reasons:
             what = f"moves from {was.work_center} to {now.work_center}"
         else:
             what = f"stays at {now.work_center}"
+        if was and was.crew != now.crew:
+            what += f" but in crew {now.crew}" if now.crew else " but without a crew"
         stays = was and (was.work_center, was.crew) == (now.work_center, now.crew)
         if not stays and (gone := self._vacated.get((now.work_center, now.crew))):
-            what += f", which {list_some(gone)} {'leaves' if len(gone) == 1 else 'leave'}"
-        if was and was.crew != now.crew:
-            what += f", now in crew {now.crew}" if now.crew else ", now without a crew"
+            what += f", in place of {list_some(gone)}"
         return f"{self._cause} {what}. {self._worth(was, now)}{self._training(was, now)}"
 
     def _worth(self, was: Assignment | None, now: Assignment) -> str:
