@@ -12,9 +12,11 @@ import sys
 from typing import Any
 
 from redis import Redis
+from redis.backoff import ConstantBackoff
+from redis.retry import Retry
 
 redis_url, fab, path = sys.argv[1:]
-redis: Any = Redis.from_url(redis_url, decode_responses=True)
+redis: Any = Redis.from_url(redis_url, decode_responses=True, retry=Retry(ConstantBackoff(2), -1))
 db = sqlite3.connect(path)
 db.executescript("""
     CREATE TABLE IF NOT EXISTS posts (operator TEXT PRIMARY KEY, crew, work_center, needs_training);

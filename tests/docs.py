@@ -20,7 +20,7 @@ def rows(model, prefix=""):
             yield from rows(inner, f"{prefix}{name}.")
             continue
         if field.is_required():
-            default = "required"
+            default = "in each" if prefix.count(".") > 1 else "required"
         elif field.default in (None, [], {}):
             default = ""
         else:

@@ -1,12 +1,12 @@
 """The commands that send a roster or mix change, and show the diff that comes of it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fabstaff.errors import FabstaffError, InputError
+from fabstaff.errors import FabstaffError, InputError, did_you_mean
 from fabstaff.events import inputs
 from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
@@ -16,7 +16,7 @@ from fabstaff.fab.schedule import MixRow
 from fabstaff.files.folder import read_mix
 from fabstaff.files.roster import read_roster
 from fabstaff.streams.answer import PATIENCE_SECONDS, Answer
-from fabstaff.streams.catalog import CONFIG, MIX, PLANS, stream_of
+from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
 from fabstaff.streams.client import FabClient
 from fabstaff_cli.loading import SOURCE
 from fabstaff_cli.settings import FabName, RedisUrl, connect_to_fab
@@ -114,21 +114,35 @@ def set_rates(
     since: Annotated[
         str | None, typer.Option("--from", metavar="YYYY-MM-DD", help="Today if not given.")
     ] = None,
+    new: Annotated[
+        bool, typer.Option("--new", help="A product may be new though its name is like another's.")
+    ] = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Set the start rate of some products. The others keep theirs."""
     with connect_to_fab(redis_url, fab) as client:
         day = since or today(_settings(client), datetime.now(UTC))
-        rows = []
-        for rate in rates:
-            product, equals, lots = rate.rpartition("=")
-            if not equals:
-                raise InputError(f'write "{rate}" as PRODUCT=LOTS_PER_DAY, such as logic=4.5')
-            rows.append(
-                MixRow.model_validate({"from": day, "product": product, "lots_per_day": lots})
+        rows = [_mix_row(rate, day) for rate in rates]
+        schedule = forecast.data.mix if (forecast := client.latest(FORECASTS)) else []
+        products = {row.product for row in schedule}
+        for row in rows:
+            hint = (
+                "" if new or row.product in products else did_you_mean(row.product, products, 0.9)
             )
+            if hint:
+                raise InputError(f'"{row.product}" is not in the mix.{hint} If not, pass --new.')
         send_change(client, inputs.MixChanged.of({"rows": rows}, SOURCE))
+    for row in rows:
+        if later := [r.since for r in schedule if r.product == row.product and r.since > row.since]:
+            say(f"The new rate of {row.product} holds until its next row, on {min(later)}.")
+
+
+def _mix_row(rate: str, day: str | date) -> MixRow:
+    product, equals, lots = rate.rpartition("=")
+    if not equals:
+        raise InputError(f'write "{rate}" as PRODUCT=LOTS_PER_DAY, such as logic=4.5')
+    return MixRow.model_validate({"from": day, "product": product, "lots_per_day": lots})
 
 
 @mix.command("replace")

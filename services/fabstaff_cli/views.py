@@ -44,6 +44,10 @@ def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
             for center in forecast.work_centers
         ),
     )
+    if forecast.mix:
+        yield ""
+        rates = ([row.product, str(row.since), f"{row.lots_per_day:g}"] for row in forecast.mix)
+        yield table(["Product", "From", ">Lots a day"], rates)
     yield from warnings_view(forecast.warnings)
 
 

@@ -17,10 +17,10 @@ class InputError(FabstaffError, ValueError):
     """A file, event or argument that cannot be used as it is."""
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
+def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with a leading space, that offers the closest choice; empty if none is close."""
     by_lowercase = {choice.lower(): choice for choice in choices}
-    close = get_close_matches(word.lower(), by_lowercase, n=1)
+    close = get_close_matches(word.lower(), by_lowercase, n=1, cutoff=likeness)
     return f' Did you mean "{by_lowercase[close[0]]}"?' if close else ""
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from uuid import uuid4
 
 from redis import Redis
@@ -85,6 +86,7 @@ class System:
             "id": event_id or str(uuid4()),
             "source": "test",
             "type": f"fabstaff.{kind}",
+            "time": datetime.now(UTC).isoformat(),
             "data": data,
         }
         stream = STREAMS.get(kind.split(".")[0], "roster")

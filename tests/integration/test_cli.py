@@ -2,7 +2,7 @@ import json
 import os
 import signal
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import psutil
 import pytest
@@ -24,6 +24,12 @@ from tests.integration.system import (
 @pytest.fixture
 def paper(system, tmp_path):
     return write_paper_folder(tmp_path, name=system.name)
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
 
 
 @contextmanager
@@ -148,6 +154,19 @@ def test_mistakes_get_a_message_and_change_nothing(system, paper):
     assert len(system.data("plans")) == 1
 
 
+def test_mix_set_catches_a_typing_mistake_and_says_how_long_a_rate_holds(system, paper):
+    system.start()
+    system.run("load", paper)
+    system.run("mix", "set", "logic=7", "--from", "2026-01-07")
+    assert 'Did you mean "logic"?' in system.run("mix", "set", "Logic=2", status=1)
+    assert "until its next row, on 2026-01-07" in system.run("mix", "set", "logic=2")
+    lines = map(str.split, system.run("show", "forecast").splitlines())
+    assert [line[1:] for line in lines if "logic" in line] == [
+        ["2026-01-05", "2"],
+        ["2026-01-07", "7"],
+    ]
+
+
 def test_an_unreachable_server_is_named_without_its_password():
     port = free_port()
     error = fabstaff("show", "--redis-url", f"redis://:secret@127.0.0.1:{port}", status=1)
@@ -160,12 +179,14 @@ def test_the_cost_table_is_the_papers(tmp_path):
     assert ["2", "38,400", "*24,000", "*26,400", "*24,000", "24,000"] in map(str.split, lines)
 
 
-def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path):
+def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, stack):
     folder, port = write_paper_folder(tmp_path / "fab"), free_port()
     up = "up", folder, "--port", port, "--data-dir", tmp_path / "data"
     url = f"redis://127.0.0.1:{port}"
     with running(*up) as first:
         assert "Plan 1 is out" in read_until(first, "Running on")
+        watch = stack.enter_context(running("watch", "--from-start", "--redis-url", url))
+        read_until(watch, "Plan 1")
         fabstaff("roster", "leave", "op4", "--redis-url", url)
         assert "another `fabstaff up` is using" in fabstaff(*up, status=1)
         children = psutil.Process(first.pid).children()
@@ -175,6 +196,7 @@ def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path):
     with running(*up) as second:
         assert "Resuming" in read_until(second, "Running on")
         assert "Plan 3" in fabstaff("roster", "leave", "op5", "--redis-url", url)
+        assert "Plan 2" in read_until(watch, "Plan 3")
         assert len(json.loads(fabstaff("show", "--json", "--redis-url", url))["assignments"]) == 6
 
 

@@ -73,6 +73,7 @@ def test_killing_the_services_at_random_loses_and_doubles_nothing(system, tmp_pa
     system.start()
     system.send("fab.configured", folder.fab.model_dump() | {"name": system.name})
     system.send("mix.changed", [row.model_dump() for row in folder.mix()])
+    system.send("model.supplied", folder.model().model_dump())
     system.send("roster.replaced", folder.roster().model_dump())
     leavers = [person.operator for person in folder.roster().operators[::5]]
     for moves, leaver in zip([*folder.moves(), []], leavers, strict=True):

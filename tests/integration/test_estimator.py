@@ -26,7 +26,7 @@ def test_a_backlog_gives_one_forecast_and_only_news_of_the_past_gives_another(sy
     ]
     bad = send_moves(system, [moves[0], {"time": "yesterday", "work_center": "X"}])
     assert system.answer("dead", bad)["reason"].startswith("data.moves[1].time: ")
-    late = send_moves(system, [{"time": at(-9, 0.1), "work_center": "Nowhere"}])
+    late = send_moves(system, [{"time": at(-9, 0.1), "work_center": "Nowhere", "lot": ""}])
     forecast = system.answer("forecasts", late)
     assert forecast["history"]["moves"] == len(moves) + 1
     assert forecast["history"]["unknown_work_centers"] == {"Nowhere": 1}

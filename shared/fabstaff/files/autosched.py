@@ -57,11 +57,15 @@ def read_autosched(folder: Path) -> FabModel:
         for row in sheets.rows("fromto.txt")
     }
 
-    products = []
-    for part in sheets.rows("part.txt", required=True):
+    parts = sheets.rows("part.txt", required=True)
+    for order in (order for its in orders.values() for order in its):
+        order.reference("PART", {part.text("PART") for part in parts}, "part.txt")
+
+    products, routes = [], {part.text("ROUTE") for part in parts}
+    for part in parts:
         name, route = part.text("PART"), part.text("ROUTE")
         rows = sheets.rows(part.text("ROUTEFILE"), required=True)
-        rows = [row for row in rows if row.get("ROUTE") in (route, None)]
+        rows = [row for row in rows if row.reference("ROUTE", routes, "part.txt") == route]
         sites = [tools.get(row.text("STNFAM"), row).get("STNFAMLOC") for row in rows]
         trips = [transport.get(pair) for pair in zip(sites, [*sites[1:], ""], strict=False)]
         steps = [_step(row, name, trip) for row, trip in zip(rows, trips, strict=True)]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from fabstaff.errors import InputError, explain
+from fabstaff.errors import InputError, did_you_mean, explain
 from fabstaff.fab.model import Duration
 from fabstaff.files.text import open_text
 
@@ -33,11 +33,11 @@ class Sheets:
             return []
         self.opened.add(path.name)
         with open_text(path) as (text, _):
-            header, *lines = [*csv.reader(text, delimiter="\t", quoting=csv.QUOTE_NONE)] or [[]]
+            header, *lines = [*csv.reader(text, delimiter="\t")] or [[]]
         rows = []
         for number, line in enumerate(lines, start=2):
             pairs = zip(header, map(str.strip, line), strict=False)
-            if cells := {column.strip().upper(): cell for column, cell in pairs if cell}:
+            if cells := {column.replace(" ", "").upper(): cell for column, cell in pairs if cell}:
                 self.filled |= cells.keys()
                 rows.append(Row(cells, f"{path.name} row {number}", self.used))
         return rows
@@ -57,6 +57,12 @@ class Row:
         if (cell := self.get(column)) is None:
             raise InputError(f"{self.place}: {column} is required")
         return cell
+
+    def reference(self, column: str, names: set[str], source: str) -> str:
+        if (name := self.text(column)) not in names:
+            hint = did_you_mean(name, names)
+            raise InputError(f'{self.place}: {column} "{name}" is not in {source}.{hint}')
+        return name
 
     def choice(self, column: str, *known: str) -> str:
         """A word that changes the meaning of the row. The first is the default."""

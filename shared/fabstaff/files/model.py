@@ -3,6 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 from typing import Self
+from unicodedata import normalize
 
 from pydantic import Field, TypeAdapter, model_validator
 
@@ -104,10 +105,13 @@ def read_model(tools: Path, routes: Path, fab: Fab) -> FabModel:
         groups[row.tool_group] = row.as_group()
 
     steps = defaultdict[str, dict[str, Step]](dict)
+    spellings: dict[str, str] = {}
     for step, place in ROUTES.read(routes):
         if step.tool_group not in groups:
             hint = did_you_mean(step.tool_group, groups)
             raise InputError(f'{place}: "{step.tool_group}" is not in {tools.name}.{hint}')
+        if (usual := spellings.setdefault(_plain(step.product), step.product)) != step.product:
+            raise InputError(f'{place}: "{step.product}" is written "{usual}" in an earlier row')
         if step.step in steps[step.product]:
             raise InputError(f"{place}: step {step.step} of {step.product} is listed twice")
         steps[step.product][step.step] = step.as_step()
@@ -118,6 +122,11 @@ def read_model(tools: Path, routes: Path, fab: Fab) -> FabModel:
         for name, route in sorted(steps.items())
     ]
     return FabModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
+
+
+def _plain(name: str) -> str:
+    """One row typed differently would silently become a product of its own, with one step."""
+    return normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _in_order(route: dict[str, Step]) -> list[Step]:

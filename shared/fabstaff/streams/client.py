@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
-from redis import Redis
+from redis import Redis, exceptions
 
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.events.envelope import Event
@@ -78,9 +78,14 @@ class FabClient:
         return [(entry[0], stream.parse(Entry(*entry))) for _, found in reply for entry in found]
 
     def follow(self, stream: Stream[E], after: bytes) -> Iterator[E]:
-        """Every event after a position, for ever."""
+        """Every event after a position, for ever, through restarts of the server."""
         while True:
-            for position, event in self.read(stream, after, block=True):
+            try:
+                events = self.read(stream, after, block=True)
+            except (exceptions.ConnectionError, exceptions.TimeoutError):
+                sleep(1)
+                continue
+            for position, event in events:
                 after = position
                 yield event
 

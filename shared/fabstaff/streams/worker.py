@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from fabstaff.errors import InputError, explain, list_some
 from fabstaff.events.envelope import Event
 from fabstaff.events.outputs import EventRejected, Rejection
-from fabstaff.streams.catalog import FIELD, MOVES, Entry, Stream
+from fabstaff.streams.catalog import MOVES, Entry, Stream
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Due, NotYetError, Service, State
 from fabstaff.streams.store import Batch, Commit, Store
 
@@ -79,7 +79,7 @@ class Worker:
             event = stream.parse(entry)
             if stream is MOVES:  # too many to log, and a repeat of a move is harmless
                 return self._service.handle(event)
-            return self._handle_once(event, blake2b(entry.fields[FIELD], digest_size=8).hexdigest())
+            return self._handle_once(event)
         except Exception as error:
             commit.dead.append(self._dead_letter(stream, entry, _reason(error)))
             return None
@@ -92,7 +92,10 @@ class Worker:
         )
         return EventRejected.of(rejection, service, causes=[event_id] if event_id else [])
 
-    def _handle_once(self, event: Event, digest: str) -> Cause | None:
+    def _handle_once(self, event: Event) -> Cause | None:
+        # With the data, since a sender that reuses its ids would otherwise lose events unseen.
+        essence = event.model_dump_json(include={"source", "id", "type", "data"})
+        digest = blake2b(essence.encode(), digest_size=8).hexdigest()
         if digest in self._ledger.handled:
             _log_event("ignored a repeat", event)
             return None
