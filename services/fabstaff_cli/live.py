@@ -1,6 +1,7 @@
 """The commands that publish a folder and read what the services made of it."""
 
 from enum import StrEnum
+from itertools import chain
 from typing import Annotated
 
 import typer
@@ -21,7 +22,7 @@ from fabstaff_cli.settings import (
     connect_to_fab,
 )
 from fabstaff_cli.tables import warnings_view
-from fabstaff_cli.terminal import say, say_json
+from fabstaff_cli.terminal import present, say
 from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
 
 LOAD_SECONDS = 900
@@ -56,9 +57,9 @@ def show(
     """Show the current plan, or the current forecast."""
     with connect_to_fab(redis_url, fab) as client:
         if what is Output.PLAN and (plan := client.latest(PLANS)):
-            return say_json(plan.data) if as_json else say(*plan_view(plan.data))
+            return present(plan.data, plan_view(plan.data), as_json)
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
-            return say_json(forecast.data) if as_json else say(*forecast_view(forecast.data))
+            return present(forecast.data, forecast_view(forecast.data), as_json)
         service = "planner" if what is Output.PLAN else "estimator"
         trouble = client.trouble_with(service) or ""
         raise FabstaffError(f'"{client.fab}" has no {what} yet. {trouble}'.strip())
@@ -77,7 +78,4 @@ def watch(
         position = START if from_start else client.end_of(DIFFS)
         typer.echo(f'Watching the diffs of "{client.fab}". Ctrl-C stops.', err=True)
         for diff in client.follow(DIFFS, position):
-            if as_json:
-                say_json(diff.data)
-            else:
-                say(*diff_view(diff.data), "")
+            present(diff.data, chain(diff_view(diff.data), [""]), as_json)

@@ -1,6 +1,7 @@
 """The commands that need no server."""
 
 from enum import StrEnum
+from itertools import chain
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ import fabstaff
 from fabstaff.errors import InputError
 from fabstaff_cli.settings import AsJson, Folder
 from fabstaff_cli.study_views import matrix_view
-from fabstaff_cli.terminal import progress, say, say_json
+from fabstaff_cli.terminal import present, progress
 from fabstaff_cli.views import costs_view, forecast_view, plan_view
 
 
@@ -18,10 +19,7 @@ def forecast(folder: Folder, as_json: AsJson = False) -> None:
     """Forecast each work center's daily demand."""
     with progress("Forecasting") as tell:
         result = fabstaff.forecast(folder, progress=tell)
-    if as_json:
-        say_json(result)
-    else:
-        say(*forecast_view(result))
+    present(result, forecast_view(result), as_json)
 
 
 class Model(StrEnum):
@@ -53,7 +51,4 @@ def plan(
             views = [part for program in solver.programs for part in matrix_view(program)]
         else:
             result = fabstaff.plan(folder, model=model.value, progress=tell)
-    if as_json:
-        say_json(result)
-    else:
-        say(*(costs_view(result) if costs else ()), *views, *plan_view(result))
+    present(result, chain(costs_view(result) if costs else (), views, plan_view(result)), as_json)

@@ -21,7 +21,7 @@ from fabstaff.streams.client import FabClient
 from fabstaff_cli.loading import MOVES_PER_EVENT
 from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed, connect_to_fab
 from fabstaff_cli.study_views import simulation_view
-from fabstaff_cli.terminal import progress, say, say_json
+from fabstaff_cli.terminal import present, progress
 
 _COLUMNS = ["time", "lot", "product", "step", "tool", "work_center"]
 
@@ -70,10 +70,7 @@ def simulate(
             sinks.append(stack.enter_context(_log_file(out)))
         tell = stack.enter_context(progress("Simulating"))
         report = run_with_moves(Trial.of(fab, model, mix, first_day, days), fab, sinks, tell)
-    if as_json:
-        say_json(report)
-    else:
-        say(*simulation_view(report))
+    present(report, simulation_view(report), as_json)
 
 
 def _feeder(client: FabClient) -> Sink:

@@ -10,10 +10,11 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff_cli.settings import AsJson, Folder, Seed
 from fabstaff_cli.study_views import backtest_view, interference_view, study_view
-from fabstaff_cli.terminal import progress, say, say_json
+from fabstaff_cli.terminal import present, progress
 
 if TYPE_CHECKING:
-    from fabstaff.simulation.trial import Run, Trial
+    from fabstaff.simulation.run import Run
+    from fabstaff.simulation.trial import Trial
 
 
 def study(
@@ -35,10 +36,7 @@ def study(
     schedule = inputs.schedule.with_demand([], replace=True)
     forecast = make_forecast(fab, inputs.log, schedule, inputs.today, model, _simulate)
     result = study_replicates(fab, roster, forecast)
-    if as_json:
-        say_json(result)
-    else:
-        say(*study_view(result))
+    present(result, study_view(result), as_json)
 
 
 def interference(
@@ -65,10 +63,7 @@ def interference(
         fab = inputs.fab.with_runs(seed=seed)
         trial = Trial.of(fab, model, inputs.schedule.mix, plan.start, plan.days)
         check = simulate_waiting(check, trial, fab, plan, _simulate)
-    if as_json:
-        say_json(check)
-    else:
-        say(*interference_view(check))
+    present(check, interference_view(check), as_json)
 
 
 def backtest(
@@ -88,10 +83,7 @@ def backtest(
         log = inputs.log
     with progress("Forecasting") as tell:
         result = backtest(inputs.fab, log, inputs.schedule.mix, inputs.today, days, tell)
-    if as_json:
-        say_json(result)
-    else:
-        say(*backtest_view(result))
+    present(result, backtest_view(result), as_json)
 
 
 def _simulate(trial: "Trial", count: int) -> "list[Run]":

@@ -1,7 +1,7 @@
 """Results go to stdout and progress to stderr. Users' text is never read as markup."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
@@ -20,9 +20,13 @@ def say(*parts: RenderableType, style: str | None = None) -> None:
         console.print(part, style=style, soft_wrap=isinstance(part, str))
 
 
-def say_json(data: BaseModel) -> None:
-    sys.stdout.buffer.write(data.model_dump_json().encode() + b"\n")
-    sys.stdout.flush()
+def present(data: BaseModel, view: Iterable[RenderableType], as_json: bool) -> None:
+    """Print a result, for a program or for a person."""
+    if as_json:
+        sys.stdout.buffer.write(data.model_dump_json().encode() + b"\n")
+        sys.stdout.flush()
+    else:
+        say(*view)
 
 
 @contextmanager

@@ -2,7 +2,7 @@ import pytest
 
 from fabstaff.simulation.floor import Floor
 from fabstaff.simulation.replicates import Replicates
-from fabstaff.simulation.trial import doubts
+from fabstaff.simulation.run import doubts
 from tests.unit.models import model_of, run, step, trial_of
 
 

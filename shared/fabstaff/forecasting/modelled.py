@@ -11,7 +11,8 @@ from fabstaff.fab.schedule import MixRow
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.forecasting.rhythm import Floats
 from fabstaff.simulation.replicates import Simulate
-from fabstaff.simulation.trial import Trial, doubts, mean_loads, whole_mix
+from fabstaff.simulation.run import doubts
+from fabstaff.simulation.trial import Trial, mean_loads, whole_mix
 
 
 @dataclass(frozen=True)

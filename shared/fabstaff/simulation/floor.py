@@ -12,8 +12,9 @@ from fabstaff.fab.model import InitialLot, LotType, Product
 from fabstaff.simulation.clock import Clock
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes
 from fabstaff.simulation.operators import Operators
+from fabstaff.simulation.run import Run, Throughput, ToolUse, Waiting
 from fabstaff.simulation.station import Lot, Station, Stop
-from fabstaff.simulation.trial import Run, Throughput, ToolUse, Trial, Waiting
+from fabstaff.simulation.trial import Trial
 
 Done = tuple[float, str, Stop]
 """A move: minutes from the start of the first counted day, the lot, and its step."""

@@ -5,7 +5,8 @@ import signal
 from collections.abc import Callable
 from contextlib import closing
 
-from fabstaff.simulation.trial import Run, Trial
+from fabstaff.simulation.run import Run
+from fabstaff.simulation.trial import Trial
 
 Simulate = Callable[[Trial, int], list[Run]]
 """Gives that many runs of a trial."""

@@ -7,8 +7,9 @@ from fabstaff.fab.config import Fab
 from fabstaff.fab.moves import Move
 from fabstaff.fab.values import Day, Model
 from fabstaff.simulation.floor import Done, Floor
+from fabstaff.simulation.run import Throughput, ToolUse, doubts
 from fabstaff.simulation.station import Stop
-from fabstaff.simulation.trial import Throughput, ToolUse, Trial, doubts
+from fabstaff.simulation.trial import Trial
 
 
 class SimulationReport(Model):

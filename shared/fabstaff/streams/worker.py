@@ -138,10 +138,8 @@ class Worker:
             return
         except Exception as error:
             # The causes stay owed. The input that puts this right can still come in.
-            self._failure, self._retry_at = (
-                f"failed: {_reason(error)}",
-                monotonic() + _RETRY_SECONDS,
-            )
+            self._failure = f"failed: {_reason(error)}"
+            self._retry_at = monotonic() + _RETRY_SECONDS
             log.error("could not publish", reason=self._failure, causes=ids[-_LOGGED_CAUSES:])
             return
         if data is not None:

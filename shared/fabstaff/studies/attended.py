@@ -6,7 +6,8 @@ from statistics import fmean
 from fabstaff.fab.config import Fab
 from fabstaff.fab.values import Model
 from fabstaff.simulation.replicates import Simulate
-from fabstaff.simulation.trial import Attendance, Run, Trial, Waiting, doubts
+from fabstaff.simulation.run import Run, Waiting, doubts
+from fabstaff.simulation.trial import Attendance, Trial
 from fabstaff.staffing.interference import on_duty
 from fabstaff.staffing.plan import Interference, Plan
 
