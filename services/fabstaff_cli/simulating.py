@@ -51,7 +51,7 @@ def simulate(
 ) -> None:
     """Simulate the fab's model. A folder of AutoSched files needs no fab.toml."""
     from fabstaff.simulation.report import run_with_moves  # loads SimPy
-    from fabstaff.simulation.trial import Trial, whole_mix
+    from fabstaff.simulation.trial import Trial, in_full_swing, whole_mix
 
     files = FabFolder(folder, settings_optional=True)
     fab, model, mix = files.fab.with_runs(seed=seed), files.required_model(), files.mix() or []
@@ -62,6 +62,7 @@ def simulate(
         if since
         else max(today(fab, datetime.now(UTC)) - timedelta(days), min(row.since for row in rows))
     )
+    trial = Trial.of(fab, model, in_full_swing(model, mix, first_day), first_day, days)
     with ExitStack() as stack:
         sinks = []
         if feed:
@@ -69,7 +70,7 @@ def simulate(
         if out:
             sinks.append(stack.enter_context(_log_file(out)))
         tell = stack.enter_context(progress("Simulating"))
-        report = run_with_moves(Trial.of(fab, model, mix, first_day, days), fab, sinks, tell)
+        report = run_with_moves(trial, fab, sinks, tell)
     present(report, simulation_view(report), as_json)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fabstaff.errors import InputError
+from fabstaff.fab.schedule import Schedule
 from fabstaff_cli.settings import AsJson, Folder, Seed
 from fabstaff_cli.study_views import backtest_view, interference_view, study_view
 from fabstaff_cli.terminal import present, progress
@@ -26,6 +27,7 @@ def study(
     """Plan each of many simulated runs, and see how far the plans differ."""
     from fabstaff.forecasting.estimate import make_forecast
     from fabstaff.offline import Inputs
+    from fabstaff.simulation.trial import in_full_swing
     from fabstaff.studies.replicate_study import study_replicates
 
     inputs = Inputs(folder)
@@ -33,7 +35,7 @@ def study(
     fab = inputs.fab.with_runs(replicates=replicates, seed=seed)
     always = fab.forecast.model_copy(update={"use_model": "always"})
     fab = fab.model_copy(update={"forecast": always})
-    schedule = inputs.schedule.with_demand([], replace=True)
+    schedule = Schedule(mix=in_full_swing(model, inputs.schedule.mix, inputs.today))
     forecast = make_forecast(fab, inputs.log, schedule, inputs.today, model, _simulate)
     result = study_replicates(fab, roster, forecast)
     present(result, study_view(result), as_json)
@@ -49,7 +51,7 @@ def interference(
 ) -> None:
     """Estimate how long tools wait for an operator under the plan."""
     from fabstaff.offline import Inputs
-    from fabstaff.simulation.trial import Trial
+    from fabstaff.simulation.trial import Trial, in_full_swing
     from fabstaff.studies.attended import InterferenceCheck, simulate_waiting
 
     with progress("Planning") as tell:
@@ -61,7 +63,10 @@ def interference(
     check = InterferenceCheck(estimated=plan.interference, warnings=plan.warnings)
     if model:
         fab = inputs.fab.with_runs(seed=seed)
-        trial = Trial.of(fab, model, inputs.schedule.mix, plan.start, plan.days)
+        mix = inputs.schedule.mix
+        if len(inputs.log):  # otherwise the plan is for a fab that may still be ramping up
+            mix = in_full_swing(model, mix, plan.start)
+        trial = Trial.of(fab, model, mix, plan.start, plan.days)
         check = simulate_waiting(check, trial, fab, plan, _simulate)
     present(check, interference_view(check), as_json)
 

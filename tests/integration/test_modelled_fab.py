@@ -1,6 +1,7 @@
 """Simulation from the command line and in the estimator."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -39,20 +40,21 @@ def test_simulated_moves_are_the_same_history_whether_fed_or_written(system, new
     assert "exists already" in fabstaff("simulate", new_fab, "--out", new_fab / "mix.csv", status=1)
 
 
-def test_a_long_simulation_holds_up_neither_ingest_nor_a_stop(system):
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
+def test_a_long_simulation_holds_up_neither_ingest_nor_a_stop(system, stop, status):
     system.configure("X", horizon_days=366, simulation={"replicates": 200})
     system.send("model.supplied", model_of({"X": 99}, {"A": [step("X", 1)] * 99}).model_dump())
     system.send("mix.changed", [{"from": "2026-01-01", "product": "A", "lots_per_day": 1000}])
     system.start("estimator")
     (process,) = system.services.processes.values()
-    eventually(lambda: len(psutil.Process(process.pid).children()) > 1)
+    eventually(lambda: len(psutil.Process(process.pid).children()) > 2)
 
     system.send("moves.completed", {"moves": [{"time": at(0, 9), "work_center": "X"}]})
     system.drain("moves")
     assert system.data("forecasts") == []
     workers = psutil.Process(process.pid).children()
-    process.terminate()
-    assert process.wait(30) == 0
+    process.send_signal(stop)
+    assert process.wait(30) == status
     assert eventually(lambda: not any(map(at_work, workers)))
 
 
@@ -61,6 +63,16 @@ def at_work(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_simulate_and_study_warm_up_on_a_mix_that_begins_today(new_fab):
+    (new_fab / "mix.csv").write_text("from,product,lots_per_day\n2026-01-05,logic,7\n")
+    # A logic lot makes 78 steps, of which 16 are measured on 60% of the lots.
+    expected = pytest.approx(7 * (62 + 16 * 0.6), rel=0.03)
+    report = json.loads(fabstaff("simulate", new_fab, "--days", 10, "--json"))
+    assert sum(report["moves_per_day"].values()) == expected
+    study = json.loads(fabstaff("study", new_fab, "--replicates", 2, "--json"))
+    assert study["moves_per_day"] == expected
 
 
 def test_the_studies_print_their_tables(tmp_path):

@@ -8,11 +8,10 @@ import numpy as np
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import MixRow
-from fabstaff.fab.values import FIRST_DAY
 from fabstaff.forecasting.rhythm import Floats
 from fabstaff.simulation.replicates import Simulate
 from fabstaff.simulation.run import doubts
-from fabstaff.simulation.trial import Trial, mean_loads, whole_mix
+from fabstaff.simulation.trial import Trial, backdated, mean_loads, whole_mix
 
 
 @dataclass(frozen=True)
@@ -35,14 +34,8 @@ class Modelled:
         A product that is `running` was made before its first row in the mix, so the warm-up
         starts it at that row's rate. Any other ramps up from an empty line.
         """
-        firsts = {row.product: row for row in reversed(whole_mix(self.model, self.mix))}
-        earlier = [
-            row.model_copy(update={"since": FIRST_DAY})
-            for product, row in firsts.items()
-            if product in running and not self.model.mix
-        ]
-        fab = self.fab
-        trial = Trial.of(fab, self.model, earlier + self.mix, self.today, fab.horizon_days)
+        fab, mix = self.fab, backdated(self.model, self.mix, running)
+        trial = Trial.of(fab, self.model, mix, self.today, fab.horizon_days)
         runs = self.simulate(trial, fab.simulation.replicates)
         moves = np.array([run.daily_moves(fab.center_ids, only) for run in runs], float)
         return moves, doubts(trial, runs)

@@ -4,6 +4,8 @@ import os
 import signal
 from collections.abc import Callable
 from contextlib import closing
+from threading import Thread
+from time import sleep
 
 from fabstaff.simulation.run import Run
 from fabstaff.simulation.trial import Trial
@@ -20,7 +22,9 @@ class Replicates:
 
         self.request = trial, count
         workers = min(count, cores or loky.cpu_count())
-        self._pool = loky.ProcessPoolExecutor(workers, initializer=_step_back)
+        self._pool = loky.ProcessPoolExecutor(
+            workers, initializer=_step_back, initargs=(os.getpid(),)
+        )
         self._futures = [self._pool.submit(_run, trial, number) for number in range(count)]
 
     def done(self) -> bool:
@@ -44,10 +48,18 @@ def simulate(trial: Trial, count: int) -> list[Run]:
     return Replicates(trial, count).runs()
 
 
-def _step_back() -> None:
+def _step_back(parent: int) -> None:
     """Leave Ctrl-C to the parent, and the processor to a service that has events to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(5)
+    Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _exit_with(parent: int) -> None:
+    """A parent that is killed cannot shut its pool down."""
+    while os.getppid() == parent:
+        sleep(1)
+    os._exit(1)
 
 
 def _run(trial: Trial, replicate: int) -> Run:

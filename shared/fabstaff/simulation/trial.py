@@ -1,5 +1,6 @@
 """What to simulate: a model, a mix, and the days to count."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from math import ceil
@@ -7,6 +8,7 @@ from math import ceil
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.values import FIRST_DAY
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, tool_loads
 
 _LONGEST_WARM_UP = 3660  # days
@@ -58,6 +60,20 @@ def whole_mix(model: FabModel, mix: list[MixRow]) -> list[MixRow]:
     since = {row.product: row.since for row in sorted(mix, key=lambda row: row.key, reverse=True)}
     orders = [row for row in model.mix if row.since < since.get(row.product, date.max)]
     return sorted(orders + mix, key=lambda row: row.key)
+
+
+def backdated(model: FabModel, mix: list[MixRow], products: Container[str]) -> list[MixRow]:
+    """The mix with these products always made at their first rate, so that a warm-up has them."""
+    if model.mix:  # its own orders and initial lots say what came before
+        return mix
+    firsts = {row.product: row for row in reversed(whole_mix(model, mix))}
+    earlier = (row for product, row in firsts.items() if product in products)
+    return [row.model_copy(update={"since": FIRST_DAY}) for row in earlier] + mix
+
+
+def in_full_swing(model: FabModel, mix: list[MixRow], day: date) -> list[MixRow]:
+    """The mix of a fab that has long been making what it makes on a day."""
+    return backdated(model, mix, {row.product for row in mix if row.since <= day})
 
 
 def rates_on(mix: list[MixRow], day: date) -> dict[str, float]:
