@@ -13,12 +13,13 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
 
 from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab import limits
 from fabstaff.fab.values import Day, Hours, Model, Name, Price
 
 DAY_OFF = "-"
 
 _PLANNING_ONLY: Any = {
-    **dict.fromkeys(["name", "costs", "qualifications", "interference"], True),
+    **dict.fromkeys(["name", "costs", "qualifications", "roster", "interference"], True),
     "shifts": {"availability", "crews", "rotation_start"},
     "work_centers": {
         "__all__": {"min_operators", "training", "machines", "bottleneck", "idle_tool_hour"}
@@ -52,9 +53,9 @@ class Shifts(_Section):
     """Shifts in a production day, all of one length."""
     day_starts: time = time(0)
     """Fab time at which a production day and its first shift start."""
-    availability: float = Field(default=0.75, ge=0.01, le=1)
+    availability: float = Field(default=0.75, ge=0.1, le=1)
     """Share of a shift that an operator spends on work."""
-    crews: dict[Name, Name] = {}
+    crews: dict[Name, Name] = Field(default={}, max_length=limits.CREWS)
     """Each crew's pattern, one character a day: the shift it works (from 1), or `-`."""
     rotation_start: Day | None = None
     """The day of every pattern's first character. Required with `crews`."""
@@ -121,6 +122,11 @@ class Qualifications(_Section):
     """A qualification lapses this many days after the operator last worked at the center."""
 
 
+class RosterGuard(_Section):
+    confirm_above: float = Field(default=0.2, ge=0, le=1)
+    """A new roster that lacks more than this share of the operators is held until confirmed."""
+
+
 class Forecasting(_Section):
     history_days: int = Field(default=91, ge=7, le=366)
     """Days of moves, up to the latest, that the forecast learns from."""
@@ -131,7 +137,7 @@ class Forecasting(_Section):
 class Simulation(_Section):
     replicates: int = Field(default=8, ge=1, le=200)
     """Runs behind a forecast from the model. Each is a scenario."""
-    seed: int = 0
+    seed: int = Field(default=0, gt=-(2**63), lt=2**63)
     """Equal seeds give equal runs."""
     warm_up_days: int | None = Field(default=None, ge=0, le=3660)
     """Days run before any count. If not set, 0 for a model with initial lots, and otherwise
@@ -143,7 +149,7 @@ class Interference(_Section):
     """Cost of a tool waiting an hour for an operator. If set, plans weigh it."""
     tolerated_loss: float = Field(default=0.02, ge=0, le=1)
     """Share of a bottleneck center's tool time that may go in waiting before a plan warns."""
-    bottleneck_load: float = Field(default=0.85, ge=0)
+    bottleneck_load: float = Field(default=0.85, ge=0, le=10)
     """A center is a bottleneck if the model loads one of its tool groups this much."""
 
 
@@ -165,14 +171,14 @@ class WorkCenter(_Section):
     """Operator time that one move takes."""
     fixed_hours_per_day: Hours = 0
     """Operator time that a day takes whatever the moves."""
-    time_based: list[Chore] = []
+    time_based: Annotated[list[Chore], limits.at_most(100)] = []
     administration_hours_per_shift: Hours = 0
     """Operator time that each shift spends on hand-over and reports."""
     min_operators: int = Field(default=1, ge=0, le=10_000)
     """Fewest operators that each crew must have here."""
     training: Price | None = None
     """Cost of qualifying for this center, if it is not `costs.training`."""
-    tools: list[Name] = []
+    tools: Annotated[list[Name], limits.at_most(10_000)] = []
     """Name patterns such as `ETCH-*`, for moves that name only the tool."""
     machines: int | None = Field(default=None, ge=1, le=10_000)
     """Tools that wait for these operators. The model's count if not set."""
@@ -189,17 +195,20 @@ class Fab(_Section):
     """IANA name of the fab's time zone."""
     start: Day | None = None
     """Pins "today", for examples and replays. Leave it out in a live fab."""
-    horizon_days: int = Field(ge=1, le=366)
+    horizon_days: int = Field(ge=1, le=limits.HORIZON_DAYS)
     """Days to forecast and plan, from today."""
-    unstaffed: list[Name] = []
+    unstaffed: Annotated[list[Name], limits.at_most(10_000)] = []
     """Centers whose moves need nobody."""
     shifts: Shifts = Shifts()
     costs: Costs
     qualifications: Qualifications = Qualifications()
+    roster: RosterGuard = RosterGuard()
     forecast: Forecasting = Forecasting()
     simulation: Simulation = Simulation()
     interference: Interference = Interference()
-    work_centers: list[WorkCenter] = Field(min_length=1)
+    work_centers: Annotated[list[WorkCenter], limits.at_most(limits.WORK_CENTERS)] = Field(
+        min_length=1
+    )
 
     @field_validator("timezone")
     @classmethod

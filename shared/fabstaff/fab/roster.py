@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab import limits
 from fabstaff.fab.config import Fab
 from fabstaff.fab.values import Day, Model, Name, Price
 
@@ -15,16 +16,16 @@ from fabstaff.fab.values import Day, Model, Name, Price
 class Operator(Model):
     operator: Name
     """The operator's id. It is text: `00101` is not `101`."""
-    qualified: list[Name]
+    qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)]
     """Work centers that the operator is qualified for."""
     crew: Name | None = None
     """Either every operator has a crew or none has."""
     name: Name | None = None
     work_center: Name | None = None
     """Where the operator works now. It counts until they are in a plan."""
-    last_worked: dict[Name, Day] = {}
+    last_worked: dict[Name, Day] = Field(default={}, max_length=limits.WORK_CENTERS)
     """Per center, the last day worked there."""
-    training: dict[Name, Price] = {}
+    training: dict[Name, Price] = Field(default={}, max_length=limits.WORK_CENTERS)
     """Per center, what training this operator costs, if not the center's rate."""
 
     @field_validator("qualified", mode="before")
@@ -50,7 +51,7 @@ class Operator(Model):
 
 
 class Roster(Model):
-    operators: list[Operator]
+    operators: Annotated[list[Operator], limits.at_most(limits.OPERATORS)]
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
@@ -84,6 +85,10 @@ class Roster(Model):
             if person.operator == operator:
                 return person
         raise InputError(f"operator {operator} is not on the roster")
+
+    def missing_from(self, other: "Roster") -> list[str]:
+        kept = {person.operator for person in other.operators}
+        return [person.operator for person in self.operators if person.operator not in kept]
 
     def joined_by(self, newcomer: Operator) -> "Roster":
         if newcomer in self.operators:

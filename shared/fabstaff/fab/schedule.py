@@ -6,6 +6,7 @@ from typing import Self
 
 from pydantic import Field
 
+from fabstaff.fab import limits
 from fabstaff.fab.values import Day, Hours, Model, Name
 
 
@@ -13,7 +14,7 @@ class MixRow(Model):
     since: Day = Field(alias="from")
     """The rate holds from this day until the product's next row."""
     product: Name
-    lots_per_day: float = Field(ge=0, le=100_000)
+    lots_per_day: float = Field(ge=0, le=limits.LOTS_A_DAY)
 
     @property
     def key(self) -> tuple[str, date]:

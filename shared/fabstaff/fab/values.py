@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
 
+from fabstaff.fab import limits
+
 VALUE_RULES = ConfigDict(
     allow_inf_nan=False, coerce_numbers_to_str=True, use_attribute_docstrings=True
 )
@@ -25,12 +27,16 @@ def _whole_if_possible(amount: float) -> int | float:
     return int(amount) if amount == int(amount) else amount
 
 
-_TEXT: Any = {"strip_whitespace": True, "max_length": 200, "pattern": r"^[^\x00-\x1f\x7f-\x9f]*$"}
+_TEXT: Any = {
+    "strip_whitespace": True,
+    "max_length": limits.NAME_LENGTH,
+    "pattern": r"^[^\x00-\x1f\x7f-\x9f]*$",
+}
 Name = Annotated[str, StringConstraints(**_TEXT, min_length=1)]
 NameOrBlank = Annotated[str, StringConstraints(**_TEXT)]
 # The lower bound stops a bare number, such as a spreadsheet's day count, from reading as 1970.
 FIRST_DAY = date(1990, 1, 1)
 Day = Annotated[date, Field(ge=FIRST_DAY, le=date(2999, 12, 31))]
-Hours = Annotated[float, Field(ge=0, le=1_000_000)]
+Hours = Annotated[float, Field(ge=0, le=limits.HOURS_A_DAY)]
 Money = Annotated[float, PlainSerializer(_whole_if_possible)]
-Price = Annotated[Money, Field(ge=0, le=1_000_000_000)]
+Price = Annotated[Money, Field(ge=0, le=limits.PRICE)]

@@ -17,6 +17,8 @@ class Change(Model):
     needs_training: bool
     reason: str
     name: Name | None = None
+    previous_crew: Name | None = None
+    """The crew that goes with `from`."""
 
 
 class LevelChange(Model):
@@ -43,6 +45,8 @@ class Diff(Model):
     """The new plan's."""
     cost_change: Money
     """The new plan's total less that of the plan before it."""
+    stale_forecast: bool = False
+    """The new plan's."""
 
 
 def make_diff(
@@ -62,6 +66,7 @@ def make_diff(
         shortfalls=after.shortfalls,
         cost=after.cost,
         cost_change=round(after.cost.total - (before.cost.total if before else 0), 2),
+        stale_forecast=after.stale_forecast,
     )
 
 
@@ -83,6 +88,7 @@ def _changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[Change]
                 needs_training=bool(now and now.needs_training),
                 reason=reasons.for_post(was, now) if now else reasons.for_departure(latest),
                 name=latest.name,
+                previous_crew=was.crew if was else None,
             )
             changes.append(change)
     return changes

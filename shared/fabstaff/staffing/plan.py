@@ -85,6 +85,14 @@ class PlanCost(Model):
     """The tools' waiting at `idle_tool_hour`. It is in C(p), and not in `total`."""
 
 
+class HeldRoster(Model):
+    """A new roster that lacks so many people that it waits to be confirmed."""
+
+    event: str
+    """The id of its `roster.replaced`."""
+    leavers: list[Name]
+
+
 class Plan(Model):
     version: int = Field(ge=1)
     start: Day
@@ -97,4 +105,7 @@ class Plan(Model):
     cost: PlanCost
     unassigned: list[Unassigned] = []
     interference: list[Interference] = []
+    stale_forecast: bool = False
+    """The forecast, and so the plan, starts on a day that was already over."""
+    held_roster: HeldRoster | None = None
     warnings: list[str] = []

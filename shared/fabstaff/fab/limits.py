@@ -1,0 +1,22 @@
+"""How much fabstaff takes. Each limit is far above real use, and past it comes a refusal."""
+
+from typing import Any
+
+from pydantic import Field
+
+EVENT_BYTES = 32_000_000
+MOVES_IN_AN_EVENT = 100_000
+ROWS_IN_AN_EVENT = 200_000
+OPERATORS = 50_000
+WORK_CENTERS = 500
+CREWS = 50
+HORIZON_DAYS = 366
+HOURS_A_DAY = 100_000
+LOTS_A_DAY = 10_000
+PRICE = 1_000_000_000
+NAME_LENGTH = 200
+
+
+def at_most(items: int) -> Any:
+    """Bounds a list. It stops at its first bad item, as a million complaints take long to word."""
+    return Field(max_length=items, fail_fast=True)
