@@ -7,6 +7,9 @@ x-service: &service
   environment:
     FABSTAFF_FAB: ${FABSTAFF_FAB:-foundry}
     FABSTAFF_REDIS_URL: redis://redis:6379
+    FABSTAFF_RETENTION_DAYS: ${FABSTAFF_RETENTION_DAYS:-}
+    FABSTAFF_BULK_RETENTION_DAYS: ${FABSTAFF_BULK_RETENTION_DAYS:-}
+    FABSTAFF_WEBHOOKS: ${FABSTAFF_WEBHOOKS:-}
   depends_on:
     redis:
       condition: service_healthy

@@ -3,7 +3,7 @@
     python examples/shift_system.py redis://127.0.0.1:6395 foundry posts.db
 
 The position in the stream is saved in the same transaction as the changes, so after a crash no
-diff is missed and none is applied twice.
+diff is missed and none is applied twice. It can join at any time, and be away for any time.
 """
 
 import json
@@ -16,24 +16,53 @@ from redis.backoff import ConstantBackoff
 from redis.retry import Retry
 
 redis_url, fab, path = sys.argv[1:]
+diffs, current = f"fabstaff:{{{fab}}}:diffs", f"fabstaff:{{{fab}}}:current"
 redis: Any = Redis.from_url(redis_url, decode_responses=True, retry=Retry(ConstantBackoff(2), -1))
 db = sqlite3.connect(path)
 db.executescript("""
     CREATE TABLE IF NOT EXISTS posts (operator TEXT PRIMARY KEY, crew, work_center, needs_training);
-    CREATE TABLE IF NOT EXISTS progress AS SELECT '0' AS position, NULL AS version;
+    CREATE TABLE IF NOT EXISTS progress AS SELECT NULL AS epoch, '0' AS position, NULL AS version;
 """)
 
+
+def take_current_plan() -> None:
+    """One read gives the plan and the position that goes with it, so there is no gap."""
+    now = redis.hgetall(current)
+    if "diffs_version" not in now:  # there is no plan yet, and the posts stay until there is
+        redis.xread({diffs: "$"}, block=2000)
+        return
+    plan = json.loads(now["plan"])
+    with db:
+        db.execute("DELETE FROM posts")
+        row = ":operator, :crew, :work_center, :needs_training"
+        db.executemany(f"INSERT INTO posts VALUES ({row})", plan["assignments"])
+        save(now["epoch"], now["diffs_position"], int(now["diffs_version"]))
+    print(f"Took plan {plan['version']} whole.", flush=True)
+
+
+def apply(event: dict[str, Any], position: str) -> None:
+    with db:
+        for change in event["data"]["changes"]:
+            db.execute("DELETE FROM posts WHERE operator = :operator", change)
+            if change["to"] is not None:
+                row = ":operator, :crew, :to, :needs_training"
+                db.execute(f"INSERT INTO posts VALUES ({row})", change)
+            print(change["operator"], change["reason"], flush=True)
+        save(event["epoch"], position, event["data"]["version"])
+
+
+def save(epoch: str, position: str, version: int) -> None:
+    db.execute("UPDATE progress SET epoch=?, position=?, version=?", (epoch, position, version))
+
+
 while True:
-    position, version = db.execute("SELECT position, version FROM progress").fetchone()
-    for _, [(position_now, entry)] in redis.xread({f"fabstaff:{{{fab}}}:diffs": position}, 1, 2000):
-        diff = json.loads(entry["__data__"])["data"]
-        if diff["previous_version"] != version:
-            sys.exit(f"Diff {diff['version']} does not follow {version}. Delete {path} and rerun.")
-        with db:
-            for change in diff["changes"]:
-                db.execute("DELETE FROM posts WHERE operator = :operator", change)
-                if change["to"] is not None:
-                    row = ":operator, :crew, :to, :needs_training"
-                    db.execute(f"INSERT INTO posts VALUES ({row})", change)
-                print(change["operator"], change["reason"], flush=True)
-            db.execute("UPDATE progress SET position=?, version=?", (position_now, diff["version"]))
+    epoch, position, version = db.execute("SELECT * FROM progress").fetchone()
+    if epoch is None or redis.hget(current, "epoch") != epoch:
+        take_current_plan()
+        continue
+    for _, [(after, entry)] in redis.xread({diffs: position}, count=1, block=2000):
+        event = json.loads(entry["__data__"])
+        if (event["epoch"], event["data"]["previous_version"]) == (epoch, version):
+            apply(event, after)
+        else:
+            take_current_plan()

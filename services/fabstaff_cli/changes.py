@@ -15,11 +15,13 @@ from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.schedule import MixRow
 from fabstaff.files.folder import read_mix
 from fabstaff.files.roster import read_roster
+from fabstaff.staffing.plan import Plan
 from fabstaff.streams.answer import PATIENCE_SECONDS, Answer
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
 from fabstaff.streams.client import FabClient
+from fabstaff_cli.connecting import connect_to_fab
 from fabstaff_cli.loading import SOURCE
-from fabstaff_cli.settings import FabName, RedisUrl, connect_to_fab
+from fabstaff_cli.settings import FabName, RedisUrl
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import say
 from fabstaff_cli.views import cost_line, diff_view, unassigned_view
@@ -105,7 +107,28 @@ def replace_roster(
     """Replace the whole roster. Anyone not in the file has left."""
     with connect_to_fab(redis_url, fab) as client:
         whole = read_roster(file, _settings(client), qualifications)
-        send_change(client, inputs.RosterReplaced.of(whole, SOURCE))
+        if send_change(client, inputs.RosterReplaced.of(whole, SOURCE)).held_roster:
+            raise FabstaffError("the new roster is held, and not in force")
+
+
+@roster.command()
+def confirm(fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Put in force the roster that is held because it lacks many people."""
+    with connect_to_fab(redis_url, fab) as client:
+        send_change(client, inputs.RosterConfirmed.of(_verdict(client), SOURCE))
+
+
+@roster.command()
+def discard(fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Drop the roster that is held."""
+    with connect_to_fab(redis_url, fab) as client:
+        send_change(client, inputs.RosterDiscarded.of(_verdict(client), SOURCE))
+
+
+def _verdict(client: FabClient) -> inputs.Verdict:
+    if not (plan := client.latest(PLANS)) or not plan.data.held_roster:
+        raise InputError("no roster is held")
+    return inputs.Verdict(event=plan.data.held_roster.event)
 
 
 @mix.command("set")
@@ -156,7 +179,7 @@ def replace_mix(
         send_change(client, inputs.MixChanged.of({"rows": read_mix(file), "replace": True}, SOURCE))
 
 
-def send_change(client: FabClient, event: Event) -> None:
+def send_change(client: FabClient, event: Event) -> Plan:
     """Send an input, and print the diff of the plan that answers it."""
     services = ["estimator", "planner"] if stream_of(event) is MIX else ["planner"]
     plans = Answer(client, PLANS, services)
@@ -167,6 +190,7 @@ def send_change(client: FabClient, event: Event) -> None:
     else:
         say(f"Plan {plan.data.version} changes no assignment or level. {cost_line(plan.data)}")
     say(*unassigned_view(plan.data), *warnings_view(plan.data.warnings))
+    return plan.data
 
 
 def _settings(client: FabClient) -> Fab:

@@ -9,13 +9,13 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.client import FabClient
+from fabstaff.streams.server import Server
 from fabstaff_cli import foundry
 from fabstaff_cli.changes import send_change
+from fabstaff_cli.connecting import connect
 from fabstaff_cli.embedded import embedded_server
 from fabstaff_cli.loading import SOURCE, load_folder
 from fabstaff_cli.processes import Services, stop_on_sigterm
-from fabstaff_cli.settings import connect
 from fabstaff_cli.terminal import say
 from fabstaff_cli.views import forecast_view, plan_view
 
@@ -30,12 +30,11 @@ def demo() -> None:
         TemporaryDirectory(prefix="fabstaff-") as scratch,
         embedded_server(Path(scratch, "server")) as url,
         Services(url, log_level="warning") as services,
-        connect(url) as redis,
+        connect(Server(url), foundry.NAME) as client,
     ):
         _announce("1. Estimator, planner and notifier start, and six weeks of moves go in.")
         services.keep_running(foundry.NAME)
         foundry.write(Path(scratch))
-        client = FabClient(redis, foundry.NAME)
         loaded = load_folder(client, FabFolder(Path(scratch)), timeout=60)
         assert loaded.plan
         say(*forecast_view(loaded.forecast), "", *plan_view(loaded.plan))

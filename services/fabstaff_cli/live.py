@@ -1,5 +1,6 @@
 """The commands that publish a folder and read what the services made of it."""
 
+from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import chain
 from typing import Annotated
@@ -8,8 +9,10 @@ import typer
 
 from fabstaff.errors import FabstaffError
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.catalog import DIFFS, FORECASTS, PLANS
-from fabstaff.streams.client import START, FabClient
+from fabstaff.forecasting.staleness import is_overdue, stale_warning
+from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS
+from fabstaff.streams.current import Current
+from fabstaff_cli.connecting import connect, connect_to_fab
 from fabstaff_cli.loading import Loaded, load_folder
 from fabstaff_cli.settings import (
     AsJson,
@@ -18,8 +21,6 @@ from fabstaff_cli.settings import (
     RedisUrl,
     Settings,
     Timeout,
-    connect,
-    connect_to_fab,
 )
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import present, say
@@ -36,8 +37,11 @@ class Output(StrEnum):
 def load(folder: Folder, redis_url: RedisUrl = None, timeout: Timeout = LOAD_SECONDS) -> None:
     """Publish a fab folder and wait for the plan that reflects it. Safe to run again."""
     files = FabFolder(folder)
-    with connect(Settings.overridden_by(redis_url=redis_url).url) as redis:
-        report_load(files.fab.name, load_folder(FabClient(redis, files.fab.name), files, timeout))
+    with connect(Settings.overridden_by(redis_url=redis_url).server, files.fab.name) as client:
+        loaded = load_folder(client, files, timeout)
+    report_load(client.fab, loaded)
+    if loaded.plan and loaded.plan.held_roster and files.roster():
+        raise FabstaffError("the folder's roster is held, and not in force. The rest is loaded.")
 
 
 def report_load(fab: str, loaded: Loaded) -> None:
@@ -57,7 +61,12 @@ def show(
     """Show the current plan, or the current forecast."""
     with connect_to_fab(redis_url, fab) as client:
         if what is Output.PLAN and (plan := client.latest(PLANS)):
-            return present(plan.data, plan_view(plan.data), as_json)
+            present(plan.data, plan_view(plan.data), as_json)
+            config = client.latest(CONFIG)
+            overdue = config and is_overdue(config.data, plan.data.start, datetime.now(UTC))
+            if overdue and not plan.data.stale_forecast:  # the planner may be down as well
+                typer.echo(f"Warning: {stale_warning(plan.data.start)}", err=True)
+            return None
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
             return present(forecast.data, forecast_view(forecast.data), as_json)
         service = "planner" if what is Output.PLAN else "estimator"
@@ -67,7 +76,7 @@ def show(
 
 def watch(
     from_start: Annotated[
-        bool, typer.Option("--from-start", help="Begin with the first diff, not the next.")
+        bool, typer.Option("--from-start", help="Begin with the oldest diff kept, not the next.")
     ] = False,
     as_json: AsJson = False,
     fab: FabName = None,
@@ -75,7 +84,13 @@ def watch(
 ) -> None:
     """Print each diff as it is published, until Ctrl-C."""
     with connect_to_fab(redis_url, fab) as client:
-        position = START if from_start else client.end_of(DIFFS)
+        start = Current() if from_start else client.current()
         typer.echo(f'Watching the diffs of "{client.fab}". Ctrl-C stops.', err=True)
-        for diff in client.follow(DIFFS, position):
+        epoch, version = start.epoch, start.diffs_version
+        for diff in client.follow(DIFFS, start.diffs_position.encode()):
+            if epoch and diff.epoch != epoch:
+                typer.echo("A new epoch begins here. See `fabstaff status`.", err=True)
+            elif diff.data.previous_version != version:
+                typer.echo("The diffs before this one are no longer kept.", err=True)
+            epoch, version = diff.epoch or "", diff.data.version
             present(diff.data, chain(diff_view(diff.data), [""]), as_json)

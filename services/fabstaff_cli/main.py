@@ -9,7 +9,17 @@ import typer
 from pydantic import ValidationError
 
 from fabstaff.errors import FabstaffError, explain
-from fabstaff_cli import changes, demo, live, offline, running, simulating, studies
+from fabstaff_cli import (
+    changes,
+    dead_letters,
+    demo,
+    live,
+    offline,
+    operating,
+    running,
+    simulating,
+    studies,
+)
 
 app = typer.Typer(
     help="Operator staffing and assignment for wafer fabs.",
@@ -34,6 +44,14 @@ _register(
 )
 _register("Run the system", running.up, running.serve, running.health, running.asyncapi)
 _register("With the system running", live.load, live.show, live.watch, changes.roster, changes.mix)
+_register(
+    "Keep it running",
+    operating.status,
+    operating.backup,
+    operating.restore,
+    dead_letters.dead,
+    operating.webhook,
+)
 
 
 def _print_version(asked: bool) -> None:

@@ -56,7 +56,11 @@ class Services:
 
     def __init__(self, redis_url: str, log_level: str) -> None:
         # The URL may hold a password, which a command line would show to every user.
-        self._env = os.environ | {"FABSTAFF_REDIS_URL": redis_url, "FABSTAFF_LOG_LEVEL": log_level}
+        self._env = {
+            "FABSTAFF_REDIS_URL": redis_url,
+            "FABSTAFF_LOG_LEVEL": log_level,
+            "FABSTAFF_METRICS_PORT": "",  # it is their parent's
+        }
         self.processes: dict[tuple[str, str], Process] = {}
         self._started: dict[tuple[str, str], float] = {}
 
@@ -69,7 +73,8 @@ class Services:
             ):
                 continue
             command = [sys.executable, "-P", "-m", "fabstaff_cli", "serve", service, f"--fab={fab}"]
-            self.processes[key], self._started[key] = spawn(command, env=self._env), monotonic()
+            self.processes[key] = spawn(command, env=os.environ | self._env)
+            self._started[key] = monotonic()
 
     def __enter__(self) -> Self:
         return self

@@ -2,27 +2,32 @@
 
 import json
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from time import sleep
 from typing import Annotated
 
 import typer
-from redis import Redis, RedisError
+from redis import RedisError
 
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client import START, FabClient, fabs_on
+from fabstaff.streams.server import Server
+from fabstaff_cli.connecting import connect, reaching
 from fabstaff_cli.embedded import embedded_server
 from fabstaff_cli.live import LOAD_SECONDS, report_load
 from fabstaff_cli.loading import load_folder
 from fabstaff_cli.logs import configure_logs
 from fabstaff_cli.processes import SERVICES, Services, stop_on_sigterm
-from fabstaff_cli.settings import EMBEDDED_PORT, RedisUrl, Settings, address, connect
+from fabstaff_cli.settings import EMBEDDED_PORT, RedisUrl, Settings
 from fabstaff_cli.terminal import say
+from fabstaff_notifier.endpoints import Endpoint, read_endpoints
 
 ServiceName = StrEnum("ServiceName", list(SERVICES))  # type: ignore[misc]
 Service = Annotated[ServiceName, typer.Argument(metavar="SERVICE", help=", ".join(SERVICES))]
@@ -48,19 +53,29 @@ def up(
     settings = Settings.overridden_by(redis_url=redis_url, data_dir=data_dir)
     files = FabFolder(folder) if folder else None
     fab = files.fab.name if files else settings.fab
+    _endpoints(settings)  # a mistake in them would otherwise only show in the notifier's log
     stop_on_sigterm()
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         if not (url := settings.redis_url):
             url = stack.enter_context(embedded_server(settings.data_dir, port))
             say(f"Embedded server at {url}, with its data in {settings.data_dir}")
-        redis = stack.enter_context(connect(url))
+        server = Server(url)
+
+        def fabs() -> list[str]:
+            found = fabs_on(server)
+            return [fab] if fab else found
+
+        with reaching(server):
+            fabs()
+        _serve_metrics(settings, server, fabs)
         watched = sys.stderr.isatty() and "log_level" not in settings.model_fields_set
         services = stack.enter_context(Services(url, "warning" if watched else settings.log_level))
         if files:
             services.keep_running(files.fab.name)
-            _load_if_new(FabClient(redis, files.fab.name), files)
-        say(f"Running on {address(url)}. Ctrl-C stops.")
-        _supervise(services, redis, fab, embedded=not settings.redis_url)
+            with connect(server, files.fab.name) as client:
+                _load_if_new(client, files)
+        say(f"Running on {server}. Ctrl-C stops.")
+        _supervise(services, fabs, embedded=not settings.redis_url)
 
 
 def _load_if_new(client: FabClient, files: FabFolder) -> None:
@@ -71,11 +86,10 @@ def _load_if_new(client: FabClient, files: FabFolder) -> None:
         say(f'Resuming "{client.fab}". `fabstaff load` publishes what has changed in its folder.')
 
 
-def _supervise(services: Services, redis: Redis, fab: str | None, embedded: bool) -> None:
+def _supervise(services: Services, fabs: Callable[[], list[str]], embedded: bool) -> None:
     while True:
         try:
-            redis.ping()
-            for name in [fab] if fab else fabs_on(redis):
+            for name in fabs():
                 services.keep_running(name)
         except RedisError:  # the services wait for a server to come back; ours will not
             if embedded:
@@ -84,19 +98,37 @@ def _supervise(services: Services, redis: Redis, fab: str | None, embedded: bool
 
 
 def serve(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:
-    """Run one service for one fab, until Ctrl-C or SIGTERM."""
-    from fabstaff.streams.delivery import run  # FastStream is slow to import
+    """Run one service for one fab, until Ctrl-C or SIGTERM. A second copy stands by."""
+    from fabstaff.streams.delivery import Companion, Delivery  # FastStream is slow to import
 
     settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
+    kind, own_fab = resolve_name(SERVICES[service]), _own_fab(settings)
+    companions: list[Companion] = []
+    if service == "notifier" and (endpoints := _endpoints(settings)):
+        from fabstaff_notifier.webhooks import deliver
+
+        companions = [partial(deliver, e) for e in endpoints if e.fab in (None, own_fab)]
     configure_logs(settings)
-    run(resolve_name(SERVICES[service]), settings.url, _own_fab(settings))
+    _serve_metrics(settings, settings.server, lambda: [own_fab])
+    limits = settings.retention, settings.step_seconds
+    Delivery(kind, settings.server, own_fab, *limits, companions).run()
+
+
+def _endpoints(settings: Settings) -> list[Endpoint]:
+    return read_endpoints(settings.webhooks.get_secret_value())
+
+
+def _serve_metrics(settings: Settings, server: Server, fabs: Callable[[], list[str]]) -> None:
+    if settings.metrics_port:
+        from fabstaff.streams.metrics import serve_metrics
+
+        serve_metrics(server, fabs, list(SERVICES), settings.metrics_host, settings.metrics_port)
 
 
 def health(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:
     """Exit with 0 if a service is running, and 1 if not."""
     settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
-    with connect(settings.url) as redis:
-        client = FabClient(redis, _own_fab(settings))
+    with connect(settings.server, _own_fab(settings)) as client:
         trouble = client.trouble_with(service)
         if client.status_of(service) is None:
             raise FabstaffError(trouble)

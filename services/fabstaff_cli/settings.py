@@ -1,22 +1,18 @@
 """The options that commands share, and the environment variables behind them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from urllib.parse import urlsplit
 
 import typer
 from platformdirs import user_data_path
-from pydantic import Field, field_validator
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from redis import ConnectionPool, Redis, RedisError
-from redis.exceptions import AuthenticationError, ResponseError
 
-from fabstaff.errors import FabstaffError, InputError
+from fabstaff.errors import InputError, describe
 from fabstaff.fab.config import check_fab_name
-from fabstaff.streams.catalog import CONFIG
-from fabstaff.streams.client import FabClient, fabs_on
+from fabstaff.streams.retention import Retention
+from fabstaff.streams.server import Server
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
 
@@ -32,6 +28,7 @@ FabName = Annotated[
 ]
 Seed = Annotated[int | None, typer.Option(help="Else simulation.seed.")]
 Timeout = Annotated[float, typer.Option(min=0, help="Seconds to wait for the services' answer.")]
+Days = Annotated[float, Field(gt=0, le=36_600)]
 
 
 class Settings(BaseSettings):
@@ -42,20 +39,29 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=lambda: user_data_path("fabstaff"))
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["auto", "text", "json"] = "auto"
+    retention_days: Days = Retention.records / timedelta(days=1)
+    bulk_retention_days: Days = Retention.bulk / timedelta(days=1)
+    step_seconds: float = Field(default=600, ge=1, le=86_400)
+    metrics_port: int | None = Field(default=None, ge=1, le=65535)
+    metrics_host: str = "127.0.0.1"
+    webhooks: SecretStr = SecretStr("[]")
 
     @classmethod
     def overridden_by(cls, **options: object) -> Self:
         given: dict[str, Any] = {name: v for name, v in options.items() if v is not None}
-        return cls(**given)
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            name = str(problem["loc"][0])
+            place = f"--{name.replace('_', '-')}" if name in given else f"FABSTAFF_{name.upper()}"
+            raise InputError(describe(problem, [place])) from None
 
     @field_validator("redis_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
-        try:
-            if url is not None:
-                ConnectionPool.from_url(url)
-        except (TypeError, ValueError):
-            raise ValueError("write it as redis://HOST:PORT") from None
+        if url is not None:
+            Server(url)
         return url
 
     @field_validator("log_level", "log_format", mode="before")
@@ -69,45 +75,9 @@ class Settings(BaseSettings):
         return name if name is None else check_fab_name(name)
 
     @property
-    def url(self) -> str:
-        return self.redis_url or f"redis://127.0.0.1:{EMBEDDED_PORT}"
+    def server(self) -> Server:
+        return Server(self.redis_url or f"redis://127.0.0.1:{EMBEDDED_PORT}")
 
-
-def address(url: str) -> str:
-    """Where a Redis URL points, without its password."""
-    parts = urlsplit(url)
-    return parts.netloc.rpartition("@")[2] or parts.path
-
-
-@contextmanager
-def connect(url: str) -> Iterator[Redis]:
-    """A connection whose failures become messages."""
-    try:
-        with Redis.from_url(url, socket_connect_timeout=5, socket_timeout=30) as redis:
-            redis.ping()
-            yield redis
-    except (AuthenticationError, ResponseError) as error:
-        raise FabstaffError(f"Redis at {address(url)} refused: {error}") from None
-    except RedisError as error:
-        raise FabstaffError(
-            f"cannot reach Redis at {address(url)} ({str(error).rstrip('.')}). "
-            "Start the system with `fabstaff up`, or pass --redis-url."
-        ) from None
-
-
-@contextmanager
-def connect_to_fab(redis_url: str | None, fab: str | None) -> Iterator[FabClient]:
-    """A client for a fab that the server already knows."""
-    settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
-    with connect(settings.url) as redis:
-        if settings.fab and redis.exists(CONFIG.key(settings.fab)):
-            yield FabClient(redis, settings.fab)
-            return
-        fabs, where = fabs_on(redis), f"Redis at {address(settings.url)}"
-        if not fabs:
-            raise FabstaffError(f"{where} has no fab yet. Publish one with `fabstaff load DIR`.")
-        if settings.fab:
-            raise InputError(f'{where} has no fab "{settings.fab}", only: {", ".join(fabs)}')
-        if len(fabs) > 1:
-            raise InputError(f"{where} has several fabs. Choose with --fab: {', '.join(fabs)}")
-        yield FabClient(redis, fabs[0])
+    @property
+    def retention(self) -> Retention:
+        return Retention(timedelta(self.retention_days), timedelta(self.bulk_retention_days))

@@ -18,8 +18,9 @@ from fabstaff.fab.moves import Move
 from fabstaff.fab.values import Day
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.client import FabClient
+from fabstaff_cli.connecting import connect_to_fab
 from fabstaff_cli.loading import MOVES_PER_EVENT
-from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed, connect_to_fab
+from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed
 from fabstaff_cli.study_views import simulation_view
 from fabstaff_cli.terminal import present, progress
 

@@ -15,11 +15,12 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import Schedule
+from fabstaff.forecasting import forgetting
 from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.forecasting.forecast import Forecast
+from fabstaff.forecasting.forecast import Forecast, LastWorked
 from fabstaff.forecasting.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
-from fabstaff.streams.service import Cause, Due, Service, State
+from fabstaff.streams.service import Cause, Changes, Due, Service, State
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
 from fabstaff_estimator.simulator import BackgroundSimulator
 
@@ -35,6 +36,7 @@ class _State(State):
     schedule: Schedule = Schedule()
     model: FabModel | None = None
     forecast_start: date | None = None
+    forgotten_work: list[LastWorked] = []
 
 
 class Estimator(Service):
@@ -103,6 +105,12 @@ class Estimator(Service):
         forecast = make_forecast(
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
+        forecast = forgetting.recalling(state.forgotten_work, forecast)
+        # Only here, where no input waits: settings that need more history may follow the moves.
+        first_kept = forgetting.first_day_to_keep(state.fab, forecast)
+        self._log.forget_before(first_kept)
+        state.schedule = forgetting.schedule_from(first_kept, state.schedule)
+        state.forgotten_work = forgetting.worked_until(first_kept, forecast)
         state.forecast_start = start
         self._forecast_times.append(monotonic())
         return forecast
@@ -110,5 +118,5 @@ class Estimator(Service):
     def close(self) -> None:
         self._simulator.close()
 
-    def take_changes(self) -> dict[str, bytes]:
+    def take_changes(self) -> Changes:
         return self._state.take_changes() | self._log.unsaved_pages()

@@ -5,7 +5,7 @@ from fabstaff.events.outputs import PlanPublished
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import DIFFS, PLANS
-from fabstaff.streams.service import Cause, Service, State
+from fabstaff.streams.service import Cause, Changes, Service, State
 
 
 class _State(State):
@@ -40,5 +40,11 @@ class Notifier(Service):
             state.diff_version = diff.version
         return diff
 
-    def take_changes(self) -> dict[str, bytes]:
+    def show(self) -> Changes:
+        plan, version = self._state.compared, self._state.diff_version
+        assert plan
+        diffs_version = None if version is None else b"%d" % version
+        return {"plan": plan.model_dump_json().encode(), "diffs_version": diffs_version}
+
+    def take_changes(self) -> Changes:
         return self._state.take_changes()

@@ -1,5 +1,6 @@
 """Errors that a user can put right, and the wording they share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -7,6 +8,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 _LONGEST_QUOTE = 60
+_LONGEST_NAME = 200
+_LONGEST_CAUSE = 600
 
 
 class FabstaffError(Exception):
@@ -20,7 +23,7 @@ class InputError(FabstaffError, ValueError):
 def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with a leading space, that offers the closest choice; empty if none is close."""
     by_lowercase = {choice.lower(): choice for choice in choices}
-    close = get_close_matches(word.lower(), by_lowercase, n=1, cutoff=likeness)
+    close = get_close_matches(word[:_LONGEST_NAME].lower(), by_lowercase, n=1, cutoff=likeness)
     return f' Did you mean "{by_lowercase[close[0]]}"?' if close else ""
 
 
@@ -45,8 +48,13 @@ def describe(problem: ErrorDetails, place: Sequence[str | int]) -> str:
     elif problem["type"] == "string_pattern_mismatch":
         cause = f"must not contain line breaks or control characters (got {problem['input']!a})"
     else:
-        cause = problem["msg"][0].lower() + problem["msg"][1:]
+        cause = re.sub("^[A-Z](?![A-Z])", lambda letter: letter[0].lower(), problem["msg"])
         if isinstance(problem["input"], str | int | float):
             cause += f' (got "{str(problem["input"])[:_LONGEST_QUOTE]}")'
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-    return f"{path.lstrip('.')}: {cause}" if path else cause
+    path, cause = _shortened(path.lstrip("."), _LONGEST_NAME), _shortened(cause, _LONGEST_CAUSE)
+    return f"{path}: {cause}" if path else cause
+
+
+def _shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length // 2]} ... {text[-length // 2 :]}"

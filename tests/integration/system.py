@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from redis import Redis
 
-from fabstaff_cli.processes import SERVICES, Services
+from fabstaff_cli.processes import SERVICES, Services, stop
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, settings_of
 
 COMMAND = [sys.executable, "-m", "fabstaff_cli"]
@@ -77,6 +77,25 @@ class System:
         process.kill()
         process.wait()
 
+    def stop(self, name):
+        stop([self.services.processes.pop((self.name, name))])
+
+    def process(self, name):
+        return self.services.processes[self.name, name]
+
+    def works(self, name, process=None):
+        """Whether this process, and no other copy, has the service's lease."""
+        holder = self.redis.hget(self.key(f"lease:{name}"), "holder") or b""
+        return f":{(process or self.process(name)).pid}:" in holder.decode()
+
+    def status(self):
+        command = [*COMMAND, "status", "--json", "--fab", self.name, "--redis-url", self.url]
+        done = subprocess.run(command, env=ENV, capture_output=True, text=True, timeout=60)
+        assert done.stdout, done.stderr
+        status = json.loads(done.stdout)
+        assert done.returncode == (0 if status["healthy"] else 1)
+        return status
+
     def run(self, *arguments, status=0):
         return fabstaff(*arguments, status=status, FABSTAFF_REDIS_URL=self.url)
 
@@ -108,6 +127,12 @@ class System:
         self.send_paper_roster()
         self.start()
         eventually(lambda: self.data("diffs"))
+
+    def settle(self):
+        """Wait until all input has become diffs, and give the plan."""
+        plan = self.answer("plans", self.send("mix.changed", []))
+        self.drain("config", "moves", "mix", "roster", "forecasts", "plans")
+        return plan
 
     def events(self, stream):
         return [

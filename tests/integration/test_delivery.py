@@ -1,25 +1,24 @@
-"""Recovery, and the atomic commit."""
+"""Recovery, the atomic commit, second copies, and bugs in handlers."""
 
 import asyncio
 import json
-import time
-from random import Random
+import signal
+import subprocess
+import sys
 
 import pytest
-from redis import Redis
 from redis.asyncio import Redis as AsyncRedis
 from redis.exceptions import ResponseError
 
-import fabstaff
 from fabstaff.events.outputs import EventRejected
-from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import ROSTER
+from fabstaff.streams.epoch import Witness
+from fabstaff.streams.lease import Lease
 from fabstaff.streams.store import Batch, Commit, Store
-from fabstaff_cli import foundry
-from fabstaff_cli.embedded import embedded_server
-from fabstaff_cli.processes import SERVICES, Services
+from fabstaff_cli.processes import Services
 from fabstaff_planner.service import Planner
-from tests.integration.system import System, eventually, posts_of, rebuild
+from tests.datasets import ROOT
+from tests.integration.system import eventually, posts_of, rebuild
 
 
 def test_pending_entries_are_recovered_in_order_whoever_read_them(system):
@@ -46,68 +45,137 @@ def test_an_entry_whose_delivery_was_lost_is_not_overtaken(system):
     assert (len(plan["assignments"]), system.data("dead")) == (8, [])
 
 
-def test_a_commit_from_a_stale_process_writes_nothing(system):
+@pytest.mark.parametrize(
+    ("meanwhile", "complaint"),
+    [
+        (("HSET", "state:planner", "holder", "another"), "another copy has taken over"),
+        (("HSET", "state:planner", "revision", "7"), "not the one that this process read"),
+        (("HSET", "current", "epoch", "another"), "the epoch has changed"),
+        (("SET", "dead", "not a stream"), "WRONGTYPE"),
+    ],
+)
+def test_a_commit_that_cannot_be_whole_writes_nothing(system, meanwhile, complaint):
     system.send("operator.left", {"operator": "op1"})
     letter = {"stream": "", "entry_id": "", "entry": "", "reason": "", "service": ""}
+    events = [EventRejected.of(letter, "test")]
 
-    async def race():
+    async def commit():
         async with AsyncRedis.from_url(system.url) as redis:
-            stale, current = (Store(redis, system.name, Planner) for _ in range(2))
-            await stale.create_groups()
-            batch = Batch(ROSTER, await stale.read_new(ROSTER, 1))
-            await current.commit(Commit(state={"x": b"current"}))
-            with pytest.raises(ResponseError, match="not the one that this process read"):
-                await stale.commit(
-                    Commit(batch, {"x": b"stale"}, [], [EventRejected.of(letter, "t")])
-                )
+            await (witness := Witness()).settle_epoch(redis, system.name, Planner)
+            await Lease(redis, system.name, "planner", "me").take()
+            store = Store(redis, system.name, Planner, "me", witness)
+            await store.create_groups()
+            batch = Batch(ROSTER, await store.read_new(ROSTER, 1))
+            command, key, *arguments = meanwhile
+            await redis.execute_command(command, system.key(key), *arguments)
+            await store.commit(Commit(batch, {"x": b"1"}, events, events, {"plan": b"{}"}))
 
-    asyncio.run(race())
-    assert system.redis.hget(system.key("state:planner"), "x") == b"current"
+    with pytest.raises(ResponseError, match=complaint):
+        asyncio.run(commit())
+    assert not system.redis.hexists(system.key("state:planner"), "x")
+    assert not system.redis.hexists(system.key("current"), "plan")
     assert system.redis.xpending(system.key("roster"), "planner")["pending"] == 1
+    assert system.data("plans") == []
+
+
+def test_a_paused_copy_is_replaced_and_commits_nothing_when_it_wakes(system):
+    system.start_paper()
+    first = system.process("planner")
+    with Services(system.url, "info") as second:
+        second.keep_running(system.name, ["planner"])
+        for leaver in "op1", "op2":  # the copy that stands by takes nothing from the one that works
+            system.answer("plans", system.send("operator.left", {"operator": leaver}))
+        assert system.works("planner", first)
+
+        first.send_signal(signal.SIGSTOP)
+        try:  # its read is still waiting in the server, and receives this event
+            left = system.send("operator.left", {"operator": "op3"})
+            assert system.answer("plans", left)["version"] == 4
+        finally:
+            first.send_signal(signal.SIGCONT)
+        system.answer("plans", system.send("operator.left", {"operator": "op4"}))
+        assert not system.works("planner", first)
+    last = system.answer("plans", system.send("operator.left", {"operator": "op5"}))
+    system.drain("roster", "plans")
+
+    assert system.works("planner", first)
+    assert [plan["version"] for plan in system.data("plans")] == [1, 2, 3, 4, 5, 6]
+    assert rebuild(system.data("diffs")) == posts_of(last)
+    assert (sorted(posts_of(last)), system.data("dead")) == (["op6", "op7", "op8"], [])
+
+
+def test_a_retry_is_known_after_many_other_events_and_a_restart(system):
+    system.start_paper()
+    system.send("operator.left", {"operator": "op4"}, event_id="hr-1")
+    system.send("operator.joined", {"operator": "op4", "qualified": ["W4"]})
+    for _ in range(300):
+        system.send("operator.qualified", {"operator": "op1", "work_center": "W2"})
+    system.drain("roster")
+    system.stop("planner")
+    system.start()
+    system.send("operator.left", {"operator": "op4"}, event_id="hr-1")
+    plan = system.answer("plans", system.send("operator.left", {"operator": "op5"}))
+    assert "op4" in posts_of(plan)
+
+
+@pytest.mark.parametrize(
+    ("bug", "reason"),
+    [
+        ("raise", "a fault in fabstaff: ZeroDivisionError"),
+        ("die", "it ended the process 3 times"),
+        ("hang", "it ended the process 3 times"),
+    ],
+)
+def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(system, bug, reason):
+    system.start_paper()
+    system.stop("planner")
+    for leaver in "op1", "op4", "op5":
+        last = system.send("operator.left", {"operator": leaver})
+    command = [
+        sys.executable,
+        "-m",
+        "tests.integration.buggy_planner",
+        system.url,
+        system.name,
+        bug,
+    ]
+    planner = subprocess.Popen(command, cwd=ROOT)
+
+    def supervised_until_done():
+        nonlocal planner
+        if planner.poll() is not None:
+            system.redis.delete(system.key("lease:planner"))  # only to save the wait
+            planner = subprocess.Popen(command, cwd=ROOT)
+        return last in system.events("plans")[-1]["causes"]
+
+    try:
+        eventually(supervised_until_done, seconds=120)
+    finally:
+        planner.terminate()
+        planner.wait()
+    assert sorted(posts_of(system.data("plans")[-1])) == ["op2", "op3", "op4", "op6", "op7", "op8"]
+    (letter,) = system.data("dead")
+    assert reason in letter["reason"]
+    assert json.loads(letter["entry"])["data"] == {"operator": "op4"}
+
+    system.start()
+    eventually(lambda: system.works("planner"))
+    assert "1 event(s) taken" in system.run("dead", "resubmit", "--all")
+    eventually(lambda: "op4" not in posts_of(system.data("plans")[-1]))
     assert system.data("dead") == []
 
 
-def test_killing_the_services_at_random_loses_and_doubles_nothing(system, tmp_path):
-    foundry.write(tmp_path)
-    folder, random = FabFolder(tmp_path), Random(0)
-    system.start()
-    system.send("fab.configured", folder.fab.model_dump() | {"name": system.name})
-    system.send("mix.changed", [row.model_dump() for row in folder.mix()])
-    system.send("model.supplied", folder.model().model_dump())
-    system.send("roster.replaced", folder.roster().model_dump())
-    leavers = [person.operator for person in folder.roster().operators[::5]]
-    for moves, leaver in zip([*folder.moves(), []], leavers, strict=True):
-        victim = random.choice(list(SERVICES))
-        eventually(lambda key=system.key(f"alive:{victim}"): system.redis.exists(key))  # noqa: B008
-        for first in range(0, len(moves), 50):
-            system.send("moves.completed", {"moves": moves[first : first + 50]})
-        system.send("operator.left", {"operator": leaver})
-        time.sleep(random.choice([0.001, 0.01, 0.03, 1.2]))
-        system.kill(victim)
-        system.redis.delete(system.key(f"alive:{victim}"))
-        system.start()
-    plan = system.answer("plans", system.send("mix.changed", []))
-    system.drain("config", "moves", "mix", "roster", "forecasts", "plans")
-
-    assert system.data("forecasts")[-1] == fabstaff.forecast(tmp_path).model_dump(mode="json")
-    assert [each["version"] for each in system.data("plans")] == [*range(1, plan["version"] + 1)]
-    assert rebuild(system.data("diffs")) == posts_of(plan)
-    assert (len(plan["assignments"]), system.data("dead")) == (40 - len(leavers), [])
-
-
-def test_the_services_outlive_a_restart_of_the_server(tmp_path):
-    with embedded_server(tmp_path) as url:
-        port = int(url.rpartition(":")[2])
-    with Services(url, "info") as services, Redis.from_url(url) as redis:
-        system = System(redis, url, services, "fab")
-        system.start()  # while the server is down
-        with embedded_server(tmp_path, port):
-            system.start_paper()
-        redis.connection_pool.disconnect()
-        with embedded_server(tmp_path, port):
-            diff = system.answer("diffs", system.send("operator.left", {"operator": "op4"}))
-        assert (diff["version"], diff["previous_version"]) == (2, 1)
-        assert [process.poll() for process in services.processes.values()] == [None] * 3
+def test_sigterm_lets_the_step_in_hand_finish(system):
+    system.start_paper()
+    system.stop("planner")
+    command = [sys.executable, "-m", "tests.integration.buggy_planner", system.url, system.name]
+    with subprocess.Popen([*command, "dawdle"], cwd=ROOT) as planner:
+        left = system.send("operator.left", {"operator": "op4"})
+        eventually(lambda: system.redis.exists("in hand"))
+        planner.terminate()
+    assert planner.returncode == 0
+    assert left in system.events("plans")[-1]["causes"]
+    assert system.redis.xpending(system.key("roster"), "planner")["pending"] == 0
 
 
 def test_state_of_a_later_format_is_refused_and_left_alone(system):
@@ -131,5 +199,5 @@ def test_logs_carry_event_and_cause_ids_and_sigterm_is_a_clean_stop(system, capf
     assert {log["event_id"] for log in published} == {
         system.events(stream)[-1]["id"] for stream in ("plans", "diffs")
     }
-    assert (out, system.redis.keys(system.key("alive:*"))) == ("", [])
+    assert (out, system.redis.keys(system.key("lease:*"))) == ("", [])
     assert system.redis.hget(system.key("state:estimator"), "format") == b"1"

@@ -1,6 +1,7 @@
 """What other systems are written against: the subscriber example and the AsyncAPI document."""
 
 import json
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from tests.integration.system import eventually, fabstaff, posts_of
 from tests.unit.logs import steady
 
 
-def test_the_example_subscriber_keeps_up_across_its_own_restart(system, tmp_path):
+def test_the_example_subscriber_joins_late_resumes_and_recovers_from_any_gap(system, tmp_path):
     database = tmp_path / "posts.db"
     command = [sys.executable, ROOT / "examples/shift_system.py", system.url, system.name, database]
 
@@ -31,11 +32,39 @@ def test_the_example_subscriber_keeps_up_across_its_own_restart(system, tmp_path
                 subscriber.kill()
         return first_line
 
+    def leave(*leavers):
+        for leaver in leavers:
+            system.answer("diffs", system.send("operator.left", {"operator": leaver}))
+
     system.start_paper()
-    assert "First plan" in catch_up()
-    for leaver in "op4", "op5":
-        system.answer("diffs", system.send("operator.left", {"operator": leaver}))
+    leave("op1")
+    assert "Took plan 2 whole" in catch_up()
+    system.run("backup", tmp_path / "backup.gz")
+    leave("op4", "op5")
     assert "Because op4 left" in catch_up()
+    leave("op6", "op7")
+    system.redis.xtrim(system.key("diffs"), maxlen=1, approximate=False)
+    assert "Took plan 6 whole" in catch_up()
+    system.run("restore", tmp_path / "backup.gz", "--replace")
+    assert "Took plan 2 whole" in catch_up()
+
+
+def test_redis_cli_alone_can_join_and_follow(system):
+    if not shutil.which("redis-cli"):
+        pytest.skip("no redis-cli on the PATH")
+
+    def cli(*words):
+        return subprocess.check_output(["redis-cli", "-u", system.url, *words]).splitlines()
+
+    system.start_paper()
+    position, version, plan = cli(
+        "HMGET", system.key("current"), "diffs_position", "diffs_version", "plan"
+    )
+    system.send("operator.left", {"operator": "op4"})
+    diff = json.loads(cli("XREAD", "BLOCK", "60000", "STREAMS", system.key("diffs"), position)[-1])
+    assert diff["data"]["previous_version"] == int(version)
+    posts = posts_of(json.loads(plan)) | {c["operator"]: c["to"] for c in diff["data"]["changes"]}
+    assert posts == posts_of(system.data("plans")[-1]) | {"op4": None}
 
 
 def test_the_committed_asyncapi_document_is_current():

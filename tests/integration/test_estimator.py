@@ -81,6 +81,6 @@ def test_demand_too_large_to_publish_is_reported_and_can_be_put_right(system):
     system.start("estimator")
     send_moves(system, steady(96, range(-7, 0)))
     system.configure([X[0] | {"fixed_hours_per_day": 1_000_000}])
-    status = system.redis.get
-    eventually(lambda: b"failed: hours" in (status(system.key("alive:estimator")) or b""))
+    status = system.redis.hget
+    eventually(lambda: b"failed: hours" in (status(system.key("lease:estimator"), "status") or b""))
     assert system.answer("forecasts", system.configure(X))["method"] == "history"

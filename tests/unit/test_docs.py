@@ -8,6 +8,8 @@ import fabstaff
 from fabstaff.fab.config import Fab
 from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS, ROSTER, Entry
 from fabstaff_cli.main import app
+from fabstaff_cli.settings import Settings
+from fabstaff_notifier.endpoints import read_endpoints
 from tests import docs
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
@@ -62,3 +64,12 @@ def test_links_lead_somewhere(page):
     folder = ROOT if page == "README.md" else ROOT / "docs"
     links = re.findall(r"\]\((?!http|#)([^)#]+)", PAGES[page])
     assert [link for link in links if not (folder / link).exists()] == []
+
+
+def test_the_sample_webhook_is_valid():
+    assert read_endpoints(block("subscribing.md", "json"))[0].crews == ["A", "B"]
+
+
+def test_every_setting_of_a_deployment_is_documented():
+    for name in Settings.model_fields:
+        assert f"`FABSTAFF_{name.upper()}`" in PAGES["running.md"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from typing import Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 from urllib.parse import unquote
 from uuid import uuid4
 
@@ -10,13 +10,15 @@ from pydantic import Field
 
 from fabstaff.fab.values import Model
 
+Label = Annotated[str, Field(min_length=1, max_length=1_000)]
+
 
 class Event(Model):
     # Where an output came from is in the envelope, so `data` is the same live and offline.
     # CloudEvents attributes cannot be lists, which is why `causes` is text.
     specversion: Literal["1.0"]
-    id: str = Field(min_length=1)
-    source: str = Field(min_length=1)
+    id: Label
+    source: Label
     type: str
     time: datetime | None = None
     causes: str | None = Field(default=None, exclude_if=lambda causes: causes is None)
@@ -24,11 +26,18 @@ class Event(Model):
     separate them; a space in an id is `%20` and a percent sign `%25`."""
     because: str | None = Field(default=None, exclude_if=lambda because: because is None)
     """On outputs, the causes in words."""
+    epoch: str | None = Field(default=None, exclude_if=lambda epoch: epoch is None)
+    """On outputs, the history that this event is part of. Versions are unique within one."""
     data: Any
 
     @classmethod
     def of(
-        cls, data: Any, source: str, causes: Iterable[str] = (), because: str | None = None
+        cls,
+        data: Any,
+        source: str,
+        causes: Iterable[str] = (),
+        because: str | None = None,
+        epoch: str | None = None,
     ) -> Self:
         """A new event of this type."""
         escaped = (cause.replace("%", "%25").replace(" ", "%20") for cause in causes)
@@ -40,6 +49,7 @@ class Event(Model):
             time=datetime.now(UTC),
             causes=" ".join(escaped) or None,
             because=because,
+            epoch=epoch,
             data=data,
         )
 

@@ -1,10 +1,11 @@
 """The events that MES, planning, HR and the CLI send."""
 
-from typing import Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import model_validator
 
-from fabstaff.events.envelope import Event
+from fabstaff.events.envelope import Event, Label
+from fabstaff.fab import limits
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import Move
@@ -16,11 +17,11 @@ Row = TypeVar("Row")
 
 
 class Moves(Model):
-    moves: list[Move]
+    moves: Annotated[list[Move], limits.at_most(limits.MOVES_IN_AN_EVENT)]
 
 
 class Rows(Model, Generic[Row]):
-    rows: list[Row]
+    rows: Annotated[list[Row], limits.at_most(limits.ROWS_IN_AN_EVENT)]
     replace: bool = False
     """Drop all earlier rows. Otherwise a row replaces only the one for the same name and day."""
 
@@ -28,6 +29,11 @@ class Rows(Model, Generic[Row]):
     @classmethod
     def _accept_bare_list(cls, given: Any) -> Any:
         return {"rows": given} if isinstance(given, list) else given
+
+
+class Verdict(Model):
+    event: Label
+    """The id of the `roster.replaced` that is held, as the plan's `held_roster` gives it."""
 
 
 class Leaver(Model):
@@ -89,6 +95,20 @@ class RosterReplaced(Event):
 
     type: Literal["fabstaff.roster.replaced"]
     data: Roster
+
+
+class RosterConfirmed(Event):
+    """A roster that was held for the many people it lacks is right, and takes effect."""
+
+    type: Literal["fabstaff.roster.confirmed"]
+    data: Verdict
+
+
+class RosterDiscarded(Event):
+    """A roster that was held is wrong, and is dropped."""
+
+    type: Literal["fabstaff.roster.discarded"]
+    data: Verdict
 
 
 class OperatorJoined(Event):

@@ -15,6 +15,8 @@ class Rejection(Model):
     entry_id: str
     entry: str
     """The entry as it was received."""
+    truncated: bool = False
+    """The entry was over the size limit, and only its beginning is here."""
     reason: str
     service: str
 

@@ -3,14 +3,17 @@
 from collections import Counter
 from typing import Annotated, Self
 
-from pydantic import Field, NonNegativeInt, model_validator
+from pydantic import Field, model_validator
 from pydantic.dataclasses import dataclass
 
 from fabstaff.errors import did_you_mean
+from fabstaff.fab import limits
 from fabstaff.fab.schedule import MixRow
 from fabstaff.fab.values import VALUE_RULES, Model, Name
 
 Minutes = Annotated[float, Field(ge=0, le=100_000_000)]
+Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Priority = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -47,7 +50,7 @@ class Changeover(Model):
     minutes: Minutes
     after: Name | None = None
     """The setup it applies after. Any, if not given."""
-    min_run: int = Field(default=0, ge=0)
+    min_run: Count = 0
     """Lots to run on the new setup, while there are any, before another change."""
 
 
@@ -78,8 +81,8 @@ class Step:
     setup_minutes: Minutes | None = None
     batch_family: Name | None = None
     """Steps of one family can share a run."""
-    batch_min_wafers: NonNegativeInt = 0
-    batch_max_wafers: NonNegativeInt = 0
+    batch_min_wafers: Count = 0
+    batch_max_wafers: Count = 0
     sampled: Share = 1
     """The share of lots that do this step."""
     reworked: Annotated[float, Field(ge=0, lt=1)] = 0
@@ -101,8 +104,8 @@ class LotType(Model):
     name: Name
     share: Share = 1
     """Of the product's starts."""
-    wafers: int = Field(default=1, ge=1)
-    priority: int = 0
+    wafers: Wafers = 1
+    priority: Priority = 0
     """Higher goes first."""
     due_after: Minutes | None = None
     """Lots with due dates are served by them, and others in order of arrival."""
@@ -110,7 +113,7 @@ class LotType(Model):
 
 class Product(Model):
     name: Name
-    steps: list[Step] = Field(min_length=1)
+    steps: Annotated[list[Step], limits.at_most(10_000)] = Field(min_length=1)
     lot_types: list[LotType] = Field(min_length=1)
 
 
@@ -118,16 +121,16 @@ class InitialLot(Model):
     name: Name
     product: Name
     step: Name
-    wafers: int = Field(ge=1)
-    priority: int = 0
-    due_after: float | None = None
+    wafers: Wafers
+    priority: Priority = 0
+    due_after: float | None = Field(default=None, ge=-100_000_000, le=100_000_000)
 
 
 class FabModel(Model):
-    tool_groups: list[ToolGroup] = Field(min_length=1)
-    products: list[Product] = Field(min_length=1)
-    initial_lots: list[InitialLot] = []
-    mix: list[MixRow] = []
+    tool_groups: Annotated[list[ToolGroup], limits.at_most(10_000)] = Field(min_length=1)
+    products: Annotated[list[Product], limits.at_most(10_000)] = Field(min_length=1)
+    initial_lots: Annotated[list[InitialLot], limits.at_most(100_000)] = []
+    mix: Annotated[list[MixRow], limits.at_most(limits.ROWS_IN_AN_EVENT)] = []
     """The model's own orders, which hold for each product until the fab's mix has a row for it."""
     left_out: list[str] = []
     """Features of the source files that the model does not have."""

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from fabstaff.fab.calendar import day_begins, days_from, production_day
 from fabstaff.fab.config import Fab
+from fabstaff.forecasting.codes import Codes
 from fabstaff.forecasting.coverage import DAY, WEEK, center_outages, observed_days
 from fabstaff.forecasting.forecast import HistoryReport, LastWorked
 from fabstaff.forecasting.movelog import (
     FIRST_ID,
     MS_PER_DAY,
-    Codes,
     MoveLog,
     Operation,
     Records,
@@ -45,6 +45,11 @@ class History:
     observed: NDArray[np.bool_]
     """For each day from `first_day`, whether the feed saw all of it."""
 
+    @property
+    def products(self) -> set[str]:
+        used = np.flatnonzero(np.bincount(self.operation)).tolist()
+        return {product for code in used if (product := self.operations[code].product)}
+
     def daily_moves(self, among: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.float64]:
         """Moves by work center and day."""
         days = len(self.observed)
@@ -61,7 +66,7 @@ class LogReader:
         self._operations = log.operations
         by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
         self._places = [
-            operation.work_center or by_tool[operation.tool or ""] or operation.tool or ""
+            operation.work_center or by_tool.get(operation.tool or "") or operation.tool or ""
             for operation in self._operations
         ]
         index = {center: number for number, center in enumerate(fab.center_ids)}

@@ -1,23 +1,23 @@
-"""Every move received, packed into 29 bytes each.
+"""The moves received, packed into 29 bytes each.
 
 The log holds moves as they were reported and depends on no setting. So moves can arrive before
 the config, and a corrected time zone or a new work center applies to the past as well.
 """
 
-import json
 from array import array
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from hashlib import blake2b
 from itertools import repeat
 from operator import itemgetter, sub
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.moves import Move
+from fabstaff.forecasting.codes import CodeBook
 
 MS_PER_DAY = 86_400_000
 RECORD = np.dtype(
@@ -33,9 +33,8 @@ RECORD = np.dtype(
 FIRST_ID = 2**63
 Records = NDArray[np.void]
 
-_PAGE = 256  # items to a stored page: a new move rewrites one page, not its whole day
+_PAGE = 256  # records to a stored page: a new move rewrites one page, not its whole day
 _EPOCH = {True: datetime(1970, 1, 1), False: datetime(1970, 1, 1, tzinfo=UTC)}
-_Value = TypeVar("_Value", bound=Hashable)
 
 
 class Operation(NamedTuple):
@@ -47,31 +46,20 @@ class Operation(NamedTuple):
     tool: str | None
 
 
-class Codes(dict[_Value, int], Generic[_Value]):
-    """Numbers its keys in the order in which they are first looked up."""
-
-    def __init__(self, *first: _Value) -> None:
-        super().__init__((value, code) for code, value in enumerate(first))
-        self.in_order = list(first)
-
-    def __missing__(self, value: _Value) -> int:
-        code = self[value] = len(self.in_order)
-        self.in_order.append(value)
-        return code
-
-    def encode(self, values: Iterable[_Value]) -> Sequence[int]:
-        return array("I", list(map(self.__getitem__, values)))
-
-
 class MoveLog:
     def __init__(self) -> None:
-        self.lots: Codes[str | None] = Codes(None)
-        self.operators: Codes[str | None] = Codes(None)
+        self.lots, self.operators = CodeBook[str | None](None), CodeBook[str | None](None)
         self.lots[""] = self.operators[""] = 0
-        self._operations: Codes[tuple[Any, ...]] = Codes()
+        self._operations = CodeBook[tuple[Any, ...]]((None,) * len(Operation._fields))
+        self._books: dict[str, CodeBook[Any]] = {
+            "lot": self.lots,
+            "operator": self.operators,
+            "operation": self._operations,
+        }
         self._blocks: dict[int, Records] = {}  # by `ms // MS_PER_DAY`
-        self._saved: dict[str, int] = {}
+        self._saved: dict[int, int] = {}  # how many records of each block
         self._unsaved_blocks: set[int] = set()
+        self._dropped_pages: set[str] = set()
 
     def __len__(self) -> int:
         return sum(map(len, self._blocks.values()))
@@ -116,27 +104,35 @@ class MoveLog:
             records["id"] = array("Q", ids)
         return records
 
-    def unsaved_pages(self) -> dict[str, bytes]:
-        """The pages written to since the last call. All pages together restore the log."""
-        pages = {}
-        for table, codes in self._tables().items():
-            for name, items in self._new_pages(table, codes.in_order):
-                pages[name] = json.dumps(items).encode()
+    def forget_before(self, day: date) -> None:
+        """Drop the moves stamped with an earlier date, and the names that only they used."""
+        first = (day - _EPOCH[True].date()).days
+        if not (dropped := [number for number in self._blocks if number < first]):
+            return
+        for number in dropped:
+            del self._blocks[number]
+            self._unsaved_blocks.discard(number)
+            pages = range(-(-self._saved.pop(number, 0) // _PAGE))
+            self._dropped_pages.update(f"moves/{number}/{page}" for page in pages)
+        for column, book in self._books.items():
+            used = np.zeros(len(book.in_order), bool)
+            for block in self._blocks.values():
+                used[block[column]] = True
+            book.free(np.flatnonzero(~used).tolist())
+
+    def unsaved_pages(self) -> dict[str, bytes | None]:
+        """The pages written to since the last call, and None for those dropped."""
+        pages: dict[str, bytes | None] = dict.fromkeys(self._dropped_pages)
+        self._dropped_pages.clear()
+        for column, book in self._books.items():
+            pages |= {f"{column}s/{number}": page for number, page in book.unsaved_pages().items()}
         while self._unsaved_blocks:
             day = self._unsaved_blocks.pop()
-            for name, records in self._new_pages(f"moves/{day}", self._blocks[day]):
-                pages[name] = records.tobytes()
+            block, saved = self._blocks[day], self._saved.get(day, 0)
+            for first in range(saved - saved % _PAGE, len(block), _PAGE):
+                pages[f"moves/{day}/{first // _PAGE}"] = block[first : first + _PAGE].tobytes()
+            self._saved[day] = len(block)
         return pages
-
-    def _new_pages(self, table: str, items: Any) -> Iterator[tuple[str, Any]]:
-        saved = self._saved.get(table, 0)
-        if saved < len(items):
-            for first in range(saved - saved % _PAGE, len(items), _PAGE):
-                yield f"{table}/{first // _PAGE}", items[first : first + _PAGE]
-            self._saved[table] = len(items)
-
-    def _tables(self) -> dict[str, Codes[Any]]:
-        return {"lots": self.lots, "operators": self.operators, "operations": self._operations}
 
     @classmethod
     def from_pages(cls, pages: Mapping[str, bytes]) -> "MoveLog":
@@ -149,15 +145,12 @@ class MoveLog:
         log = cls()
         for table, numbered in by_table.items():
             in_order = [numbered[number] for number in sorted(numbered)]
-            if (codes := log._tables().get(table)) is not None:
-                for page in in_order:
-                    for item in json.loads(page):
-                        codes[tuple(item) if isinstance(item, list) else item]
-                log._saved[table] = len(codes.in_order)
+            kind, _, day = table.partition("/")
+            if day:
+                block = log._blocks[int(day)] = np.frombuffer(b"".join(in_order), RECORD)
+                log._saved[int(day)] = len(block)
             else:
-                block = np.frombuffer(b"".join(in_order), RECORD)
-                log._blocks[int(table.removeprefix("moves/"))] = block
-                log._saved[table] = len(block)
+                log._books[kind.removesuffix("s")].read_pages(in_order)
         return log
 
 

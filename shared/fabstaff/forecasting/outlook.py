@@ -41,7 +41,7 @@ def look_ahead(
     if modelled and (fab.forecast.use_model == "always" or not has_history):
         running: set[str] = set()
         if history:  # a log that names no product may be of any
-            running = {op.product for op in history.operations if op.product} or modelled.products
+            running = history.products or modelled.products
         replicates, doubts = modelled.moves(running)
         return Outlook("model", replicates.mean(0), replicates, warnings=doubts)
     if history is None or not has_history:

@@ -8,7 +8,8 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError, describe, list_some
 from fabstaff.events import inputs, outputs
-from fabstaff.events.envelope import Event
+from fabstaff.events.envelope import Event, Label
+from fabstaff.fab import limits
 from fabstaff.fab.values import Model
 
 FIELD = b"__data__"
@@ -25,9 +26,18 @@ def state_key(fab: str, service: str) -> str:
     return key(fab, f"state:{service}")
 
 
-def alive_key(fab: str, service: str) -> str:
-    """Exists while the service runs, and holds what it is waiting for, if anything."""
-    return key(fab, f"alive:{service}")
+def lease_key(fab: str, service: str) -> str:
+    """Exists while a copy of the service works, and says what it is waiting for, if anything."""
+    return key(fab, f"lease:{service}")
+
+
+def current_key(fab: str) -> str:
+    """A public hash: the epoch, the current plan, and the position that its diffs go on from."""
+    return key(fab, "current")
+
+
+def webhooks_key(fab: str) -> str:
+    return key(fab, "webhooks")
 
 
 def hold_key(fab: str, service: str) -> str:
@@ -35,8 +45,14 @@ def hold_key(fab: str, service: str) -> str:
     return key(fab, f"hold:{service}")
 
 
+def order_of(entry_id: bytes) -> tuple[int, int]:
+    """An entry's id as numbers, which sort as the stream does."""
+    milliseconds, _, sequence = entry_id.partition(b"-")
+    return int(milliseconds), int(sequence or 0)
+
+
 class _Identified(Model):
-    id: str
+    id: Label
 
 
 class Entry(NamedTuple):
@@ -44,8 +60,14 @@ class Entry(NamedTuple):
     fields: dict[bytes, bytes]
 
     @property
+    def size(self) -> int:
+        return sum(map(len, self.fields.values()))
+
+    @property
     def event_id(self) -> str | None:
         """The event's id if it has one, however wrong the rest is."""
+        if self.size > limits.EVENT_BYTES:
+            return None
         try:
             return _Identified.model_validate_json(self.fields.get(FIELD, b"")).id
         except ValidationError:
@@ -62,8 +84,9 @@ class Entry(NamedTuple):
 
 
 class Stream(Generic[E]):
-    def __init__(self, name: str, *events: type[E]) -> None:
-        self.name, self.events = name, events
+    def __init__(self, name: str, *events: type[E], bulky: bool = False) -> None:
+        """A `bulky` stream is large and soon out of date, and so has a shorter retention."""
+        self.name, self.events, self.bulky = name, events, bulky
 
     def key(self, fab: str) -> str:
         return key(fab, self.name)
@@ -81,9 +104,16 @@ class Stream(Generic[E]):
     def _adapter(self) -> TypeAdapter[E]:
         return TypeAdapter(self.schema)
 
+    def check_size(self, event: bytes) -> None:
+        if len(event) > limits.EVENT_BYTES and self in INPUTS:
+            raise InputError(
+                f"the event has {len(event):,} bytes, and the limit is {limits.EVENT_BYTES:,}"
+            )
+
     def parse(self, entry: Entry) -> E:
         if FIELD not in entry.fields:
             raise InputError(f"the entry has no field {FIELD.decode()}")
+        self.check_size(entry.fields[FIELD])
         try:
             return self._adapter.validate_json(entry.fields[FIELD])
         except ValidationError as error:
@@ -93,11 +123,13 @@ class Stream(Generic[E]):
 
 
 CONFIG = Stream("config", inputs.FabConfigured)
-MOVES = Stream("moves", inputs.MovesCompleted)
+MOVES = Stream("moves", inputs.MovesCompleted, bulky=True)
 MIX: Stream[Event] = Stream("mix", inputs.MixChanged, inputs.DemandSupplied, inputs.ModelSupplied)
-ROSTER: Stream[Event] = Stream("roster", *get_args(inputs.RosterEvent))
-FORECASTS = Stream("forecasts", outputs.ForecastPublished)
-PLANS = Stream("plans", outputs.PlanPublished)
+ROSTER: Stream[Event] = Stream(
+    "roster", *get_args(inputs.RosterEvent), inputs.RosterConfirmed, inputs.RosterDiscarded
+)
+FORECASTS = Stream("forecasts", outputs.ForecastPublished, bulky=True)
+PLANS = Stream("plans", outputs.PlanPublished, bulky=True)
 DIFFS = Stream("diffs", outputs.AssignmentsChanged)
 DEAD = Stream("dead", outputs.EventRejected)
 

@@ -17,10 +17,14 @@ from fabstaff.streams.catalog import (
     PLANS,
     Entry,
     Stream,
-    alive_key,
+    current_key,
     hold_key,
+    lease_key,
+    order_of,
     stream_of,
 )
+from fabstaff.streams.current import Current
+from fabstaff.streams.server import Server
 
 E = TypeVar("E", bound=Event)
 
@@ -35,46 +39,56 @@ class NoAnswerError(FabstaffError):
     """An event was sent and is safe in its stream, but no output has come of it."""
 
 
-def fabs_on(redis: Redis) -> list[str]:
+def fabs_on(server: Server) -> list[str]:
     """The fabs that a server has streams for."""
     prefix, suffix = CONFIG.key("\0").split("\0")
-    keys = redis.scan_iter(CONFIG.key("*"), count=1000, _type="stream")
-    return sorted({key.decode().removeprefix(prefix).removesuffix(suffix) for key in keys})
+    keys = set[bytes]()
+    for url in server.all_urls():
+        with Redis.from_url(url) as node:
+            keys.update(node.scan_iter(CONFIG.key("*"), count=1000, _type="stream"))
+    return sorted(key.decode().removeprefix(prefix).removesuffix(suffix) for key in keys)
 
 
 class FabClient:
     def __init__(self, redis: Redis, fab: str) -> None:
         self.fab = fab
-        self._redis: Any = redis
+        self.redis: Any = redis
 
     def send(self, *events: Event) -> None:
         """Append events to their streams: all of them, or none."""
-        with self._redis.pipeline(transaction=True) as pipeline:
+        with self.redis.pipeline(transaction=True) as pipeline:
             for event in events:
-                pipeline.xadd(stream_of(event).key(self.fab), {FIELD: event.model_dump_json()})
+                stream, encoded = stream_of(event), event.model_dump_json().encode()
+                stream.check_size(encoded)
+                pipeline.xadd(stream.key(self.fab), {FIELD: encoded})
             pipeline.execute()
 
     def send_encoded(self, stream: Stream[Event], event: bytes) -> None:
-        self._redis.xadd(stream.key(self.fab), {FIELD: event})
+        stream.check_size(event)
+        self.redis.xadd(stream.key(self.fab), {FIELD: event})
 
     def end_of(self, stream: Stream[Event]) -> bytes:
         """The position after which everything yet to be published will come."""
-        newest = self._redis.xrevrange(stream.key(self.fab), count=1)
+        newest = self.redis.xrevrange(stream.key(self.fab), count=1)
         return newest[0][0] if newest else START
 
     def latest(self, stream: Stream[E]) -> E | None:
         """The newest valid event."""
+        return newest[1] if (newest := self.newest(stream)) else None
+
+    def newest(self, stream: Stream[E]) -> tuple[bytes, E] | None:
+        """The newest valid event, after its position."""
         before = b"+"
-        while found := self._redis.xrevrange(stream.key(self.fab), before, count=1):
+        while found := self.redis.xrevrange(stream.key(self.fab), before, count=1):
             try:
-                return stream.parse(Entry(*found[0]))
+                return found[0][0], stream.parse(Entry(*found[0]))
             except InputError:
                 before = b"(" + found[0][0]
         return None
 
     def read(self, stream: Stream[E], after: bytes, block: bool = False) -> list[tuple[bytes, E]]:
         """Some of the events after a position, each with its own. May wait briefly for one."""
-        reply = self._redis.xread({stream.key(self.fab): after}, 50, _BLOCK_MS if block else None)
+        reply = self.redis.xread({stream.key(self.fab): after}, 50, _BLOCK_MS if block else None)
         return [(entry[0], stream.parse(Entry(*entry))) for _, found in reply for entry in found]
 
     def follow(self, stream: Stream[E], after: bytes) -> Iterator[E]:
@@ -89,9 +103,12 @@ class FabClient:
                 after = position
                 yield event
 
+    def current(self) -> Current:
+        return Current.of(self.redis.hgetall(current_key(self.fab)))
+
     def status_of(self, service: str) -> str | None:
         """None if the service is not running; else why it cannot publish, or an empty string."""
-        status = self._redis.get(alive_key(self.fab, service))
+        status = self.redis.hget(lease_key(self.fab, service), "status")
         return None if status is None else str(status.decode())
 
     def trouble_with(self, service: str) -> str | None:
@@ -104,15 +121,15 @@ class FabClient:
     def hold(self, *services: str) -> None:
         """Keep services from publishing for some seconds, while more input is on its way."""
         for service in services:
-            self._redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
+            self.redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
 
     def release(self, service: str) -> None:
-        self._redis.delete(hold_key(self.fab, service))
+        self.redis.delete(hold_key(self.fab, service))
 
     def diff_for(self, plan: PlanPublished, position: bytes, timeout: float) -> Diff | None:
         """The diff of the plan at a position, once the notifier has seen it. It may have none."""
         deadline = monotonic() + timeout
-        while not self._has_handled("notifier", PLANS, position):
+        while not self.has_handled("notifier", PLANS.key(self.fab), position):
             if monotonic() > deadline:
                 raise NoAnswerError(
                     f"Plan {plan.data.version} is out, but the notifier has not passed it on. "
@@ -120,18 +137,14 @@ class FabClient:
                 )
             sleep(0.02)
         milliseconds = position.split(b"-")[0]
-        entries = self._redis.xrange(DIFFS.key(self.fab), milliseconds)
+        entries = self.redis.xrange(DIFFS.key(self.fab), milliseconds)
         diffs = (DIFFS.parse(Entry(*entry)) for entry in entries)
         return next((diff.data for diff in diffs if plan.id in diff.cause_ids), None)
 
-    def _has_handled(self, service: str, stream: Stream[Event], position: bytes) -> bool:
-        def order(entry_id: bytes) -> list[int]:
-            return [int(part) for part in entry_id.split(b"-")]
-
-        key = stream.key(self.fab)
+    def has_handled(self, service: str, key: str, position: bytes) -> bool:
         return any(
             group["name"] == service.encode()
-            and order(group["last-delivered-id"]) >= order(position)
-            and not self._redis.xpending_range(key, service, "-", position, 1)
-            for group in self._redis.xinfo_groups(key)
+            and order_of(group["last-delivered-id"]) >= order_of(position)
+            and not self.redis.xpending_range(key, service, "-", position, 1)
+            for group in self.redis.xinfo_groups(key)
         )

@@ -39,14 +39,14 @@ class Inbox:
             )
             subscribe(self._receiver(stream))
 
-    async def pending(self) -> AsyncIterator[Batch]:
+    async def pending(self, singly: bool) -> AsyncIterator[Batch]:
         """What an earlier run received and did not commit. FastStream never reads it again.
 
         Each batch must be committed before the next is asked for.
         """
         for stream in self._streams:
             count = _FIRST_READ
-            while entries := await self._store.claim_pending(stream, count):
+            while entries := await self._store.claim_pending(stream, 1 if singly else count):
                 yield Batch(stream, entries)
                 count = _next_count(entries)
 

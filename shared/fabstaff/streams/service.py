@@ -20,6 +20,10 @@ MOST_CAUSES_OF_A_KIND = 100
 """An output names only this many, the latest, of the events that have the same `Cause.why`."""
 
 
+Changes = dict[str, bytes | None]
+"""Fields of a stored hash. None deletes one."""
+
+
 class State(BaseModel):
     """Stored in a Redis hash, one field to an attribute. Assigning an attribute saves it."""
 
@@ -32,8 +36,8 @@ class State(BaseModel):
         state.model_fields_set.clear()
         return state
 
-    def take_changes(self) -> dict[str, bytes]:
-        changes = {name: to_json(getattr(self, name)) for name in self.model_fields_set}
+    def take_changes(self) -> Changes:
+        changes: Changes = {name: to_json(getattr(self, name)) for name in self.model_fields_set}
         self.model_fields_set.clear()
         return changes
 
@@ -90,8 +94,12 @@ class Service(ABC):
         """The data of the next output, or None if there is nothing to say."""
 
     @abstractmethod
-    def take_changes(self) -> dict[str, bytes]:
+    def take_changes(self) -> Changes:
         """The fields of the stored state that changed since the last call."""
+
+    def show(self) -> Changes:
+        """Fields for the public `current` hash, asked for after each `produce`."""
+        return {}
 
     def finish_batch(self) -> list[Cause]:
         """Do the work that `handle` put off because it is cheaper in bulk."""

@@ -4,53 +4,71 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from redis.asyncio import Redis
+from redis.commands.core import AsyncScript
 from redis.exceptions import ResponseError
 
 from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
-from fabstaff.streams.catalog import DEAD, FIELD, Entry, Stream, alive_key, hold_key, state_key
-from fabstaff.streams.service import Service
+from fabstaff.streams.catalog import DEAD, FIELD, Entry, Stream, current_key, hold_key, state_key
+from fabstaff.streams.epoch import Witness
+from fabstaff.streams.service import Changes, Service
 
 FORMAT = 1
 """The version of the stored state. A change needs a migration in `Store.load`."""
 
-ALIVE_SECONDS = 10
+_FENCE = """
+local state, current = unpack(KEYS)
+local group, me, revision, epoch = unpack(ARGV, 1, 4)
+if redis.call('HGET', current, 'epoch') ~= epoch then
+    return redis.error_reply('ERR the epoch has changed')
+elseif redis.call('HGET', state, 'holder') ~= me then
+    return redis.error_reply('ERR another copy has taken over')
+elseif (redis.call('HGET', state, 'revision') or '0') ~= revision then
+    return redis.error_reply('ERR the stored state is not the one that this process read')
+end
+"""
 
-# The checks come before the first write, because Redis does not roll a script back.
+# The checks come before the first write, because Redis does not roll a script back. Nor does it
+# stop one halfway for lack of memory.
 _COMMIT = """
-local state, input, output, dead = unpack(KEYS)
-local group, revision, field = unpack(ARGV, 1, 3)
-local at = 4
+local input, output, dead = unpack(KEYS, 3)
+local field, position_field = unpack(ARGV, 5, 6)
+local at = 7
 local function section()
     local first, last = at + 1, at + tonumber(ARGV[at])
     at = last + 1
     return first, last
 end
 
-if (redis.call('HGET', state, 'revision') or '0') ~= revision then
-    return redis.error_reply('ERR the stored state is not the one that this process read')
-end
 local first, last = section()
-if first <= last then
-    if redis.call('XPENDING', input, group)[2] ~= ARGV[first] then
-        return redis.error_reply('ERR an earlier entry was delivered but never arrived')
-    end
+if first <= last and redis.call('XPENDING', input, group)[2] ~= ARGV[first] then
+    return redis.error_reply('ERR an earlier entry was delivered but never arrived')
 end
 local acks = {unpack(ARGV, first, last)}
+redis.call('XLEN', output)  -- these fail on a key that is not a stream
+redis.call('XLEN', dead)
 
-for _, stream in ipairs({output, dead}) do
-    first, last = section()
-    for i = first, last do redis.call('XADD', stream, '*', field, ARGV[i]) end
+local revised, position = redis.call('HINCRBY', state, 'revision', 1), ''
+first, last = section()
+for i = first, last do
+    position = redis.call('XADD', output, '*', field, ARGV[i])
+    redis.call('HSET', current, position_field, position)
 end
 first, last = section()
-for i = first, last, 2 do redis.call('HSET', state, ARGV[i], ARGV[i + 1]) end
+for i = first, last do redis.call('XADD', dead, '*', field, ARGV[i]) end
+for _, hash in ipairs({state, current}) do
+    first, last = section()
+    for i = first, last, 2 do redis.call('HSET', hash, ARGV[i], ARGV[i + 1]) end
+    first, last = section()
+    for i = first, last do redis.call('HDEL', hash, ARGV[i]) end
+end
 if #acks > 0 then redis.call('XACK', input, group, unpack(acks)) end
-return redis.call('HINCRBY', state, 'revision', 1)
+return {revised, position}
 """
 
 _SURVEY = """
-local group, unhandled = ARGV[1], 0
-for i = 3, #KEYS do
+local unhandled = 0
+for i = 4, #KEYS do
     unhandled = unhandled + redis.call('XPENDING', KEYS[i], group)[1]
     for _, pairs in ipairs(redis.call('XINFO', 'GROUPS', KEYS[i])) do
         local info = {}
@@ -61,7 +79,7 @@ for i = 3, #KEYS do
         end
     end
 end
-return {unhandled, redis.call('EXISTS', KEYS[2]), redis.call('HGET', KEYS[1], 'revision') or '0'}
+return {unhandled, redis.call('EXISTS', KEYS[3])}
 """
 
 
@@ -80,9 +98,11 @@ class Commit:
     """What happens together or not at all."""
 
     acks: Batch | None = None
-    state: dict[str, bytes] = field(default_factory=dict)
+    state: Changes = field(default_factory=dict)
     outputs: list[Event] = field(default_factory=list)
     dead: list[Event] = field(default_factory=list)
+    shown: Changes = field(default_factory=dict)
+    """Fields of the `current` hash."""
 
 
 @dataclass(frozen=True)
@@ -93,12 +113,25 @@ class Survey:
 
 
 class Store:
-    def __init__(self, redis: Redis, fab: str, service: type[Service]) -> None:
+    def __init__(
+        self, redis: Redis, fab: str, service: type[Service], me: str, witness: Witness
+    ) -> None:
         self._redis, self._fab, self._service = redis, fab, service
-        self._group = service.name
+        self._group, self._me, self._witness = service.name, me, witness
         self._state_key = state_key(fab, service.name)
-        self._commit, self._survey = map(redis.register_script, (_COMMIT, _SURVEY))
-        self._revision = 0
+        self._commit = redis.register_script(_FENCE + _COMMIT)
+        self._survey = redis.register_script(_FENCE + _SURVEY)
+
+    @property
+    def epoch(self) -> str:
+        return self._witness.epoch
+
+    async def check_format(self) -> None:
+        if (found := int(await self._redis.hget(self._state_key, "format") or FORMAT)) != FORMAT:
+            raise FabstaffError(
+                f"{self._state_key} has format {found} and this release reads format {FORMAT}. "
+                "Upgrade fabstaff."
+            )
 
     async def create_groups(self) -> None:
         """At the start of each stream, so that events sent before the first run are handled."""
@@ -110,16 +143,11 @@ class Store:
                     raise
 
     async def load(self) -> dict[str, bytes]:
+        await self.check_format()  # a later release may have had the lease meanwhile
         # The revision comes first: a write during the scan then fails the next commit.
-        self._revision = int(await self._redis.hget(self._state_key, "revision") or 0)
+        self._witness.revision = int(await self._redis.hget(self._state_key, "revision") or 0)
         fields = self._redis.hscan_iter(self._state_key, count=200)
-        stored = {name.decode(): value async for name, value in fields}
-        if (found := int(stored.get("format", FORMAT))) != FORMAT:
-            raise FabstaffError(
-                f"{self._state_key} has format {found} and this release reads format {FORMAT}. "
-                "Upgrade fabstaff."
-            )
-        return stored
+        return {name.decode(): value async for name, value in fields}
 
     async def claim_pending(self, stream: Stream[Event], count: int) -> list[Entry]:
         """The oldest entries that were delivered, to whichever consumer, and never acked."""
@@ -138,29 +166,34 @@ class Store:
     async def commit(self, commit: Commit) -> None:
         source = commit.acks.stream if commit.acks else self._service.inputs[0]
         streams = source, self._service.output, DEAD
-        state = commit.state if self._revision else commit.state | {"format": b"%d" % FORMAT}
+        first: Changes = {} if self._witness.revision else {"format": b"%d" % FORMAT}
         sections: list[list[Any]] = [
             [entry.id for entry in commit.acks.entries] if commit.acks else [],
             [event.model_dump_json() for event in commit.outputs],
             [event.model_dump_json() for event in commit.dead],
-            [part for pair in state.items() for part in pair],
+            *_writes_and_deletions(commit.state | first),
+            *_writes_and_deletions(commit.shown),
         ]
-        arguments: list[Any] = [self._group, self._revision, FIELD]
+        arguments: list[Any] = [FIELD, f"{self._service.output.name}_position"]
         for section in sections:
             arguments += len(section), *section
-        keys = [self._state_key, *(stream.key(self._fab) for stream in streams)]
-        self._revision = await self._commit(keys, arguments)
+        keys = [stream.key(self._fab) for stream in streams]
+        self._witness.revision, position = await self._fenced(self._commit, keys, arguments)
+        self._witness.last_output = position or self._witness.last_output
 
     async def survey(self) -> Survey:
         inputs = (stream.key(self._fab) for stream in self._service.inputs)
-        keys = [self._state_key, hold_key(self._fab, self._group), *inputs]
-        unhandled, held, revision = await self._survey(keys, [self._group])
-        if int(revision) != self._revision:
-            raise OutOfStepError("the stored state is not the one that this process read")
+        keys = [hold_key(self._fab, self._group), *inputs]
+        unhandled, held = await self._fenced(self._survey, keys, [])
         return Survey(unhandled, bool(held))
 
-    async def show_alive(self, status: str) -> None:
-        await self._redis.set(alive_key(self._fab, self._group), status, ex=ALIVE_SECONDS)
+    async def _fenced(self, script: AsyncScript, keys: list[str], arguments: list[Any]) -> Any:
+        fence: list[Any] = [self._group, self._me, self._witness.revision, self._witness.epoch]
+        return await script([self._state_key, current_key(self._fab), *keys], fence + arguments)
 
-    async def show_stopped(self) -> None:
-        await self._redis.delete(alive_key(self._fab, self._group))
+
+def _writes_and_deletions(changes: Changes) -> list[list[Any]]:
+    return [
+        [part for pair in changes.items() if pair[1] is not None for part in pair],
+        [name for name, value in changes.items() if value is None],
+    ]

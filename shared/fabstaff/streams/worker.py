@@ -1,11 +1,10 @@
 """One step of a service: handle a batch, publish if that is due, and commit it all at once."""
 
 import asyncio
-from collections import Counter
 from collections.abc import Mapping
-from datetime import UTC, datetime
-from hashlib import blake2b
+from datetime import UTC, datetime, timedelta
 from time import monotonic
+from typing import NamedTuple
 
 import structlog
 from pydantic import ValidationError
@@ -13,30 +12,45 @@ from pydantic import ValidationError
 from fabstaff.errors import InputError, explain, list_some
 from fabstaff.events.envelope import Event
 from fabstaff.events.outputs import EventRejected, Rejection
+from fabstaff.fab.limits import EVENT_BYTES
+from fabstaff.streams import counters
 from fabstaff.streams.catalog import MOVES, Entry, Stream
-from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Due, NotYetError, Service, State
+from fabstaff.streams.ledger import Ledger, Seen, Suspect
+from fabstaff.streams.service import Cause, Due, NotYetError, Service
 from fabstaff.streams.store import Batch, Commit, Store
 
 log = structlog.get_logger()
 
-_REMEMBERED_EVENTS = 200
 _LOGGED_CAUSES = 8  # the latest; the event itself has them all
 _RETRY_SECONDS = 60
+_MOST_TRIES = 3
+_KEPT_OF_AN_OVERSIZED_ENTRY = 10_000
 
 
-class _Ledger(State):
-    causes: list[Cause] = []
-    """Of the next output. They are stored, since their events are acked before it is out."""
-    handled: list[str] = []
-    """Digests of the latest events, so that a sender's retry is not applied twice."""
+class HandlerError(Exception):
+    """A bug in a service, which may have left its state in memory half changed."""
+
+
+class Setback(NamedTuple):
+    """What made this process start over."""
+
+    reason: str
+    is_a_bug: bool
 
 
 class Worker:
-    def __init__(self, service: Service, store: Store, stored: Mapping[str, bytes]) -> None:
+    def __init__(
+        self, service: Service, store: Store, stored: Mapping[str, bytes], retention: timedelta
+    ) -> None:
         self._service, self._store = service, store
-        self._ledger = _Ledger.restore(stored)
+        self._ledger, self._seen = Ledger.restore(stored), Seen(stored, retention)
         self._first_cause = self._last_cause = monotonic()
         self._failure, self._retry_at = "", 0.0
+
+    @property
+    def failed_to_recover(self) -> bool:
+        """If so, pending entries must be taken one by one, to find the one to blame."""
+        return self._ledger.suspect is not None
 
     @property
     def owes_output(self) -> bool:
@@ -52,17 +66,51 @@ class Worker:
     def close(self) -> None:
         self._service.close()
 
+    async def recover(self, batch: Batch, setback: Setback | None) -> None:
+        """A step on entries that an earlier run failed to commit, which they may be to blame for.
+
+        The attempt is stored before it is made, so that it counts even if the process dies of it.
+        """
+        entry, before = batch.entries[0], self._ledger.suspect
+        place = batch.stream.name, entry.id.decode()
+        tries = before.tries if before and (before.stream, before.entry_id) == place else 0
+        if (
+            tries and setback and not setback.is_a_bug
+        ):  # Redis failed, which is no fault of the entry's
+            tries -= 1
+        if tries < _MOST_TRIES:
+            self._ledger.suspect = Suspect(stream=place[0], entry_id=place[1], tries=tries + 1)
+            await self._commit(Commit())
+            self._ledger.suspect = None
+            await self.step(batch)
+        else:
+            self._ledger.suspect = None
+            reason = setback.reason if setback else f"it ended the process {tries} times"
+            letter = self._dead_letter(batch.stream, entry, reason)
+            await self._commit(Commit(Batch(batch.stream, [entry]), dead=[letter]))
+
     async def step(self, batch: Batch | None) -> None:
         commit = Commit(acks=batch)
         if batch:
-            await self._take(batch, commit)
+            try:
+                await self._take(batch, commit)
+            except Exception as error:
+                raise HandlerError(_reason(error)) from error
         if not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
             self._owe([cause])
         if self.owes_output and await self._time_to_publish(len(batch.entries) if batch else 0):
             await self._publish(commit)
-        commit.state = self._service.take_changes() | self._ledger.take_changes()
-        if batch or commit.state or commit.outputs:
+        await self._commit(commit)
+
+    async def _commit(self, commit: Commit) -> None:
+        for keeper in self._service, self._ledger, self._seen:
+            commit.state |= keeper.take_changes()
+        if commit.acks or commit.state or commit.outputs:
             await self._store.commit(commit)
+        if commit.acks:
+            counters.ENTRIES.labels(commit.acks.stream.name).inc(len(commit.acks.entries))
+        counters.REJECTED.inc(len(commit.dead))
+        counters.PUBLISHED.inc(len(commit.outputs))
         for event in commit.outputs:
             _log_event("published", event)
 
@@ -80,27 +128,30 @@ class Worker:
             if stream is MOVES:  # too many to log, and a repeat of a move is harmless
                 return self._service.handle(event)
             return self._handle_once(event)
-        except Exception as error:
+        except (InputError, ValidationError) as error:
             commit.dead.append(self._dead_letter(stream, entry, _reason(error)))
             return None
 
     def _dead_letter(self, stream: Stream[Event], entry: Entry, reason: str) -> EventRejected:
-        service, entry_id, event_id = self._service.name, entry.id.decode(), entry.event_id
+        service, event_id, oversized = self._service.name, entry.event_id, entry.size > EVENT_BYTES
         log.warning("rejected", stream=stream.name, event_id=event_id, reason=reason)
         rejection = Rejection(
-            stream=stream.name, entry_id=entry_id, entry=entry.text, reason=reason, service=service
+            stream=stream.name,
+            entry_id=entry.id.decode(),
+            entry=entry.text[: _KEPT_OF_AN_OVERSIZED_ENTRY if oversized else None],
+            truncated=oversized,
+            reason=reason,
+            service=service,
         )
-        return EventRejected.of(rejection, service, causes=[event_id] if event_id else [])
+        causes = [event_id] if event_id else []
+        return EventRejected.of(rejection, service, causes, epoch=self._store.epoch)
 
     def _handle_once(self, event: Event) -> Cause | None:
-        # With the data, since a sender that reuses its ids would otherwise lose events unseen.
-        essence = event.model_dump_json(include={"source", "id", "type", "data"})
-        digest = blake2b(essence.encode(), digest_size=8).hexdigest()
-        if digest in self._ledger.handled:
+        if (mark := Seen.mark_of(event)) in self._seen:
             _log_event("ignored a repeat", event)
             return None
         cause = self._service.handle(event)
-        self._ledger.handled = [*self._ledger.handled, digest][-_REMEMBERED_EVENTS:]
+        self._seen.add(mark)
         _log_event("handled", event)
         return cause
 
@@ -110,12 +161,7 @@ class Worker:
         self._last_cause, self._retry_at = monotonic(), 0
         if not self._ledger.causes:
             self._first_cause = self._last_cause
-        kept, later = [], Counter[str]()
-        for cause in reversed(self._ledger.causes + causes):
-            later[cause.why] += 1
-            if later[cause.why] <= MOST_CAUSES_OF_A_KIND:
-                kept.append(cause)
-        self._ledger.causes = kept[::-1]
+        self._ledger.add_causes(causes)
 
     async def _time_to_publish(self, in_hand: int) -> bool:
         """Not while input waits: an output that is out of date at once would still move people."""
@@ -131,6 +177,7 @@ class Worker:
         clauses = dict.fromkeys(clause for cause in causes for clause in cause.why.split(" and "))
         because = list_some(list(clauses), most=5, separator=" and ")
         ids = list(dict.fromkeys(each for cause in causes for each in cause.ids))
+        started = monotonic()
         try:
             # In a thread, so that the heartbeat and the connections outlive a long computation.
             data = await asyncio.to_thread(service.produce, because)
@@ -142,8 +189,11 @@ class Worker:
             self._retry_at = monotonic() + _RETRY_SECONDS
             log.error("could not publish", reason=self._failure, causes=ids[-_LOGGED_CAUSES:])
             return
+        counters.PRODUCING.observe(monotonic() - started)
         if data is not None:
-            commit.outputs.append(service.output.events[0].of(data, service.name, ids, because))
+            kind = service.output.events[0]
+            commit.outputs.append(kind.of(data, service.name, ids, because, self._store.epoch))
+        commit.shown |= service.show()
         self._ledger.causes = []
 
 

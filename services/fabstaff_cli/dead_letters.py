@@ -1,0 +1,100 @@
+"""The commands for events that a service rejected."""
+
+from time import monotonic, sleep
+from typing import Annotated
+
+import typer
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.streams import dead as dead_stream
+from fabstaff.streams.answer import PATIENCE_SECONDS
+from fabstaff.streams.backlog import time_of
+from fabstaff.streams.catalog import key
+from fabstaff.streams.client import FabClient
+from fabstaff.streams.dead import Letter
+from fabstaff_cli.connecting import connect_to_fab
+from fabstaff_cli.settings import FabName, RedisUrl
+from fabstaff_cli.tables import table
+from fabstaff_cli.terminal import present, say
+
+dead = typer.Typer(
+    name="dead", help="List, resubmit or discard rejected events.", no_args_is_help=True
+)
+
+Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="From `dead list`.")]
+All = Annotated[bool, typer.Option("--all", help="Every letter, oldest first.")]
+
+
+@dead.command("list")
+def list_letters(
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print each letter whole, one to a line.")
+    ] = False,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """List the rejected events, with the reason for each."""
+    rows = []
+    with connect_to_fab(redis_url, fab) as client:
+        for letter in dead_stream.letters(client):
+            if as_json:
+                present(letter, (), as_json)
+            when = f"{time_of(letter.id.encode()):%Y-%m-%d %H:%M}"
+            rows.append([letter.id, when, letter.stream, letter.service, letter.reason])
+    if not as_json:
+        say(
+            table(["Id", "UTC", "Stream", "Service", "Reason"], rows)
+            if rows
+            else "No dead letters."
+        )
+
+
+@dead.command()
+def resubmit(
+    ids: Ids = None, every: All = False, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Send rejected events again. They take effect as if they were new."""
+    with connect_to_fab(redis_url, fab) as client:
+        chosen, sent, failed = _chosen(client, ids, every), {}, 0
+        for group in chosen:
+            try:
+                if position := dead_stream.resubmit(client, group):
+                    sent[group[0].stream, position.decode()] = group[0]
+            except InputError as error:
+                say(f"{group[0].id} stays: {error}.")
+                failed += 1
+        handled = _wait_until_handled(client, sent)
+        for letter in dead_stream.letters(client):
+            if original := sent.pop((letter.stream, letter.entry_id), None):
+                say(f"{original.id} was rejected again, as {letter.id}: {letter.reason}")
+                failed += 1
+    say(f"{len(sent):,} event(s) {'taken' if handled else 'queued until the services run'}.")
+    if failed:
+        raise FabstaffError(f"{failed:,} of {len(chosen):,} could not be used")
+
+
+@dead.command()
+def discard(
+    ids: Ids = None, every: All = False, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Delete dead letters that have been dealt with."""
+    with connect_to_fab(redis_url, fab) as client:
+        for group in (chosen := _chosen(client, ids, every)):
+            dead_stream.discard(client, group)
+    say(f"{len(chosen):,} event(s) discarded.")
+
+
+def _chosen(client: FabClient, ids: list[str] | None, every: bool) -> list[list[Letter]]:
+    if bool(ids) == every:
+        raise InputError("name the letters by their ids, or pass --all")
+    return dead_stream.by_entry(client, ids or None)
+
+
+def _wait_until_handled(client: FabClient, sent: dict[tuple[str, str], Letter]) -> bool:
+    deadline = monotonic() + PATIENCE_SECONDS
+    for (stream, position), letter in sent.items():
+        while not client.has_handled(letter.service, key(client.fab, stream), position.encode()):
+            if monotonic() > deadline:
+                return False
+            sleep(0.05)
+    return True

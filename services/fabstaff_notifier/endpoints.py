@@ -1,0 +1,83 @@
+"""The webhooks that a deployment has set up."""
+
+from base64 import b64decode
+from collections import Counter
+from hashlib import blake2b
+from typing import Annotated, Any
+
+from pydantic import (
+    AnyHttpUrl,
+    ConfigDict,
+    Field,
+    Secret,
+    SecretBytes,
+    TypeAdapter,
+    ValidationError,
+    field_validator,
+)
+
+from fabstaff.errors import InputError, describe
+from fabstaff.fab import limits
+from fabstaff.fab.values import Model, Name
+
+_MOST_ENDPOINTS = 50  # each keeps a connection to Redis
+_SHORTEST_KEY = 24  # bytes, as the Standard Webhooks spec asks
+
+
+class Endpoint(Model):
+    model_config = ConfigDict(extra="forbid")
+
+    name: Annotated[str, Field(pattern=r"^[\w.-]{1,60}$")]
+    """Stands for the endpoint in logs, metrics and Redis, since a URL may hold a token."""
+    url: Secret[AnyHttpUrl]
+    keys: list[SecretBytes] = Field(alias="secret", min_length=1)
+    """Several while one replaces another: each request is signed with all."""
+    fab: Name | None = None
+    crews: list[Name] = []
+    work_centers: list[Name] = []
+
+    @field_validator("keys", mode="before")
+    @classmethod
+    def _decode(cls, given: Any) -> list[bytes]:
+        try:
+            secrets = [given] if isinstance(given, str) else given
+            keys = [b64decode(secret.removeprefix("whsec_"), validate=True) for secret in secrets]
+            if all(len(key) >= _SHORTEST_KEY for key in keys):
+                return keys
+        except (AttributeError, TypeError, ValueError):
+            pass
+        raise ValueError(f'must be "whsec_" and the base64 of {_SHORTEST_KEY} or more random bytes')
+
+    @property
+    def digest(self) -> str:
+        """Changes with where the endpoint is and what it wants, but not with its secret."""
+        essence = str(self.url.get_secret_value()), sorted(self.crews), sorted(self.work_centers)
+        return blake2b(repr(essence).encode(), digest_size=4).hexdigest()
+
+    def wants(self, crew: str | None, work_center: str | None) -> bool:
+        return (
+            work_center is not None
+            and (not self.crews or crew in self.crews)
+            and (not self.work_centers or work_center in self.work_centers)
+        )
+
+
+_ENDPOINTS: TypeAdapter[list[Endpoint]] = TypeAdapter(
+    Annotated[list[Endpoint], limits.at_most(_MOST_ENDPOINTS)]
+)
+
+
+def read_endpoints(setting: str) -> list[Endpoint]:
+    """From the JSON of FABSTAFF_WEBHOOKS. No complaint quotes it."""
+    try:
+        endpoints = _ENDPOINTS.validate_json(setting)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        if problem["type"] == "string_pattern_mismatch":
+            problem |= {"type": "", "msg": "may have only letters, digits, dots and dashes"}
+        problem["input"] = None
+        raise InputError(describe(problem, ["FABSTAFF_WEBHOOKS", *problem["loc"]])) from None
+    for name, count in Counter(endpoint.name for endpoint in endpoints).items():
+        if count > 1:
+            raise InputError(f'FABSTAFF_WEBHOOKS: two endpoints are named "{name}"')
+    return endpoints

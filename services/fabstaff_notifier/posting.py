@@ -1,0 +1,77 @@
+"""One request to a webhook, to the Standard Webhooks spec, and when to make the next."""
+
+import asyncio
+import hmac
+import random
+from base64 import b64encode
+from contextlib import suppress
+from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
+from http import HTTPStatus
+from time import time
+
+import httpx
+
+from fabstaff.events.envelope import Event
+from fabstaff_notifier.endpoints import Endpoint
+
+TIMEOUT_SECONDS = 15
+_LONGEST_BACK_OFF = 300
+_LONGEST_RETRY_AFTER = 3600
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    """In our own words only: an error's text or a response may repeat the URL."""
+    gone: bool = False
+    retry_after: float = 0
+
+    def wait(self, failures: int) -> float:
+        """Seconds until the next attempt, after this many failures in a row."""
+        back_off = min(2 ** min(failures - 1, 20), _LONGEST_BACK_OFF) * random.uniform(0.8, 1)
+        return float(max(back_off, min(self.retry_after, _LONGEST_RETRY_AFTER)))
+
+
+async def post(http: httpx.AsyncClient, endpoint: Endpoint, event: Event) -> Failure | None:
+    body, url = event.model_dump_json().encode(), str(endpoint.url.get_secret_value())
+    headers = _signed_headers(endpoint, event.id, body)
+    try:
+        # The response is streamed and never read, so its size and pace do not matter.
+        async with (
+            asyncio.timeout(TIMEOUT_SECONDS),
+            http.stream("POST", url, content=body, headers=headers) as response,
+        ):
+            if response.is_success:
+                return None
+            note = ", a redirect, which is not followed" if response.is_redirect else ""
+            return Failure(
+                f"status {response.status_code}{note}",
+                gone=response.status_code == HTTPStatus.GONE,
+                retry_after=_seconds_of(response.headers.get("retry-after", "")),
+            )
+    except TimeoutError:
+        return Failure(f"no answer in {TIMEOUT_SECONDS} seconds")
+    except httpx.HTTPError as error:
+        untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+        return Failure("its certificate is not trusted" if untrusted else type(error).__name__)
+
+
+def _signed_headers(endpoint: Endpoint, message_id: str, body: bytes) -> dict[str, str]:
+    timestamp = str(int(time()))
+    content = f"{message_id}.{timestamp}.".encode() + body
+    digests = (hmac.digest(key.get_secret_value(), content, "sha256") for key in endpoint.keys)
+    return {
+        "content-type": "application/json",
+        "webhook-id": message_id,
+        "webhook-timestamp": timestamp,
+        "webhook-signature": " ".join(f"v1,{b64encode(digest).decode()}" for digest in digests),
+    }
+
+
+def _seconds_of(retry_after: str) -> float:
+    with suppress(ValueError, OverflowError):
+        if retry_after.isdecimal():
+            return int(retry_after)
+        return parsedate_to_datetime(retry_after).timestamp() - time()
+    return 0

@@ -1,0 +1,60 @@
+"""Small numbers that stand for names, so that a move takes few bytes."""
+
+import json
+from array import array
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+_PAGE = 256
+_Value = TypeVar("_Value", bound=Hashable)
+
+
+class Codes(dict[_Value, int], Generic[_Value]):
+    """Numbers its keys in the order in which they are first looked up."""
+
+    def __missing__(self, value: _Value) -> int:
+        code = self[value] = len(self)
+        return code
+
+
+class CodeBook(dict[_Value, int], Generic[_Value]):
+    """Codes that are stored in pages, and used again once freed. Code 0 is the blank."""
+
+    def __init__(self, blank: _Value) -> None:
+        super().__init__({blank: 0})
+        self.in_order = [blank]
+        """Each code's value. A free code has the blank."""
+        self._free: list[int] = []
+        self._unsaved: set[int] = set()
+
+    def __missing__(self, value: _Value) -> int:
+        if not self._free:
+            self._free.append(len(self.in_order))
+            self.in_order.append(value)
+        code = self[value] = self._free.pop()
+        self.in_order[code] = value
+        self._unsaved.add(code // _PAGE)
+        return code
+
+    def encode(self, values: Iterable[_Value]) -> Sequence[int]:
+        return array("I", list(map(self.__getitem__, values)))
+
+    def free(self, codes: Iterable[int]) -> None:
+        blank = self.in_order[0]
+        for code in codes:
+            if (value := self.in_order[code]) != blank:
+                del self[value]
+                self.in_order[code] = blank
+                self._free.append(code)
+                self._unsaved.add(code // _PAGE)
+
+    def unsaved_pages(self) -> dict[int, bytes]:
+        unsaved, self._unsaved = self._unsaved, set()
+        return {n: json.dumps(self.in_order[n * _PAGE : (n + 1) * _PAGE]).encode() for n in unsaved}
+
+    def read_pages(self, pages: Iterable[bytes]) -> None:
+        items = (item for page in pages for item in json.loads(page))
+        values: list[Any] = [tuple(item) if isinstance(item, list) else item for item in items]
+        blank, self.in_order = values[0], values
+        self.update((value, code) for code, value in enumerate(values) if value != blank)
+        self._free = [code for code, value in enumerate(values) if code and value == blank]

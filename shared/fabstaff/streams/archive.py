@@ -1,0 +1,103 @@
+"""The backup file: gzipped lines of JSON. Unlike a dump, it suits any Redis or Valkey."""
+
+import gzip
+import os
+import zlib
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from fabstaff.errors import InputError
+
+FORMAT = 1
+
+
+class _Line(BaseModel):
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+
+class Header(_Line):
+    fabstaff_backup: int
+    """The format of the file."""
+    fab: str
+    taken: datetime
+
+
+class HashField(_Line):
+    kind: Literal["field"] = "field"
+    key: str
+    """Without the fab's prefix, here and below."""
+    name: str
+    value: bytes
+
+
+class StreamEntry(_Line):
+    kind: Literal["entry"] = "entry"
+    key: str
+    id: str
+    fields: list[tuple[bytes, bytes]]
+
+
+class Group(_Line):
+    kind: Literal["group"] = "group"
+    key: str
+    name: bytes
+    position: str
+    """All entries up to here are acked."""
+
+
+Record = HashField | StreamEntry | Group
+_RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])
+
+
+def write_archive(path: Path, header: Header, records: Iterable[Record]) -> None:
+    """The file appears whole or not at all, and only its owner can read it."""
+    if path.exists():
+        raise InputError(f"{path} exists already. Name a new file.")
+    try:
+        with NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as raw:
+            try:
+                with gzip.GzipFile("", "wb", compresslevel=1, fileobj=raw) as file:
+                    file.write(header.model_dump_json().encode() + b"\n")
+                    file.writelines(_RECORD.dump_json(record) + b"\n" for record in records)
+                raw.flush()
+                os.fsync(raw.fileno())
+                Path(raw.name).rename(path)
+            finally:
+                Path(raw.name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def read_archive(path: Path) -> tuple[Header, Iterator[Record]]:
+    """Gzip's checksum is at the end, so the records are sound only once all have been read."""
+    lines = _lines(path)
+    try:
+        header = Header.model_validate_json(next(lines, b""))
+    except ValidationError:
+        raise InputError(f"{path} is not a file from `fabstaff backup`") from None
+    if header.fabstaff_backup > FORMAT:
+        raise InputError(f"{path} is from a later release. Upgrade fabstaff.")
+
+    def records() -> Iterator[Record]:
+        for number, line in enumerate(lines, start=2):
+            try:
+                yield _RECORD.validate_json(line)
+            except ValidationError:
+                raise InputError(f"{path} is damaged at line {number}") from None
+
+    return header, records()
+
+
+def _lines(path: Path) -> Iterator[bytes]:
+    try:
+        with gzip.open(path) as file:
+            yield from file
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path} is cut off, damaged, or not from `fabstaff backup`") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -1,0 +1,71 @@
+"""Delivery's own part of a service's stored state."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import timedelta
+from hashlib import blake2b
+from itertools import takewhile
+from time import time
+
+from fabstaff.events.envelope import Event
+from fabstaff.fab.values import Model
+from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Changes, State
+
+_MOST_CAUSES = 5_000
+_MOST_SEEN = 100_000
+_SEEN = "seen:"
+
+
+class Suspect(Model):
+    """The entry that a recovery began with. If this is still stored, that recovery failed."""
+
+    stream: str
+    entry_id: str
+    tries: int
+
+
+class Ledger(State):
+    causes: list[Cause] = []
+    """Of the next output. They are stored, since their events are acked before it is out."""
+    suspect: Suspect | None = None
+
+    def add_causes(self, causes: list[Cause]) -> None:
+        kept, later = [], Counter[str]()
+        for cause in reversed(self.causes + causes):
+            later[cause.why] += 1
+            if later[cause.why] <= MOST_CAUSES_OF_A_KIND:
+                kept.append(cause)
+        self.causes = kept[:_MOST_CAUSES][::-1]
+
+
+class Seen:
+    """The events handled lately, so that a sender's retry is not applied twice."""
+
+    def __init__(self, stored: Mapping[str, bytes], retention: timedelta) -> None:
+        times = sorted((float(at), name) for name, at in stored.items() if name.startswith(_SEEN))
+        self._times = {name: at for at, name in times}
+        self._seconds = retention.total_seconds()
+        self._changes: Changes = {}
+
+    @staticmethod
+    def mark_of(event: Event) -> str:
+        # With the data, since a sender that reuses its ids would otherwise lose events unseen.
+        essence = event.model_dump_json(include={"source", "id", "type", "data"})
+        return _SEEN + blake2b(essence.encode(), digest_size=8).hexdigest()
+
+    def __contains__(self, mark: str) -> bool:
+        return mark in self._times
+
+    def add(self, mark: str) -> None:
+        now = self._times[mark] = time()
+        self._changes[mark] = b"%.3f" % now
+        expired = list(takewhile(lambda old: now - self._times[old] > self._seconds, self._times))
+        if not expired and len(self._times) > _MOST_SEEN:
+            expired = [next(iter(self._times))]
+        for old in expired:
+            del self._times[old]
+            self._changes[old] = None
+
+    def take_changes(self) -> Changes:
+        changes, self._changes = self._changes, {}
+        return changes
