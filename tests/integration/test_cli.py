@@ -91,9 +91,9 @@ def test_loading_a_changed_folder_gives_one_new_plan(system, paper):
     assert (len(system.data("plans")), len(system.data("diffs"))) == (2, 1)
 
     (paper / "demand.csv").write_text("work_center,day,hours\nW5,2026-01-05,90\n")
-    (paper / "roster.csv").write_text("operator,qualified\nop1,W2|W5\n")
+    (paper / "roster.csv").write_text((paper / "roster.csv").read_text().replace("op7,W4\n", ""))
     system.run("load", paper)
-    assert [len(plan["assignments"]) for plan in system.data("plans")] == [8, 8, 1]
+    assert [len(plan["assignments"]) for plan in system.data("plans")] == [8, 8, 7]
     assert system.data("forecasts")[-1]["work_centers"][0]["hours"] == [0] * 5
 
 
@@ -148,7 +148,7 @@ def test_mistakes_get_a_message_and_change_nothing(system, paper):
         (["serve", "planner"], "which fab?"),
         (["plan", paper / "none"], "is not a folder"),
         (["example", paper], "is not empty"),
-        (["show", "--redis-url", "localhost"], "write it as redis://HOST:PORT"),
+        (["show", "--redis-url", "localhost"], "write the Redis URL as redis://HOST:PORT"),
     ]:
         assert message in system.run(*arguments, status=1)
     assert len(system.data("plans")) == 1

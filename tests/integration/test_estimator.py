@@ -80,7 +80,7 @@ def test_a_new_config_applies_to_moves_already_received(system):
 def test_demand_too_large_to_publish_is_reported_and_can_be_put_right(system):
     system.start("estimator")
     send_moves(system, steady(96, range(-7, 0)))
-    system.configure([X[0] | {"fixed_hours_per_day": 1_000_000}])
+    system.configure([X[0] | {"fixed_hours_per_day": 100_000}])
     status = system.redis.hget
     eventually(lambda: b"failed: hours" in (status(system.key("lease:estimator"), "status") or b""))
     assert system.answer("forecasts", system.configure(X))["method"] == "history"

@@ -14,6 +14,7 @@ from fabstaff.fab.values import VALUE_RULES, Model, Name
 Minutes = Annotated[float, Field(ge=0, le=100_000_000)]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
 Priority = Annotated[int, Field(ge=-1_000_000, le=1_000_000)]
+Wafers = Annotated[int, Field(ge=1, le=1_000_000)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
