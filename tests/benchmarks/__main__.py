@@ -6,7 +6,19 @@ import sys
 
 import pytest
 
-from tests.benchmarks import accuracy, ingest, latency, memory, paper, simulation, solve, testbeds
+from tests.benchmarks import (
+    accuracy,
+    faults,
+    ingest,
+    latency,
+    memory,
+    paper,
+    simulation,
+    solve,
+    testbeds,
+    volume,
+    year,
+)
 
 BENCHMARKS = {
     "solve": solve,
@@ -17,6 +29,9 @@ BENCHMARKS = {
     "ingest": ingest,
     "memory": memory,
     "latency": latency,
+    "volume": volume,
+    "year": year,
+    "faults": faults,
 }
 
 if __name__ == "__main__":

@@ -1,0 +1,51 @@
+"""from a backlog of mix-shift's moves to the forecast, at its daily volume and at ten times that"""
+
+import json
+from time import perf_counter, sleep
+
+from fabstaff.events.inputs import FabConfigured, MixChanged
+from fabstaff.files.folder import FabFolder
+from fabstaff.streams.answer import Answer
+from fabstaff.streams.catalog import FORECASTS, MOVES
+from fabstaff.streams.client import FabClient
+from tests.benchmarks.feed import Feed
+from tests.benchmarks.measure import fresh_server, verdict
+from tests.benchmarks.memory import stop_and_measure
+from tests.datasets import dataset
+
+QUIET_SECONDS = 1  # the estimator waits this long after a burst, which would flatter the ratio
+
+
+def measure(feed, mix, volume):
+    with fresh_server() as (redis, services):
+        client = FabClient(redis, feed.fab.name)
+        rows = [row.model_copy(update={"lots_per_day": row.lots_per_day * volume}) for row in mix]
+        client.send(MixChanged.of({"rows": rows}, "bench"), FabConfigured.of(feed.fab, "bench"))
+        for day in range(len(feed)):
+            for event in feed.events(day, volume):
+                client.send_encoded(MOVES, event)
+        last = json.loads(event)["id"]
+        while redis.info("persistence")["aof_rewrite_in_progress"]:
+            sleep(0.1)
+        forecasts = Answer(client, FORECASTS, ["estimator"])
+        services.keep_running(client.fab, ["estimator"])
+        while client.status_of("estimator") is None:
+            sleep(0.005)
+        started = perf_counter()
+        moves = forecasts.wait(last, timeout=3600).data.history.moves
+        took = perf_counter() - started - QUIET_SECONDS
+        state = redis.memory_usage(f"fabstaff:{{{client.fab}}}:state:estimator", 0) / 1e6
+        return moves, took, stop_and_measure(services)["estimator"], state
+
+
+def run():
+    folder = FabFolder(dataset("mix-shift"))
+    feed, times = Feed(folder), []
+    for volume in 1, 10:
+        moves, took, peak, state = measure(feed, folder.mix(), volume)
+        print(
+            f"  {moves:10,} moves: {took:5.1f} s, {peak:5.0f} MB at the peak, {state:.0f} MB stored"
+        )
+        times.append(took)
+    ratio = times[1] / times[0]
+    print(f"  that is {ratio:.1f} times as long (at most 12: {verdict(ratio <= 12)})")
