@@ -12,6 +12,7 @@ from typing import Any
 
 import structlog
 from faststream.redis import RedisBroker
+from faststream.redis.exceptions import StreamGroupNotFoundError
 from redis.asyncio import Redis
 from redis.exceptions import AuthenticationError, RedisError
 
@@ -29,12 +30,12 @@ from fabstaff.streams.worker import HandlerError, Setback, Worker
 
 log = structlog.get_logger()
 _broker_log = logging.getLogger(__name__)  # FastStream's own logger writes to stdout
-# A stop cancels the subscribers, which is no error: what they had read stays pending.
-_broker_log.addFilter(lambda r: not (r.exc_info and r.exc_info[0] is asyncio.CancelledError))
+# What its subscribers had read stays pending, and a failure of Redis is reported by `_serve`.
+_DEALT_WITH = asyncio.CancelledError, RedisError, StreamGroupNotFoundError
+_broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _DEALT_WITH)))
 
 _EAGER_SECONDS = 0.05  # between looks while an output is owed
 _IDLE_SECONDS = 0.25
-_STALL_SECONDS = 8  # longer than FastStream's pause after a failed read
 _RECONNECT_SECONDS = 1
 _TIDY_SECONDS = 60
 
@@ -146,15 +147,8 @@ class Delivery:
         self._setback = None
         await broker.start()
         log.info("started")
-        last_progress = monotonic()
         while not self._stop.is_set():
-            patience = _EAGER_SECONDS if worker.owes_output else _IDLE_SECONDS
-            batch = await inbox.next(patience)
-            # A reply lost with its connection leaves entries that FastStream will not read again.
-            if batch or not (await store.survey()).unhandled:
-                last_progress = monotonic()
-            elif monotonic() - last_progress > _STALL_SECONDS:
-                raise OutOfStepError("entries are waiting and none arrives")
+            batch = await inbox.next(_EAGER_SECONDS if worker.owes_output else _IDLE_SECONDS)
             await self._watched(worker.step(batch))
 
     async def _watched(self, step: Coroutine[Any, Any, None]) -> None:

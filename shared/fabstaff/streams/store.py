@@ -67,17 +67,18 @@ return {revised, position}
 """
 
 _SURVEY = """
-local unhandled = 0
+local unhandled = {}
 for i = 4, #KEYS do
-    unhandled = unhandled + redis.call('XPENDING', KEYS[i], group)[1]
+    local count = redis.call('XPENDING', KEYS[i], group)[1]
     for _, pairs in ipairs(redis.call('XINFO', 'GROUPS', KEYS[i])) do
         local info = {}
         for j = 1, #pairs, 2 do info[pairs[j]] = pairs[j + 1] end
         if info['name'] == group then
             local after = '(' .. info['last-delivered-id']
-            unhandled = unhandled + #redis.call('XRANGE', KEYS[i], after, '+', 'COUNT', 1)
+            count = count + #redis.call('XRANGE', KEYS[i], after, '+', 'COUNT', 1)
         end
     end
+    table.insert(unhandled, count)
 end
 return {unhandled, redis.call('EXISTS', KEYS[3])}
 """
@@ -107,8 +108,8 @@ class Commit:
 
 @dataclass(frozen=True)
 class Survey:
-    unhandled: int
-    """At least this many input entries are not acked."""
+    unhandled: dict[Stream[Event], int]
+    """At least this many entries of each input are not acked."""
     held: bool
 
 
@@ -185,7 +186,7 @@ class Store:
         inputs = (stream.key(self._fab) for stream in self._service.inputs)
         keys = [hold_key(self._fab, self._group), *inputs]
         unhandled, held = await self._fenced(self._survey, keys, [])
-        return Survey(unhandled, bool(held))
+        return Survey(dict(zip(self._service.inputs, unhandled, strict=True)), bool(held))
 
     async def _fenced(self, script: AsyncScript, keys: list[str], arguments: list[Any]) -> Any:
         fence: list[Any] = [self._group, self._me, self._witness.revision, self._witness.epoch]

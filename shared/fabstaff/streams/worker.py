@@ -170,7 +170,7 @@ class Worker:
         if not self._service.ready(due):
             return False
         survey = await self._store.survey()
-        return survey.unhandled <= in_hand and not survey.held
+        return sum(survey.unhandled.values()) <= in_hand and not survey.held
 
     async def _publish(self, commit: Commit) -> None:
         service, causes = self._service, self._ledger.causes
