@@ -11,7 +11,8 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.schedule import Schedule
 from fabstaff.files.folder import FabFolder
-from fabstaff.files.table import Progress
+from fabstaff.files.recent import recent_log
+from fabstaff.files.text import Progress
 from fabstaff.forecasting.estimate import make_forecast
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.movelog import MoveLog
@@ -46,17 +47,25 @@ def plan(
 class Inputs:
     """What a folder holds, each part read once and only if it is needed."""
 
-    def __init__(self, folder: Path, progress: Progress | None = None) -> None:
-        self._folder, self.files, self._progress = folder, FabFolder(folder), progress
+    def __init__(
+        self, folder: Path, progress: Progress | None = None, *, skip_bad_rows: bool = False
+    ) -> None:
+        self._folder, self._progress = folder, progress
+        self.files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
         self.fab = self.files.fab
         self.today = today(self.fab, datetime.now(UTC))
         self.schedule = Schedule(mix=self.files.mix() or [], demand=self.files.demand() or [])
 
     @cached_property
+    def recent_moves(self) -> MoveLog:
+        """The moves that bear on today's forecast, which take no more memory in a longer log."""
+        return recent_log(self.files.move_columns(self._progress), self.fab, self.today)
+
+    @cached_property
     def log(self) -> MoveLog:
         log = MoveLog()
-        for moves in self.files.moves(self._progress):
-            log.add(log.pack(moves))
+        for moves in self.files.move_columns(self._progress):
+            log.add(moves.packed_for(log))
         return log
 
     def roster(self) -> Roster:
@@ -65,7 +74,8 @@ class Inputs:
         return roster
 
     def forecast(self) -> Forecast:
-        return make_forecast(self.fab, self.log, self.schedule, self.today, self.files.model())
+        model = self.files.model()
+        return make_forecast(self.fab, self.recent_moves, self.schedule, self.today, model)
 
     def plan(self, solver: Solver = assign) -> Plan:
         return make_plan(self.fab, self.roster(), self.forecast(), solver=solver)[0]

@@ -52,6 +52,14 @@ def test_csv_steps_go_by_their_numbers(tmp_path):
     assert (failure.between.mean, failure.lasts.mean, failure.lasts.exponential) == (600, 60, True)
 
 
+def test_csv_names_may_differ_in_case_and_a_share_be_a_percentage(tmp_path):
+    routes = "Product;Step;Tool group;Minutes;Sampled\nA;1;OVEN;1,5;80 %\n"
+    model = read(tmp_path, csv_files(tools=TOOLS.replace("X", "x"), routes=routes))
+    (step,) = model.products[0].steps
+    assert (step.tool_group, step.minutes.mean, step.sampled) == ("Oven", 1.5, 0.8)
+    assert model.machines_by_center() == {"X": 3}
+
+
 def test_autosched_files_are_read_in_minutes(tmp_path):
     model = read(tmp_path, AUTOSCHED)
     (chip,), (wet, oven) = model.products, model.tool_groups
@@ -107,11 +115,11 @@ def changed(name, old, new):
     [
         (csv_files(routes=None), "tools.csv is half of a model"),
         (csv_files(tools=TOOLS + "Oven,X,1\n"), "tools.csv row 4: Oven is listed twice"),
-        (csv_files(tools=TOOLS + "Saw,Y,1\n"), 'row 4: Saw is in "Y", which is not a work center'),
+        (csv_files(tools=TOOLS + "Saw,Y,1\n"), '"work_center": "Y" is not a work center'),
         (csv_files(tools=TOOLS + "Saw,X,1,,4\n"), "row 4: mttr_hours needs an mtbf_hours"),
         (csv_files(routes=ROUTES + "A,11,Ovn,5\n"), 'not in tools.csv. Did you mean "Oven"?'),
         (csv_files(routes=ROUTES + "A,9,Oven,5\n"), "row 4: step 9 of A is listed twice"),
-        (csv_files(routes=ROUTES + "a,11,Oven,5\n"), 'row 4: "a" is written "A" in an earlier row'),
+        (csv_files(routes=ROUTES + "a,11,Oven,5\n"), '"a" is written "A" in an earlier row'),
         (changed("route.txt", "r|2", "R|2"), 'row 3: ROUTE "R" is not in part.txt. Did you mean'),
         (changed("order.txt", "Hot|chip", "Hot|chop"), 'row 3: PART "chop" is not in part.txt'),
         (changed("route.txt", "uniform", "weibull"), 'route.txt row 2: PDIST is "weibull"'),

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from fabstaff.errors import InputError, did_you_mean, explain
 from fabstaff.fab.model import Duration
-from fabstaff.files.text import open_text
+from fabstaff.files.text import TextFile
 
 _MINUTES = {"sec": 1 / 60, "min": 1, "hr": 60, "day": 1440, "pieces": 1, "": 1}
 
@@ -32,8 +32,10 @@ class Sheets:
         if not required and not path.exists():
             return []
         self.opened.add(path.name)
-        with open_text(path) as (text, _):
-            header, *lines = [*csv.reader(text, delimiter="\t")] or [[]]
+        try:
+            header, *lines = [*csv.reader(TextFile(path).lines(), delimiter="\t")] or [[]]
+        except csv.Error as error:
+            raise InputError(f"{path.name}: stray quote mark ({error})") from None
         rows = []
         for number, line in enumerate(lines, start=2):
             pairs = zip(header, map(str.strip, line), strict=False)

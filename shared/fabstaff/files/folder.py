@@ -1,114 +1,109 @@
 """A fab folder: `fab.toml` and the tables beside it."""
 
-import tomllib
 from collections.abc import Iterator
-from datetime import date
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING
 
-from pydantic import TypeAdapter, ValidationError
-
-from fabstaff.errors import InputError, explain
+from fabstaff.errors import InputError
 from fabstaff.fab.config import Costs, Fab, WorkCenter
 from fabstaff.fab.model import FabModel
-from fabstaff.fab.moves import LookAlikes, Move
+from fabstaff.fab.moves import Move
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.schedule import DemandRow, MixRow
 from fabstaff.files.autosched import has_autosched, read_autosched
-from fabstaff.files.model import ROUTES, TOOLS, read_model
-from fabstaff.files.roster import QUALIFICATIONS, ROSTER, read_roster
-from fabstaff.files.table import Progress, Table
-from fabstaff.files.text import open_text
+from fabstaff.files.encodings import Hints
+from fabstaff.files.fab_toml import FAB_TOML, fab_in, file_settings_in, read_toml
+from fabstaff.files.locating import find_file
+from fabstaff.files.model import read_model
+from fabstaff.files.problems import Problems
+from fabstaff.files.reading import Reading
+from fabstaff.files.roster import read_roster
+from fabstaff.files.schedule import read_demand, read_mix
+from fabstaff.files.settings import FileSettings
+from fabstaff.files.skipped import SkippedRows
+from fabstaff.files.text import Progress
+
+if TYPE_CHECKING:
+    from fabstaff.files.move_columns import MoveColumns
+
+__all__ = ["FabFolder", "read_mix"]
+
+_MOVES_AT_ONCE = 5_000
 
 
-def _check_clock_time(cells: dict[str, str]) -> None:
-    # A bare date would read as midnight, which in most fabs belongs to the day before.
-    if (time := cells.get("time")) and ":" not in time:
-        raise ValueError(f'time: "{time}" has no time of day. Write it as 2026-01-05 07:30:00.')
+class Tables:
+    """Reads each table when asked. One that the folder does not have reads as None."""
 
+    def __init__(self, path: Path, fab: Fab, settings: FileSettings, problems: Problems) -> None:
+        self.path, self.fab = path, fab
+        self.reading = Reading(settings, problems, Hints.of(fab))
 
-MOVES = Table(
-    "moves",
-    TypeAdapter(list[Move]),
-    required=("time",),
-    optional=("work_center", "tool", "lot", "product", "step", "operator", "id"),
-    check=_check_clock_time,
-)
-MIX = Table("mix", TypeAdapter(list[MixRow]), required=("from", "product", "lots_per_day"))
-DEMAND = Table("demand", TypeAdapter(list[DemandRow]), required=("work_center", "day", "hours"))
-
-_Dated = TypeVar("_Dated", MixRow, DemandRow)
-
-
-class FabFolder:
-    """Reads each file when asked. A table that the folder does not have reads as None."""
-
-    def __init__(self, path: Path, settings_optional: bool = False) -> None:
-        """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
-        if not path.is_dir():
-            raise InputError(f"{path} is not a folder. Name the folder that holds fab.toml.")
-        self._path, settings = path, path / "fab.toml"
-        if settings_optional and has_autosched(path) and not settings.exists():
-            self.fab = _bare_settings(path.resolve().name, read_autosched(path))
-        else:
-            self.fab = _read_settings(settings)
+    def find(self, table: str) -> Path | None:
+        return find_file(self.path, table, self.reading)
 
     def roster(self) -> Roster | None:
-        if path := ROSTER.find(self._path):
-            return read_roster(path, self.fab, QUALIFICATIONS.find(self._path))
+        if path := self.find("roster"):
+            return read_roster(path, self.fab, self.find("qualifications"), self.reading)
         return None
 
     def mix(self) -> list[MixRow] | None:
-        return read_mix(path) if (path := MIX.find(self._path)) else None
+        return read_mix(path, self.reading) if (path := self.find("mix")) else None
 
     def demand(self) -> list[DemandRow] | None:
-        if not (path := DEMAND.find(self._path)):
-            return None
-        rows, centers = list(DEMAND.read(path)), set(self.fab.center_ids)
-        for row, place in rows:
-            if row.work_center not in centers:
-                raise InputError(f"{place}: demand for {self.fab.not_a_center(row.work_center)}")
-        return _without_contradictions(rows)
+        return read_demand(path, self.fab, self.reading) if (path := self.find("demand")) else None
 
     def model(self) -> FabModel | None:
-        """From tools.csv and routes.csv, or else from AutoSched files."""
-        tools, routes = TOOLS.find(self._path), ROUTES.find(self._path)
+        """From the tools and routes, or else from AutoSched files."""
+        tools, routes = self.find("tools"), self.find("routes")
         if tools and routes:
-            return read_model(tools, routes, self.fab)
+            return read_model(tools, routes, self.fab, self.reading)
         if only := tools or routes:
             raise InputError(
                 f"{only.name} is half of a model, which needs tools.csv and routes.csv"
             )
-        return read_autosched(self._path) if has_autosched(self._path) else None
+        return read_autosched(self.path) if has_autosched(self.path) else None
 
     def required_model(self) -> FabModel:
         if (model := self.model()) is None:
             raise InputError(
-                f"{self._path} has no model. Add tools.csv and routes.csv, or AutoSched files."
+                f"{self.path} has no model. Add tools.csv and routes.csv, or AutoSched files."
             )
         return model
 
     def moves(self, progress: Progress | None = None) -> Iterator[list[Move]]:
-        """The moves, a few thousand at a time."""
-        if path := MOVES.find(self._path):
-            look_alikes = LookAlikes()
-            for batch in MOVES.batches(path, progress):
-                look_alikes.tell_apart(batch.rows)
-                yield batch.rows
+        """The moves, a few thousand at a time. Errors are raised after the last."""
+        for batch in self.move_columns(progress):
+            for first in range(0, len(batch), _MOVES_AT_ONCE):
+                yield batch.take(slice(first, first + _MOVES_AT_ONCE)).moves()
+
+    def move_columns(self, progress: Progress | None = None) -> Iterator["MoveColumns"]:
+        """The same moves in larger batches, for those who need no object for each."""
+        from fabstaff.files.moves import MoveReader  # these load numpy
+        from fabstaff.files.ranks import Ranks
+
+        if path := self.find("moves"):
+            with self.reading.problems.gathering():
+                reader = MoveReader(path, [*self.fab.center_ids, *self.fab.unstaffed], self.reading)
+                yield from map(Ranks(self.fab.zone).tell_apart, reader.batches(progress))
 
 
-def read_mix(path: Path) -> list[MixRow]:
-    return _without_contradictions(list(MIX.read(path)))
-
-
-def _without_contradictions(rows: list[tuple[_Dated, str]]) -> list[_Dated]:
-    first: dict[tuple[str, date], tuple[_Dated, str]] = {}
-    for row, place in rows:
-        other, other_place = first.setdefault(row.key, (row, place))
-        if other != row:
-            name, day = row.key
-            raise InputError(f"{place}: {name} has another figure for {day} in {other_place}")
-    return [row for row, _ in first.values()]
+class FabFolder(Tables):
+    def __init__(
+        self, path: Path, settings_optional: bool = False, *, skip_bad_rows: bool = False
+    ) -> None:
+        """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
+        self.skipped = SkippedRows(path)
+        problems = Problems(self.skipped if skip_bad_rows else None)
+        if settings_optional and has_autosched(path) and not (path / FAB_TOML).exists():
+            fab = _bare_settings(path.resolve().name, read_autosched(path))
+            super().__init__(path, fab, FileSettings(), problems)
+            return
+        with problems.gathering():
+            toml = read_toml(path, problems)
+            given, settings = fab_in(toml, problems), file_settings_in(toml, problems)
+        assert given
+        assert settings
+        super().__init__(path, given, settings, problems)
 
 
 def _bare_settings(name: str, model: FabModel) -> Fab:
@@ -119,16 +114,3 @@ def _bare_settings(name: str, model: FabModel) -> Fab:
         costs=Costs(normal_shift=0, overtime_shift=0, training=0),
         work_centers=[WorkCenter(id=center) for center in model.machines_by_center()],
     )
-
-
-def _read_settings(path: Path) -> Fab:
-    if not path.exists():
-        raise InputError(f"{path.parent} has no fab.toml. `fabstaff example DIR` writes a sample.")
-    with open_text(path) as (text, _):
-        content = text.read()
-    try:
-        return Fab.model_validate(tomllib.loads(content))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    except ValidationError as error:
-        raise InputError(f"{path.name}: {explain(error)}") from None

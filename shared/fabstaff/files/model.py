@@ -1,6 +1,7 @@
 """`tools.csv` and `routes.csv`, which together make a fab model."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from typing import Self
 from unicodedata import normalize
@@ -21,6 +22,8 @@ from fabstaff.fab.model import (
     ToolGroup,
 )
 from fabstaff.fab.values import Hours, Model, Name
+from fabstaff.files.names import Spellings, center_parser
+from fabstaff.files.reading import Reading
 from fabstaff.files.table import Table
 
 
@@ -95,26 +98,13 @@ ROUTES = Table(
 )
 
 
-def read_model(tools: Path, routes: Path, fab: Fab) -> FabModel:
-    groups: dict[str, ToolGroup] = {}
-    for row, place in TOOLS.read(tools):
-        if row.tool_group in groups:
-            raise InputError(f"{place}: {row.tool_group} is listed twice")
-        if row.work_center not in (*fab.center_ids, *fab.unstaffed):
-            raise InputError(f"{place}: {row.tool_group} is in {fab.not_a_center(row.work_center)}")
-        groups[row.tool_group] = row.as_group()
-
-    steps = defaultdict[str, dict[str, Step]](dict)
-    spellings: dict[str, str] = {}
-    for step, place in ROUTES.read(routes):
-        if step.tool_group not in groups:
-            hint = did_you_mean(step.tool_group, groups)
-            raise InputError(f'{place}: "{step.tool_group}" is not in {tools.name}.{hint}')
-        if (usual := spellings.setdefault(_plain(step.product), step.product)) != step.product:
-            raise InputError(f'{place}: "{step.product}" is written "{usual}" in an earlier row')
-        if step.step in steps[step.product]:
-            raise InputError(f"{place}: step {step.step} of {step.product} is listed twice")
-        steps[step.product][step.step] = step.as_step()
+def read_model(tools: Path, routes: Path, fab: Fab, reading: Reading) -> FabModel:
+    with reading.problems.gathering(), reading.problems.skipping_nothing():
+        errors = len(reading.problems)
+        groups = _read_groups(tools, fab, reading)
+        # A bad row of tools would show again at every step that uses it.
+        known = groups if len(reading.problems) == errors else None
+        steps = _read_routes(routes, known, tools.name, reading)
     if not steps:
         raise InputError(f"{routes.name} has no steps")
     products = [
@@ -122,6 +112,34 @@ def read_model(tools: Path, routes: Path, fab: Fab) -> FabModel:
         for name, route in sorted(steps.items())
     ]
     return FabModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
+
+
+def _read_groups(path: Path, fab: Fab, reading: Reading) -> dict[str, ToolGroup]:
+    groups: dict[str, ToolGroup] = {}
+    center = center_parser([*fab.center_ids, *fab.unstaffed])
+    for row, place in TOOLS.read(path, reading, work_center=center):
+        if row.tool_group in groups:
+            reading.problems.refuse(place, f"{row.tool_group} is listed twice. Keep one.")
+        groups[row.tool_group] = row.as_group()
+    return groups
+
+
+def _read_routes(
+    path: Path, groups: Collection[str] | None, source: str, reading: Reading
+) -> dict[str, dict[str, Step]]:
+    steps = defaultdict[str, dict[str, Step]](dict)
+    spellings: dict[str, str] = {}
+    refuse = reading.problems.refuse
+    for step, place in ROUTES.read(path, reading, tool_group=Spellings(groups or ()).read):
+        if groups is not None and step.tool_group not in groups:
+            hint = did_you_mean(step.tool_group, groups)
+            refuse(place.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')
+        if (usual := spellings.setdefault(_plain(step.product), step.product)) != step.product:
+            refuse(place.at("product"), f'"{step.product}" is written "{usual}" in an earlier row')
+        if step.step in steps[step.product]:
+            refuse(place, f"step {step.step} of {step.product} is listed twice. Keep one.")
+        steps[step.product][step.step] = step.as_step()
+    return steps
 
 
 def _plain(name: str) -> str:

@@ -1,158 +1,154 @@
-"""Reading a table of any kind into validated rows, with errors that name the row."""
+"""Reading a table of any kind into validated rows, with errors that name the row and column."""
 
-import csv
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from difflib import get_close_matches
-from itertools import chain, islice
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from fabstaff.errors import InputError, describe
-from fabstaff.files.text import open_text
+from fabstaff.errors import describe
+from fabstaff.files.dates import Dates, is_date
+from fabstaff.files.header import Across, Columns
+from fabstaff.files.locating import find_file
+from fabstaff.files.names import NOTHING, read_name, trim
+from fabstaff.files.problems import Place
+from fabstaff.files.reading import Reading
+from fabstaff.files.sheet import Sheet
 
 Row = TypeVar("Row")
-Progress = Callable[[float], None]
+Parser = Callable[[str], Any]
+"""Gives a cell's value, or "" if it has none. Raises ValueError with the cause."""
 
-_BATCH = 5_000
-_DELIMITERS = ",;\t"
-_NAME_COLUMNS = "id", "lot", "operator", "product", "step", "tool", "work_center"
-_TITLE_LINES = 20  # a header may come after as many lines of other text
-
-
-@dataclass(frozen=True)
-class Batch(Generic[Row]):
-    rows: list[Row]
-    numbers: list[int]
-    """Each row's number as a spreadsheet shows it."""
+EMPTY = "is empty. Fill it in, or delete the row."
 
 
 @dataclass(frozen=True)
 class Table(Generic[Row]):
-    """A kind of table."""
+    """A kind of table. The model of its rows says which columns hold dates and numbers."""
 
     name: str
     rows: TypeAdapter[list[Row]]
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
-    blank_means: dict[str, Any] = field(default_factory=dict)
-    """The value of an empty cell in a required column that may have them."""
-    check: Callable[[dict[str, str]], None] | None = None
-    """Raises ValueError for cells that would validate to the wrong thing."""
+    days_across: tuple[str, str] | None = None
+    """The columns of the day and the figure, if a file may have a column for each day instead."""
 
-    def find(self, folder: Path) -> Path | None:
-        names = f"{self.name}.csv", f"{self.name}.csv.gz"
-        found = sorted(path for path in folder.iterdir() if path.name.lower() in names)
-        if len(found) > 1:
-            raise InputError(f"{folder} has both {found[0].name} and {found[1].name}. Keep one.")
-        return found[0] if found else None
+    def find(self, folder: Path, reading: Reading | None = None) -> Path | None:
+        return find_file(folder, self.name, reading or Reading())
 
-    def read(self, path: Path) -> Iterator[tuple[Row, str]]:
-        """Each row with its place, such as `roster.csv row 14`."""
-        for batch in self.batches(path):
-            for row, number in zip(batch.rows, batch.numbers, strict=True):
-                yield row, f"{path.name} row {number}"
+    def read(
+        self, path: Path, reading: Reading | None = None, **parsers: Parser
+    ) -> Iterator[tuple[Row, Place]]:
+        """Each good row with its place. A column that is named in `parsers` is read by that.
 
-    def batches(self, path: Path, progress: Progress | None = None) -> Iterator[Batch[Row]]:
-        with open_text(path) as (text, share_read):
-            records = self._records(path, text)
-            while chunk := list(islice(records, _BATCH)):
-                numbers = [number for number, _ in chunk]
-                try:
-                    rows = self.rows.validate_python([record for _, record in chunk])
-                except ValidationError as error:
-                    raise InputError(_first_problem(path, numbers, error)) from None
-                yield Batch(rows, numbers)
-                if progress:
-                    progress(share_read())
+        Errors go to `reading.problems`. Without a `reading`, they are raised after the last row.
+        """
+        if reading is None:
+            reading = Reading.beside(path)
+            with reading.problems.gathering():
+                yield from self.read(path, reading, **parsers)
+            return
+        across = self.days_across and Across(self.days_across, is_date, "a column for each day")
+        sheet = Sheet(path, Columns(self.name, self.required, self.optional, (), across), reading)
+        parsers = self._parsers(sheet) | parsers
+        kept = 0
+        for count, (cells, place) in enumerate(self._records(sheet, parsers), start=1):
+            sheet.check_count(count)
+            if (row := self.row_of(cells, parsers, place, reading)) is not None:
+                kept += 1
+                yield row, place
+        reading.problems.require_some(sheet.name, kept)
 
-    def _records(self, path: Path, text: IO[str]) -> Iterator[tuple[int, dict[str, Any]]]:
-        """The filled cells of each row, by column."""
-        head = list(islice(text, _TITLE_LINES + 1))
-        number, delimiter, header = self._find_header(path, head)
-        known = {*self.required, *self.optional}
-        columns = [(index, name) for index, name in enumerate(header) if name in known]
-        width = max(index for index, name in enumerate(header) if name) + 1
-        lines = csv.reader(
-            chain(head[number:], text), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
+    def row_of(
+        self,
+        cells: Mapping[str, str],
+        parsers: Mapping[str, Parser],
+        place: Place,
+        reading: Reading,
+    ) -> Row | None:
+        """None if anything is wrong with the cells, all of which is reported."""
+        values, faults = {}, dict[str, str | ValueError]()
+        for column, cell in cells.items():
+            try:
+                if trim(cell) and (value := parsers[column](cell)) != "":
+                    values[column] = value
+            except ValueError as error:
+                faults[column] = error
         try:
-            for cells in lines:
-                number += 1
-                if len(cells) != width:
-                    cells = _fitted(cells, width, delimiter)
-                if record := {name: cell for i, name in columns if (cell := cells[i].strip())}:
-                    if "E+" in "".join(cells):
-                        _check_names(record)
-                    if self.check:
-                        self.check(record)
-                    yield number, self.blank_means | record
-        except UnicodeError:
-            raise
-        except ValueError as error:
-            raise InputError(f"{path.name} row {number}: {error}") from None
-        except csv.Error as error:
-            raise InputError(f"{path.name} row {number + 1}: stray quote mark ({error})") from None
+            (row,) = self.rows.validate_python([values])
+        except ValidationError as error:
+            for problem in error.errors():
+                column = str(problem["loc"][1]) if len(problem["loc"]) > 1 else ""
+                if column or not faults:
+                    cause = EMPTY if problem["type"] == "missing" else describe(problem, ())
+                    faults.setdefault(column, cause)
+        for column, fault in faults.items():
+            reading.problems.reject(place.at(column), fault)
+        return None if faults else row
 
-    def _find_header(self, path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-        """The row number, delimiter and column names of the line that names the most columns."""
-        known = [*self.required, *self.optional]
-        readings = [
-            (number, delimiter, [_column_name(cell) for cell in line.split(delimiter)])
-            for number, line in enumerate(lines, start=1)
-            for delimiter in _DELIMITERS
-            if line.strip()
-        ]
-        if not readings:
-            raise InputError(f"{path.name} is empty. It needs a header: {','.join(self.required)}")
-        number, delimiter, _ = max(readings, key=lambda reading: len({*reading[2]} & {*known}))
-        cells = next(csv.reader([lines[number - 1]], delimiter=delimiter, skipinitialspace=True))
-        header = [_column_name(cell) for cell in cells]
-        place, strangers = f"{path.name} row {number}", [c for c in header if c not in known]
-        for name in known:
-            if header.count(name) > 1:
-                raise InputError(f'{place}: the column "{name}" appears twice')
-            if name in header:
+    def _records(
+        self, sheet: Sheet, parsers: Mapping[str, Parser]
+    ) -> Iterator[tuple[dict[str, str], Place]]:
+        """Each row's cells by column. With days across, each figure makes a row."""
+        header = sheet.header
+        days = self._days(sheet, parsers)
+        for place in sheet.rows():
+            cells = {name: place.cells[at] for name, at in header.index.items()}
+            if not (header.across and self.days_across):
+                yield cells, place
                 continue
-            if close := get_close_matches(name, strangers, n=1, cutoff=0.8):
-                raise InputError(f'{place}: unknown column "{close[0]}". Did you mean "{name}"?')
-            if name in self.required:
-                found = ", ".join(filter(None, header))[:200]
-                raise InputError(f'{place}: no column "{name}" among the headers: {found}')
-        return number, delimiter, header
+            day, figure = self.days_across
+            for at in days:
+                if trim(place.cells[at]):
+                    titles = sheet.titles | dict.fromkeys(self.days_across, header.titles[at])
+                    record = cells | {day: header.titles[at], figure: place.cells[at]}
+                    yield record, replace(place, titles=titles)
+
+    def _days(self, sheet: Sheet, parsers: Mapping[str, Parser]) -> list[int]:
+        """The columns of days across. One that only looks like a day would silently be lost."""
+        header, days = sheet.header, []
+        if header.across and self.days_across:
+            dated = (at for at in header.unused if re.search(r"\d", header.titles[at]))
+            for at in sorted([*header.across, *dated]):
+                try:
+                    parsers[self.days_across[0]](header.titles[at])
+                    days.append(at)
+                except ValueError as error:
+                    sheet.problems.refuse(sheet.place(header.number), error)
+        return days
+
+    def _parsers(self, sheet: Sheet) -> dict[str, Parser]:
+        header = sheet.header
+
+        def holding(*kinds: str) -> list[int]:
+            return [at for name, at in header.index.items() if self._kinds[name] in kinds]
+
+        dates = sheet.dates(holding("day"), (header.titles[at] for at in header.across))
+        numbers = sheet.numbers([*holding("number", "share"), *header.across])
+        by_kind: dict[str, Parser] = {
+            "day": day_parser(dates),
+            "number": numbers.read,
+            "share": numbers.read_share,
+            "name": read_name,
+        }
+        return {name: by_kind[kind] for name, kind in self._kinds.items()}
+
+    @cached_property
+    def _kinds(self) -> dict[str, str]:
+        schema = self.rows.json_schema()
+        model = schema["$defs"][schema["items"]["$ref"].rpartition("/")[2]]
+        return {name: _kind_of(field) for name, field in model["properties"].items()}
 
 
-def _column_name(cell: str) -> str:
-    words = re.findall(r'[^\s_"-]+', cell.lower())
-    return "_".join("center" if word == "centre" else word for word in words)
+def day_parser(dates: Dates) -> Parser:
+    return lambda cell: "" if trim(cell) in NOTHING else dates.day(cell)
 
 
-def _check_names(record: dict[str, str]) -> None:
-    """A spreadsheet rounds long ids to 1.23E+11, which makes different ones the same."""
-    for column in _NAME_COLUMNS:
-        if re.fullmatch(r"\d+([.,]\d+)?E\+\d+", cell := record.get(column, "")):
-            raise ValueError(
-                f'{column}: "{cell}" was saved as a number. Export the column as text.'
-            )
-
-
-def _fitted(cells: list[str], width: int, delimiter: str) -> list[str]:
-    if any(cell.strip() for cell in cells[width:]):
-        raise ValueError(
-            f'more cells than the header has columns. Put quotes round a cell with "{delimiter}".'
-        )
-    return cells + [""] * (width - len(cells))
-
-
-def _first_problem(path: Path, numbers: list[int], error: ValidationError) -> str:
-    problem = error.errors()[0]
-    row, *column = problem["loc"]
-    hint = ""
-    if problem["type"].startswith(("date", "time")) or column in (["time"], ["day"], ["from"]):
-        hint = ". Write dates as 2026-01-05 and times as 2026-01-05 07:30:00."
-    elif problem["type"] == "float_parsing":
-        hint = ". Write numbers as 1234.5."
-    return f"{path.name} row {numbers[int(row)]}: {describe(problem, column)}{hint}"
+def _kind_of(field: dict[str, Any]) -> str:
+    field = field.get("anyOf", [field])[0]
+    if field.get("type") in ("number", "integer"):
+        return "share" if field.get("maximum") == 1 else "number"
+    return "day" if field.get("format") == "date" else "name"

@@ -1,0 +1,46 @@
+"""CSV that Excel opens as it was meant."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fabstaff.errors import InputError
+
+_FORMULA = re.compile(r"\s*[=+@-]")
+# Excel drops leading zeros, rounds long numbers, and makes numbers or dates of 1E5, 1.10 and 3-1.
+_ALTERED = re.compile(r"0\d+|\d{12,}|\d+[Ee][+-]?\d+|\d+([.,:/-]\d+)+")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turns a failure to create a file into a message."""
+    try:
+        yield
+    except FileExistsError:
+        raise InputError(f"{path} exists already. Name a new file.") from None
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[object]], decimal: str = ".") -> None:
+    """Writes a new file. With decimal commas, Excel expects semicolons between cells."""
+    with writing(path), path.open("x", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file, delimiter=";" if decimal == "," else ",")
+        writer.writerows([as_cell(value, decimal) for value in row] for row in rows)
+
+
+def as_cell(value: object, decimal: str = ".") -> str:
+    """Text gets a first character that keeps it text, if it needs one. Reading takes it off."""
+    match value:
+        case None:
+            return ""
+        case float():
+            return f"{value:.15g}".replace(".", decimal)
+        case str() if _FORMULA.match(value):
+            return f"'{value}"
+        case str() if _ALTERED.fullmatch(value):
+            return f"\t{value}"
+        case _:
+            return str(value)

@@ -1,0 +1,19 @@
+"""How large a file may be. Each limit is far above real use, and past it comes a refusal."""
+
+LOG_BYTES = 4_000_000_000
+TABLE_BYTES = 64_000_000
+SETTINGS_BYTES = 4_000_000
+WORKBOOK_BYTES = 1_000_000_000
+LINE_LENGTH = 1_000_000
+BAD_ROWS = 10_000
+
+_INFLATION = 200  # a real log packs 5 to 30 times, and a file of one repeated row about 400
+_HARMLESS_BYTES = 4_000_000
+
+
+def check_size(size: int, packed: int, most: int) -> None:
+    """Raises ValueError for `size` bytes that took `packed` on disk, if that is too many."""
+    if size > most:
+        raise ValueError(f"is too large: the limit is {most / 1e6:,.0f} MB, unpacked")
+    if size > max(_HARMLESS_BYTES, _INFLATION * packed):
+        raise ValueError(f"unpacks to over {_INFLATION} times its size, which no real table does")

@@ -1,0 +1,138 @@
+"""What is wrong with a user's files, gathered so that it can all be put right in one go."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from fabstaff.errors import InputError
+from fabstaff.files import limits
+
+_LONGEST_QUOTE = 60
+_KEPT_OF_A_KIND = 100
+_IN_AN_ERROR = 10
+
+_log = logging.getLogger(__name__)
+
+
+def quote(text: str) -> str:
+    """A user's text for a message: short, and with nothing that a terminal would act on."""
+    short = text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+    return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in short) + '"'
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    file: str
+    row: int | None = None
+    """As a spreadsheet shows it."""
+    column: str | None = None
+    cells: Sequence[str] = ()
+    """The row as it was written."""
+    header: Sequence[str] = ()
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """What this file calls each of the table's columns."""
+
+    def at(self, column: str) -> "Place":
+        return replace(self, column=self.titles.get(column, column))
+
+    def __str__(self) -> str:
+        row = f" row {self.row}" if self.row else ""
+        return self.file + row + (f", column {quote(self.column)}" if self.column else "")
+
+
+class UnclearError(ValueError):
+    """A cell that can be read in two ways. It puts its whole column in doubt, not just its row."""
+
+
+class _GatheredError(InputError):
+    """Sums up errors that have been counted already."""
+
+
+class Bin(Protocol):
+    def add(self, place: Place, cause: str) -> None: ...
+
+
+class Problems:
+    def __init__(self, skipped: Bin | None = None, *, log_warnings: bool = True) -> None:
+        """With `skipped`, a row that is wrong by itself goes there and is no error."""
+        self.skipped, self._log_warnings = skipped, log_warnings
+        self.warnings: list[str] = []
+        self._kinds: dict[tuple[str, str | None, str], list[str]] = {}
+        self._counts = Counter[tuple[str, str | None, str]]()
+        self._in_file = Counter[str]()
+        self._first_skipped: dict[str, str] = {}
+
+    def __len__(self) -> int:
+        return self._in_file.total()
+
+    def warn(self, place: Place, doubt: str) -> None:
+        if (warning := f"{place}: {doubt}") not in self.warnings:
+            self.warnings.append(warning)
+            if self._log_warnings:
+                _log.warning("Warning: %s", warning)
+
+    def reject(self, place: Place, cause: str | ValueError) -> None:
+        """A row that is wrong by itself."""
+        if self.skipped is None or isinstance(cause, UnclearError):
+            self.refuse(place, cause)
+        else:
+            self.skipped.add(place, str(cause))
+            if place.file not in self._first_skipped:
+                self._first_skipped[place.file] = f"{place}: {cause}"
+
+    def require_some(self, file: str, kept: int) -> None:
+        """An empty table would wipe out what the services have, so not all rows may be skipped."""
+        if not kept and (first := self._first_skipped.get(file)):
+            self.refuse(Place(file), f"every row is bad, so none would be left. {first}")
+
+    def refuse(self, place: Place, cause: str | ValueError) -> None:
+        """An error that leaving out a row would not put right."""
+        self._keep(place, f"{place}: {cause}", most=1 if isinstance(cause, UnclearError) else None)
+        if self._in_file[place.file] >= limits.BAD_ROWS:
+            raise InputError(f"{place.file}: gave up at row {place.row}, after so many errors")
+
+    def _keep(self, place: Place, error: str, most: int | None = None) -> None:
+        kind = place.file, place.column, re.sub(r'".*"|\d+', "", error.removeprefix(str(place)))
+        self._counts[kind] += 1
+        self._in_file[place.file] += 1
+        if self._counts[kind] <= (most or _KEPT_OF_A_KIND):
+            self._kinds.setdefault(kind, []).append(error)
+
+    def errors(self, of_a_kind: int = _KEPT_OF_A_KIND) -> Iterator[str]:
+        """A line for each error, and one that counts those too many to show."""
+        for kind, errors in self._kinds.items():
+            yield from (shown := errors[:of_a_kind])
+            if more := self._counts[kind] - len(shown):
+                yield f"  and {more:,} more like it"
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Lets a block run to its end, and then raises one InputError for all that it found."""
+        before = len(self)
+        try:
+            yield
+        except InputError as error:
+            if not isinstance(error, _GatheredError):
+                for line in str(error).splitlines():
+                    self._keep(Place(line), line)
+        if len(self) > before:
+            raise _GatheredError(self._summary()) from None
+
+    @contextmanager
+    def skipping_nothing(self) -> Iterator[None]:
+        """For tables that would mean something else without one of their rows."""
+        skipped, self.skipped = self.skipped, None
+        try:
+            yield
+        finally:
+            self.skipped = skipped
+
+    def _summary(self) -> str:
+        lines = list(self.errors(of_a_kind=3))
+        if len(lines) > _IN_AN_ERROR:
+            lines[_IN_AN_ERROR:] = [f"{len(self):,} errors in all. `fabstaff check` lists them."]
+        return "\n".join(lines)

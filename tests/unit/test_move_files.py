@@ -1,0 +1,90 @@
+import random
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+
+import fabstaff
+from fabstaff.files import moves as moves_module
+from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.offline import Inputs
+from tests.unit.folders import all_moves, folder_of, workbook, write
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    monkeypatch.setattr(moves_module, "_BLOCKS_IN_A_BATCH", 1)
+    monkeypatch.setattr(moves_module, "_MOST_WORDS", 100)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "time,work_center,lot,wafers\n"
+        "2026-01-02 19:30:00,Dry_Etch,007,25\n2026-01-13 00:00:00,Litho,,25\n",
+        "Lot ID|Area|Track Out Time\n---|---|---\n"
+        "007|DRY ETCH|1/2/2026 7:30 PM\nNULL|litho|1/13/2026 12:00 AM\n2 rows selected.",
+        "Date;Time;Work centre;Lot\n02.01.2026;19:30;dry_etch;007\n\n13.01.2026;0:00;Litho\n",
+        workbook(
+            Sheet1=[
+                ["time", "work_center", "lot"],
+                [datetime(2026, 1, 2, 19, 30), "Dry_Etch", "007"],
+                [datetime(2026, 1, 13), "Litho"],
+            ]
+        ),
+    ],
+    ids=["plain", "database", "date and time apart", "workbook"],
+)
+def test_a_log_reads_the_same_however_it_was_exported(tmp_path, content):
+    assert all_moves(folder_of(tmp_path, moves=content)) == [
+        {"time": datetime(2026, 1, 2, 19, 30), "work_center": "Dry_Etch", "lot": "007"},
+        {"time": datetime(2026, 1, 13), "work_center": "Litho"},
+    ]
+
+
+def test_a_time_with_an_offset_is_an_instant(tmp_path):
+    rows = "time,tool\n2026-01-02 07:30,T1\n2026-01-02T07:30:00+08:00,T1\n"
+    assert [move["time"] for move in all_moves(folder_of(tmp_path, moves=rows))] == [
+        datetime(2026, 1, 2, 7, 30),
+        datetime(2026, 1, 1, 23, 30, tzinfo=UTC),
+    ]
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_equal_rows_without_a_lot_are_ranked_however_far_apart(tmp_path):
+    rows = [f"2026-01-0{1 + n % 3} 08:00,{'Litho' if n % 2 else '黃光'}" for n in range(1200)]
+    moves = all_moves(folder_of(tmp_path, moves="\n".join(["time,work_center", *rows])))
+    assert [move.get("rank", 1) for move in moves] == [1 + n // 6 for n in range(1200)]
+
+
+@pytest.mark.parametrize(("hour", "expected"), [("02", 2), ("03", 1)])
+def test_only_in_the_repeated_hour_is_a_lots_equal_row_another_move(tmp_path, hour, expected):
+    # Berlin's clocks went back from 03:00 to 02:00 on that day.
+    rows = [f"2025-10-26 {hour}:30,L1,10,Litho,{operator}" for operator in ("op1", "op2")]
+    log = "\n".join(["time,lot,step,work_center,operator", *rows])
+    settings = {"timezone": "Europe/Berlin", "start": "2025-10-27"}
+    assert fabstaff.forecast(write(tmp_path, settings, moves=log)).history.moves == expected
+
+
+@pytest.mark.usefixtures("small_batches")
+def test_a_long_log_cut_down_gives_the_forecast_of_all_its_events(tmp_path):
+    chance = random.Random(1)
+    rows = ["1999-05-01 10:00,Litho,,,,veteran,", "2031-01-01 10:00,Litho,,,,,"]
+    for n in range(3000):
+        time = datetime(2026, 1, 8) - timedelta(hours=chance.randrange(24 * 60))
+        offset, center = chance.choice(["", "", "+09:00"]), chance.choice(["Litho", "黃光", "Bay"])
+        lot, label = chance.choice(["", f"L{n % 90}"]), chance.choice(["", "", f"m{n % 2500}"])
+        rows.append(f"{time}{offset},{center},{lot},P,{n % 4},op{time.month}{n % 2},{label}")
+    chance.shuffle(rows)
+    log = "\n".join(["time,work_center,lot,product,step,operator,id", *rows])
+    settings = {"timezone": "America/Phoenix", "forecast": {"history_days": 14}}
+    inputs = Inputs(write(tmp_path, settings, moves=log))
+
+    events = MoveLog()
+    for moves in inputs.files.moves():
+        events.add(events.pack(moves))
+    forecast = inputs.forecast()
+    assert forecast == make_forecast(inputs.fab, events, inputs.schedule, inputs.today)
+    assert len(inputs.recent_moves) < len(events) / 2
+    assert len(inputs.log) == len(events)
+    assert forecast.last_worked[-1].day == date(1999, 5, 1)
