@@ -1,0 +1,1 @@
+"""Drafting a fab folder from a move log."""

@@ -1,0 +1,100 @@
+"""Names in a move log that the rest of the folder does not have.
+
+They are no errors, because a live feed may send them too, but each is likely a slip.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from fabstaff.errors import did_you_mean
+from fabstaff.fab.config import Fab
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.schedule import MixRow
+from fabstaff.files.folder import Tables
+from fabstaff.files.move_columns import MoveColumns
+from fabstaff.files.moves import MoveReader
+from fabstaff.files.names import fold
+from fabstaff.files.problems import quote
+from fabstaff.files.roster import id_hint
+from fabstaff.files.text import Progress
+
+_MOST_IN_A_COLUMN = 100
+
+
+class _Tally:
+    """How many moves have each name in a column, and the row of the first."""
+
+    def __init__(self, column: str) -> None:
+        self._column, self.moves, self.first_row = column, Counter[str](), dict[str, int]()
+
+    def add(self, batch: MoveColumns) -> None:
+        if self._column in batch.columns:
+            codes, names = batch.columns[self._column]
+            for code, at, count in zip(*np.unique(codes, True, return_counts=True), strict=True):
+                if code:
+                    self.moves[names[code]] += int(count)
+                    self.first_row.setdefault(names[code], int(batch.row[at]))
+
+
+class _Doubts:
+    """For each column, what is odd about a name in it, or "" if nothing is."""
+
+    def __init__(self, fab: Fab, people: Iterable[str], mix: list[MixRow]) -> None:
+        self._fab, self._people = fab, set(people)
+        self.places = [*fab.center_ids, *fab.unstaffed]
+        self._scheduled = {row.product for row in mix}
+        self._products = {fold(product): product for product in self._scheduled}
+
+    def work_center(self, name: str) -> str:
+        if name in self.places:
+            return ""
+        hint = did_you_mean(name, self.places) or " Add it to work_centers or unstaffed."
+        return f"at {quote(name)}, which is not a work center, are left out.{hint}"
+
+    def tool(self, name: str) -> str:
+        if name in self.places or self._fab.center_of_tool(name):
+            return ""
+        return f"on {quote(name)} are left out. Add it to the tools of a work center."
+
+    def operator(self, name: str) -> str:
+        hint = "" if name in self._people else id_hint(name, self._people)
+        return hint and f"by {name}, who is not on the roster.{hint}"
+
+    def product(self, name: str) -> str:
+        usual = self._products.setdefault(fold(name), name)
+        if name == usual or name in self._scheduled:
+            return ""
+        return f"of {quote(name)}, which counts as another product than {quote(usual)}."
+
+
+def check_moves(
+    tables: Tables, roster: Roster | None, mix: list[MixRow], progress: Progress | None
+) -> str | None:
+    """Reports to the tables' problems, and gives a line on the log if it has any move."""
+    if not (path := tables.find("moves")):
+        return None
+    doubts = _Doubts(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
+    reader = MoveReader(path, doubts.places, tables.reading)
+    tallies = {column: _Tally(column) for column in ("work_center", "tool", "operator", "product")}
+    count, ends = 0, list[int]()
+    for batch in reader.batches(progress):
+        count += len(batch)
+        ends += [batch.ms.min(), batch.ms.max()]
+        for column, tally in tallies.items():
+            tally.add(batch.take(batch.codes("work_center") == 0) if column == "tool" else batch)
+
+    for column, tally in tallies.items():
+        named = (
+            (name, moves, getattr(doubts, column)(name))
+            for name, moves in tally.moves.most_common()
+        )
+        for name, moves, doubt in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):
+            place = reader.sheet.place(tally.first_row[name]).at(column)
+            tables.reading.problems.warn(place, f"{moves:,} move(s) {doubt}")
+    if not count:
+        return None
+    first, last = np.array([min(ends), max(ends)], "datetime64[ms]").astype("datetime64[D]")
+    return f"moves: {count:,} row(s), {first} to {last}"

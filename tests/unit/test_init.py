@@ -1,0 +1,119 @@
+import csv
+import tomllib
+from datetime import date
+
+import pytest
+from typer.testing import CliRunner
+
+import fabstaff
+from fabstaff.files.folder import FabFolder
+from fabstaff_cli.main import app
+from tests.datasets import dataset
+
+# Two days. Operator 007 makes three moves on each, and 008 makes two on the first.
+LOG = """Move history
+LOT_ID;EQP_ID;TRACK_IN_TIME;TRACK_OUT_TIME;USER_ID
+a;ETCH-01A;-;13.01.2020 07:00;007
+b;ETCH-02;-;13.01.2020 09:00;007
+c;ETCH-02;-;13.01.2020 11:00;007
+a;Stepper 1;-;13.01.2020 20:00;008
+b;Stepper 2;-;13.01.2020 22:00;008
+d;ETCH-02;-;14.01.2020 07:00;007
+c;Stepper 1;-;14.01.2020 09:00;007
+e;Old Etch;-;14.01.2020 11:00;007
+"""
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+def draft(tmp_path, log, *options):
+    (tmp_path / "export.txt").write_text(log, encoding="utf-8")
+    said = run("init", tmp_path / "fab", "--from", tmp_path / "export.txt", *options)
+    return FabFolder(tmp_path / "fab"), said
+
+
+def test_a_log_gives_centers_service_times_and_a_roster(tmp_path):
+    folder, said = draft(tmp_path, LOG)
+    # A shift is 540 useful minutes. ETCH had 1 + 2/3 shifts for 5 moves, and Stepper 1 + 1/3 for 3.
+    assert [(c.id, c.minutes_per_move, c.tools) for c in folder.fab.work_centers] == [
+        ("ETCH", 180, ["ETCH-01A", "ETCH-02", "Old Etch"]),
+        ("Stepper", 240, ["Stepper 1", "Stepper 2"]),
+    ]
+    assert [(p.operator, p.work_center, p.last_worked) for p in folder.roster().operators] == [
+        ("007", "ETCH", {"ETCH": date(2020, 1, 14), "Stepper": date(2020, 1, 14)}),
+        ("008", "Stepper", {"Stepper": date(2020, 1, 13)}),
+    ]
+    assert folder.fab.start == date(2020, 1, 15)
+    assert 'time is "TRACK_OUT_TIME"' in said
+    assert "Still to set" in said
+    assert run("check", folder.path).endswith("Errors: 0. Warnings: 0.\n")
+
+
+def test_the_logs_own_centers_are_kept_under_their_commonest_spelling(tmp_path):
+    names = ["dry etch", "Dry Etch", "Dry Etch", '"=A ""[1]"" \\ # x"']
+    log = "time,area\n" + "".join(f"2020-01-13 0{n}:00,{name}\n" for n, name in enumerate(names))
+    folder, said = draft(tmp_path, log)
+    assert folder.fab.center_ids == ["Dry Etch", '=A "[1]" \\ # x']
+    assert fabstaff.forecast(folder.path).history.unknown_work_centers == {}
+    assert "The log names no operators" in said
+
+
+def test_options_settle_what_the_log_leaves_open_and_go_into_the_settings(tmp_path):
+    log = "When,Bay\n01/02/2020 08:00,Litho\n"
+    columns = "--column", "time=When", "--column", "work_center=Bay"
+    for options, advice in ((), "pass --column time="), (columns, "pass --date-order"):
+        with pytest.raises(fabstaff.InputError, match=advice):
+            draft(tmp_path, log, *options)
+        assert not (tmp_path / "fab").exists()
+    folder, _ = draft(tmp_path, log, *columns, "--date-order", "DMY")
+    assert tomllib.loads((folder.path / "fab.toml").read_text())["files"] == {
+        "moves": {"date_order": "DMY", "columns": {"time": "When", "work_center": "Bay"}}
+    }
+    assert folder.fab.start == date(2020, 2, 2)
+
+
+def test_a_mistyped_year_does_not_move_the_start(tmp_path):
+    log = "time,area\n" + "2020-01-13 08:00,A\n" * 200 + "2029-01-13 08:00,A\n"
+    assert draft(tmp_path, log)[0].fab.start == date(2020, 1, 14)
+
+
+def test_files_that_are_in_the_folder_already_are_used_and_left_alone(tmp_path):
+    (tmp_path / "MES export.csv").write_text(LOG)
+    (tmp_path / "roster.csv").write_text("operator,Etch,Stepper\n009,x,\n")
+    run("init", tmp_path, "--from", tmp_path / "MES export.csv")
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "MES export.csv",
+        "roster.csv",
+        "fab.toml",
+    }
+    assert [post.operator for post in fabstaff.plan(tmp_path).assignments] == ["009"]
+    assert fabstaff.forecast(tmp_path).history.moves == 8
+    with pytest.raises(fabstaff.InputError, match=r"has a fab\.toml already"):
+        run("init", tmp_path)
+
+
+def test_the_template_can_be_planned(tmp_path):
+    run("init", tmp_path / "new")
+    # 30 and 16 hours are 4 and 2 shifts of 9 hours: 2 and 1 operators on each of two shifts.
+    levels = fabstaff.plan(tmp_path / "new").staffing
+    assert [(level.p_star, level.assigned) for level in levels] == [(2, 2), (1, 1)]
+
+
+def test_the_machine_shop_is_planned_from_its_own_log(tmp_path):
+    log = dataset("machine-shop") / "Production_Data.csv"
+    run("init", tmp_path, "--from", log)
+    with log.open() as file:
+        rows = list(csv.DictReader(file))
+    plan, fab = fabstaff.plan(tmp_path), FabFolder(tmp_path).fab
+    worked = {(row["Worker ID"], fab.center_of_tool(row["Resource"])) for row in rows}
+    assert {(post.operator, post.work_center) for post in plan.assignments} <= worked
+    assert (len(plan.assignments), plan.shortfalls, plan.cost.training) == (49, [], 0)
+    assert None not in {center for _, center in worked}
+
+
+def test_the_copy_whose_dates_were_lost_is_refused_with_the_cause(tmp_path):
+    with pytest.raises(fabstaff.InputError, match=r'row 2, column "Complete Timestamp".*was lost'):
+        run("init", tmp_path, "--from", dataset("machine-shop") / "dates_lost_in_excel.csv")
+    assert list(tmp_path.iterdir()) == []
