@@ -1,5 +1,5 @@
 import random
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 
 import pytest
 
@@ -48,6 +48,17 @@ def test_a_time_with_an_offset_is_an_instant(tmp_path):
         datetime(2026, 1, 2, 7, 30),
         datetime(2026, 1, 1, 23, 30, tzinfo=UTC),
     ]
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["%F %T", "%FT%T.%f", "%FT%T%z", "%d/%m/%Y %H:%M:%S %z", "%m/%d/%Y %I:%M:%S %p", "%d %b %y %T"],
+)
+def test_times_of_one_form_read_as_they_were_written(tmp_path, form):
+    zone = timezone(timedelta(hours=5.5)) if "%z" in form else None
+    times = [datetime(2026, 1, 1, tzinfo=zone) + timedelta(seconds=3607 * n) for n in range(700)]
+    log = "time,tool\n" + "".join(f"{time:{form}},T1\n" for time in times)
+    assert [move["time"] for move in all_moves(folder_of(tmp_path, moves=log))] == times
 
 
 @pytest.mark.usefixtures("small_batches")

@@ -1,10 +1,7 @@
 """The table `moves`. It has millions of rows, so the loops over them stay inside C."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from datetime import UTC, datetime, timedelta
 from functools import reduce
 from itertools import islice
 from operator import iadd
@@ -14,11 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fabstaff.fab.values import FIRST_DAY
 from fabstaff.files import limits
-from fabstaff.files.dates import LAST_DAY, is_clock
 from fabstaff.files.header import Columns
 from fabstaff.files.move_columns import Coded, MoveColumns
+from fabstaff.files.move_times import TimeReader
 from fabstaff.files.names import Spellings, read_name, trim
 from fabstaff.files.reading import Reading
 from fabstaff.files.sheet import Block, Sheet
@@ -35,12 +31,8 @@ MOVES = Columns(
 
 _BLOCKS_IN_A_BATCH = 400
 _BAD = -1
+_WHEN = "time", "date"
 _MOST_WORDS = 20_000
-_AS_ZEROS = str.maketrans("123456789", "0" * 9)
-_ISO_SHAPE = re.compile(r"0000-00-00[ T]00:00(:00(\.0{1,9})?)?")
-_FIRST_MS, _LAST_MS = np.array([FIRST_DAY, LAST_DAY], "datetime64[ms]").view(np.int64)
-_EPOCH = {True: datetime(1970, 1, 1), False: datetime(1970, 1, 1, tzinfo=UTC)}
-_MILLISECOND = timedelta(milliseconds=1)
 
 _Faults = dict[int, dict[str, str | ValueError]]
 """By row of a block, and column."""
@@ -82,7 +74,8 @@ class MoveReader:
     ) -> None:
         self.sheet = Sheet(path, columns, reading, limits.LOG_BYTES)
         self._index, self._centers = self.sheet.header.index, Spellings(centers)
-        self._dates = self.sheet.dates(self._index[n] for n in ("time", "date") if n in self._index)
+        dated = [at for name, at in self._index.items() if name in _WHEN]
+        self._times = TimeReader(self.sheet.dates(dated))
 
     def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
         """The good rows, all of rank 1. The others go to the sheet's problems."""
@@ -90,7 +83,7 @@ class MoveReader:
         vocabularies = {
             name: _Vocabulary(self._centers.read if name == "work_center" else read_name)
             for name in self._index
-            if name not in ("time", "date")
+            if name not in _WHEN
         }
         kept = 0
         while True:
@@ -112,7 +105,9 @@ class MoveReader:
         flat, width = reduce(iadd, block.rows, list[str]()), len(block.rows[0])
         cells = {name: flat[at::width] for name, at in self._index.items()}
         faults: _Faults = defaultdict(dict)
-        ms, fab_time = self._times(cells["time"], cells.get("date"), faults)
+        ms, fab_time, bad_times = self._times.read(cells["time"], cells.get("date"))
+        for at, error in bad_times.items():
+            faults[at]["time"] = error if trim(cells["time"][at]) else EMPTY
         codes = {name: words.encode(cells[name]) for name, words in vocabularies.items()}
         for name, words in vocabularies.items():
             for at in np.flatnonzero(codes[name] == _BAD).tolist() if words.faults else ():
@@ -121,29 +116,11 @@ class MoveReader:
         if not (placed := codes[places[0]] | codes[places[-1]]).all():
             for at in np.flatnonzero(placed == 0).tolist():
                 faults[at][places[0]] = "is empty, and a move needs a work_center or a tool."
-        arrays = [ms, fab_time, np.fromiter(block.numbers, np.int64), *codes.values()]
+        arrays = [ms, fab_time, _as_array(block.numbers), *codes.values()]
         if not faults:
             return arrays
         self._report(block, faults)
         return [np.delete(array, list(faults)) for array in arrays]
-
-    def _times(
-        self, times: Sequence[str], days: Sequence[str] | None, faults: _Faults
-    ) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        if (plain := _iso_times(times)) is not None:
-            return plain, np.ones(len(times), bool)
-        ms, fab_time = [0] * len(times), [True] * len(times)
-        for at, cell in enumerate(times):
-            try:
-                if days and is_clock(cell):
-                    cell = f"{self._dates.day(days[at])} {cell}"
-                moment = self._dates.moment(cell)
-            except ValueError as error:
-                faults[at]["time"] = error if trim(cell) else EMPTY
-            else:
-                naive = fab_time[at] = moment.tzinfo is None
-                ms[at] = (moment - _EPOCH[naive]) // _MILLISECOND
-        return np.array(ms, np.int64), np.array(fab_time)
 
     def _report(self, block: Block, faults: _Faults) -> None:
         for at, by_column in sorted(faults.items()):
@@ -153,13 +130,6 @@ class MoveReader:
                     self.sheet.problems.reject(place.at(column), cause)
 
 
-def _iso_times(cells: Sequence[str]) -> NDArray[np.int64] | None:
-    """Milliseconds, if all cells are of one plain form. numpy alone would also take "today"."""
-    shape = cells[0].translate(_AS_ZEROS)
-    shapes = "\n".join(cells).translate(_AS_ZEROS)
-    if _ISO_SHAPE.fullmatch(shape) and f"{shapes}\n" == f"{shape}\n" * len(cells):
-        with suppress(ValueError):  # such as the 30th of February
-            ms = np.array(cells, "datetime64[ms]").view(np.int64)
-            if ms.min() >= _FIRST_MS and ms.max() < _LAST_MS:
-                return ms
-    return None
+def _as_array(numbers: Sequence[int]) -> NDArray[np.int64]:
+    unbroken = numbers[-1] - numbers[0] < len(numbers)
+    return np.arange(numbers[0], numbers[-1] + 1) if unbroken else np.array(numbers)

@@ -47,7 +47,8 @@ class Ranks:
 
     def _in_repeated_hour(self, moves: MoveColumns) -> NDArray[np.bool_]:
         quarters = moves.ms // _QUARTER_HOUR_MS
-        repeated = [quarter for quarter in np.unique(quarters).tolist() if self._repeats(quarter)]
+        distinct = np.unique(quarters[np.diff(quarters, prepend=-1) != 0])  # quick if in order
+        repeated = [quarter for quarter in distinct.tolist() if self._repeats(quarter)]
         inside: NDArray[np.bool_] = np.isin(quarters, repeated) & moves.fab_time
         return inside
 
