@@ -141,7 +141,7 @@ def skills(folder):
         workbook(
             at=(2, 1),
             Skills=[
-                ["Employee No.", "Litho", "Dry Etch", "黃光", "Total"],
+                ["Employee No.", "Litho", "Dry\nEtch", "黃光", "Total"],
                 [(1, "000"), date(2025, 12, 3), True, None, 2],
                 ["002", 1, "-", 3, 2],
                 ["Total", 2, 1, 1, 4],

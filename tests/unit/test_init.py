@@ -74,6 +74,12 @@ def test_options_settle_what_the_log_leaves_open_and_go_into_the_settings(tmp_pa
     assert folder.fab.start == date(2020, 2, 2)
 
 
+def test_tools_are_grouped_whichever_way_they_are_numbered(tmp_path):
+    tools = ["E01", "E02", "CVD_11A", "cvd-2", "黃光1號機", "黃光2號機", "Oven No. 3", "Tool 7"]
+    log = "time,tool\n" + "".join(f"2020-01-13 08:00,{tool}\n" for tool in tools)
+    assert draft(tmp_path, log)[0].fab.center_ids == ["CVD", "E", "黃光", "Oven", "Tool 7"]
+
+
 def test_a_mistyped_year_does_not_move_the_start(tmp_path):
     log = "time,area\n" + "2020-01-13 08:00,A\n" * 200 + "2029-01-13 08:00,A\n"
     assert draft(tmp_path, log)[0].fab.start == date(2020, 1, 14)

@@ -9,10 +9,8 @@ import numpy as np
 from fabstaff.drafting.survey import Spot, Survey
 from fabstaff.files.names import fold
 
-_NUMBERING = re.compile(r"(?<![^\W_])[^\W\d_]?\d+[^\W\d_]?(?![^\W_])|(?<=\D)\d+[^\W\d_]?(?![^\W_])")
-_ANY_TOOL = re.compile(
-    r"(?<![^\W_])(machine|tool|equipment|eqp|unit|no|nr)(?![^\W_])", re.IGNORECASE
-)
+_NUMBERING = re.compile(r"\d+(?:[號号][機机]?|[A-Za-z]?(?![^\W_]))")
+_ANY_TOOL = re.compile(r"(?i)(?<![^\W_])(?:machine|tool|equipment|eqp|unit|no|nr)(?![^\W_])")
 _LEFT_OVER = "Other"
 
 
@@ -45,11 +43,8 @@ def propose_centers(survey: Survey) -> list[Center]:
 
 def _kind_of(tool: str) -> str:
     """`Machine 4 - Turning` is of the kind `Turning`, and `ETCH-01A` of `ETCH`."""
-    unnumbered = _NUMBERING.sub("", tool)
-    for text in _ANY_TOOL.sub("", unnumbered), "" if _ANY_TOOL.search(tool) else unnumbered:
-        if kind := re.sub(r"([\s_-])[\s_-]+", r"\1", text).strip(" _-#.:/()[]"):
-            return kind
-    return tool
+    words = _ANY_TOOL.sub("", _NUMBERING.sub("", tool))
+    return re.sub(r"([\s_-])[\s_-]+", r"\1", words).strip(" _-#.:/()[]") or tool
 
 
 def _without_rare_ones(centers: list[Center], survey: Survey) -> list[Center]:

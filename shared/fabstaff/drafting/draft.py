@@ -25,6 +25,8 @@ from fabstaff.files.settings import FileSettings, TableSettings
 from fabstaff.files.skipped import SkippedRows
 from fabstaff.files.text import Progress
 
+_Tables = dict[str, list[list[Any]]]
+
 _MOST_STRAYS = 10
 _STALE_DAYS = 7  # a log that ended longer ago is not of the running fab
 _STRAY_DAYS = 60
@@ -116,6 +118,8 @@ def draft_from_log(
 
 def _check_new(folder: Path) -> None:
     with writing(folder):
+        if folder.is_file():
+            raise InputError(f"{folder} is a file. Name a folder, and give the log with --from.")
         if (folder / FAB_TOML).exists():
             raise InputError(f"{folder} has a fab.toml already. Name a new folder.")
 
@@ -163,14 +167,16 @@ def _copy_into(folder: Path, log: Path) -> Path:
     return copy
 
 
-def _roster_tables(people: list[Person]) -> dict[str, list[list[Any]]]:
+def _roster_tables(people: list[Person]) -> _Tables:
     roster = [[p.operator, "|".join(p.last_worked), p.work_center] for p in people]
     dates = [[p.operator, *worked] for p in people for worked in p.last_worked.items()]
-    tables = {"roster": [["operator", "qualified", "work_center"], *roster]}
-    return tables | {"qualifications": [["operator", "work_center", "last_worked"], *dates]}
+    tables: _Tables = {"roster": [["operator", "qualified", "work_center"], *roster]}
+    if dates:
+        tables["qualifications"] = [["operator", "work_center", "last_worked"], *dates]
+    return tables
 
 
-def _write(folder: Path, settings: str, tables: dict[str, list[list[Any]]]) -> list[str]:
+def _write(folder: Path, settings: str, tables: _Tables) -> list[str]:
     """A table that the folder has already is left as it is."""
     with writing(folder / FAB_TOML):
         folder.mkdir(parents=True, exist_ok=True)

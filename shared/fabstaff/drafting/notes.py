@@ -20,7 +20,8 @@ _FEW_MOVES = 10
 
 
 def about_log(header: Header, survey: Survey, start: date | None) -> Iterator[str]:
-    taken = ", ".join(f"{name} is {quote(header.titles[at])}" for name, at in header.index.items())
+    titles = {name: header.titles[at] for name, at in header.index.items()}
+    taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
     unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
     yield f"Columns: {taken}." + (f" Not used: {unused}." if unused else "")
     span = f"{survey.days.total():,} moves from {min(survey.days)} to {max(survey.days)}"

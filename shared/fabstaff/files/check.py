@@ -88,8 +88,8 @@ def _roster_line(roster: Roster) -> str:
 
 
 def _doubts(tables: Tables, roster: Roster | None, has_demand: bool) -> Iterator[str]:
-    if roster is None:
-        yield "no roster. A plan needs roster.csv or roster.xlsx."
+    if roster is None or not roster.operators:
+        yield "no operators. A plan needs them, in roster.csv or roster.xlsx."
     elif idle := [person.operator for person in roster.operators if not person.qualified]:
         yield f"qualified for nothing: {list_some(idle)}."
     if not has_demand:

@@ -30,7 +30,7 @@ class Matrix:
     def __init__(self, sheet: Sheet, fab: Fab, min_level: float) -> None:
         self._sheet, self._min_level = sheet, min_level
         header, spellings = sheet.header, Spellings(places := [*fab.center_ids, *fab.unstaffed])
-        found = {at: spellings.read(header.titles[at]) for at in header.across}
+        found = {at: spellings.find(header.titles[at]) or "" for at in header.across}
         order = {center: number for number, center in enumerate(places)}
         self._centers = dict(sorted(found.items(), key=lambda column: order[column[1]]))
         self._dates = sheet.dates(header.across)

@@ -16,7 +16,7 @@ from fabstaff.files.header import Columns
 from fabstaff.files.locating import find_header
 from fabstaff.files.names import NOTHING, fold, trim
 from fabstaff.files.numbers import Numbers
-from fabstaff.files.problems import Place
+from fabstaff.files.problems import Place, quote
 from fabstaff.files.reading import Reading
 from fabstaff.files.text import Progress
 
@@ -99,7 +99,10 @@ class Sheet:
         filled = [text for text in texts if text not in NOTHING]
         if not filled or texts == self.header.titles or _DECORATION.fullmatch(" ".join(filled)):
             return False
-        return filled[0] in self._reading.hints.names or not _TOTAL.fullmatch(fold(filled[0]))
+        if filled[0] in self._reading.hints.names or not _TOTAL.fullmatch(fold(filled[0])):
+            return True
+        self.problems.warn(self.place(), f"the row {quote(filled[0])} is a total, and is left out.")
+        return False
 
     def dates(self, columns: Iterable[int], titles: Iterable[str] = ()) -> Dates:
         """A reader for the dates in some columns and headers."""
