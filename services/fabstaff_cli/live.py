@@ -14,6 +14,7 @@ from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS
 from fabstaff.streams.current import Current
 from fabstaff_cli.connecting import connect, connect_to_fab
 from fabstaff_cli.loading import Loaded, load_folder
+from fabstaff_cli.offline import PlanFile, SkipBadRows, export, report_skipped
 from fabstaff_cli.settings import (
     AsJson,
     FabName,
@@ -34,12 +35,18 @@ class Output(StrEnum):
     FORECAST = "forecast"
 
 
-def load(folder: Folder, redis_url: RedisUrl = None, timeout: Timeout = LOAD_SECONDS) -> None:
+def load(
+    folder: Folder,
+    redis_url: RedisUrl = None,
+    timeout: Timeout = LOAD_SECONDS,
+    skip_bad_rows: SkipBadRows = False,
+) -> None:
     """Publish a fab folder and wait for the plan that reflects it. Safe to run again."""
-    files = FabFolder(folder)
+    files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
     with connect(Settings.overridden_by(redis_url=redis_url).server, files.fab.name) as client:
         loaded = load_folder(client, files, timeout)
     report_load(client.fab, loaded)
+    report_skipped(files)
     if loaded.plan and loaded.plan.held_roster and files.roster():
         raise FabstaffError("the folder's roster is held, and not in force. The rest is loaded.")
 
@@ -57,10 +64,15 @@ def show(
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
+    out: PlanFile = None,
 ) -> None:
     """Show the current plan, or the current forecast."""
+    if out and what is not Output.PLAN:
+        raise FabstaffError("--out goes with the plan")
     with connect_to_fab(redis_url, fab) as client:
         if what is Output.PLAN and (plan := client.latest(PLANS)):
+            if out:
+                export(plan.data, out)
             present(plan.data, plan_view(plan.data), as_json)
             config = client.latest(CONFIG)
             overdue = config and is_overdue(config.data, plan.data.start, datetime.now(UTC))

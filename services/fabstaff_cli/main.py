@@ -18,6 +18,7 @@ from fabstaff_cli import (
     operating,
     running,
     simulating,
+    starting,
     studies,
 )
 
@@ -38,6 +39,7 @@ def _register(panel: str, *commands: Callable[..., None] | typer.Typer) -> None:
 
 
 _register("Try it", demo.demo, demo.example)
+_register("Start from your own files", starting.init, starting.check)
 _register("Without a server", offline.forecast, offline.plan)
 _register(
     "Put it to the test", studies.backtest, simulating.simulate, studies.study, studies.interference

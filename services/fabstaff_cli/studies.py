@@ -36,7 +36,7 @@ def study(
     always = fab.forecast.model_copy(update={"use_model": "always"})
     fab = fab.model_copy(update={"forecast": always})
     schedule = Schedule(mix=in_full_swing(model, inputs.schedule.mix, inputs.today))
-    forecast = make_forecast(fab, inputs.log, schedule, inputs.today, model, _simulate)
+    forecast = make_forecast(fab, inputs.recent_moves, schedule, inputs.today, model, _simulate)
     result = study_replicates(fab, roster, forecast)
     present(result, study_view(result), as_json)
 
@@ -64,7 +64,7 @@ def interference(
     if model:
         fab = inputs.fab.with_runs(seed=seed)
         mix = inputs.schedule.mix
-        if len(inputs.log):  # otherwise the plan is for a fab that may still be ramping up
+        if len(inputs.recent_moves):  # otherwise the plan is for a fab that may still be ramping up
             mix = in_full_swing(model, mix, plan.start)
         trial = Trial.of(fab, model, mix, plan.start, plan.days)
         check = simulate_waiting(check, trial, fab, plan, _simulate)

@@ -107,7 +107,7 @@ def test_load_gives_up_without_services_and_can_be_run_again(system, paper):
 def test_a_folder_with_an_error_publishes_nothing(system, paper):
     rows = ["time,work_center", *["2026-01-02 08:00,W1"] * 6000, "2026-13-02 08:00,W1"]
     (paper / "moves.csv").write_text("\n".join(rows))
-    assert "moves.csv row 6002: time" in system.run("load", paper, status=1)
+    assert 'moves.csv row 6002, column "time"' in system.run("load", paper, status=1)
     assert system.redis.keys() == []
 
 
