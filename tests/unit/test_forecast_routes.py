@@ -99,6 +99,12 @@ def test_a_log_that_is_short_against_the_waits_says_so():
     assert "The log is short against the longest waits" in forecast(moves, mix=STEADY).warnings[0]
 
 
+def test_without_a_mix_such_a_log_is_forecast_from_history():
+    moves = [move for move in lots("A", ROUTE[:2], 24, PAST) if move["time"] >= at(-5)]
+    result = forecast(moves)
+    assert (result.method, moves_at("Y", result)) == ("history", near([24] * 7))
+
+
 def test_years_of_silence_leave_the_routes_and_the_mix():
     result = forecast(A, mix=[(0, "A", 10)], today=at(1000).date())
     assert moves_at("Z", result) == near([10] * 7)

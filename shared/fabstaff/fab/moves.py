@@ -27,7 +27,8 @@ class MoveFields(TypedDict):
     id: NotRequired[NameOrBlank | None]
     """Moves with the same id are one move."""
     rank: NotRequired[Annotated[int, Field(ge=1, le=1_000_000)]]
-    """Among moves without lot or id that are equal in every field: 2 for the second, and so on."""
+    """Tells apart moves that are equal in every field: 2 for the second, and so on. Within one
+    event, moves without lot or id are ranked without it."""
 
 
 def _check_place(move: MoveFields) -> MoveFields:

@@ -59,8 +59,8 @@ def look_ahead(
 
 def _repeat_history(rhythm: Rhythm, days: range) -> Outlook:
     warning = (
-        "The forecast repeats recent weeks and does not follow the mix. That needs lot, product "
-        "and step on the moves, and lots seen both starting and finishing."
+        "The forecast repeats recent weeks and does not follow the mix. That needs a mix, moves "
+        "with lot, product and step, and lots seen both starting and finishing."
     )
     return Outlook("history", rhythm.repeat(np.array(days)), warnings=[warning])
 
@@ -79,9 +79,11 @@ def _follow_lots(
     # After a long silence, lots that started more than a history ago have left the fab.
     start_days = range(max(seen_until // DAY, days.start - len(seen)), days.stop)
     rates = start_rates(routes, schedule.mix, history.first_day, start_days)
-    # In a job shop most routes are borrowed. With no mix to follow, history does better.
+    # In a job shop routes are borrowed, or outlast the log. With no mix to follow, history does
+    # better than such routes.
     borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.entries)
-    if not schedule.mix and borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values())):
+    doubtful = routes.short_sighted or borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values()))
+    if doubtful and not schedule.mix:
         return None
     on_the_way = {product for product, lots in routes.pioneers.items() if len(lots)}
     unknown = on_the_way | (rates.keys() - routes.entries.keys())
