@@ -22,6 +22,9 @@ class Request:
     def verified(self, secret=SECRET):
         return Webhook(secret).verify(self.body, self.headers)
 
+    def __post_init__(self):
+        self.event = self.verified()  # at once, since a signature holds for five minutes
+
 
 class Receiver(ThreadingHTTPServer):
     """Gives the `answers`, each a status and headers, one after another, and then 204."""
@@ -37,7 +40,7 @@ class Receiver(ThreadingHTTPServer):
     def diffs(self):
         """What a careful receiver applies: each verified message that it accepted, once."""
         accepted = [request for request in list(self.requests) if request.status < 300]
-        return list({r.headers["webhook-id"]: r.verified()["data"] for r in accepted}.values())
+        return list({r.headers["webhook-id"]: r.event["data"] for r in accepted}.values())
 
     def handle_error(self, request, client_address):
         """A notifier that is killed hangs up."""
