@@ -1,8 +1,29 @@
 """Production days, which run from `day_starts` to `day_starts` and have the date they start on."""
 
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from fabstaff.fab.config import Fab
+
+
+class Slot(NamedTuple):
+    """One shift of one production day. Its instants are Unix seconds."""
+
+    day: date
+    shift: int
+    starts: int
+    ends: int
+
+    @property
+    def seconds(self) -> int:
+        return self.ends - self.starts
+
+
+def slots_of(fab: Fab, day: date) -> list[Slot]:
+    """A day's shifts. They change by the wall clock, so one is longer when the clocks go back."""
+    first, count = datetime.combine(day, fab.shifts.day_starts, fab.zone), fab.shifts.per_day
+    edges = [round((first + timedelta(days=n / count)).timestamp()) for n in range(count + 1)]
+    return [Slot(day, shift, edges[shift], edges[shift + 1]) for shift in range(count)]
 
 
 def day_begins(fab: Fab, day: date) -> float:
@@ -20,6 +41,11 @@ def production_day(fab: Fab, moment: datetime) -> date:
 def today(fab: Fab, now: datetime) -> date:
     """The first day to plan. Only moves from before it are history."""
     return fab.start or production_day(fab, now)
+
+
+def present(fab: Fab, now: datetime) -> float:
+    """The fab's now, in Unix seconds. With `start` pinned, that day is always about to begin."""
+    return day_begins(fab, fab.start) if fab.start else now.timestamp()
 
 
 def days_from(first: date, count: int) -> list[date]:

@@ -20,6 +20,7 @@ DAY_OFF = "-"
 
 _PLANNING_ONLY: Any = {
     **dict.fromkeys(["name", "costs", "qualifications", "roster", "interference"], True),
+    **dict.fromkeys(["absences", "sheet"], True),
     "shifts": {"availability", "crews", "rotation_start"},
     "work_centers": {
         "__all__": {"min_operators", "training", "machines", "bottleneck", "idle_tool_hour"}
@@ -120,6 +121,26 @@ class Costs(_Section):
 class Qualifications(_Section):
     lapse_days: int = Field(default=183, ge=1, le=100_000)
     """A qualification lapses this many days after the operator last worked at the center."""
+    warn_days: int = Field(default=30, ge=0, le=100_000)
+    """Plans warn of a lapse this many days ahead."""
+
+
+class Absences(_Section):
+    long_days: int = Field(default=14, ge=1, le=100_000)
+    """An absence this long, or as long as the horizon, takes the operator out of the plan."""
+
+
+class SheetRules(_Section):
+    days: int = Field(default=7, ge=1, le=limits.SHEET_DAYS)
+    """Days on the shift sheet, from today, as far as the horizon goes."""
+    min_rest_hours: float = Field(default=11, ge=0, le=168)
+    """Least rest between an overtime shift and the operator's shifts before and after it."""
+    max_consecutive_days: int = Field(default=6, ge=1, le=31)
+    """No call makes an operator work more production days in a row than this."""
+    max_overtime_hours_per_month: float = Field(default=46, ge=0, le=744)
+    """Most hours of calls for one operator in a calendar month."""
+    lend: bool = False
+    """Whether a spare qualified operator may be lent to another center for a shift."""
 
 
 class RosterGuard(_Section):
@@ -203,6 +224,8 @@ class Fab(_Section):
     costs: Costs
     qualifications: Qualifications = Qualifications()
     roster: RosterGuard = RosterGuard()
+    absences: Absences = Absences()
+    sheet: SheetRules = SheetRules()
     forecast: Forecasting = Forecasting()
     simulation: Simulation = Simulation()
     interference: Interference = Interference()
@@ -249,7 +272,10 @@ class Fab(_Section):
 
     def demand_digest(self) -> str:
         """Changes with every setting that a forecast depends on."""
-        text = self.model_dump_json(exclude=_PLANNING_ONLY, exclude_defaults=True)
+        return self.digest(leaving_out=_PLANNING_ONLY)
+
+    def digest(self, leaving_out: Any = None) -> str:
+        text = self.model_dump_json(exclude=leaving_out, exclude_defaults=True)
         return blake2b(text.encode(), digest_size=8).hexdigest()
 
     def training_at(self, center: WorkCenter) -> float:

@@ -15,6 +15,11 @@ HOURS_A_DAY = 100_000
 LOTS_A_DAY = 10_000
 PRICE = 1_000_000_000
 NAME_LENGTH = 200
+ARRANGEMENTS = 200_000
+"""Of each kind: absences, pins, bars, trainings and changes dated ahead."""
+SHEET_DAYS = 31
+WHAT_IF_ITEMS = 1_000
+"""Of each kind: leavers, hires and mix rows."""
 
 
 def at_most(items: int) -> Any:

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from datetime import date
+from typing import Self
 
 from fabstaff.fab.config import Fab
 from fabstaff.staffing.cost import ticks
 from fabstaff.staffing.demand import Demand
-from fabstaff.staffing.need import Duty
+from fabstaff.staffing.need import Duty, Ints
 from fabstaff.staffing.past import Standing
-from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, Staffing
+from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, Staffing, Unassigned
 from fabstaff.staffing.problem import Candidate, Center, Problem, Solver
+from fabstaff.staffing.terms import Terms
 
 _CURVE_MARGIN = 3  # positions past the staffing for which a plan gives C(p)
 _SHORTEST_CURVE = 6  # the paper's Table 3
@@ -26,23 +29,49 @@ class CrewPlan:
         duty: Duty,
         members: list[Standing],
         demands: dict[str, Demand],
+        terms: Terms,
         solver: Solver,
     ) -> None:
-        self._fab, self._crew, self._duty, self._members = fab, crew, duty, members
+        self._fab, self._crew, self._duty, self._solver = fab, crew, duty, solver
         self._centers = {center.id: center for center in fab.work_centers}
         self._expected, self._curves = {}, {}
         for center, demand in demands.items():
             self._expected[center], self._curves[center] = demand.during(duty, fab)
+        self._place(members, terms, fab.costs.per_reassignment)
+
+    def _place(self, members: list[Standing], terms: Terms, reassignment: float) -> None:
+        self._members, self._terms = members, terms
         names = sorted(self._centers)  # so that the order in fab.toml breaks no tie
-        self.posts = [None if at is None else names[at] for at in solver(self._problem(names))]
+        places = self._solver(self._problem(names, reassignment))
+        self.posts = {
+            member.operator.operator: None if at is None else names[at]
+            for member, at in zip(members, places, strict=True)
+        }
         """Each member's center, in the order of the members."""
-        self._assigned = Counter(self.posts)
+        self._assigned = Counter(self.posts.values())
+
+    def _replanned(self, members: list[Standing], terms: Terms, reassignment: float) -> Self:
+        other = copy(self)
+        other._place(members, terms, reassignment)
+        return other
+
+    def joined_by(self, newcomer: Standing) -> Self:
+        members = [*self._members, newcomer]
+        return self._replanned(members, self._terms, self._fab.costs.per_reassignment)
+
+    def cost_of_pins(self) -> float:
+        """Both plans move people freely, so the figure does not hang on who is where today."""
+        if not any(map(self._terms.restrict, self.posts)):
+            return 0
+        bound = self._replanned(self._members, self._terms, reassignment=0)
+        free = self._replanned(self._members, self._terms.unrestricted(), reassignment=0)
+        return bound.variable_cost() - free.variable_cost()
 
     def _required(self, center: str) -> int:
         return self._centers[center].min_operators if len(self._duty) else 0
 
-    def _problem(self, names: list[str]) -> Problem:
-        scenarios = self._curves[names[0]].scenarios
+    def _problem(self, names: list[str], reassignment: float) -> Problem:
+        scenarios, terms = self._curves[names[0]].scenarios, self._terms
 
         # Savings are summed over the scenarios, so every other cost counts once for each.
         def price(money: float) -> int:
@@ -63,29 +92,44 @@ class CrewPlan:
 
         def candidate(member: Standing) -> Candidate:
             qualified = [index[name] for name in member.qualified if name in index]
-            rates = member.operator.training.items()
+            who, rates = member.operator.operator, terms.rates_of(member.operator).items()
             training = [(index[name], price(cost)) for name, cost in rates if name in index]
-            current = index.get(member.current or "")
-            return Candidate(tuple(sorted(qualified)), current, tuple(sorted(training)))
+            barred = [index[name] for name in terms.bars.get(who, ()) if name in index]
+            return Candidate(
+                qualified=tuple(sorted(qualified)),
+                current=index.get(member.current or ""),
+                training=tuple(sorted(training)),
+                pinned=index.get(terms.pins.get(who, "")),
+                barred=tuple(sorted(barred)),
+            )
 
         candidates = [candidate(member) for member in self._members]
-        reassignment = price(self._fab.costs.per_reassignment)
-        return Problem(candidates, centers, reassignment, self._crew, units=price(1))
+        return Problem(candidates, centers, price(reassignment), self._crew, units=price(1))
 
     def assignments(self) -> Iterator[Assignment]:
-        for member, post in zip(self._members, self.posts, strict=True):
+        for member, post in zip(self._members, self.posts.values(), strict=True):
             if post is None:
                 continue
-            person, untrained = member.operator, post not in member.qualified
-            rate = self._fab.training_at(self._centers[post])
+            person = member.operator
             yield Assignment(
                 operator=person.operator,
                 crew=self._crew,
                 work_center=post,
-                needs_training=untrained,
-                training_cost=person.training.get(post, rate) if untrained else 0,
+                needs_training=post not in member.qualified,
+                training_cost=self._training_cost(member, post),
                 name=person.name,
             )
+
+    def unassigned(self) -> Iterator[Unassigned]:
+        for person in (member.operator for member in self._members):
+            if self.posts[person.operator] is None:
+                yield Unassigned(operator=person.operator, crew=self._crew, name=person.name)
+
+    def _training_cost(self, member: Standing, post: str | None) -> float:
+        if post is None or post in member.qualified:
+            return 0
+        rate = self._fab.training_at(self._centers[post])
+        return self._terms.rates_of(member.operator).get(post, rate)
 
     def staffing(self, center: str) -> Staffing:
         curve, assigned = self._curves[center], self._assigned[center]
@@ -106,6 +150,9 @@ class CrewPlan:
         if (unfilled := self._required(center) - self._assigned[center]) > 0:
             yield Shortfall(work_center=center, crew=self._crew, operators=unfilled)
 
+    def unfilled(self) -> int:
+        return sum(short.operators for center in self._centers for short in self.shortfalls(center))
+
     def overtime(self, center: str, days: list[date]) -> Iterator[Overtime]:
         """The overtime at a center on the expected demand."""
         short = self._expected[center] - self._assigned[center]
@@ -122,8 +169,17 @@ class CrewPlan:
                     crew=self._crew,
                 )
 
+    def add_need(self, center: str, need: Ints) -> None:
+        """Add this crew's part of a center's expected need, by day and shift."""
+        need[self._duty.day, self._duty.shift] += self._expected[center]
+
     def normal_pay(self) -> float:
         return self._fab.costs.normal_shift * len(self._duty) * len(self._members)
+
+    def variable_cost(self) -> float:
+        """All that depends on who works where."""
+        training = sum(map(self._training_cost, self._members, self.posts.values()))
+        return self.overtime_pay() + self.idle_cost() + training
 
     def overtime_pay(self) -> float:
         return sum(curve.overtime(self._assigned[name]) for name, curve in self._curves.items())
@@ -137,5 +193,5 @@ class CrewPlan:
 
     def moves(self) -> int:
         """How many members leave the center they were at."""
-        pairs = zip(self._members, self.posts, strict=True)
+        pairs = zip(self._members, self.posts.values(), strict=True)
         return sum(m.current in self._centers and m.current != post for m, post in pairs)

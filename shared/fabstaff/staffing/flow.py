@@ -5,7 +5,8 @@
     operator ──────────────────────────────────────────────────► sink, if qualified for nothing
 
 Each further position saves less, so the flow fills a center's positions in order by itself.
-That is what the paper's ordering constraints and its three cases are for.
+That is what the paper's ordering constraints and its three cases are for. A pin or a bar only
+takes arcs away, so the flow stays exact.
 """
 
 from collections import defaultdict
@@ -82,16 +83,21 @@ class _Network:
     def _options(self, candidate: Candidate) -> dict[int, int | None]:
         """The nodes open to a candidate, each with its training cost if training is needed."""
         options: dict[int, int | None] = {}
-        # The hub charges the center's rate, and so is closed to anyone who costs more somewhere.
-        if any(cost > self._centers[center].training for center, cost in candidate.training):
+        # The hub leads everywhere at the center's rate, so it is closed to anyone who may not go
+        # somewhere, or costs more there.
+        dearer = any(cost > self._centers[center].training for center, cost in candidate.training)
+        if dearer or candidate.barred or candidate.pinned is not None:
             options.update(enumerate(center.training for center in self._centers))
         else:
             options[self.hub] = 0
             if candidate.current is not None:
                 options[candidate.current] = self._centers[candidate.current].training
         options.update(candidate.training)
-        options.update(dict.fromkeys(candidate.qualified or [self.sink]))
-        return options
+        usable = [center for center in candidate.qualified if center not in candidate.barred]
+        options.update(dict.fromkeys(usable or [self.sink]))
+        if candidate.pinned is not None:
+            return {candidate.pinned: options[candidate.pinned]}
+        return {node: cost for node, cost in options.items() if node not in candidate.barred}
 
     def _positions(self) -> Iterator[_Arc]:
         for node, center in enumerate(self._centers):
@@ -108,10 +114,12 @@ class _Network:
         # A flow is optimal if no cycle improves it. A cycle passes each center, the hub and the
         # sink at most once, so it changes the moves and the trainings by less than this.
         weight = self.first_group + 1
+        # Filling a required position costs at most a move, a training and another's saving. With
+        # bars it may take a chain of such steps, through every center.
+        steps = weight if any(candidate.barred for candidate in self._groups) else 1
         # The solver multiplies costs by the number of nodes. Only rates of many digits in a very
         # large fab exceed that room, and then the last digits are dropped.
-        room = 2**58 // (weight**2 * (self.first_group + len(self._groups)))
+        room = 2**58 // (steps * weight**2 * (self.first_group + len(self._groups)))
         money = money // max(int(np.gcd.reduce(money)), int(abs(money).max()) // room + 1)
-        # Filling a required position costs at most a move, a training and another's saving.
-        money -= required * (3 * abs(money).max() + 1)
+        money -= required * (3 * steps * abs(money).max() + 1)
         return (money * weight + moves) * weight + trainings

@@ -159,6 +159,6 @@ def _seat(
         else:
             movers.append(member)
     for member, post in zip(movers, posts, strict=True):
-        qualified, current, _ = problem.candidates[member]
+        qualified, current, *_ = problem.candidates[member]
         spare = current if current in qualified else next(iter(qualified), None)
         places[member] = spare if post is None else post

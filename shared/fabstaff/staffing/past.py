@@ -35,11 +35,14 @@ class Standing:
     """The qualifications that have not lapsed."""
     worked: dict[str, date]
     listed: dict[str, date]
+    lapses: dict[str, date]
+    """The first day on which each qualification no longer holds, unless it is used before."""
 
-    def record(self, post: str | None) -> Record:
+    def record(self, post: str | None, working: bool) -> Record:
+        """The post of someone who is away is kept for their return."""
         return Record(
             post=post,
-            qualified_at_post=post in self.qualified,
+            qualified_at_post=working and post in self.qualified,
             worked=self.worked,
             listed=self.listed,
         )
@@ -58,12 +61,15 @@ def standing(
         worked = worked | {current: today - timedelta(days=1)}
     listed = {c: record.listed.get(c, today) if record else today for c in operator.qualified}
 
-    def valid(center: str) -> bool:
+    def lapse(center: str) -> date:
         days = [dates[center] for dates in (operator.last_worked, worked, moves) if center in dates]
-        idle = today - max(days, default=listed[center])
-        return idle.days < lapse_days or (center == current and on_the_job)
+        return max(days, default=listed[center]) + timedelta(days=lapse_days)
 
-    qualified = list(filter(valid, listed))
+    lapses = {center: lapse(center) for center in listed}
+    if current and on_the_job and current in lapses:  # it cannot lapse while they work there
+        lapses[current] = max(lapses[current], today + timedelta(days=1))
+    qualified = [center for center, day in lapses.items() if day > today]
     if record is None and current and current in qualified:  # the roster says they work there
         worked = {current: today}
-    return Standing(operator, current, qualified, worked, listed)
+        lapses[current] = lapse(current)
+    return Standing(operator, current, qualified, worked, listed, lapses)

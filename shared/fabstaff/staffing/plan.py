@@ -1,7 +1,10 @@
 """The plan: the `plan.published` event and the output of `fabstaff plan`."""
 
+from datetime import date
+
 from pydantic import Field
 
+from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.values import Day, Model, Money, Name
 
 
@@ -37,6 +40,30 @@ class Unassigned(Model):
     operator: Name
     crew: Name | None
     name: Name | None = None
+
+
+class Person(Model):
+    """An operator on the roster, in the plan or not: a row of the skills matrix."""
+
+    operator: Name
+    crew: Name | None
+    name: Name | None = None
+    work_center: Name | None = None
+    """Their center in the plan or, if they are `away`, the last that they had."""
+    away: bool = False
+    """A long absence has taken them out of the plan."""
+    qualified: dict[Name, date | None] = {}
+    """Each valid qualification and the day it will lapse, which is null while they work there."""
+    lapsed: list[Name] = []
+    training: dict[Name, Money] = {}
+    """Per center, what training them costs, if not the center's rate."""
+
+
+class Lapse(Model):
+    operator: Name
+    work_center: Name
+    day: date
+    """The first day without the qualification, unless it is used or renewed before."""
 
 
 class Overtime(Model):
@@ -105,6 +132,16 @@ class Plan(Model):
     cost: PlanCost
     unassigned: list[Unassigned] = []
     interference: list[Interference] = []
+    need: dict[Name, list[list[int]]] = {}
+    """For each center, the operators that the expected demand needs, by day and shift."""
+    people: list[Person] = []
+    lapses: list[Lapse] = []
+    """Those within `qualifications.warn_days`, soonest first."""
+    arrangements: Arrangements = Arrangements()
+    cost_of_pins: Money = 0
+    """The least that a plan can cost with the pins and bars, less the least without them."""
+    settings: str | None = None
+    """A digest of the settings that the plan was made under."""
     stale_forecast: bool = False
     """The forecast, and so the plan, starts on a day that was already over."""
     held_roster: HeldRoster | None = None

@@ -1,48 +1,115 @@
 """From a roster and a forecast to a plan for the whole fab."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterable
 from datetime import date
-from itertools import islice
 
-from fabstaff.errors import list_some
+import numpy as np
+
+from fabstaff.fab.absences import long_absent
+from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.crew import CrewPlan
 from fabstaff.staffing.demand import demands
+from fabstaff.staffing.doubts import (
+    doubts_about_arrangements,
+    doubts_about_roster,
+    doubts_about_tools,
+)
 from fabstaff.staffing.flow import assign
 from fabstaff.staffing.interference import estimate_interference
 from fabstaff.staffing.need import duties
 from fabstaff.staffing.past import Past, Standing, standing
-from fabstaff.staffing.plan import Assignment, Interference, Plan, PlanCost, Unassigned
+from fabstaff.staffing.plan import Assignment, Plan, PlanCost
 from fabstaff.staffing.problem import Solver
-
-_MOST_MISFITS = 10  # a renamed center would otherwise warn once for everyone qualified there
+from fabstaff.staffing.skills import coming_lapses, person_of
+from fabstaff.staffing.terms import Terms
 
 
 def make_plan(
-    fab: Fab, roster: Roster, forecast: Forecast, past: Past | None = None, solver: Solver = assign
+    fab: Fab,
+    roster: Roster,
+    forecast: Forecast,
+    past: Past | None = None,
+    solver: Solver = assign,
+    *,
+    arrangements: Arrangements | None = None,
+    today: date | None = None,
 ) -> tuple[Plan, Past]:
-    """The plan of least cost, and the past to make the next one from."""
-    past = past or Past()
-    days = days_from(forecast.start, forecast.days)
-    members = _members_by_crew(fab, roster, forecast, past)
+    """The plan of least cost, and the past to make the next one from.
+
+    `today` decides who is away. It is the forecast's first day, unless that is stale.
+    """
+    past, arrangements = past or Past(), arrangements or Arrangements()
+    today, everyone = today or forecast.start, _standings(fab, roster, forecast, past)
+    away = long_absent(arrangements.absences, fab, today)
+    crews = plan_crews(fab, forecast, everyone, away, Terms.of(arrangements), solver)
+    plan = plan_of(fab, forecast, crews, everyone, arrangements)
+
+    losses = list(estimate_interference(fab, forecast, plan))
+    lapses = coming_lapses(fab, plan.people, today)
+    warnings = [
+        *forecast.warnings,
+        *doubts_about_roster(fab, roster, unworked_shifts=None in crews and any(crews)),
+        *doubts_about_tools(fab, losses),
+        *doubts_about_arrangements(fab, arrangements, lapses, today),
+    ]
+    findings = {
+        "version": past.version + 1,
+        "settings": fab.digest(),
+        "cost_of_pins": round(sum(part.cost_of_pins() for part in crews.values()), 2),
+        "interference": losses,
+        "lapses": lapses,
+        "warnings": warnings,
+    }
+    records = {
+        person.operator: member.record(person.work_center, working=not person.away)
+        for member, person in zip(everyone, plan.people, strict=True)
+    }
+    plan = plan.model_copy(update=findings)
+    return plan, Past(version=plan.version, day=forecast.start, records=records)
+
+
+def plan_crews(
+    fab: Fab,
+    forecast: Forecast,
+    everyone: list[Standing],
+    away: Container[str],
+    terms: Terms,
+    solver: Solver = assign,
+) -> dict[str | None, CrewPlan]:
+    members = defaultdict[str | None, list[Standing]](list)
+    for member in everyone:
+        crew = members[member.operator.crew]  # it is a crew even while all of it is away
+        if member.operator.operator not in away:
+            crew.append(member)
     named = [*fab.shifts.crews, *sorted(filter(None, members))] if any(members) else []
-    demand = demands(fab, forecast)
-    crews = {
-        crew: CrewPlan(fab, crew, duty, members[crew], demand, solver)
+    days, demand = days_from(forecast.start, forecast.days), demands(fab, forecast)
+    return {
+        crew: CrewPlan(fab, crew, duty, members[crew], demand, terms, solver)
         for crew, duty in duties(fab.shifts, days, list(dict.fromkeys(named))).items()
         if len(duty) or members[crew] or crew
     }
-    # Beside named crews, None stands for shifts that nobody works: all overtime, and no level.
-    staffed = [part for crew, part in crews.items() if crew or not named]
-    posts = [pair for crew, p in crews.items() for pair in zip(members[crew], p.posts, strict=True)]
-    assignments = [assignment for part in staffed for assignment in part.assignments()]
 
-    plan = Plan(
-        version=past.version + 1,
+
+def plan_of(
+    fab: Fab,
+    forecast: Forecast,
+    crews: dict[str | None, CrewPlan],
+    everyone: list[Standing],
+    arrangements: Arrangements,
+) -> Plan:
+    """The crews' parts put together: who works where, and what that costs."""
+    days = days_from(forecast.start, forecast.days)
+    # Beside named crews, None stands for shifts that nobody works: all overtime, and no level.
+    staffed = [part for crew, part in crews.items() if crew or not any(crews)]
+    posts = {operator: post for part in staffed for operator, post in part.posts.items()}
+    assignments = [assignment for part in staffed for assignment in part.assignments()]
+    return Plan(
+        version=1,
         start=forecast.start,
         days=forecast.days,
         staffing=[part.staffing(center) for center in fab.center_ids for part in staffed],
@@ -57,32 +124,32 @@ def make_plan(
         ],
         shortfalls=[s for center in fab.center_ids for p in staffed for s in p.shortfalls(center)],
         cost=_cost(fab, list(crews.values()), staffed, assignments),
-        unassigned=[
-            Unassigned(operator=m.operator.operator, crew=m.operator.crew, name=m.operator.name)
-            for m, post in posts
-            if post is None
-        ],
-        warnings=[*forecast.warnings, *_doubts(fab, roster, len(staffed) < len(crews))],
+        unassigned=[person for part in staffed for person in part.unassigned()],
+        need={
+            center: _need(fab, center, forecast.days, crews.values()) for center in fab.center_ids
+        },
+        people=[person_of(member, posts) for member in everyone],
+        arrangements=arrangements,
     )
-    losses = list(estimate_interference(fab, forecast, plan))
-    warnings = [*plan.warnings, *_doubts_about_tools(fab, losses)]
-    plan = plan.model_copy(update={"interference": losses, "warnings": warnings})
-    records = {member.operator.operator: member.record(post) for member, post in posts}
-    return plan, Past(version=plan.version, day=forecast.start, records=records)
 
 
-def _members_by_crew(
-    fab: Fab, roster: Roster, forecast: Forecast, past: Past
-) -> defaultdict[str | None, list[Standing]]:
+def _standings(fab: Fab, roster: Roster, forecast: Forecast, past: Past) -> list[Standing]:
     moves = defaultdict[str, dict[str, date]](dict)
     for worked in forecast.last_worked:
         moves[worked.operator][worked.work_center] = worked.day
-    members = defaultdict[str | None, list[Standing]](list)
-    lapse_days = fab.qualifications.lapse_days
-    for person in sorted(roster.operators, key=lambda person: person.operator):
-        member = standing(person, past, moves[person.operator], forecast.start, lapse_days)
-        members[person.crew].append(member)
-    return members
+    return [
+        standing(
+            person, past, moves[person.operator], forecast.start, fab.qualifications.lapse_days
+        )
+        for person in sorted(roster.operators, key=lambda person: person.operator)
+    ]
+
+
+def _need(fab: Fab, center: str, days: int, parts: Iterable[CrewPlan]) -> list[list[int]]:
+    need = np.zeros((days, fab.shifts.per_day), np.int64)
+    for part in parts:
+        part.add_need(center, need)
+    return list(need.tolist())
 
 
 def _cost(
@@ -104,22 +171,3 @@ def _cost(
         idle=round(idle, 2),
         reassignment=round(sum(part.moves() for part in parts) * fab.costs.per_reassignment, 2),
     )
-
-
-def _doubts(fab: Fab, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
-    if unworked_shifts:
-        yield "No crew works some of the shifts. All their demand is counted as overtime."
-    for _, misfit in islice(roster.misfits(fab), _MOST_MISFITS):
-        yield f"The roster does not fit the settings: {misfit}"
-
-
-def _doubts_about_tools(fab: Fab, losses: list[Interference]) -> Iterator[str]:
-    for loss in losses:
-        if loss.too_much:
-            yield (
-                f"{loss.work_center} is a bottleneck, and its tools lose about "
-                f"{loss.capacity_lost:.1%} of their time waiting for an operator."
-            )
-    known = {loss.work_center for loss in losses}
-    if blind := [c.id for c in fab.work_centers if fab.idle_cost_at(c) and c.id not in known]:
-        yield f"Idle tools are not costed at {list_some(blind)}: set machines, or supply a model."

@@ -23,6 +23,8 @@ class Candidate(NamedTuple):
     current: int | None = None
     training: tuple[tuple[int, int], ...] = ()
     """(center, cost) wherever this operator's training is not at the center's rate."""
+    pinned: int | None = None
+    barred: tuple[int, ...] = ()
 
 
 class Problem(NamedTuple):

@@ -21,6 +21,10 @@ class Reasons:
         self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
         self._saved = "overtime and idle tools" if after.cost.idle else "overtime"
         self._vacated = _vacated_posts(before, after)
+        self._pins = {pin.key for pin in after.arrangements.pins}
+        self._bars = {bar.key for bar in after.arrangements.bars}
+        self._started = {t.key for t in after.arrangements.trainings if t.status == "started"}
+        self._away = {person.operator for person in after.people if person.away}
 
     def for_post(self, was: Assignment | None, now: Assignment) -> str:
         if was is None:
@@ -34,7 +38,15 @@ class Reasons:
         stays = was and (was.work_center, was.crew) == (now.work_center, now.crew)
         if not stays and (gone := self._vacated.get((now.work_center, now.crew))):
             what += f", in place of {list_some(gone)}"
-        return f"{self._cause} {what}. {self._worth(was, now)}{self._training(was, now)}"
+        worth = f"{self._restriction(was, now)}{self._worth(was, now)}"
+        return f"{self._cause} {what}. {worth}{self._training(was, now)}"
+
+    def _restriction(self, was: Assignment | None, now: Assignment) -> str:
+        if (now.operator, now.work_center) in self._pins:
+            return "Is pinned there. "
+        if was and (was.operator, was.work_center) in self._bars:
+            return f"Is barred from {was.work_center}. "
+        return ""
 
     def _worth(self, was: Assignment | None, now: Assignment) -> str:
         level = self._levels.get((now.work_center, now.crew))
@@ -56,16 +68,22 @@ class Reasons:
 
     def _training(self, was: Assignment | None, now: Assignment) -> str:
         stays = was is not None and was.work_center == now.work_center
+        if now.needs_training and (now.operator, now.work_center) in self._started:
+            return " Is in training there."
         if now.needs_training:
             return f" Needs training there, which costs {money(now.training_cost)}."
         if was and stays and was.needs_training:
-            return f" The training ({money(was.training_cost)}) is no longer needed."
+            cost = f" ({money(was.training_cost)})" if was.training_cost else ""
+            return f" The training{cost} is no longer needed."
         return ""
 
     def for_departure(self, was: Assignment) -> str:
         assert self._before
-        if any(person.operator == was.operator for person in self._after.unassigned):
-            what = "has no valid qualification, and training would not pay"
+        if was.operator in self._away:
+            what = "is out of the plan until their absence ends"
+        elif any(person.operator == was.operator for person in self._after.unassigned):
+            usable = "other" if (was.operator, was.work_center) in self._bars else "valid"
+            what = f"has no {usable} qualification, and training would not pay"
         else:
             what = "is off the roster"
         old, new = money(self._before.cost.overtime), money(self._after.cost.overtime)

@@ -1,0 +1,141 @@
+"""What the floor has arranged for its operators. A new export of the roster leaves it standing."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal, Self
+
+from fabstaff.errors import InputError, list_some
+from fabstaff.fab import limits
+from fabstaff.fab.absences import Absence, spells
+from fabstaff.fab.upcoming import DatedChange
+from fabstaff.fab.values import Day, Model, Name
+
+_BOUNDED = limits.at_most(limits.ARRANGEMENTS)
+
+
+class Posting(Model):
+    """An operator and a work center."""
+
+    operator: Name
+    work_center: Name
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.operator, self.work_center
+
+
+class Training(Posting):
+    status: Literal["requested", "started"]
+    since: Day
+    """When it reached this status."""
+    due: Day | None = None
+    """When it should be complete."""
+
+
+class Arrangements(Model):
+    """Each change returns new arrangements, or refuses a contradiction by name."""
+
+    absences: Annotated[list[Absence], _BOUNDED] = []
+    pins: Annotated[list[Posting], _BOUNDED] = []
+    bars: Annotated[list[Posting], _BOUNDED] = []
+    trainings: Annotated[list[Training], _BOUNDED] = []
+    """Those under way or asked for. One that is complete is a qualification."""
+    upcoming: Annotated[list[DatedChange], _BOUNDED] = []
+    """Joins, leaves and crew changes dated ahead, in order of their days."""
+
+    def with_absence(self, absence: Absence) -> Self:
+        return self._with(absences=[*_other_than(absence, self.absences), absence])
+
+    def with_return(self, operator: str, day: date) -> Self:
+        """The operator is back on a day. An absence that would have begun on it is cancelled."""
+        own = [absence for absence in self.absences if absence.operator == operator]
+        ended = [absence for absence in own if absence.covers(day)]
+        if not ended:
+            others = f" They are away {list_some([str(absence) for absence in own])}." * bool(own)
+            raise InputError(f"operator {operator} is not absent on {day}.{others}")
+        eve = day - timedelta(days=1)
+        cut = [a.model_copy(update={"last": eve}) for a in ended if a.first < day]
+        return self._with(absences=[a for a in self.absences if a not in ended] + cut)
+
+    def with_pin(self, pin: Posting) -> Self:
+        refusal = f"operator {pin.operator} cannot be pinned to {pin.work_center}"
+        if pin in self.bars:
+            raise InputError(f"{refusal}: they are barred from it. Lift the bar first.")
+        if (pinned := self.pin_of(pin.operator)) not in (None, pin.work_center):
+            raise InputError(f"{refusal}: they are pinned to {pinned}. Lift that pin first.")
+        return self._with(pins=[*_other_than(pin, self.pins), pin])
+
+    def without_pin(self, operator: str) -> Self:
+        if self.pin_of(operator) is None:
+            raise InputError(f"operator {operator} is not pinned")
+        return self._with(pins=[pin for pin in self.pins if pin.operator != operator])
+
+    def with_bar(self, bar: Posting) -> Self:
+        refusal = f"operator {bar.operator} cannot be barred from {bar.work_center}"
+        if bar in self.pins:
+            raise InputError(f"{refusal}: they are pinned to it. Lift the pin first.")
+        if self.training_of(bar):
+            raise InputError(f"{refusal}: they are to train there. Cancel the training first.")
+        return self._with(bars=[*_other_than(bar, self.bars), bar])
+
+    def without_bar(self, bar: Posting) -> Self:
+        if bar not in self.bars:
+            raise InputError(f"operator {bar.operator} is not barred from {bar.work_center}")
+        return self._with(bars=_other_than(bar, self.bars))
+
+    def with_training(self, training: Training) -> Self:
+        """Request or start a training. Doing so again only moves its due date."""
+        who, center = training.key
+        if Posting(operator=who, work_center=center) in self.bars:
+            raise InputError(f"operator {who} cannot train for {center}: they are barred from it.")
+        if known := self.training_of(training):
+            if (known.status, training.status) == ("started", "requested"):
+                raise InputError(
+                    f"operator {who} has been training for {center} since {known.since}"
+                )
+            since = known.since if known.status == training.status else training.since
+            training = training.model_copy(
+                update={"since": since, "due": training.due or known.due}
+            )
+        return self._with(trainings=[*self.without_training(training).trainings, training])
+
+    def without_training(self, posting: Posting) -> Self:
+        return self._with(trainings=[t for t in self.trainings if t.key != posting.key])
+
+    def with_upcoming(self, change: DatedChange) -> Self:
+        upcoming = [*_other_than(change, self.upcoming), change]
+        return self._with(upcoming=sorted(upcoming, key=lambda change: change.effective))
+
+    def without_upcoming(self, operator: str) -> Self:
+        others = [change for change in self.upcoming if change.operator != operator]
+        if len(others) == len(self.upcoming):
+            raise InputError(f"operator {operator} has no change dated ahead")
+        return self._with(upcoming=others)
+
+    def still_relevant(self, operators: Collection[str], today: date) -> Self:
+        """Without what is over, and what concerns people who are gone."""
+        upcoming = [change for change in self.upcoming if change.effective > today]
+        people = {*operators, *(change.operator for change in upcoming if change.change == "join")}
+        # The earlier parts of a spell stay with it, since they may be what makes it long.
+        unfinished = {
+            operator: min((spell.first for spell in own if spell.reaches(today)), default=date.max)
+            for operator, own in spells(self.absences).items()
+        }
+        absences = [a for a in self.absences if a.first >= unfinished[a.operator]]
+        lists: dict[str, list[Any]] = dict(self, absences=absences, upcoming=upcoming)
+        return self._with(
+            **{kind: [e for e in items if e.operator in people] for kind, items in lists.items()}
+        )
+
+    def pin_of(self, operator: str) -> str | None:
+        return next((pin.work_center for pin in self.pins if pin.operator == operator), None)
+
+    def training_of(self, posting: Posting) -> Training | None:
+        return next((each for each in self.trainings if each.key == posting.key), None)
+
+    def _with(self, **lists: list[Any]) -> Self:
+        return self.model_validate(dict(self, **lists))
+
+
+def _other_than(item: object, items: list[Any]) -> list[Any]:
+    return [each for each in items if each != item]

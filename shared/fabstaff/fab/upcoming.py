@@ -1,0 +1,71 @@
+"""Joins, leaves and crew changes, which may be dated ahead."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fabstaff.errors import InputError
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.values import Day, Model, Name
+
+
+class _Dated(Model):
+    operator: Name
+    effective: Day
+    """The first production day on which the change holds."""
+
+
+class Join(_Dated):
+    change: Literal["join"] = "join"
+    joiner: Operator
+
+    def apply(self, roster: Roster) -> Roster:
+        return roster.joined_by(self.joiner)
+
+    def in_words(self, ahead: bool) -> str:
+        return f"{self.operator} " + (f"joins on {self.effective}" if ahead else "joined")
+
+
+class Leave(_Dated):
+    change: Literal["leave"] = "leave"
+
+    def apply(self, roster: Roster) -> Roster:
+        return roster.without(self.operator)
+
+    def in_words(self, ahead: bool) -> str:
+        return f"{self.operator} " + (f"is gone from {self.effective}" if ahead else "left")
+
+
+class Transfer(_Dated):
+    change: Literal["crew"] = "crew"
+    crew: Name
+
+    def apply(self, roster: Roster) -> Roster:
+        return roster.updated(roster.find(self.operator).in_crew(self.crew))
+
+    def in_words(self, ahead: bool) -> str:
+        if ahead:
+            return f"{self.operator} changes to crew {self.crew} on {self.effective}"
+        return f"{self.operator} changed to crew {self.crew}"
+
+
+DatedChange = Annotated[Join | Leave | Transfer, Field(discriminator="change")]
+
+
+def after(roster: Roster, changes: Iterable[DatedChange]) -> Roster:
+    """The roster once these have taken effect. Any that a later export overtook is passed over."""
+    for change in changes:
+        with suppress(ValueError):
+            roster = change.apply(roster)
+    return roster
+
+
+def check_in_turn(roster: Roster, earlier: Iterable[DatedChange], change: DatedChange) -> None:
+    """Refuse a change that could not take effect on its day."""
+    own = (e for e in earlier if e.operator == change.operator and e.effective <= change.effective)
+    try:
+        change.apply(after(roster, own))
+    except InputError as error:
+        raise InputError(f"{error} on {change.effective}") from None

@@ -1,0 +1,52 @@
+"""The roster and the floor's arrangements together, as the days go by."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from fabstaff.fab.absences import long_absent
+from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.config import Fab
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.upcoming import DatedChange, after, check_in_turn
+from fabstaff.fab.values import Model
+
+
+class Workforce(Model):
+    roster: Roster = Roster(operators=[])
+    arrangements: Arrangements = Arrangements()
+
+    def require(self, operator: str) -> None:
+        """Refuse an id that is neither on the roster nor about to be."""
+        if not any(
+            c.change == "join" and c.operator == operator for c in self.arrangements.upcoming
+        ):
+            self.roster.find(operator)
+
+    def changed_by(self, change: DatedChange, today: date) -> "Workforce":
+        """A change takes effect now, or is kept for its day."""
+        upcoming = self.arrangements.upcoming
+        if change.effective <= today:
+            return Workforce(roster=change.apply(self.roster), arrangements=self.arrangements).on(
+                today
+            )
+        if change not in upcoming:
+            check_in_turn(self.roster, upcoming, change)
+        return Workforce(roster=self.roster, arrangements=self.arrangements.with_upcoming(change))
+
+    def on(self, today: date) -> "Workforce":
+        """With the changes that are due made, and what is over forgotten."""
+        roster = after(self.roster, self._due(today))
+        people = [person.operator for person in roster.operators]
+        return Workforce(
+            roster=roster, arrangements=self.arrangements.still_relevant(people, today)
+        )
+
+    def news(self, fab: Fab, before: date, today: date) -> Iterator[str]:
+        """What the passing of days does to a plan, as clauses that can follow "because"."""
+        yield from (change.in_words(ahead=False) for change in self._due(today))
+        were, are = (long_absent(self.arrangements.absences, fab, day) for day in (before, today))
+        yield from (f"{operator}'s long absence began" for operator in sorted(are - were))
+        yield from (f"{operator} is back" for operator in sorted(were - are))
+
+    def _due(self, today: date) -> list[DatedChange]:
+        return [change for change in self.arrangements.upcoming if change.effective <= today]

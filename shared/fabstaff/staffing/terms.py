@@ -1,0 +1,45 @@
+"""The floor's arrangements as a solver needs them: where each operator may go, and at what cost."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import Self
+
+from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.roster import Operator
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each map is by operator."""
+
+    pins: dict[str, str]
+    bars: dict[str, set[str]]
+    started: dict[str, set[str]]
+    """The centers where their training has begun."""
+
+    @classmethod
+    def of(cls, arrangements: Arrangements) -> Self:
+        bars, started = defaultdict(set), defaultdict(set)
+        for bar in arrangements.bars:
+            bars[bar.operator].add(bar.work_center)
+        for training in arrangements.trainings:
+            if training.status == "started":
+                started[training.operator].add(training.work_center)
+        return cls(dict(pin.key for pin in arrangements.pins), dict(bars), dict(started))
+
+    def restrict(self, operator: str) -> bool:
+        return operator in self.pins or operator in self.bars
+
+    def allow(self, operator: str, center: str) -> bool:
+        return self.pins.get(operator, center) == center and center not in self.bars.get(
+            operator, ()
+        )
+
+    def unrestricted(self) -> Self:
+        return replace(self, pins={}, bars={})
+
+    def rates_of(self, person: Operator) -> dict[str, float]:
+        """Their own costs of training. One that has begun is paid for, whatever the plan does."""
+        if begun := self.started.get(person.operator):
+            return person.training | dict.fromkeys(begun, 0)
+        return person.training
