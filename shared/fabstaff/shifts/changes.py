@@ -1,0 +1,145 @@
+"""What changed from one shift sheet to the next: the `sheet.changed` event."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from pydantic import Field
+
+from fabstaff.fab.values import Day, Model, Name
+from fabstaff.shifts.sheet import Named, OnDuty, Sheet, Shift
+
+
+class ShiftChange(Model):
+    operator: Name
+    crew: Name | None
+    name: Name | None = None
+    day: Day
+    shift: int
+    starts: datetime
+    ends: datetime
+    origin: Name | None = Field(alias="from")
+    """Null for someone who was not on this shift."""
+    to: Name | None
+    """Null for someone who no longer is."""
+    overtime: bool
+    """Whether this makes, moves or cancels a call."""
+    reason: str
+    previous_crew: Name | None = None
+    """The crew that goes with `from`."""
+
+
+class Uncovered(Model):
+    work_center: Name
+    day: Day
+    shift: int
+    crews: list[Name]
+    """Those on duty."""
+    operators: int
+    reason: str
+
+
+class SheetDiff(Model):
+    version: int
+    """The sheet that this diff leads to."""
+    previous_version: int | None
+    """The `version` of the diff before, null for the first. Sheets in between changed nothing."""
+    plan_version: int
+    changes: list[ShiftChange]
+    uncovered: list[Uncovered]
+    """All of the new sheet's, changed or not."""
+
+
+class _Entry(NamedTuple):
+    shift: Shift
+    center: str
+    who: Named
+
+    @property
+    def called(self) -> bool:
+        return not isinstance(self.who, OnDuty)
+
+    @property
+    def essence(self) -> object:
+        return self.shift.starts, self.shift.ends, self.center, self.who.crew, self.called
+
+
+def make_sheet_diff(
+    before: Sheet | None, after: Sheet, because: str, previous_version: int | None
+) -> SheetDiff | None:
+    """None if nobody's shifts changed, nor what is uncovered. A shift that ends is no change."""
+    earlier = before.shifts if before and after.shifts else []
+    earlier = [shift for shift in earlier if shift.ends > after.shifts[0].starts]
+    old, new = _entries(earlier), _entries(after.shifts)
+    cause = f"Because {because}:" if before else "First sheet:"
+    changes = [
+        _change(was, now, cause)
+        for key in sorted(old | new)
+        for was, now in [(old.get(key), new.get(key))]
+        if not (was and now and was.essence == now.essence)
+    ]
+    uncovered = list(_uncovered(after.shifts))
+    if not changes and _extent(uncovered) == _extent(list(_uncovered(earlier))):
+        return None
+    return SheetDiff(
+        version=after.version,
+        previous_version=previous_version,
+        plan_version=after.plan_version,
+        changes=changes,
+        uncovered=uncovered,
+    )
+
+
+def _entries(shifts: list[Shift]) -> dict[tuple[date, int, str], _Entry]:
+    return {
+        (shift.day, shift.shift, who.operator): _Entry(shift, cover.work_center, who)
+        for shift in shifts
+        for cover in shift.work_centers
+        for who in (*cover.working, *cover.calls)
+    }
+
+
+def _change(was: _Entry | None, now: _Entry | None, cause: str) -> ShiftChange:
+    latest = now or was
+    assert latest
+    return ShiftChange(
+        operator=latest.who.operator,
+        crew=latest.who.crew,
+        name=latest.who.name,
+        day=latest.shift.day,
+        shift=latest.shift.shift,
+        starts=latest.shift.starts,
+        ends=latest.shift.ends,
+        origin=was.center if was else None,
+        to=now.center if now else None,
+        overtime=latest.called,
+        reason=f"{cause} {_in_words(latest, stands=now is not None)}.",
+        previous_crew=was.who.crew if was else None,
+    )
+
+
+def _in_words(entry: _Entry, stands: bool) -> str:
+    center, who, called = entry.center, entry.who, entry.called
+    if not stands:
+        return f"the call to {center} is off" if called else f"does not work this shift at {center}"
+    if isinstance(who, OnDuty) and who.lent_from:
+        return f"is lent from {who.lent_from} to {center}"
+    return f"is called to {center} on overtime" if called else f"works at {center}"
+
+
+def _uncovered(shifts: list[Shift]) -> Iterator[Uncovered]:
+    for shift in shifts:
+        for cover in shift.work_centers:
+            if cover.reason:
+                yield Uncovered(
+                    work_center=cover.work_center,
+                    day=shift.day,
+                    shift=shift.shift,
+                    crews=shift.crews,
+                    operators=cover.uncovered,
+                    reason=cover.reason,
+                )
+
+
+def _extent(gaps: list[Uncovered]) -> set[object]:
+    return {(gap.work_center, gap.day, gap.shift, gap.operators) for gap in gaps}

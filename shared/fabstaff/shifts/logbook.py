@@ -1,0 +1,87 @@
+"""What one sheet hands to the next: the calls made and declined, and the shifts worked."""
+
+from datetime import date, timedelta
+from typing import Self
+
+from pydantic import Field
+
+from fabstaff.errors import InputError, list_some
+from fabstaff.fab.calendar import Slot
+from fabstaff.fab.values import Day, Model, Name
+from fabstaff.shifts.sheet import Sheet, Shift
+
+MEMORY = timedelta(days=31)
+"""Enough for a calendar month, and for the longest run of days that the settings allow."""
+
+
+class Decline(Model):
+    operator: Name
+    day: Day
+    shift: int | None = Field(default=None, ge=0, le=8)
+    """The day's first shift is 0. If not given, they decline the whole day."""
+
+    def covers(self, day: date, shift: int | None) -> bool:
+        return self.day == day and self.shift in (None, shift)
+
+
+class Worked(Model):
+    """A shift that is over, as its last sheet had it."""
+
+    slot: Slot
+    regular: list[str]
+    called: list[str]
+
+    @classmethod
+    def of(cls, shift: Shift) -> Self:
+        covers = shift.work_centers
+        return cls(
+            slot=shift.slot,
+            regular=[each.operator for cover in covers for each in cover.working],
+            called=[each.operator for cover in covers for each in cover.calls],
+        )
+
+
+class Logbook(Model):
+    sheet: Sheet | None = None
+    worked: list[Worked] = []
+    declined: list[Decline] = []
+
+    @property
+    def shifts(self) -> list[Shift]:
+        return self.sheet.shifts if self.sheet else []
+
+    def promises(self) -> dict[tuple[str, Slot], str]:
+        """The center of each call and loan on the sheet."""
+        return {
+            (each.operator, shift.slot): cover.work_center
+            for shift in self.shifts
+            for cover in shift.work_centers
+            for each in (*cover.calls, *(each for each in cover.working if each.lent_from))
+        }
+
+    def declining(self, decline: Decline) -> Self:
+        """A decline must match a call, since a wrong date would leave the real one standing."""
+        who = decline.operator
+        if any(d.operator == who and d.covers(decline.day, decline.shift) for d in self.declined):
+            return self
+        own = [shift for shift in self.shifts if who in Worked.of(shift).called]
+        if not any(decline.covers(shift.day, shift.shift) for shift in own):
+            asked = (
+                decline.day if decline.shift is None else f"{decline.day}, shift {decline.shift}"
+            )
+            calls = list_some([f"{shift.day}, shift {shift.shift}" for shift in own], 5, "; ")
+            others = f" Their calls are: {calls}." if own else ""
+            raise InputError(f"operator {who} has no call on {asked}.{others}")
+        return self.model_copy(update={"declined": [*self.declined, decline]})
+
+    def at(self, now: float, today: date) -> Self:
+        """With the shifts that have ended written up, and what no rule looks back to forgotten."""
+        known = {worked.slot for worked in self.worked}
+        ended = [Worked.of(s) for s in self.shifts if s.slot.ends <= now and s.slot not in known]
+        worked = [
+            each
+            for each in self.worked + ended
+            if each.slot.day >= today - MEMORY and each.slot.ends <= now
+        ]
+        declined = [decline for decline in self.declined if decline.day >= today]
+        return self.model_copy(update={"worked": worked, "declined": declined})

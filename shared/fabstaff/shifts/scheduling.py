@@ -1,0 +1,80 @@
+"""From a plan to the shift sheet."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+
+from fabstaff.errors import list_some
+from fabstaff.fab.calendar import Slot, days_from, present, slots_of, today
+from fabstaff.fab.config import Fab
+from fabstaff.shifts.draft import Draft
+from fabstaff.shifts.logbook import Logbook
+from fabstaff.shifts.problem import Place
+from fabstaff.shifts.sheet import Sheet, Shift
+from fabstaff.shifts.solver import choose
+from fabstaff.shifts.staff import crews_on, staff_of
+from fabstaff.staffing.plan import Plan
+
+
+def make_sheet(
+    fab: Fab, plan: Plan, logbook: Logbook | None = None, now: datetime | None = None
+) -> tuple[Sheet, Logbook]:
+    """The sheet from the shift under way, and the logbook to make the next one from."""
+    now = now or datetime.now(UTC)
+    instant, days = present(fab, now), days_from(today(fab, now), fab.sheet.days)
+    logbook = (logbook or Logbook()).at(instant, days[0])
+    planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
+    slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
+
+    draft = Draft(fab, plan, staff_of(fab, plan, logbook, days), slots)
+    for shift in logbook.shifts:
+        if shift.slot.starts < instant:
+            draft.keep_calls(shift)
+    proven = _fill(draft, logbook.promises())
+
+    shifts = [_shift(fab, draft, slot, instant) for slot in slots]
+    sheet = Sheet(
+        version=logbook.sheet.version + 1 if logbook.sheet else 1,
+        plan_version=plan.version,
+        shifts=shifts,
+        warnings=list(_doubts(plan, shifts, days[0], proven)),
+    )
+    return sheet, logbook.model_copy(update={"sheet": sheet})
+
+
+def _fill(draft: Draft, promises: dict[tuple[str, Slot], str]) -> bool:
+    """Fill gaps until nobody is free for any. Returns whether no other way fills more."""
+    proven = True
+    while (problem := draft.problem(promises)).options:
+        choice = choose(problem)
+        proven &= choice.proven
+        for option in choice.options:
+            draft.take(option)
+    return proven or not problem.gaps
+
+
+def _shift(fab: Fab, draft: Draft, slot: Slot, instant: float) -> Shift:
+    return Shift(
+        day=slot.day,
+        shift=slot.shift,
+        starts=datetime.fromtimestamp(slot.starts, fab.zone),
+        ends=datetime.fromtimestamp(slot.ends, fab.zone),
+        under_way=slot.starts < instant,
+        crews=[] if draft.crewless else crews_on(fab, slot),
+        work_centers=[draft.cover(Place(slot, center)) for center in fab.center_ids],
+    )
+
+
+def _doubts(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Iterator[str]:
+    if plan.stale_forecast or not shifts:
+        yield f"The sheet rests on a forecast from {plan.start}, and today is {day}."
+    unsupervised = [
+        f"{cover.work_center} on {shift.day} at {shift.starts:%H:%M}"
+        for shift in shifts
+        for cover in shift.work_centers
+        if cover.need and cover.working and not cover.calls
+        if all(each.needs_training for each in cover.working)
+    ]
+    if unsupervised:
+        yield f"Only operators who still need training are at {list_some(unsupervised)}."
+    if not proven:
+        yield "The search was cut short, so another choice of calls might cover a little more."
