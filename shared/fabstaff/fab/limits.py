@@ -18,6 +18,8 @@ NAME_LENGTH = 200
 ARRANGEMENTS = 200_000
 """Of each kind: absences, pins, bars, trainings and changes dated ahead."""
 SHEET_DAYS = 31
+SIGN_IN_BYTES = 4_000
+WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000
 """Of each kind: leavers, hires and mix rows."""
 
