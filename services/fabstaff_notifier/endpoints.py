@@ -3,7 +3,7 @@
 from base64 import b64decode
 from collections import Counter
 from hashlib import blake2b
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AnyHttpUrl,
@@ -32,6 +32,7 @@ class Endpoint(Model):
     url: Secret[AnyHttpUrl]
     keys: list[SecretBytes] = Field(alias="secret", min_length=1)
     """Several while one replaces another: each request is signed with all."""
+    stream: Literal["diffs", "sheets"] = "diffs"
     fab: Name | None = None
     crews: list[Name] = []
     work_centers: list[Name] = []
@@ -52,7 +53,7 @@ class Endpoint(Model):
     def digest(self) -> str:
         """Changes with where the endpoint is and what it wants, but not with its secret."""
         essence = str(self.url.get_secret_value()), sorted(self.crews), sorted(self.work_centers)
-        return blake2b(repr(essence).encode(), digest_size=4).hexdigest()
+        return blake2b(repr((*essence, self.stream)).encode(), digest_size=4).hexdigest()
 
     def wants(self, crew: str | None, work_center: str | None) -> bool:
         return (

@@ -1,67 +1,90 @@
 """What an endpoint is sent: its share of each diff, in a chain of versions of its own."""
 
+from hashlib import blake2b
 from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
 
-from fabstaff.events.outputs import AssignmentsChanged
+from fabstaff.events.envelope import Event
+from fabstaff.shifts.changes import SheetDiff, ShiftChange, extent_of
 from fabstaff.staffing.diff import Change, Diff
 from fabstaff.streams.backlog import time_of
+from fabstaff.streams.catalog import DIFFS, SHEETS, Stream
 from fabstaff.streams.current import Current
 from fabstaff.streams.subscriptions import Subscription
 from fabstaff_notifier.endpoints import Endpoint
 
 
 class Step(NamedTuple):
-    message: AssignmentsChanged | None
+    message: Event | None
     then: Subscription
     """Where the endpoint stands once it has the message."""
 
 
+def stream_for(endpoint: Endpoint) -> Stream[Event]:
+    return SHEETS if endpoint.stream == SHEETS.name else DIFFS
+
+
 def start_afresh(endpoint: Endpoint, before: Subscription, current: Current) -> Step:
-    """Everything so far in one first diff, or nothing if there is no plan yet."""
-    fresh = Subscription(
-        settings=endpoint.digest, epoch=current.epoch, position=current.diffs_position
+    """Everything so far in one first diff, or nothing if there is nothing yet."""
+    stream = stream_for(endpoint)
+    whole, position, diff, source = (
+        (current.sheet, current.sheets_position, current.as_first_sheet_diff(), "scheduler")
+        if stream is SHEETS
+        else (current.plan, current.diffs_position, current.as_first_diff(), "notifier")
     )
-    if not current.plan or not (diff := current.as_first_diff()):
+    fresh = Subscription(settings=endpoint.digest, epoch=current.epoch, position=position)
+    if not whole or not diff:
         return Step(None, fresh)
     # Equal for a retry, but not for a later fresh start, which must not pass for a repeat.
-    occasion = current.epoch, current.plan.version, endpoint.digest, before.began
-    event = AssignmentsChanged.of(diff, "notifier", epoch=current.epoch).model_copy(
-        update={
-            "id": str(uuid5(NAMESPACE_OID, repr(occasion))),
-            "time": time_of(current.diffs_position.encode()),
-        }
-    )
-    return pass_on(endpoint, fresh, current.diffs_position, event)
+    occasion = current.epoch, whole.version, endpoint.digest, before.began
+    stable = {"id": str(uuid5(NAMESPACE_OID, repr(occasion))), "time": time_of(position.encode())}
+    event = stream.events[0].of(diff, source, epoch=current.epoch).model_copy(update=stable)
+    return pass_on(endpoint, fresh, position, event)
 
 
-def pass_on(
-    endpoint: Endpoint, before: Subscription, position: str, event: AssignmentsChanged
-) -> Step:
-    diff = _share_of(event.data, endpoint).model_copy(
-        update={"previous_version": before.delivered_version}
-    )
+def pass_on(endpoint: Endpoint, before: Subscription, position: str, event: Event) -> Step:
+    diff: Diff | SheetDiff
+    if isinstance(event.data, SheetDiff):
+        diff = _share_of_sheet(event.data, endpoint)
+        uncovered = blake2b(repr(extent_of(diff.uncovered)).encode(), digest_size=8).hexdigest()
+        news = bool(diff.changes) or uncovered != before.uncovered
+    else:
+        diff = _share_of_plan(event.data, endpoint)
+        uncovered, news = "", bool(diff.changes or diff.staffing)
     # The first is sent even if empty, as it tells the endpoint to forget what it had.
-    wanted = diff.changes or diff.staffing or before.delivered_version is None
+    wanted = news or before.delivered_version is None
     then = Subscription(
         settings=before.settings,
         epoch=before.epoch,
         position=position,
         passed_version=diff.version,
         delivered_version=diff.version if wanted else before.delivered_version,
+        uncovered=uncovered,
     )
+    diff = diff.model_copy(update={"previous_version": before.delivered_version})
     return Step(event.model_copy(update={"data": diff}) if wanted else None, then)
 
 
-def _share_of(diff: Diff, endpoint: Endpoint) -> Diff:
-    def concerns_it(change: Change) -> bool:
-        leaves = endpoint.wants(change.previous_crew, change.origin)
-        return leaves or endpoint.wants(change.crew, change.to)
+def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:
+    leaves = endpoint.wants(change.previous_crew, change.origin)
+    return leaves or endpoint.wants(change.crew, change.to)
 
+
+def _share_of_plan(diff: Diff, endpoint: Endpoint) -> Diff:
     return diff.model_copy(
         update={
-            "changes": list(filter(concerns_it, diff.changes)),
+            "changes": [change for change in diff.changes if _concerns(endpoint, change)],
             "staffing": [s for s in diff.staffing if endpoint.wants(s.crew, s.work_center)],
             "shortfalls": [s for s in diff.shortfalls if endpoint.wants(s.crew, s.work_center)],
         }
     )
+
+
+def _share_of_sheet(diff: SheetDiff, endpoint: Endpoint) -> SheetDiff:
+    gaps = [
+        gap
+        for gap in diff.uncovered
+        if any(endpoint.wants(crew, gap.work_center) for crew in [*gap.crews, None])
+    ]
+    changes = [change for change in diff.changes if _concerns(endpoint, change)]
+    return diff.model_copy(update={"changes": changes, "uncovered": gaps})

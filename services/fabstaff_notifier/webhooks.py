@@ -10,13 +10,21 @@ from redis.exceptions import RedisError
 
 from fabstaff.errors import InputError
 from fabstaff.streams import counters
-from fabstaff.streams.catalog import DIFFS, Entry, current_key, order_of, state_key, webhooks_key
+from fabstaff.streams.catalog import (
+    DIFFS,
+    SHEETS,
+    Entry,
+    current_key,
+    order_of,
+    state_key,
+    webhooks_key,
+)
 from fabstaff.streams.client import START
 from fabstaff.streams.current import Current
 from fabstaff.streams.delivery import Session, pause
 from fabstaff.streams.subscriptions import Subscription, group_of
 from fabstaff_notifier.endpoints import Endpoint
-from fabstaff_notifier.messages import Step, pass_on, start_afresh
+from fabstaff_notifier.messages import Step, pass_on, start_afresh, stream_for
 from fabstaff_notifier.posting import Failure, post
 from fabstaff_notifier.service import Notifier
 
@@ -31,7 +39,7 @@ local me, name, before, after, group, position = unpack(ARGV)
 if redis.call('HGET', state, 'holder') ~= me then return end
 if (redis.call('HGET', webhooks, name) or '') ~= before then return end
 redis.call('HSET', webhooks, name, after)
-redis.pcall('XGROUP', 'DESTROY', diffs, group)
+for i = 4, #KEYS do redis.pcall('XGROUP', 'DESTROY', KEYS[i], group) end
 if position ~= '' then redis.call('XGROUP', 'CREATE', diffs, group, position, 'MKSTREAM') end
 """
 
@@ -54,7 +62,9 @@ class _Webhook:
         self._endpoint, self._session, self._http = endpoint, session, http
         self._redis: Any = session.redis
         fab = session.fab
-        self._keys = [state_key(fab, Notifier.name), webhooks_key(fab), DIFFS.key(fab)]
+        self._stream = stream_for(endpoint)
+        streams = (stream.key(fab) for stream in (self._stream, DIFFS, SHEETS))
+        self._keys = [state_key(fab, Notifier.name), webhooks_key(fab), *streams]
         self._save = self._redis.register_script(_SAVE)
 
     async def advance(self) -> None:
@@ -82,11 +92,11 @@ class _Webhook:
             entry = Entry(*found[0][1][0])
             position = entry.id.decode()
             with suppress(InputError):
-                event = DIFFS.parse(entry)
+                event = self._stream.parse(entry)
                 if (event.epoch, event.data.previous_version) == (now.epoch, now.passed_version):
                     return pass_on(self._endpoint, now, position, event)
-            # An entry after the notifier's last is somebody else's. An earlier one shows a gap.
-            last = await self._redis.hget(shown, "diffs_position") or START
+            # An entry after the service's last is somebody else's. An earlier one shows a gap.
+            last = await self._redis.hget(shown, f"{self._stream.name}_position") or START
             if order_of(entry.id) > order_of(last):
                 return Step(None, now.model_copy(update={"position": position}))
         return start_afresh(self._endpoint, now, Current.of(await self._redis.hgetall(shown)))

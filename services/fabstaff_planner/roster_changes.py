@@ -14,8 +14,23 @@ from fabstaff.events.inputs import (
     OperatorQualified,
     RosterEvent,
     RosterReplaced,
+    TrainingCompleted,
 )
-from fabstaff.fab.roster import Roster
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.upcoming import DatedChange, Join, Leave, Transfer
+
+DatedEvent = OperatorJoined | OperatorLeft | OperatorCrewChanged
+
+
+def dated(event: DatedEvent, today: date) -> DatedChange:
+    who, day = event.data.operator, event.data.effective or today
+    match event:
+        case OperatorJoined(data=joiner):
+            return Join(operator=who, effective=day, joiner=Operator(**dict(joiner)))
+        case OperatorLeft():
+            return Leave(operator=who, effective=day)
+        case OperatorCrewChanged(data=change):
+            return Transfer(operator=who, effective=day, crew=change.crew)
 
 
 def change_roster(roster: Roster, event: RosterEvent, today: date) -> tuple[Roster, str]:
@@ -23,13 +38,13 @@ def change_roster(roster: Roster, event: RosterEvent, today: date) -> tuple[Rost
     match event:
         case RosterReplaced(data=replacement):
             return replacement, "the roster was replaced"
-        case OperatorJoined(data=newcomer):
-            return roster.joined_by(newcomer), f"{newcomer.operator} joined"
-        case OperatorLeft(data=leaver):
-            return roster.without(leaver.operator), f"{leaver.operator} left"
-        case OperatorCrewChanged(data=change):
-            person = roster.find(change.operator).in_crew(change.crew)
-            return roster.updated(person), f"{person.operator} changed to crew {change.crew}"
+        case OperatorJoined() | OperatorLeft() | OperatorCrewChanged():
+            change = dated(event, today)
+            return change.apply(roster), change.in_words(ahead=False)
+        case TrainingCompleted(data=done):
+            person = roster.find(done.operator).qualified_for(done.work_center, today)
+            why = f"{person.operator} completed the training for {done.work_center}"
+            return roster.updated(person), why
         case OperatorQualified(data=gained):
             center, day = gained.work_center, gained.last_worked or today
             person = roster.find(gained.operator).qualified_for(center, day)

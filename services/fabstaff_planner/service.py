@@ -3,33 +3,24 @@ from datetime import UTC, datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
-from fabstaff.events.inputs import (
-    FabConfigured,
-    RosterConfirmed,
-    RosterDiscarded,
-    RosterEvent,
-    RosterReplaced,
-)
+from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab, RosterGuard
-from fabstaff.fab.roster import Roster
+from fabstaff.fab.config import Fab
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
 from fabstaff.staffing.past import Past
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER
-from fabstaff.streams.service import Cause, Changes, Service, State
-from fabstaff_planner.guard import Held, lacks_too_many, named_by
-from fabstaff_planner.roster_changes import change_roster
+from fabstaff.streams.service import Cause, Changes, Service
+from fabstaff_planner.people import People
 
 
-class _State(State):
+class _State(People):
     fab: Fab | None = None
-    roster: Roster | None = None
-    held: Held | None = None
     forecast: Forecast | None = None
+    forecast_id: str = ""
     said_stale: bool = False
     past: Past = Past()
 
@@ -50,42 +41,32 @@ class Planner(Service):
             state.fab = self.own_config(event)
             return Cause.of(event, "the settings were published")
         if isinstance(event, ForecastPublished):
-            state.forecast = event.data
+            state.forecast, state.forecast_id = event.data, event.id
             return Cause.passed_on(event, otherwise="the forecast changed")
-        if isinstance(event, RosterConfirmed):
-            state.roster, state.held = named_by(event.data, state.held).roster, None
-            return Cause.of(event, "a new roster was confirmed")
-        if isinstance(event, RosterDiscarded):
-            named_by(event.data, state.held)
-            state.held = None
-            return Cause.of(event, "a new roster was discarded")
-        assert isinstance(event, RosterEvent)
-        return Cause.of(event, self._change_roster(event))
-
-    def _change_roster(self, event: RosterEvent) -> str:
-        state, now = self._state, datetime.now(UTC)
+        now = datetime.now(UTC)
         day = today(state.fab, now) if state.fab else now.date()
-        in_force = state.roster or Roster(operators=[])
-        changed, why = change_roster(in_force, event, day)
-        if not isinstance(event, RosterReplaced):
-            state.held = state.held and state.held.after(event, day)
-        elif lacks_too_many(changed, in_force, state.fab.roster if state.fab else RosterGuard()):
-            state.held = Held(event=event.id, roster=changed)
-            return "a new roster was held"
-        else:
-            state.held = None
-        state.roster = changed
-        return why
+        return Cause.of(event, state.take(event, state.fab, day))
+
+    def finish_batch(self) -> list[Cause]:
+        """A day's joins, leaves and returns are planned together with its forecast."""
+        if not (fab := self._state.fab):
+            return []
+        day = today(fab, datetime.now(UTC))
+        return [Cause(ids=[f"day:{day}"], why=why) for why in self._state.catch_up(fab, day)]
 
     def watch_clock(self, now: datetime) -> Cause | None:
-        fab, forecast = self._state.fab, self._state.forecast
-        if not fab or not forecast or self._state.said_stale:
-            return None
+        state = self._state
         # After a restart of everything, the estimator too needs a moment.
-        if is_overdue(fab, forecast.start, now) and now - self._started > FORECAST_GRACE:
-            day = today(fab, now)
-            return Cause(ids=[f"day:{day}"], why=f"no forecast has come for {day}")
-        return None
+        if not state.fab or not state.forecast or now - self._started <= FORECAST_GRACE:
+            return None
+        day = today(state.fab, now)
+        if not is_overdue(state.fab, state.forecast.start, now) or (
+            state.said_stale and state.day == day
+        ):
+            return None
+        stale = [] if state.said_stale else [f"no forecast has come for {day}"]
+        news = stale + state.catch_up(state.fab, day)
+        return Cause(ids=[f"day:{day}"], why=" and ".join(news)) if news else None
 
     def waiting_for(self) -> str | None:
         state = self._state
@@ -107,12 +88,18 @@ class Planner(Service):
         assert state.fab
         assert state.roster
         assert state.forecast
-        plan, state.past = make_plan(state.fab, state.roster, state.forecast, state.past)
+        basis = state.fab, state.roster, state.forecast, state.past
+        plan, state.past = make_plan(*basis, arrangements=state.arrangements, today=state.day)
         state.said_stale = today(state.fab, datetime.now(UTC)) > plan.start
         if state.said_stale:
             warnings = [stale_warning(plan.start), *plan.warnings]
             plan = plan.model_copy(update={"stale_forecast": True, "warnings": warnings})
         return state.held.noted_in(plan, state.roster) if state.held else plan
+
+    def show(self) -> Changes:
+        fab, forecast_id = self._state.fab, self._state.forecast_id
+        assert fab
+        return {"settings": fab.model_dump_json().encode(), "forecast_id": forecast_id.encode()}
 
     def take_changes(self) -> Changes:
         return self._state.take_changes()

@@ -17,7 +17,7 @@ from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, sett
 
 COMMAND = [sys.executable, "-m", "fabstaff_cli"]
 ENV = {name: value for name, value in os.environ.items() if not name.startswith("FABSTAFF_")}
-STREAMS = {"fab": "config", "moves": "moves", "forecast": "forecasts"}
+STREAMS = {"fab": "config", "moves": "moves", "forecast": "forecasts", "call": "calls"}
 STREAMS |= dict.fromkeys(["mix", "demand", "model"], "mix")
 
 

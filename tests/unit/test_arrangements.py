@@ -106,7 +106,7 @@ def test_dated_changes_take_effect_on_their_day():
         Join(operator="n", effective=day(2), joiner=joiner),
         Transfer(operator="n", effective=day(3), crew="B"),
     ]:
-        workforce = workforce.changed_by(change, today=START)
+        workforce = Workforce(roster=workforce.roster, arrangements=workforce.expecting(change))
 
     def crews(offset):
         return {p.operator: p.crew for p in workforce.on(day(offset)).roster.operators}
@@ -121,9 +121,10 @@ def test_dated_changes_take_effect_on_their_day():
 
 
 def test_a_change_that_could_not_take_effect_is_refused_now():
-    workforce = Workforce(roster=ROSTER).changed_by(Leave(operator="a", effective=day(2)), START)
-    with pytest.raises(InputError, match="operator a is not on the roster on 2026-01-08"):
-        workforce.changed_by(Transfer(operator="a", effective=day(3), crew="B"), START)
+    leaving = Arrangements(upcoming=[Leave(operator="a", effective=day(2))])
+    transfer = Transfer(operator="a", effective=day(3), crew="B")
+    with pytest.raises(InputError, match="not on the roster on 2026-01-08, since a is gone from"):
+        Workforce(roster=ROSTER, arrangements=leaving).expecting(transfer)
 
 
 def test_a_dated_change_that_an_export_overtook_is_passed_over():

@@ -31,6 +31,10 @@ class Event(Model):
     data: Any
 
     @classmethod
+    def type_name(cls) -> str:
+        return str(get_args(cls.model_fields["type"].annotation)[0])
+
+    @classmethod
     def of(
         cls,
         data: Any,
@@ -45,7 +49,7 @@ class Event(Model):
             specversion="1.0",
             id=str(uuid4()),
             source=f"fabstaff/{source}",
-            type=get_args(cls.model_fields["type"].annotation)[0],
+            type=cls.type_name(),
             time=datetime.now(UTC),
             causes=" ".join(escaped) or None,
             because=because,

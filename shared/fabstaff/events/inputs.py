@@ -2,10 +2,11 @@
 
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
+from fabstaff.fab.arrangements import Posting
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import Move
@@ -36,21 +37,25 @@ class Verdict(Model):
     """The id of the `roster.replaced` that is held, as the plan's `held_roster` gives it."""
 
 
-class Leaver(Model):
+class _Dated(Model):
+    effective: Day | None = None
+    """The first production day on which the change holds. At once if not given."""
+
+
+class Joiner(_Dated, Operator):
+    model_config = ConfigDict(from_attributes=True)  # so that any Operator can join
+
+
+class Leaver(_Dated):
     operator: Name
 
 
-class CrewChange(Model):
+class CrewChange(_Dated):
     operator: Name
     crew: Name
 
 
-class Qualification(Model):
-    operator: Name
-    work_center: Name
-
-
-class NewQualification(Qualification):
+class NewQualification(Posting):
     last_worked: Day | None = None
     """Today if not given."""
 
@@ -115,7 +120,7 @@ class OperatorJoined(Event):
     """A new operator."""
 
     type: Literal["fabstaff.operator.joined"]
-    data: Operator
+    data: Joiner
 
 
 class OperatorLeft(Event):
@@ -143,7 +148,14 @@ class OperatorDisqualified(Event):
     """An operator's qualification was withdrawn."""
 
     type: Literal["fabstaff.operator.disqualified"]
-    data: Qualification
+    data: Posting
+
+
+class TrainingCompleted(Event):
+    """An operator has finished training for a center, and is qualified for it."""
+
+    type: Literal["fabstaff.training.completed"]
+    data: Posting
 
 
 RosterEvent = (
@@ -153,4 +165,5 @@ RosterEvent = (
     | OperatorCrewChanged
     | OperatorQualified
     | OperatorDisqualified
+    | TrainingCompleted
 )

@@ -5,6 +5,7 @@ from typing import Literal
 from fabstaff.events.envelope import Event
 from fabstaff.fab.values import Model
 from fabstaff.forecasting.forecast import Forecast
+from fabstaff.shifts.changes import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.staffing.plan import Plan
 
@@ -40,6 +41,13 @@ class AssignmentsChanged(Event):
 
     type: Literal["fabstaff.assignments.changed"]
     data: Diff
+
+
+class SheetChanged(Event):
+    """What changed on the shift sheet. Applying these in order rebuilds who works when."""
+
+    type: Literal["fabstaff.sheet.changed"]
+    data: SheetDiff
 
 
 class EventRejected(Event):

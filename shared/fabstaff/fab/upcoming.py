@@ -64,8 +64,9 @@ def after(roster: Roster, changes: Iterable[DatedChange]) -> Roster:
 
 def check_in_turn(roster: Roster, earlier: Iterable[DatedChange], change: DatedChange) -> None:
     """Refuse a change that could not take effect on its day."""
-    own = (e for e in earlier if e.operator == change.operator and e.effective <= change.effective)
+    own = [e for e in earlier if e.operator == change.operator and e.effective <= change.effective]
     try:
         change.apply(after(roster, own))
     except InputError as error:
-        raise InputError(f"{error} on {change.effective}") from None
+        since = f", since {own[-1].in_words(ahead=True)}. Cancel that first." if own else ""
+        raise InputError(f"{error} on {change.effective}{since}") from None

@@ -22,20 +22,15 @@ class Workforce(Model):
         ):
             self.roster.find(operator)
 
-    def changed_by(self, change: DatedChange, today: date) -> "Workforce":
-        """A change takes effect now, or is kept for its day."""
-        upcoming = self.arrangements.upcoming
-        if change.effective <= today:
-            return Workforce(roster=change.apply(self.roster), arrangements=self.arrangements).on(
-                today
-            )
-        if change not in upcoming:
-            check_in_turn(self.roster, upcoming, change)
-        return Workforce(roster=self.roster, arrangements=self.arrangements.with_upcoming(change))
+    def expecting(self, change: DatedChange) -> Arrangements:
+        """The arrangements with a change kept for its day."""
+        if change not in self.arrangements.upcoming:
+            check_in_turn(self.roster, self.arrangements.upcoming, change)
+        return self.arrangements.with_upcoming(change)
 
     def on(self, today: date) -> "Workforce":
         """With the changes that are due made, and what is over forgotten."""
-        roster = after(self.roster, self._due(today))
+        roster = after(self.roster, self.due(today))
         people = [person.operator for person in roster.operators]
         return Workforce(
             roster=roster, arrangements=self.arrangements.still_relevant(people, today)
@@ -43,10 +38,10 @@ class Workforce(Model):
 
     def news(self, fab: Fab, before: date, today: date) -> Iterator[str]:
         """What the passing of days does to a plan, as clauses that can follow "because"."""
-        yield from (change.in_words(ahead=False) for change in self._due(today))
+        yield from (change.in_words(ahead=False) for change in self.due(today))
         were, are = (long_absent(self.arrangements.absences, fab, day) for day in (before, today))
         yield from (f"{operator}'s long absence began" for operator in sorted(are - were))
         yield from (f"{operator} is back" for operator in sorted(were - are))
 
-    def _due(self, today: date) -> list[DatedChange]:
+    def due(self, today: date) -> list[DatedChange]:
         return [change for change in self.arrangements.upcoming if change.effective <= today]

@@ -24,6 +24,7 @@ class ShiftChange(Model):
     """Null for someone who no longer is."""
     overtime: bool
     """Whether this makes, moves or cancels a call."""
+    lent_from: Name | None = None
     reason: str
     previous_crew: Name | None = None
     """The crew that goes with `from`."""
@@ -60,6 +61,10 @@ class _Entry(NamedTuple):
         return not isinstance(self.who, OnDuty)
 
     @property
+    def lent_from(self) -> str | None:
+        return self.who.lent_from if isinstance(self.who, OnDuty) else None
+
+    @property
     def essence(self) -> object:
         return self.shift.starts, self.shift.ends, self.center, self.who.crew, self.called
 
@@ -79,7 +84,7 @@ def make_sheet_diff(
         if not (was and now and was.essence == now.essence)
     ]
     uncovered = list(_uncovered(after.shifts))
-    if not changes and _extent(uncovered) == _extent(list(_uncovered(earlier))):
+    if before and not changes and extent_of(uncovered) == extent_of(list(_uncovered(earlier))):
         return None
     return SheetDiff(
         version=after.version,
@@ -113,17 +118,18 @@ def _change(was: _Entry | None, now: _Entry | None, cause: str) -> ShiftChange:
         origin=was.center if was else None,
         to=now.center if now else None,
         overtime=latest.called,
+        lent_from=now.lent_from if now else None,
         reason=f"{cause} {_in_words(latest, stands=now is not None)}.",
         previous_crew=was.who.crew if was else None,
     )
 
 
 def _in_words(entry: _Entry, stands: bool) -> str:
-    center, who, called = entry.center, entry.who, entry.called
+    center, called = entry.center, entry.called
     if not stands:
         return f"the call to {center} is off" if called else f"does not work this shift at {center}"
-    if isinstance(who, OnDuty) and who.lent_from:
-        return f"is lent from {who.lent_from} to {center}"
+    if entry.lent_from:
+        return f"is lent from {entry.lent_from} to {center}"
     return f"is called to {center} on overtime" if called else f"works at {center}"
 
 
@@ -141,5 +147,6 @@ def _uncovered(shifts: list[Shift]) -> Iterator[Uncovered]:
                 )
 
 
-def _extent(gaps: list[Uncovered]) -> set[object]:
-    return {(gap.work_center, gap.day, gap.shift, gap.operators) for gap in gaps}
+def extent_of(gaps: list[Uncovered]) -> list[tuple[str, date, int, int]]:
+    """The gaps without their reasons, which change with every call."""
+    return [(gap.work_center, gap.day, gap.shift, gap.operators) for gap in gaps]

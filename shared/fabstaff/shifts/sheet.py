@@ -1,4 +1,4 @@
-"""The shift sheet: the `sheet.published` event."""
+"""The shift sheet: who works each coming shift, whom to call, and what stays uncovered."""
 
 from datetime import datetime
 

@@ -1,15 +1,18 @@
 """Waiting for the output that an input leads to."""
 
 from collections.abc import Callable, Sequence
-from time import monotonic
+from time import monotonic, sleep
 from typing import Generic
 
 from fabstaff.errors import InputError
-from fabstaff.streams.catalog import DEAD, Stream
+from fabstaff.shifts.changes import SheetDiff
+from fabstaff.staffing.plan import Plan
+from fabstaff.streams.catalog import DEAD, SHEETS, Stream
 from fabstaff.streams.client import E, FabClient, NoAnswerError
 
 PATIENCE_SECONDS = 10.0
 """How long a service may be absent or stuck. One that is working may take as long as it needs."""
+_SHEET_SECONDS = 300
 
 
 class Answer(Generic[E]):
@@ -46,3 +49,15 @@ class Answer(Generic[E]):
             self._dead_position = position
             if cause in letter.cause_ids:
                 raise InputError(letter.data.reason)
+
+
+def sheet_diffs_up_to(client: FabClient, plan: Plan, after: bytes) -> list[SheetDiff]:
+    """Those after a position, once the sheet has caught up with a plan. There may be none."""
+    last_well = started = monotonic()
+    while not (sheet := client.current("sheet").sheet) or sheet.plan_version < plan.version:
+        if not (trouble := client.trouble_with("scheduler")):
+            last_well = monotonic()
+        if monotonic() - last_well > PATIENCE_SECONDS or monotonic() - started > _SHEET_SECONDS:
+            raise NoAnswerError(f"The shift sheet does not show this yet. {trouble or ''}".strip())
+        sleep(0.1)
+    return [event.data for _, event in client.read(SHEETS, after)]

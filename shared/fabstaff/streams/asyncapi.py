@@ -10,7 +10,7 @@ from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS
 
 
 def asyncapi() -> dict[str, Any]:
-    """The three services as one application: it receives the inputs and sends the outputs."""
+    """The services as one application: it receives the inputs and sends the outputs."""
     broker = RedisBroker()
     for stream in INPUTS:
 

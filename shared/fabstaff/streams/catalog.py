@@ -6,8 +6,8 @@ from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from fabstaff.errors import InputError, describe, list_some
-from fabstaff.events import inputs, outputs
+from fabstaff.errors import InputError, describe, did_you_mean, list_some
+from fabstaff.events import floor, inputs, outputs
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
 from fabstaff.fab.values import Model
@@ -126,16 +126,30 @@ CONFIG = Stream("config", inputs.FabConfigured)
 MOVES = Stream("moves", inputs.MovesCompleted, bulky=True)
 MIX: Stream[Event] = Stream("mix", inputs.MixChanged, inputs.DemandSupplied, inputs.ModelSupplied)
 ROSTER: Stream[Event] = Stream(
-    "roster", *get_args(inputs.RosterEvent), inputs.RosterConfirmed, inputs.RosterDiscarded
+    "roster",
+    *get_args(inputs.RosterEvent),
+    inputs.RosterConfirmed,
+    inputs.RosterDiscarded,
+    *get_args(floor.FloorEvent),
 )
+CALLS = Stream("calls", floor.CallDeclined)
 FORECASTS = Stream("forecasts", outputs.ForecastPublished, bulky=True)
 PLANS = Stream("plans", outputs.PlanPublished, bulky=True)
 DIFFS = Stream("diffs", outputs.AssignmentsChanged)
+SHEETS = Stream("sheets", outputs.SheetChanged)
 DEAD = Stream("dead", outputs.EventRejected)
 
-INPUTS: tuple[Stream[Event], ...] = (CONFIG, MOVES, MIX, ROSTER)
-OUTPUTS: tuple[Stream[Event], ...] = (FORECASTS, PLANS, DIFFS, DEAD)
+INPUTS: tuple[Stream[Event], ...] = (CONFIG, MOVES, MIX, ROSTER, CALLS)
+OUTPUTS: tuple[Stream[Event], ...] = (FORECASTS, PLANS, DIFFS, SHEETS, DEAD)
 
 
 def stream_of(event: Event) -> Stream[Event]:
     return next(stream for stream in INPUTS + OUTPUTS if isinstance(event, stream.events))
+
+
+def input_for(event_type: str) -> Stream[Event]:
+    streams = {event.type_name(): stream for stream in INPUTS for event in stream.events}
+    if event_type not in streams:
+        shown = event_type[: limits.NAME_LENGTH]
+        raise InputError(f'type: "{shown}" is not an input.{did_you_mean(shown, streams, 0.85)}')
+    return streams[event_type]

@@ -1,6 +1,7 @@
 """Writing a fab's inputs and reading its outputs, for everything that is not a service."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from time import monotonic, sleep
 from typing import Any, TypeVar
 
@@ -63,9 +64,10 @@ class FabClient:
                 pipeline.xadd(stream.key(self.fab), {FIELD: encoded})
             pipeline.execute()
 
-    def send_encoded(self, stream: Stream[Event], event: bytes) -> None:
+    def send_encoded(self, stream: Stream[Event], event: bytes) -> bytes:
+        """Returns the event's position."""
         stream.check_size(event)
-        self.redis.xadd(stream.key(self.fab), {FIELD: event})
+        return bytes(self.redis.xadd(stream.key(self.fab), {FIELD: event}))
 
     def end_of(self, stream: Stream[Event]) -> bytes:
         """The position after which everything yet to be published will come."""
@@ -78,13 +80,14 @@ class FabClient:
 
     def newest(self, stream: Stream[E]) -> tuple[bytes, E] | None:
         """The newest valid event, after its position."""
-        before = b"+"
-        while found := self.redis.xrevrange(stream.key(self.fab), before, count=1):
-            try:
-                return found[0][0], stream.parse(Entry(*found[0]))
-            except InputError:
-                before = b"(" + found[0][0]
-        return None
+        return next(self.backwards(stream), None)
+
+    def backwards(self, stream: Stream[E], last: bytes = b"+") -> Iterator[tuple[bytes, E]]:
+        """The valid events from a position back to the oldest, each after its own."""
+        while found := self.redis.xrevrange(stream.key(self.fab), last, count=1):
+            entry, last = Entry(*found[0]), b"(" + found[0][0]
+            with suppress(InputError):
+                yield entry.id, stream.parse(entry)
 
     def read(self, stream: Stream[E], after: bytes, block: bool = False) -> list[tuple[bytes, E]]:
         """Some of the events after a position, each with its own. May wait briefly for one."""
@@ -103,8 +106,12 @@ class FabClient:
                 after = position
                 yield event
 
-    def current(self) -> Current:
-        return Current.of(self.redis.hgetall(current_key(self.fab)))
+    def current(self, *fields: str) -> Current:
+        """All of the `current` hash, or only some fields, as the plan and the sheet are large."""
+        if not fields:
+            return Current.of(self.redis.hgetall(current_key(self.fab)))
+        values = zip(fields, self.redis.hmget(current_key(self.fab), fields), strict=True)
+        return Current.of({name.encode(): value for name, value in values if value is not None})
 
     def status_of(self, service: str) -> str | None:
         """None if the service is not running; else why it cannot publish, or an empty string."""

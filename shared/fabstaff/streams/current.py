@@ -6,7 +6,10 @@ from typing import Self
 
 from pydantic import Json
 
+from fabstaff.fab.config import Fab
 from fabstaff.fab.values import Model
+from fabstaff.shifts.changes import SheetDiff, make_sheet_diff
+from fabstaff.shifts.sheet import Sheet
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
 
@@ -21,6 +24,16 @@ class Current(Model):
     diffs_position: str = "0-0"
     diffs_version: int | None = None
     """The `previous_version` of the diff that will follow `diffs_position`."""
+    sheet: Json[Sheet] | None = None
+    sheet_version: int | None = None
+    sheets_position: str = "0-0"
+    sheets_version: int | None = None
+    """As `diffs_version`, for the diffs of the sheet."""
+    plans_position: str = "0-0"
+    settings: Json[Fab] | None = None
+    """Those that the plan at `plans_position` was made under."""
+    forecast_id: str | None = None
+    """The id of that plan's `forecast.published`."""
 
     @classmethod
     def of(cls, fields: Mapping[bytes, bytes]) -> Self:
@@ -38,3 +51,10 @@ class Current(Model):
                 "staffing": [level.model_copy(update=reason) for level in diff.staffing],
             }
         )
+
+    def as_first_sheet_diff(self) -> SheetDiff | None:
+        if self.sheet is None or not (diff := make_sheet_diff(None, self.sheet, "", None)):
+            return None
+        reason = {"reason": f"This is how things stand on sheet {self.sheet.version}."}
+        changes = [change.model_copy(update=reason) for change in diff.changes]
+        return diff.model_copy(update={"version": self.sheets_version, "changes": changes})

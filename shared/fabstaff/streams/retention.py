@@ -7,7 +7,7 @@ import structlog
 
 from fabstaff.events.envelope import Event
 from fabstaff.streams.backlog import STALLED_AFTER, backlogs, server_time
-from fabstaff.streams.catalog import DEAD, DIFFS, Stream, hold_key, order_of
+from fabstaff.streams.catalog import DEAD, DIFFS, SHEETS, Stream, hold_key, order_of
 from fabstaff.streams.client import FabClient
 from fabstaff.streams.service import Service
 
@@ -16,7 +16,7 @@ log = structlog.get_logger()
 TRIMMING = "trimming"
 """A backup holds this up, as a load holds up a service."""
 
-_ENDS = DIFFS, DEAD  # no service has to read these, so their writers trim them
+_ENDS = DIFFS, SHEETS, DEAD  # no service has to read these, so their writers trim them
 
 
 @dataclass(frozen=True)

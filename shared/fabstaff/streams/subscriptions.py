@@ -2,7 +2,7 @@
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab.values import Model
-from fabstaff.streams.catalog import DIFFS, webhooks_key
+from fabstaff.streams.catalog import DIFFS, SHEETS, webhooks_key
 from fabstaff.streams.client import FabClient
 
 
@@ -16,6 +16,8 @@ class Subscription(Model):
     passed_version: int | None = None
     """Of the diff at `position`, which the filter may have kept from the endpoint."""
     delivered_version: int | None = None
+    uncovered: str = ""
+    """A digest of the sheet's gaps as the endpoint last heard of them."""
     failures: int = 0
     failure: str = ""
     retry_at: float = 0
@@ -37,5 +39,7 @@ def reset(client: FabClient, webhook: str) -> None:
         raise InputError(f'there is no webhook "{webhook}".{did_you_mean(webhook, known)}')
     with client.redis.pipeline(transaction=True) as pipeline:
         pipeline.hdel(webhooks_key(client.fab), webhook)
-        pipeline.xgroup_destroy(DIFFS.key(client.fab), group_of(webhook))
+        for stream in DIFFS, SHEETS:
+            if client.redis.exists(stream.key(client.fab)):
+                pipeline.xgroup_destroy(stream.key(client.fab), group_of(webhook))
         pipeline.execute()

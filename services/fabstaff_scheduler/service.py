@@ -1,0 +1,88 @@
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+from fabstaff.events.envelope import Event
+from fabstaff.events.floor import CallDeclined
+from fabstaff.events.inputs import FabConfigured
+from fabstaff.events.outputs import PlanPublished
+from fabstaff.fab.calendar import present, today
+from fabstaff.fab.config import Fab
+from fabstaff.shifts.changes import SheetDiff, make_sheet_diff
+from fabstaff.shifts.logbook import Logbook
+from fabstaff.shifts.scheduling import make_sheet
+from fabstaff.staffing.plan import Plan
+from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
+from fabstaff.streams.service import Cause, Changes, Due, Service, State
+
+_QUIET_SECONDS = 0.2  # so that a run of changes calls people once, and the diff goes out first
+_LONGEST_BURST_SECONDS = 2
+_NEW_DAY_SECONDS = 120  # calls made on yesterday's plan might be cancelled a moment later
+
+
+class _State(State):
+    fab: Fab | None = None
+    plan: Plan | None = None
+    logbook: Logbook = Logbook()
+    diff_version: int | None = None
+
+
+class Scheduler(Service):
+    name = "scheduler"
+    inputs = (CONFIG, PLANS, CALLS)
+    output = SHEETS
+
+    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
+        super().__init__(fab_name, stored)
+        self._state = _State.restore(stored)
+
+    def handle(self, event: Event) -> Cause | None:
+        state = self._state
+        match event:
+            case FabConfigured():  # a plan under these settings will follow
+                state.fab = self.own_config(event)
+            case PlanPublished(data=plan):
+                state.plan = plan
+                return Cause.passed_on(event, otherwise="the plan changed")
+            case CallDeclined(data=decline):
+                state.logbook = state.logbook.declining(decline)
+                return Cause.of(event, f"{decline.operator} declined a call on {decline.day}")
+        return None
+
+    def watch_clock(self, now: datetime) -> Cause | None:
+        fab, shifts = self._state.fab, self._state.logbook.shifts
+        if not fab or not shifts:
+            return None
+        turn = shifts[0].ends if shifts[0].under_way else shifts[0].starts
+        if present(fab, now) > turn.timestamp():
+            return Cause(ids=[f"shift:{turn.isoformat()}"], why="a new shift began")
+        return None
+
+    def ready(self, due: Due) -> bool:
+        fab, plan = self._state.fab, self._state.plan
+        if not fab or not plan or plan.settings != fab.digest():
+            return False  # the planner says what it is waiting for
+        if today(fab, datetime.now(UTC)) > plan.start and not plan.stale_forecast:
+            return due.since_first >= _NEW_DAY_SECONDS
+        return due.since_last >= _QUIET_SECONDS or due.since_first >= _LONGEST_BURST_SECONDS
+
+    def produce(self, because: str) -> SheetDiff | None:
+        state = self._state
+        assert state.fab
+        assert state.plan
+        before = state.logbook.sheet
+        sheet, state.logbook = make_sheet(state.fab, state.plan, state.logbook)
+        if diff := make_sheet_diff(before, sheet, because, state.diff_version):
+            state.diff_version = diff.version
+        return diff
+
+    def show(self) -> Changes:
+        sheet, version = self._state.logbook.sheet, self._state.diff_version
+        assert sheet
+        return {
+            "sheet": sheet.model_dump_json().encode(),
+            "sheet_version": b"%d" % sheet.version,
+            "sheets_version": None if version is None else b"%d" % version,
+        }
+
+    def take_changes(self) -> Changes:
+        return self._state.take_changes()
