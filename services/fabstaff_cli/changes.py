@@ -35,8 +35,12 @@ mix = typer.Typer(
 
 OperatorId = Annotated[str, typer.Argument(metavar="OPERATOR")]
 Center = Annotated[str, typer.Argument(metavar="WORK_CENTER")]
+Effective = Annotated[
+    str | None,
+    typer.Option("--from", metavar="YYYY-MM-DD", help="The first day that it holds. Else at once."),
+]
 
-_ANSWER_SECONDS = 300
+ANSWER_SECONDS = 300
 
 
 @roster.command()
@@ -47,6 +51,7 @@ def join(
     ] = None,
     crew: str | None = None,
     name: str | None = None,
+    effective: Effective = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -55,22 +60,34 @@ def join(
     newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name)
     with connect_to_fab(redis_url, fab) as client:
         _check_names(client, newcomer)
-        send_change(client, inputs.OperatorJoined.of(newcomer, SOURCE))
+        send_change(client, inputs.OperatorJoined.of(dict(newcomer, effective=effective), SOURCE))
 
 
 @roster.command()
-def leave(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+def leave(
+    operator: OperatorId,
+    effective: Effective = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
     """Take an operator off the roster."""
     with connect_to_fab(redis_url, fab) as client:
-        send_change(client, inputs.OperatorLeft.of({"operator": operator}, SOURCE))
+        leaver = {"operator": operator, "effective": effective}
+        send_change(client, inputs.OperatorLeft.of(leaver, SOURCE))
 
 
 @roster.command()
-def crew(operator: OperatorId, crew: str, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+def crew(
+    operator: OperatorId,
+    crew: str,
+    effective: Effective = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
     """Put an operator in another crew."""
     with connect_to_fab(redis_url, fab) as client:
         _check_names(client, Operator(operator=operator, qualified=[], crew=crew))
-        change = {"operator": operator, "crew": crew}
+        change = {"operator": operator, "crew": crew, "effective": effective}
         send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE))
 
 
@@ -106,7 +123,7 @@ def replace_roster(
 ) -> None:
     """Replace the whole roster. Anyone not in the file has left."""
     with connect_to_fab(redis_url, fab) as client:
-        whole = read_roster(file, _settings(client), qualifications)
+        whole = read_roster(file, settings_of(client), qualifications)
         if send_change(client, inputs.RosterReplaced.of(whole, SOURCE)).held_roster:
             raise FabstaffError("the new roster is held, and not in force")
 
@@ -145,7 +162,7 @@ def set_rates(
 ) -> None:
     """Set the start rate of some products. The others keep theirs."""
     with connect_to_fab(redis_url, fab) as client:
-        day = since or today(_settings(client), datetime.now(UTC))
+        day = since or today(settings_of(client), datetime.now(UTC))
         rows = [_mix_row(rate, day) for rate in rates]
         schedule = forecast.data.mix if (forecast := client.latest(FORECASTS)) else []
         products = {row.product for row in schedule}
@@ -184,7 +201,7 @@ def send_change(client: FabClient, event: Event) -> Plan:
     services = ["estimator", "planner"] if stream_of(event) is MIX else ["planner"]
     plans = Answer(client, PLANS, services)
     client.send(event)
-    plan = plans.wait(event.id, _ANSWER_SECONDS)
+    plan = plans.wait(event.id, ANSWER_SECONDS)
     if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
         say(*diff_view(diff))
     else:
@@ -193,7 +210,7 @@ def send_change(client: FabClient, event: Event) -> Plan:
     return plan.data
 
 
-def _settings(client: FabClient) -> Fab:
+def settings_of(client: FabClient) -> Fab:
     if config := client.latest(CONFIG):
         return config.data
     raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
@@ -201,5 +218,5 @@ def _settings(client: FabClient) -> Fab:
 
 def _check_names(client: FabClient, person: Operator) -> None:
     """The planner would only warn of a typing mistake, in case new settings are on their way."""
-    for _, complaint in Roster(operators=[person]).misfits(_settings(client)):
+    for _, complaint in Roster(operators=[person]).misfits(settings_of(client)):
         raise InputError(complaint)

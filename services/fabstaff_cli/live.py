@@ -14,6 +14,7 @@ from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS
 from fabstaff.streams.current import Current
 from fabstaff_cli.connecting import connect, connect_to_fab
 from fabstaff_cli.loading import Loaded, load_folder
+from fabstaff_cli.people_views import Skills, arrangements_view, skills_view
 from fabstaff_cli.settings import (
     AsJson,
     FabName,
@@ -22,6 +23,7 @@ from fabstaff_cli.settings import (
     Settings,
     Timeout,
 )
+from fabstaff_cli.sheet_views import sheet_view
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import present, say
 from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
@@ -32,6 +34,9 @@ LOAD_SECONDS = 900
 class Output(StrEnum):
     PLAN = "plan"
     FORECAST = "forecast"
+    SHEET = "sheet"
+    SKILLS = "skills"
+    ARRANGEMENTS = "arrangements"
 
 
 def load(folder: Folder, redis_url: RedisUrl = None, timeout: Timeout = LOAD_SECONDS) -> None:
@@ -58,7 +63,7 @@ def show(
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
-    """Show the current plan, or the current forecast."""
+    """Show the current plan, forecast, shift sheet, skills matrix or arrangements."""
     with connect_to_fab(redis_url, fab) as client:
         if what is Output.PLAN and (plan := client.latest(PLANS)):
             present(plan.data, plan_view(plan.data), as_json)
@@ -69,7 +74,17 @@ def show(
             return None
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
             return present(forecast.data, forecast_view(forecast.data), as_json)
-        service = "planner" if what is Output.PLAN else "estimator"
+        if what is Output.SHEET and (sheet := client.current("sheet").sheet):
+            if trouble := client.trouble_with("scheduler"):
+                typer.echo(f"Warning: the sheet may be out of date. {trouble}", err=True)
+            return present(sheet, sheet_view(sheet), as_json)
+        if what is Output.SKILLS and (plan := client.latest(PLANS)):
+            skills = Skills(people=plan.data.people, lapses=plan.data.lapses)
+            return present(skills, skills_view(skills), as_json)
+        if what is Output.ARRANGEMENTS and (plan := client.latest(PLANS)):
+            arranged = plan.data.arrangements
+            return present(arranged, arrangements_view(arranged), as_json)
+        service = {Output.FORECAST: "estimator", Output.SHEET: "scheduler"}.get(what, "planner")
         trouble = client.trouble_with(service) or ""
         raise FabstaffError(f'"{client.fab}" has no {what} yet. {trouble}'.strip())
 

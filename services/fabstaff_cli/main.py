@@ -10,9 +10,11 @@ from pydantic import ValidationError
 
 from fabstaff.errors import FabstaffError, explain
 from fabstaff_cli import (
+    asking,
     changes,
     dead_letters,
     demo,
+    floor,
     live,
     offline,
     operating,
@@ -44,6 +46,9 @@ _register(
 )
 _register("Run the system", running.up, running.serve, running.health, running.asyncapi)
 _register("With the system running", live.load, live.show, live.watch, changes.roster, changes.mix)
+_register(
+    "Run the floor", floor.absence, floor.decline, floor.training, asking.what_if, asking.advice
+)
 _register(
     "Keep it running",
     operating.status,

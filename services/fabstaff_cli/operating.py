@@ -13,7 +13,7 @@ from fabstaff.streams import archive, subscriptions
 from fabstaff.streams import backup as backups
 from fabstaff.streams.status import Reader, Status, read_status
 from fabstaff_cli.connecting import connect, connect_to_fab
-from fabstaff_cli.processes import SERVICES
+from fabstaff_cli.processes import STREAM_SERVICES
 from fabstaff_cli.settings import FabName, RedisUrl, Settings
 from fabstaff_cli.tables import heading, table, warnings_view
 from fabstaff_cli.terminal import present, progress, say
@@ -29,7 +29,7 @@ def status(
 ) -> None:
     """Show how a fab is doing. Exit with 1 if its plans are not being kept current."""
     with connect_to_fab(redis_url, fab) as client:
-        found = read_status(client, SERVICES)
+        found = read_status(client, STREAM_SERVICES)
     present(found, _status_view(found), as_json)
     if found.problems or (strict and found.warnings):
         raise typer.Exit(1)
@@ -72,7 +72,7 @@ def backup(
     with connect_to_fab(redis_url, fab) as client, progress("Backing up", measured=False):
         now = datetime.now(UTC)
         header = archive.Header(fabstaff_backup=archive.FORMAT, fab=client.fab, taken=now)
-        archive.write_archive(file, header, backups.back_up(client, list(SERVICES)))
+        archive.write_archive(file, header, backups.back_up(client, list(STREAM_SERVICES)))
     say(f'Wrote "{header.fab}" to {file} ({file.stat().st_size / 1e6:,.1f} MB).')
 
 
@@ -87,7 +87,7 @@ def restore(
     header, records = archive.read_archive(file)
     server = Settings.overridden_by(redis_url=redis_url).server
     with connect(server, header.fab) as client, progress("Restoring", measured=False):
-        kept = backups.restore(client, list(SERVICES), records, replace)
+        kept = backups.restore(client, list(STREAM_SERVICES), records, replace)
     say(f'Restored "{header.fab}" as it was at {header.taken:%Y-%m-%d %H:%M} UTC, in a new epoch.')
     if kept:
         say(f"{kept:,} event(s) that this server had received are queued after it.")

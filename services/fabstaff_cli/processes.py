@@ -15,6 +15,9 @@ SERVICES = {
     "notifier": "fabstaff_notifier.service:Notifier",
 }
 
+STREAM_SERVICES = SERVICES | {"scheduler": "fabstaff_scheduler.service:Scheduler"}
+"""With the one that `serve notifier` runs as its child."""
+
 _PR_SET_PDEATHSIG = 1
 _GRACE_SECONDS = 30
 _RESTART_SECONDS = 5
@@ -64,7 +67,9 @@ class Services:
         self.processes: dict[tuple[str, str], Process] = {}
         self._started: dict[tuple[str, str], float] = {}
 
-    def keep_running(self, fab: str, services: Iterable[str] = SERVICES) -> None:
+    def keep_running(
+        self, fab: str, services: Iterable[str] = SERVICES, options: Sequence[str] = ()
+    ) -> None:
         """Start those of a fab's services that are not running."""
         for service in services:
             process = self.processes.get(key := (fab, service))
@@ -73,7 +78,7 @@ class Services:
             ):
                 continue
             command = [sys.executable, "-P", "-m", "fabstaff_cli", "serve", service, f"--fab={fab}"]
-            self.processes[key] = spawn(command, env=os.environ | self._env)
+            self.processes[key] = spawn([*command, *options], env=os.environ | self._env)
             self._started[key] = monotonic()
 
     def __enter__(self) -> Self:

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from time import sleep
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from redis import RedisError
@@ -21,16 +21,22 @@ from fabstaff.streams.client import START, FabClient, fabs_on
 from fabstaff.streams.server import Server
 from fabstaff_cli.connecting import connect, reaching
 from fabstaff_cli.embedded import embedded_server
+from fabstaff_cli.gateways import Gateways, tokens_of
 from fabstaff_cli.live import LOAD_SECONDS, report_load
 from fabstaff_cli.loading import load_folder
 from fabstaff_cli.logs import configure_logs
-from fabstaff_cli.processes import SERVICES, Services, stop_on_sigterm
+from fabstaff_cli.processes import STREAM_SERVICES, Services, stop_on_sigterm
 from fabstaff_cli.settings import EMBEDDED_PORT, RedisUrl, Settings
 from fabstaff_cli.terminal import say
 from fabstaff_notifier.endpoints import Endpoint, read_endpoints
 
-ServiceName = StrEnum("ServiceName", list(SERVICES))  # type: ignore[misc]
-Service = Annotated[ServiceName, typer.Argument(metavar="SERVICE", help=", ".join(SERVICES))]
+if TYPE_CHECKING:
+    from fabstaff.streams.delivery import Companion, Session
+
+ServiceName = StrEnum("ServiceName", list(STREAM_SERVICES))  # type: ignore[misc]
+ServedName = StrEnum("ServedName", [*STREAM_SERVICES, "gateway"])  # type: ignore[misc]
+Service = Annotated[ServiceName, typer.Argument(metavar="SERVICE", help=", ".join(ServiceName))]
+Served = Annotated[ServedName, typer.Argument(metavar="SERVICE", help=", ".join(ServedName))]
 OwnFab = Annotated[str | None, typer.Option(metavar="NAME", help="Else FABSTAFF_FAB.")]
 
 
@@ -48,12 +54,21 @@ def up(
     data_dir: Annotated[
         Path | None, typer.Option(help="The embedded server's. Else FABSTAFF_DATA_DIR.")
     ] = None,
+    gateway_port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, help="Else FABSTAFF_GATEWAY_PORT, else a free one from 8395."
+        ),
+    ] = None,
 ) -> None:
     """Run all the services until Ctrl-C. Without DIR, for every fab that is or gets loaded."""
-    settings = Settings.overridden_by(redis_url=redis_url, data_dir=data_dir)
+    settings = Settings.overridden_by(
+        redis_url=redis_url, data_dir=data_dir, gateway_port=gateway_port
+    )
     files = FabFolder(folder) if folder else None
     fab = files.fab.name if files else settings.fab
     _endpoints(settings)  # a mistake in them would otherwise only show in the notifier's log
+    gateways = Gateways(settings)
     stop_on_sigterm()
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         if not (url := settings.redis_url):
@@ -70,12 +85,17 @@ def up(
         _serve_metrics(settings, server, fabs)
         watched = sys.stderr.isatty() and "log_level" not in settings.model_fields_set
         services = stack.enter_context(Services(url, "warning" if watched else settings.log_level))
+
+        def keep_running(name: str) -> None:
+            services.keep_running(name)
+            gateways.keep_running(services, name)
+
         if files:
-            services.keep_running(files.fab.name)
+            keep_running(files.fab.name)
             with connect(server, files.fab.name) as client:
                 _load_if_new(client, files)
         say(f"Running on {server}. Ctrl-C stops.")
-        _supervise(services, fabs, embedded=not settings.redis_url)
+        _supervise(keep_running, fabs, embedded=not settings.redis_url)
 
 
 def _load_if_new(client: FabClient, files: FabFolder) -> None:
@@ -86,32 +106,77 @@ def _load_if_new(client: FabClient, files: FabFolder) -> None:
         say(f'Resuming "{client.fab}". `fabstaff load` publishes what has changed in its folder.')
 
 
-def _supervise(services: Services, fabs: Callable[[], list[str]], embedded: bool) -> None:
+def _supervise(
+    keep_running: Callable[[str], None], fabs: Callable[[], list[str]], embedded: bool
+) -> None:
     while True:
         try:
             for name in fabs():
-                services.keep_running(name)
+                keep_running(name)
         except RedisError:  # the services wait for a server to come back; ours will not
             if embedded:
                 raise FabstaffError("the embedded server stopped. See its server.log.") from None
         sleep(1)
 
 
-def serve(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:
-    """Run one service for one fab, until Ctrl-C or SIGTERM. A second copy stands by."""
-    from fabstaff.streams.delivery import Companion, Delivery  # FastStream is slow to import
+def serve(
+    service: Served,
+    fab: OwnFab = None,
+    redis_url: RedisUrl = None,
+    host: Annotated[
+        str | None, typer.Option(help="The gateway's. Else FABSTAFF_GATEWAY_HOST, else 127.0.0.1.")
+    ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            min=0, max=65535, help="The gateway's. Else FABSTAFF_GATEWAY_PORT, else 8395."
+        ),
+    ] = None,
+) -> None:
+    """Run one service for one fab, until Ctrl-C or SIGTERM. The notifier brings the scheduler."""
+    if service != "gateway" and (host, port) != (None, None):
+        raise InputError("only the gateway takes --host and --port")
+    settings = Settings.overridden_by(
+        redis_url=redis_url, fab=fab, gateway_host=host, gateway_port=port
+    )
+    own_fab = _own_fab(settings)
+    configure_logs(settings)
+    if service == "gateway":
+        from fabstaff_gateway import serving  # FastAPI is slow to import
 
-    settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
-    kind, own_fab = resolve_name(SERVICES[service]), _own_fab(settings)
-    companions: list[Companion] = []
-    if service == "notifier" and (endpoints := _endpoints(settings)):
+        address = settings.gateway_host, settings.gateway_port
+        serving.serve(settings.server, own_fab, tokens_of(settings), *address)
+    elif service == "notifier":
+        _serve_notifier(settings, own_fab)
+    else:
+        _deliver(service, settings, own_fab)
+
+
+def _serve_notifier(settings: Settings, fab: str) -> None:
+    """The scheduler has a process of its own, so that a hard sheet never holds up a diff."""
+    endpoints = [each for each in _endpoints(settings) if each.fab in (None, fab)]
+    with Services(settings.url, settings.log_level) as children:
+        children.keep_running(fab, ["scheduler"])
+        from fabstaff.streams.delivery import pause
         from fabstaff_notifier.webhooks import deliver
 
-        companions = [partial(deliver, e) for e in endpoints if e.fab in (None, own_fab)]
-    configure_logs(settings)
-    _serve_metrics(settings, settings.server, lambda: [own_fab])
-    limits = settings.retention, settings.step_seconds
-    Delivery(kind, settings.server, own_fab, *limits, companions).run()
+        async def keep_scheduler(session: "Session") -> None:
+            while not await pause(session.stop, 1):
+                children.keep_running(fab, ["scheduler"])
+
+        webhooks = (partial(deliver, endpoint) for endpoint in endpoints)
+        _deliver("notifier", settings, fab, keep_scheduler, *webhooks)
+
+
+def _deliver(service: str, settings: Settings, fab: str, *companions: "Companion") -> None:
+    from fabstaff.streams.delivery import Delivery  # FastStream is slow to import
+
+    _serve_metrics(settings, settings.server, lambda: [fab])
+    kind, limits = (
+        resolve_name(STREAM_SERVICES[service]),
+        (settings.retention, settings.step_seconds),
+    )
+    Delivery(kind, settings.server, fab, *limits, companions).run()
 
 
 def _endpoints(settings: Settings) -> list[Endpoint]:
@@ -122,7 +187,9 @@ def _serve_metrics(settings: Settings, server: Server, fabs: Callable[[], list[s
     if settings.metrics_port:
         from fabstaff.streams.metrics import serve_metrics
 
-        serve_metrics(server, fabs, list(SERVICES), settings.metrics_host, settings.metrics_port)
+        serve_metrics(
+            server, fabs, list(STREAM_SERVICES), settings.metrics_host, settings.metrics_port
+        )
 
 
 def health(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> None:

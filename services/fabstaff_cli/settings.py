@@ -15,6 +15,7 @@ from fabstaff.streams.retention import Retention
 from fabstaff.streams.server import Server
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
+GATEWAY_PORT = 8395
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder with a fab.toml.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the event's data as JSON.")]
@@ -44,6 +45,10 @@ class Settings(BaseSettings):
     step_seconds: float = Field(default=600, ge=1, le=86_400)
     metrics_port: int | None = Field(default=None, ge=1, le=65535)
     metrics_host: str = "127.0.0.1"
+    gateway_host: str = "127.0.0.1"
+    gateway_port: int = Field(default=GATEWAY_PORT, ge=0, le=65535)
+    token: SecretStr | None = None
+    read_token: SecretStr | None = None
     webhooks: SecretStr = SecretStr("[]")
 
     @classmethod
@@ -75,8 +80,12 @@ class Settings(BaseSettings):
         return name if name is None else check_fab_name(name)
 
     @property
+    def url(self) -> str:
+        return self.redis_url or f"redis://127.0.0.1:{EMBEDDED_PORT}"
+
+    @property
     def server(self) -> Server:
-        return Server(self.redis_url or f"redis://127.0.0.1:{EMBEDDED_PORT}")
+        return Server(self.url)
 
     @property
     def retention(self) -> Retention:

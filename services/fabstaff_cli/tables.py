@@ -1,16 +1,34 @@
 """The parts that all views are made of."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol
 
 from rich import box
 from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
+from fabstaff.staffing.reasons import money
+
 
 def warnings_view(warnings: list[str]) -> Iterator[RenderableType]:
     for warning in warnings:
         yield Text(f"Warning: {warning}", style="yellow")
+
+
+class _Named(Protocol):
+    @property
+    def operator(self) -> str: ...
+    @property
+    def name(self) -> str | None: ...
+
+
+def who(person: _Named) -> str:
+    return f"{person.operator} {person.name or ''}".strip()
+
+
+def signed(amount: float) -> str:
+    return f"{'+' if amount >= 0 else '-'}{money(abs(round(amount, 2)))}"
 
 
 def heading(text: str) -> Text:

@@ -7,10 +7,10 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.diff import Diff
+from fabstaff.staffing.diff import Change, Diff, LevelChange
 from fabstaff.staffing.plan import Plan, Shortfall
 from fabstaff.staffing.reasons import money
-from fabstaff_cli.tables import heading, table, warnings_view
+from fabstaff_cli.tables import heading, signed, table, warnings_view, who
 
 _METHODS = {
     "routes": "lots in progress and scheduled starts, along the routes learnt from",
@@ -69,7 +69,11 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     if any(post.needs_training for post in plan.assignments):
         yield "* needs training there"
     yield from unassigned_view(plan)
+    if away := [person.operator for person in plan.people if person.away]:
+        yield f"Out of the plan, on a long absence: {', '.join(away)}"
     yield cost_line(plan)
+    if plan.arrangements.pins or plan.arrangements.bars:
+        yield pins_line(plan)
     yield from _shortfalls_view(plan.shortfalls)
     yield from warnings_view(plan.warnings)
 
@@ -88,6 +92,10 @@ def cost_line(plan: Plan) -> str:
         f"{money(cost.overtime)} + training {money(cost.training)}{idle}; "
         f"{money(cost.above_ideal)} above the ideal."
     )
+
+
+def pins_line(plan: Plan) -> str:
+    return f"Pins and bars cost {money(plan.cost_of_pins)} over {plan.days} days."
 
 
 def costs_view(plan: Plan) -> Iterator[RenderableType]:
@@ -115,24 +123,29 @@ def costs_view(plan: Plan) -> Iterator[RenderableType]:
 
 
 def diff_view(diff: Diff) -> Iterator[RenderableType]:
-    sign = "+" if diff.cost_change >= 0 else "-"
-    change = f" ({sign}{money(abs(diff.cost_change))})" if diff.previous_version else ""
+    change = f" ({signed(diff.cost_change)})" if diff.previous_version else ""
     yield heading(f"Plan {diff.version} costs {money(diff.cost.total)}{change}")
-    if diff.changes:
+    yield from changes_view(diff.changes, diff.staffing, diff.shortfalls)
+
+
+def changes_view(
+    changes: list[Change], levels: list[LevelChange], shortfalls: list[Shortfall]
+) -> Iterator[RenderableType]:
+    if changes:
         yield table(
             ["Operator", "Crew", "From", "To", "Reason"],
             (
                 [
-                    f"{each.operator} {each.name or ''}".strip(),
+                    who(each),
                     each.crew or "",
                     each.origin or "-",
                     each.to or "-",
                     each.reason,
                 ]
-                for each in diff.changes
+                for each in changes
             ),
         )
-    if diff.staffing:
+    if levels:
         yield table(
             ["Work center", "Crew", ">p*", ">Assigned"],
             (
@@ -142,10 +155,10 @@ def diff_view(diff: Diff) -> Iterator[RenderableType]:
                     _step(level.previous_p_star, level.p_star),
                     _step(level.previous_assigned, level.assigned),
                 ]
-                for level in diff.staffing
+                for level in levels
             ),
         )
-    yield from _shortfalls_view(diff.shortfalls)
+    yield from _shortfalls_view(shortfalls)
 
 
 def _shortfalls_view(shortfalls: list[Shortfall]) -> Iterator[RenderableType]:

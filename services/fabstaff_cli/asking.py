@@ -1,0 +1,104 @@
+"""The commands that ask questions of the live plan, and leave it as it is."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+from rich.console import RenderableType
+
+from fabstaff.errors import InputError
+from fabstaff.staffing import whatif
+from fabstaff.staffing.advice import Advice, advise
+from fabstaff.staffing.reasons import money
+from fabstaff.staffing.whatif import Outcome, Question
+from fabstaff.streams.basis import basis_of
+from fabstaff_cli.connecting import connect_to_fab
+from fabstaff_cli.settings import AsJson, FabName, RedisUrl
+from fabstaff_cli.tables import heading, signed, table, who
+from fabstaff_cli.terminal import present
+from fabstaff_cli.views import changes_view
+
+_MOST_ROWS = 10
+
+Several = list[str] | None
+
+
+def what_if(
+    leave: Annotated[Several, typer.Option(metavar="OPERATOR")] = None,
+    hire: Annotated[
+        Several, typer.Option(metavar="CENTER[=CREW]", help="One person. Join centers with |.")
+    ] = None,
+    mix: Annotated[
+        Several, typer.Option(metavar="PRODUCT=LOTS_PER_DAY", help="From today.")
+    ] = None,
+    cost: Annotated[
+        Several, typer.Option(metavar="NAME=RATE", help="One of [costs], such as overtime_shift.")
+    ] = None,
+    as_json: AsJson = False,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Show the diff and the cost change if something were otherwise. Options may be repeated."""
+    if not (leave or hire or mix or cost):
+        raise InputError("what if what? Give --leave, --hire, --mix or --cost.")
+    asked = {
+        "leavers": leave or [],
+        "hires": [_hire(text) for text in hire or []],
+        "mix": [{"product": name, "lots_per_day": rate} for name, rate in _pairs("--mix", mix)],
+        "costs": dict(_pairs("--cost", cost)),
+    }
+    question = Question.model_validate(asked)
+    with connect_to_fab(redis_url, fab) as client:
+        outcome = whatif.what_if(*basis_of(client), question)
+    present(outcome, _outcome_view(outcome), as_json)
+
+
+def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Show what one more operator is worth, what depends on one person, and whom to train."""
+    with connect_to_fab(redis_url, fab) as client:
+        given = advise(*basis_of(client))
+    present(given, _advice_view(given), as_json)
+
+
+def _hire(text: str) -> dict[str, Any]:
+    centers, _, crew = text.partition("=")
+    return {"qualified": [center for center in centers.split("|") if center], "crew": crew or None}
+
+
+def _pairs(option: str, texts: Several) -> Iterator[tuple[str, str]]:
+    for text in texts or []:
+        name, equals, number = text.rpartition("=")
+        if not equals:
+            raise InputError(f'{option}: write "{text}" as NAME=NUMBER')
+        yield name, number
+
+
+def _outcome_view(outcome: Outcome) -> Iterator[RenderableType]:
+    cost, before = outcome.cost, outcome.previous_cost
+    change = f"{signed(outcome.cost_change)} against plan {outcome.plan_version}"
+    yield heading(f"It would cost {money(cost.total)} ({change})")
+    yield (
+        f"Normal {signed(cost.normal - before.normal)}, "
+        f"overtime {signed(cost.overtime - before.overtime)}, "
+        f"training {signed(cost.training - before.training)}."
+    )
+    yield from changes_view(outcome.changes, outcome.staffing, outcome.shortfalls)
+
+
+def _advice_view(advice: Advice) -> Iterator[RenderableType]:
+    worths = [
+        [w.work_center, w.crew or "", money(w.saves), signed(w.net), "yes" * w.fills_shortfall]
+        for w in advice.one_more[:_MOST_ROWS]
+    ]
+    yield heading(f"One more operator: the best {len(worths)} of {len(advice.one_more)} places")
+    yield table(["Work center", "Crew", ">Saves", ">After pay", "Fills a shortfall"], worths)
+    sole = [[d.work_center, d.crew or "", who(d)] for d in advice.depends_on_one]
+    yield from ("", heading("Depends on one person"))
+    yield table(["Work center", "Crew", "Operator"], sole) if sole else "Nothing does."
+    learners = [[who(t), t.crew or "", t.work_center, t.reason] for t in advice.cross_train]
+    yield from ("", heading("Cross-train first"))
+    yield (
+        table(["Operator", "Crew", "For", "Why"], learners)
+        if learners
+        else "No training would pay."
+    )

@@ -1,0 +1,1 @@
+"""The gateway: the streams over HTTP, and the supervisor's page."""

@@ -1,0 +1,77 @@
+"""The routes put together, and errors as responses."""
+
+from collections.abc import Callable
+from functools import cache
+from http import HTTPStatus
+from importlib.metadata import distribution, version
+from pathlib import Path
+from typing import Any
+
+import structlog
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.gzip import GZipMiddleware
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import ValidationError
+from redis import RedisError
+
+from fabstaff.errors import FabstaffError, InputError, describe, explain
+from fabstaff.streams.server import Server
+from fabstaff_gateway import feeds, intake, outputs, schema, sign_in
+from fabstaff_gateway.access import Access
+from fabstaff_gateway.guard import Guard
+from fabstaff_gateway.link import FabLink, Link
+
+log = structlog.get_logger()
+
+_PAGE = Path(__file__).with_name("page")
+_PLOTLY = str(distribution("plotly").locate_file("plotly/package_data"))
+
+_router = APIRouter()
+
+
+@_router.get("/healthz")
+def healthz(link: Link) -> dict[str, str]:
+    """200 if the gateway can reach Redis. It needs no token."""
+    link.client.redis.ping()
+    return {"status": "ok"}
+
+
+@_router.get("/", include_in_schema=False)
+def page() -> Response:
+    return FileResponse(_PAGE / "index.html")
+
+
+def create_app(server: Server, access: Access, stopping: Callable[[], bool]) -> FastAPI:
+    # FastAPI's own documentation pages come from a CDN, which a fab cannot reach.
+    app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
+    app.state.link, app.state.access = FabLink(server, access.fab), access
+    app.state.stopping = stopping
+    for router in outputs.router, feeds.router, intake.router, sign_in.router, _router:
+        app.include_router(router, responses=schema.REFUSALS)
+    app.mount("/page", StaticFiles(directory=_PAGE))
+    app.mount("/plotly", StaticFiles(directory=_PLOTLY))
+    for kind in FabstaffError, ValidationError, RequestValidationError, RedisError:
+        app.add_exception_handler(kind, _refuse)
+    app.add_middleware(GZipMiddleware, compresslevel=1)
+    app.add_middleware(Guard, access=access)
+    generate = app.openapi
+    document: Any = cache(lambda: schema.complete(generate()))
+    app.openapi = document  # type: ignore[method-assign]
+    return app
+
+
+def _refuse(_: Request, error: Exception) -> Response:
+    status, cause = HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
+    if isinstance(error, ValidationError):
+        cause = explain(error)
+    elif isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        cause = describe(problem, problem["loc"][1:])
+    elif isinstance(error, RedisError):  # its own words may say where the server is
+        log.warning("Redis failed a request", reason=cause)
+        status, cause = HTTPStatus.SERVICE_UNAVAILABLE, "Redis does not answer, or takes no writes."
+    elif not isinstance(error, InputError):
+        status = HTTPStatus.SERVICE_UNAVAILABLE
+    return JSONResponse({"detail": cause}, status)

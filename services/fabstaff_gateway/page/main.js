@@ -1,0 +1,65 @@
+// Keeping the page current, and saying so when it is not.
+
+import { showAdvice } from "./advice.js";
+import { Refusal, get } from "./api.js";
+import { showArrangements } from "./arrangements.js";
+import { showBoard, showWarnings } from "./board.js";
+import { showChanges } from "./changes.js";
+import { showCharts } from "./charts.js";
+import { showChoices } from "./choices.js";
+import { $, all } from "./dom.js";
+import { showForms } from "./forms.js";
+import { showShifts } from "./shifts.js";
+import { showSkills } from "./skills.js";
+import { showWhatIf } from "./what-if.js";
+import { moment } from "./words.js";
+
+const POLL_MS = 1500;
+const PATIENCE_SECONDS = 5;
+const VIEWS = [showChoices, showShifts, showChanges, showWarnings, showBoard, showSkills, showForms, showArrangements, showWhatIf, showCharts, showAdvice];
+
+let shown = { key: null, fab: null };
+let lastHeard = null;
+
+async function refresh() {
+  const status = await get("status", PATIENCE_SECONDS);
+  const key = JSON.stringify({ ...status, problems: null });
+  if (key !== shown.key) {
+    const paths = ["settings", "plan", "forecast", "sheet", "diffs", "sheet/diffs"];
+    const [settings, plan, forecast, sheet, diffs, sheetDiffs] = await Promise.all(paths.map((path) => get(path)));
+    const fab = settings && plan && forecast && { status, settings, plan, forecast, sheet, diffs, sheetDiffs };
+    show(status, fab);
+    shown = { key, fab };
+  }
+  lastHeard = Date.now();
+  showConnection(shown.fab ? `Live, plan ${shown.fab.plan.version}` : "Live", status.problems.join(" "));
+}
+
+function show(status, fab) {
+  document.title = `${status.fab} · fabstaff`;
+  $("fab-name").textContent = status.fab;
+  $("sign-out").hidden = !status.signed_in;
+  $("empty").hidden = Boolean(fab);
+  for (const part of all("[data-needs-plan]")) part.hidden = !fab;
+  for (const view of fab ? VIEWS : []) view(fab);
+}
+
+function showConnection(state, trouble) {
+  const warning = trouble && shown.fab ? `${trouble} What you see may be out of date.` : trouble;
+  document.body.classList.toggle("doubtful", Boolean(trouble));
+  $("connection").textContent = state;
+  $("trouble").hidden = !trouble;
+  if ($("trouble").textContent !== warning) $("trouble").textContent = warning; // or it is read out again
+}
+
+for (;;) {
+  try {
+    await refresh();
+  } catch (error) {
+    const since = lastHeard ? ` since ${moment(lastHeard, shown.fab?.settings.timezone)}` : "";
+    const cause = error instanceof Refusal ? error.message : "Trying again.";
+    showConnection("Disconnected", `No connection${since}. ${cause}`);
+    console.warn(error);
+  }
+  await new Promise((resume) => setTimeout(resume, POLL_MS));
+}

@@ -1,0 +1,45 @@
+"""The parts of the OpenAPI document that FastAPI cannot see, as bodies are read by hand."""
+
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from fabstaff.staffing.whatif import Question
+from fabstaff.streams.catalog import INPUTS
+
+_REFERENCE = "#/components/schemas/Input{model}"
+
+_REFUSAL = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}}
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    422: {"description": "It is invalid, or contradicts what is in force.", **_REFUSAL},
+    "4XX": {
+        "description": "Not allowed (401, 403), not there (404, 410), too large (413).",
+        **_REFUSAL,
+    },
+    503: {"description": "Redis does not answer, or takes no writes.", **_REFUSAL},
+}
+
+
+def takes(model: str, *other_media_types: str) -> dict[str, Any]:
+    body = {"schema": {"$ref": _REFERENCE.format(model=model)}}
+    content = dict.fromkeys(["application/json", *other_media_types], body)
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def complete(document: dict[str, Any]) -> dict[str, Any]:
+    any_input = reduce(or_, (event for stream in INPUTS for event in stream.events))
+    components = document["components"]
+    for name, body in ("Event", any_input), ("Question", Question):
+        schema = TypeAdapter(body).json_schema(ref_template=_REFERENCE)
+        parts = schema.pop("$defs") | {name: schema}
+        components["schemas"] |= {f"Input{model}": part for model, part in parts.items()}
+    components["schemas"]["Refusal"] = {
+        "type": "object",
+        "properties": {"detail": {"type": "string", "description": "The cause."}},
+        "required": ["detail"],
+    }
+    components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    return document | {"security": [{"token": []}, {}]}

@@ -1,0 +1,33 @@
+"""Running the gateway."""
+
+import signal
+
+import structlog
+import uvicorn
+
+from fabstaff.streams.server import Server
+from fabstaff_gateway.access import Access
+from fabstaff_gateway.address import listen, url_of
+from fabstaff_gateway.app import create_app
+from fabstaff_gateway.tokens import Tokens
+
+log = structlog.get_logger()
+
+_GRACE_SECONDS = 10
+
+
+def serve(server: Server, fab: str, tokens: Tokens, host: str, port: int) -> None:
+    """Until SIGINT or SIGTERM, which let the requests in hand finish."""
+    structlog.contextvars.bind_contextvars(service="gateway", fab=fab)
+    app = create_app(server, Access(fab, tokens), stopping=lambda: http.should_exit)
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
+    )
+    http: uvicorn.Server = uvicorn.Server(config)
+    # uvicorn raises the signal again when it has stopped, which would end in a failure status.
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, http.handle_exit)
+    with listen(host, port) as listener:
+        log.info("started", url=url_of(host, listener.getsockname()[1]))
+        http.run([listener])
+    log.info("stopped")

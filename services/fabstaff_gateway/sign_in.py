@@ -1,0 +1,57 @@
+"""Trading a token for a cookie, so that a browser can use the page."""
+
+from http import HTTPStatus
+from pathlib import Path
+from string import Template
+from typing import Annotated
+from urllib.parse import parse_qs
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from fabstaff.fab import limits
+from fabstaff_gateway.access import Access
+from fabstaff_gateway.bodies import body_of_at_most
+from fabstaff_gateway.tokens import seal
+
+CHALLENGE = {"www-authenticate": "Bearer"}
+
+_PAGE = Template(Path(__file__).with_name("sign-in.html").read_text(encoding="utf-8"))
+_COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; nobody tends a wall display
+
+router = APIRouter(include_in_schema=False)
+
+
+def sign_in_page(status: HTTPStatus, complaint: str = "") -> Response:
+    return HTMLResponse(_PAGE.substitute(complaint=complaint), status, CHALLENGE)
+
+
+def _to_the_page() -> Response:
+    return RedirectResponse("./", HTTPStatus.SEE_OTHER)
+
+
+@router.get("/sign-in")
+def ask_for_token(request: Request) -> Response:
+    return sign_in_page(HTTPStatus.OK) if request.app.state.access.tokens.write else _to_the_page()
+
+
+@router.post("/sign-in")
+def sign_in(
+    request: Request, form: Annotated[bytes, Depends(body_of_at_most(limits.SIGN_IN_BYTES))]
+) -> Response:
+    access: Access = request.app.state.access
+    token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
+    if not access.tokens.right_of(cookie := seal(token.strip())):
+        return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
+    response, secure = _to_the_page(), request.headers.get("origin", "").startswith("https:")
+    response.set_cookie(
+        access.cookie_name, cookie, _COOKIE_SECONDS, secure=secure, httponly=True, samesite="lax"
+    )
+    return response
+
+
+@router.post("/sign-out")
+def sign_out(request: Request) -> Response:
+    response = _to_the_page()
+    response.delete_cookie(request.app.state.access.cookie_name)
+    return response

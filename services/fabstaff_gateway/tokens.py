@@ -1,0 +1,41 @@
+"""The tokens of a deployment, and the right that each gives."""
+
+import hmac
+from dataclasses import dataclass
+from typing import Literal
+
+from fabstaff.errors import InputError
+from fabstaff_gateway.address import is_loopback
+
+Right = Literal["read", "write"]
+
+
+@dataclass(frozen=True, repr=False)
+class Tokens:
+    write: str | None = None
+    """Without it, anyone on this machine may do anything, and nobody else may connect."""
+    read: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.read and self.write in (None, self.read):
+            raise InputError("FABSTAFF_READ_TOKEN needs a FABSTAFF_TOKEN that differs from it")
+        for token in filter(None, (self.write, self.read)):
+            if not (token.isascii() and token.isprintable()) or token != token.strip():
+                raise InputError("a token must be printable ASCII, with no space at either end")
+
+    def check_address(self, host: str) -> None:
+        if not self.write and not is_loopback(host):
+            raise InputError(f"set FABSTAFF_TOKEN to serve on {host}. Without it, use 127.0.0.1.")
+
+    def right_of(self, sealed: str) -> Right | None:
+        def matches(token: str | None) -> bool:
+            return token is not None and hmac.compare_digest(sealed.encode(), seal(token).encode())
+
+        if not self.write or matches(self.write):
+            return "write"
+        return "read" if matches(self.read) else None
+
+
+def seal(token: str) -> str:
+    """What stands for a token in a cookie. It does not reveal the token, and changes with it."""
+    return hmac.new(token.encode(), b"fabstaff sign-in", "sha256").hexdigest()

@@ -1,0 +1,127 @@
+"""The supervisor's page in Chromium."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.integration.floor import NAMES, day, gateway, open_floor
+from tests.integration.system import free_port
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [
+        os.environ.get("FABSTAFF_TEST_BROWSER", "chromium"),
+        "chromium-browser",
+        "google-chrome",
+    ]
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on the PATH; install it, or name it in FABSTAFF_TEST_BROWSER")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    """It fails the test on a script error, a broken security policy or a request to elsewhere."""
+    faults = []
+    with browser.new_context(timezone_id="America/Los_Angeles") as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda log: "Security Policy" in log.text and faults.append(log.text))
+        page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or faults.append(r.url))
+        yield page
+    assert faults == []
+
+
+def test_a_supervisor_covers_an_absence(system, page):
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        expect(page.get_by_text("No plan yet")).to_be_visible()
+        open_floor(system)
+        verdict = page.locator("#verdict")
+        expect(verdict).to_contain_text("The next shift is covered")
+        expect(verdict).to_contain_text("Mon 5 Jan 00:00\u201312:00, crew A: 3 on duty.")
+        expect(page.locator("#cover")).to_contain_text(NAMES["A1"])
+        assert page.locator("img").count() == 0
+
+        page.get_by_role("link", name="Arrange").focus()
+        page.keyboard.press("Enter")
+        page.keyboard.press("Tab")
+        page.keyboard.type(NAMES["A0"])
+        page.keyboard.press("Enter")
+        expect(page.locator("#absence-form output")).to_have_text(
+            "陳怡君 (A0) is absent on Mon 5 Jan."
+        )
+        expect(verdict).to_contain_text("is covered, with 1 call")
+        expect(page.locator("#changes")).to_contain_text("called to Litho, Mon 5 Jan 00:00")
+
+        for _ in "C0", "C2":
+            button = page.get_by_role("button", name="Declined")
+            question = button.get_attribute("aria-label")
+            button.click()
+            page.get_by_role("button", name="Yes").click()
+            expect(page.get_by_role("button", name=question)).to_have_count(0)
+        expect(verdict).to_contain_text("The next shift is 1 short")
+        expect(page.locator("#cover")).to_contain_text("2 declined")
+
+        page.get_by_role("button", name="Cancel the absence").click()
+        page.get_by_role("button", name="Yes").click()
+        expect(verdict.get_by_role("heading")).to_have_text("The next shift is covered")
+
+
+def test_pins_what_if_charts_and_skills_on_a_tablet(system, page):
+    open_floor(system)
+    lapsing = {"operator": "E", "crew": "D", "qualified": ["Litho", "蝕刻"], "work_center": "蝕刻"}
+    system.send("operator.joined", lapsing | {"last_worked": {"Litho": day(-173)}})
+    page.set_viewport_size({"width": 768, "height": 1024})
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        expect(page.locator("#skills-table tbody tr").first).to_contain_text("lapses Thu 15 Jan")
+        expect(page.locator("#cost-chart .legend")).to_contain_text("p*")
+        page.locator("#chart-center").select_option("蝕刻")
+        demand = page.get_by_role("img", name="蝕刻 needs 36 hours a day on average")
+        expect(demand).to_contain_text("Capacity")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 768
+
+        form = page.locator("#pin-form")
+        for kind, answer in [
+            ("pinned to", "is pinned to Litho"),
+            ("barred from", "Lift the pin first"),
+        ]:
+            form.get_by_label("Operator").fill("A0")
+            form.get_by_label("Is to be").select_option(label=kind)
+            form.get_by_role("button").click()
+            expect(form.locator("output")).to_contain_text(answer)
+        expect(page.locator("#board-table")).to_contain_text("pinned")
+
+        form = page.locator("#what-if-form")
+        form.get_by_label("Operator").fill("B1")
+        form.get_by_role("button", name="Work it out").click()
+        expect(form.locator("output")).to_contain_text("It would cost 16,800 more")
+
+
+def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):
+    open_floor(system)
+    port, tokens = free_port(), {"FABSTAFF_TOKEN": "w", "FABSTAFF_READ_TOKEN": "r"}
+    with gateway(system, port, **tokens) as http:
+        page.goto(str(http.base_url))
+        page.get_by_label("Access token").fill("r")
+        page.keyboard.press("Enter")
+        expect(page.locator("#verdict")).to_contain_text("is covered")
+        expect(page.locator("#absence-form")).to_be_hidden()
+
+    alert = page.locator("#trouble")
+    expect(alert).to_contain_text("No connection since")
+    system.send("absence.reported", {"operator": "A0", "from": day(0), "to": day(0)})
+    with gateway(system, port, **tokens):
+        expect(page.locator("#verdict")).to_contain_text("with 1 call")
+        expect(alert).to_be_hidden()
+        system.stop("notifier")
+        expect(alert).to_contain_text("The scheduler")
