@@ -32,7 +32,10 @@ def what_if(
         Several, typer.Option(metavar="PRODUCT=LOTS_PER_DAY", help="From today.")
     ] = None,
     cost: Annotated[
-        Several, typer.Option(metavar="NAME=RATE", help="One of [costs], such as overtime_shift.")
+        Several,
+        typer.Option(
+            metavar="NAME=RATE", help="normal_shift, overtime_shift, training or reassignment."
+        ),
     ] = None,
     as_json: AsJson = False,
     fab: FabName = None,

@@ -21,7 +21,7 @@ from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
 from fabstaff.streams.client import FabClient
 from fabstaff_cli.connecting import connect_to_fab
 from fabstaff_cli.loading import SOURCE
-from fabstaff_cli.settings import FabName, RedisUrl
+from fabstaff_cli.settings import FabName, RedisUrl, day_option
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import say
 from fabstaff_cli.views import cost_line, diff_view, unassigned_view
@@ -35,10 +35,7 @@ mix = typer.Typer(
 
 OperatorId = Annotated[str, typer.Argument(metavar="OPERATOR")]
 Center = Annotated[str, typer.Argument(metavar="WORK_CENTER")]
-Effective = Annotated[
-    str | None,
-    typer.Option("--from", metavar="YYYY-MM-DD", help="The first day that it holds. Else at once."),
-]
+Effective = Annotated[str | None, day_option("--from", help="Its first day. Else at once.")]
 
 ANSWER_SECONDS = 300
 

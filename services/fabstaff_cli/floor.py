@@ -22,7 +22,7 @@ from fabstaff_cli.changes import (
 )
 from fabstaff_cli.connecting import connect_to_fab
 from fabstaff_cli.loading import SOURCE
-from fabstaff_cli.settings import FabName, RedisUrl
+from fabstaff_cli.settings import FabName, RedisUrl, check_day, day_option
 from fabstaff_cli.sheet_views import sheet_diff_view
 from fabstaff_cli.terminal import say
 from fabstaff_cli.views import pins_line
@@ -30,18 +30,17 @@ from fabstaff_cli.views import pins_line
 absence = typer.Typer(name="absence", help="Report or end an absence.", no_args_is_help=True)
 training = typer.Typer(name="training", help="Track a training.", no_args_is_help=True)
 
-_DAY = "YYYY-MM-DD"
-Due = Annotated[str | None, typer.Option(metavar=_DAY, help="When it should be complete.")]
+Due = Annotated[str | None, day_option(help="When it should be complete.")]
 
 
 @absence.command()
 def report(
     operator: OperatorId,
     first: Annotated[
-        str | None, typer.Option("--from", metavar=_DAY, help="The first day away. Else today.")
+        str | None, day_option("--from", help="The first day away. Else today.")
     ] = None,
     last: Annotated[
-        str | None, typer.Option("--to", metavar=_DAY, help="The last day away. Else the first.")
+        str | None, day_option("--to", help="The last day away. Else the first.")
     ] = None,
     open_ended: Annotated[bool, typer.Option("--open-ended", help="Until further notice.")] = False,
     fab: FabName = None,
@@ -59,9 +58,7 @@ def report(
 @absence.command()
 def end(
     operator: OperatorId,
-    on: Annotated[
-        str | None, typer.Option(metavar=_DAY, help="The first day back. Else today.")
-    ] = None,
+    on: Annotated[str | None, day_option(help="The first day back. Else today.")] = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -147,7 +144,10 @@ def cancel(
 
 def decline(
     operator: OperatorId,
-    day: Annotated[str, typer.Argument(metavar=_DAY, help="The production day of the call.")],
+    day: Annotated[
+        str,
+        typer.Argument(metavar="DAY", callback=check_day, help="The production day of the call."),
+    ],
     shift: Annotated[int | None, typer.Option(help="From 0. Else the whole day.")] = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,

@@ -1,5 +1,6 @@
 """The commands that publish a folder and read what the services made of it."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import chain
@@ -8,9 +9,10 @@ from typing import Annotated
 import typer
 
 from fabstaff.errors import FabstaffError
+from fabstaff.events.envelope import Event
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
-from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS
+from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS, SHEETS
 from fabstaff.streams.current import Current
 from fabstaff_cli.connecting import connect, connect_to_fab
 from fabstaff_cli.loading import Loaded, load_folder
@@ -23,7 +25,7 @@ from fabstaff_cli.settings import (
     Settings,
     Timeout,
 )
-from fabstaff_cli.sheet_views import sheet_view
+from fabstaff_cli.sheet_views import sheet_diff_view, sheet_view
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import present, say
 from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
@@ -93,6 +95,7 @@ def watch(
     from_start: Annotated[
         bool, typer.Option("--from-start", help="Begin with the oldest diff kept, not the next.")
     ] = False,
+    sheet: Annotated[bool, typer.Option("--sheet", help="Those of the shift sheet.")] = False,
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -102,10 +105,15 @@ def watch(
         start = Current() if from_start else client.current()
         typer.echo(f'Watching the diffs of "{client.fab}". Ctrl-C stops.', err=True)
         epoch, version = start.epoch, start.diffs_version
-        for diff in client.follow(DIFFS, start.diffs_position.encode()):
+        diffs: Iterator[Event] = client.follow(DIFFS, start.diffs_position.encode())
+        if sheet:
+            diffs = client.follow(SHEETS, start.sheets_position.encode())
+            version = start.sheets_version
+        for diff in diffs:
             if epoch and diff.epoch != epoch:
                 typer.echo("A new epoch begins here. See `fabstaff status`.", err=True)
             elif diff.data.previous_version != version:
                 typer.echo("The diffs before this one are no longer kept.", err=True)
             epoch, version = diff.epoch or "", diff.data.version
-            present(diff.data, chain(diff_view(diff.data), [""]), as_json)
+            view = sheet_diff_view(diff.data) if sheet else diff_view(diff.data)
+            present(diff.data, chain(view, [""]), as_json)

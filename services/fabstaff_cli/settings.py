@@ -1,6 +1,6 @@
 """The options that commands share, and the environment variables behind them."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -30,6 +30,17 @@ FabName = Annotated[
 Seed = Annotated[int | None, typer.Option(help="Else simulation.seed.")]
 Timeout = Annotated[float, typer.Option(min=0, help="Seconds to wait for the services' answer.")]
 Days = Annotated[float, Field(gt=0, le=36_600)]
+
+
+def check_day(text: str | None) -> str | None:
+    try:
+        return text and date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise InputError(f'"{text}" is not a day written as YYYY-MM-DD') from None
+
+
+def day_option(*names: str, help: str) -> Any:
+    return typer.Option(*names, metavar="YYYY-MM-DD", callback=check_day, help=help)
 
 
 class Settings(BaseSettings):

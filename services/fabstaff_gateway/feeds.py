@@ -36,7 +36,7 @@ Epoch = Annotated[str | None, Query(description="The epoch of that version, to h
 class _Occasion(Model):
     """From the diff's envelope."""
 
-    epoch: str | None
+    epoch: str
     time: datetime | None
     because: str | None
 
@@ -69,9 +69,13 @@ class _Cursor:
         if epoch not in (None, current.epoch) or (since or 0) > (newest or 0):
             raise _gone(f"Version {since} is of another epoch, and the versions have begun again.")
         end = client.end_of(stream)
-        earlier = (e for _, e in client.backwards(stream, end) if e.epoch == current.epoch)
+        earlier = (event for _, event in client.backwards(stream, end))
         backlog = list(islice(earlier, recent) if since is None else _back_to(since, earlier))
         return cls(client, stream, current.epoch, end, backlog[::-1])
+
+    def flat(self, event: Event) -> dict[str, Any]:
+        """A diff from before a restore is part of the history that the new epoch goes on from."""
+        return dict(event.data, epoch=self.epoch, time=event.time, because=event.because)
 
     def read(self) -> list[Event] | None:
         """What has come since the last call. None if the epoch is over."""
@@ -100,14 +104,10 @@ def _gone(why: str) -> HTTPException:
     )
 
 
-def _flat(event: Event) -> dict[str, Any]:
-    return dict(event.data, epoch=event.epoch, time=event.time, because=event.because)
-
-
 def _add_routes(path: str, stream: Stream[Event], published: type[Model], what: str) -> None:
     def listed(link: Link, since: Since = None, epoch: Epoch = None) -> list[Model]:
-        backlog = _Cursor.at(link, stream, since, epoch, _RECENT).backlog
-        return [published.model_validate(_flat(event)) for event in backlog]
+        cursor = _Cursor.at(link, stream, since, epoch, _RECENT)
+        return [published.model_validate(cursor.flat(event)) for event in cursor.backlog]
 
     def resumed(
         link: Link,
@@ -131,8 +131,8 @@ def _add_routes(path: str, stream: Stream[Event], published: type[Model], what: 
             except (InputError, RedisError):
                 return
             for event in events:
-                diff = published.model_validate(_flat(event)).model_dump_json()
-                yield ServerSentEvent(raw_data=diff, id=f"{event.epoch}:{event.data.version}")
+                diff = published.model_validate(cursor.flat(event)).model_dump_json()
+                yield ServerSentEvent(raw_data=diff, id=f"{cursor.epoch}:{event.data.version}")
             await asyncio.sleep(_LOOK_SECONDS)
 
     router.get(

@@ -6,7 +6,8 @@ import psutil
 
 from tests.builders import START
 from tests.integration.floor import configure, day, open_floor
-from tests.integration.system import eventually, posts_of, rebuild
+from tests.integration.receiver import Receiver, webhooks
+from tests.integration.system import duties_of, eventually, posts_of, rebuild, rebuild_sheet
 
 
 def kill_scheduler(system):
@@ -35,8 +36,7 @@ def test_an_absence_brings_a_call_and_declines_pass_it_on_through_a_crash(system
     assert "2 declined" in system.run("show", "sheet")
     assert "operator B0 has no call" in system.run("decline", "B0", START, status=1)
 
-    diffs = system.data("sheets")
-    assert [d["previous_version"] for d in diffs] == [None, *(d["version"] for d in diffs[:-1])]
+    assert rebuild_sheet(system.data("sheets")) == duties_of(system.sheet())
 
 
 def test_long_absences_and_dated_changes_take_effect_on_their_days(system):
@@ -84,6 +84,32 @@ def test_pins_and_training_outlive_an_export_and_contradictions_are_refused(syst
     done = after("training.completed", course)
     assert not any(post["needs_training"] for post in done["assignments"])
     assert done["arrangements"]["trainings"] == []
+
+
+def test_a_webhook_that_asks_for_the_sheet_gets_its_share(system, monkeypatch):
+    with Receiver() as of_c, Receiver() as plain:
+        endpoints = of_c.endpoint("c", stream="sheets", crews=["C"]), plain.endpoint("plain")
+        monkeypatch.setenv("FABSTAFF_WEBHOOKS", webhooks(*endpoints))
+        open_floor(system)
+        eventually(lambda: of_c.diffs() and plain.diffs())
+        # Only D is rested for B's second night, and only C for A's first day.
+        for operator, on in ("B0", day(1)), ("A0", day(0)):
+            absence = {"operator": operator, "from": on, "to": on}
+            system.answer("sheets", system.send("absence.reported", absence))
+        eventually(lambda: len(of_c.diffs()) == 2)
+
+    first, second = of_c.diffs()
+    assert {change["crew"] for change in first["changes"]} == {"C"}
+    assert (second["version"], second["previous_version"]) == (
+        first["version"] + 2,
+        first["version"],
+    )
+    assert [(c["crew"], c["to"], c["overtime"]) for c in second["changes"]] == [
+        ("C", "Litho", True)
+    ]
+    assert [request.verified()["type"] for request in plain.requests] == [
+        "fabstaff.assignments.changed"
+    ]
 
 
 def test_what_if_and_advice_leave_the_plan_alone(system):

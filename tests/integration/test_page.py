@@ -63,7 +63,7 @@ def test_a_supervisor_covers_an_absence(system, page):
         expect(page.locator("#changes")).to_contain_text("called to Litho, Mon 5 Jan 00:00")
 
         for _ in "C0", "C2":
-            button = page.get_by_role("button", name="Declined")
+            button = page.get_by_role("button", name="Decline:")
             question = button.get_attribute("aria-label")
             button.click()
             page.get_by_role("button", name="Yes").click()

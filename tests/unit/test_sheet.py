@@ -112,6 +112,15 @@ def test_a_call_no_longer_needed_is_cancelled_unless_its_shift_has_begun():
     assert len(calls_of(sheet_of(logbook=logbook, at=25)[0])) == 1
 
 
+def test_nobody_is_called_for_less_than_half_a_shift():
+    absences = [away("a", 0, 0)]
+    early, logbook = sheet_of(absences=absences, at=5)
+    late, _ = sheet_of(absences=absences, at=7)
+    assert (calls_of(early), calls_of(late)) == ([(0, 0, "c")], [])
+    assert late.shifts[0].work_centers[0].reason.startswith("More than half of the shift is over")
+    assert calls_of(sheet_of(absences=absences, logbook=logbook, at=7)[0]) == calls_of(early)
+
+
 def test_over_months_the_cap_holds_the_calls_go_round_and_the_logbook_levels_off():
     people = {f"{name}{n}": data for name, data in ONE_EACH.items() for n in range(2)}
     logbook, worked, sizes = None, Counter(), []

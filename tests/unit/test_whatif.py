@@ -100,6 +100,12 @@ def test_another_mix_adds_nothing_on_a_day_that_the_fab_is_shut():
     assert logs.moves_at("X", result) == near([28] * 5 + [0, 0])  # 140 lots a week, on five days
 
 
+def test_a_mix_beyond_any_fab_is_refused():
+    long_route = logs.lots("A", [(str(step), "X", step / 10) for step in range(150)], 4, PAST)
+    with pytest.raises(InputError, match="over 100,000 hours"):
+        remixed(logs.forecast(long_route, mix=[(0, "A", 4)]), (0, "A", 10_000))
+
+
 def test_supplied_demand_does_not_follow_another_mix():
     supplied = [{"work_center": "X", "day": START, "hours": 40}]
     result = remixed(logs.forecast(A, mix=STEADY, demand=supplied), (0, "A", 60))

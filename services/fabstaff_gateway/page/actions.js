@@ -23,7 +23,10 @@ async function report(output, task) {
   } catch (error) {
     const explained = error instanceof Refusal || error instanceof RangeError;
     output.className = "bad";
-    fill(output, explained ? sentence(error.message) : "No answer came. Check the connection, and try again.");
+    fill(
+      output,
+      explained ? sentence(error.message) : "No answer came. Check the connection, and try again.",
+    );
     return false;
   }
 }
@@ -33,7 +36,10 @@ export function onSubmit(form, task, afterSuccess = () => {}) {
     event.preventDefault();
     if (form.ariaBusy === "true") return;
     form.ariaBusy = "true";
-    if (await report(form.querySelector("output"), () => task(Object.fromEntries(new FormData(form))))) afterSuccess();
+    if (
+      await report(form.querySelector("output"), () => task(Object.fromEntries(new FormData(form))))
+    )
+      afterSuccess();
     form.ariaBusy = "false";
   });
 }
@@ -46,7 +52,11 @@ export function action(label, question, type, data) {
     clearTimeout(toastTimer);
     toastTimer = setTimeout(fill, TOAST_MS, $("toast"));
   }
-  return h("button", { class: "quiet", "data-key": question, "aria-label": `${label}: ${question}`, click }, label);
+  return h(
+    "button",
+    { class: "quiet", "data-key": question, "aria-label": `${label}: ${question}`, click },
+    label,
+  );
 }
 
 function confirmed(question) {
@@ -54,5 +64,7 @@ function confirmed(question) {
   $("confirm-question").textContent = question;
   dialog.returnValue = "no";
   dialog.showModal();
-  return new Promise((answer) => dialog.addEventListener("close", () => answer(dialog.returnValue === "yes"), { once: true }));
+  return new Promise((answer) =>
+    dialog.addEventListener("close", () => answer(dialog.returnValue === "yes"), { once: true }),
+  );
 }

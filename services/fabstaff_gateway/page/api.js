@@ -9,7 +9,10 @@ export class Refusal extends Error {
 }
 
 async function request(path, seconds, options = {}) {
-  const response = await fetch(`api/${path}`, { ...options, signal: AbortSignal.timeout(seconds * 1000) });
+  const response = await fetch(`api/${path}`, {
+    ...options,
+    signal: AbortSignal.timeout(seconds * 1000),
+  });
   if (response.status === 401) location.assign("sign-in");
   const body = await response.json();
   if (!response.ok) throw new Refusal(response.status, body.detail);
@@ -33,5 +36,11 @@ export function post(path, body) {
 
 export function send(type, data) {
   const id = crypto.getRandomValues(new Uint32Array(4)).join("-"); // randomUUID needs HTTPS
-  return post("events", { specversion: "1.0", id, source: "fabstaff/page", type: `fabstaff.${type}`, data });
+  return post("events", {
+    specversion: "1.0",
+    id,
+    source: "fabstaff/page",
+    type: `fabstaff.${type}`,
+    data,
+  });
 }

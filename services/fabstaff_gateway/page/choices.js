@@ -18,7 +18,10 @@ export function showChoices({ plan, status }) {
     const blank = select.dataset.blank ? [["", select.dataset.blank]] : [];
     offer(select, [...blank, ...choices[select.dataset.choices].map((name) => [name, name])]);
   }
-  offer($("operators"), plan.people.map(({ operator, name }) => [operator, name ?? ""]));
+  offer(
+    $("operators"),
+    plan.people.map(({ operator, name }) => [operator, name ?? ""]),
+  );
   for (const part of all("[data-needs-crews]")) part.hidden = !choices.crews.length;
   for (const part of all("[data-needs-write]")) part.hidden = !status.may_write;
   $("read-only").hidden = status.may_write;
@@ -45,7 +48,9 @@ export function lookUp(plan, typed) {
   const text = typed.trim();
   const named = [...people.values()].filter(({ name }) => name === text);
   if (!people.has(text) && named.length > 1) {
-    throw new RangeError(`Several operators are called ${text}. Give the id: ${named.map((each) => each.operator).join(" or ")}.`);
+    throw new RangeError(
+      `Several operators are called ${text}. Give the id: ${named.map((each) => each.operator).join(" or ")}.`,
+    );
   }
   return people.get(text) ?? named[0] ?? { operator: text };
 }

@@ -20,11 +20,14 @@ export function h(tag, attributes, ...children) {
 export function fill(element, ...children) {
   const keyed = () => [...element.querySelectorAll("[data-key]")];
   const focused = keyed().find((each) => each.contains(document.activeElement))?.dataset.key;
-  const opened = keyed().filter((each) => each.open).map((each) => each.dataset.key);
+  const opened = keyed()
+    .filter((each) => each.open)
+    .map((each) => each.dataset.key);
   element.replaceChildren(...present(children));
   for (const each of keyed()) {
     if (opened.includes(each.dataset.key)) each.open = true;
-    if (each.dataset.key === focused) (each.querySelector("summary") ?? each).focus({ preventScroll: true });
+    if (each.dataset.key === focused)
+      (each.querySelector("summary") ?? each).focus({ preventScroll: true });
   }
 }
 
@@ -34,12 +37,25 @@ export const tag = (text, tone = "") => h("span", { class: `tag ${tone}` }, text
 export function person({ operator, name }, ...tags) {
   const id = h("bdi", { class: name ? "id" : null }, operator);
   const parts = present([name && h("bdi", {}, name), id, tags]);
-  return h("span", { class: "person" }, parts.map((part, index) => [index ? " " : "", part]));
+  return h(
+    "span",
+    { class: "person" },
+    parts.map((part, index) => [index ? " " : "", part]),
+  );
 }
 
 export function table(headings, rows) {
-  const head = h("tr", {}, headings.map((heading) => h("th", { scope: "col" }, heading)));
+  const head = h(
+    "tr",
+    {},
+    headings.map((heading) => h("th", { scope: "col" }, heading)),
+  );
   return h("table", {}, h("thead", {}, head), h("tbody", {}, rows));
 }
 
-export const row = (...cells) => h("tr", {}, cells.map((cell) => h("td", {}, cell)));
+export const row = (...cells) =>
+  h(
+    "tr",
+    {},
+    cells.map((cell) => h("td", {}, cell)),
+  );

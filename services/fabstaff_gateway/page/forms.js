@@ -32,9 +32,17 @@ wire($("absence-form"), ({ from, to, open }, name) => {
 });
 
 wire($("pin-form"), ({ type, work_center }, name) => {
-  return [type, { work_center }, `${name} is ${type === "operator.pinned" ? "pinned to" : "barred from"} ${work_center}.`];
+  return [
+    type,
+    { work_center },
+    `${name} is ${type === "operator.pinned" ? "pinned to" : "barred from"} ${work_center}.`,
+  ];
 });
 
 wire($("training-form"), ({ work_center, due }, name) => {
-  return ["training.requested", { work_center, due: due || null }, `${name} is to train for ${work_center}.`];
+  return [
+    "training.requested",
+    { work_center, due: due || null },
+    `${name} is to train for ${work_center}.`,
+  ];
 });

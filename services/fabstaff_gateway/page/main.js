@@ -16,7 +16,19 @@ import { moment } from "./words.js";
 
 const POLL_MS = 1500;
 const PATIENCE_SECONDS = 5;
-const VIEWS = [showChoices, showShifts, showChanges, showWarnings, showBoard, showSkills, showForms, showArrangements, showWhatIf, showCharts, showAdvice];
+const VIEWS = [
+  showChoices,
+  showShifts,
+  showChanges,
+  showWarnings,
+  showBoard,
+  showSkills,
+  showForms,
+  showArrangements,
+  showWhatIf,
+  showCharts,
+  showAdvice,
+];
 
 let shown = { key: null, fab: null };
 let lastHeard = null;
@@ -26,13 +38,20 @@ async function refresh() {
   const key = JSON.stringify({ ...status, problems: null });
   if (key !== shown.key) {
     const paths = ["settings", "plan", "forecast", "sheet", "diffs", "sheet/diffs"];
-    const [settings, plan, forecast, sheet, diffs, sheetDiffs] = await Promise.all(paths.map((path) => get(path)));
-    const fab = settings && plan && forecast && { status, settings, plan, forecast, sheet, diffs, sheetDiffs };
+    const [settings, plan, forecast, sheet, diffs, sheetDiffs] = await Promise.all(
+      paths.map((path) => get(path)),
+    );
+    const fab = settings &&
+      plan &&
+      forecast && { status, settings, plan, forecast, sheet, diffs, sheetDiffs };
     show(status, fab);
     shown = { key, fab };
   }
   lastHeard = Date.now();
-  showConnection(shown.fab ? `Live, plan ${shown.fab.plan.version}` : "Live", status.problems.join(" "));
+  const problems = status.problems.join(" ");
+  $("waiting").textContent = problems; // before the first plan they are no cause for alarm
+  if (shown.fab) showConnection(`Live, plan ${shown.fab.plan.version}`, problems);
+  else showConnection("Connected", "");
 }
 
 function show(status, fab) {

@@ -7,7 +7,8 @@ import { count, day } from "./words.js";
 const MOST_ROWS = 300;
 let latest;
 
-for (const id of ["skills-search", "skills-crew", "skills-lapsing"]) $(id).addEventListener("input", () => showSkills(latest));
+for (const id of ["skills-search", "skills-crew", "skills-lapsing"])
+  $(id).addEventListener("input", () => showSkills(latest));
 
 const keyOf = ({ operator, work_center }) => `${operator}\n${work_center}`;
 const byPosting = (postings) => new Map(postings.map((posting) => [keyOf(posting), posting]));
@@ -17,16 +18,34 @@ export function showSkills(fab) {
   const { plan, settings } = fab;
   const centers = centersOf(plan);
   const crewed = crewsOf(plan).some(Boolean);
-  const marks = { lapses: byPosting(plan.lapses), bars: byPosting(plan.arrangements.bars), trainings: byPosting(plan.arrangements.trainings) };
+  const marks = {
+    lapses: byPosting(plan.lapses),
+    bars: byPosting(plan.arrangements.bars),
+    trainings: byPosting(plan.arrangements.trainings),
+  };
   const people = matching(plan);
   const rows = people.slice(0, MOST_ROWS).map((each) => {
     const name = h("th", { scope: "row" }, person(each, each.away && tag("away", "warn")));
-    return h("tr", {}, name, crewed && h("td", {}, each.crew), centers.map((center) => h("td", {}, skill(each, center, marks))));
+    return h(
+      "tr",
+      {},
+      name,
+      crewed && h("td", {}, each.crew),
+      centers.map((center) => h("td", {}, skill(each, center, marks))),
+    );
   });
   const lapses = `${count(plan.lapses.length, "qualification")} will lapse within ${settings.qualifications.warn_days} days.`;
-  const cut = people.length > MOST_ROWS ? ` These are the first ${MOST_ROWS} of ${people.length} operators.` : "";
+  const cut =
+    people.length > MOST_ROWS
+      ? ` These are the first ${MOST_ROWS} of ${people.length} operators.`
+      : "";
   $("skills-summary").textContent = `● works there, ✓ qualified. ${lapses}${cut}`;
-  fill($("skills-table"), rows.length ? table(["Operator", ...(crewed ? ["Crew"] : []), ...centers], rows) : note("Nobody matches."));
+  fill(
+    $("skills-table"),
+    rows.length
+      ? table(["Operator", ...(crewed ? ["Crew"] : []), ...centers], rows)
+      : note("Nobody matches."),
+  );
 }
 
 /** Those with a coming lapse are first. */
@@ -36,7 +55,11 @@ function matching({ people, lapses }) {
   const lapsing = new Set(lapses.map((lapse) => lapse.operator));
   return people
     .filter((each) => `${each.operator} ${each.name ?? ""}`.toLowerCase().includes(text))
-    .filter((each) => (!crew || each.crew === crew) && (!$("skills-lapsing").checked || lapsing.has(each.operator)))
+    .filter(
+      (each) =>
+        (!crew || each.crew === crew) &&
+        (!$("skills-lapsing").checked || lapsing.has(each.operator)),
+    )
     .sort((one, other) => lapsing.has(other.operator) - lapsing.has(one.operator));
 }
 
@@ -45,9 +68,11 @@ function skill(each, center, { lapses, bars, trainings }) {
   const posted = each.work_center === center && !each.away;
   const mark = (symbol, meaning) => h("span", { role: "img", "aria-label": meaning }, symbol);
   if (bars.has(key)) return tag("barred", "bad");
-  if (trainings.has(key)) return tag(trainings.get(key).status === "started" ? "in training" : "to train");
+  if (trainings.has(key))
+    return tag(trainings.get(key).status === "started" ? "in training" : "to train");
   if (lapses.has(key)) return tag(`lapses ${day(lapses.get(key).day)}`, "warn");
-  if (Object.hasOwn(each.qualified, center)) return posted ? mark("●", "works there") : mark("✓", "qualified");
+  if (Object.hasOwn(each.qualified, center))
+    return posted ? mark("●", "works there") : mark("✓", "qualified");
   if (posted) return tag("needs training", "warn");
   return each.lapsed.includes(center) && h("span", { class: "note" }, "lapsed");
 }

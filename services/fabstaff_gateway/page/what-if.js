@@ -14,11 +14,30 @@ let offered;
 export function showWhatIf(fab) {
   plan = fab.plan;
   for (const rate of RATES) form.elements[rate].placeholder = fab.settings.costs[rate];
-  const products = fab.forecast.products.map(({ product, lots_per_day }) => [product, lots_per_day[0]]);
+  const products = fab.forecast.products.map(({ product, lots_per_day }) => [
+    product,
+    lots_per_day[0],
+  ]);
   if (JSON.stringify(products) === offered) return; // keep what is being typed
   offered = JSON.stringify(products);
-  const field = ([product, rate]) => h("label", {}, product, h("input", { type: "number", min: 0, step: "any", placeholder: rate, "data-product": product }));
-  fill($("what-if-mix"), h("legend", {}, "Lots started a day are"), products.length ? products.map(field) : note("This fab's forecast does not follow the mix."));
+  const field = ([product, rate]) =>
+    h(
+      "label",
+      {},
+      product,
+      h("input", {
+        type: "number",
+        min: 0,
+        step: "any",
+        placeholder: rate,
+        "data-product": product,
+      }),
+    );
+  fill(
+    $("what-if-mix"),
+    h("legend", {}, "Lots started a day are"),
+    products.length ? products.map(field) : note("This fab's forecast does not follow the mix."),
+  );
 }
 
 form.addEventListener("reset", () => fill(form.querySelector("output")));
@@ -28,20 +47,49 @@ function question(fields) {
   const changed = [...form.querySelectorAll("[data-product]")].filter((input) => input.value);
   return {
     leavers: fields.leaver ? [lookUp(plan, fields.leaver).operator] : [],
-    hires: fields.count > 0 ? [{ count: Number(fields.count), qualified: [fields.qualified], crew: fields.crew }] : [],
-    mix: changed.map((input) => ({ product: input.dataset.product, lots_per_day: Number(input.value) })),
-    costs: Object.fromEntries(RATES.filter((rate) => fields[rate]).map((rate) => [rate, Number(fields[rate])])),
+    hires:
+      fields.count > 0
+        ? [{ count: Number(fields.count), qualified: [fields.qualified], crew: fields.crew }]
+        : [],
+    mix: changed.map((input) => ({
+      product: input.dataset.product,
+      lots_per_day: Number(input.value),
+    })),
+    costs: Object.fromEntries(
+      RATES.filter((rate) => fields[rate]).map((rate) => [rate, Number(fields[rate])]),
+    ),
   };
 }
 
 function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_change }) {
   const part = (name, key) => `${name} ${signed(cost[key] - previous_cost[key])}`;
-  const verdict = cost_change ? `${money(Math.abs(cost_change))} ${cost_change > 0 ? "more" : "less"} than` : "the same as";
-  const rows = changes.map((change) => row(person(change), change.crew, move(change), change.reason));
+  const verdict = cost_change
+    ? `${money(Math.abs(cost_change))} ${cost_change > 0 ? "more" : "less"} than`
+    : "the same as";
+  const rows = changes.map((change) =>
+    row(person(change), change.crew, move(change), change.reason),
+  );
   return [
-    h("h3", {}, `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of post.`),
-    note([part("Normal pay", "normal"), part("overtime", "overtime"), part("training", "training")].join(", ")),
-    shortfalls.map((short) => h("p", {}, `${place(short)} would be ${short.operators} below its minimum.`)),
-    rows.length > 0 && h("div", { class: "scroll tall", tabindex: 0 }, table(["Operator", "Crew", "Change", "Why"], rows)),
+    h(
+      "h3",
+      {},
+      `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of post.`,
+    ),
+    note(
+      [
+        part("Normal pay", "normal"),
+        part("overtime", "overtime"),
+        part("training", "training"),
+      ].join(", "),
+    ),
+    shortfalls.map((short) =>
+      h("p", {}, `${place(short)} would be ${short.operators} below its minimum.`),
+    ),
+    rows.length > 0 &&
+      h(
+        "div",
+        { class: "scroll tall", tabindex: 0 },
+        table(["Operator", "Crew", "Change", "Why"], rows),
+      ),
   ];
 }

@@ -1,18 +1,30 @@
 // Numbers, days and shifts in words. Times are the fab's, wherever the browser is.
 
-const DAY = new Intl.DateTimeFormat("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+const DAY = new Intl.DateTimeFormat("en-GB", {
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+  timeZone: "UTC",
+});
 
 export const count = (number, one, many = `${one}s`) => `${number} ${number === 1 ? one : many}`;
-export const money = (amount) => amount.toLocaleString("en", { maximumFractionDigits: Math.abs(amount) < 100 ? 2 : 0 });
+export const money = (amount) =>
+  amount.toLocaleString("en", { maximumFractionDigits: Math.abs(amount) < 100 ? 2 : 0 });
 export const signed = (amount) => `${amount < 0 ? "−" : "+"}${money(Math.abs(amount))}`;
-export const sentence = (text) => (/[.?]$/.test(text) ? text : `${text}.`).replace(/^(operator|the|a) /, (word) => word[0].toUpperCase() + word.slice(1));
+export const sentence = (text) =>
+  (/[.?]$/.test(text) ? text : `${text}.`).replace(
+    /^(operator|the|a) /,
+    (word) => word[0].toUpperCase() + word.slice(1),
+  );
 
 export const day = (iso) => DAY.format(new Date(iso.slice(0, 10))).replace(",", "");
-export const daysAfter = (iso, days) => new Date(Date.parse(iso) + days * 86400e3).toISOString().slice(0, 10);
+export const daysAfter = (iso, days) =>
+  new Date(Date.parse(iso) + days * 86400e3).toISOString().slice(0, 10);
 export const clock = (iso) => iso.slice(11, 16);
 export const shiftStart = ({ starts }) => `${day(starts)} ${clock(starts)}`;
 export const who = ({ operator, name }) => (name ? `${name} (${operator})` : operator);
-export const place = ({ work_center, crew }) => (crew ? `${work_center}, crew ${crew}` : work_center);
+export const place = ({ work_center, crew }) =>
+  crew ? `${work_center}, crew ${crew}` : work_center;
 
 export function shiftSpan(shift) {
   const crews = shift.crews.length ? `, crew ${shift.crews.join(" and ")}` : "";

@@ -15,7 +15,7 @@ HOURS_A_DAY = 100_000
 LOTS_A_DAY = 10_000
 PRICE = 1_000_000_000
 NAME_LENGTH = 200
-ARRANGEMENTS = 200_000
+ARRANGEMENTS = 50_000
 """Of each kind: absences, pins, bars, trainings and changes dated ahead."""
 SHEET_DAYS = 31
 SIGN_IN_BYTES = 4_000

@@ -66,7 +66,7 @@ class _Entry(NamedTuple):
 
     @property
     def essence(self) -> object:
-        return self.shift.starts, self.shift.ends, self.center, self.who.crew, self.called
+        return self.shift.slot, self.center, self.who.crew, self.called
 
 
 def make_sheet_diff(
@@ -74,7 +74,7 @@ def make_sheet_diff(
 ) -> SheetDiff | None:
     """None if nobody's shifts changed, nor what is uncovered. A shift that ends is no change."""
     earlier = before.shifts if before and after.shifts else []
-    earlier = [shift for shift in earlier if shift.ends > after.shifts[0].starts]
+    earlier = [shift for shift in earlier if shift.slot.ends > after.shifts[0].slot.starts]
     old, new = _entries(earlier), _entries(after.shifts)
     cause = f"Because {because}:" if before else "First sheet:"
     changes = [

@@ -32,10 +32,13 @@ class _Post:
 
 
 class Draft:
-    def __init__(self, fab: Fab, plan: Plan, staff: list[Member], slots: list[Slot]) -> None:
+    def __init__(
+        self, fab: Fab, plan: Plan, staff: list[Member], slots: list[Slot], now: float
+    ) -> None:
         self._fab, self._staff = fab, {member.id: member for member in staff}
         self.crewless = not any(level.crew for level in plan.staffing)
         """The paper's reading: one team stands for every shift, so nobody is ever off duty."""
+        self._nearly_over = {slot for slot in slots if now > slot.starts + slot.seconds / 2}
         self._skilled = defaultdict[str, list[Member]](list)
         for member in staff:
             for center in {c for s in member.stints if s.person for c in s.person.qualified}:
@@ -109,7 +112,7 @@ class Draft:
                 may_go = self._fab.sheet.lend and member.terms.allow(member.id, place.center)
                 if may_go and spare[lender] > 0:
                     yield Option(member.id, place, lender)
-            elif not (self.crewless or member.objection(*place)):
+            elif not (self._bar_on_calls(place.slot) or member.objection(*place)):
                 yield Option(member.id, place)
 
     def _qualified(self, place: Place) -> list[Member]:
@@ -129,9 +132,16 @@ class Draft:
             reason=self._reason(place) if uncovered else None,
         )
 
-    def _reason(self, place: Place) -> str:
+    def _bar_on_calls(self, slot: Slot) -> str | None:
         if self.crewless:
             return "The roster has no crews, so nobody is known to be off duty."
+        if slot in self._nearly_over:
+            return "More than half of the shift is over, so nobody more is called."
+        return None
+
+    def _reason(self, place: Place) -> str:
+        if bar := self._bar_on_calls(place.slot):
+            return bar
         post = self._posts[place]
         there = {*post.working, *(call.operator for call in post.calls)}
         others = [member for member in self._qualified(place) if member.id not in there]

@@ -25,7 +25,7 @@ def make_sheet(
     planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
-    draft = Draft(fab, plan, staff_of(fab, plan, logbook, days), slots)
+    draft = Draft(fab, plan, staff_of(fab, plan, logbook, days), slots, instant)
     for shift in logbook.shifts:
         if shift.slot.starts < instant:
             draft.keep_calls(shift)

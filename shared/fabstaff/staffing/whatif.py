@@ -2,9 +2,9 @@
 
 from datetime import date
 from itertools import count
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from fabstaff.errors import InputError, did_you_mean, list_some
 from fabstaff.fab import limits
@@ -29,6 +29,15 @@ class _Asked(Model):
     """A misspelt key would get the answer to another question, so it is refused."""
 
     model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_choices(cls, given: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in keys:
+                raise ValueError(f'"{key[: limits.NAME_LENGTH]}" is not one of {", ".join(keys)}')
+        return given
 
 
 class Hire(_Asked):
