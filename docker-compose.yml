@@ -1,10 +1,11 @@
 # FABSTAFF_FAB must be the `name` in your fab.toml. The default is that of `fabstaff example`.
+# The page can be reached only with FABSTAFF_TOKEN set.
 
 x-service: &service
   build:
     context: .
     dockerfile: deploy/Dockerfile
-  environment:
+  environment: &environment
     FABSTAFF_FAB: ${FABSTAFF_FAB:-foundry}
     FABSTAFF_REDIS_URL: redis://redis:6379
     FABSTAFF_RETENTION_DAYS: ${FABSTAFF_RETENTION_DAYS:-}
@@ -58,6 +59,26 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, fabstaff, health, notifier]
+
+  gateway:
+    <<: *service
+    command: [serve, gateway]
+    environment:
+      <<: *environment
+      FABSTAFF_TOKEN: ${FABSTAFF_TOKEN:-}
+      FABSTAFF_READ_TOKEN: ${FABSTAFF_READ_TOKEN:-}
+      FABSTAFF_WEBHOOKS: ""
+    # Without a token it listens on the container's own loopback.
+    entrypoint:
+      - sh
+      - -c
+      - FABSTAFF_GATEWAY_HOST=$${FABSTAFF_TOKEN:+0.0.0.0} exec fabstaff "$$@"
+      - sh
+    ports:
+      - 127.0.0.1:${FABSTAFF_GATEWAY_PORT:-8395}:8395
+    healthcheck:
+      <<: *health
+      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:8395/healthz', trust_env=False).raise_for_status()"]
 
 volumes:
   redis-data:

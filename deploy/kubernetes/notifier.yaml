@@ -34,8 +34,8 @@ spec:
           readinessProbe:
             tcpSocket: {port: metrics}
           resources:
-            requests: {cpu: 100m, memory: 128Mi}
-            limits: {memory: 512Mi}
+            requests: {cpu: 100m, memory: 256Mi}  # with its child, the scheduler
+            limits: {memory: 1Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

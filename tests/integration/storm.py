@@ -16,7 +16,15 @@ from fabstaff_cli import foundry
 from fabstaff_cli.processes import SERVICES
 from tests.integration.receiver import Receiver, webhooks
 from tests.integration.servers import Node, quietly, system_on
-from tests.integration.system import COMMAND, ENV, eventually, posts_of, rebuild
+from tests.integration.system import (
+    COMMAND,
+    ENV,
+    duties_of,
+    eventually,
+    posts_of,
+    rebuild,
+    rebuild_sheet,
+)
 
 
 def weather(folder, seed, kills):
@@ -46,6 +54,8 @@ def weather(folder, seed, kills):
         assert {
             each["operator"] for each in plan["assignments"] + plan["unassigned"]
         } == storm.staff
+        eventually(lambda: system.sheet()["plan_version"] == plan["version"])
+        assert rebuild_sheet(system.data("sheets")) == duties_of(system.sheet())
         assert system.data("dead") == []
         assert len({event["epoch"] for event in system.events("plans")}) == 1
         assert system.status()["problems"] == []

@@ -48,15 +48,28 @@ def posts_of(plan):
     return {post["operator"]: post["work_center"] for post in plan["assignments"]}
 
 
-def rebuild(diffs):
+def rebuild(diffs, key=lambda change: change["operator"]):
     posts, version = {}, None
     for diff in diffs:
         assert diff["previous_version"] == version
         version = diff["version"]
         for change in diff["changes"]:
-            assert posts.get(change["operator"]) == change["from"]
-            posts[change["operator"]] = change["to"]
+            assert posts.get(key(change)) == change["from"]
+            posts[key(change)] = change["to"]
     return {operator: center for operator, center in posts.items() if center}
+
+
+def duties_of(sheet):
+    return {
+        (each["operator"], shift["day"], shift["shift"]): cover["work_center"]
+        for shift in sheet["shifts"]
+        for cover in shift["work_centers"]
+        for each in cover["working"] + cover["calls"]
+    }
+
+
+def rebuild_sheet(diffs):
+    return rebuild(diffs, key=lambda change: (change["operator"], change["day"], change["shift"]))
 
 
 @dataclass
@@ -126,13 +139,16 @@ class System:
         self.send("demand.supplied", {"rows": paper_demand()})
         self.send_paper_roster()
         self.start()
-        eventually(lambda: self.data("diffs"))
+        eventually(lambda: self.data("diffs") and self.data("sheets"))
 
     def settle(self):
         """Wait until all input has become diffs, and give the plan."""
         plan = self.answer("plans", self.send("mix.changed", []))
         self.drain("config", "moves", "mix", "roster", "forecasts", "plans")
         return plan
+
+    def sheet(self):
+        return json.loads(self.redis.hget(self.key("current"), "sheet") or '{"plan_version": 0}')
 
     def events(self, stream):
         return [

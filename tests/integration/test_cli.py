@@ -1,9 +1,11 @@
 import json
 import os
+import re
 import signal
 import subprocess
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
+import httpx
 import psutil
 import pytest
 
@@ -61,7 +63,8 @@ def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path)
     done = subprocess.run(
         [*COMMAND, "demo"], env=ENV | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    complaints = [line for line in done.stderr.splitlines() if not line.startswith("Waiting for")]
+    assert (done.returncode, complaints) == (0, [])
     for text in (
         "Method: routes",
         "Plan 1:",
@@ -179,20 +182,28 @@ def test_the_cost_table_is_the_papers(tmp_path):
     assert ["2", "38,400", "*24,000", "*26,400", "*24,000", "24,000"] in map(str.split, lines)
 
 
+def plan_at(gateway):
+    with suppress(httpx.TransportError):
+        return httpx.get(f"{gateway}/api/plan", trust_env=False).json()
+
+
 def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, stack):
     folder, port = write_paper_folder(tmp_path / "fab"), free_port()
-    up = "up", folder, "--port", port, "--data-dir", tmp_path / "data"
+    up = "up", folder, "--port", port, "--gateway-port", 0, "--data-dir", tmp_path / "data"
     url = f"redis://127.0.0.1:{port}"
     with running(*up) as first:
-        assert "Plan 1 is out" in read_until(first, "Running on")
+        started = read_until(first, "Running on")
+        assert "Plan 1 is out" in started
+        page = re.search(r"http://\S+", started)[0]
+        assert eventually(lambda: plan_at(page))["version"] == 1
         watch = stack.enter_context(running("watch", "--from-start", "--redis-url", url))
         read_until(watch, "Plan 1")
         fabstaff("roster", "leave", "op4", "--redis-url", url)
         assert "another `fabstaff up` is using" in fabstaff(*up, status=1)
-        children = psutil.Process(first.pid).children()
+        children = psutil.Process(first.pid).children(recursive=True)
         os.killpg(first.pid, signal.SIGINT)  # as Ctrl-C does
         assert first.wait(60) == 0
-        assert [child.is_running() for child in children] == [False] * 4
+        assert [child.is_running() for child in children] == [False] * 6
     with running(*up) as second:
         assert "Resuming" in read_until(second, "Running on")
         assert "Plan 3" in fabstaff("roster", "leave", "op5", "--redis-url", url)
@@ -201,7 +212,7 @@ def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, st
 
 
 def test_up_without_a_folder_serves_what_is_loaded_and_restarts_a_dead_service(system, paper):
-    with running("up", "--redis-url", system.url) as up:
+    with running("up", "--gateway-port", 0, "--redis-url", system.url) as up:
         assert "Plan 1 is out" in system.run("load", paper)
         children = psutil.Process(up.pid).children()
         next(child for child in children if "planner" in child.cmdline()).kill()

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from uuid import uuid4
 
+import httpx
 import pytest
 
 from tests.builders import write_paper_folder
@@ -18,10 +19,11 @@ pytestmark = pytest.mark.compose
 def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
     if not docker_answers():
         pytest.skip("no Docker engine answers")
-    port = free_port()
+    port, page_port = free_port(), free_port()
     env = ENV | {
         "FABSTAFF_FAB": "test",
         "FABSTAFF_PORT": str(port),
+        "FABSTAFF_GATEWAY_PORT": str(page_port),
         "COMPOSE_PROJECT_NAME": f"fabstaff-test-{uuid4().hex[:8]}",
     }
     compose = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
@@ -37,7 +39,7 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
     try:
         run(*compose, "up", "-d", "--build")
         containers = eventually(healthy_containers, seconds=180)
-        assert len(containers) == 4
+        assert len(containers) == 5
         for container in containers:
             assert container["HostConfig"]["RestartPolicy"]["Name"] == "unless-stopped"
             for bindings in (container["HostConfig"]["PortBindings"] or {}).values():
@@ -46,10 +48,16 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
         assert "13,200 above the ideal" in fabstaff("load", write_paper_folder(tmp_path), *server)
 
         run(*compose, "down")
+        env["FABSTAFF_TOKEN"] = "for the test"
         run(*compose, "up", "-d")
         eventually(healthy_containers, seconds=180)
         diff = fabstaff("roster", "leave", "op4", *server)
         assert "Plan 2" in diff
         assert "Because op4 left" in diff
+        with httpx.Client(base_url=f"http://127.0.0.1:{page_port}", trust_env=False) as http:
+            assert http.get("/api/plan").status_code == 401
+            http.headers["Authorization"] = "Bearer for the test"
+            assert http.get("/api/plan").json()["version"] == 2
+            assert http.get("/page/main.js").is_success
     finally:
         run(*compose, "down", "--volumes", "--rmi", "local")

@@ -77,6 +77,7 @@ def test_every_event_on_every_stream_fits_the_asyncapi_document(system):
     system.send("moves.completed", {"moves": steady(lambda day: 50 + day % 3, range(-9, 0))})
     system.start_paper()
     system.answer("dead", system.send("operator.left", {"operator": "op99"}))
+    system.send("call.declined", {"operator": "op1", "day": "2026-01-05"})
 
     document = json.loads(fabstaff("asyncapi"))
     addresses = {

@@ -88,7 +88,7 @@ def test_dead_letters_are_listed_resubmitted_and_discarded(system):
     too_early = system.send("operator.qualified", {"operator": "op9", "work_center": "W1"})
     system.redis.xadd(system.key("config"), {"__data__": "[red]{"})
     system.redis.xadd(system.key("roster"), {"__data__": " " * (EVENT_BYTES + 1)})
-    eventually(lambda: len(system.data("dead")) == 4)
+    eventually(lambda: len(system.data("dead")) == 5)
     assert "op9 is not on the" in system.run("dead", "list")
     letters = [json.loads(line) for line in system.run("dead", "list", "--json").splitlines()]
     (early,) = (letter["id"] for letter in letters if too_early in letter["entry"])
@@ -100,7 +100,7 @@ def test_dead_letters_are_listed_resubmitted_and_discarded(system):
     assert too_early in system.events("plans")[-1]["causes"]
     assert "no dead letter" in system.run("dead", "resubmit", early, status=1)
     assert "2 of 2 could not be used" in system.run("dead", "resubmit", "--all", status=1)
-    assert system.redis.xlen(system.key("config")) == 3  # once, though two services rejected it
+    assert system.redis.xlen(system.key("config")) == 3  # once, though three services rejected it
     system.drain("config")
     assert "2 event(s) discarded" in system.run("dead", "discard", "--all")
     assert "No dead letters" in system.run("dead", "list")
@@ -122,6 +122,7 @@ def test_trimming_stops_at_what_any_group_has_not_acked_and_keeps_the_newest(sys
     assert versions_after_trimming() == [2, 3, 4]
     system.redis.xack(diffs, "payroll", second[0])
     system.redis.xgroup_setid(diffs, "payroll", "$")
+    system.drain("plans")
     assert versions_after_trimming() == [4]
     assert [plan["version"] for plan in system.data("plans")] == [4]
 

@@ -29,3 +29,4 @@ def test_the_demo_runs_from_an_installation_outside_the_checkout(source, tmp_pat
     assert "Because the product mix changed" in run("venv/bin/fabstaff", "demo")
     (site,) = tmp_path.glob("venv/lib/*/site-packages")
     assert not {"shared", "services", "tests"} & {path.name for path in site.iterdir()}
+    assert (site / "fabstaff_gateway/page/index.html").is_file()
