@@ -43,7 +43,7 @@ def test_every_event_type_is_documented():
 
 def test_every_command_is_documented():
     for command in app.registered_commands:
-        assert f"`fabstaff {command.callback.__name__}" in PAGES["running.md"]
+        assert f"`fabstaff {command.callback.__name__.replace('_', '-')}" in PAGES["running.md"]
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):
