@@ -1,5 +1,6 @@
 """The commands that publish a folder and read what the services made of it."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from enum import StrEnum
 from itertools import chain
@@ -8,13 +9,15 @@ from typing import Annotated
 import typer
 
 from fabstaff.errors import FabstaffError
+from fabstaff.events.envelope import Event
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
-from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS
+from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS, SHEETS
 from fabstaff.streams.current import Current
 from fabstaff_cli.connecting import connect, connect_to_fab
 from fabstaff_cli.loading import Loaded, load_folder
 from fabstaff_cli.offline import PlanFile, SkipBadRows, export, report_skipped
+from fabstaff_cli.people_views import Skills, arrangements_view, skills_view
 from fabstaff_cli.settings import (
     AsJson,
     FabName,
@@ -23,6 +26,7 @@ from fabstaff_cli.settings import (
     Settings,
     Timeout,
 )
+from fabstaff_cli.sheet_views import sheet_diff_view, sheet_view
 from fabstaff_cli.tables import warnings_view
 from fabstaff_cli.terminal import present, say
 from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
@@ -33,6 +37,9 @@ LOAD_SECONDS = 900
 class Output(StrEnum):
     PLAN = "plan"
     FORECAST = "forecast"
+    SHEET = "sheet"
+    SKILLS = "skills"
+    ARRANGEMENTS = "arrangements"
 
 
 def load(
@@ -66,7 +73,7 @@ def show(
     redis_url: RedisUrl = None,
     out: PlanFile = None,
 ) -> None:
-    """Show the current plan, or the current forecast."""
+    """Show the current plan, forecast, shift sheet, skills matrix or arrangements."""
     if out and what is not Output.PLAN:
         raise FabstaffError("--out goes with the plan")
     with connect_to_fab(redis_url, fab) as client:
@@ -81,7 +88,17 @@ def show(
             return None
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
             return present(forecast.data, forecast_view(forecast.data), as_json)
-        service = "planner" if what is Output.PLAN else "estimator"
+        if what is Output.SHEET and (sheet := client.current("sheet").sheet):
+            if trouble := client.trouble_with("scheduler"):
+                typer.echo(f"Warning: the sheet may be out of date. {trouble}", err=True)
+            return present(sheet, sheet_view(sheet), as_json)
+        if what is Output.SKILLS and (plan := client.latest(PLANS)):
+            skills = Skills(people=plan.data.people, lapses=plan.data.lapses)
+            return present(skills, skills_view(skills), as_json)
+        if what is Output.ARRANGEMENTS and (plan := client.latest(PLANS)):
+            arranged = plan.data.arrangements
+            return present(arranged, arrangements_view(arranged), as_json)
+        service = {Output.FORECAST: "estimator", Output.SHEET: "scheduler"}.get(what, "planner")
         trouble = client.trouble_with(service) or ""
         raise FabstaffError(f'"{client.fab}" has no {what} yet. {trouble}'.strip())
 
@@ -90,6 +107,7 @@ def watch(
     from_start: Annotated[
         bool, typer.Option("--from-start", help="Begin with the oldest diff kept, not the next.")
     ] = False,
+    sheet: Annotated[bool, typer.Option("--sheet", help="Those of the shift sheet.")] = False,
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -99,10 +117,15 @@ def watch(
         start = Current() if from_start else client.current()
         typer.echo(f'Watching the diffs of "{client.fab}". Ctrl-C stops.', err=True)
         epoch, version = start.epoch, start.diffs_version
-        for diff in client.follow(DIFFS, start.diffs_position.encode()):
+        diffs: Iterator[Event] = client.follow(DIFFS, start.diffs_position.encode())
+        if sheet:
+            diffs = client.follow(SHEETS, start.sheets_position.encode())
+            version = start.sheets_version
+        for diff in diffs:
             if epoch and diff.epoch != epoch:
                 typer.echo("A new epoch begins here. See `fabstaff status`.", err=True)
             elif diff.data.previous_version != version:
                 typer.echo("The diffs before this one are no longer kept.", err=True)
             epoch, version = diff.epoch or "", diff.data.version
-            present(diff.data, chain(diff_view(diff.data), [""]), as_json)
+            view = sheet_diff_view(diff.data) if sheet else diff_view(diff.data)
+            present(diff.data, chain(view, [""]), as_json)

@@ -11,8 +11,9 @@ from fabstaff.fab.calendar import days_from
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import Schedule
+from fabstaff.forecasting.footprints import published
 from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
-from fabstaff.forecasting.history import LogReader
+from fabstaff.forecasting.history import History, LogReader
 from fabstaff.forecasting.modelled import Modelled
 from fabstaff.forecasting.movelog import MoveLog
 from fabstaff.forecasting.outlook import look_ahead
@@ -20,6 +21,7 @@ from fabstaff.forecasting.rhythm import Floats
 from fabstaff.simulation.replicates import Simulate, simulate
 
 _SURELY_SHUT = 4  # weeks
+_PAST_DAYS = 56
 
 
 def make_forecast(
@@ -46,6 +48,8 @@ def make_forecast(
     machines = model.machines_by_center() if model else Counter[str]()
     tool_loads = modelled.tool_loads() if modelled else {}
     scenarios = [] if outlook.scenarios is None else list(outlook.scenarios)
+    past_hours = _past_hours(fab, history, today)
+    footprints = {} if fully_supplied else outlook.footprints
     return Forecast(
         start=today,
         days=fab.horizon_days,
@@ -53,17 +57,22 @@ def make_forecast(
         work_centers=[
             CenterForecast(
                 work_center=center,
-                moves=daily_moves,
+                moves=moves[n].tolist(),
                 hours=daily_hours,
+                past_hours=past_hours[n],
+                weekly_pattern=[]
+                if outlook.weekly is None
+                else outlook.weekly[n].round(3).tolist(),
                 machines=machines.get(center),
                 tool_load=tool_loads.get(center),
             )
-            for center, daily_moves, daily_hours in zip(
-                fab.center_ids, moves.tolist(), hours(moves), strict=True
+            for n, (center, daily_hours) in enumerate(
+                zip(fab.center_ids, hours(moves), strict=True)
             )
         ],
         scenarios=[dict(zip(fab.center_ids, hours(course), strict=True)) for course in scenarios],
         estimated_products=outlook.estimated_products,
+        products=list(published(footprints, fab.center_ids, fab.horizon_days)),
         mix=schedule.mix_from(today),
         settings=fab.demand_digest(),
         history=report,
@@ -76,12 +85,27 @@ def make_forecast(
     )
 
 
-def demand_of(fab: Fab, today: date) -> Callable[[Floats], Floats]:
+def demand_of(fab: Fab, first: date, count: int | None = None) -> Callable[[Floats], Floats]:
     """The paper's x(t): operator hours from moves, both by work center and day."""
-    days = days_from(today, fab.horizon_days)
+    days = days_from(first, count or fab.horizon_days)
     minutes = np.array([[center.minutes_per_move] for center in fab.work_centers])
     other = np.array([[fab.hours_without_moves(c, day) for day in days] for c in fab.work_centers])
     return lambda moves: moves * minutes / 60 + other
+
+
+def _past_hours(fab: Fab, history: History | None, today: date) -> list[list[float | None]]:
+    if history is None:
+        return [[] for _ in fab.work_centers]
+    hours = demand_of(fab, history.first_day, len(history.observed))(history.daily_moves())
+    known = dict(
+        zip(
+            np.flatnonzero(history.observed),
+            hours.round(1).T[history.observed].tolist(),
+            strict=True,
+        )
+    )
+    days = range((today - history.first_day).days)[-_PAST_DAYS:]
+    return [[known[day][n] if day in known else None for day in days] for n in range(len(hours))]
 
 
 def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:

@@ -16,10 +16,24 @@ class CenterForecast(Model):
     """Expected moves on each day."""
     hours: list[Hours]
     """Expected operator hours on each day."""
+    past_hours: list[float | None] = []
+    """Operator hours on up to 56 days before `start`, and null where the moves are not known."""
+    weekly_pattern: list[float] = []
+    """On each of the seven days from `start`, that weekday's moves over an average day's."""
     machines: int | None = Field(default=None, ge=1)
     """In the fab's model."""
     tool_load: float | None = None
     """In the fab's model, the share of its uptime that the mix asks of the busiest tool group."""
+
+
+class Footprint(Model):
+    """What a product's starts lead to, so that another mix can be tried."""
+
+    product: Name
+    lots_per_day: list[float]
+    """The starts that the forecast assumes on each day."""
+    moves: dict[Name, list[float]]
+    """At each center, the moves of one lot on the day it starts and on each day after."""
 
 
 class LastWorked(Model):
@@ -58,6 +72,8 @@ class Forecast(Model):
     """Equally likely courses of each center's daily hours. Empty when nothing varies."""
     estimated_products: list[Name] = []
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
+    products: list[Footprint] = []
+    """Up to 100, those with most starts. Empty if the method does not follow the mix."""
     mix: list[MixRow] = []
     """The rows of the schedule that hold on `start` or begin later."""
     settings: str | None = None

@@ -2,16 +2,25 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from fabstaff.fab.config import Fab
 from fabstaff.fab.model import FabModel
 from fabstaff.fab.schedule import MixRow
+from fabstaff.forecasting.footprints import Shape, from_model
 from fabstaff.forecasting.rhythm import Floats
 from fabstaff.simulation.replicates import Simulate
 from fabstaff.simulation.run import doubts
 from fabstaff.simulation.trial import Trial, backdated, mean_loads, whole_mix
+
+
+class Simulated(NamedTuple):
+    moves: Floats
+    """By replicate, center and day."""
+    footprints: dict[str, Shape]
+    doubts: list[str]
 
 
 @dataclass(frozen=True)
@@ -28,8 +37,8 @@ class Modelled:
         scheduled = {row.product for row in whole_mix(self.model, self.mix)}
         return scheduled & {product.name for product in self.model.products}
 
-    def moves(self, running: set[str], only: list[str] | None = None) -> tuple[Floats, list[str]]:
-        """Moves by replicate, center and day, and any doubts about them.
+    def moves(self, running: set[str], only: list[str] | None = None) -> Simulated:
+        """The moves of all products, or only of some.
 
         A product that is `running` was made before its first row in the mix, so the warm-up
         starts it at that row's rate. Any other ramps up from an empty line.
@@ -38,7 +47,16 @@ class Modelled:
         trial = Trial.of(fab, self.model, mix, self.today, fab.horizon_days)
         runs = self.simulate(trial, fab.simulation.replicates)
         moves = np.array([run.daily_moves(fab.center_ids, only) for run in runs], float)
-        return moves, doubts(trial, runs)
+        days = range(fab.horizon_days)
+        footprints = {
+            product.name: Shape(
+                np.array([trial.rates(day).get(product.name, 0) for day in days], float),
+                from_model(self.model, product, runs, fab.center_ids, len(days)),
+            )
+            for product in self.model.products
+            if only is None or product.name in only
+        }
+        return Simulated(moves, footprints, doubts(trial, runs))
 
     def tool_loads(self) -> dict[str, float]:
         """For each center, the load on its busiest tool group over the horizon."""

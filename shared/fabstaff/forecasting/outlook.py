@@ -11,6 +11,7 @@ from fabstaff.errors import list_some
 from fabstaff.fab.config import Fab
 from fabstaff.fab.schedule import Schedule
 from fabstaff.forecasting.coverage import DAY, WEEK
+from fabstaff.forecasting.footprints import Shape, along_routes
 from fabstaff.forecasting.forecast import Method
 from fabstaff.forecasting.history import History
 from fabstaff.forecasting.modelled import Modelled
@@ -32,6 +33,9 @@ class Outlook:
     """By scenario, work center and day."""
     estimated_products: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    footprints: dict[str, Shape] = field(default_factory=dict)
+    weekly: Floats | None = None
+    """By work center, the factor of each of the first seven days."""
 
 
 def look_ahead(
@@ -42,8 +46,8 @@ def look_ahead(
         running: set[str] = set()
         if history:  # a log that names no product may be of any
             running = history.products or modelled.products
-        replicates, doubts = modelled.moves(running)
-        return Outlook("model", replicates.mean(0), replicates, warnings=doubts)
+        replicates, footprints, doubts = modelled.moves(running)
+        return Outlook("model", replicates.mean(0), replicates, [], doubts, footprints)
     if history is None or not has_history:
         warning = "No full day of moves is known, so demand not supplied is fixed hours only."
         return Outlook("none", np.zeros((len(fab.work_centers), horizon)), warnings=[warning])
@@ -54,7 +58,8 @@ def look_ahead(
     outlook = _follow_lots(history, rhythm, schedule, days, modelled)
     outlook = outlook or _repeat_history(rhythm, days)
     moves = outlook.moves[:, :horizon]
-    return replace(outlook, moves=moves, scenarios=rhythm.scenarios(moves))
+    weekly = rhythm.shape(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
+    return replace(outlook, moves=moves, scenarios=rhythm.scenarios(moves), weekly=weekly)
 
 
 def _repeat_history(rhythm: Rhythm, days: range) -> Outlook:
@@ -94,11 +99,15 @@ def _follow_lots(
     routes = replace(routes, pioneers=_without(simulated, routes.pioneers))
     moves = project(routes, _without(simulated, rates), start_days, seen_until, history.centers)
     moves = moves[:, -len(days) :] + Rhythm.of(untraced, seen).level
+    coming = {product: rate[-len(days) :] for product, rate in rates.items()}
+    footprints = along_routes(routes, coming, history.centers, len(days))
     if modelled and simulated:
-        replicates, model_doubts = modelled.moves(set(routes.entries), only=sorted(simulated))
+        replicates, own, model_doubts = modelled.moves(set(routes.entries), only=sorted(simulated))
+        footprints |= own
         moves += np.pad(replicates.mean(0), [(0, 0), (0, len(days) - replicates.shape[2])], "edge")
         warnings += model_doubts
-    return Outlook("routes", rhythm.shape(moves, np.array(days)), None, sorted(unknown), warnings)
+    moves = rhythm.shape(moves, np.array(days))
+    return Outlook("routes", moves, None, sorted(unknown), warnings, footprints)
 
 
 def _doubts(

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fabstaff.fab.schedule import MixRow
 from fabstaff.forecasting.coverage import DAY
@@ -39,18 +41,33 @@ def project(
     """
     random = np.random.default_rng(0)
     travellers = list(_set_off(routes, rates, start_days, seen_until, random))
-    step, time, weight = map(np.concatenate, zip(*travellers, strict=True))
-    lots, days = Lots(step, time), len(start_days)
+    step, time, weights = map(np.concatenate, zip(*travellers, strict=True))
+    days = len(start_days)
     moves = np.zeros((centers + 1) * (days + 1))
-    for _ in range(_LONGEST_ROUTE):
-        if not len(weight):
-            break
+    for lots, weight in travel(routes, Lots(step, time), weights, start_days.stop * DAY, random):
         day = np.maximum(lots.time // DAY - start_days.start + 1, 0)  # day 0 collects the past
         moves += np.bincount(routes.center_of[lots.step] * (days + 1) + day, weight, len(moves))
-        lots, goes_on = routes.outcomes.draw(lots, random)
-        goes_on &= lots.time < start_days.stop * DAY
-        lots, weight = lots.where(goes_on), weight[goes_on]
     return moves.reshape(centers + 1, days + 1)[:centers, 1:]
+
+
+def travel(
+    routes: Routes, lots: Lots, tags: NDArray[Any], until: int, random: np.random.Generator
+) -> Iterator[tuple[Lots, NDArray[Any]]]:
+    """Move after move, the lots that are still on their way, each with its tag."""
+    for _ in range(_LONGEST_ROUTE):
+        if not len(tags):
+            break
+        yield lots, tags
+        lots, goes_on = routes.outcomes.draw(lots, random)
+        goes_on &= lots.time < until
+        lots, tags = lots.where(goes_on), tags[goes_on]
+
+
+def entries_of(routes: Routes, product: str | None, count: int) -> Lots:
+    """First moves for new lots. A product with no whole route borrows those of all the others."""
+    if product in routes.entries:
+        return _spread(routes.entries[product], count)
+    return _spread(Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True))), count)
 
 
 def _set_off(
@@ -64,7 +81,6 @@ def _set_off(
     first_seen = np.concatenate([np.empty(0, np.int64), *routes.pioneers.values()])
     lots = len(routes.in_progress.step) + len(first_seen) + sum(map(np.sum, rates.values()))
     copies = max(1, int(_TRAVELLERS / max(lots, 1)))
-    any_entry = Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True)))
 
     waiting = routes.in_progress.where(np.arange(len(routes.in_progress.step)).repeat(copies))
     moved, goes_on = routes.outcomes.draw(waiting, random, routes.waited.repeat(copies))
@@ -72,12 +88,12 @@ def _set_off(
     yield *moved, np.full(len(moved.step), 1 / copies)
 
     # A lot on a route with no known end restarts, at the time it did start, on a borrowed one.
-    borrowed = _spread(any_entry, len(first_seen) * copies)
+    borrowed = entries_of(routes, None, len(first_seen) * copies)
     yield borrowed.step, first_seen.repeat(copies), np.full(len(borrowed.step), 1 / copies)
 
     for product, rate in rates.items():
         per_day = np.ceil(rate * _TRAVELLERS / max(lots, 1)).astype(np.int64)
-        entry = _spread(routes.entries.get(product, any_entry), per_day.sum())
+        entry = entries_of(routes, product, per_day.sum())
         time = np.repeat(start_days, per_day) * DAY + entry.time % DAY
         weight = np.repeat(rate / np.maximum(per_day, 1), per_day)
         unseen = time >= seen_until

@@ -1,0 +1,117 @@
+// One center's demand against its capacity, and its cost curve: the paper's Figure 1.
+
+import { $, h } from "./dom.js";
+import { daysAfter, place } from "./words.js";
+
+// The library is large, so the first screen does not wait for it.
+const loaded = new Promise((load) =>
+  document.head.append(h("script", { src: "plotly/plotly.min.js", load })),
+);
+let latest;
+
+for (const id of ["chart-center", "chart-crew"])
+  $(id).addEventListener("change", () => showCharts(latest));
+matchMedia("(prefers-color-scheme: dark)").addEventListener(
+  "change",
+  () => latest && showCharts(latest),
+);
+
+export async function showCharts(fab) {
+  latest = fab;
+  await loaded;
+  const center = $("chart-center").value;
+  const levels = fab.plan.staffing.filter((level) => level.work_center === center);
+  drawDemand(fab, center, levels);
+  drawCosts(levels.find((level) => level.crew === $("chart-crew").value) ?? levels[0]);
+}
+
+function drawDemand({ forecast, settings }, center, levels) {
+  const { hours = [], past_hours: past = [] } =
+    forecast.work_centers.find((each) => each.work_center === center) ?? {};
+  const ahead = hours.map((_, index) => daysAfter(forecast.start, index));
+  const behind = past.map((_, index) => daysAfter(forecast.start, index - past.length));
+  const capacity = ahead.map((date) => regularHours(settings.shifts, levels, date));
+  const mean = (values) =>
+    Math.round(values.reduce((sum, value) => sum + value, 0) / values.length);
+  $("demand-chart").ariaLabel =
+    `${center} needs ${mean(hours)} hours a day on average, and regular shifts give ${mean(capacity)}.`;
+  const line = (name, x, y, style) => ({
+    name,
+    x,
+    y,
+    mode: "lines",
+    line: style,
+    hovertemplate: "%{y:.1f} h",
+  });
+  const traces = [
+    line("History", behind, past, { color: colour("faint"), width: 1.5 }),
+    line("Forecast", ahead, hours, { color: colour("accent"), width: 3 }),
+    line("Capacity", ahead, capacity, { color: colour("good"), dash: "dash", shape: "hvh" }),
+  ];
+  draw("demand-chart", traces, { type: "date", tickformat: "%-d %b" }, { rangemode: "tozero" });
+}
+
+function regularHours({ per_day, availability, crews, rotation_start }, levels, date) {
+  const since = (Date.parse(date) - Date.parse(rotation_start)) / 86400e3;
+  const shifts = (crew) =>
+    crew === null ? per_day : Number((crews[crew]?.at(since % crews[crew].length) ?? "-") !== "-");
+  return (
+    levels.reduce((sum, level) => sum + level.assigned * shifts(level.crew), 0) *
+    (24 / per_day) *
+    availability
+  );
+}
+
+function drawCosts(level) {
+  const { costs, p_star, assigned } = level;
+  $("cost-chart").ariaLabel = `${place(level)} costs least with ${p_star}, and has ${assigned}.`;
+  const mark = (name, p, symbol, size, tone) => ({
+    name,
+    x: [p],
+    y: [costs[p]],
+    mode: "markers",
+    marker: {
+      symbol,
+      size: size * rem(),
+      color: colour(tone),
+      line: { width: 2, color: colour(tone) },
+    },
+    hoverinfo: "skip",
+  });
+  const traces = [
+    {
+      name: "C(p)",
+      y: costs,
+      mode: "lines+markers",
+      line: { color: colour("accent"), width: 3 },
+      hovertemplate: "%{y:,.0f}",
+    },
+    mark(`p* = ${p_star}`, p_star, "star", 0.9, "good"),
+    mark(`Assigned: ${assigned}`, assigned, "circle-open", 1.6, "ink"),
+  ];
+  draw(
+    "cost-chart",
+    traces,
+    { title: { text: "Operators, p" }, dtick: Math.ceil(costs.length / 15) },
+    { tickformat: ",.0f" },
+  );
+}
+
+function draw(id, traces, xaxis, yaxis) {
+  const axis = { gridcolor: colour("line"), zeroline: false, fixedrange: true, automargin: true };
+  const layout = {
+    xaxis: { ...axis, showgrid: false, ...xaxis },
+    yaxis: { ...axis, ...yaxis },
+    font: { family: "system-ui, sans-serif", size: 0.85 * rem(), color: colour("ink") },
+    legend: { orientation: "h", y: 1, yanchor: "bottom" },
+    margin: { l: 0, r: rem(), t: 0, b: 0 },
+    hovermode: "x unified",
+    hoverlabel: { bgcolor: colour("panel") },
+    paper_bgcolor: colour("panel"),
+    plot_bgcolor: colour("panel"),
+  };
+  Plotly.react($(id), traces, layout, { displayModeBar: false, responsive: true });
+}
+
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
+const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
