@@ -187,7 +187,8 @@ def test_state_of_a_later_format_is_refused_and_left_alone(system):
 def test_logs_carry_event_and_cause_ids_and_sigterm_is_a_clean_stop(system, capfd):
     system.start_paper()
     left = system.send("operator.left", {"operator": "op4"})
-    system.answer("diffs", left)
+    for stream in "diffs", "sheets":
+        system.answer(stream, left)
     for process in system.services.processes.values():
         process.terminate()
         assert process.wait(30) == 0
@@ -197,7 +198,7 @@ def test_logs_carry_event_and_cause_ids_and_sigterm_is_a_clean_stop(system, capf
     assert [log["service"] for log in logs if log.get("event_id") == left] == ["planner"]
     published = [log for log in logs if log["event"] == "published" and left in log["causes"]]
     assert {log["event_id"] for log in published} == {
-        system.events(stream)[-1]["id"] for stream in ("plans", "diffs")
+        system.events(stream)[-1]["id"] for stream in ("plans", "diffs", "sheets")
     }
     assert (out, system.redis.keys(system.key("lease:*"))) == ("", [])
     assert system.redis.hget(system.key("state:estimator"), "format") == b"1"

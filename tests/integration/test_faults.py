@@ -64,8 +64,9 @@ def test_an_empty_server_raises_the_alarm_and_a_backup_mends_it(tmp_path, capfd)
         node.kill()
         node.start()
         eventually(lambda: all(map(system.works, ["estimator", "planner", "notifier"])))
+        eventually(lambda: system.redis.exists(system.key("lease:scheduler")))
         assert "because Redis came back empty" in system.status()["problems"][0]
-        assert ["Redis came back empty" in alarm for alarm in alarms(capfd)] == [True] * 3
+        assert ["Redis came back empty" in alarm for alarm in alarms(capfd)] == [True] * 4
 
         left = system.send("operator.left", {"operator": "op5"})  # HR knows nothing of all this
         assert "1 event(s)" in system.run("restore", backup)
