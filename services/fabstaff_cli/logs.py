@@ -36,7 +36,7 @@ def configure_logs(settings: Settings) -> None:
 
 
 def _error_in_short(_logger: WrappedLogger, _level: str, record: EventDict) -> EventDict:
-    """FastStream logs a whole traceback for each lost connection."""
+    """A library may log a whole traceback for each lost connection."""
     if failure := record.pop("exc_info", None):
         record["reason"] = repr(failure[1])
     return record

@@ -172,11 +172,10 @@ def _deliver(service: str, settings: Settings, fab: str, *companions: "Companion
     from fabstaff.streams.delivery import Delivery  # FastStream is slow to import
 
     _serve_metrics(settings, settings.server, lambda: [fab])
-    kind, limits = (
-        resolve_name(STREAM_SERVICES[service]),
-        (settings.retention, settings.step_seconds),
-    )
-    Delivery(kind, settings.server, fab, *limits, companions).run()
+    kind = resolve_name(STREAM_SERVICES[service])
+    Delivery(
+        kind, settings.server, fab, settings.retention, settings.step_seconds, companions
+    ).run()
 
 
 def _endpoints(settings: Settings) -> list[Endpoint]:

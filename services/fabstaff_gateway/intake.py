@@ -89,4 +89,5 @@ def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, si
         if order_of(position) <= order_of(since):
             return
         if (letter.data.stream, letter.data.entry_id) == (stream.name, entry.decode()):
+            client.withdraw_letter(position)
             raise InputError(letter.data.reason)

@@ -9,6 +9,7 @@ import pytest
 from tests.benchmarks import (
     accuracy,
     faults,
+    floor,
     ingest,
     latency,
     memory,
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "testbeds": testbeds,
     "accuracy": accuracy,
     "reading": reading,
+    "floor": floor,
     "ingest": ingest,
     "memory": memory,
     "latency": latency,

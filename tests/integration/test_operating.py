@@ -30,6 +30,8 @@ def test_status_names_what_is_wrong_and_fails_on_it(system):
     assert status["last_forecast_seconds"] < 600
     assert "is healthy" in system.run("status")
 
+    assert "not on the roster" in system.run("roster", "leave", "nobody", status=1)
+    system.run("status", "--strict")  # its sender knows, so nobody else needs to
     system.answer("dead", system.send("operator.left", {"operator": "nobody"}))
     system.run("status", "--strict", status=1)
     system.stop("planner")

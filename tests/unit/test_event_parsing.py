@@ -143,6 +143,13 @@ def test_a_list_may_reach_its_limit_and_not_pass_it(kind, key, item, limit):
         parse(kind, changed(kind, ("data", key), items))
 
 
+@pytest.mark.parametrize("key", ["efective", "effectiveDate", "from", "Date"])
+@pytest.mark.parametrize("kind", ["operator.joined", "operator.left", "operator.crew_changed"])
+def test_a_date_under_a_wrong_name_does_not_make_a_change_take_effect_at_once(kind, key):
+    with pytest.raises(InputError, match='Did you mean "effective"'):
+        parse(kind, changed(kind, ("data", key), "2026-02-01"))
+
+
 def test_deep_nesting_is_refused():
     with pytest.raises(InputError, match="recursion limit"):
         MOVES.parse(Entry(b"0-1", {FIELD: b'{"x":' + b"[" * 100_000 + b"]" * 100_000 + b"}"}))

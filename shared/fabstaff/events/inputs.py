@@ -41,6 +41,16 @@ class _Dated(Model):
     effective: Day | None = None
     """The first production day on which the change holds. At once if not given."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_other_names_for_it(cls, given: Any) -> Any:
+        """Ignored like any unknown key, one of these would let next month's leaver go today."""
+        if isinstance(given, dict) and "effective" not in given:
+            for key in given:
+                if key.lower().startswith("ef") or key.lower() in ("date", "day", "from", "on"):
+                    raise ValueError(f'"{key}" is not a field. Did you mean "effective"?')
+        return given
+
 
 class Joiner(_Dated, Operator):
     model_config = ConfigDict(from_attributes=True)  # so that any Operator can join

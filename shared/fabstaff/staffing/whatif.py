@@ -73,13 +73,11 @@ class Question(_Asked):
     costs: Rates = Rates()
 
     def in_words(self) -> str:
-        hired, rates = (
-            sum(hire.count for hire in self.hires),
-            self.costs.model_dump(exclude_none=True),
-        )
+        hired = sum(hire.count for hire in self.hires)
+        rates = self.costs.model_dump(exclude_none=True)
         clauses = [
             *([f"{list_some(self.leavers)} left"] if self.leavers else []),
-            *([f"{hired} joined"] if hired else []),
+            *([f"{hired} operator{'s' * (hired > 1)} joined"] if hired else []),
             *(["the product mix changed"] if self.mix else []),
             *(f"{name} costs {money(rate)}" for name, rate in rates.items()),
         ]

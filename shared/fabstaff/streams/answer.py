@@ -48,6 +48,7 @@ class Answer(Generic[E]):
         for position, letter in self._client.read(DEAD, self._dead_position):
             self._dead_position = position
             if cause in letter.cause_ids:
+                self._client.withdraw_letter(position)
                 raise InputError(letter.data.reason)
 
 

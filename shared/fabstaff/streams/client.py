@@ -13,6 +13,7 @@ from fabstaff.events.outputs import PlanPublished
 from fabstaff.staffing.diff import Diff
 from fabstaff.streams.catalog import (
     CONFIG,
+    DEAD,
     DIFFS,
     FIELD,
     PLANS,
@@ -112,6 +113,10 @@ class FabClient:
             return Current.of(self.redis.hgetall(current_key(self.fab)))
         values = zip(fields, self.redis.hmget(current_key(self.fab), fields), strict=True)
         return Current.of({name.encode(): value for name, value in values if value is not None})
+
+    def withdraw_letter(self, position: bytes) -> None:
+        """Its sender is being told of the refusal, and must not find it resubmitted later."""
+        self.redis.xdel(DEAD.key(self.fab), position)
 
     def status_of(self, service: str) -> str | None:
         """None if the service is not running; else why it cannot publish, or an empty string."""
