@@ -58,6 +58,8 @@ class _Cursor:
     epoch: str
     position: bytes
     backlog: list[Event]
+    since: int
+    """A plan is out before its diff, which a client that has the plan must not get."""
 
     @classmethod
     def at(
@@ -71,7 +73,7 @@ class _Cursor:
         end = client.end_of(stream)
         earlier = (event for _, event in client.backwards(stream, end))
         backlog = list(islice(earlier, recent) if since is None else _back_to(since, earlier))
-        return cls(client, stream, current.epoch, end, backlog[::-1])
+        return cls(client, stream, current.epoch, end, backlog[::-1], since or 0)
 
     def flat(self, event: Event) -> dict[str, Any]:
         """A diff from before a restore is part of the history that the new epoch goes on from."""
@@ -81,7 +83,8 @@ class _Cursor:
         """What has come since the last call. None if the epoch is over."""
         found, self.backlog = self.backlog, []
         for self.position, event in self.client.read(self.stream, self.position):  # noqa: B020
-            found.append(event)
+            if event.data.version > self.since:
+                found.append(event)
         epoch = self.client.current("epoch").epoch
         self.epoch = self.epoch or epoch  # a new fab's begins with its first service
         return found if epoch == self.epoch else None

@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from fabstaff.errors import InputError
+from fabstaff.events.inputs import RosterReplaced
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Arrangements, Posting, Training
 from fabstaff.fab.roster import Operator
@@ -12,6 +13,7 @@ from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.fab.workforce import Workforce
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
+from fabstaff_planner.people import People
 from tests.builders import START, fab_of, forecast_of, roster_of
 from tests.unit.test_brute_force import posts_of
 
@@ -158,3 +160,33 @@ def test_a_lapse_is_warned_of_thirty_days_ahead_but_not_at_the_center_worked():
     ]
     assert due.people[2].qualified == {"X": day(33), "Y": None}
     assert "c at X on 2026-02-07" in due.warnings[0]
+
+
+def test_a_change_dated_ahead_to_an_unknown_crew_is_warned_of_before_its_day():
+    plan, _ = plan_on(0, upcoming=[Transfer(operator="a", effective=day(9), crew="c")])
+    assert 'From 2026-01-14, operator a is in crew "c"' in plan.warnings[0]
+
+
+def export(people, roster, offset):
+    people.take(RosterReplaced.of(roster, "hr"), FAB, day(offset))
+    people.catch_up(FAB, day(offset))
+
+
+@pytest.mark.parametrize(("days_later", "kept"), [(31, True), (32, False)])
+def test_a_bar_outlives_an_export_that_leaves_its_operator_out(days_later, kept):
+    bars = [Posting(operator="c", work_center="X")]
+    people = People(roster=ROSTER, arrangements=Arrangements(bars=bars))
+    export(people, ROSTER.without("c"), 0)
+    assert people.arrangements.bars == []
+    export(people, ROSTER, days_later)
+    assert (people.arrangements.bars, people.shelved) == (bars * kept, {})
+
+
+def test_a_joiner_whom_an_export_lists_early_starts_on_their_day():
+    joiner = Operator(operator="n", qualified=["X"])
+    join = Join(operator="n", effective=day(14), joiner=joiner)
+    people = People(roster=ROSTER, arrangements=Arrangements(upcoming=[join]))
+    export(people, ROSTER.joined_by(joiner), 0)
+    assert people.roster == ROSTER
+    people.catch_up(FAB, day(14))
+    assert people.roster == ROSTER.joined_by(joiner)

@@ -226,3 +226,49 @@ def test_the_diffs_rebuild_the_sheet_and_a_shift_that_ends_is_no_change():
         for shift in third.shifts
         for each in shift.work_centers[0].working + shift.work_centers[0].calls
     }
+
+
+def test_someone_who_goes_home_ill_has_worked_until_then():
+    # b, on the night of day 0, leaves at hour 22. Nobody else can take the morning that a misses.
+    people = ONE_EACH | {"c": {"qualified": "", "crew": "C"}, "d": {"qualified": "", "crew": "D"}}
+    absences = [away("a", 1, 1), away("b", 0, 0)]
+    _, logbook = sheet_of(people, absences=absences[:1], at=13)
+    people["b"] = {"qualified": "X", "crew": "D"}  # which frees them from the next night
+    for hour in 22, 25:
+        sheet, logbook = sheet_of(people, logbook=logbook, absences=absences, at=hour)
+        assert (1, 0, "b") not in calls_of(sheet)
+    assert (1, 0, "b") in calls_of(sheet_of(people, absences=absences, at=22)[0])
+
+
+@pytest.mark.parametrize(("declines", "called_again"), [(False, False), (True, True)])
+def test_part_of_an_overtime_shift_counts_toward_the_cap_unless_it_was_declined(
+    declines, called_again
+):
+    people, rules = {"a": ONE_EACH["a"], "c": ONE_EACH["c"]}, {"max_overtime_hours_per_month": 12}
+    sheet, logbook = sheet_of(people, absences=[away("a", 0, 0)], rules=rules, at=1)
+    assert [call for call in calls_of(sheet) if call[2] == "c"] == [(0, 0, "c")]
+    if declines:
+        logbook = logbook.declining(Decline(operator="c", day=START))
+    absences = [away("a", 0, 0), away("c", 0, 0)]
+    sheet, _ = sheet_of(people, logbook=logbook, absences=absences, rules=rules, at=11)
+    assert any(who == "c" for *_, who in calls_of(sheet)) == called_again
+
+
+@pytest.mark.parametrize(
+    ("who", "rules", "broken"),
+    [
+        ("b", {}, "b would rest under 11 hours by working on 2026-01-07 at 00:00"),
+        ("a", {"max_consecutive_days": 3}, "a would work over 3 days in a row by working on"),
+        ("a", {}, None),
+    ],
+)
+def test_a_change_of_crew_that_breaks_a_rule_is_warned_of(who, rules, broken):
+    sheet, _ = sheet_of(upcoming=[Transfer(operator=who, effective=day(2), crew="C")], rules=rules)
+    assert [broken in warning for warning in sheet.warnings] == ([True] if broken else [])
+
+
+def test_a_joiner_without_a_qualification_is_a_trainee_at_their_center():
+    joiner = Operator(operator="n", qualified=[], crew="A", work_center="X")
+    sheet, _ = sheet_of(upcoming=[Join(operator="n", effective=day(1), joiner=joiner)])
+    duties = sheet.shifts[2].work_centers[0].working
+    assert [(each.operator, each.needs_training) for each in duties] == [("a", False), ("n", True)]

@@ -49,8 +49,7 @@ class Arrangements(Model):
     def with_return(self, operator: str, day: date) -> Self:
         """The operator is back on a day. An absence that would have begun on it is cancelled."""
         own = [absence for absence in self.absences if absence.operator == operator]
-        ended = [absence for absence in own if absence.covers(day)]
-        if not ended:
+        if not (ended := [absence for absence in own if absence.covers(day)]):
             others = f" They are away {list_some([str(absence) for absence in own])}." * bool(own)
             raise InputError(f"operator {operator} is not absent on {day}.{others}")
         eve = day - timedelta(days=1)
@@ -122,10 +121,22 @@ class Arrangements(Model):
             for operator, own in spells(self.absences).items()
         }
         absences = [a for a in self.absences if a.first >= unfinished[a.operator]]
-        lists: dict[str, list[Any]] = dict(self, absences=absences, upcoming=upcoming)
+        return self._with(absences=absences, upcoming=upcoming).about(people)
+
+    def about(self, operators: Collection[str]) -> Self:
         return self._with(
-            **{kind: [e for e in items if e.operator in people] for kind, items in lists.items()}
+            **{kind: [e for e in items if e.operator in operators] for kind, items in self}
         )
+
+    def together_with(self, others: Self) -> Self:
+        """These and the arrangements of other people."""
+        lists = {kind: [*items, *getattr(others, kind)] for kind, items in self}
+        lists["upcoming"].sort(key=lambda change: change.effective)
+        return self._with(**lists)
+
+    @property
+    def joiners(self) -> set[str]:
+        return {change.operator for change in self.upcoming if change.change == "join"}
 
     def pin_of(self, operator: str) -> str | None:
         return next((pin.work_center for pin in self.pins if pin.operator == operator), None)

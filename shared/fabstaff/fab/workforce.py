@@ -17,9 +17,7 @@ class Workforce(Model):
 
     def require(self, operator: str) -> None:
         """Refuse an id that is neither on the roster nor about to be."""
-        if not any(
-            c.change == "join" and c.operator == operator for c in self.arrangements.upcoming
-        ):
+        if operator not in self.arrangements.joiners:
             self.roster.find(operator)
 
     def expecting(self, change: DatedChange) -> Arrangements:

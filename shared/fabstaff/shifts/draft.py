@@ -67,7 +67,7 @@ class Draft:
                 operator=member.id,
                 crew=person.crew,
                 name=person.name,
-                needs_training=place.center not in person.qualified,
+                needs_training=not member.is_qualified(place.center, slot.day),
                 provisional=provisional,
             )
 
@@ -80,6 +80,10 @@ class Draft:
                 free = not member.unavailable(*place) and slot not in member.timetable.shifts
                 if member.id in called and free:
                     self.take(Option(member.id, place))
+
+    def present_on(self, slot: Slot) -> set[str]:
+        posts = (post for place, post in self._posts.items() if place.slot == slot)
+        return {each.operator for post in posts for each in (*post.working.values(), *post.calls)}
 
     def take(self, option: Option) -> None:
         member, post = self._staff[option.operator], self._posts[option.place]

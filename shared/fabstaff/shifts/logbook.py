@@ -25,7 +25,7 @@ class Decline(Model):
 
 
 class Worked(Model):
-    """A shift that is over, as its last sheet had it."""
+    """A shift that is over, as its last sheet had it, or the part before some left it."""
 
     slot: Slot
     regular: list[str]
@@ -73,6 +73,14 @@ class Logbook(Model):
             others = f" Their calls are: {calls}." if own else ""
             raise InputError(f"operator {who} has no call on {asked}.{others}")
         return self.model_copy(update={"declined": [*self.declined, decline]})
+
+    def left_early(self, begun: Shift, still_there: set[str], now: float) -> Worked | None:
+        """Those who are off a shift under way are taken to have worked it until now."""
+        declined = {d.operator for d in self.declined if d.covers(begun.day, begun.shift)}
+        were, slot = Worked.of(begun), begun.slot._replace(ends=int(now))
+        regular = [who for who in were.regular if who not in still_there]
+        called = [who for who in were.called if who not in still_there | declined]
+        return Worked(slot=slot, regular=regular, called=called) if regular or called else None
 
     def at(self, now: float, today: date) -> Self:
         """With the shifts that have ended written up, and what no rule looks back to forgotten."""

@@ -7,11 +7,11 @@ from fabstaff.errors import list_some
 from fabstaff.fab.calendar import Slot, days_from, present, slots_of, today
 from fabstaff.fab.config import Fab
 from fabstaff.shifts.draft import Draft
-from fabstaff.shifts.logbook import Logbook
+from fabstaff.shifts.logbook import Logbook, Worked
 from fabstaff.shifts.problem import Place
 from fabstaff.shifts.sheet import Sheet, Shift
 from fabstaff.shifts.solver import choose
-from fabstaff.shifts.staff import crews_on, staff_of
+from fabstaff.shifts.staff import Member, crews_on, record, staff_of
 from fabstaff.staffing.plan import Plan
 
 
@@ -25,10 +25,14 @@ def make_sheet(
     planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
-    draft = Draft(fab, plan, staff_of(fab, plan, logbook, days), slots, instant)
+    staff = {member.id: member for member in staff_of(fab, plan, logbook, days)}
+    draft, worked = Draft(fab, plan, list(staff.values()), slots, instant), [*logbook.worked]
     for shift in logbook.shifts:
-        if shift.slot.starts < instant:
+        if shift.slot.starts < instant < shift.slot.ends:
             draft.keep_calls(shift)
+            if part := logbook.left_early(shift, draft.present_on(shift.slot), instant):
+                record(part, staff)
+                worked.append(part)
     proven = _fill(draft, logbook.promises())
 
     shifts = [_shift(fab, draft, slot, instant) for slot in slots]
@@ -36,9 +40,9 @@ def make_sheet(
         version=logbook.sheet.version + 1 if logbook.sheet else 1,
         plan_version=plan.version,
         shifts=shifts,
-        warnings=list(_doubts(plan, shifts, days[0], proven)),
+        warnings=[*_strains(fab, staff, shifts), *_doubts(plan, shifts, days[0], proven)],
     )
-    return sheet, logbook.model_copy(update={"sheet": sheet})
+    return sheet, logbook.model_copy(update={"sheet": sheet, "worked": worked})
 
 
 def _fill(draft: Draft, promises: dict[tuple[str, Slot], str]) -> bool:
@@ -62,6 +66,20 @@ def _shift(fab: Fab, draft: Draft, slot: Slot, instant: float) -> Shift:
         crews=[] if draft.crewless else crews_on(fab, slot),
         work_centers=[draft.cover(Place(slot, center)) for center in fab.center_ids],
     )
+
+
+def _strains(fab: Fab, staff: dict[str, Member], shifts: list[Shift]) -> Iterator[str]:
+    """The sheet cannot take anyone off a regular shift, so a supervisor must be told."""
+    warned = set()
+    for shift in shifts:
+        slot = shift.slot
+        for who in Worked.of(shift).regular:
+            if who not in warned and (rule := staff[who].strain(fab, slot)):
+                warned.add(who)
+                yield (
+                    f"After a change of crew, {who} {rule.format(rules=fab.sheet)} by working on "
+                    f"{shift.day} at {shift.starts:%H:%M}. Report an absence to give them time off."
+                )
 
 
 def _doubts(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Each operator over the days of a sheet: their crew, their center and when they are away."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from fabstaff.fab.absences import Absence, spells
 from fabstaff.fab.calendar import Slot, days_from, slots_of
 from fabstaff.fab.config import Fab
 from fabstaff.fab.upcoming import Join, Leave, Transfer
-from fabstaff.shifts.logbook import Decline, Logbook
+from fabstaff.shifts.logbook import Decline, Logbook, Worked
 from fabstaff.shifts.timetable import Objection, Timetable
 from fabstaff.staffing.past import Past, standing
 from fabstaff.staffing.plan import Person, Plan
@@ -59,6 +59,19 @@ class Member:
     def objection(self, slot: Slot, center: str) -> Objection | None:
         return self.unavailable(slot, center) or self.timetable.objection(slot)
 
+    def strain(self, fab: Fab, slot: Slot) -> Objection | None:
+        """The rule that a regular shift breaks, because they worked with another crew before."""
+        person, timetable = self.on(slot.day).person, self.timetable
+        if not person or not (crew := person.crew) or crew not in crews_on(fab, slot):
+            return None
+        earlier = [each for each in timetable.shifts if each.starts < slot.starts]
+        if any(timetable.too_close(s, slot) and crew not in crews_on(fab, s) for s in earlier):
+            return Objection.REST
+        runs = timetable.overlong_runs(slot.day, {slot.day, *(each.day for each in earlier)})
+        if any(fab.shifts.worked_by(crew, day) is None for run in runs for day in run):
+            return Objection.RUN
+        return None
+
 
 def crews_on(fab: Fab, slot: Slot) -> list[str]:
     return [crew for crew in fab.shifts.crews if fab.shifts.worked_by(crew, slot.day) == slot.shift]
@@ -77,10 +90,7 @@ def staff_of(fab: Fab, plan: Plan, logbook: Logbook, days: list[date]) -> list[M
         for who, stints in sorted(_stints(fab, plan, terms).items())
     }
     for worked in logbook.worked:
-        for who in staff.keys() & worked.regular:
-            staff[who].timetable.shifts.append(worked.slot)
-        for who in staff.keys() & worked.called:
-            staff[who].timetable.add_call(worked.slot)
+        record(worked, staff)
 
     # Where the logbook is silent, the crews' patterns stand for the past as well.
     logged = {worked.slot for worked in logbook.worked}
@@ -96,6 +106,13 @@ def staff_of(fab: Fab, plan: Plan, logbook: Logbook, days: list[date]) -> list[M
     return list(staff.values())
 
 
+def record(worked: Worked, staff: Mapping[str, Member]) -> None:
+    for who in staff.keys() & worked.regular:
+        staff[who].timetable.shifts.append(worked.slot)
+    for who in staff.keys() & worked.called:
+        staff[who].timetable.add_call(worked.slot)
+
+
 def _stints(fab: Fab, plan: Plan, terms: Terms) -> dict[str, list[Stint]]:
     worth = {(level.work_center, level.crew): level.next_position_saves for level in plan.staffing}
 
@@ -105,6 +122,8 @@ def _stints(fab: Fab, plan: Plan, terms: Terms) -> dict[str, list[Stint]]:
             usable = [center for center in person.qualified if terms.allow(person.operator, center)]
             yield person.work_center if person.work_center in usable else None
             yield from sorted(usable, key=lambda center: -worth.get((center, person.crew), 0))
+            if person.work_center and terms.allow(person.operator, person.work_center):
+                yield person.work_center  # as a trainee
 
         center = next((center for center in centers() if center in fab.center_ids), None)
         return Stint(since, person.model_copy(update={"work_center": center}), provisional=True)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import islice
 
-from fabstaff.errors import list_some
+from fabstaff.errors import did_you_mean, list_some
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.upcoming import Join, Transfer
 from fabstaff.staffing.plan import Interference, Lapse
 
 _MOST_MISFITS = 10  # a renamed center would otherwise warn once for everyone qualified there
@@ -28,6 +29,14 @@ def doubts_about_arrangements(
         void = (posting for posting in postings if posting.work_center not in centers)
         for who, center in (posting.key for posting in islice(void, _MOST_MISFITS)):
             yield f"Operator {who} has a {kind} {fab.not_a_center(center)}"
+    for change in arrangements.upcoming:
+        crew = change.crew if isinstance(change, Transfer) else None
+        crew = change.joiner.crew if isinstance(change, Join) else crew
+        if crew and crew not in fab.shifts.crews:
+            yield (
+                f'From {change.effective}, operator {change.operator} is in crew "{crew}", which '
+                f"is not in shifts.crews and works no shifts.{did_you_mean(crew, fab.shifts.crews)}"
+            )
     late = [each for each in arrangements.trainings if each.due and each.due < today]
     if overdue := [f"{each.operator} for {each.work_center} since {each.due}" for each in late]:
         yield f"Training is overdue: {list_some(overdue)}."

@@ -120,6 +120,7 @@ def what_if(fab: Fab, forecast: Forecast, plan: Plan, question: Question) -> Out
     gone = set(question.leavers)
     staying = [standing_of(person) for person in plan.people if person.operator not in gone]
     everyone = [*staying, *_hired(fab, plan, question.hires)]
+    everyone.sort(key=lambda member: member.operator.operator)  # ties fall as in a real plan
     away = {person.operator for person in plan.people if person.away}
 
     costs = fab.costs.model_copy(update=question.costs.model_dump(exclude_none=True))
