@@ -12,7 +12,7 @@ from time import sleep
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from redis import RedisError
+from redis import RedisError, exceptions
 
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.files.folder import FabFolder
@@ -113,8 +113,8 @@ def _supervise(
         try:
             for name in fabs():
                 keep_running(name)
-        except RedisError:  # the services wait for a server to come back; ours will not
-            if embedded:
+        except RedisError as error:  # the services wait for a server to come back; ours will not
+            if embedded and isinstance(error, exceptions.ConnectionError):
                 raise FabstaffError("the embedded server stopped. See its server.log.") from None
         sleep(1)
 
@@ -158,7 +158,11 @@ def _serve_notifier(settings: Settings, fab: str) -> None:
     with Services(settings.url, settings.log_level) as children:
         children.keep_running(fab, ["scheduler"])
         from fabstaff.streams.delivery import pause
+        from fabstaff_notifier.posting import new_client
         from fabstaff_notifier.webhooks import deliver
+
+        if endpoints:
+            new_client()  # so that a mistake in its settings stops the start
 
         async def keep_scheduler(session: "Session") -> None:
             while not await pause(session.stop, 1):

@@ -110,7 +110,7 @@ class Estimator(Service):
         first_kept = forgetting.first_day_to_keep(state.fab, forecast)
         self._log.forget_before(first_kept)
         state.schedule = forgetting.schedule_from(first_kept, state.schedule)
-        state.forgotten_work = forgetting.worked_until(first_kept, forecast)
+        state.forgotten_work = forgetting.worked_until(first_kept, forecast, state.forgotten_work)
         state.forecast_start = start
         self._forecast_times.append(monotonic())
         return forecast

@@ -7,11 +7,11 @@ from base64 import b64encode
 from contextlib import suppress
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
-from http import HTTPStatus
 from time import time
 
 import httpx
 
+from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff_notifier.endpoints import Endpoint
 
@@ -24,13 +24,24 @@ _LONGEST_RETRY_AFTER = 3600
 class Failure:
     reason: str
     """In our own words only: an error's text or a response may repeat the URL."""
-    gone: bool = False
+    status: int | None = None
     retry_after: float = 0
 
     def wait(self, failures: int) -> float:
         """Seconds until the next attempt, after this many failures in a row."""
         back_off = min(2 ** min(failures - 1, 20), _LONGEST_BACK_OFF) * random.uniform(0.8, 1)
         return float(max(back_off, min(self.retry_after, _LONGEST_RETRY_AFTER)))
+
+
+def new_client() -> httpx.AsyncClient:
+    try:
+        return httpx.AsyncClient(timeout=None, follow_redirects=False)
+    except OSError as error:
+        raise InputError(f"SSL_CERT_FILE or SSL_CERT_DIR: {error.strerror}") from None
+    except (ImportError, ValueError, httpx.InvalidURL):  # its words may quote a password
+        raise InputError(
+            "webhooks cannot use the proxy in the environment: name an HTTP one"
+        ) from None
 
 
 async def post(http: httpx.AsyncClient, endpoint: Endpoint, event: Event) -> Failure | None:
@@ -47,7 +58,7 @@ async def post(http: httpx.AsyncClient, endpoint: Endpoint, event: Event) -> Fai
             note = ", a redirect, which is not followed" if response.is_redirect else ""
             return Failure(
                 f"status {response.status_code}{note}",
-                gone=response.status_code == HTTPStatus.GONE,
+                status=response.status_code,
                 retry_after=_seconds_of(response.headers.get("retry-after", "")),
             )
     except TimeoutError:

@@ -1,6 +1,7 @@
 """Delivering the diffs to one endpoint, in order and at least once, beside the notifier."""
 
 from contextlib import suppress
+from http import HTTPStatus
 from time import time
 from typing import Any
 
@@ -25,7 +26,7 @@ from fabstaff.streams.delivery import Session, pause
 from fabstaff.streams.subscriptions import Subscription, group_of
 from fabstaff_notifier.endpoints import Endpoint
 from fabstaff_notifier.messages import Step, pass_on, start_afresh, stream_for
-from fabstaff_notifier.posting import Failure, post
+from fabstaff_notifier.posting import Failure, new_client, post
 from fabstaff_notifier.service import Notifier
 
 log = structlog.get_logger()
@@ -45,7 +46,7 @@ if position ~= '' then redis.call('XGROUP', 'CREATE', diffs, group, position, 'M
 
 
 async def deliver(endpoint: Endpoint, session: Session) -> None:
-    async with httpx.AsyncClient(timeout=None, follow_redirects=False) as http:
+    async with new_client() as http:
         webhook = _Webhook(endpoint, session, http)
         while not session.stop.is_set():
             try:
@@ -112,6 +113,8 @@ class _Webhook:
         counters.WEBHOOKS.labels(name, "failed" if failure else "delivered").inc()
         if failure:
             log.warning("not delivered", webhook=name, event_id=event_id, reason=failure.reason)
+            if failure.status == HTTPStatus.CONFLICT and step.message.data.previous_version:
+                return Subscription(settings=now.settings, began=time())
             return _after(failure, now)
         log.info("delivered", webhook=name, event_id=event_id)
         return step.then
@@ -120,4 +123,6 @@ class _Webhook:
 def _after(failure: Failure, now: Subscription) -> Subscription:
     failures = now.failures + 1
     retry = {"failures": failures, "retry_at": time() + failure.wait(failures)}
-    return now.model_copy(update={**retry, "failure": failure.reason, "gone": failure.gone})
+    return now.model_copy(
+        update={**retry, "failure": failure.reason, "gone": failure.status == HTTPStatus.GONE}
+    )

@@ -34,6 +34,7 @@ class Planner(Service):
         super().__init__(fab_name, stored)
         self._state = _State.restore(stored)
         self._started = datetime.now(UTC)
+        self._news: list[Cause] = []
 
     def handle(self, event: Event) -> Cause:
         state = self._state
@@ -45,14 +46,20 @@ class Planner(Service):
             return Cause.passed_on(event, otherwise="the forecast changed")
         now = datetime.now(UTC)
         day = today(state.fab, now) if state.fab else now.date()
+        if day != state.day:  # what fell due meanwhile comes before this event
+            self._catch_up()
         return Cause.of(event, state.take(event, state.fab, day))
 
     def finish_batch(self) -> list[Cause]:
         """A day's joins, leaves and returns are planned together with its forecast."""
-        if not (fab := self._state.fab):
-            return []
-        day = today(fab, datetime.now(UTC))
-        return [Cause(ids=[f"day:{day}"], why=why) for why in self._state.catch_up(fab, day)]
+        self._catch_up()
+        news, self._news = self._news, []
+        return news
+
+    def _catch_up(self) -> None:
+        if fab := self._state.fab:
+            day = today(fab, datetime.now(UTC))
+            self._news += [Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)]
 
     def watch_clock(self, now: datetime) -> Cause | None:
         state = self._state

@@ -30,5 +30,10 @@ class BuggyPlanner(Planner):
                     time.sleep(1)
         return cause
 
+    def produce(self, because):
+        if bug == "die planning" and len(self._state.roster.operators) == 7:
+            os._exit(1)
+        return super().produce(because)
+
 
 Delivery(BuggyPlanner, Server(url), fab, Retention(), 2 if bug == "hang" else 600).run()

@@ -5,6 +5,8 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from redis.asyncio import Redis as AsyncRedis
@@ -118,6 +120,38 @@ def test_a_retry_is_known_after_many_other_events_and_a_restart(system):
     assert "op4" in posts_of(plan)
 
 
+@contextmanager
+def buggy_planner(system, bug):
+    module = "tests.integration.buggy_planner"
+    start = partial(subprocess.Popen, [sys.executable, "-m", module, system.url, system.name, bug])
+    planner = start(cwd=ROOT)
+
+    def keep_running():
+        nonlocal planner
+        if planner.poll() is not None:
+            system.redis.delete(system.key("lease:planner"))  # only to save the wait
+            planner = start(cwd=ROOT)
+
+    try:
+        yield keep_running
+    finally:
+        planner.terminate()
+        planner.wait()
+
+
+def test_a_death_while_planning_blames_no_event_and_can_be_put_right(system):
+    def status():
+        return system.redis.hget(system.key("lease:planner"), "status") or b""
+
+    system.start_paper()
+    system.stop("planner")
+    system.send("operator.left", {"operator": "op4"})
+    with buggy_planner(system, "die planning") as keep_running:
+        eventually(lambda: keep_running() or b"ended the process 3 times" in status(), 120)
+        plan = system.answer("plans", system.send("operator.left", {"operator": "op5"}))
+    assert (plan["version"], len(plan["assignments"]), system.data("dead")) == (2, 6, [])
+
+
 @pytest.mark.parametrize(
     ("bug", "reason"),
     [
@@ -131,28 +165,8 @@ def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(system, b
     system.stop("planner")
     for leaver in "op1", "op4", "op5":
         last = system.send("operator.left", {"operator": leaver})
-    command = [
-        sys.executable,
-        "-m",
-        "tests.integration.buggy_planner",
-        system.url,
-        system.name,
-        bug,
-    ]
-    planner = subprocess.Popen(command, cwd=ROOT)
-
-    def supervised_until_done():
-        nonlocal planner
-        if planner.poll() is not None:
-            system.redis.delete(system.key("lease:planner"))  # only to save the wait
-            planner = subprocess.Popen(command, cwd=ROOT)
-        return last in system.events("plans")[-1]["causes"]
-
-    try:
-        eventually(supervised_until_done, seconds=120)
-    finally:
-        planner.terminate()
-        planner.wait()
+    with buggy_planner(system, bug) as keep_running:
+        eventually(lambda: keep_running() or last in system.events("plans")[-1]["causes"], 120)
     assert sorted(posts_of(system.data("plans")[-1])) == ["op2", "op3", "op4", "op6", "op7", "op8"]
     (letter,) = system.data("dead")
     assert reason in letter["reason"]

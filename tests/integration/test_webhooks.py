@@ -90,6 +90,23 @@ def test_410_ends_delivery_until_a_reset_sends_the_current_plan(system, set_up):
         assert rebuild(receiver.diffs()) == posts_of(system.data("plans")[-1])
 
 
+def test_an_endpoint_that_is_out_of_step_answers_409_and_gets_every_post(system, set_up):
+    with Receiver((204, {}), (409, {})) as receiver:
+        set_up(receiver.endpoint("shifts"))
+        system.start_paper()
+        eventually(receiver.diffs)
+        leave(system, "op4")
+        eventually(lambda: len(receiver.diffs()) == 2)
+    assert rebuild(receiver.diffs()[1:]) == posts_of(system.data("plans")[-1])
+
+
+def test_a_missing_certificate_file_stops_the_start(system):
+    setting = webhooks({"name": "a", "url": "https://127.0.0.1:1", "secret": SECRET})
+    command = "serve", "notifier", "--fab", system.name, "--redis-url", system.url
+    env = {"FABSTAFF_WEBHOOKS": setting, "SSL_CERT_FILE": "no such file"}
+    assert "SSL_CERT_FILE" in fabstaff(*command, status=1, **env)
+
+
 def test_a_filter_passes_what_enters_or_leaves_a_crew_or_center(system, set_up):
     def concerned(receiver):
         return [[change["operator"] for change in diff["changes"]] for diff in receiver.diffs()]

@@ -5,10 +5,16 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from fabstaff.errors import InputError
-from fabstaff.events.inputs import FabConfigured, RosterConfirmed, RosterReplaced
+from fabstaff.events.inputs import (
+    FabConfigured,
+    OperatorJoined,
+    OperatorQualified,
+    RosterConfirmed,
+    RosterReplaced,
+)
 from fabstaff.events.outputs import ForecastPublished
 from fabstaff_planner.service import Planner
-from tests.builders import fab_of, forecast_of, roster_of
+from tests.builders import START, fab_of, forecast_of, roster_of
 
 
 def roster(size, first=0):
@@ -60,3 +66,13 @@ def test_a_day_without_its_forecast_is_a_cause_for_a_plan():
     later = now + timedelta(days=2)
     assert planner.watch_clock(later).why == f"no forecast has come for {later.date()}"
     assert planner_of(1).watch_clock(later) is None  # `start` pins today
+
+
+def test_what_fell_due_while_the_planner_was_away_comes_before_later_events():
+    planner = planner_of(1)
+    joiner = {"operator": "n", "qualified": [], "effective": START + timedelta(1)}
+    planner.handle(OperatorJoined.of(joiner, "hr"))
+    planner.handle(FabConfigured.of(fab_of(["W1"], start=joiner["effective"]), "clock"))
+    planner.handle(OperatorQualified.of({"operator": "n", "work_center": "W1"}, "hr"))
+    assert [cause.why for cause in planner.finish_batch()] == ["n joined"]
+    assert len(planner.produce("").assignments) == 2

@@ -21,6 +21,8 @@ def test_a_server_is_shown_without_its_password(url, shown):
     "url",
     [
         "localhost:6379",
+        "redis://:4821/hunter2@localhost",
+        "redis://:4821?hunter2@localhost",
         "http://:hunter2@localhost",
         "redis://:hunter2/x@localhost",
         "redis://:hunter2@localhost:port",

@@ -38,7 +38,7 @@ class Operator(Model):
     def qualified_for(self, center: str, day: date) -> Self:
         qualified = list(dict.fromkeys([*self.qualified, center]))
         last_worked = self.last_worked | {center: max(day, self.last_worked.get(center, day))}
-        return self.model_copy(update={"qualified": qualified, "last_worked": last_worked})
+        return self.model_validate(dict(self, qualified=qualified, last_worked=last_worked))
 
     def withdrawn_from(self, center: str) -> Self:
         if center not in self.qualified:

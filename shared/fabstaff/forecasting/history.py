@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fabstaff.fab.calendar import day_begins, days_from, production_day
 from fabstaff.fab.config import Fab
+from fabstaff.fab.values import FIRST_DAY
 from fabstaff.forecasting.codes import Codes
 from fabstaff.forecasting.coverage import DAY, WEEK, center_outages, observed_days
 from fabstaff.forecasting.forecast import HistoryReport, LastWorked
@@ -72,6 +73,7 @@ class LogReader:
         index = {center: number for number, center in enumerate(fab.center_ids)}
         self._center_of = np.array([index.get(name, len(index)) for name in self._places], np.intp)
         self._today_ms = day_begins(fab, today) * 1000
+        self._earliest_ms = day_begins(fab, FIRST_DAY) * 1000  # some exports write it for "never"
 
     def _tools_without_center(self) -> set[str]:
         return {op.tool for op in self._operations if op.tool and not op.work_center}
@@ -100,7 +102,7 @@ class LogReader:
         """The days to learn from, and the silent ones that follow them up to today."""
         for block in reversed(self._past_blocks()):
             instants = _instants(block, self._fab)
-            if len(past := instants[instants < self._today_ms]):
+            if len(past := instants[(instants >= self._earliest_ms) & (instants < self._today_ms)]):
                 last = self._day_of(past.max())
                 span = self._fab.forecast.history_days
                 silent = min((self._today - last).days - 1, span)
@@ -172,7 +174,7 @@ class LogReader:
                 work_center=centers[column],
                 day=self._day_of(latest[row, column]),
             )
-            for row, column in np.argwhere(latest[:, :-1])
+            for row, column in np.argwhere(latest[:, :-1] >= self._earliest_ms)
         ]
         return sorted(found, key=lambda worked: (worked.operator, worked.work_center))
 

@@ -28,6 +28,8 @@ class Ledger(State):
     causes: list[Cause] = []
     """Of the next output. They are stored, since their events are acked before it is out."""
     suspect: Suspect | None = None
+    fatal_tries: int = 0
+    """Attempts in a row to work out an output that the process did not survive."""
 
     def add_causes(self, causes: list[Cause]) -> None:
         kept, later = [], Counter[str]()

@@ -30,13 +30,19 @@ class Server:
             parts = urlsplit(f"//host{rest.removeprefix(authority)}")
             self._hosts, self._path = hosts.split(","), parts.path
             self._options = dict(parse_qsl(parts.query))
+            if "@" in parts.path + parts.fragment or ("@" in parts.query and not self._login):
+                raise ValueError  # a password with a bare "/", "?" or "#" would pass for a port
+            for shapes_replies in "decode_responses", "legacy_responses", "protocol":
+                self._options.pop(shapes_replies, None)
             if self._has_sentinels:
                 self._read_sentinel_parts()
             for host in self._hosts:
                 ConnectionPool.from_url(self._url_of(host)).make_connection()
         except (TypeError, ValueError, exceptions.RedisError):
             # Not the URL or redis-py's own words, as either may hold the password.
-            raise InputError(f"write the Redis URL as {_FORMS}") from None
+            raise InputError(
+                f"write the Redis URL as {_FORMS}, with any password percent-encoded"
+            ) from None
 
     def _read_sentinel_parts(self) -> None:
         _, name, *database = self._path.split("/")

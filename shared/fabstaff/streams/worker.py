@@ -46,6 +46,10 @@ class Worker:
         self._ledger, self._seen = Ledger.restore(stored), Seen(stored, retention)
         self._first_cause = self._last_cause = monotonic()
         self._failure, self._retry_at = "", 0.0
+        self._wary = bool(self._ledger.causes)
+        """The last run ended with an output owed, and may have died of working it out."""
+        if (tries := self._ledger.fatal_tries) >= _MOST_TRIES:
+            self._fail(f"working out what to publish ended the process {tries} times")
 
     @property
     def failed_to_recover(self) -> bool:
@@ -74,15 +78,15 @@ class Worker:
         entry, before = batch.entries[0], self._ledger.suspect
         place = batch.stream.name, entry.id.decode()
         tries = before.tries if before and (before.stream, before.entry_id) == place else 0
-        if (
-            tries and setback and not setback.is_a_bug
-        ):  # Redis failed, which is no fault of the entry's
+        if tries and setback and not setback.is_a_bug:  # Redis failed, and not the entry
             tries -= 1
         if tries < _MOST_TRIES:
             self._ledger.suspect = Suspect(stream=place[0], entry_id=place[1], tries=tries + 1)
             await self._commit(Commit())
-            self._ledger.suspect = None
-            await self.step(batch)
+            self._ledger.suspect, commit = None, Commit(acks=batch)
+            await self._take(batch, commit)
+            await self._commit(commit)  # without publishing, so that a death there blames no entry
+            self._wary = True
         else:
             self._ledger.suspect = None
             reason = setback.reason if setback else f"it ended the process {tries} times"
@@ -92,13 +96,14 @@ class Worker:
     async def step(self, batch: Batch | None) -> None:
         commit = Commit(acks=batch)
         if batch:
-            try:
-                await self._take(batch, commit)
-            except Exception as error:
-                raise HandlerError(_reason(error)) from error
+            await self._take(batch, commit)
         if not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
             self._owe([cause])
         if self.owes_output and await self._time_to_publish(len(batch.entries) if batch else 0):
+            if self._wary:
+                self._ledger.fatal_tries += 1
+                await self._commit(commit)
+                self._ledger.fatal_tries, self._wary, commit = 0, False, Commit()
             await self._publish(commit)
         await self._commit(commit)
 
@@ -115,12 +120,15 @@ class Worker:
             _log_event("published", event)
 
     async def _take(self, batch: Batch, commit: Commit) -> None:
-        for entry in batch.entries:
-            if cause := self._handle(batch.stream, entry, commit):
-                self._owe([cause])
-                if self._service.answers_each_event:
-                    await self._publish(commit)
-        self._owe(self._service.finish_batch())
+        try:
+            for entry in batch.entries:
+                if cause := self._handle(batch.stream, entry, commit):
+                    self._owe([cause])
+                    if self._service.answers_each_event:
+                        await self._publish(commit)
+            self._owe(self._service.finish_batch())
+        except Exception as error:
+            raise HandlerError(_reason(error)) from error
 
     def _handle(self, stream: Stream[Event], entry: Entry, commit: Commit) -> Cause | None:
         try:
@@ -184,10 +192,7 @@ class Worker:
         except NotYetError:
             return
         except Exception as error:
-            # The causes stay owed. The input that puts this right can still come in.
-            self._failure = f"failed: {_reason(error)}"
-            self._retry_at = monotonic() + _RETRY_SECONDS
-            log.error("could not publish", reason=self._failure, causes=ids[-_LOGGED_CAUSES:])
+            self._fail(_reason(error), causes=ids[-_LOGGED_CAUSES:])
             return
         counters.PRODUCING.observe(monotonic() - started)
         if data is not None:
@@ -195,6 +200,11 @@ class Worker:
             commit.outputs.append(kind.of(data, service.name, ids, because, self._store.epoch))
         commit.shown |= service.show()
         self._ledger.causes = []
+
+    def _fail(self, reason: str, **facts: object) -> None:
+        """The causes stay owed. The input that puts this right can still come in."""
+        self._failure, self._retry_at = f"failed: {reason}", monotonic() + _RETRY_SECONDS
+        log.error("could not publish", reason=self._failure, **facts)
 
 
 def _log_event(what: str, event: Event) -> None:
