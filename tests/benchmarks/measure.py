@@ -6,6 +6,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+import psutil
 from redis import Redis
 
 from fabstaff_cli.embedded import embedded_server
@@ -24,6 +25,14 @@ def median_seconds(function, repeats):
 
 def verdict(met):
     return "met" if met else "MISSED"
+
+
+def processes_of(services):
+    """Each service's process by name, with the scheduler that the notifier runs."""
+    found = {name: psutil.Process(each.pid) for (_, name), each in services.processes.items()}
+    if "notifier" in found:
+        (found["scheduler"],) = found["notifier"].children()
+    return found
 
 
 @contextmanager

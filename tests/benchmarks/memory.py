@@ -13,14 +13,14 @@ from fabstaff.streams.catalog import PLANS
 from fabstaff.streams.client import FabClient
 from fabstaff_cli.loading import load_folder
 from fabstaff_cli.processes import SERVICES, stop
-from tests.benchmarks.measure import fresh_server, seconds, verdict
+from tests.benchmarks.measure import fresh_server, processes_of, seconds, verdict
 from tests.datasets import dataset
 
 
 def stop_and_measure(services):
     """The kernel's high-water mark of each process, in MB."""
     peaks = {}
-    for (_, name), process in services.processes.items():
+    for name, process in processes_of(services).items():
         status = Path(f"/proc/{process.pid}/status").read_text()
         peaks[name] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
     stop(services.processes.values())
@@ -45,7 +45,7 @@ def run():
         client.send(event := MixChanged.of({"rows": []}, "bench"))
         plans.wait(event.id, timeout=600)
         restarted = stop_and_measure(services)
-    for name in SERVICES:
+    for name in loading:
         peak = max(loading[name], restarted[name])
         print(f"  {name:9}  {peak:4.0f} MB (under 300: {verdict(peak < 300)})")
     print(f"  the first load took {first:.0f} s and left the server with {server:.0f} MB")

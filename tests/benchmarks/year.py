@@ -1,11 +1,9 @@
-"""memory over a year of mix-shift's daily moves, with a forecast and roster changes each day"""
+"""memory over a year of mix-shift's daily moves, with roster changes and forecasts as it goes"""
 
 import os
 from datetime import timedelta
 from time import monotonic, sleep
 from unittest.mock import patch
-
-import psutil
 
 from fabstaff.events.inputs import (
     FabConfigured,
@@ -19,9 +17,9 @@ from fabstaff.streams.answer import Answer
 from fabstaff.streams.catalog import MOVES, PLANS
 from fabstaff.streams.client import FabClient
 from fabstaff.streams.retention import Retention
-from fabstaff_cli.processes import SERVICES
+from fabstaff_cli.processes import STREAM_SERVICES
 from tests.benchmarks.feed import Feed
-from tests.benchmarks.measure import fresh_server, verdict
+from tests.benchmarks.measure import fresh_server, processes_of, verdict
 from tests.datasets import dataset
 
 DAYS, STRIDE = 364, 2  # the calendar moves on by `STRIDE` days at a time
@@ -39,10 +37,9 @@ def run():
     }
     with patch.dict(os.environ, retention), fresh_server() as (redis, services):
         services.keep_running(feed.fab.name)
-        processes = [psutil.Process(process.pid) for process in services.processes.values()]
         sizes, started = {}, monotonic()
         for day in live_through_a_year(FabClient(redis, feed.fab.name), feed, folder):
-            resident = [process.memory_info().rss for process in processes]
+            resident = [process.memory_info().rss for process in processes_of(services).values()]
             sizes[day] = [size / 1e6 for size in (*resident, redis.info("memory")["used_memory"])]
             sleep(max(0, started + day * SECONDS_A_DAY - monotonic()))
         pace = (monotonic() - started) / DAYS
@@ -51,7 +48,7 @@ def run():
         within = [row for day, row in sizes.items() if first < day <= last]
         return [max(column) for column in zip(*within, strict=True)]
 
-    print("  most MB in days" + "".join(f"{name:>11}" for name in (*SERVICES, "Redis")))
+    print("  most MB in days" + "".join(f"{name:>11}" for name in (*STREAM_SERVICES, "Redis")))
     for first, last in PERIODS:
         print(f"  {first + 1:8} to {last:3}" + "".join(f"{mb:11.0f}" for mb in peaks(first, last)))
     growth = [late / mid for late, mid in zip(peaks(280, 364), peaks(140, 210), strict=True)]
