@@ -23,7 +23,7 @@ from tests.benchmarks.measure import fresh_server, processes_of, verdict
 from tests.datasets import dataset
 
 DAYS, STRIDE = 364, 2  # the calendar moves on by `STRIDE` days at a time
-SECONDS_A_DAY = 1.5  # retention is scaled to match
+SECONDS_A_DAY = 2  # retention is scaled to match
 PERIODS = [(0, 14), (14, 70), (70, 140), (140, 210), (210, 280), (280, 364)]
 LEVEL = 1.1
 

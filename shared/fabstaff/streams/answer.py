@@ -10,7 +10,7 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import DEAD, SHEETS, Stream
 from fabstaff.streams.client import E, FabClient, NoAnswerError
 
-PATIENCE_SECONDS = 10.0
+PATIENCE_SECONDS = 15.0
 """How long a service may be absent or stuck. One that is working may take as long as it needs."""
 _SHEET_SECONDS = 300
 
