@@ -2,9 +2,13 @@ import random
 from datetime import UTC, date, datetime, timedelta, timezone
 
 import pytest
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
 
 import fabstaff
 from fabstaff.files import moves as moves_module
+from fabstaff.files.dates import Dates
+from fabstaff.files.move_times import TimeReader
 from fabstaff.forecasting.estimate import make_forecast
 from fabstaff.forecasting.movelog import MoveLog
 from fabstaff.offline import Inputs
@@ -52,13 +56,53 @@ def test_a_time_with_an_offset_is_an_instant(tmp_path):
 
 @pytest.mark.parametrize(
     "form",
-    ["%F %T", "%FT%T.%f", "%FT%T%z", "%d/%m/%Y %H:%M:%S %z", "%m/%d/%Y %I:%M:%S %p", "%d %b %y %T"],
+    [
+        "%F %T",
+        "%FT%T.%f",
+        "%FT%T%z",
+        "%FT%T.%f%z",
+        "%d/%m/%Y %H:%M:%S %z",
+        "%m/%d/%Y %I:%M:%S %p",
+        "%d %b %y %T",
+        "%d-%b-%y %I.%M.%S.%f %p",
+        "%F-%H.%M.%S.%f",
+    ],
 )
 def test_times_of_one_form_read_as_they_were_written(tmp_path, form):
     zone = timezone(timedelta(hours=5.5)) if "%z" in form else None
-    times = [datetime(2026, 1, 1, tzinfo=zone) + timedelta(seconds=3607 * n) for n in range(700)]
+    step = timedelta(seconds=1807, milliseconds=123 * ("%f" in form))
+    times = [datetime(2026, 1, 1, tzinfo=zone) + step * n for n in range(700)]
     log = "time,tool\n" + "".join(f"{time:{form}},T1\n" for time in times)
     assert [move["time"] for move in all_moves(folder_of(tmp_path, moves=log))] == times
+
+
+def _written(*parts):
+    return st.tuples(*map(st.sampled_from, parts)).map("".join)
+
+
+_DAYS = ["2026-01-05", "13.01.26", "Mon 19.01.2026", "5 Jan 2026", "2026年1月5日", "46027", ""]
+_CLOCKS = _written(
+    ["0", "7", "07", "12", "23", "24", "25", "下午 3"],
+    ["", ":00", ":30", ":60", ":3", ".30.15", ":30:15", ":59:60", ":30.15"],
+    ["", "", ".5", ".0129", ",25", ":250", ".9999999999"],
+    ["", "", " PM", "am", "Z", "+05:30", " -03:30", " GMT+8", " CST"],
+)
+
+
+@seed(0)
+@settings(max_examples=1500, deadline=None)
+@given(st.lists(st.tuples(st.sampled_from(_DAYS), _CLOCKS), min_size=1, max_size=2), st.data())
+def test_times_read_in_a_block_as_each_reads_alone(rows, data):
+    between = data.draw(st.sampled_from([" ", "T", "-", None]))
+    days, clocks = zip(*rows, strict=True)
+    cells = [between.join(row) for row in rows] if between else clocks
+    reader = TimeReader(Dates(list, "DMY", ""))
+    block, alone = (
+        read(cells, None if between else days) for read in (reader.read, reader._one_by_one)
+    )
+    assert block.faults.keys() == alone.faults.keys()
+    assert block.ms.tolist() == alone.ms.tolist()
+    assert block.fab_time.tolist() == alone.fab_time.tolist()
 
 
 @pytest.mark.usefixtures("small_batches")

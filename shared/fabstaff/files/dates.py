@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import groupby, islice
 from typing import Literal, get_args
 from unicodedata import normalize
 
@@ -16,6 +16,7 @@ from fabstaff.files.problems import UnclearError, quote
 Order = Literal["DMY", "MDY", "YMD"]
 
 _ORDERS: tuple[Order, ...] = get_args(Order)
+LONGEST_MOMENT = 80  # letters
 LAST_DAY = date(2999, 12, 31)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _AFTERNOON = {"p", "下午", "午後", "오후"}
@@ -50,6 +51,13 @@ def is_date(cell: str) -> bool:
     """Whether a cell is a date in some order of day and month, with or without a time."""
     text = _plain(cell)
     return bool(_SERIAL.fullmatch(text) or _readings(_split(text)[0]))
+
+
+def has_hour_before_colon(cell: str) -> bool:
+    """Whether the first colon follows an hour from 0 to 23, as it does not in `7 AM +08:00`."""
+    text = trim(cell)
+    clock = _split(text)[1]
+    return bool(clock and clock.end("hour") == text.find(":") and int(clock["hour"]) < 24)
 
 
 class Dates:
@@ -103,7 +111,8 @@ class Dates:
         if self._order:
             return {self._order}, f"the date order that is set, {self._order}"
         orders, source = set(_ORDERS), ""
-        for cell in self._cells():
+        for _, same_hour in groupby(self._cells(), lambda cell: cell.partition(":")[0]):
+            cell = next(filter(is_date, same_hour), "")
             if set() < (fitting := orders & _readings(_split(_plain(cell))[0]).keys()) < orders:
                 orders, source = fitting, quote(cell)
                 if len(orders) == 1:
@@ -123,7 +132,7 @@ def _plain(cell: str) -> str:
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     """The date, and the clock time if there is one."""
-    if len(text) > 80:
+    if len(text) > LONGEST_MOMENT:
         return text, None
     if compact := _COMPACT.fullmatch(text):
         day, hour, minute, second, fraction, zone = compact.groups("")

@@ -12,13 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.values import FIRST_DAY
-from fabstaff.files.dates import LAST_DAY, Dates, is_clock
+from fabstaff.files.dates import LAST_DAY, LONGEST_MOMENT, Dates, has_hour_before_colon, is_clock
 
 _AS_ZEROS = str.maketrans("123456789", "0" * 9)
 _ISO_SHAPE = re.compile(r"0000-00-00[ T]00:00(:00(\.0{1,9})?)?")
 _FIRST_MS, _LAST_MS = np.array([FIRST_DAY, LAST_DAY], "datetime64[ms]").view(np.int64)
+# What may follow the hour, letter by letter, and what each of its digits counts.
+_LEAST = np.array(list(b":00:00.000000000"), np.int32)[:, None]
+_MOST = np.array(list(b":59:59.999999999"), np.int32)[:, None]
+_WORTH_MS = np.array([0, 600_000, 60_000, 0, 10_000, 1_000, 0, 100, 10, 1, 0, 0, 0, 0, 0, 0])
+_DOTS_OF_A_CLOCK = re.compile(r"\.(?:(?<=[ T-]\d\d\.)(?=\d\d\.\d\d)|(?<=[ T-]\d\d\.\d\d\.))")
+_CACHED = 20_000  # hours: over two years
 _EPOCH = datetime(1970, 1, 1)
-_SECONDS_A_DAY = 86_400
 
 
 class Times(NamedTuple):
@@ -31,33 +36,35 @@ class Times(NamedTuple):
 class TimeReader:
     def __init__(self, dates: Dates) -> None:
         self._dates = dates
-        self._midnight = lru_cache(4096)(lambda day: _ms(dates.moment(f"{day} 00:00")))
-        self._since_midnight = lru_cache(_SECONDS_A_DAY)(self._read_clock)
+        self._day = lru_cache(_CACHED)(lambda cell: str(dates.day(cell)))
+        self._hour = lru_cache(_CACHED)(self._read_hour)
 
     def read(self, cells: Sequence[str], days: Sequence[str] | None) -> Times:
         """`days` are the dates of those cells that have only a time of day."""
         with suppress(ValueError):
             return _iso(cells)
         with suppress(ValueError):
-            return self._by_halves(cells, days)
+            if days and is_clock(cells[0]):
+                dated = zip(map(self._day, days), cells, strict=True)
+                return self._by_hours(list(map(" ".join, dated)))
+            return self._by_hours(cells)
         return self._one_by_one(cells, days)
 
-    def _by_halves(self, cells: Sequence[str], days: Sequence[str] | None) -> Times:
-        """A log has few days and at most 86,400 clock times, so each is read only once."""
-        clocks = cells
-        if not (days and is_clock(cells[0])):
-            between = " " if " " in cells[0] else "T"
-            days, _, clocks = zip(*map(str.partition, cells, repeat(between)), strict=True)
-        midnights = np.fromiter(map(self._midnight, days), np.int64)
-        marked = np.fromiter(map(self._since_midnight, clocks), np.int64)
-        return Times(midnights + (marked >> 1), marked & 1 == 1, {})
+    def _by_hours(self, cells: Sequence[str]) -> Times:
+        """A log has millions of times and few hours, so only the hours are read as text."""
+        if not has_hour_before_colon(cells[0]):  # 07.30.00, as Oracle and Db2 write it
+            cells = list(map(_DOTS_OF_A_CLOCK.sub, repeat(":"), cells))
+        hours, past_the_hour = _on_the_hour(cells)
+        changes = np.append(True, hours[1:] != hours[:-1])
+        read = np.array(list(map(self._hour, hours[changes].tolist())), np.int64)
+        ms, fab_time = read[changes.cumsum() - 1].T
+        return Times(ms + past_the_hour, fab_time.astype(bool), {})
 
-    def _read_clock(self, clock: str) -> int:
-        """Twice the milliseconds, and one more for fab time."""
-        if not is_clock(clock):
-            raise ValueError(clock)
-        moment = self._dates.moment(f"{FIRST_DAY} {clock}")
-        return 2 * (_ms(moment) - int(_FIRST_MS)) + (moment.tzinfo is None)
+    def _read_hour(self, text: str) -> tuple[int, bool]:
+        if not has_hour_before_colon(text):
+            raise ValueError(text)
+        moment = self._dates.moment(text)
+        return _ms(moment), moment.tzinfo is None
 
     def _one_by_one(self, cells: Sequence[str], days: Sequence[str] | None) -> Times:
         times = Times(np.zeros(len(cells), np.int64), np.ones(len(cells), bool), {})
@@ -82,6 +89,21 @@ def _iso(cells: Sequence[str]) -> Times:
             if ms.min() >= _FIRST_MS and ms.max() < _LAST_MS:
                 return Times(ms, np.ones(len(cells), bool), {})
     raise ValueError(shape)
+
+
+def _on_the_hour(cells: Sequence[str]) -> tuple[NDArray[np.str_], NDArray[np.int64]]:
+    """The cells with zeros for their minutes and seconds, and the milliseconds that those were."""
+    if (longest := max(map(len, cells))) > LONGEST_MOMENT:
+        raise ValueError(longest)
+    width = longest + len(_LEAST)
+    texts = np.array(cells, f"U{width}")
+    letters = texts.view(np.int32)
+    colons = (letters.reshape(-1, width) == ord(":")).argmax(1) + width * np.arange(len(cells))
+    at = colons + np.arange(len(_LEAST))[:, None]
+    digits = letters[at] - _LEAST
+    digits *= np.logical_and.accumulate((digits >= 0) & (digits <= _MOST - _LEAST))
+    letters[at] -= digits
+    return texts, _WORTH_MS @ digits
 
 
 def _ms(moment: datetime) -> int:
