@@ -2,8 +2,10 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 
+from fabstaff.forecasting.trails import sort_rows
 from tests.unit.logs import at, forecast, lots, moves_at, steady
 
 # A lot is at X on the day it starts, at Y two days later and at Z after four.
@@ -143,3 +145,11 @@ def test_the_order_of_arrival_changes_nothing():
     moves = lots("A", route, 24, PAST) + lots("B", route, 5, PAST)
     shuffled = Random(0).sample(moves, len(moves))
     assert forecast(shuffled[:900], shuffled[700:]) == forecast(moves)
+
+
+@pytest.mark.parametrize("most", [0, 9, 2**21 - 2, 2**21 - 1, 2**31 - 1])
+def test_rows_sort_alike_whether_or_not_they_fit_in_one_integer(most):
+    columns = np.random.default_rng(0).choice([0, most // 2, most], (3, 200)).astype(np.int32)
+    expected = sorted(columns.T.tolist())
+    sort_rows(*columns)
+    assert columns.T.tolist() == expected

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from math import prod
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -115,11 +116,24 @@ def _lot_by_lot(history: History, traced: Flags, steps: Steps) -> tuple[Ints, In
     """Step and time of each traced move, lot by lot in time order, and which is a lot's first."""
     lot, time = history.lot[traced], history.time[traced]
     step = steps.of_operation[history.operation[traced]]
-    order = np.lexsort((step, time, lot, steps.product_of[step]))
-    for column in lot, time, step:
-        column[:] = column[order]
-    first = np.append(True, (np.diff(lot) != 0) | (np.diff(steps.product_of[step]) != 0))
+    product = steps.product_of[step]
+    sort_rows(product, lot, time, step)
+    first = np.append(True, (lot[1:] != lot[:-1]) | (product[1:] != product[:-1]))
     return step, time, first  # type: ignore[return-value]
+
+
+def sort_rows(*columns: NDArray[Any]) -> None:
+    """In place. Rows that fit in one integer each sort several times faster that way."""
+    sizes = [int(column.max()) + 1 for column in columns]
+    if prod(sizes) < 2**63:
+        rows = np.asarray(np.ravel_multi_index(columns, sizes))
+        rows.sort()
+        for column, size in zip(columns[::-1], sizes[::-1], strict=True):
+            np.divmod(rows, size, out=(rows, column), casting="unsafe")
+    else:
+        order = np.lexsort(columns[::-1])
+        for column in columns:
+            column[:] = column[order]
 
 
 def _natural(name: str) -> str:
