@@ -205,9 +205,13 @@ def _distinct(content: NDArray[np.uint64], ids: NDArray[np.uint64]) -> NDArray[n
 def _instants(records: Records, fab: Fab) -> NDArray[np.int64]:
     """Unix milliseconds of each record, with fab time resolved."""
     ms = np.minimum(records["ms"], _LATEST_MS)
-    quarters, which = np.unique(ms // _QUARTER_HOUR_MS, return_inverse=True)
+    quarter_of = ms // _QUARTER_HOUR_MS
+    # Moves come roughly in order, so looking up runs of them spares a sort of them all.
+    runs = np.flatnonzero(np.diff(quarter_of, prepend=quarter_of[:1] - 1))
+    quarters, which = np.unique(quarter_of[runs], return_inverse=True)
     zone, epoch, millisecond = fab.zone, datetime(1970, 1, 1), timedelta(milliseconds=1)
     readings = (epoch + quarter * _QUARTER_HOUR_MS * millisecond for quarter in quarters.tolist())
     offsets = [(zone.utcoffset(reading) or timedelta()) // millisecond for reading in readings]
-    instants: NDArray[np.int64] = ms - np.array(offsets, int)[which] * records["fab_time"]
+    offset_of = np.array(offsets, int)[which].repeat(np.diff(runs, append=len(ms)))
+    instants: NDArray[np.int64] = ms - offset_of * records["fab_time"]
     return instants
