@@ -42,6 +42,8 @@ def running(*arguments):
         stdout=subprocess.PIPE,
         text=True,
         start_new_session=True,
+        # As at a terminal. A test run that a script starts with `&` would pass on an ignored one.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     with process:
         try:
