@@ -2,7 +2,7 @@ import random
 from datetime import UTC, date, datetime, timedelta, timezone
 
 import pytest
-from hypothesis import given, seed, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fabstaff
@@ -89,8 +89,7 @@ _CLOCKS = _written(
 )
 
 
-@seed(0)
-@settings(max_examples=1500, deadline=None)
+@settings(max_examples=1500)
 @given(st.lists(st.tuples(st.sampled_from(_DAYS), _CLOCKS), min_size=1, max_size=2), st.data())
 def test_times_read_in_a_block_as_each_reads_alone(rows, data):
     between = data.draw(st.sampled_from([" ", "T", "-", None]))
