@@ -15,6 +15,7 @@ from redis import Redis
 from redis.backoff import ConstantBackoff
 from redis.retry import Retry
 
+sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
 redis_url, fab, path = sys.argv[1:]
 diffs, current = f"fabstaff:{{{fab}}}:diffs", f"fabstaff:{{{fab}}}:current"
 redis: Any = Redis.from_url(redis_url, decode_responses=True, retry=Retry(ConstantBackoff(2), -1))

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from importlib.metadata import version
+from io import TextIOWrapper
 from typing import Annotated
 
 import typer
@@ -77,6 +78,8 @@ def _options(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):  # its encoding may lack a letter of someone's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="fabstaff")
     except FabstaffError as error:

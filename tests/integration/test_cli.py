@@ -77,6 +77,16 @@ def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path)
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.parametrize(("encoding", "shown"), [("utf-8", "Noë王"), ("ascii", r"No\xeb\u738b")])
+def test_a_name_that_the_terminal_cannot_show_is_spelt_out(tmp_path, encoding, shown):
+    roster = write_paper_folder(tmp_path) / "roster.csv"
+    roster.write_text(roster.read_text().replace("op2", "Noë王"), encoding="utf-8")
+    assert shown in fabstaff("plan", tmp_path, PYTHONIOENCODING=encoding)
+    assert "Noë王" in posts_of(
+        json.loads(fabstaff("plan", tmp_path, "--json", PYTHONIOENCODING=encoding))
+    )
+
+
 def test_the_services_and_the_offline_commands_give_the_same_answer(system, tmp_path):
     fabstaff("example", tmp_path)
     system.name = foundry.NAME
