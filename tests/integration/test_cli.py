@@ -42,7 +42,7 @@ def running(*arguments):
         stdout=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        # As at a terminal. A test run that a script starts with `&` would pass on an ignored one.
+        # Tests that a script starts with `&` ignore SIGINT, and the child would inherit that.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     with process:

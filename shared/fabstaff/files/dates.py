@@ -1,7 +1,7 @@
 """Dates and times as people, databases and spreadsheets write them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cached_property, lru_cache
@@ -111,9 +111,8 @@ class Dates:
         if self._order:
             return {self._order}, f"the date order that is set, {self._order}"
         orders, source = set(_ORDERS), ""
-        for _, same_hour in groupby(self._cells(), lambda cell: cell.partition(":")[0]):
-            cell = next(filter(is_date, same_hour), "")
-            if set() < (fitting := orders & _readings(_split(_plain(cell))[0]).keys()) < orders:
+        for cell, readings in _one_date_an_hour(self._cells()):
+            if set() < (fitting := orders & readings.keys()) < orders:
                 orders, source = fitting, quote(cell)
                 if len(orders) == 1:
                     break
@@ -124,6 +123,15 @@ class Dates:
         texts = [text for text in map(_plain, islice(self._cells(), 1000)) if is_date(text)]
         timed = (_split(text)[1] or re.fullmatch(r"\d+[.,]0*[1-9]\d*", text) for text in texts)
         return 2 * sum(map(bool, timed)) > len(texts)
+
+
+def _one_date_an_hour(cells: Iterable[str]) -> Iterator[tuple[str, dict[Order, date]]]:
+    """With its readings. Cells that agree up to a colon have one date, so the rest are not read."""
+    for _, same_hour in groupby(cells, lambda cell: cell.partition(":")[0]):
+        for cell in same_hour:
+            if readings := _readings(_split(_plain(cell))[0]):
+                yield cell, readings
+                break
 
 
 def _plain(cell: str) -> str:

@@ -42,7 +42,7 @@ class TimeReader:
     def read(self, cells: Sequence[str], days: Sequence[str] | None) -> Times:
         """`days` are the dates of those cells that have only a time of day."""
         with suppress(ValueError):
-            return _iso(cells)
+            return _iso(cells)  # the commonest form, four times faster than by hours
         with suppress(ValueError):
             if days and is_clock(cells[0]):
                 dated = zip(map(self._day, days), cells, strict=True)
