@@ -3,8 +3,8 @@
 import json
 from datetime import date, timedelta
 
-from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.settings import Fab
 from fabstaff.forecasting.forecast import Forecast
 
 START = date(2026, 1, 5)  # a Monday

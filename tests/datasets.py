@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fabstaff.fab.config import Fab
-from fabstaff.forecasting.estimate import demand_of
+from fabstaff.fab.settings import Fab
+from fabstaff.forecasting.build import demand_of
 from fabstaff.staffing.planning import make_plan
 from tests.builders import forecast_of
 from tests.oracle import price

@@ -7,7 +7,7 @@ from typing import get_args
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from tests.datasets import ROOT
 
 PAGE = ROOT / "docs/files.md"

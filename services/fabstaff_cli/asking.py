@@ -7,16 +7,16 @@ import typer
 from rich.console import RenderableType
 
 from fabstaff.errors import InputError
-from fabstaff.staffing import whatif
-from fabstaff.staffing.advice import Advice, advise
+from fabstaff.staffing.analysis import what_if as whatif
+from fabstaff.staffing.analysis.advice import Advice, advise
+from fabstaff.staffing.analysis.what_if import Outcome, Question
 from fabstaff.staffing.reasons import money
-from fabstaff.staffing.whatif import Outcome, Question
-from fabstaff.streams.basis import basis_of
-from fabstaff_cli.connecting import connect_to_fab
+from fabstaff.streams.client.plan_context import basis_of
+from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.settings import AsJson, FabName, RedisUrl
-from fabstaff_cli.tables import heading, signed, table, who
-from fabstaff_cli.terminal import present
-from fabstaff_cli.views import changes_view
+from fabstaff_cli.views.plan import changes_view
+from fabstaff_cli.views.tables import heading, signed, table, who
+from fabstaff_cli.views.terminal import present
 
 _MOST_ROWS = 10
 

@@ -10,21 +10,21 @@ from fabstaff.errors import FabstaffError, InputError, did_you_mean
 from fabstaff.events import inputs
 from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.settings import Fab
 from fabstaff.files.folder import read_mix
-from fabstaff.files.roster import read_roster
+from fabstaff.files.readers.roster import read_roster
 from fabstaff.staffing.plan import Plan
-from fabstaff.streams.answer import PATIENCE_SECONDS, Answer
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
-from fabstaff.streams.client import FabClient
-from fabstaff_cli.connecting import connect_to_fab
-from fabstaff_cli.loading import SOURCE
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import PATIENCE_SECONDS, Answer
+from fabstaff_cli.runtime.connect import connect_to_fab
+from fabstaff_cli.runtime.loading import SOURCE
 from fabstaff_cli.settings import FabName, RedisUrl, day_option
-from fabstaff_cli.tables import warnings_view
-from fabstaff_cli.terminal import say
-from fabstaff_cli.views import cost_line, diff_view, unassigned_view
+from fabstaff_cli.views.plan import cost_line, diff_view, unassigned_view
+from fabstaff_cli.views.tables import warnings_view
+from fabstaff_cli.views.terminal import say
 
 roster = typer.Typer(
     name="roster", help="Send a roster change and show the diff.", no_args_is_help=True

@@ -6,16 +6,16 @@ from typing import Annotated
 import typer
 
 from fabstaff.errors import FabstaffError, InputError
-from fabstaff.streams import dead as dead_stream
-from fabstaff.streams.answer import PATIENCE_SECONDS
-from fabstaff.streams.backlog import time_of
+from fabstaff.streams.admin import dead_letters as dead_stream
+from fabstaff.streams.admin.backlog import time_of
+from fabstaff.streams.admin.dead_letters import Letter
 from fabstaff.streams.catalog import key
-from fabstaff.streams.client import FabClient
-from fabstaff.streams.dead import Letter
-from fabstaff_cli.connecting import connect_to_fab
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import PATIENCE_SECONDS
+from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.settings import FabName, RedisUrl
-from fabstaff_cli.tables import table
-from fabstaff_cli.terminal import present, say
+from fabstaff_cli.views.tables import table
+from fabstaff_cli.views.terminal import present, say
 
 dead = typer.Typer(
     name="dead", help="List, resubmit or discard rejected events.", no_args_is_help=True

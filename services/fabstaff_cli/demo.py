@@ -9,15 +9,15 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.server import Server
-from fabstaff_cli import foundry
+from fabstaff.streams.connection import Server
 from fabstaff_cli.changes import send_change
-from fabstaff_cli.connecting import connect
-from fabstaff_cli.embedded import embedded_server
-from fabstaff_cli.loading import SOURCE, load_folder
-from fabstaff_cli.processes import Services, stop_on_sigterm
-from fabstaff_cli.terminal import say
-from fabstaff_cli.views import forecast_view, plan_view
+from fabstaff_cli.example import foundry
+from fabstaff_cli.runtime.connect import connect
+from fabstaff_cli.runtime.embedded import embedded_server
+from fabstaff_cli.runtime.loading import SOURCE, load_folder
+from fabstaff_cli.runtime.processes import Services, stop_on_sigterm
+from fabstaff_cli.views.plan import forecast_view, plan_view
+from fabstaff_cli.views.terminal import say
 
 _LEAVER = "00104"
 _NEW_MIX = {"logic": 2, "power": 9}

@@ -9,9 +9,9 @@ from fabstaff.errors import InputError
 from fabstaff.events import floor, inputs
 from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
-from fabstaff.streams.answer import Answer, sheet_diffs_up_to
 from fabstaff.streams.catalog import SHEETS
-from fabstaff.streams.client import FabClient
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import Answer, sheet_diffs_up_to
 from fabstaff_cli.changes import (
     ANSWER_SECONDS,
     Center,
@@ -20,12 +20,12 @@ from fabstaff_cli.changes import (
     send_change,
     settings_of,
 )
-from fabstaff_cli.connecting import connect_to_fab
-from fabstaff_cli.loading import SOURCE
+from fabstaff_cli.runtime.connect import connect_to_fab
+from fabstaff_cli.runtime.loading import SOURCE
 from fabstaff_cli.settings import FabName, RedisUrl, check_day, day_option
-from fabstaff_cli.sheet_views import sheet_diff_view
-from fabstaff_cli.terminal import say
-from fabstaff_cli.views import pins_line
+from fabstaff_cli.views.plan import pins_line
+from fabstaff_cli.views.sheet import sheet_diff_view
+from fabstaff_cli.views.terminal import say
 
 absence = typer.Typer(name="absence", help="Report or end an absence.", no_args_is_help=True)
 training = typer.Typer(name="training", help="Track a training.", no_args_is_help=True)

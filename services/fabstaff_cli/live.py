@@ -13,11 +13,10 @@ from fabstaff.events.envelope import Event
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
 from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS, SHEETS
-from fabstaff.streams.current import Current
-from fabstaff_cli.connecting import connect, connect_to_fab
-from fabstaff_cli.loading import Loaded, load_folder
+from fabstaff.streams.snapshot import Current
 from fabstaff_cli.offline import PlanFile, SkipBadRows, export, report_skipped
-from fabstaff_cli.people_views import Skills, arrangements_view, skills_view
+from fabstaff_cli.runtime.connect import connect, connect_to_fab
+from fabstaff_cli.runtime.loading import Loaded, load_folder
 from fabstaff_cli.settings import (
     AsJson,
     FabName,
@@ -26,10 +25,11 @@ from fabstaff_cli.settings import (
     Settings,
     Timeout,
 )
-from fabstaff_cli.sheet_views import sheet_diff_view, sheet_view
-from fabstaff_cli.tables import warnings_view
-from fabstaff_cli.terminal import present, say
-from fabstaff_cli.views import cost_line, diff_view, forecast_view, plan_view
+from fabstaff_cli.views.people import Skills, arrangements_view, skills_view
+from fabstaff_cli.views.plan import cost_line, diff_view, forecast_view, plan_view
+from fabstaff_cli.views.sheet import sheet_diff_view, sheet_view
+from fabstaff_cli.views.tables import warnings_view
+from fabstaff_cli.views.terminal import present, say
 
 LOAD_SECONDS = 900
 

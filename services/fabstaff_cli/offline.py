@@ -9,13 +9,13 @@ import typer
 from rich.console import RenderableType
 
 from fabstaff.errors import InputError
-from fabstaff.files.export import export_paths, export_plan
+from fabstaff.files.export.plan import export_paths, export_plan
 from fabstaff.files.folder import FabFolder
 from fabstaff.staffing.plan import Plan
 from fabstaff_cli.settings import AsJson, Folder
-from fabstaff_cli.study_views import matrix_view
-from fabstaff_cli.terminal import present, progress
-from fabstaff_cli.views import costs_view, forecast_view, plan_view
+from fabstaff_cli.views.plan import costs_view, forecast_view, plan_view
+from fabstaff_cli.views.studies import matrix_view
+from fabstaff_cli.views.terminal import present, progress
 
 SkipBadRows = Annotated[
     bool, typer.Option("--skip-bad-rows", help="Leave bad rows out, and save them in DIR/skipped.")
@@ -65,7 +65,7 @@ def plan(
     with progress("Planning") as tell:
         inputs = Inputs(folder, tell, skip_bad_rows=skip_bad_rows)
         if model is Model.PAPER:
-            from fabstaff.staffing.paper import PaperSolver
+            from fabstaff.staffing.solvers.paper_mip import PaperSolver
 
             result = inputs.plan(solver := PaperSolver())
             views = [part for program in solver.programs if matrix for part in matrix_view(program)]

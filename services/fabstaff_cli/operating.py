@@ -9,14 +9,14 @@ import typer
 from rich.console import RenderableType
 from rich.text import Text
 
-from fabstaff.streams import archive, subscriptions
-from fabstaff.streams import backup as backups
-from fabstaff.streams.status import Reader, Status, read_status
-from fabstaff_cli.connecting import connect, connect_to_fab
-from fabstaff_cli.processes import STREAM_SERVICES
+from fabstaff.streams.admin import archive, webhook_cursors
+from fabstaff.streams.admin import backup as backups
+from fabstaff.streams.admin.status import Reader, Status, read_status
+from fabstaff_cli.runtime.connect import connect, connect_to_fab
+from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from fabstaff_cli.settings import FabName, RedisUrl, Settings
-from fabstaff_cli.tables import heading, table, warnings_view
-from fabstaff_cli.terminal import present, progress, say
+from fabstaff_cli.views.tables import heading, table, warnings_view
+from fabstaff_cli.views.terminal import present, progress, say
 
 webhook = typer.Typer(name="webhook", help="Look after the webhooks.", no_args_is_help=True)
 
@@ -98,5 +98,5 @@ def restore(
 def reset(name: str, fab: FabName = None, redis_url: RedisUrl = None) -> None:
     """Forget how far a webhook has got. If it is still set up, it gets the current plan anew."""
     with connect_to_fab(redis_url, fab) as client:
-        subscriptions.reset(client, name)
+        webhook_cursors.reset(client, name)
     say(f'The webhook "{name}" is reset.')

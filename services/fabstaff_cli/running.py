@@ -17,21 +17,21 @@ from redis import RedisError, exceptions
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
-from fabstaff.streams.client import START, FabClient, fabs_on
-from fabstaff.streams.server import Server
-from fabstaff_cli.connecting import connect, reaching
-from fabstaff_cli.embedded import embedded_server
-from fabstaff_cli.gateways import Gateways, tokens_of
+from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
+from fabstaff.streams.connection import Server
 from fabstaff_cli.live import LOAD_SECONDS, report_load
-from fabstaff_cli.loading import load_folder
-from fabstaff_cli.logs import configure_logs
-from fabstaff_cli.processes import STREAM_SERVICES, Services, stop_on_sigterm
+from fabstaff_cli.runtime.connect import connect, reaching
+from fabstaff_cli.runtime.embedded import embedded_server
+from fabstaff_cli.runtime.gateways import Gateways, tokens_of
+from fabstaff_cli.runtime.loading import load_folder
+from fabstaff_cli.runtime.logs import configure_logs
+from fabstaff_cli.runtime.processes import STREAM_SERVICES, Services, stop_on_sigterm
 from fabstaff_cli.settings import EMBEDDED_PORT, RedisUrl, Settings
-from fabstaff_cli.terminal import say
+from fabstaff_cli.views.terminal import say
 from fabstaff_notifier.endpoints import Endpoint, read_endpoints
 
 if TYPE_CHECKING:
-    from fabstaff.streams.delivery import Companion, Session
+    from fabstaff.streams.runtime.runner import Companion, Session
 
 ServiceName = StrEnum("ServiceName", list(STREAM_SERVICES))  # type: ignore[misc]
 ServedName = StrEnum("ServedName", [*STREAM_SERVICES, "gateway"])  # type: ignore[misc]
@@ -157,8 +157,8 @@ def _serve_notifier(settings: Settings, fab: str) -> None:
     endpoints = [each for each in _endpoints(settings) if each.fab in (None, fab)]
     with Services(settings.url, settings.log_level) as children:
         children.keep_running(fab, ["scheduler"])
-        from fabstaff.streams.delivery import pause
-        from fabstaff_notifier.posting import new_client
+        from fabstaff.streams.runtime.runner import pause
+        from fabstaff_notifier.sender import new_client
         from fabstaff_notifier.webhooks import deliver
 
         if endpoints:
@@ -173,7 +173,7 @@ def _serve_notifier(settings: Settings, fab: str) -> None:
 
 
 def _deliver(service: str, settings: Settings, fab: str, *companions: "Companion") -> None:
-    from fabstaff.streams.delivery import Delivery  # FastStream is slow to import
+    from fabstaff.streams.runtime.runner import Delivery  # FastStream is slow to import
 
     _serve_metrics(settings, settings.server, lambda: [fab])
     kind = resolve_name(STREAM_SERVICES[service])
@@ -188,7 +188,7 @@ def _endpoints(settings: Settings) -> list[Endpoint]:
 
 def _serve_metrics(settings: Settings, server: Server, fabs: Callable[[], list[str]]) -> None:
     if settings.metrics_port:
-        from fabstaff.streams.metrics import serve_metrics
+        from fabstaff.streams.admin.metrics import serve_metrics
 
         serve_metrics(
             server, fabs, list(STREAM_SERVICES), settings.metrics_host, settings.metrics_port

@@ -10,9 +10,9 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from fabstaff.errors import InputError, describe
-from fabstaff.fab.config import check_fab_name
-from fabstaff.streams.retention import Retention
-from fabstaff.streams.server import Server
+from fabstaff.fab.settings import check_fab_name
+from fabstaff.streams.admin.retention import Retention
+from fabstaff.streams.connection import Server
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
 GATEWAY_PORT = 8395

@@ -17,12 +17,12 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.moves import Move
 from fabstaff.fab.values import Day
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.client import FabClient
-from fabstaff_cli.connecting import connect_to_fab
-from fabstaff_cli.loading import MOVES_PER_EVENT
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_cli.runtime.connect import connect_to_fab
+from fabstaff_cli.runtime.loading import MOVES_PER_EVENT
 from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed
-from fabstaff_cli.study_views import simulation_view
-from fabstaff_cli.terminal import present, progress
+from fabstaff_cli.views.studies import simulation_view
+from fabstaff_cli.views.terminal import present, progress
 
 _COLUMNS = ["time", "lot", "product", "step", "tool", "work_center"]
 
@@ -51,8 +51,8 @@ def simulate(
     redis_url: RedisUrl = None,
 ) -> None:
     """Simulate the fab's model. A folder of AutoSched files needs no fab.toml."""
+    from fabstaff.simulation.experiment import Trial, in_full_swing, whole_mix
     from fabstaff.simulation.report import run_with_moves  # loads SimPy
-    from fabstaff.simulation.trial import Trial, in_full_swing, whole_mix
 
     files = FabFolder(folder, settings_optional=True)
     fab, model, mix = files.fab.with_runs(seed=seed), files.required_model(), files.mix() or []

@@ -11,8 +11,8 @@ from fabstaff.errors import InputError
 from fabstaff.files.settings import TableSettings
 from fabstaff_cli.offline import SkipBadRows
 from fabstaff_cli.settings import Folder
-from fabstaff_cli.tables import heading
-from fabstaff_cli.terminal import progress, say
+from fabstaff_cli.views.tables import heading
+from fabstaff_cli.views.terminal import progress, say
 
 
 def init(
@@ -32,7 +32,7 @@ def init(
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Draft a fab folder from a move log, or write a small template."""
-    from fabstaff.drafting.draft import draft_from_log, write_template  # loads numpy
+    from fabstaff.scaffold.draft import draft_from_log, write_template  # loads numpy
 
     options = {"date_order": date_order, "encoding": encoding, "sheet": sheet}
     given = TableSettings.model_validate(options | {"columns": dict(map(_pair, column or []))})

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fabstaff.errors import InputError
-from fabstaff.fab.schedule import Schedule
+from fabstaff.fab.production_plan import Schedule
 from fabstaff_cli.settings import AsJson, Folder, Seed
-from fabstaff_cli.study_views import backtest_view, interference_view, study_view
-from fabstaff_cli.terminal import present, progress
+from fabstaff_cli.views.studies import backtest_view, interference_view, study_view
+from fabstaff_cli.views.terminal import present, progress
 
 if TYPE_CHECKING:
+    from fabstaff.simulation.experiment import Trial
     from fabstaff.simulation.run import Run
-    from fabstaff.simulation.trial import Trial
 
 
 def study(
@@ -25,9 +25,9 @@ def study(
     as_json: AsJson = False,
 ) -> None:
     """Plan each of many simulated runs, and see how far the plans differ."""
-    from fabstaff.forecasting.estimate import make_forecast
+    from fabstaff.forecasting.build import make_forecast
     from fabstaff.offline import Inputs
-    from fabstaff.simulation.trial import in_full_swing
+    from fabstaff.simulation.experiment import in_full_swing
     from fabstaff.studies.replicate_study import study_replicates
 
     inputs = Inputs(folder)
@@ -51,8 +51,8 @@ def interference(
 ) -> None:
     """Estimate how long tools wait for an operator under the plan."""
     from fabstaff.offline import Inputs
-    from fabstaff.simulation.trial import Trial, in_full_swing
-    from fabstaff.studies.attended import InterferenceCheck, simulate_waiting
+    from fabstaff.simulation.experiment import Trial, in_full_swing
+    from fabstaff.studies.interference_check import InterferenceCheck, simulate_waiting
 
     with progress("Planning") as tell:
         inputs = Inputs(folder, tell)

@@ -6,10 +6,10 @@ import numpy as np
 
 from fabstaff.events.inputs import MovesCompleted
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab
 from fabstaff.fab.moves import LookAlikes, Move
-from fabstaff.forecasting.history import before
-from fabstaff.forecasting.movelog import MoveLog, Records, join
+from fabstaff.fab.settings import Fab
+from fabstaff.forecasting.log.history import before
+from fabstaff.forecasting.log.movelog import MoveLog, Records, join
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause
 
 HISTORY_CHANGED = "moves arrived for past days"

@@ -12,13 +12,13 @@ from fabstaff.events.inputs import (
     MovesCompleted,
 )
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab
-from fabstaff.fab.model import FabModel
-from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting import forgetting
-from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.settings import Fab
+from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Forecast, LastWorked
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.forecasting.log import pruning
+from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
 from fabstaff.streams.service import Cause, Changes, Due, Service, State
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
@@ -105,12 +105,12 @@ class Estimator(Service):
         forecast = make_forecast(
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
-        forecast = forgetting.recalling(state.forgotten_work, forecast)
+        forecast = pruning.recalling(state.forgotten_work, forecast)
         # Only here, where no input waits: settings that need more history may follow the moves.
-        first_kept = forgetting.first_day_to_keep(state.fab, forecast)
+        first_kept = pruning.first_day_to_keep(state.fab, forecast)
         self._log.forget_before(first_kept)
-        state.schedule = forgetting.schedule_from(first_kept, state.schedule)
-        state.forgotten_work = forgetting.worked_until(first_kept, forecast, state.forgotten_work)
+        state.schedule = pruning.schedule_from(first_kept, state.schedule)
+        state.forgotten_work = pruning.worked_until(first_kept, forecast, state.forgotten_work)
         state.forecast_start = start
         self._forecast_times.append(monotonic())
         return forecast

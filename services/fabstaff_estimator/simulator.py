@@ -1,8 +1,8 @@
 """Simulating in other processes, so that the estimator goes on taking in moves."""
 
+from fabstaff.simulation.experiment import Trial
 from fabstaff.simulation.replicates import Replicates
 from fabstaff.simulation.run import Run
-from fabstaff.simulation.trial import Trial
 from fabstaff.streams.service import NotYetError
 
 

@@ -17,11 +17,12 @@ from pydantic import ValidationError
 from redis import RedisError
 
 from fabstaff.errors import FabstaffError, InputError, describe, explain
-from fabstaff.streams.server import Server
-from fabstaff_gateway import feeds, intake, outputs, schema, sign_in
+from fabstaff.streams.connection import Server
+from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.guard import Guard
-from fabstaff_gateway.link import FabLink, Link
+from fabstaff_gateway.dependencies import FabLink, Link
+from fabstaff_gateway.middleware import Guard
+from fabstaff_gateway.routes import diffs, events, queries
 
 log = structlog.get_logger()
 
@@ -48,7 +49,7 @@ def create_app(server: Server, access: Access, stopping: Callable[[], bool]) -> 
     app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
     app.state.link, app.state.access = FabLink(server, access.fab), access
     app.state.stopping = stopping
-    for router in outputs.router, feeds.router, intake.router, sign_in.router, _router:
+    for router in queries.router, diffs.router, events.router, sign_in.router, _router:
         app.include_router(router, responses=schema.REFUSALS)
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from fabstaff.staffing.whatif import Question
+from fabstaff.staffing.analysis.what_if import Question
 from fabstaff.streams.catalog import INPUTS
 
 _REFERENCE = "#/components/schemas/Input{model}"

@@ -5,7 +5,7 @@ import signal
 import structlog
 import uvicorn
 
-from fabstaff.streams.server import Server
+from fabstaff.streams.connection import Server
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.address import listen, url_of
 from fabstaff_gateway.app import create_app

@@ -5,12 +5,12 @@ from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
 
 from fabstaff.events.envelope import Event
-from fabstaff.shifts.changes import SheetDiff, ShiftChange, extent_of
+from fabstaff.shifts.diff import SheetDiff, ShiftChange, extent_of
 from fabstaff.staffing.diff import Change, Diff
-from fabstaff.streams.backlog import time_of
+from fabstaff.streams.admin.backlog import time_of
+from fabstaff.streams.admin.webhook_cursors import Subscription
 from fabstaff.streams.catalog import DIFFS, SHEETS, Stream
-from fabstaff.streams.current import Current
-from fabstaff.streams.subscriptions import Subscription
+from fabstaff.streams.snapshot import Current
 from fabstaff_notifier.endpoints import Endpoint
 
 

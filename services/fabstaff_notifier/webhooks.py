@@ -10,7 +10,7 @@ import structlog
 from redis.exceptions import RedisError
 
 from fabstaff.errors import InputError
-from fabstaff.streams import counters
+from fabstaff.streams.admin.webhook_cursors import Subscription, group_of
 from fabstaff.streams.catalog import (
     DIFFS,
     SHEETS,
@@ -20,13 +20,13 @@ from fabstaff.streams.catalog import (
     state_key,
     webhooks_key,
 )
-from fabstaff.streams.client import START
-from fabstaff.streams.current import Current
-from fabstaff.streams.delivery import Session, pause
-from fabstaff.streams.subscriptions import Subscription, group_of
+from fabstaff.streams.client.fab_client import START
+from fabstaff.streams.runtime import counters
+from fabstaff.streams.runtime.runner import Session, pause
+from fabstaff.streams.snapshot import Current
 from fabstaff_notifier.endpoints import Endpoint
 from fabstaff_notifier.messages import Step, pass_on, start_afresh, stream_for
-from fabstaff_notifier.posting import Failure, new_client, post
+from fabstaff_notifier.sender import Failure, new_client, post
 from fabstaff_notifier.service import Notifier
 
 log = structlog.get_logger()

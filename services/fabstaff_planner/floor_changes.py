@@ -5,7 +5,7 @@ from datetime import date
 from fabstaff.errors import InputError
 from fabstaff.events import floor
 from fabstaff.fab.arrangements import Arrangements, Training
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.workforce import Workforce
 
 

@@ -6,15 +6,15 @@ from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
-from fabstaff.staffing.past import Past
+from fabstaff.staffing.people.carryover import Past
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER
 from fabstaff.streams.service import Cause, Changes, Service
-from fabstaff_planner.people import People
+from fabstaff_planner.workforce_state import People
 
 
 class _State(People):

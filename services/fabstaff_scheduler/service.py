@@ -6,9 +6,9 @@ from fabstaff.events.floor import CallDeclined
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import PlanPublished
 from fabstaff.fab.calendar import present, today
-from fabstaff.fab.config import Fab
-from fabstaff.shifts.changes import SheetDiff, make_sheet_diff
-from fabstaff.shifts.logbook import Logbook
+from fabstaff.fab.settings import Fab
+from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
+from fabstaff.shifts.history import Logbook
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS

@@ -8,18 +8,18 @@ from typing import Literal
 
 from fabstaff.errors import InputError
 from fabstaff.fab.calendar import today
+from fabstaff.fab.production_plan import Schedule
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.schedule import Schedule
 from fabstaff.files.folder import FabFolder
-from fabstaff.files.recent import recent_log
-from fabstaff.files.text import Progress
-from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.files.moves.window import recent_log
+from fabstaff.files.sources.text import Progress
+from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.forecasting.movelog import MoveLog
-from fabstaff.staffing.flow import assign
+from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.problem import Solver
+from fabstaff.staffing.solvers.min_cost_flow import assign
+from fabstaff.staffing.solvers.problem import Solver
 
 
 def forecast(folder: str | PathLike[str], *, progress: Progress | None = None) -> Forecast:
@@ -38,7 +38,9 @@ def plan(
         raise InputError(f'model must be "optimal" or "paper" (got "{model}")')
     solver: Solver = assign
     if model == "paper":
-        from fabstaff.staffing.paper import PaperSolver  # nothing else needs the MIP solver
+        from fabstaff.staffing.solvers.paper_mip import (
+            PaperSolver,  # nothing else needs the MIP solver
+        )
 
         solver = PaperSolver()
     return Inputs(Path(folder), progress).plan(solver)

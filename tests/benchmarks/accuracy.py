@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fabstaff.fab.schedule import Schedule
+from fabstaff.fab.production_plan import Schedule
 from fabstaff.files.folder import FabFolder
-from fabstaff.forecasting.estimate import demand_of, make_forecast
-from fabstaff.forecasting.history import LogReader
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.forecasting.build import demand_of, make_forecast
+from fabstaff.forecasting.log.history import LogReader
+from fabstaff.forecasting.log.movelog import MoveLog
 from tests.builders import forecast_of
 from tests.datasets import actual_moves, dataset, forecast_errors, regret
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from fabstaff.events.inputs import Moves, MovesCompleted
 from fabstaff.fab.calendar import production_day
-from fabstaff_cli.loading import MOVES_PER_EVENT
+from fabstaff_cli.runtime.loading import MOVES_PER_EVENT
 
 
 class Feed:

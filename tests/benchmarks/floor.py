@@ -6,13 +6,13 @@ import numpy as np
 
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.schedule import MixRow
-from fabstaff.forecasting.remix import with_mix
+from fabstaff.fab.production_plan import MixRow
+from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.offline import Inputs
 from fabstaff.shifts.scheduling import make_sheet
-from fabstaff.staffing.advice import advise
+from fabstaff.staffing.analysis.advice import advise
+from fabstaff.staffing.analysis.what_if import Question, what_if
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.whatif import Question, what_if
 from tests.benchmarks.measure import seconds, verdict
 from tests.datasets import dataset
 

@@ -7,7 +7,7 @@ from time import perf_counter, sleep
 from fabstaff.events.inputs import Moves, MovesCompleted
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import FIELD, MOVES
-from fabstaff.streams.client import FabClient
+from fabstaff.streams.client.fab_client import FabClient
 from tests.benchmarks.measure import fresh_server, seconds, verdict
 from tests.datasets import dataset
 

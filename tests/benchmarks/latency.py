@@ -10,8 +10,8 @@ from fabstaff.events.inputs import OperatorJoined, OperatorLeft
 from fabstaff.files.folder import FabFolder
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import DIFFS, FIELD, ROSTER
-from fabstaff.streams.client import FabClient
-from fabstaff_cli.loading import load_folder
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_cli.runtime.loading import load_folder
 from tests.benchmarks.measure import fresh_server, seconds, verdict
 from tests.datasets import dataset
 

@@ -9,8 +9,8 @@ from time import perf_counter
 import psutil
 from redis import Redis
 
-from fabstaff_cli.embedded import embedded_server
-from fabstaff_cli.processes import Services
+from fabstaff_cli.runtime.embedded import embedded_server
+from fabstaff_cli.runtime.processes import Services
 
 
 def seconds(function):

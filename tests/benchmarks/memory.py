@@ -8,11 +8,11 @@ import pytest
 
 from fabstaff.events.inputs import MixChanged
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.answer import Answer
 from fabstaff.streams.catalog import PLANS
-from fabstaff.streams.client import FabClient
-from fabstaff_cli.loading import load_folder
-from fabstaff_cli.processes import SERVICES, stop
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import Answer
+from fabstaff_cli.runtime.loading import load_folder
+from fabstaff_cli.runtime.processes import SERVICES, stop
 from tests.benchmarks.measure import fresh_server, processes_of, seconds, verdict
 from tests.datasets import dataset
 

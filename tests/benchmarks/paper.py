@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from fabstaff.staffing.flow import assign
-from fabstaff.staffing.paper import PaperSolver
 from fabstaff.staffing.planning import make_plan
+from fabstaff.staffing.solvers.min_cost_flow import assign
+from fabstaff.staffing.solvers.paper_mip import PaperSolver
 from tests.benchmarks.measure import median_seconds, verdict
 from tests.benchmarks.solve import fab_for, instance
 

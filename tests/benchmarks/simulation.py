@@ -8,8 +8,8 @@ from statistics import median
 import simpy
 
 from fabstaff.files.folder import FabFolder
-from fabstaff.simulation.floor import Floor
-from fabstaff.simulation.trial import Trial
+from fabstaff.simulation.engine import Floor
+from fabstaff.simulation.experiment import Trial
 from tests.benchmarks.measure import seconds, verdict
 from tests.datasets import dataset
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from fabstaff.staffing.flow import assign
-from fabstaff.staffing.need import operator_shifts
+from fabstaff.staffing.costs.requirements import operator_shifts
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.problem import Candidate, Center, Problem
+from fabstaff.staffing.solvers.min_cost_flow import assign
+from fabstaff.staffing.solvers.problem import Candidate, Center, Problem
 from tests.benchmarks.measure import median_seconds, seconds, verdict
 from tests.builders import COSTS, fab_of, forecast_of, roster_of
 

@@ -5,9 +5,9 @@ from time import perf_counter, sleep
 
 from fabstaff.events.inputs import FabConfigured, MixChanged
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.answer import Answer
 from fabstaff.streams.catalog import FORECASTS, MOVES
-from fabstaff.streams.client import FabClient
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import Answer
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, verdict
 from tests.benchmarks.memory import stop_and_measure

@@ -13,11 +13,11 @@ from fabstaff.events.inputs import (
     RosterReplaced,
 )
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.answer import Answer
+from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.catalog import MOVES, PLANS
-from fabstaff.streams.client import FabClient
-from fabstaff.streams.retention import Retention
-from fabstaff_cli.processes import STREAM_SERVICES
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import Answer
+from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, processes_of, verdict
 from tests.datasets import dataset

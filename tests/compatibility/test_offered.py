@@ -8,7 +8,7 @@ import typer.main
 
 import fabstaff
 from fabstaff.streams.asyncapi import asyncapi
-from fabstaff.streams.server import Server
+from fabstaff.streams.connection import Server
 from fabstaff_cli.main import app
 from fabstaff_cli.settings import Settings
 from fabstaff_gateway.access import Access

@@ -6,9 +6,9 @@ import time
 
 from redis import Redis
 
-from fabstaff.streams.delivery import Delivery
-from fabstaff.streams.retention import Retention
-from fabstaff.streams.server import Server
+from fabstaff.streams.admin.retention import Retention
+from fabstaff.streams.connection import Server
+from fabstaff.streams.runtime.runner import Delivery
 from fabstaff_planner.service import Planner
 
 url, fab, bug = sys.argv[1:]

@@ -7,8 +7,8 @@ import docker
 import pytest
 from redis import Redis
 
-from fabstaff_cli.embedded import embedded_server
-from fabstaff_cli.processes import Services
+from fabstaff_cli.runtime.embedded import embedded_server
+from fabstaff_cli.runtime.processes import Services
 from tests.integration.system import System
 
 _SERVER = pytest.StashKey[str]()

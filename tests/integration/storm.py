@@ -12,8 +12,8 @@ from unittest.mock import patch
 
 import fabstaff
 from fabstaff.files.folder import FabFolder
-from fabstaff_cli import foundry
-from fabstaff_cli.processes import SERVICES
+from fabstaff_cli.example import foundry
+from fabstaff_cli.runtime.processes import SERVICES
 from tests.integration.receiver import Receiver, webhooks
 from tests.integration.servers import Node, quietly, system_on
 from tests.integration.system import (

@@ -12,7 +12,7 @@ from uuid import uuid4
 
 from redis import Redis
 
-from fabstaff_cli.processes import SERVICES, Services, stop
+from fabstaff_cli.runtime.processes import SERVICES, Services, stop
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, settings_of
 
 COMMAND = [sys.executable, "-m", "fabstaff_cli"]

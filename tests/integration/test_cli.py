@@ -9,7 +9,7 @@ import httpx
 import psutil
 import pytest
 
-from fabstaff_cli import foundry
+from fabstaff_cli.example import foundry
 from tests.builders import write_paper_folder
 from tests.datasets import dataset
 from tests.integration.system import (

@@ -15,9 +15,9 @@ from redis.exceptions import ResponseError
 from fabstaff.events.outputs import EventRejected
 from fabstaff.streams.catalog import ROSTER
 from fabstaff.streams.epoch import Witness
-from fabstaff.streams.lease import Lease
-from fabstaff.streams.store import Batch, Commit, Store
-from fabstaff_cli.processes import Services
+from fabstaff.streams.runtime.lease import Lease
+from fabstaff.streams.runtime.store import Batch, Commit, Store
+from fabstaff_cli.runtime.processes import Services
 from fabstaff_planner.service import Planner
 from tests.datasets import ROOT
 from tests.integration.system import eventually, posts_of, rebuild

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 from redis.exceptions import OutOfMemoryError
 
-from fabstaff.streams.server import Server
+from fabstaff.streams.connection import Server
 from tests.builders import write_paper_folder
 from tests.integration.receiver import Receiver, webhooks
 from tests.integration.servers import (

@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 
-from fabstaff_cli import foundry
+from fabstaff_cli.example import foundry
 from tests.builders import write_paper_folder
 from tests.integration.system import eventually, fabstaff
 from tests.unit.logs import at
@@ -100,5 +100,5 @@ def test_simpy_and_the_mip_solver_load_only_when_used(tmp_path):
     )
     command = [sys.executable, "-c", script, write_paper_folder(tmp_path)]
     loaded = set(subprocess.check_output(command, text=True).split())
-    assert "fabstaff.staffing.flow" in loaded
+    assert "fabstaff.staffing.solvers.min_cost_flow" in loaded
     assert not loaded & {"simpy", "loky", "ortools.linear_solver"}

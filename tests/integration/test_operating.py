@@ -11,8 +11,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from fabstaff.fab.limits import EVENT_BYTES
-from fabstaff.streams.client import FabClient
-from fabstaff.streams.retention import Retention, tidy_up
+from fabstaff.streams.admin.retention import Retention, tidy_up
+from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_notifier.service import Notifier
 from fabstaff_planner.service import Planner
 from tests.builders import PAPER_HOURS, forecast_of, write_paper_folder

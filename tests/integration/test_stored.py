@@ -9,7 +9,7 @@ import pytest
 import fabstaff
 from fabstaff.files.check import check_folder
 from fabstaff.streams.catalog import INPUTS, OUTPUTS, Entry
-from fabstaff_cli.processes import STREAM_SERVICES
+from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from tests.compatibility.releases import each_release, lost_values, read_json
 from tests.integration.servers import Node, system_on
 from tests.integration.system import duties_of, eventually, posts_of, rebuild, rebuild_sheet

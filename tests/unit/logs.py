@@ -3,9 +3,9 @@
 from datetime import datetime, time, timedelta
 
 from fabstaff.fab.moves import LookAlikes
-from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.forecasting.log.movelog import MoveLog
 from tests.builders import START, fab_of
 
 MIDNIGHT = datetime.combine(START, time())

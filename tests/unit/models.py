@@ -1,10 +1,10 @@
 """Small fab models whose behaviour can be worked out by hand."""
 
-from fabstaff.fab.model import FabModel
-from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.values import FIRST_DAY
-from fabstaff.simulation.floor import Floor
-from fabstaff.simulation.trial import Trial
+from fabstaff.simulation.engine import Floor
+from fabstaff.simulation.experiment import Trial
 from tests.builders import START
 
 

@@ -13,7 +13,7 @@ from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.fab.workforce import Workforce
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
-from fabstaff_planner.people import People
+from fabstaff_planner.workforce_state import People
 from tests.builders import START, fab_of, forecast_of, roster_of
 from tests.unit.test_brute_force import posts_of
 

@@ -4,8 +4,8 @@ from datetime import date, datetime
 
 import pytest
 
-from fabstaff.files.dates import Dates
-from fabstaff.files.numbers import Numbers
+from fabstaff.files.cells.dates import Dates
+from fabstaff.files.cells.numbers import Numbers
 from tests.unit.folders import folder_of, refusal, workbook
 
 

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import fabstaff
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS, ROSTER, Entry
 from fabstaff_cli.main import app
 from fabstaff_cli.settings import Settings

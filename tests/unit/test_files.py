@@ -8,7 +8,7 @@ import pytest
 
 import fabstaff
 from fabstaff.files.folder import read_mix
-from fabstaff.files.roster import read_roster
+from fabstaff.files.readers.roster import read_roster
 from tests.builders import FOUR_CREWS, fab_of, settings_of, toml_of
 from tests.unit.folders import CENTERS, all_moves, folder_of, refusal, workbook, write
 

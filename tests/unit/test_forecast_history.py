@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fabstaff.fab.calendar import production_day
-from fabstaff.forecasting.history import LogReader
+from fabstaff.forecasting.log.history import LogReader
 from tests.builders import fab_of
 from tests.unit.logs import at, forecast, log_of, moves_at, steady
 

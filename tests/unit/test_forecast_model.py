@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.simulation.floor import Floor
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.simulation.engine import Floor
 from tests.builders import START, fab_of
 from tests.unit.logs import at, log_of, lots, moves_at
 from tests.unit.models import model_of, step

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from fabstaff.forecasting.trails import sort_rows
+from fabstaff.forecasting.routes.lot_traces import sort_rows
 from tests.unit.logs import at, forecast, lots, moves_at, steady
 
 # A lot is at X on the day it starts, at Y two days later and at Z after four.

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 
 from fabstaff.events.inputs import DemandSupplied, FabConfigured, MixChanged, MovesCompleted
-from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.streams.ledger import Seen
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.streams.runtime.delivery_state import Seen
 from fabstaff_estimator.service import Estimator
 from tests.builders import START, fab_of
 from tests.unit.logs import at, forecast, log_of, lots

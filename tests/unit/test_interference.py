@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from fabstaff.simulation.trial import Attendance
+from fabstaff.simulation.experiment import Attendance
+from fabstaff.staffing.costs.tool_queue import tools_waiting
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.waiting import tools_waiting
 from tests import oracle
 from tests.builders import START, fab_of, forecast_of, roster_of
 from tests.unit.models import model_of, run, step

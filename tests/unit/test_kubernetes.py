@@ -2,7 +2,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from fabstaff_cli.processes import SERVICES
+from fabstaff_cli.runtime.processes import SERVICES
 from fabstaff_cli.settings import Settings
 from tests.datasets import ROOT
 

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fabstaff
-from fabstaff.files import moves as moves_module
-from fabstaff.files.dates import Dates
-from fabstaff.files.move_times import TimeReader
-from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.files.cells.dates import Dates
+from fabstaff.files.moves import reader as moves_module
+from fabstaff.files.moves.times import TimeReader
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.offline import Inputs
 from tests.unit.folders import all_moves, folder_of, workbook, write
 

@@ -3,9 +3,9 @@ from datetime import UTC
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fabstaff.fab.schedule import Schedule
-from fabstaff.forecasting.estimate import make_forecast
-from fabstaff.forecasting.movelog import MoveLog
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.forecasting.log.movelog import MoveLog
 from tests.builders import START, fab_of
 from tests.unit.logs import at, log_of, lots, steady
 

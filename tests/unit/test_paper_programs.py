@@ -3,8 +3,8 @@
 import pytest
 from hypothesis import given
 
-from fabstaff.staffing.paper import PaperSolver
 from fabstaff.staffing.planning import make_plan
+from fabstaff.staffing.solvers.paper_mip import PaperSolver
 from tests import oracle
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, fab_of, forecast_of, roster_of
 from tests.unit.test_brute_force import cases, posts_of

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fabstaff.fab.config import Shifts
-from fabstaff.staffing.need import operator_shifts
+from fabstaff.fab.settings import Shifts
+from fabstaff.staffing.costs.requirements import operator_shifts
 from fabstaff.staffing.planning import make_plan
 from tests.builders import FOUR_CREWS, START, fab_of, forecast_of, roster_of
 

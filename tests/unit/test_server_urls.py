@@ -1,7 +1,7 @@
 import pytest
 
 from fabstaff.errors import InputError
-from fabstaff.streams.server import Server
+from fabstaff.streams.connection import Server
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from fabstaff.fab.arrangements import Arrangements, Posting
 from fabstaff.fab.calendar import slots_of
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
-from fabstaff.shifts.changes import make_sheet_diff
-from fabstaff.shifts.logbook import Decline
+from fabstaff.shifts.diff import make_sheet_diff
+from fabstaff.shifts.history import Decline
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.planning import make_plan
 from tests.builders import (

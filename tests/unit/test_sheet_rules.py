@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.shifts import solver
 from fabstaff.shifts.scheduling import make_sheet
+from fabstaff.shifts.solvers import solve as solver
 from fabstaff.staffing.planning import make_plan
 from tests.builders import fab_of, forecast_of, roster_of
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fabstaff.simulation.floor import Floor
+from fabstaff.simulation.engine import Floor
 from fabstaff.simulation.replicates import Replicates
 from fabstaff.simulation.run import doubts
 from tests.unit.models import model_of, run, step, trial_of

@@ -1,7 +1,7 @@
 import pytest
 
 import fabstaff
-from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.studies.backtest import backtest
 from fabstaff.studies.replicate_study import study_replicates
 from tests.builders import START, fab_of, forecast_of, roster_of

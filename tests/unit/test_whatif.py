@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 
 from fabstaff.errors import InputError
 from fabstaff.fab.arrangements import Arrangements, Posting, Training
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator
-from fabstaff.fab.schedule import MixRow
-from fabstaff.forecasting.remix import with_mix
-from fabstaff.staffing.advice import advise
+from fabstaff.forecasting.mix_what_if import with_mix
+from fabstaff.staffing.analysis.advice import advise
+from fabstaff.staffing.analysis.what_if import Question, what_if
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.whatif import Question, what_if
 from tests.builders import FOUR_CREWS, START, fab_of, forecast_of, roster_of
 from tests.unit import logs, test_forecast_model
 from tests.unit.test_forecast_routes import PAST, STEADY, A, near

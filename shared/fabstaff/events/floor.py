@@ -6,7 +6,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Posting
 from fabstaff.fab.values import Day, Model, Name
-from fabstaff.shifts.logbook import Decline
+from fabstaff.shifts.history import Decline
 
 
 class Subject(Model):

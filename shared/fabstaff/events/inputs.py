@@ -7,11 +7,11 @@ from pydantic import ConfigDict, model_validator
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
 from fabstaff.fab.arrangements import Posting
-from fabstaff.fab.config import Fab
-from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import Move
+from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.schedule import DemandRow, MixRow
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Day, Model, Name
 
 Row = TypeVar("Row")

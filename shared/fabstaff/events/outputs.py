@@ -5,7 +5,7 @@ from typing import Literal
 from fabstaff.events.envelope import Event
 from fabstaff.fab.values import Model
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.shifts.changes import SheetDiff
+from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.staffing.plan import Plan
 

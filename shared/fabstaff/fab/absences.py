@@ -8,7 +8,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Day, Model, Name
 
 

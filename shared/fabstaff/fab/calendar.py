@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 
 
 class Slot(NamedTuple):

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Day, Model, Name, Price
 
 

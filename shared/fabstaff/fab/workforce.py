@@ -5,8 +5,8 @@ from datetime import date
 
 from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.upcoming import DatedChange, after, check_in_turn
 from fabstaff.fab.values import Model
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import Fab
 from fabstaff.files.check_moves import check_moves
+from fabstaff.files.diagnostics import Place, Problems
 from fabstaff.files.fab_toml import fab_in, file_settings_in, read_toml
 from fabstaff.files.folder import Tables
-from fabstaff.files.problems import Place, Problems
-from fabstaff.files.text import Progress
+from fabstaff.files.sources.text import Progress
 
 _Result = TypeVar("_Result")
 

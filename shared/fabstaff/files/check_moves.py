@@ -10,16 +10,16 @@ from itertools import islice
 import numpy as np
 
 from fabstaff.errors import did_you_mean
-from fabstaff.fab.config import Fab
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.settings import Fab
+from fabstaff.files.cells.names import fold
+from fabstaff.files.diagnostics import quote
 from fabstaff.files.folder import Tables
-from fabstaff.files.move_columns import MoveColumns
-from fabstaff.files.moves import MoveReader
-from fabstaff.files.names import fold
-from fabstaff.files.problems import quote
-from fabstaff.files.roster import id_hint
-from fabstaff.files.text import Progress
+from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.files.moves.reader import MoveReader
+from fabstaff.files.readers.roster import id_hint
+from fabstaff.files.sources.text import Progress
 
 _MOST_IN_A_COLUMN = 100
 

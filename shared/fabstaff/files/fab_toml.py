@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from fabstaff.errors import InputError, describe, did_you_mean
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.files import limits
-from fabstaff.files.problems import Place, Problems, quote
+from fabstaff.files.diagnostics import Place, Problems, quote
 from fabstaff.files.settings import FileSettings, RosterSettings
-from fabstaff.files.text import TextFile
+from fabstaff.files.sources.text import TextFile
 
 FAB_TOML = "fab.toml"
 

@@ -5,26 +5,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fabstaff.errors import InputError
-from fabstaff.fab.config import Costs, Fab, WorkCenter
-from fabstaff.fab.model import FabModel
 from fabstaff.fab.moves import Move
+from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.schedule import DemandRow, MixRow
-from fabstaff.files.autosched import has_autosched, read_autosched
-from fabstaff.files.encodings import Hints
+from fabstaff.fab.settings import Costs, Fab, WorkCenter
+from fabstaff.files.autosched.reader import has_autosched, read_autosched
+from fabstaff.files.diagnostics import Problems
 from fabstaff.files.fab_toml import FAB_TOML, fab_in, file_settings_in, read_toml
-from fabstaff.files.locating import find_file
-from fabstaff.files.model import read_model
-from fabstaff.files.problems import Problems
-from fabstaff.files.reading import Reading
-from fabstaff.files.roster import read_roster
-from fabstaff.files.schedule import read_demand, read_mix
+from fabstaff.files.read_context import Reading
+from fabstaff.files.readers.process_model import read_model
+from fabstaff.files.readers.production_plan import read_demand, read_mix
+from fabstaff.files.readers.roster import read_roster
 from fabstaff.files.settings import FileSettings
-from fabstaff.files.skipped import SkippedRows
-from fabstaff.files.text import Progress
+from fabstaff.files.skipped_rows import SkippedRows
+from fabstaff.files.sources.encodings import Hints
+from fabstaff.files.sources.text import Progress
+from fabstaff.files.tables.discovery import find_file
 
 if TYPE_CHECKING:
-    from fabstaff.files.move_columns import MoveColumns
+    from fabstaff.files.moves.columns import MoveColumns
 
 __all__ = ["FabFolder", "read_mix"]
 
@@ -78,8 +78,8 @@ class Tables:
 
     def move_columns(self, progress: Progress | None = None) -> Iterator["MoveColumns"]:
         """The same moves in larger batches, for those who need no object for each."""
-        from fabstaff.files.moves import MoveReader  # these load numpy
-        from fabstaff.files.ranks import Ranks
+        from fabstaff.files.moves.duplicates import Ranks
+        from fabstaff.files.moves.reader import MoveReader  # these load numpy
 
         if path := self.find("moves"):
             with self.reading.problems.gathering():

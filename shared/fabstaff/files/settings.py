@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from fabstaff.fab.values import Model
-from fabstaff.files.dates import Order
-from fabstaff.files.encodings import codec_of
-from fabstaff.files.problems import quote
+from fabstaff.files.cells.dates import Order
+from fabstaff.files.diagnostics import quote
+from fabstaff.files.sources.encodings import codec_of
 
 
 def _check_encoding(name: str) -> str:

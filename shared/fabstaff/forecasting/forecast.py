@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fabstaff.fab.schedule import MixRow
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.values import Day, Hours, Model, Name
 
 Method = Literal["routes", "history", "model", "supplied", "none"]

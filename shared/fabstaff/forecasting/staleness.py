@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 
 from fabstaff.fab.calendar import today
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 
 FORECAST_GRACE = timedelta(minutes=15)
 """How long a production day may go without its forecast before that is a fault."""

@@ -5,13 +5,13 @@ from datetime import UTC, date, datetime
 
 from fabstaff.errors import list_some
 from fabstaff.fab.calendar import Slot, days_from, present, slots_of, today
-from fabstaff.fab.config import Fab
-from fabstaff.shifts.draft import Draft
-from fabstaff.shifts.logbook import Logbook, Worked
-from fabstaff.shifts.problem import Place
+from fabstaff.fab.settings import Fab
+from fabstaff.shifts.builder import Draft
+from fabstaff.shifts.history import Logbook, Worked
+from fabstaff.shifts.operators import Member, crews_on, record, staff_of
 from fabstaff.shifts.sheet import Sheet, Shift
-from fabstaff.shifts.solver import choose
-from fabstaff.shifts.staff import Member, crews_on, record, staff_of
+from fabstaff.shifts.solvers.problem import Place
+from fabstaff.shifts.solvers.solve import choose
 from fabstaff.staffing.plan import Plan
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from simpy import Environment, Timeout
 
-from fabstaff.fab.model import Duration
+from fabstaff.fab.process_model import Duration
 
 
 class Clock(Environment):

@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from fabstaff.fab.model import Downtime, FabModel, Product
+from fabstaff.fab.process_model import Downtime, FabModel, Product
 
 MINUTES_A_DAY = 1440
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from fabstaff.simulation.clock import Clock
-from fabstaff.simulation.trial import Attendance
+from fabstaff.simulation.experiment import Attendance
 
 
 class Operators:

@@ -7,8 +7,8 @@ from contextlib import closing
 from threading import Thread
 from time import sleep
 
+from fabstaff.simulation.experiment import Trial
 from fabstaff.simulation.run import Run
-from fabstaff.simulation.trial import Trial
 
 Simulate = Callable[[Trial, int], list[Run]]
 """Gives that many runs of a trial."""
@@ -63,6 +63,6 @@ def _exit_with(parent: int) -> None:
 
 
 def _run(trial: Trial, replicate: int) -> Run:
-    from fabstaff.simulation.floor import Floor  # only these processes need SimPy
+    from fabstaff.simulation.engine import Floor  # only these processes need SimPy
 
     return Floor(trial, replicate).run()

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
-from fabstaff.fab.config import Fab
 from fabstaff.fab.moves import Move
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Day, Model
-from fabstaff.simulation.floor import Done, Floor
+from fabstaff.simulation.engine import Done, Floor
+from fabstaff.simulation.experiment import Trial
 from fabstaff.simulation.run import Throughput, ToolUse, doubts
 from fabstaff.simulation.station import Stop
-from fabstaff.simulation.trial import Trial
 
 
 class SimulationReport(Model):

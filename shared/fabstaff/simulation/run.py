@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.values import Model
-from fabstaff.simulation.trial import Trial
+from fabstaff.simulation.experiment import Trial
 
 _SATURATED = 0.995
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from simpy import Event
 
-from fabstaff.fab.model import Downtime, Step, ToolGroup
+from fabstaff.fab.process_model import Downtime, Step, ToolGroup
 from fabstaff.simulation.clock import Clock
 from fabstaff.simulation.operators import Operators
 

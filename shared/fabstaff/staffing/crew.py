@@ -6,14 +6,14 @@ from copy import copy
 from datetime import date
 from typing import Self
 
-from fabstaff.fab.config import Fab
-from fabstaff.staffing.cost import ticks
-from fabstaff.staffing.demand import Demand
-from fabstaff.staffing.need import Duty, Ints
-from fabstaff.staffing.past import Standing
+from fabstaff.fab.settings import Fab
+from fabstaff.staffing.costs.curve import ticks
+from fabstaff.staffing.costs.demand import Demand
+from fabstaff.staffing.costs.requirements import Duty, Ints
+from fabstaff.staffing.people.carryover import Standing
+from fabstaff.staffing.people.constraints import Terms
 from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, Staffing, Unassigned
-from fabstaff.staffing.problem import Candidate, Center, Problem, Solver
-from fabstaff.staffing.terms import Terms
+from fabstaff.staffing.solvers.problem import Candidate, Center, Problem, Solver
 
 _CURVE_MARGIN = 3  # positions past the staffing for which a plan gives C(p)
 _SHORTEST_CURVE = 6  # the paper's Table 3

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.need import Ints, duties
+from fabstaff.staffing.costs.requirements import Ints, duties
+from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 from fabstaff.staffing.plan import Interference, Plan
-from fabstaff.staffing.waiting import ToolQueue, machines_at
 
 
 def on_duty(fab: Fab, plan: Plan) -> dict[str, Ints]:

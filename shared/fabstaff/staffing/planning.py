@@ -9,24 +9,24 @@ import numpy as np
 from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import Fab
 from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.costs.demand import demands
+from fabstaff.staffing.costs.requirements import duties
 from fabstaff.staffing.crew import CrewPlan
-from fabstaff.staffing.demand import demands
-from fabstaff.staffing.doubts import (
+from fabstaff.staffing.interference import estimate_interference
+from fabstaff.staffing.people.carryover import Past, Standing, standing
+from fabstaff.staffing.people.constraints import Terms
+from fabstaff.staffing.people.skills import coming_lapses, person_of
+from fabstaff.staffing.plan import Assignment, Plan, PlanCost
+from fabstaff.staffing.plan_warnings import (
     doubts_about_arrangements,
     doubts_about_roster,
     doubts_about_tools,
 )
-from fabstaff.staffing.flow import assign
-from fabstaff.staffing.interference import estimate_interference
-from fabstaff.staffing.need import duties
-from fabstaff.staffing.past import Past, Standing, standing
-from fabstaff.staffing.plan import Assignment, Plan, PlanCost
-from fabstaff.staffing.problem import Solver
-from fabstaff.staffing.skills import coming_lapses, person_of
-from fabstaff.staffing.terms import Terms
+from fabstaff.staffing.solvers.min_cost_flow import assign
+from fabstaff.staffing.solvers.problem import Solver
 
 
 def make_plan(

@@ -12,7 +12,7 @@ from pydantic_core import from_json, to_json
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
-from fabstaff.fab.config import Fab
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Model
 from fabstaff.streams.catalog import Stream
 

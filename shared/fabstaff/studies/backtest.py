@@ -6,15 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 
 from fabstaff.errors import InputError
-from fabstaff.fab.config import Fab
-from fabstaff.fab.schedule import MixRow, Schedule
+from fabstaff.fab.production_plan import MixRow, Schedule
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Day, Model
-from fabstaff.forecasting.coverage import WEEK
-from fabstaff.forecasting.estimate import make_forecast
+from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Method
-from fabstaff.forecasting.history import LogReader
-from fabstaff.forecasting.movelog import MoveLog
-from fabstaff.forecasting.rhythm import LEVEL_DAYS, Floats
+from fabstaff.forecasting.log.history import LogReader
+from fabstaff.forecasting.log.movelog import MoveLog
+from fabstaff.forecasting.log.outages import WEEK
+from fabstaff.forecasting.seasonality import LEVEL_DAYS, Floats
 
 _LEAST_HISTORY = 2 * WEEK
 _MOST_FORECASTS = 12

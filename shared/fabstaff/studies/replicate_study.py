@@ -7,8 +7,8 @@ from statistics import fmean
 
 import numpy as np
 
-from fabstaff.fab.config import Fab
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import Fab
 from fabstaff.fab.values import Model, Money
 from fabstaff.forecasting.forecast import CenterForecast, Forecast
 from fabstaff.staffing.plan import Plan, PlanCost

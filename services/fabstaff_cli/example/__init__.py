@@ -1,0 +1,1 @@
+"""The example fabs that `fabstaff example` writes."""

@@ -1,0 +1,109 @@
+"""An invented foundry: three products, five work centers, four crews of ten."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from importlib.resources import files
+from pathlib import Path
+from random import Random
+
+NAME = "foundry"
+START = date(2026, 1, 5)
+MIX = {"logic": 7, "memory": 4, "power": 2}
+
+_TODAY = datetime.combine(START, time(7))
+_LOGGED_DAYS, _WARM_UP_DAYS = 42, 21
+_SAMPLED_AT_METROLOGY, _REWORKED = 0.6, 0.04
+
+_PATTERN = ["Litho", "Metrology", "Etch", "Etch"]
+_DOPE = ["Litho", "Implant", "Implant", "Diffusion"]
+_GROW = ["Diffusion", "Diffusion", "Metrology"]
+_ROUTES = {
+    "logic": _GROW + (_PATTERN * 5 + _DOPE + ["Litho"]) * 3,
+    "memory": (_GROW * 2 + _PATTERN * 2 + _DOPE) * 3,
+    "power": (_GROW + _DOPE * 3 + ["Implant"] * 2) * 3 + _PATTERN,
+}
+_MEAN_HOURS = {"Litho": 3, "Etch": 2.5, "Diffusion": 6, "Implant": 2, "Metrology": 1}
+# Machines, minutes a run, and lots a run.
+_TOOLS = {
+    "Litho": (10, 55, 1),
+    "Etch": (14, 55, 1),
+    "Diffusion": (10, 240, 4),
+    "Implant": (9, 40, 1),
+    "Metrology": (3, 20, 1),
+}
+
+_CREW = [
+    "Litho",
+    "Litho",
+    "Litho|Metrology",
+    "Etch",
+    "Etch",
+    "Etch|Diffusion",
+    "Etch|Litho",
+    "Diffusion",
+    "Implant",
+    "Metrology|Implant",
+]
+
+
+def write(folder: Path) -> None:
+    settings = files("fabstaff_cli.example").joinpath("foundry.toml").read_bytes()
+    (folder / "fab.toml").write_bytes(settings)
+    since = START - timedelta(days=_LOGGED_DAYS)
+    mix = ((since, product, lots) for product, lots in MIX.items())
+    _write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
+    _write_table(folder / "roster.csv", "operator,crew,qualified", _roster())
+    _write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
+    tools = ((center, center, machines, 168, 4) for center, (machines, *_) in _TOOLS.items())
+    _write_table(
+        folder / "tools.csv", "tool_group,work_center,machines,mtbf_hours,mttr_hours", tools
+    )
+    header = "product,step,tool_group,minutes,batch_family,batch_max_lots,sampled"
+    _write_table(folder / "routes.csv", header, _routes())
+
+
+def _routes() -> Iterator[tuple[object, ...]]:
+    for product, route in _ROUTES.items():
+        for number, center in enumerate(route, start=1):
+            _, minutes, lots = _TOOLS[center]
+            batch = (center, lots) if lots > 1 else ("", "")
+            sampled = _SAMPLED_AT_METROLOGY if center == "Metrology" else 1
+            yield product, number * 10, center, minutes, *batch, sampled
+
+
+def _roster() -> Iterator[tuple[str, str, str]]:
+    for hundred, crew in enumerate("ABCD", start=1):
+        for number, qualified in enumerate(_CREW, start=1):
+            yield f"{hundred * 100 + number:05}", crew, qualified
+
+
+def _moves() -> Iterator[tuple[datetime, str, str, int, str]]:
+    random = Random(1)
+    days = _LOGGED_DAYS + _WARM_UP_DAYS
+    for product, rate in MIX.items():
+        for number in range(days * rate):
+            released = _TODAY - timedelta(days=days - number / rate)
+            for moment, step, center in _journey(_ROUTES[product], released, random):
+                if timedelta() < _TODAY - moment <= timedelta(days=_LOGGED_DAYS):
+                    yield moment, f"{product[0].upper()}{number:04}", product, step, center
+
+
+def _journey(
+    route: list[str], moment: datetime, random: Random
+) -> Iterator[tuple[datetime, int, str]]:
+    index = 0
+    while index < len(route):
+        center = route[index]
+        index += 1
+        if center == "Metrology" and random.random() > _SAMPLED_AT_METROLOGY:
+            continue
+        moment += timedelta(seconds=round(random.gammavariate(2, _MEAN_HOURS[center] * 1800)))
+        yield moment, index * 10, center
+        if center == "Metrology" and random.random() < _REWORKED:
+            index -= 2
+
+
+def _write_table(path: Path, header: str, rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])

@@ -1,0 +1,66 @@
+"""Reaching a fab on its server, with failures as messages."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from redis.exceptions import AuthenticationError, RedisError, ResponseError
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.streams.catalog import CONFIG
+from fabstaff.streams.client.fab_client import FabClient, fabs_on
+from fabstaff.streams.connection import Server
+from fabstaff_cli.settings import Settings
+
+
+@contextmanager
+def reaching(server: Server) -> Iterator[None]:
+    try:
+        yield
+    except (AuthenticationError, ResponseError) as error:
+        raise FabstaffError(f"Redis at {server} refused: {_in_short(error)}") from None
+    except RedisError as error:
+        raise FabstaffError(
+            f"cannot reach Redis at {server} ({_in_short(error)}). "
+            "Start the system with `fabstaff up`, or pass --redis-url."
+        ) from None
+
+
+def _in_short(error: RedisError) -> str:
+    """A pipeline's error begins with the command that caused it."""
+    return str(error).rpartition("caused error: ")[2].rstrip(".")
+
+
+@contextmanager
+def connect(server: Server, fab: str) -> Iterator[FabClient]:
+    """A client for a fab, which may be new to the server."""
+    with reaching(server), server.connect(fab) as redis:
+        redis.ping()
+        yield FabClient(redis, fab)
+
+
+@contextmanager
+def connect_to_fab(redis_url: str | None, fab: str | None) -> Iterator[FabClient]:
+    """A client for a fab that the server already knows."""
+    settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
+    server = settings.server
+    with reaching(server), connect(server, settings.fab or _only_fab(server)) as client:
+        if not client.redis.exists(CONFIG.key(client.fab)):
+            others = ", ".join(_some_fabs(server))
+            raise InputError(f'Redis at {server} has no fab "{client.fab}", only: {others}')
+        yield client
+
+
+def _only_fab(server: Server) -> str:
+    if len(fabs := _some_fabs(server)) > 1:
+        raise InputError(
+            f"Redis at {server} has several fabs. Choose with --fab: {', '.join(fabs)}"
+        )
+    return fabs[0]
+
+
+def _some_fabs(server: Server) -> list[str]:
+    if not (fabs := fabs_on(server)):
+        raise FabstaffError(
+            f"Redis at {server} has no fab yet. Publish one with `fabstaff load DIR`."
+        )
+    return fabs

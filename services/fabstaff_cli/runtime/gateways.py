@@ -1,0 +1,50 @@
+"""The gateways of `fabstaff up`: one for each fab, each on a port of its own."""
+
+from contextlib import suppress
+
+from fabstaff.errors import FabstaffError
+from fabstaff_cli.runtime.processes import Services
+from fabstaff_cli.settings import Settings
+from fabstaff_cli.views.terminal import say
+from fabstaff_gateway.address import listen, url_of
+from fabstaff_gateway.tokens import Tokens
+
+_PORTS_TRIED = 100
+
+
+def tokens_of(settings: Settings) -> Tokens:
+    write, read = (
+        each and each.get_secret_value() for each in (settings.token, settings.read_token)
+    )
+    tokens = Tokens(write or None, read or None)
+    tokens.check_address(settings.gateway_host)
+    return tokens
+
+
+class Gateways:
+    def __init__(self, settings: Settings) -> None:
+        """Fails now on a mistake that would otherwise only show in a gateway's log."""
+        tokens_of(settings)
+        self._host, self._first_port = settings.gateway_host, settings.gateway_port
+        self._ports: dict[str, int] = {}
+        listen(
+            self._host, self._first_port if "gateway_port" in settings.model_fields_set else 0
+        ).close()
+
+    def keep_running(self, services: Services, fab: str) -> None:
+        process = services.processes.get((fab, "gateway"))
+        if process and process.poll() is None:
+            return
+        known = self._ports.pop(fab, None)
+        port = self._ports[fab] = self._free_port(known or self._first_port)
+        services.keep_running(fab, ["gateway"], [f"--port={port}"])
+        if port != known:
+            say(f'The page of "{fab}" is at {url_of(self._host, port)}')
+
+    def _free_port(self, first: int) -> int:
+        for port in range(first, min(first + _PORTS_TRIED, 2**16)) if first else ():
+            if port not in self._ports.values():
+                with suppress(FabstaffError), listen(self._host, port):
+                    return port
+        with listen(self._host, 0) as anywhere:
+            return int(anywhere.getsockname()[1])

@@ -1,0 +1,107 @@
+"""Publishing a fab folder so that the services answer it with one forecast and one plan."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from tempfile import TemporaryFile
+from typing import IO
+
+from redis import RedisError
+
+from fabstaff.events.envelope import Event
+from fabstaff.events.inputs import (
+    DemandSupplied,
+    FabConfigured,
+    MixChanged,
+    ModelSupplied,
+    Moves,
+    MovesCompleted,
+    RosterReplaced,
+)
+from fabstaff.files.folder import FabFolder
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.plan import Plan
+from fabstaff.streams.catalog import FORECASTS, MOVES, PLANS, ROSTER
+from fabstaff.streams.client.fab_client import START, FabClient
+from fabstaff.streams.client.reply import PATIENCE_SECONDS, Answer
+from fabstaff_cli.views.terminal import progress
+
+SOURCE = "cli"
+MOVES_PER_EVENT = 1_000
+
+
+@dataclass(frozen=True)
+class Loaded:
+    moves: int
+    forecast: Forecast
+    plan: Plan | None
+    """None while the fab has no roster."""
+
+
+def load_folder(client: FabClient, folder: FabFolder, timeout: float) -> Loaded:
+    """Nothing is sent until every file has been read without an error."""
+    *tables, config = _events_but_moves(folder)
+    forecasts = Answer(client, FORECASTS, ["estimator"])
+    plans = Answer(client, PLANS, ["planner"])
+    with TemporaryFile() as spool:
+        moves = _spool_moves(folder, spool)
+        with _released_afterwards(client, "planner"):
+            with _released_afterwards(client, "estimator"):
+                _send_moves(client, spool)
+                client.hold("estimator", "planner")
+                client.send(*tables, config)
+            with progress("Waiting for the forecast", measured=False) as tell:
+
+                def keep_holding() -> None:
+                    client.hold("planner")
+                    tell(0)
+
+                forecast = forecasts.wait(config.id, timeout, meanwhile=keep_holding)
+    if client.end_of(ROSTER) == START:
+        return Loaded(moves, forecast.data, None)
+    plan = plans.wait(forecast.id, timeout)
+    client.diff_for(plan, plans.position, PATIENCE_SECONDS)
+    return Loaded(moves, forecast.data, plan.data)
+
+
+def _events_but_moves(folder: FabFolder) -> Iterator[Event]:
+    """A table replaces what the services have. One that the folder lacks leaves that alone."""
+    if (mix := folder.mix()) is not None:
+        yield MixChanged.of({"rows": mix, "replace": True}, SOURCE)
+    if (demand := folder.demand()) is not None:
+        yield DemandSupplied.of({"rows": demand, "replace": True}, SOURCE)
+    if model := folder.model():
+        yield ModelSupplied.of(model, SOURCE)
+    if (roster := folder.roster()) is not None:
+        yield RosterReplaced.of(roster, SOURCE)
+    yield FabConfigured.of(folder.fab, SOURCE)
+
+
+def _spool_moves(folder: FabFolder, spool: IO[bytes]) -> int:
+    count = 0
+    with progress("Reading moves") as tell:
+        for moves in folder.moves(tell):
+            count += len(moves)
+            for first in range(0, len(moves), MOVES_PER_EVENT):
+                data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])
+                spool.write(MovesCompleted.of(data, SOURCE).model_dump_json().encode() + b"\n")
+    return count
+
+
+def _send_moves(client: FabClient, spool: IO[bytes]) -> None:
+    size = spool.tell()
+    spool.seek(0)
+    with progress("Sending moves") as tell:
+        for line in spool:
+            client.hold("estimator")
+            client.send_encoded(MOVES, line.rstrip())
+            tell(spool.tell() / size)
+
+
+@contextmanager
+def _released_afterwards(client: FabClient, service: str) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        with suppress(RedisError):  # a hold runs out by itself
+            client.release(service)

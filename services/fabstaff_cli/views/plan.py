@@ -1,0 +1,171 @@
+"""Forecasts, plans and diffs as tables for people."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.diff import Change, Diff, LevelChange
+from fabstaff.staffing.plan import Plan, Shortfall
+from fabstaff.staffing.reasons import money
+from fabstaff_cli.views.tables import heading, signed, table, warnings_view, who
+
+_METHODS = {
+    "routes": "lots in progress and scheduled starts, along the routes learnt from",
+    "history": "recent weeks and their weekly pattern, from",
+    "model": "simulated from the tools, routes and mix; the log has",
+    "supplied": "all demand was supplied; the log has",
+    "none": "fixed and supplied hours only; the log has",
+}
+
+
+def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
+    yield heading(f"Forecast for {forecast.days} days from {forecast.start}")
+    how = f"{_METHODS[forecast.method]} {forecast.history.moves:,} moves"
+    yield f"Method: {forecast.method} ({how}). Scenarios: {len(forecast.scenarios)}."
+    yield table(
+        ["Work center", ">Moves a day", ">Hours a day", ">First day", ">Last day", ">Peak day"],
+        (
+            [
+                center.work_center,
+                f"{sum(center.moves) / forecast.days:,.0f}",
+                *(
+                    f"{hours:,.1f}"
+                    for hours in (
+                        sum(center.hours) / forecast.days,
+                        center.hours[0],
+                        center.hours[-1],
+                        max(center.hours),
+                    )
+                ),
+            ]
+            for center in forecast.work_centers
+        ),
+    )
+    if forecast.mix:
+        yield ""
+        rates = ([row.product, str(row.since), f"{row.lots_per_day:g}"] for row in forecast.mix)
+        yield table(["Product", "From", ">Lots a day"], rates)
+    yield from warnings_view(forecast.warnings)
+
+
+def plan_view(plan: Plan) -> Iterator[RenderableType]:
+    people = defaultdict(list)
+    for post in plan.assignments:
+        people[post.work_center, post.crew].append(post.operator + "*" * post.needs_training)
+    overtime = Counter[tuple[str, str | None]]()
+    for entry in plan.overtime:
+        overtime[entry.work_center, entry.crew] += entry.operators
+
+    yield heading(f"Plan {plan.version}: {plan.days} days from {plan.start}")
+    rows = []
+    for level in plan.staffing:
+        place = level.work_center, level.crew
+        figures = level.p_star, level.assigned, overtime[place]
+        rows.append([place[0], place[1] or "", *map(str, figures), " ".join(people[place])])
+    yield table(["Work center", "Crew", ">p*", ">Assigned", ">Overtime shifts", "Operators"], rows)
+    if any(post.needs_training for post in plan.assignments):
+        yield "* needs training there"
+    yield from unassigned_view(plan)
+    if away := [person.operator for person in plan.people if person.away]:
+        yield f"Out of the plan, on a long absence: {', '.join(away)}"
+    yield cost_line(plan)
+    if plan.arrangements.pins or plan.arrangements.bars:
+        yield pins_line(plan)
+    yield from _shortfalls_view(plan.shortfalls)
+    yield from warnings_view(plan.warnings)
+
+
+def unassigned_view(plan: Plan) -> Iterator[RenderableType]:
+    if plan.unassigned:
+        names = ", ".join(person.operator for person in plan.unassigned)
+        yield f"Unassigned, with no valid qualification and no training that would pay: {names}"
+
+
+def cost_line(plan: Plan) -> str:
+    cost = plan.cost
+    idle = f", and idle tools {money(cost.idle)}" if cost.idle else ""
+    return (
+        f"Cost {money(cost.total)} = normal {money(cost.normal)} + overtime "
+        f"{money(cost.overtime)} + training {money(cost.training)}{idle}; "
+        f"{money(cost.above_ideal)} above the ideal."
+    )
+
+
+def pins_line(plan: Plan) -> str:
+    return f"Pins and bars cost {money(plan.cost_of_pins)} over {plan.days} days."
+
+
+def costs_view(plan: Plan) -> Iterator[RenderableType]:
+    """C(p) as in the paper's Table 3, a table to a crew."""
+    for crew in dict.fromkeys(level.crew for level in plan.staffing):
+        levels = [level for level in plan.staffing if level.crew == crew]
+        for first in range(0, len(levels), 7):
+            some = levels[first : first + 7]
+            yield heading(f"C(p){f' for crew {crew}' if crew else ''}, with p* marked")
+            yield table(
+                [">p", *(f">{level.work_center}" for level in some)],
+                (
+                    [
+                        str(p),
+                        *(
+                            "*" * (p == level.p_star) + money(level.costs[p])
+                            if p < len(level.costs)
+                            else ""
+                            for level in some
+                        ),
+                    ]
+                    for p in range(max(len(level.costs) for level in some))
+                ),
+            )
+
+
+def diff_view(diff: Diff) -> Iterator[RenderableType]:
+    change = f" ({signed(diff.cost_change)})" if diff.previous_version else ""
+    yield heading(f"Plan {diff.version} costs {money(diff.cost.total)}{change}")
+    yield from changes_view(diff.changes, diff.staffing, diff.shortfalls)
+
+
+def changes_view(
+    changes: list[Change], levels: list[LevelChange], shortfalls: list[Shortfall]
+) -> Iterator[RenderableType]:
+    if changes:
+        yield table(
+            ["Operator", "Crew", "From", "To", "Reason"],
+            (
+                [
+                    who(each),
+                    each.crew or "",
+                    each.origin or "-",
+                    each.to or "-",
+                    each.reason,
+                ]
+                for each in changes
+            ),
+        )
+    if levels:
+        yield table(
+            ["Work center", "Crew", ">p*", ">Assigned"],
+            (
+                [
+                    level.work_center,
+                    level.crew or "",
+                    _step(level.previous_p_star, level.p_star),
+                    _step(level.previous_assigned, level.assigned),
+                ]
+                for level in levels
+            ),
+        )
+    yield from _shortfalls_view(shortfalls)
+
+
+def _shortfalls_view(shortfalls: list[Shortfall]) -> Iterator[RenderableType]:
+    for short in shortfalls:
+        place = short.work_center + (f", crew {short.crew}," if short.crew else "")
+        yield Text(f"Shortfall: {place} is {short.operators} below its minimum.", style="red")
+
+
+def _step(old: int, new: int) -> str:
+    return str(new) if old == new else f"{old} -> {new}"

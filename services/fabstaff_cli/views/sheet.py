@@ -1,0 +1,64 @@
+"""The shift sheet and its diffs as tables for people."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from fabstaff.shifts.diff import SheetDiff, ShiftChange
+from fabstaff.shifts.sheet import Cover, OnDuty, Sheet, Shift
+from fabstaff_cli.views.tables import heading, table, warnings_view, who
+
+
+def sheet_view(sheet: Sheet) -> Iterator[RenderableType]:
+    yield heading(f"Shift sheet {sheet.version}, from plan {sheet.plan_version}")
+    for shift in sheet.shifts:
+        crews = f", crew {' and '.join(shift.crews)}" if shift.crews else ""
+        yield from ("", heading(f"{_when(shift)} to {shift.ends:%H:%M}{crews}"))
+        headers = ["Work center", ">Need", "Working", "Call in", "Absent"]
+        yield table(headers, map(_row, shift.work_centers))
+        for cover in shift.work_centers:
+            if cover.reason:
+                yield Text(f"{cover.work_center} is {cover.uncovered} short. {cover.reason}", "red")
+    duties = (duty for s in sheet.shifts for cover in s.work_centers for duty in cover.working)
+    if any(duty.needs_training or duty.provisional for duty in duties):
+        yield "* needs training there   ? the plan of that day settles where"
+    yield from warnings_view(sheet.warnings)
+
+
+def _row(cover: Cover) -> list[str]:
+    people = map(_on_duty, cover.working), map(who, cover.calls), map(who, cover.absent)
+    return [cover.work_center, str(cover.need), *(", ".join(names) for names in people)]
+
+
+def _on_duty(duty: OnDuty) -> str:
+    lent = f" (from {duty.lent_from})" if duty.lent_from else ""
+    return who(duty) + "*" * duty.needs_training + "?" * duty.provisional + lent
+
+
+def sheet_diff_view(diff: SheetDiff) -> Iterator[RenderableType]:
+    yield heading(f"Shift sheet {diff.version}")
+    if diff.changes:
+        yield table(["Operator", "Crew", "When", "From", "To", "Overtime"], _rows(diff.changes))
+    for gap in diff.uncovered:
+        place = f"{gap.work_center} on {gap.day}, shift {gap.shift},"
+        yield Text(f"{place} is {gap.operators} short. {gap.reason}", "red")
+
+
+def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
+    """A row for each call, and one for all of an operator's regular shifts that change alike."""
+
+    def kind(change: ShiftChange) -> tuple[object, ...]:
+        call = change.overtime and change.starts.timestamp()
+        return change.overtime, call, change.operator, change.origin or "", change.to or ""
+
+    for _, alike in groupby(sorted(changes, key=kind), kind):
+        first, *more = alike
+        when = _when(first) + (f" and {len(more)} more" if more else "")
+        overtime = ("call" if first.to else "cancel") if first.overtime else ""
+        yield [who(first), first.crew or "", when, first.origin or "-", first.to or "-", overtime]
+
+
+def _when(shift: Shift | ShiftChange) -> str:
+    return f"{shift.day:%a} {shift.day}, shift {shift.shift}, {shift.starts:%H:%M}"

@@ -1,0 +1,93 @@
+"""The route that takes events in."""
+
+from http import HTTPStatus
+from time import monotonic, sleep
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Request
+
+from fabstaff.errors import InputError
+from fabstaff.events.envelope import Event
+from fabstaff.fab import limits
+from fabstaff.fab.values import Model
+from fabstaff.streams.catalog import (
+    CALLS,
+    CONFIG,
+    DEAD,
+    FIELD,
+    MIX,
+    ROSTER,
+    Entry,
+    Stream,
+    input_for,
+    order_of,
+)
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_gateway.bodies import body_of_at_most
+from fabstaff_gateway.dependencies import Link
+from fabstaff_gateway.schema import takes
+
+# Moves have none: no valid move is refused, and their senders should not be kept waiting.
+_JUDGES: dict[Stream[Event], str] = {
+    CONFIG: "planner",
+    MIX: "estimator",
+    ROSTER: "planner",
+    CALLS: "scheduler",
+}
+_VERDICT_SECONDS = 5
+
+router = APIRouter(prefix="/api")
+
+
+class _Typed(Model):
+    type: str
+
+
+class Receipt(Model):
+    id: str
+    """The event's, which outputs will name among their causes."""
+    applied: bool
+    """A service has taken it in. If not, it is safe in its stream, and one will."""
+
+
+def _require_right_to_write(request: Request) -> None:
+    if request.state.right != "write":
+        raise HTTPException(HTTPStatus.FORBIDDEN, "this token may only read")
+
+
+@router.post(
+    "/events",
+    status_code=HTTPStatus.ACCEPTED,
+    dependencies=[Depends(_require_right_to_write)],
+    openapi_extra=takes("Event", "application/cloudevents+json"),
+)
+def send_event(
+    link: Link, body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))]
+) -> Receipt:
+    """Send any input as one CloudEvent. One that is invalid, or that a service refuses, is 422."""
+    stream = input_for(_Typed.model_validate_json(body).type)
+    event, client = stream.parse(Entry(b"", {FIELD: body})), link.client
+    judge, letters = _JUDGES.get(stream), client.end_of(DEAD)
+    position = client.send_encoded(stream, body)
+    applied = judge is not None and _wait_for(judge, client, stream, position)
+    if applied:
+        _raise_if_refused(client, stream, position, letters)
+    return Receipt(id=event.id, applied=applied)
+
+
+def _wait_for(service: str, client: FabClient, stream: Stream[Event], position: bytes) -> bool:
+    deadline = monotonic() + _VERDICT_SECONDS
+    while not client.has_handled(service, stream.key(client.fab), position):
+        if client.status_of(service) is None or monotonic() > deadline:
+            return False
+        sleep(0.02)
+    return True
+
+
+def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, since: bytes) -> None:
+    for position, letter in client.backwards(DEAD):
+        if order_of(position) <= order_of(since):
+            return
+        if (letter.data.stream, letter.data.entry_id) == (stream.name, entry.decode()):
+            client.withdraw_letter(position)
+            raise InputError(letter.data.reason)

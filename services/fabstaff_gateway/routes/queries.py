@@ -1,0 +1,102 @@
+"""The routes that read what the services have published, and ask questions of it."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request
+
+from fabstaff.fab import limits
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Model
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.shifts.sheet import Sheet
+from fabstaff.staffing.analysis.advice import Advice
+from fabstaff.staffing.analysis.what_if import Outcome, Question, what_if
+from fabstaff.staffing.plan import Plan
+from fabstaff.streams.catalog import FORECASTS, PLANS
+from fabstaff.streams.client.plan_context import basis_of
+from fabstaff_gateway.bodies import body_of_at_most
+from fabstaff_gateway.dependencies import Link
+from fabstaff_gateway.schema import takes
+
+_SERVICES = "estimator", "planner", "notifier", "scheduler"
+
+router = APIRouter(prefix="/api")
+
+
+class Pulse(Model):
+    """Cheap enough to poll, and it changes whenever the plan, its diffs or the sheet do."""
+
+    fab: str
+    epoch: str | None
+    plan_version: int | None
+    diffs_version: int | None
+    sheet_version: int | None
+    problems: list[str]
+    """Why what is published may be out of date."""
+    may_write: bool
+    signed_in: bool
+
+
+@router.get("/status")
+def status(link: Link, request: Request) -> Pulse:
+    """The current versions, and whether the services are running."""
+    client, plan = link.client, link.latest(PLANS)
+    current = client.current("epoch", "diffs_version", "sheet_version")
+    return Pulse(
+        fab=client.fab,
+        epoch=current.epoch or None,
+        plan_version=plan.data.version if plan else None,
+        diffs_version=current.diffs_version,
+        sheet_version=current.sheet_version,
+        # Before the first plan the rest only wait for it, which is no news.
+        problems=list(filter(None, map(client.trouble_with, _SERVICES if plan else _SERVICES[:2]))),
+        may_write=request.state.right == "write",
+        signed_in=request.app.state.access.cookie_name in request.cookies,
+    )
+
+
+@router.get("/settings")
+def settings(link: Link) -> Fab:
+    """The settings that the current plan was made under."""
+    if fab := link.client.current("settings").settings:
+        return fab
+    raise link.lacks("plan", "planner")
+
+
+@router.get("/forecast")
+def forecast(link: Link) -> Forecast:
+    """The current forecast."""
+    if event := link.latest(FORECASTS):
+        return event.data
+    raise link.lacks("forecast", "estimator")
+
+
+@router.get("/plan")
+def plan(link: Link) -> Plan:
+    """The current plan."""
+    if event := link.latest(PLANS):
+        return event.data
+    raise link.lacks("plan", "planner")
+
+
+@router.get("/sheet")
+def sheet(link: Link) -> Sheet:
+    """The current shift sheet."""
+    if current := link.client.current("sheet").sheet:
+        return current
+    raise link.lacks("shift sheet", "scheduler")
+
+
+@router.get("/advice", dependencies=[Depends(plan)])
+def advice(link: Link) -> Advice:
+    """What one more operator is worth, what depends on one person, and whom to cross-train."""
+    return link.advice()
+
+
+@router.post("/what-if", dependencies=[Depends(plan)], openapi_extra=takes("Question"))
+def ask_what_if(
+    link: Link, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
+) -> Outcome:
+    """The diff and the cost change if something were otherwise. The read-only token may ask."""
+    question = Question.model_validate_json(body)
+    return what_if(*basis_of(link.client), question)

@@ -1,0 +1,50 @@
+"""Holding back a roster that lacks many people, as an export that was cut short does."""
+
+from contextlib import suppress
+from datetime import date
+
+from fabstaff.errors import InputError, list_some
+from fabstaff.events.inputs import RosterEvent, Verdict
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import RosterGuard
+from fabstaff.fab.values import Model
+from fabstaff.staffing.plan import HeldRoster, Plan
+from fabstaff_planner.roster_changes import change_roster
+
+_ORDINARY_LEAVERS = 2  # in a small team even these are a large share
+
+
+class Held(Model):
+    event: str
+    roster: Roster
+
+    def after(self, change: RosterEvent, today: date) -> "Held":
+        """With a later change too, which confirming must not undo."""
+        with suppress(ValueError):
+            return Held(event=self.event, roster=change_roster(self.roster, change, today)[0])
+        return self
+
+    def noted_in(self, plan: Plan, in_force: Roster) -> Plan:
+        leavers = in_force.missing_from(self.roster)
+        warning = (
+            f"A new roster is held, as it lacks {len(leavers)} of the {len(in_force.operators)} "
+            f"operators ({list_some(leavers)}). Run `fabstaff roster confirm` if they have left, "
+            "and otherwise send a whole one or run `fabstaff roster discard`."
+        )
+        held = HeldRoster(event=self.event, leavers=leavers)
+        return plan.model_copy(update={"held_roster": held, "warnings": [warning, *plan.warnings]})
+
+
+def lacks_too_many(new: Roster, in_force: Roster, guard: RosterGuard) -> bool:
+    leavers, everyone = len(in_force.missing_from(new)), len(in_force.operators)
+    unusual = leavers > _ORDINARY_LEAVERS or leavers == everyone
+    return unusual and leavers > guard.confirm_above * everyone
+
+
+def named_by(verdict: Verdict, held: Held | None) -> Held:
+    """A verdict names its roster, lest it apply to a later one that nobody has looked at."""
+    if held is None:
+        raise InputError("no roster is held")
+    if held.event != verdict.event:
+        raise InputError(f'the roster that is held is "{held.event}", not "{verdict.event}"')
+    return held

@@ -1,0 +1,1 @@
+"""Importing a process model from AutoSched AP files."""

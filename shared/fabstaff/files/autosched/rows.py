@@ -1,0 +1,119 @@
+"""The tab-separated files of AutoSched AP, and a record of which of their columns were used."""
+
+import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import isfinite
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from fabstaff.errors import InputError, did_you_mean, explain
+from fabstaff.fab.process_model import Duration
+from fabstaff.files.sources.text import TextFile
+
+_MINUTES = {"sec": 1 / 60, "min": 1, "hr": 60, "day": 1440, "pieces": 1, "": 1}
+
+
+@dataclass
+class Sheets:
+    """A folder of such files."""
+
+    folder: Path
+    opened: set[str] = field(default_factory=set)
+    filled: set[str] = field(default_factory=set)
+    """Columns that hold a value in some row."""
+    used: set[str] = field(default_factory=set)
+
+    def rows(self, name: str, required: bool = False) -> list["Row"]:
+        path = self.folder / Path(name).name
+        if not required and not path.exists():
+            return []
+        self.opened.add(path.name)
+        try:
+            header, *lines = [*csv.reader(TextFile(path).lines(), delimiter="\t")] or [[]]
+        except csv.Error as error:
+            raise InputError(f"{path.name}: stray quote mark ({error})") from None
+        rows = []
+        for number, line in enumerate(lines, start=2):
+            pairs = zip(header, map(str.strip, line), strict=False)
+            if cells := {column.replace(" ", "").upper(): cell for column, cell in pairs if cell}:
+                self.filled |= cells.keys()
+                rows.append(Row(cells, f"{path.name} row {number}", self.used))
+        return rows
+
+
+@dataclass
+class Row:
+    _cells: dict[str, str]
+    place: str
+    _used: set[str]
+
+    def get(self, column: str) -> str | None:
+        self._used.add(column)
+        return self._cells.get(column)
+
+    def text(self, column: str) -> str:
+        if (cell := self.get(column)) is None:
+            raise InputError(f"{self.place}: {column} is required")
+        return cell
+
+    def reference(self, column: str, names: set[str], source: str) -> str:
+        if (name := self.text(column)) not in names:
+            hint = did_you_mean(name, names)
+            raise InputError(f'{self.place}: {column} "{name}" is not in {source}.{hint}')
+        return name
+
+    def choice(self, column: str, *known: str) -> str:
+        """A word that changes the meaning of the row. The first is the default."""
+        word = (self.get(column) or known[0]).lower()
+        if word not in known:
+            supported = ", ".join(filter(None, known))
+            raise InputError(f'{self.place}: {column} is "{word}"; fabstaff reads {supported}')
+        return word
+
+    def number(self, column: str, default: float | None = None) -> float:
+        if default is not None and self.get(column) is None:
+            return default
+        cell = self.text(column)
+        try:
+            if isfinite(value := float(cell)) and value >= 0:
+                return value
+        except ValueError:
+            pass
+        raise InputError(f'{self.place}: {column} must be a number, 0 or more (got "{cell}")')
+
+    def minutes(self, column: str, units: str) -> float | None:
+        unit = _MINUTES[self.choice(units, "", *filter(None, _MINUTES))]
+        return self.number(column) * unit if self.get(column) else None
+
+    def duration(self, shape: str, mean: str, units: str) -> Duration:
+        """The spread of a uniform time is in the column named like its mean, with a 2."""
+        self.text(mean)
+        kind = self.choice(shape, "constant", "uniform", "exponential")
+        spread = self.minutes(f"{mean}2", units)
+        with self.blamed():
+            return Duration(
+                mean=self.minutes(mean, units) or 0,
+                spread=spread or 0 if kind == "uniform" else 0,
+                exponential=kind == "exponential",
+            )
+
+    def moment(self, column: str) -> datetime:
+        cell = self.text(column)
+        for form in "%m/%d/%y %H:%M:%S", "%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M":
+            try:
+                return datetime.strptime(cell, form)
+            except ValueError:
+                continue
+        raise InputError(f'{self.place}: write {column} as 01/31/18 07:30:00 (got "{cell}")')
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Names this row in the error of a model that is made from it."""
+        try:
+            yield
+        except ValidationError as error:
+            raise InputError(f"{self.place}: {explain(error)}") from None

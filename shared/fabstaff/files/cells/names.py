@@ -1,0 +1,93 @@
+"""Cells that hold names and ids, which are text whatever they look like."""
+
+import re
+from collections.abc import Callable, Iterable
+from unicodedata import normalize
+
+from fabstaff.errors import did_you_mean
+from fabstaff.fab.limits import NAME_LENGTH
+from fabstaff.files.diagnostics import quote
+
+NOTHING = frozenset(
+    {"", "-", "\u2013", "\u2014", "NULL", "null", r"\N", "N/A", "n/a", "NaN", "nan"}
+)
+"""What databases and people write for no value."""
+
+_PADDING = " \t\r\n\0\xa0\u200b\u3000\ufeff"
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@-].*|\d+)""")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|#{2,})")
+_ROUNDED = re.compile(r"\d+([.,]\d+)?E\+\d+")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_FULL_WIDTH = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a]+")  # digits and letters
+UNCALCULATED = "#UNCALCULATED"
+
+
+def trim(cell: str) -> str:
+    return cell.strip(_PADDING).strip()
+
+
+def read_name(cell: str) -> str:
+    """A cell's text, or "" for no value. Raises ValueError if it is not what was typed."""
+    text = trim(cell)
+    if text in NOTHING:
+        return ""
+    if text.isascii() and text.isalnum() and len(text) <= NAME_LENGTH:
+        return text
+    if guarded := _KEPT_AS_TEXT.fullmatch(text):
+        text = trim(guarded[1] or guarded[2] or "")
+    check_intact(text)
+    if _ROUNDED.fullmatch(text):  # which makes different long ids the same
+        raise ValueError(f"{quote(text)} was saved as a number. Export the column as text.")
+    if _CONTROL.search(text):
+        raise ValueError(f"{quote(text)} has a line break or control character. Remove it.")
+    if len(text) > NAME_LENGTH:
+        raise ValueError(f"{quote(text)} is longer than {NAME_LENGTH} characters. Shorten it.")
+    return _FULL_WIDTH.sub(lambda run: normalize("NFKC", run[0]), normalize("NFC", text))
+
+
+def check_intact(text: str) -> None:
+    if text == UNCALCULATED:
+        raise ValueError("has a formula without a result. Open the workbook and save it again.")
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise ValueError(f"{quote(text)} is a spreadsheet's error. Put a value in its place.")
+    if "\ufffd" in text:
+        raise ValueError(f"{quote(text)} has a character in another encoding. Type it again.")
+
+
+def fold(name: str) -> str:
+    """What is left of a name without case and spacing. `W1-1` stays apart from `W11`."""
+    plain = normalize("NFKC", trim(name)).casefold().replace("centre", "center")
+    spaced = re.sub(r"[\s_.-]+", " ", plain)
+    return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
+
+
+class Spellings:
+    """Some names, each to be found in any case and spacing."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._names = set(names)
+        self._by_fold: dict[str, str | None] = {}
+        for name in self._names:
+            self._by_fold[fold(name)] = None if fold(name) in self._by_fold else name
+
+    def find(self, text: str) -> str | None:
+        """None if no name fits, or if several do and none exactly."""
+        return text if text in self._names else self._by_fold.get(fold(text))
+
+    def read(self, cell: str) -> str:
+        """A cell's text, spelt as the name that it stands for, if any."""
+        text = read_name(cell)
+        return self.find(text) or text
+
+
+def center_parser(centers: list[str]) -> Callable[[str], str]:
+    """Reads a cell that must name one of these work centers."""
+    spellings = Spellings(centers)
+
+    def read(cell: str) -> str:
+        if (name := spellings.read(cell)) and name not in centers:
+            hint = did_you_mean(name, centers) or " Correct it, or add it to fab.toml."
+            raise ValueError(f"{quote(name)} is not a work center.{hint}")
+        return name
+
+    return read

@@ -1,0 +1,76 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from unicodedata import normalize
+
+from fabstaff.files.cells.names import check_intact, trim
+from fabstaff.files.diagnostics import UnclearError, quote
+
+
+def _form(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{thousands} '\u2019]\d{{3}})+|\d*"
+    return re.compile(rf"([+-]?)({whole})(?:[{decimal}](\d*))?([eE][+-]?\d+)?", re.ASCII)
+
+
+_FORMS = {".": _form(".", ","), ",": _form(",", ".")}
+
+
+def _readings(cell: str) -> dict[str, float]:
+    """A cell's value under each decimal mark that gives it one."""
+    text = normalize("NFKC", trim(cell)).replace("\u2212", "-").removesuffix("%").strip()
+    readings = {}
+    for mark in "." if isinstance(cell, Numeric) else _FORMS:
+        if (match := _FORMS[mark].fullmatch(text)) and (match[2] or match[3]):
+            sign, whole, fraction, exponent = match.groups("")
+            readings[mark] = float(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}")
+    return readings
+
+
+class Numeric(str):
+    """A cell that a workbook holds as a number, so that its point is surely a decimal point."""
+
+    __slots__ = ()
+
+
+class Numbers:
+    """Reads one table's numbers. For `1,234`, the others or a setting must show what is meant."""
+
+    def __init__(
+        self,
+        cells: Callable[[], Iterable[str]],
+        decimal: str | None,
+        delimiter: str | None,
+        advice: str,
+    ) -> None:
+        self._cells, self._decimal, self._delimiter = cells, decimal, delimiter
+        self._advice = advice
+
+    def read(self, cell: str) -> float:
+        readings = _readings(cell)
+        if not readings or "%" in cell:
+            check_intact(trim(cell))
+            raise ValueError(f"{quote(cell)} is not a number. Write it as 1234.5, without a unit.")
+        if len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        pointed = "." in normalize("NFKC", cell)
+        if pointed and self._delimiter == "," and "," not in self._marks_seen:
+            return readings["."]  # nobody separates cells by commas and thousands by points
+        if len(marks := self._marks_seen | set(self._decimal or "")) == 1:
+            return readings[marks.pop()]
+        if not marks and pointed and self._delimiter != ";":
+            return readings["."]  # semicolons are the sign of a country of decimal commas
+        advice = "Write all of the file's numbers in one way." if marks else self._advice
+        low, high = sorted(readings.values())
+        raise UnclearError(f"{quote(cell)} could be {low:g} or {high:g}. {advice}")
+
+    def read_share(self, cell: str) -> float:
+        """A number that may be a percentage."""
+        text = trim(cell)
+        return self.read(text[:-1]) / 100 if text.endswith("%") else self.read(cell)
+
+    @cached_property
+    def _marks_seen(self) -> set[str]:
+        typed = (_readings(cell) for cell in self._cells() if not isinstance(cell, Numeric))
+        return {mark for readings in typed if len(readings) == 1 for mark in readings}

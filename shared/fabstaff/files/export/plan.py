@@ -1,0 +1,121 @@
+"""A plan for spreadsheets: one workbook, or a CSV file for each of its sheets."""
+
+from collections.abc import Iterator
+from datetime import date
+from io import BytesIO
+from pathlib import Path
+from unicodedata import east_asian_width
+
+from fabstaff.errors import InputError
+from fabstaff.files.export.excel_csv import write_csv, writing
+from fabstaff.staffing.plan import Plan
+
+_Cell = str | int | float | date | None
+_Rows = list[list[_Cell]]
+_SHEETS = "assignments", "staffing", "overtime", "training", "costs", "notes"
+_WIDEST = 100  # characters
+
+
+def export_paths(out: Path) -> list[Path]:
+    """The files that an export to `out` writes. Refuses if one exists."""
+    match out.suffix.lower():
+        case ".xlsx":
+            paths = [out]
+        case ".csv":
+            paths = [out, *(out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:])]
+        case _:
+            raise InputError(f"{out} must end in .xlsx or .csv")
+    for path in paths:
+        with writing(path):
+            if path.exists():
+                raise FileExistsError
+    return paths
+
+
+def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
+    """`decimal` is for CSV, which Excel reads by the habits of its user's country."""
+    paths = export_paths(out)
+    parts = _assignments, _staffing, _overtime, _training, _costs, _notes
+    sheets = [list(part(plan)) for part in parts]
+    if len(paths) == 1:
+        workbook = _workbook(dict(zip(_SHEETS, sheets, strict=True)))
+        with writing(out), out.open("xb") as file:
+            file.write(workbook)
+    else:
+        for path, rows in zip(paths, sheets, strict=True):
+            write_csv(path, rows, decimal)
+    return paths
+
+
+def _assignments(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["operator", "name", "crew", "work_center", "needs_training"]
+    for post in plan.assignments:
+        training = "yes" if post.needs_training else "no"
+        yield [post.operator, post.name, post.crew, post.work_center, training]
+    for person in plan.unassigned:
+        yield [person.operator, person.name, person.crew, None, "no"]
+
+
+def _staffing(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["work_center", "crew", "p_star", "assigned", "min_operators", "shortfall"]
+    short = {(each.work_center, each.crew): each.operators for each in plan.shortfalls}
+    for level in plan.staffing:
+        place = level.work_center, level.crew
+        yield [*place, level.p_star, level.assigned, level.min_operators, short.get(place, 0)]
+
+
+def _overtime(plan: Plan) -> Iterator[list[_Cell]]:
+    # From 1, as in a crew's pattern. The JSON's `shift` counts from 0, hence another name.
+    yield ["work_center", "day", "shift_number", "crew", "operators"]
+    for entry in plan.overtime:
+        yield [entry.work_center, entry.day, entry.shift + 1, entry.crew, entry.operators]
+
+
+def _training(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["operator", "name", "crew", "work_center", "cost"]
+    for post in plan.assignments:
+        if post.needs_training:
+            yield [post.operator, post.name, post.crew, post.work_center, post.training_cost]
+
+
+def _costs(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["cost", "amount"]
+    always = "normal", "overtime", "training", "total", "above_ideal"
+    yield from ([name, amount] for name, amount in plan.cost if amount or name in always)
+
+
+def _notes(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["note"]
+    yield [f"Plan {plan.version}: {plan.days} days from {plan.start}"]
+    for warning in plan.warnings:
+        yield [f"Warning: {warning}"]
+
+
+def _workbook(sheets: dict[str, _Rows]) -> bytes:
+    from xlsxwriter import Workbook  # slow to load
+
+    content = BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        day = book.add_format({"num_format": "yyyy-mm-dd"})
+        money = book.add_format({"num_format": "#,##0.00"})
+        for name, (header, *rows) in sheets.items():
+            sheet = book.add_worksheet(name.capitalize())
+            sheet.write_row(0, 0, header, bold)
+            for column, cells in enumerate(zip(header, *rows, strict=True)):
+                sheet.set_column(column, column, min(_WIDEST, 5 + max(map(_width, cells))))
+                for row, cell in enumerate(cells[1:], start=1):
+                    if isinstance(cell, str):  # never `write`, which takes "=1+1" for a formula
+                        sheet.write_string(row, column, cell, text)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(row, column, cell, day)
+                    elif cell is not None:
+                        style = money if header[column] in ("cost", "amount") else None
+                        sheet.write_number(row, column, cell, style)
+            sheet.freeze_panes(1, 0)
+            sheet.autofilter(0, 0, len(rows), len(header) - 1)
+    return content.getvalue()
+
+
+def _width(cell: _Cell) -> int:
+    return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in str(cell))

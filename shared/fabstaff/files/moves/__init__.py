@@ -1,0 +1,1 @@
+"""Reading a move log, which has millions of rows, column by column."""

@@ -1,0 +1,75 @@
+"""Telling apart the rows of one log that only look the same."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.forecasting.log.movelog import MS_PER_DAY, fingerprints
+
+_QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
+
+
+class Ranks:
+    """Gives each move its rank among its equals so far, as `LookAlikes` does for an event.
+
+    Equal rows with a lot are one move exported twice, except in the hour that the end of daylight
+    saving repeats: there they may be an hour apart, so they are ranked as well.
+    """
+
+    def __init__(self, zone: ZoneInfo) -> None:
+        self._zone = zone
+        self._seen: dict[int, NDArray[np.uint64]] = {}  # sorted, by day
+
+    def tell_apart(self, moves: MoveColumns) -> MoveColumns:
+        open_to_doubt = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
+        rows = np.flatnonzero(open_to_doubt & (moves.codes("id") == 0))
+        if not len(rows):
+            return moves
+        looks, days = _looks(moves.take(rows)), moves.ms[rows] // MS_PER_DAY
+        order = np.lexsort((looks, days))
+        rank = moves.rank.copy()
+        for of_day in np.split(order, np.flatnonzero(np.diff(days[order])) + 1):
+            rank[rows[of_day]] = self._ranks(int(days[of_day[0]]), looks[of_day])
+        return replace(moves, rank=rank)
+
+    def _ranks(self, day: int, looks: NDArray[np.uint64]) -> NDArray[np.int64]:
+        seen = self._seen.get(day, looks[:0])
+        self._seen[day] = np.sort(np.concatenate([seen, looks]), kind="stable")
+        before = np.searchsorted(seen, looks, "right") - np.searchsorted(seen, looks)
+        ranks: NDArray[np.int64] = (
+            before + np.arange(len(looks)) - np.searchsorted(looks, looks) + 1
+        )
+        return ranks
+
+    def _in_repeated_hour(self, moves: MoveColumns) -> NDArray[np.bool_]:
+        quarters = moves.ms // _QUARTER_HOUR_MS
+        distinct = np.unique(quarters[np.diff(quarters, prepend=-1) != 0])  # quick if in order
+        repeated = [quarter for quarter in distinct.tolist() if self._repeats(quarter)]
+        inside: NDArray[np.bool_] = np.isin(quarters, repeated) & moves.fab_time
+        return inside
+
+    def _repeats(self, quarter: int) -> bool:
+        reading = datetime(1970, 1, 1, tzinfo=self._zone) + timedelta(minutes=15 * quarter)
+        return reading.timestamp() < reading.replace(fold=1).timestamp()
+
+
+def _looks(moves: MoveColumns) -> NDArray[np.uint64]:
+    """A hash of all by which the forecast knows a move. With a lot, that is its step and place."""
+    names = {
+        column: np.array([0, *map(hash, names[1:])])[codes]
+        for column, (codes, names) in moves.columns.items()
+    }
+    has_lot = moves.codes("lot") > 0
+    has_center = moves.codes("work_center") > 0
+    for column, ignored in (
+        ("product", has_lot),
+        ("operator", has_lot),
+        ("tool", has_lot & has_center),
+    ):
+        if column in names:
+            names[column][ignored] = 0
+    return fingerprints(moves.ms, moves.fab_time, *names.values())

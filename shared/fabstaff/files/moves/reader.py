@@ -1,0 +1,135 @@
+"""The table `moves`. It has millions of rows, so the loops over them stay inside C."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from itertools import islice
+from operator import iadd
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.files import limits
+from fabstaff.files.cells.names import Spellings, read_name, trim
+from fabstaff.files.moves.columns import Coded, MoveColumns
+from fabstaff.files.moves.times import TimeReader
+from fabstaff.files.read_context import Reading
+from fabstaff.files.sources.text import Progress
+from fabstaff.files.tables.header import Columns
+from fabstaff.files.tables.rows import Block, Sheet
+from fabstaff.files.tables.table import EMPTY
+
+MOVES = Columns(
+    "moves",
+    required=("time",),
+    one_of=("work_center", "tool"),
+    optional=("lot", "product", "step", "operator", "id", "date"),
+    guessed=("date",),
+)
+
+_BLOCKS_IN_A_BATCH = 400
+_BAD = -1
+_WHEN = "time", "date"
+_MOST_WORDS = 20_000
+
+_Faults = dict[int, dict[str, str | ValueError]]
+"""By row of a block, and column."""
+
+
+class _Vocabulary(dict[str, int]):
+    """Gives each cell a code. A text is read only the first time that it is met."""
+
+    def __init__(self, read: Callable[[str], str]) -> None:
+        self._read = read
+        self._codes = {"": 0}
+        self.faults: dict[str, ValueError] = {}
+
+    def __missing__(self, cell: str) -> int:
+        try:
+            code = self._codes.setdefault(self._read(cell), len(self._codes))
+        except ValueError as error:
+            code, self.faults[cell] = _BAD, error.with_traceback(None)
+        self[cell] = code
+        return code
+
+    def encode(self, cells: Sequence[str]) -> NDArray[np.int32]:
+        return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
+
+    def forget_if_large(self) -> None:
+        """Or else a column of ids would fill the memory."""
+        if len(self) > _MOST_WORDS:
+            self.clear()
+            self._codes, self.faults = {"": 0}, {}
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._codes)
+
+
+class MoveReader:
+    def __init__(
+        self, path: Path, centers: Sequence[str], reading: Reading, columns: Columns = MOVES
+    ) -> None:
+        self.sheet = Sheet(path, columns, reading, limits.LOG_BYTES)
+        self._index, self._centers = self.sheet.header.index, Spellings(centers)
+        dated = [at for name, at in self._index.items() if name in _WHEN]
+        self._times = TimeReader(self.sheet.dates(dated))
+
+    def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
+        """The good rows, all of rank 1. The others go to the sheet's problems."""
+        blocks = (block for block in self.sheet.blocks(progress) if block.rows)
+        vocabularies = {
+            name: _Vocabulary(self._centers.read if name == "work_center" else read_name)
+            for name in self._index
+            if name not in _WHEN
+        }
+        kept = 0
+        while True:
+            for words in vocabularies.values():
+                words.forget_if_large()
+            parts = [
+                self._read(block, vocabularies) for block in islice(blocks, _BLOCKS_IN_A_BATCH)
+            ]
+            if not parts:
+                return self.sheet.problems.require_some(self.sheet.name, kept)
+            ms, fab_time, row, *codes = map(np.concatenate, zip(*parts, strict=True))
+            pairs = zip(vocabularies.items(), codes, strict=True)
+            columns = {name: Coded(coded, words.names) for (name, words), coded in pairs}
+            kept += len(ms)
+            if len(ms):
+                yield MoveColumns(ms, fab_time, row, np.ones(len(ms), np.int64), columns)
+
+    def _read(self, block: Block, vocabularies: dict[str, _Vocabulary]) -> list[NDArray[Any]]:
+        flat, width = reduce(iadd, block.rows, list[str]()), len(block.rows[0])
+        cells = {name: flat[at::width] for name, at in self._index.items()}
+        faults: _Faults = defaultdict(dict)
+        ms, fab_time, bad_times = self._times.read(cells["time"], cells.get("date"))
+        for at, error in bad_times.items():
+            faults[at]["time"] = error if trim(cells["time"][at]) else EMPTY
+        codes = {name: words.encode(cells[name]) for name, words in vocabularies.items()}
+        for name, words in vocabularies.items():
+            for at in np.flatnonzero(codes[name] == _BAD).tolist() if words.faults else ():
+                faults[at][name] = words.faults[cells[name][at]]
+        places = [name for name in MOVES.one_of if name in codes]
+        if not (placed := codes[places[0]] | codes[places[-1]]).all():
+            for at in np.flatnonzero(placed == 0).tolist():
+                faults[at][places[0]] = "is empty, and a move needs a work_center or a tool."
+        arrays = [ms, fab_time, _as_array(block.numbers), *codes.values()]
+        if not faults:
+            return arrays
+        self._report(block, faults)
+        return [np.delete(array, list(faults)) for array in arrays]
+
+    def _report(self, block: Block, faults: _Faults) -> None:
+        for at, by_column in sorted(faults.items()):
+            if self.sheet.is_data(block.rows[at]):
+                place = self.sheet.place(block.numbers[at], block.rows[at])
+                for column, cause in by_column.items():
+                    self.sheet.problems.reject(place.at(column), cause)
+
+
+def _as_array(numbers: Sequence[int]) -> NDArray[np.int64]:
+    unbroken = numbers[-1] - numbers[0] < len(numbers)
+    return np.arange(numbers[0], numbers[-1] + 1) if unbroken else np.array(numbers)

@@ -1,0 +1,31 @@
+"""What every table of a folder is read with."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from fabstaff.fab.settings import Fab
+from fabstaff.files.diagnostics import Problems
+from fabstaff.files.fab_toml import FAB_TOML, file_settings_in, read_toml
+from fabstaff.files.settings import FileSettings
+from fabstaff.files.sources.encodings import Hints
+
+
+@dataclass(frozen=True)
+class Reading:
+    settings: FileSettings = field(default_factory=FileSettings)
+    problems: Problems = field(default_factory=Problems)
+    hints: Hints = field(default_factory=Hints)
+
+    @classmethod
+    def beside(cls, path: Path, fab: Fab | None = None) -> Self:
+        """For a file named by itself: by the `fab.toml` in its folder, if there is one."""
+        problems, settings = Problems(), None
+        if (path.parent / FAB_TOML).exists():
+            with problems.gathering():
+                settings = file_settings_in(read_toml(path.parent, problems), problems)
+        return cls(settings or FileSettings(), problems, Hints.of(fab) if fab else Hints())
+
+    def advice(self, table: str, setting: str, *values: str) -> str:
+        """What the user must do to give a setting one of some values, without a capital or stop."""
+        return f"set {setting} = {' or '.join(values)} under [files.{table}] in {FAB_TOML}"

@@ -1,0 +1,1 @@
+"""Readers for the roster, the production plan and the process model."""

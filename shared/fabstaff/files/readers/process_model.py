@@ -1,0 +1,155 @@
+"""`tools.csv` and `routes.csv`, which together make a fab model."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+from typing import Self
+from unicodedata import normalize
+
+from pydantic import Field, TypeAdapter, model_validator
+
+from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab.process_model import (
+    Downtime,
+    Duration,
+    FabModel,
+    LotType,
+    Minutes,
+    Product,
+    Share,
+    Step,
+    ToolGroup,
+)
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Hours, Model, Name
+from fabstaff.files.cells.names import Spellings, center_parser
+from fabstaff.files.read_context import Reading
+from fabstaff.files.tables.table import Table
+
+
+class _Tools(Model):
+    tool_group: Name
+    work_center: Name
+    machines: int = Field(ge=1, le=10_000)
+    setup_minutes: Minutes = 0
+    mtbf_hours: Hours = 0
+    mttr_hours: Hours = 0
+
+    @model_validator(mode="after")
+    def _check_failures(self) -> Self:
+        if self.mttr_hours and self.mtbf_hours < 0.1:
+            raise ValueError("mttr_hours needs an mtbf_hours of at least 0.1")
+        return self
+
+    def as_group(self) -> ToolGroup:
+        up, down = (
+            Duration(mean=60 * h, exponential=True) for h in (self.mtbf_hours, self.mttr_hours)
+        )
+        return ToolGroup(
+            name=self.tool_group,
+            work_center=self.work_center,
+            machines=self.machines,
+            setup_minutes=self.setup_minutes,
+            downtimes=[Downtime(lasts=down, between=up)] if self.mttr_hours else [],
+        )
+
+
+class _Step(Model):
+    product: Name
+    step: Name
+    tool_group: Name
+    minutes: Minutes
+    setup: Name | None = None
+    batch_family: Name | None = None
+    batch_max_lots: int | None = Field(default=None, ge=1)
+    sampled: Share = 1
+
+    @model_validator(mode="after")
+    def _check_batch(self) -> Self:
+        if self.batch_family and not self.batch_max_lots:
+            raise ValueError("batch_family needs batch_max_lots")
+        return self
+
+    def as_step(self) -> Step:
+        """A lot counts as one wafer. Without a family, a batch is of this step alone."""
+        own_family = f"{self.product} {self.step}"[-200:] if self.batch_max_lots else None
+        return Step(
+            name=self.step,
+            tool_group=self.tool_group,
+            minutes=Duration(mean=self.minutes),
+            setup=self.setup,
+            batch_family=self.batch_family or own_family,
+            batch_max_wafers=self.batch_max_lots or 0,
+            sampled=self.sampled,
+        )
+
+
+TOOLS = Table(
+    "tools",
+    TypeAdapter(list[_Tools]),
+    required=("tool_group", "work_center", "machines"),
+    optional=("setup_minutes", "mtbf_hours", "mttr_hours"),
+)
+ROUTES = Table(
+    "routes",
+    TypeAdapter(list[_Step]),
+    required=("product", "step", "tool_group", "minutes"),
+    optional=("setup", "batch_family", "batch_max_lots", "sampled"),
+)
+
+
+def read_model(tools: Path, routes: Path, fab: Fab, reading: Reading) -> FabModel:
+    with reading.problems.gathering(), reading.problems.skipping_nothing():
+        errors = len(reading.problems)
+        groups = _read_groups(tools, fab, reading)
+        # A bad row of tools would show again at every step that uses it.
+        known = groups if len(reading.problems) == errors else None
+        steps = _read_routes(routes, known, tools.name, reading)
+    if not steps:
+        raise InputError(f"{routes.name} has no steps")
+    products = [
+        Product(name=name, steps=_in_order(route), lot_types=[LotType(name=name)])
+        for name, route in sorted(steps.items())
+    ]
+    return FabModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
+
+
+def _read_groups(path: Path, fab: Fab, reading: Reading) -> dict[str, ToolGroup]:
+    groups: dict[str, ToolGroup] = {}
+    center = center_parser([*fab.center_ids, *fab.unstaffed])
+    for row, place in TOOLS.read(path, reading, work_center=center):
+        if row.tool_group in groups:
+            reading.problems.refuse(place, f"{row.tool_group} is listed twice. Keep one.")
+        groups[row.tool_group] = row.as_group()
+    return groups
+
+
+def _read_routes(
+    path: Path, groups: Collection[str] | None, source: str, reading: Reading
+) -> dict[str, dict[str, Step]]:
+    steps = defaultdict[str, dict[str, Step]](dict)
+    spellings: dict[str, str] = {}
+    refuse = reading.problems.refuse
+    for step, place in ROUTES.read(path, reading, tool_group=Spellings(groups or ()).read):
+        if groups is not None and step.tool_group not in groups:
+            hint = did_you_mean(step.tool_group, groups)
+            refuse(place.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')
+        if (usual := spellings.setdefault(_plain(step.product), step.product)) != step.product:
+            refuse(place.at("product"), f'"{step.product}" is written "{usual}" in an earlier row')
+        if step.step in steps[step.product]:
+            refuse(place, f"step {step.step} of {step.product} is listed twice. Keep one.")
+        steps[step.product][step.step] = step.as_step()
+    return steps
+
+
+def _plain(name: str) -> str:
+    """One row typed differently would silently become a product of its own, with one step."""
+    return normalize("NFKC", name).casefold().rstrip(".")
+
+
+def _in_order(route: dict[str, Step]) -> list[Step]:
+    """By number if all steps have one, so that sorting the file does no harm; else as listed."""
+    try:
+        return [route[name] for name in sorted(route, key=float)]
+    except ValueError:
+        return list(route.values())

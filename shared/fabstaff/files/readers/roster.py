@@ -1,0 +1,197 @@
+"""The tables `roster` and `qualifications`, which together make a roster."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from fabstaff.errors import InputError, list_some
+from fabstaff.fab.limits import OPERATORS
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Day, Model, Name, Price
+from fabstaff.files.cells.names import NOTHING, Spellings, center_parser, read_name, trim
+from fabstaff.files.diagnostics import Place, Problems, quote
+from fabstaff.files.read_context import Reading
+from fabstaff.files.readers.skills_matrix import Matrix, Skills
+from fabstaff.files.tables.header import Across, Columns
+from fabstaff.files.tables.rows import Sheet
+from fabstaff.files.tables.table import Parser, Table
+
+
+class _Listed(Model):
+    operator: Name
+    qualified: list[Name] = []
+    crew: Name | None = None
+    name: Name | None = None
+    work_center: Name | None = None
+
+
+class _Qualification(Model):
+    operator: Name
+    work_center: Name
+    last_worked: Day | None = None
+    training: Price | None = None
+
+
+ROSTER = Table(
+    "roster",
+    TypeAdapter(list[_Listed]),
+    required=("operator", "qualified"),
+    optional=("crew", "name", "work_center"),
+)
+QUALIFICATIONS = Table(
+    "qualifications",
+    TypeAdapter(list[_Qualification]),
+    required=("operator", "work_center"),
+    optional=("last_worked", "training"),
+)
+
+
+def read_roster(
+    path: Path, fab: Fab, qualifications: Path | None = None, reading: Reading | None = None
+) -> Roster:
+    reading = reading or Reading.beside(path, fab)
+    with reading.problems.gathering():
+        sheet = _open(path, fab, reading)
+        at = sheet.header.index["operator"]
+        rows = list(_without_notes(list(sheet.rows()), at, reading.problems))
+        people = _each_once(_people(sheet, rows, fab, reading), reading.problems)
+        reading.problems.require_some(sheet.name, len(people))
+        in_error = [name for name in _ids(rows, at) if name not in people]
+        if in_error and reading.problems.skipped is not None:
+            doubt = f"skipped, and so not on the roster or in the plan: {list_some(in_error, 20)}."
+            reading.problems.warn(sheet.place(), doubt)
+            in_error = []
+        if qualifications:
+            _add_qualifications(people, set(in_error), qualifications, fab, reading)
+    return Roster(operators=list(people.values()))
+
+
+def _open(path: Path, fab: Fab, reading: Reading) -> Sheet:
+    centers = Spellings([*fab.center_ids, *fab.unstaffed])
+    matrix = Across(
+        ("qualified",), lambda t: bool(centers.find(t)), "a column for each work center"
+    )
+    return Sheet(path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), reading)
+
+
+def _ids(rows: list[Place], at: int) -> Iterator[str]:
+    for row in rows:
+        with suppress(ValueError):
+            yield from filter(None, [read_name(row.cells[at])])
+
+
+def _people(
+    sheet: Sheet, rows: list[Place], fab: Fab, reading: Reading
+) -> Iterator[tuple[Operator, Place]]:
+    header, parsers = sheet.header, _parsers(fab)
+    matrix = Matrix(sheet, fab, reading.settings.roster.min_level) if header.across else None
+    for place in rows:
+        cells = {name: place.cells[at] for name, at in header.index.items()}
+        listed = ROSTER.row_of(cells, parsers, place, reading)
+        skills = matrix.skills(place) if matrix else Skills(listed.qualified if listed else [])
+        if listed and skills:
+            person = Operator.model_construct(**(dict(listed) | vars(skills)))
+            misfits = list(_misfits(person, fab))
+            for column, complaint in misfits:
+                reading.problems.reject(place.at(column), complaint)
+            if not misfits:
+                yield person, place
+
+
+def _parsers(fab: Fab) -> dict[str, Parser]:
+    centers = Spellings([*fab.center_ids, *fab.unstaffed])
+
+    def several_centers(cell: str) -> list[str]:
+        if trim(cell) in NOTHING:
+            return []
+        # A comma or slash separates centers only where it is not part of one's name.
+        names = [
+            centers.read(name)
+            for part in cell.split("|")
+            for name in ([part] if centers.find(trim(part)) else re.split(r"[,;/\n、]", part))
+        ]
+        return list(dict.fromkeys(filter(None, names)))
+
+    return {
+        "operator": read_name,
+        "qualified": several_centers,
+        "crew": Spellings(fab.shifts.crews).read,
+        "name": lambda cell: read_name(" ".join(cell.split())),
+        "work_center": centers.read,
+    }
+
+
+def _without_notes(rows: list[Place], at: int, problems: Problems) -> Iterator[Place]:
+    """A legend or a heading would otherwise become an operator, with a place in the plan."""
+    ids_are_names = 2 * sum(" " in trim(row.cells[at]) for row in rows) > len(rows)
+    for row in rows:
+        text, *others = filter(None, map(trim, row.cells))
+        if not others and re.search("[=:]" if ids_are_names else "[=: ]", text):
+            problems.warn(row, f"{quote(text)} is taken for a note, and not for an operator.")
+        else:
+            yield row
+
+
+def _misfits(person: Operator, fab: Fab) -> Iterator[tuple[str, str]]:
+    """Each name that the fab does not have: its column, and a sentence."""
+    nobody = Operator(operator=person.operator, qualified=[])
+    for column in "qualified", "work_center", "crew":
+        part = nobody.model_copy(update={column: getattr(person, column)})
+        for _, complaint in Roster.model_construct(operators=[part]).misfits(fab):
+            yield column, complaint
+
+
+def _each_once(rows: Iterator[tuple[Operator, Place]], problems: Problems) -> dict[str, Operator]:
+    first: dict[str, tuple[Operator, Place]] = {}
+    for person, place in rows:
+        other, its_place = first.setdefault(person.operator, (person, place))
+        if _facts(other) != _facts(person):
+            cause = f"operator {person.operator} has other data in row {its_place.row}. Keep one."
+            problems.refuse(place.at("operator"), cause)
+        if len(first) > OPERATORS:
+            raise InputError(f"{place.file} is too large: the limit is {OPERATORS:,} operators")
+    crewed = any(person.crew for person, _ in first.values())
+    for person, place in first.values():
+        if crewed and not person.crew:
+            cause = f"operator {person.operator} has no crew. Give everyone a crew, or nobody."
+            problems.reject(place.at("crew"), cause)
+    return {name: person for name, (person, _) in first.items() if person.crew or not crewed}
+
+
+def _facts(person: Operator) -> dict[str, object]:
+    return dict(person) | {"qualified": set(person.qualified)}
+
+
+def _add_qualifications(
+    people: dict[str, Operator], in_error: set[str], path: Path, fab: Fab, reading: Reading
+) -> None:
+    problems = reading.problems
+    for row, place in QUALIFICATIONS.read(path, reading, work_center=center_parser(fab.center_ids)):
+        who, center = f"operator {row.operator}", row.work_center
+        if (person := people.get(row.operator)) is None:
+            if row.operator not in in_error:  # which has been reported
+                hint = id_hint(row.operator, people) or " Add them there, or delete this row."
+                problems.reject(place.at("operator"), f"{who} is not on the roster.{hint}")
+            continue
+        if row.last_worked:
+            person = person.qualified_for(center, row.last_worked)
+        if row.training is not None:
+            if person.training.get(center, row.training) != row.training:
+                cause = f"{who} already has another training cost for {center}. Keep one."
+                problems.refuse(place.at("training"), cause)
+            training = person.training | {center: row.training}
+            person = person.model_copy(update={"training": training})
+        people[row.operator] = person
+
+
+def id_hint(operator: str, roster: Iterable[str]) -> str:
+    """A sentence, with a leading space, if the roster has this id but for how it was saved."""
+    bare = operator.removesuffix(".0").lstrip("0").casefold()
+    for other in roster:
+        if other.removesuffix(".0").lstrip("0").casefold() == bare:
+            return f" It has {other}: ids must match to the letter, and in leading zeros."
+    return ""

@@ -1,0 +1,93 @@
+"""A skills matrix: a roster with a column for each work center."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from unicodedata import normalize
+
+from fabstaff.fab.settings import Fab
+from fabstaff.files.cells.dates import is_date
+from fabstaff.files.cells.names import NOTHING, Spellings, check_intact, trim
+from fabstaff.files.diagnostics import Place, UnclearError, quote
+from fabstaff.files.tables.rows import Sheet
+
+_TICKS = {"✓", "✔", "☑", "✅", "√", "v", "●"}
+_CROSSES = {"x", "×"}
+_YES = {"y", "yes", "true", "ok", "qualified", "certified", "ja", "wahr", "是", *_TICKS, *_CROSSES}
+_NO = {"n", "no", "false", "nein", "falsch", "否", "✗", "✘", "❌", "☐"} | {
+    n.casefold() for n in NOTHING
+}
+_LEVEL = re.compile(r"(?:l|lv|lvl|level)? ?(10|\d)([.,]\d\d?)?")
+
+
+@dataclass
+class Skills:
+    qualified: list[str] = field(default_factory=list)
+    last_worked: dict[str, date] = field(default_factory=dict)
+
+
+class Matrix:
+    def __init__(self, sheet: Sheet, fab: Fab, min_level: float) -> None:
+        self._sheet, self._min_level = sheet, min_level
+        header, spellings = sheet.header, Spellings(places := [*fab.center_ids, *fab.unstaffed])
+        found = {at: spellings.find(header.titles[at]) or "" for at in header.across}
+        order = {center: number for number, center in enumerate(places)}
+        self._centers = dict(sorted(found.items(), key=lambda column: order[column[1]]))
+        self._dates = sheet.dates(header.across)
+        self._latest = max(date.today(), fab.start or date.min) + timedelta(days=1)
+        self._marks: set[str] = set()
+        self._check_columns(fab)
+
+    def skills(self, row: Place) -> Skills | None:
+        """None if a cell cannot be read, which is reported."""
+        skills, readable = Skills(), True
+        for at, center in self._centers.items():
+            try:
+                if mark := self._read(row.cells[at]):
+                    skills.qualified.append(center)
+                if isinstance(mark, date):
+                    skills.last_worked[center] = mark
+            except ValueError as error:
+                self._sheet.problems.reject(row.at(row.header[at]), error)
+                readable = False
+        return skills if readable else None
+
+    def _read(self, cell: str) -> bool | date:
+        mark = _plain(cell)
+        self._marks.add(mark)
+        if mark in _TICKS | _CROSSES and self._marks & _TICKS and self._marks & _CROSSES:
+            raise UnclearError("the matrix has both ticks and x, so x may mean no. Use only one.")
+        if mark in _YES or mark in _NO:
+            return mark in _YES
+        if level := _LEVEL.fullmatch(mark):
+            return float(level[1] + (level[2] or "").replace(",", ".")) >= self._min_level
+        if not is_date(cell):
+            check_intact(trim(cell))
+            raise ValueError(
+                f"{quote(cell)} does not say if they are qualified. "
+                "Write x, a level or the date last worked, or leave it empty."
+            )
+        if (day := self._dates.day(cell)) > self._latest:
+            raise ValueError(f"{quote(cell)} is yet to come. Write the date last worked, or x.")
+        return day
+
+    def _check_columns(self, fab: Fab) -> None:
+        """A center's column that went unread would have its people trained all over again."""
+        header, problems = self._sheet.header, self._sheet.problems
+        place, found = self._sheet.place(header.number), list(self._centers.values())
+        for center in dict.fromkeys([*fab.center_ids, *found]):
+            if found.count(center) > 1:
+                problems.refuse(place, f"{quote(center)} has two columns. Keep one.")
+            elif center not in found and (close := header.misspelling_of(center, likeness=0.75)):
+                problems.refuse(place.at(close), f'is not a work center. Did you mean "{center}"?')
+            elif center not in found:
+                problems.warn(
+                    place, f"no column for {quote(center)}, so nobody is qualified there."
+                )
+        for at in header.unused:
+            if any(_plain(cell) in _YES for cell in self._sheet.cells([at])):
+                problems.warn(place.at(header.titles[at]), "is not a work center, and is left out.")
+
+
+def _plain(cell: str) -> str:
+    return normalize("NFKC", trim(cell)).casefold().removesuffix("\ufe0f")

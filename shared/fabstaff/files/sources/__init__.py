@@ -1,0 +1,1 @@
+"""Files as grids of text cells: delimited text in any encoding, and Excel workbooks."""

@@ -1,0 +1,131 @@
+"""A user's text file as lines, whatever saved it."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from pathlib import Path
+
+from fabstaff.errors import InputError
+from fabstaff.files import limits
+from fabstaff.files.sources.encodings import (
+    Hints,
+    broken_share,
+    codec_of,
+    likeliest_code_page,
+    marked_encoding,
+)
+
+Progress = Callable[[float], None]
+
+_BLOCK = 64 * 1024
+_SAMPLE = 32 * 1024
+_PASTED_IN = 0.4  # fewer bad characters than this spoil only their own cells
+_GZIP = b"\x1f\x8b"
+_NOT_TEXT = {
+    _GZIP: "is compressed more than once. Unpack it.",
+    b"PK\x03\x04": "is a zip file or workbook inside gzip. Unpack it.",
+    b"\xd0\xcf\x11\xe0": "is an old or password-protected workbook. Save it as plain .xlsx.",
+    b"%PDF": "is a PDF. Export the table as CSV or .xlsx.",
+}
+
+
+def first_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file")
+        with path.open("rb") as file:
+            return file.read(4)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+@dataclass
+class TextFile:
+    path: Path
+    most_bytes: int = limits.TABLE_BYTES
+    encoding: str | None = None
+    """For a file that is not Unicode."""
+    hints: Hints = field(default_factory=Hints)
+    on_guess: Callable[[str, str], None] = lambda encoding, example: None
+    """Told of a code page that is only the likeliest, and of a cell read by it."""
+
+    def lines(self, progress: Progress | None = None) -> Iterator[str]:
+        """Unzipped and decoded. Line ends all read as a line feed, and bad bytes as U+FFFD."""
+        return chain.from_iterable(map(io.StringIO, self._whole_lines(progress)))
+
+    def _whole_lines(self, progress: Progress | None) -> Iterator[str]:
+        newlines, rest = io.IncrementalNewlineDecoder(None, translate=True), ""
+        for text in self._decoded(progress):
+            lines, end, rest = (rest + newlines.decode(text)).rpartition("\n")
+            if len(rest) > limits.LINE_LENGTH:
+                raise InputError(f"{self.path.name} is no table: a line goes on without end")
+            yield lines + end
+        yield rest.removesuffix("\x1a")  # the end-of-file mark of DOS
+
+    def _decoded(self, progress: Progress | None) -> Iterator[str]:
+        blocks = self._blocks(progress)
+        head = next(blocks, b"")
+        for signature, complaint in _NOT_TEXT.items():
+            if head.startswith(signature):
+                raise InputError(f"{self.path.name} {complaint}")
+        blocks = chain([head], blocks)
+        if encoding := marked_encoding(head):
+            yield from codecs.iterdecode(blocks, encoding, "replace")
+            return
+        for block in blocks:  # most logs are ASCII to the end, and never need the question asked
+            if block.isascii():
+                yield block.decode("ascii")
+            else:
+                yield from codecs.iterdecode(chain([block], blocks), self._unmarked, "replace")
+
+    @cached_property
+    def _unmarked(self) -> str:
+        sample = self._foreign_cells()
+        if (broken := broken_share(sample)) and self.encoding:
+            return codec_of(self.encoding)
+        if broken < _PASTED_IN:
+            return "utf-8"
+        page, certain = likeliest_code_page(sample, self.hints)
+        if not certain:
+            self.on_guess(page, sample.split(b"\n")[0].decode(page))
+        return page
+
+    def _foreign_cells(self) -> bytes:
+        """Distinct cells that are not ASCII, one to a line. No code page has "," in a letter."""
+        cells: dict[bytes, None] = {}
+        rest = b""
+        for block in chain(self._blocks(None), [b"\n"]):
+            if (data := rest + block).isascii():
+                rest = data[-100:]
+                continue
+            *whole, rest = re.split(rb'[,;"\t\r\n]', data)
+            cells |= dict.fromkeys(cell for cell in whole if not cell.isascii())
+            if len(rest) + sum(map(len, cells)) > _SAMPLE:
+                break
+        return b"\n".join(cells)
+
+    def _blocks(self, progress: Progress | None) -> Iterator[bytes]:
+        name, zipped, read = self.path.name, first_bytes(self.path).startswith(_GZIP), 0
+        try:
+            size = self.path.stat().st_size
+            limits.check_size(size, size, self.most_bytes)
+            with self.path.open("rb") as raw:
+                content = gzip.GzipFile(fileobj=raw) if zipped else raw
+                while block := content.read(_BLOCK):
+                    read += len(block)
+                    limits.check_size(read, raw.tell(), self.most_bytes)
+                    if progress:
+                        progress(raw.tell() / max(size, 1))
+                    yield block
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise InputError(f"{name} is a damaged or cut-off gzip file") from None
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(f"{name} {error}") from None

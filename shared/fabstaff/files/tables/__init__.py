@@ -1,0 +1,1 @@
+"""Finding a table's file, header and columns, and validating its rows."""

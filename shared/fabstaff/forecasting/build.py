@@ -1,0 +1,151 @@
+"""Putting a forecast together: turn moves into hours, and say what is doubtful."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from datetime import date
+
+import numpy as np
+
+from fabstaff.errors import list_some
+from fabstaff.fab.calendar import days_from
+from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.settings import Fab
+from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
+from fabstaff.forecasting.log.history import History, LogReader
+from fabstaff.forecasting.log.movelog import MoveLog
+from fabstaff.forecasting.move_forecast import look_ahead
+from fabstaff.forecasting.routes.load_profiles import published
+from fabstaff.forecasting.seasonality import Floats
+from fabstaff.forecasting.simulated import Modelled
+from fabstaff.simulation.replicates import Simulate, simulate
+
+_SURELY_SHUT = 4  # weeks
+_PAST_DAYS = 56
+
+
+def make_forecast(
+    fab: Fab,
+    log: MoveLog,
+    schedule: Schedule,
+    today: date,
+    model: FabModel | None = None,
+    run: Simulate = simulate,
+) -> Forecast:
+    """Forecast the horizon from `today`. Equal input, in any order, gives an equal forecast."""
+    reader = LogReader(log, fab, today)
+    history, supplied = reader.history(), _supplied_hours(fab, schedule, today)
+    fully_supplied = not np.isnan(supplied).any()
+    modelled = Modelled(fab, model, schedule.mix, today, run) if model else None
+    may_simulate = fab.forecast.use_model != "never" and not fully_supplied
+    outlook = look_ahead(fab, history, schedule, today, modelled if may_simulate else None)
+    demand_hours = demand_of(fab, today)
+
+    def hours(moves: Floats) -> list[list[float]]:
+        return list(np.where(np.isnan(supplied), demand_hours(moves).round(3), supplied).tolist())
+
+    moves, report = outlook.moves.round(3), reader.report(history)
+    machines = model.machines_by_center() if model else Counter[str]()
+    tool_loads = modelled.tool_loads() if modelled else {}
+    scenarios = [] if outlook.scenarios is None else list(outlook.scenarios)
+    past_hours = _past_hours(fab, history, today)
+    footprints = {} if fully_supplied else outlook.footprints
+    return Forecast(
+        start=today,
+        days=fab.horizon_days,
+        method="supplied" if fully_supplied else outlook.method,
+        work_centers=[
+            CenterForecast(
+                work_center=center,
+                moves=moves[n].tolist(),
+                hours=daily_hours,
+                past_hours=past_hours[n],
+                weekly_pattern=[]
+                if outlook.weekly is None
+                else outlook.weekly[n].round(3).tolist(),
+                machines=machines.get(center),
+                tool_load=tool_loads.get(center),
+            )
+            for n, (center, daily_hours) in enumerate(
+                zip(fab.center_ids, hours(moves), strict=True)
+            )
+        ],
+        scenarios=[dict(zip(fab.center_ids, hours(course), strict=True)) for course in scenarios],
+        estimated_products=outlook.estimated_products,
+        products=list(published(footprints, fab.center_ids, fab.horizon_days)),
+        mix=schedule.mix_from(today),
+        settings=fab.demand_digest(),
+        history=report,
+        last_worked=reader.last_worked(),
+        warnings=[
+            *([] if fully_supplied else outlook.warnings),
+            *_doubts_about_history(fab, report, today),
+            *_doubts_about_settings(fab, schedule, model, moves),
+        ],
+    )
+
+
+def demand_of(fab: Fab, first: date, count: int | None = None) -> Callable[[Floats], Floats]:
+    """The paper's x(t): operator hours from moves, both by work center and day."""
+    days = days_from(first, count or fab.horizon_days)
+    minutes = np.array([[center.minutes_per_move] for center in fab.work_centers])
+    other = np.array([[fab.hours_without_moves(c, day) for day in days] for c in fab.work_centers])
+    return lambda moves: moves * minutes / 60 + other
+
+
+def _past_hours(fab: Fab, history: History | None, today: date) -> list[list[float | None]]:
+    if history is None:
+        return [[] for _ in fab.work_centers]
+    hours = demand_of(fab, history.first_day, len(history.observed))(history.daily_moves())
+    known = dict(
+        zip(
+            np.flatnonzero(history.observed),
+            hours.round(1).T[history.observed].tolist(),
+            strict=True,
+        )
+    )
+    days = range((today - history.first_day).days)[-_PAST_DAYS:]
+    return [[known[day][n] if day in known else None for day in days] for n in range(len(hours))]
+
+
+def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:
+    """Hours by work center and day, and NaN where none were supplied."""
+    hours = np.full((len(fab.work_centers), fab.horizon_days), np.nan)
+    index = {center: number for number, center in enumerate(fab.center_ids)}
+    for row in schedule.demand:
+        day = (row.day - today).days
+        if row.work_center in index and 0 <= day < fab.horizon_days:
+            hours[index[row.work_center], day] = row.hours
+    return hours
+
+
+def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Iterator[str]:
+    for name, moves in list(report.unknown_work_centers.items())[:10]:
+        yield f"Left out {moves:,} move(s) at {fab.not_a_center(name)}"
+    if report.last_day and report.last_day < max(report.missing_days, default=date.min):
+        yield f"The latest move is from {report.last_day}, and the forecast starts on {today}."
+    if report.missing_days:
+        days = list_some([str(day) for day in report.missing_days])
+        yield f"The feed was silent for all or much of {days}: left out, not counted as zero."
+    times_shut = Counter(f"{day:%A}s" for day in report.shut_days)
+    if unsure := [weekday for weekday, times in times_shut.items() if 1 < times < _SURELY_SHUT]:
+        yield f"The fab is taken to be shut on {' and '.join(unsure)}, from only a few weeks."
+    for center, silent in report.silent_work_centers.items():
+        yield f"{center} alone had no moves on {silent} day(s): taken for a gap in its feed."
+    if report.future_moves:
+        yield f"Left out {report.future_moves:,} move(s) dated after {today}."
+
+
+def _doubts_about_settings(
+    fab: Fab, schedule: Schedule, model: FabModel | None, moves: Floats
+) -> Iterator[str]:
+    for center, daily in zip(fab.work_centers, moves, strict=True):
+        if daily.any() and not center.minutes_per_move:
+            yield f"{center.id} has moves but no minutes_per_move, so they need nobody."
+    for name in sorted({row.work_center for row in schedule.demand} - set(fab.center_ids)):
+        yield f"Left out the demand supplied for {fab.not_a_center(name)}"
+    if fab.forecast.use_model == "always" and not model:
+        yield "use_model is always, but the fab has no model."
+    modelled = model.machines_by_center().keys() if model else set()
+    for name in sorted(modelled - {*fab.center_ids, *fab.unstaffed}):
+        yield f"Left out the model's tools in {fab.not_a_center(name)}"

@@ -1,0 +1,1 @@
+"""The move log: compact storage, daily history, feed outages and pruning."""

@@ -1,0 +1,41 @@
+"""What a fab that runs for years can forget without changing any forecast."""
+
+from datetime import date, timedelta
+
+from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.settings import Fab, Forecasting
+from fabstaff.fab.values import FIRST_DAY
+from fabstaff.forecasting.forecast import Forecast, LastWorked
+
+_MARGIN_DAYS = 7  # more than any change of time zone or day's start can shift a move
+_WARM_UP_DAYS = 366  # a simulation reads the mix further back than the moves go
+
+
+def first_day_to_keep(fab: Fab, forecast: Forecast) -> date:
+    """Never later than under the default settings, so that a slip in them can be undone."""
+    days = max(fab.forecast.history_days, Forecasting().history_days) + _MARGIN_DAYS
+    by_the_clock = FIRST_DAY if fab.start else forecast.start  # `start` may be set back again
+    return (forecast.history.last_day or by_the_clock) - timedelta(days)
+
+
+def schedule_from(day: date, schedule: Schedule) -> Schedule:
+    in_force = set(schedule.mix_from(day - timedelta(_WARM_UP_DAYS)))
+    mix = [row for row in schedule.mix if row in in_force]
+    return Schedule(mix=mix, demand=[row for row in schedule.demand if row.day >= day])
+
+
+def worked_until(day: date, forecast: Forecast, forgotten: list[LastWorked]) -> list[LastWorked]:
+    """All that still matters of the moves before a day: they keep qualifications alive."""
+    return _latest(forgotten + [w for w in forecast.last_worked if w.day <= day + timedelta(1)])
+
+
+def recalling(forgotten: list[LastWorked], forecast: Forecast) -> Forecast:
+    """The forecast that the whole log would have given."""
+    centers = {center.work_center for center in forecast.work_centers}
+    earlier = [w for w in forgotten if w.work_center in centers and w.day < forecast.start]
+    return forecast.model_copy(update={"last_worked": _latest(earlier + forecast.last_worked)})
+
+
+def _latest(worked: list[LastWorked]) -> list[LastWorked]:
+    latest = {(w.operator, w.work_center): w for w in sorted(worked, key=lambda w: w.day)}
+    return [latest[key] for key in sorted(latest)]

@@ -1,0 +1,69 @@
+"""A forecast under another mix, from its products' footprints and without the moves behind it."""
+
+import numpy as np
+
+from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab import limits
+from fabstaff.fab.production_plan import MixRow
+from fabstaff.fab.settings import Fab
+from fabstaff.forecasting.build import demand_of
+from fabstaff.forecasting.forecast import Footprint, Forecast
+from fabstaff.forecasting.seasonality import Floats
+
+_ROUNDING = 0.02  # hours; a forecast's moves and hours are rounded separately
+
+
+def with_mix(fab: Fab, forecast: Forecast, rows: list[MixRow]) -> Forecast:
+    """The lots in progress go on as they were, and only the starts differ."""
+    centers = forecast.work_centers
+    moves, hours = np.array([c.moves for c in centers]), np.array([c.hours for c in centers])
+    added = np.zeros_like(moves)
+    for product in dict.fromkeys(row.product for row in rows):
+        footprint = _footprint(forecast, product)
+        starts = _rates(forecast, footprint, rows) - footprint.lots_per_day
+        for daily, center in zip(added, centers, strict=True):
+            daily += np.convolve(starts, footprint.moves.get(center.work_center, [0]))[: len(daily)]
+    weekly = [np.resize(center.weekly_pattern or [1], forecast.days) for center in centers]
+    new_moves = np.maximum(0, moves + added * weekly)
+
+    demand = demand_of(fab, forecast.start)
+    supplied = abs(demand(moves) - hours) > _ROUNDING
+    extra = np.where(supplied, 0, demand(new_moves) - demand(moves))
+    if (hours + extra).max() > limits.HOURS_A_DAY:
+        raise InputError(f"mix: a center would need over {limits.HOURS_A_DAY:,} hours in a day")
+    # A scenario keeps its swing: its hours for moves grow in the same proportion as the mean's.
+    fixed = demand(np.zeros_like(moves))
+    courses = np.array([[course[c.work_center] for c in centers] for course in forecast.scenarios])
+    courses = courses.reshape(-1, *hours.shape)
+    swings = np.divide(courses - fixed, hours - fixed, np.ones_like(courses), where=hours > fixed)
+    names = [center.work_center for center in centers]
+    changed = zip(centers, new_moves.tolist(), _hours(hours + extra), strict=True)
+    return forecast.model_copy(
+        update={
+            "work_centers": [c.model_copy(update={"moves": m, "hours": h}) for c, m, h in changed],
+            "scenarios": [
+                dict(zip(names, c, strict=True)) for c in _hours(courses + extra * swings)
+            ],
+        }
+    )
+
+
+def _hours(hours: Floats) -> list[list[float]]:
+    return list(np.maximum(0, hours).round(3).tolist())
+
+
+def _footprint(forecast: Forecast, product: str) -> Footprint:
+    known = {footprint.product: footprint for footprint in forecast.products}
+    if not known:
+        raise InputError(f'the forecast is by "{forecast.method}", which does not follow the mix')
+    if product not in known:
+        raise InputError(f'the forecast has no product "{product}".{did_you_mean(product, known)}')
+    return known[product]
+
+
+def _rates(forecast: Forecast, footprint: Footprint, rows: list[MixRow]) -> Floats:
+    own = {row.since: row for row in forecast.mix + rows if row.product == footprint.product}
+    rates = np.array(footprint.lots_per_day)
+    for since, row in sorted(own.items()):
+        rates[max(0, (since - forecast.start).days) :] = row.lots_per_day
+    return rates

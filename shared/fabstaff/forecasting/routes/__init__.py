@@ -1,0 +1,1 @@
+"""Learning each product's route from the log, and projecting lots along it."""

@@ -1,0 +1,114 @@
+"""What daily counts alone can tell: a level, a weekly pattern, and the variation around both."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from fabstaff.forecasting.log.outages import WEEK, center_outages
+
+Floats = NDArray[np.float64]
+
+LEVEL_DAYS = 4 * WEEK
+_PATTERN_DAYS = 8 * WEEK
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """Each work center's daily moves, taken apart. Days count from the first day of history."""
+
+    level: Floats
+    """Moves on an average day of the latest four weeks."""
+    pattern: Floats
+    """By center and `day % 7`, that weekday's moves over an average day's."""
+    trust: Floats
+    """By center, the share of `pattern` that chance does not explain."""
+    swings: Floats
+    """By center and recent day, actual over expected moves. Each center's mean is 1."""
+
+    @classmethod
+    def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "Rhythm":
+        days = np.flatnonzero(observed)[-_PATTERN_DAYS:]
+        moves = _filled(moves[:, days], center_outages(moves, observed)[:, days], days)
+        pattern, trust = _weekly_pattern(moves, days)
+        factors = (1 + trust * (pattern - 1))[:, days % WEEK]
+        recent = slice(-LEVEL_DAYS, None)
+        level = _ratio(moves[:, recent].sum(1), factors[:, recent].sum(1), otherwise=0)
+        return cls(level[:, None], pattern, trust, _swings(moves, factors, days))
+
+    def repeat(self, days: NDArray[np.intp]) -> Floats:
+        """Moves on the given days if recent weeks go on."""
+        return self.shape(np.repeat(self.level, len(days), axis=1), days)
+
+    def shape(self, moves: Floats, days: NDArray[np.intp]) -> Floats:
+        """Put the weekly pattern on at least a week of expected moves.
+
+        The pattern multiplies a weekly mean, so a rhythm that the moves already have from the
+        schedule is replaced and not squared.
+        """
+        means = sliding_window_view(moves, WEEK, axis=1).mean(2)
+        means = np.pad(means, [(0, 0), (WEEK // 2, WEEK // 2)], mode="edge")
+        shaped: Floats = (1 - self.trust) * moves + self.trust * means * self.pattern[
+            :, days % WEEK
+        ]
+        return shaped
+
+    def scenarios(self, moves: Floats) -> Floats:
+        """Courses of moves by scenario, center and day, whose mean is `moves`.
+
+        Each replays the past swings from another starting day, so centers that peak together
+        still do, and so do the days of a busy spell.
+        """
+        past = self.swings.shape[1]
+        if np.allclose(self.swings, 1):
+            return np.empty((0, *moves.shape))
+        days = np.arange(moves.shape[1])
+        return np.array([moves * self.swings[:, (first + days) % past] for first in range(past)])
+
+
+def _filled(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> Floats:
+    """With each gap at the center's mean for that weekday, or else for any working day."""
+    known, same_weekday = (~gaps & moves.any(0)).astype(float), days[:, None] % WEEK == days % WEEK
+    any_day = _ratio(moves.sum(1, keepdims=True), known.sum(1, keepdims=True), otherwise=0)
+    peers = known @ same_weekday
+    return np.where(gaps, np.where(peers > 0, _ratio(moves @ same_weekday, peers), any_day), moves)
+
+
+def _weekly_pattern(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """Fit moves = week's level × weekday's factor, and weigh the factors against the misfit."""
+    weekday = (days[:, None] % WEEK == np.arange(WEEK)).astype(float)
+    weeks_ago = (days[-1] - days) // WEEK
+    week = (weeks_ago[:, None] == np.unique(weeks_ago)).astype(float)
+    seen = weekday.any(0)
+    spare = len(days) - week.shape[1] - seen.sum() + 1  # degrees of freedom
+    pattern = np.ones((len(moves), WEEK))
+    shut = (weekday.sum(0) > 1) & ~(moves @ weekday).any(0) & moves.any()
+    if spare < WEEK // 2 or seen.sum() < 2:  # too little to tell more than open from shut
+        return pattern * ~shut / (~shut).mean(), np.full((len(moves), 1), float(shut.any()))
+    for _ in range(10):  # missing days tie the two fits together
+        level = _ratio(moves @ week, pattern @ weekday.T @ week, otherwise=0) @ week.T
+        pattern = _ratio(moves @ weekday, level @ weekday)
+        pattern[:, seen] = _ratio(pattern[:, seen], pattern[:, seen].mean(1, keepdims=True))
+    fitted = level * (pattern @ weekday.T)
+    signal = ((fitted - level) ** 2).sum(1) / (seen.sum() - 1)
+    noise = ((moves - fitted) ** 2).sum(1) / spare
+    trust = np.ones(len(moves)) if shut.any() else np.clip(1 - _ratio(noise, signal), 0, 1)
+    return pattern, trust[:, None]
+
+
+def _swings(moves: Floats, factors: Floats, days: NDArray[np.intp]) -> Floats:
+    """Each day against the four weeks around it, so that a slow drift is not taken for a swing."""
+    around = (abs(days[:, None] - days) <= LEVEL_DAYS // 2).astype(float)
+    expected = factors * _ratio(moves @ around, factors @ around, otherwise=0)
+    working = expected.any(0)
+    if not working.any():
+        return np.ones((len(moves), 1))
+    swings = _ratio(moves, expected)[:, working]
+    return _ratio(swings, swings.mean(1, keepdims=True))
+
+
+def _ratio(top: Floats, bottom: Floats, otherwise: float = 1) -> Floats:
+    ratio = np.full(top.shape, otherwise, float)
+    np.divide(top, bottom, out=ratio, where=bottom > 0)
+    return ratio

@@ -1,0 +1,187 @@
+"""Writing a first fab folder, from a move log or as a template."""
+
+import re
+import shutil
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from fabstaff.errors import InputError
+from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
+from fabstaff.files.diagnostics import Problems
+from fabstaff.files.export.excel_csv import write_csv, writing
+from fabstaff.files.fab_toml import FAB_TOML
+from fabstaff.files.moves.reader import MOVES, MoveReader
+from fabstaff.files.read_context import Reading
+from fabstaff.files.settings import FileSettings, TableSettings
+from fabstaff.files.skipped_rows import SkippedRows
+from fabstaff.files.sources.text import Progress
+from fabstaff.files.tables.discovery import ENDINGS, find_file
+from fabstaff.files.tables.header import Header
+from fabstaff.scaffold import notes, toml_text
+from fabstaff.scaffold.centers import propose_centers
+from fabstaff.scaffold.log_profile import Survey
+from fabstaff.scaffold.people import Person, derive_people, minutes_per_move
+
+_Tables = dict[str, list[list[Any]]]
+
+_MOST_STRAYS = 10
+_STALE_DAYS = 7  # a log that ended longer ago is not of the running fab
+_STRAY_DAYS = 60
+
+
+@dataclass
+class Draft:
+    files: list[str]
+    guesses: list[str] = field(default_factory=list)
+    to_set: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+
+class _FirstReading(Reading):
+    """Before there is a fab.toml, what it would say is given by options."""
+
+    def advice(self, table: str, setting: str, *values: str) -> str:
+        kind, _, column = setting.partition(".")
+        if column:
+            return f"pass --column {column}={values[0]}"
+        return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
+
+
+def write_template(folder: Path) -> Draft:
+    _check_new(folder)
+    tables = {
+        "roster": [
+            ["operator", "Litho", "Etch"],
+            ["E01", "x", ""],
+            ["E02", "x", "x"],
+            ["E03", "", "x"],
+        ],
+        "moves": [["time", "work_center", "lot", "product", "step", "operator"]],
+    }
+    written = _write(
+        folder, toml_text.settings_text(_name(folder)) + toml_text.TEMPLATE_CENTERS, tables
+    )
+    examples = "Your work centers, operators and moves, in place of the examples."
+    return Draft(written, to_set=[examples, *notes.PLACEHOLDERS])
+
+
+def draft_from_log(
+    folder: Path,
+    log: Path,
+    given: TableSettings,
+    *,
+    skip_bad_rows: bool = False,
+    progress: Progress | None = None,
+) -> Draft:
+    """Nothing is written, but for skipped rows, unless the whole log can be read."""
+    _check_new(folder)
+    skipped = SkippedRows(folder)
+    reading = _FirstReading(FileSettings(moves=given), Problems(skipped if skip_bad_rows else None))
+    with reading.problems.gathering():
+        reader = MoveReader(log, [], reading, replace(MOVES, guessed=MOVES.names))
+        survey = Survey.of(reader.batches(progress))
+    if not survey.spots:
+        raise InputError(f"{log.name} has no moves to draft from")
+    if len(centers := propose_centers(survey)) > WORK_CENTERS:
+        raise InputError(
+            f"{log.name} gives {len(centers):,} work centers, and the limit is {WORK_CENTERS}. "
+            "Name the right column with --column work_center=HEADER."
+        )
+    people, minutes = derive_people(survey, centers), minutes_per_move(survey, centers)
+    start, columns = _start(survey), _mapping(reader.sheet.header)
+
+    copy = _copy_into(folder, log)
+    settings = given.model_dump(exclude_defaults=True, exclude={"columns"})
+    if copy.name.lower() not in [f"moves{ending}" for ending in ENDINGS]:
+        settings["file"] = copy.name
+    text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
+    text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
+    own_roster = find_file(folder, "roster", reading)
+    written = _write(folder, text, {} if own_roster else _roster_tables(people))
+    return Draft(
+        files=written if copy.samefile(log) else [*written, copy.name],
+        guesses=[
+            *notes.about_log(reader.sheet.header, survey, start),
+            *notes.about_fab(centers, [] if own_roster else people, minutes),
+        ],
+        to_set=[
+            *notes.PLACEHOLDERS,
+            *notes.about_demand(survey, centers, minutes),
+            *([] if own_roster else notes.about_roster(people, _last_day(survey))),
+        ],
+        skipped=list(skipped.report()),
+    )
+
+
+def _check_new(folder: Path) -> None:
+    with writing(folder):
+        if folder.is_file():
+            raise InputError(f"{folder} is a file. Name a folder, and give the log with --from.")
+        if (folder / FAB_TOML).exists():
+            raise InputError(f"{folder} has a fab.toml already. Name a new folder.")
+
+
+def _name(folder: Path) -> str:
+    return (
+        re.sub(r"[{}\x00-\x1f\x7f-\x9f]", "", folder.resolve().name)[:NAME_LENGTH].strip() or "fab"
+    )
+
+
+def _start(survey: Survey) -> date | None:
+    last = _last_day(survey)
+    return None if 0 <= (date.today() - last).days <= _STALE_DAYS else last + timedelta(days=1)
+
+
+def _last_day(survey: Survey) -> date:
+    """Not counting a few moves long after the rest, which have a mistyped year."""
+    days, strays = sorted(survey.days), 0
+    for earlier, later in reversed(list(pairwise(days))):
+        strays += survey.days[later]
+        if strays > min(_MOST_STRAYS, survey.days.total() / 100):
+            break
+        if (later - earlier).days > _STRAY_DAYS:
+            return earlier
+    return days[-1]
+
+
+def _mapping(header: Header) -> dict[str, str]:
+    """Complete, so that the log reads the same without the guessing."""
+    taken = {name: header.titles[at] for name, at in header.index.items()}
+    passed_over = {name: "" for name in MOVES.names if header.misspelling_of(name)}
+    columns = passed_over | dict(header.mapping) | taken
+    return {name: columns[name] for name in MOVES.names if name in columns}
+
+
+def _copy_into(folder: Path, log: Path) -> Path:
+    if folder.resolve() == log.resolve().parent:
+        return log.resolve()
+    if there := folder.is_dir() and find_file(folder, "moves", Reading()):
+        raise InputError(f"{there} is there already. Draft from that, or name a new folder.")
+    ending = next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
+    with writing(copy := folder / f"moves{ending}"):
+        folder.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(log, copy)
+    return copy
+
+
+def _roster_tables(people: list[Person]) -> _Tables:
+    roster = [[p.operator, "|".join(p.last_worked), p.work_center] for p in people]
+    dates = [[p.operator, *worked] for p in people for worked in p.last_worked.items()]
+    tables: _Tables = {"roster": [["operator", "qualified", "work_center"], *roster]}
+    if dates:
+        tables["qualifications"] = [["operator", "work_center", "last_worked"], *dates]
+    return tables
+
+
+def _write(folder: Path, settings: str, tables: _Tables) -> list[str]:
+    """A table that the folder has already is left as it is."""
+    with writing(folder / FAB_TOML):
+        folder.mkdir(parents=True, exist_ok=True)
+        new = [name for name in tables if not find_file(folder, name, Reading())]
+        (folder / FAB_TOML).write_text(settings, encoding="utf-8")
+    for name in new:
+        write_csv(folder / f"{name}.csv", tables[name])
+    return [FAB_TOML, *(f"{name}.csv" for name in new)]

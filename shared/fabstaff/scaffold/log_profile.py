@@ -1,0 +1,79 @@
+"""What a move log shows of a fab: where work was done, by whom and when."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.forecasting.log.movelog import MS_PER_DAY
+
+_STINT_MS = 12 * 3_600_000
+
+
+class Spot(NamedTuple):
+    """Where a move was made. One of the two may be empty."""
+
+    work_center: str
+    tool: str
+
+
+class Work(NamedTuple):
+    """One operator's moves, in order of time."""
+
+    ms: NDArray[np.int64]
+    spot: NDArray[np.int32]
+    """An index into `Survey.spots`."""
+
+    def shares_of_shifts(self) -> NDArray[np.float64]:
+        """Each move's equal part of its shift: the twelve hours from a move that is in no other."""
+        shares, first = np.zeros(len(self.ms)), 0
+        while first < len(self.ms):
+            end = int(np.searchsorted(self.ms, self.ms[first] + _STINT_MS))
+            shares[first:end], first = 1 / (end - first), end
+        return shares
+
+
+@dataclass
+class Survey:
+    spots: Counter[Spot] = field(default_factory=Counter)
+    """The moves at each."""
+    days: Counter[date] = field(default_factory=Counter)
+    work: dict[str, Work] = field(default_factory=dict)
+    """By operator."""
+    has_offsets: bool = False
+
+    @classmethod
+    def of(cls, batches: Iterable[MoveColumns]) -> "Survey":
+        survey, parts = cls(), dict[str, list[Work]]()
+        for batch in batches:
+            spot = survey._count(batch)
+            if operators := batch.columns.get("operator"):
+                for code in np.unique(operators.codes[operators.codes > 0]).tolist():
+                    own = operators.codes == code
+                    work = Work(batch.ms[own], spot[own])
+                    parts.setdefault(operators.names[code], []).append(work)
+        for operator in sorted(parts):
+            ms, spot = map(np.concatenate, zip(*parts.pop(operator), strict=True))
+            order = np.lexsort((spot, ms))
+            survey.work[operator] = Work(ms[order], spot[order])
+        return survey
+
+    def _count(self, batch: MoveColumns) -> NDArray[np.int32]:
+        """Adds a batch's moves to the counts, and gives each one's spot."""
+        self.has_offsets |= not batch.fab_time.all()
+        for day, moves in zip(*np.unique(batch.ms // MS_PER_DAY, return_counts=True), strict=True):
+            self.days[day_of(day * MS_PER_DAY)] += int(moves)
+        distinct, which = batch.distinct(*Spot._fields)
+        found = [Spot(m.get("work_center") or "", m.get("tool") or "") for m in distinct.moves()]
+        self.spots.update(dict(zip(found, np.bincount(which).tolist(), strict=True)))
+        index = {spot: number for number, spot in enumerate(self.spots)}
+        return np.array([index[spot] for spot in found], np.int32)[which]
+
+
+def day_of(ms: int) -> date:
+    return (datetime(1970, 1, 1) + timedelta(milliseconds=int(ms))).date()

@@ -1,0 +1,69 @@
+"""What a draft tells its user: what was guessed, and what no log can say."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from fabstaff.errors import list_some
+from fabstaff.files.diagnostics import quote
+from fabstaff.files.tables.header import Header
+from fabstaff.scaffold.centers import Center
+from fabstaff.scaffold.log_profile import Survey
+from fabstaff.scaffold.people import RECENT_DAYS, Person
+from fabstaff.scaffold.toml_text import PLACEHOLDER_MINUTES
+
+PLACEHOLDERS = [
+    "The time zone, the shifts and the costs. All are placeholders.",
+    "Crews. Until the roster has them, it is one team that works, and is paid for, every shift.",
+]
+
+_FEW_MOVES = 10
+
+
+def about_log(header: Header, survey: Survey, start: date | None) -> Iterator[str]:
+    titles = {name: header.titles[at] for name, at in header.index.items()}
+    taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
+    unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
+    yield f"Columns: {taken}." + (f" Not used: {unused}." if unused else "")
+    span = f"{survey.days.total():,} moves from {min(survey.days)} to {max(survey.days)}"
+    yield f"{span}, so the plan starts {f'on {start}' if start else 'today'}."
+
+
+def about_fab(
+    centers: list[Center], people: list[Person], minutes: dict[str, float]
+) -> Iterator[str]:
+    tools = sum(len(center.tools) for center in centers)
+    source = f"grouped from the names of {tools:,} tools" if tools else "as the log names them"
+    names = list_some([center.name for center in centers], most=15)
+    yield f"{len(centers)} work center(s), {source}: {names}."
+    if people:
+        yield f"{len(people):,} operator(s), each qualified wherever they have made a move."
+    if minutes:
+        yield (
+            "minutes_per_move, such that the log's moves fill the shifts that were worked. "
+            "That takes past staffing for right: put in measured times if you have them."
+        )
+
+
+def about_demand(survey: Survey, centers: list[Center], minutes: dict[str, float]) -> Iterator[str]:
+    if unknown := [center.name for center in centers if center.name not in minutes]:
+        yield f"minutes_per_move of {list_some(unknown)}. {PLACEHOLDER_MINUTES} is a placeholder."
+    yield "fixed_hours_per_day, for work that the log does not show."
+    if survey.has_offsets:
+        yield "Dates in this draft are by UTC, as the log has offsets. They may be a day out."
+
+
+def about_roster(people: list[Person], last_day: date) -> Iterator[str]:
+    if not people:
+        yield "The roster. The log names no operators, so put yours in roster.csv."
+        return
+    recent = last_day - timedelta(RECENT_DAYS)
+    if doubtful := [
+        person.operator
+        for person in people
+        if person.moves < _FEW_MOVES or max(person.last_worked.values()) < recent
+    ]:
+        yield (
+            f"Who still works here. {len(doubtful):,} operator(s) have under {_FEW_MOVES} moves, "
+            f"or none in the last {RECENT_DAYS} days: {list_some(doubtful, most=10)}."
+        )
+    yield "Qualifications. A move is no certificate, and the log shows none that went unused."

@@ -1,0 +1,88 @@
+"""The text of a drafted `fab.toml`, with a comment on all that is a guess or a placeholder."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import date
+from glob import escape
+
+from fabstaff.scaffold.centers import Center
+
+PLACEHOLDER_MINUTES = 5
+
+_SETTINGS = """\
+# Drafted by `fabstaff init`. SET marks a placeholder, and CHECK a guess from the log.
+
+name = {name}
+timezone = "UTC"  # SET: the fab's own, such as "Asia/Taipei"
+{start}horizon_days = 28
+
+[shifts]
+per_day = 2  # SET
+day_starts = "00:00"  # SET: when the first shift starts
+availability = 0.75  # SET: the share of a shift that goes on work
+# SET: without crews, the roster is one team that stands for every shift. To plan each crew by
+# itself, add a column "crew" to the roster, and give each day's shift, or "-" for a day off:
+# rotation_start = 2026-01-01
+# crews = {{ A = "11--", B = "22--", C = "--11", D = "--22" }}
+
+[costs]  # SET: in any one currency
+normal_shift = 1200
+overtime_shift = 2400
+training = 3600  # to qualify one operator for one center
+"""
+TEMPLATE_CENTERS = """
+[[work_centers]]  # SET: once for each center
+id = "Litho"
+minutes_per_move = 5  # operator time for each row of moves.csv
+fixed_hours_per_day = 30  # operator time that a day takes whatever the moves
+# tools = ["STEPPER-*"]  # for a log that names tools and no centers
+
+[[work_centers]]
+id = "Etch"
+minutes_per_move = 5
+fixed_hours_per_day = 16
+"""
+
+
+def settings_text(name: str, start: date | None = None) -> str:
+    pin = (
+        f'start = {start}  # CHECK: "today" is the day after the log. Delete this in a live fab.\n'
+    )
+    return _SETTINGS.format(name=_string(name), start=pin if start else "")
+
+
+def log_text(settings: Mapping[str, str], columns: Mapping[str, str]) -> str:
+    lines = ["", "[files.moves]", *_pairs(settings)] if settings else []
+    lines += [
+        "",
+        "[files.moves.columns]  # CHECK: each column's header in the log",
+        *_pairs(columns),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def center_text(center: Center, minutes: float | None) -> str:
+    origin = "CHECK: the shifts worked here, spread over the moves" if minutes else "SET"
+    lines = [
+        "",
+        f"[[work_centers]]  # {center.spots.total():,} moves in the log",
+        f"id = {_string(center.name)}",
+        f"minutes_per_move = {minutes or PLACEHOLDER_MINUTES:g}  # {origin}",
+        "fixed_hours_per_day = 0  # SET: operator time that a day takes whatever the moves",
+    ]
+    if center.tools:
+        tools = (f"    {_string(escape(tool))}," for tool in center.tools)
+        lines += [
+            "tools = [  # CHECK: grouped by name, and rare tools by who works them",
+            *tools,
+            "]",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _pairs(settings: Mapping[str, str]) -> Iterator[str]:
+    return (f"{key} = {_string(value)}" for key, value in settings.items())
+
+
+def _string(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -1,0 +1,127 @@
+"""Filling a sheet's gaps, as a min-cost flow.
+
+    source ─► operator ─► their month ─► shifts too close to work two of ─► gap ─► sink
+    source ─► a center with people to spare ─► one of them ───────────────► gap
+
+A flow cannot say that two overlapping sets of shifts each allow one call, nor cap a run of days.
+So it may break those rules, and no sheet that keeps them all does better.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+from fabstaff.shifts.solvers.problem import Option, Problem, grouped
+from fabstaff.shifts.working_time import Timetable, month_of
+from fabstaff.staffing.costs.requirements import Ints
+
+SOURCE, SINK = 0, 1
+
+
+class Aims(NamedTuple):
+    """What a unit of flow on an arc achieves. Each aim ranks above all of those after it."""
+
+    filled: int = 0
+    essential: int = 0
+    """It brings a center up to `min_operators`."""
+    kept: int = 0
+    """It keeps a call already made, or failing that its operator and shift."""
+    urgency: int = 0
+    """If a gap must stay open, a later one leaves more time to find another way."""
+    lent: int = 0
+    fairness: int = 0
+    """An operator's nth call counts −n, so the best total is the most even spread."""
+
+
+class Network:
+    """The first arcs are the problem's options, in their order."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._nodes = defaultdict[Hashable, int](count(SINK + 1).__next__)
+        self._arcs: list[tuple[int, ...]] = []
+        self._tails: dict[Option, int] = {}
+        self._add_loans()
+        calls = (option for option in problem.options if not option.lent_from)
+        for operator, own in grouped(calls, lambda call: call.operator).items():
+            self._add_calls(problem.timetables[operator], own)
+        self._add_gaps()
+        arcs = np.array([*map(self._arc_of, problem.options), *self._arcs], np.int64).T.copy()
+        self.tail, self.head, self.capacity = arcs[:3]
+        self.aims: Ints = arcs[3:]
+        """By aim and arc."""
+
+    def best_flow(self) -> Ints:
+        flow, most = SimpleMinCostFlow(), len(self._problem.options)
+        arcs = flow.add_arcs_with_capacity_and_unit_cost(
+            self.tail, self.head, self.capacity, self._costs()
+        )
+        flow.set_nodes_supplies(np.array([SOURCE, SINK]), np.array([most, -most]))
+        if (status := flow.solve_max_flow_with_min_cost()) != flow.OPTIMAL:
+            raise RuntimeError(f"the flow of calls ended with {status}")
+        return np.array(flow.flows(arcs))
+
+    def _costs(self) -> Ints:
+        """One number per arc that ranks the aims. The first is met by taking a maximum flow."""
+        # A flow is optimal if no cycle improves it. A cycle has two arcs at the source and two at
+        # the sink, where all the aims lie but `kept`.
+        gain, weight = np.zeros(len(self.tail), np.int64), 1
+        for name, aim in reversed(list(zip(Aims._fields, self.aims, strict=True))[1:]):
+            gain += weight * aim
+            weight *= 1 + int(aim.sum() if name == "kept" else 2 * abs(aim).max())
+        return -gain
+
+    def _arc_of(self, option: Option) -> tuple[int, ...]:
+        kept = 3 if option.promised == option.place.center else int(option.promised is not None)
+        return self._tails[option], self._nodes["gap", option.place], 1, *Aims(kept=kept)
+
+    def _add(self, tail: int, head: int, capacity: int, **aims: int) -> None:
+        self._arcs.append((tail, head, capacity, *Aims(**aims)))
+
+    def _add_choice(self, tail: int, options: list[Option]) -> None:
+        """At most one of these options."""
+        node = self._nodes["choice", options[0]]
+        self._add(tail, node, 1)
+        self._tails |= dict.fromkeys(options, node)
+
+    def _add_loans(self) -> None:
+        for lender, loans in grouped(self._problem.options, lambda loan: loan.lent_from).items():
+            if lender:
+                node = self._nodes["lender", lender]
+                self._add(SOURCE, node, self._problem.spare[lender], lent=1)
+                for own in grouped(loans, lambda loan: loan.operator).values():
+                    self._add_choice(node, own)
+
+    def _add_calls(self, timetable: Timetable, calls: list[Option]) -> None:
+        operator, most = self._nodes["operator", calls[0].operator], 0
+        for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
+            node, choices = self._nodes[operator, month], list(_exclusive(timetable, own))
+            shortest = min(call.place.slot.seconds for call in own)
+            room = min(len(choices), timetable.overtime_left(month) // shortest)
+            self._add(operator, node, room)
+            for choice in choices:
+                self._add_choice(node, choice)
+            most += room
+        for earlier in range(most):
+            self._add(SOURCE, operator, 1, fairness=-1 - earlier - len(timetable.calls))
+
+    def _add_gaps(self) -> None:
+        gaps = self._problem.gaps
+        latest_first = sorted({place.slot for place in gaps}, reverse=True)
+        for place, (operators, essential) in gaps.items():
+            node, urgency = self._nodes["gap", place], latest_first.index(place.slot)
+            self._add(node, SINK, operators - essential, filled=1, urgency=urgency)
+            self._add(node, SINK, essential, filled=1, essential=1, urgency=urgency)
+
+
+def _exclusive(timetable: Timetable, calls: list[Option]) -> Iterator[list[Option]]:
+    """An operator's calls, which come in order of time, in sets of which they can take one."""
+    while calls:
+        first = calls[0].place.slot
+        close = [call for call in calls if timetable.too_close(first, call.place.slot)]
+        yield close
+        calls = calls[len(close) :]

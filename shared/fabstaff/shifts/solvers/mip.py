@@ -1,0 +1,96 @@
+"""The flow of calls with every rule on working time, as an integer program."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from ortools.linear_solver.pywraplp import Constraint, MPSolverParameters, Solver, Variable
+
+from fabstaff.shifts.solvers.min_cost_flow import SINK, Aims, Network
+from fabstaff.shifts.solvers.problem import Option, Problem, grouped
+from fabstaff.shifts.working_time import Timetable, month_of
+from fabstaff.staffing.costs.requirements import Ints
+
+# A limit on nodes and not on time, so that the answer does not depend on the machine.
+_SETTINGS = "limits/nodes = 200\nmisc/catchctrlc = FALSE"
+_PREFERENCES = Aims._fields.index("urgency")  # one objective for all aims would lose digits
+
+
+class Program:
+    def __init__(self, problem: Problem, network: Network) -> None:
+        self._solver, self._network = Solver.CreateSolver("SCIP"), network
+        self._solver.SetSolverSpecificParametersAsString(_SETTINGS)
+        self._arcs = [self._solver.IntVar(0, most, "") for most in network.capacity.tolist()]
+        self._taken = dict(zip(problem.options, self._arcs, strict=False))
+        self._conserve_flow()
+        calls = (option for option in problem.options if not option.lent_from)
+        for operator, own in grouped(calls, lambda call: call.operator).items():
+            self._keep_rest(problem.timetables[operator], own)
+            self._limit_runs(problem.timetables[operator], own)
+            self._limit_overtime(problem.timetables[operator], own)
+
+    def best_flow(self) -> tuple[Ints, bool]:
+        """The flow on each arc, and whether it is proven best in all but the preferences."""
+        demands, preferences = np.split(self._network.aims, [_PREFERENCES])
+        flow, proven = self._maximize(demands, otherwise=np.zeros(len(self._arcs), np.int64))
+        for aim in filter(np.any, demands):
+            self._limit(zip(self._arcs, (-aim).tolist(), strict=True), most=-int(aim @ flow))
+        self._solver.SetHint(self._arcs, flow.tolist())
+        return self._maximize(preferences, otherwise=flow)[0], proven
+
+    def _maximize(self, aims: Ints, otherwise: Ints) -> tuple[Ints, bool]:
+        gain = np.zeros(len(self._arcs), np.int64)
+        for aim in aims:
+            gain = gain * (1 + abs(aim) @ self._network.capacity) + aim
+        objective = self._solver.Objective()
+        for arc, worth in zip(self._arcs, gain.tolist(), strict=True):
+            objective.SetCoefficient(arc, worth)
+        objective.SetMaximization()
+        exactly = MPSolverParameters()
+        exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0)
+        if (status := self._solver.Solve(exactly)) not in (Solver.OPTIMAL, Solver.FEASIBLE):
+            return otherwise, False
+        return np.array([round(a.solution_value()) for a in self._arcs]), status == Solver.OPTIMAL
+
+    def _limit(self, terms: Iterable[tuple[Variable, int]], most: int) -> None:
+        row = self._solver.Constraint(-self._solver.infinity(), most)
+        for variable, factor in terms:
+            row.SetCoefficient(variable, factor)
+
+    def _count(self, options: Iterable[Option]) -> list[tuple[Variable, int]]:
+        return [(self._taken[option], 1) for option in options]
+
+    def _conserve_flow(self) -> None:
+        balance = defaultdict[int, Constraint](lambda: self._solver.Constraint(0, 0))
+        for sign, ends in (-1, self._network.tail), (1, self._network.head):
+            for arc, node in zip(self._arcs, ends.tolist(), strict=True):
+                if node > SINK:
+                    balance[node].SetCoefficient(arc, sign)
+
+    def _keep_rest(self, timetable: Timetable, calls: list[Option]) -> None:
+        """The shifts that start too soon after one shift are also too close to each other."""
+        for first in dict.fromkeys(call.place.slot for call in calls):
+            later = (call for call in calls if call.place.slot >= first)
+            self._limit(
+                self._count(c for c in later if timetable.too_close(first, c.place.slot)), 1
+            )
+
+    def _limit_runs(self, timetable: Timetable, calls: list[Option]) -> None:
+        fixed = timetable.days
+        on_days_off = (call for call in calls if call.place.slot.day not in fixed)
+        free = grouped(on_days_off, lambda call: call.place.slot.day)
+        runs = [run for day in free for run in timetable.overlong_runs(day, fixed | free.keys())]
+        works = {day: self._solver.BoolVar("") for day in free if any(day in run for run in runs)}
+        for day, worked in works.items():
+            for alike in grouped(free[day], lambda call: call.place.slot).values():
+                self._limit([*self._count(alike), (worked, -1)], 0)
+        for run in runs:
+            optional = [(works[day], 1) for day in run if day in works]
+            self._limit(optional, len(optional) - 1)
+
+    def _limit_overtime(self, timetable: Timetable, calls: list[Option]) -> None:
+        """The flow counts shifts, which is not enough when the clocks change."""
+        for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
+            if len({call.place.slot.seconds for call in own}) > 1:
+                overtime = ((self._taken[call], call.place.slot.seconds) for call in own)
+                self._limit(overtime, timetable.overtime_left(month))

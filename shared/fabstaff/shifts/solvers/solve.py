@@ -1,0 +1,48 @@
+"""Whom to call and lend. Equal problems give equal answers, however busy the machine is."""
+
+from collections.abc import Iterator
+from itertools import compress
+from typing import NamedTuple
+
+from fabstaff.shifts.solvers.min_cost_flow import Network
+from fabstaff.shifts.solvers.mip import Program
+from fabstaff.shifts.solvers.problem import Option, Problem, grouped
+
+LARGEST_PROGRAM = 4_000
+"""Options. An integer program of that size takes seconds, and a larger one minutes."""
+
+
+class Choice(NamedTuple):
+    options: list[Option]
+    """They keep every rule together."""
+    proven: bool
+    """No choice is better. If one may be, there may also be options left that this allows."""
+
+
+def choose(problem: Problem) -> Choice:
+    """By the flow if that keeps the rules, as it does unless people are scarce."""
+    network = Network(problem)
+    best = list(compress(problem.options, network.best_flow()))
+    lawful = list(_within_rules(problem, best))
+    if len(lawful) == len(best):
+        return Choice(best, proven=True)
+    if len(problem.options) <= LARGEST_PROGRAM:
+        flow, proven = Program(problem, network).best_flow()
+        return Choice(list(compress(problem.options, flow)) or lawful, proven)
+    # What the flow gains by moving a call may rest on a broken rule, so those stand first.
+    made = [option for option in problem.options if option.promised == option.place.center]
+    if 0 < len(made) < len(problem.options):
+        lawful = choose(problem._replace(options=made)).options
+    return Choice(lawful, proven=False)
+
+
+def _within_rules(problem: Problem, options: list[Option]) -> Iterator[Option]:
+    """Without each call that breaks a rule, given the operator's earlier ones."""
+    for operator, own in grouped(options, lambda option: option.operator).items():
+        timetable = problem.timetables[operator].copy()
+        for option in own:
+            if option.lent_from:
+                yield option
+            elif not timetable.objection(option.place.slot):
+                timetable.add_call(option.place.slot)
+                yield option

@@ -1,0 +1,1 @@
+"""Questions about a published plan: what-if, hiring advice and cross-training."""

@@ -1,0 +1,63 @@
+"""Where the next hire or the next training would do most good, by the plan's own model."""
+
+from collections.abc import Iterator
+
+from fabstaff.fab.roster import Operator
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Model, Money, Name
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.analysis.cross_training import Bench, CrossTraining, Dependence
+from fabstaff.staffing.people.constraints import Terms
+from fabstaff.staffing.people.skills import newcomer, standing_of
+from fabstaff.staffing.plan import Plan
+from fabstaff.staffing.planning import plan_crews
+
+
+class Worth(Model):
+    """One more operator in a crew, qualified for a center, once everyone is placed anew."""
+
+    work_center: Name
+    crew: Name | None
+    saves: Money
+    """Overtime, training and idle tools, over the horizon."""
+    net: Money
+    """`saves` less their normal pay."""
+    fills_shortfall: bool
+
+
+class Advice(Model):
+    plan_version: int
+    one_more: list[Worth]
+    """The most valuable first."""
+    depends_on_one: list[Dependence]
+    cross_train: list[CrossTraining]
+    """The most pressing first. It names nobody twice."""
+
+
+def advise(fab: Fab, forecast: Forecast, plan: Plan) -> Advice:
+    """`fab` and `forecast` are the ones that the plan was made from."""
+    bench, worths = Bench(fab, plan), _worths(fab, forecast, plan)
+    return Advice(
+        plan_version=plan.version,
+        one_more=sorted(worths, key=lambda worth: (not worth.fills_shortfall, -worth.net)),
+        depends_on_one=list(bench.dependences()),
+        cross_train=list(bench.to_train()),
+    )
+
+
+def _worths(fab: Fab, forecast: Forecast, plan: Plan) -> Iterator[Worth]:
+    everyone, away = map(standing_of, plan.people), {p.operator for p in plan.people if p.away}
+    crews = plan_crews(fab, forecast, list(everyone), away, Terms.of(plan.arrangements))
+    unused_id = max((person.operator for person in plan.people), default="") + "+"
+    for level in plan.staffing:
+        hire = Operator.model_construct(operator=unused_id, qualified=[level.work_center])
+        before = crews[level.crew]
+        after = before.joined_by(newcomer(hire))
+        saves = before.variable_cost() - after.variable_cost()
+        yield Worth(
+            work_center=level.work_center,
+            crew=level.crew,
+            saves=round(saves, 2),
+            net=round(saves - after.normal_pay() + before.normal_pay(), 2),
+            fills_shortfall=after.unfilled() < before.unfilled(),
+        )

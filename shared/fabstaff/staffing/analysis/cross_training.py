@@ -1,0 +1,128 @@
+"""Who could stand in for whom, and whom to cross-train so that someone can."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import inf
+
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Model, Money, Name
+from fabstaff.staffing.people.constraints import Terms
+from fabstaff.staffing.plan import Person, Plan, Staffing
+from fabstaff.staffing.reasons import money
+
+
+class Dependence(Model):
+    """A center that a crew needs staffed, and that only one of the crew may work at."""
+
+    work_center: Name
+    crew: Name | None
+    operator: Name
+    name: Name | None = None
+
+
+class CrossTraining(Model):
+    operator: Name
+    name: Name | None = None
+    work_center: Name
+    crew: Name | None
+    saves: Money
+    """Overtime over the horizon, in the case that `reason` gives."""
+    reason: str
+
+
+class Bench:
+    """What a crew could do at once, with no time to train, if a center lost one of its people."""
+
+    def __init__(self, fab: Fab, plan: Plan) -> None:
+        self._training = {center.id: fab.training_at(center) for center in fab.work_centers}
+        self._plan, self._terms = plan, Terms.of(plan.arrangements)
+        self._levels = {(level.work_center, level.crew): level for level in plan.staffing}
+        self._crews = defaultdict[str | None, list[Person]](list)
+        for person in plan.people:
+            if not person.away:
+                self._crews[person.crew].append(person)
+
+    def dependences(self) -> Iterator[Dependence]:
+        for (center, crew), level in self._levels.items():
+            if sole := self._sole_operator(level):
+                yield Dependence(
+                    work_center=center, crew=crew, operator=sole.operator, name=sole.name
+                )
+
+    def _sole_operator(self, level: Staffing) -> Person | None:
+        able = [p for p in self._allowed(level) if level.work_center in p.qualified]
+        return able[0] if len(able) == 1 and (level.p_star or level.last_position_saves) else None
+
+    def to_train(self) -> Iterator[CrossTraining]:
+        """First those whom the plan posts untrained, then stand-ins where one is worth most."""
+        begun = [training.key for training in self._plan.arrangements.trainings]
+        posted = [post for post in self._plan.assignments if post.needs_training]
+        needed = [
+            CrossTraining(
+                operator=post.operator,
+                name=post.name,
+                work_center=post.work_center,
+                crew=post.crew,
+                saves=self._levels[post.work_center, post.crew].last_position_saves,
+                reason="The plan posts them there.",
+            )
+            for post in posted
+            if (post.operator, post.work_center) not in begun
+        ]
+        yield from sorted(needed, key=lambda training: -training.saves)
+
+        learning = {*begun, *((post.operator, post.work_center) for post in posted)}
+        busy = {operator for operator, _ in learning}
+        levels = [
+            level
+            for level in self._plan.staffing
+            if level.assigned
+            and not any(
+                (p.operator, level.work_center) in learning for p in self._crews[level.crew]
+            )
+        ]
+        for level in sorted(levels, key=lambda level: self._urgency(level, busy), reverse=True):
+            if stand_in := self._stand_in(level, busy):
+                busy.add(stand_in.operator)
+                yield stand_in
+
+    def _urgency(self, level: Staffing, busy: set[str]) -> tuple[bool, float]:
+        stand_in = self._stand_in(level, busy)
+        return bool(self._sole_operator(level)), stand_in.saves if stand_in else 0
+
+    def _stand_in(self, level: Staffing, busy: set[str]) -> CrossTraining | None:
+        center, sole = level.work_center, self._sole_operator(level)
+        others = [person for person in self._allowed(level) if person.work_center != center]
+        learners = [p for p in others if center not in p.qualified and p.operator not in busy]
+        if not learners:
+            return None
+        # A lapsed qualification is the quickest to regain.
+        learner = min(
+            learners, key=lambda p: (self._missed(p), center not in p.lapsed, len(p.qualified))
+        )
+        stand_ins = (self._missed(person) for person in others if center in person.qualified)
+        loss = min([level.last_position_saves, *stand_ins])
+        saves = round(max(0, loss - self._missed(learner)), 2)
+        if not (sole or saves > learner.training.get(center, self._training[center])):
+            return None
+        reason = f"If {center} lost an operator, moving them there would save {money(saves)}."
+        if sole:
+            reason = f"Only {sole.operator} is qualified. {reason if saves else ''}".strip()
+        return CrossTraining(
+            operator=learner.operator,
+            name=learner.name,
+            work_center=center,
+            crew=level.crew,
+            saves=saves,
+            reason=reason,
+        )
+
+    def _allowed(self, level: Staffing) -> list[Person]:
+        crew = self._crews[level.crew]
+        return [person for person in crew if self._terms.allow(person.operator, level.work_center)]
+
+    def _missed(self, person: Person) -> float:
+        """What their own center would lose if they stood in elsewhere."""
+        if (level := self._levels.get((person.work_center or "", person.crew))) is None:
+            return 0
+        return inf if level.assigned <= level.min_operators else level.last_position_saves

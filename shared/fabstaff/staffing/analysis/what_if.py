@@ -1,0 +1,152 @@
+"""What a plan would be if something were otherwise. Nothing is published or remembered."""
+
+from datetime import date
+from itertools import count
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from fabstaff.errors import InputError, did_you_mean, list_some
+from fabstaff.fab import limits
+from fabstaff.fab.production_plan import MixRow
+from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.values import Day, Model, Money, Name, Price
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.forecasting.mix_what_if import with_mix
+from fabstaff.staffing.diff import Change, LevelChange, make_diff
+from fabstaff.staffing.people.carryover import Standing
+from fabstaff.staffing.people.constraints import Terms
+from fabstaff.staffing.people.skills import newcomer, standing_of
+from fabstaff.staffing.plan import Plan, PlanCost, Shortfall
+from fabstaff.staffing.planning import plan_crews, plan_of
+from fabstaff.staffing.reasons import money
+
+_BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
+
+
+class _Asked(Model):
+    """A misspelt key would get the answer to another question, so it is refused."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_the_choices(cls, given: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in keys:
+                raise ValueError(f'"{key[: limits.NAME_LENGTH]}" is not one of {", ".join(keys)}')
+        return given
+
+
+class Hire(_Asked):
+    qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)] = []
+    crew: Name | None = None
+    count: int = Field(default=1, ge=1, le=limits.WHAT_IF_ITEMS)
+
+
+class StartRate(_Asked):
+    product: Name
+    lots_per_day: float = Field(ge=0, le=limits.LOTS_A_DAY)
+    since: Day | None = Field(default=None, alias="from")
+    """The plan's first day, unless it is later. The rate holds until the product's next row."""
+
+    def row(self, today: date) -> MixRow:
+        since = max(self.since or today, today)
+        return MixRow(since=since, product=self.product, lots_per_day=self.lots_per_day)
+
+
+class Rates(_Asked):
+    """Those of the settings' `costs` that are to differ."""
+
+    normal_shift: Price | None = None
+    overtime_shift: Price | None = None
+    training: Price | None = None
+    reassignment: Price | None = None
+
+
+class Question(_Asked):
+    leavers: Annotated[list[Name], _BOUNDED] = []
+    hires: Annotated[list[Hire], _BOUNDED] = []
+    mix: Annotated[list[StartRate], _BOUNDED] = []
+    costs: Rates = Rates()
+
+    def in_words(self) -> str:
+        hired = sum(hire.count for hire in self.hires)
+        rates = self.costs.model_dump(exclude_none=True)
+        clauses = [
+            *([f"{list_some(self.leavers)} left"] if self.leavers else []),
+            *([f"{hired} operator{'s' * (hired > 1)} joined"] if hired else []),
+            *(["the product mix changed"] if self.mix else []),
+            *(f"{name} costs {money(rate)}" for name, rate in rates.items()),
+        ]
+        return " and ".join(clauses)
+
+
+class Outcome(Model):
+    """The diff that would be published, against the plan of `plan_version`."""
+
+    plan_version: int
+    changes: list[Change]
+    staffing: list[LevelChange]
+    shortfalls: list[Shortfall]
+    cost: PlanCost
+    previous_cost: PlanCost
+    cost_change: Money
+
+    @classmethod
+    def between(cls, before: Plan, after: Plan, because: str) -> Self:
+        diff = make_diff(before, after, because, before.version)
+        return cls(
+            plan_version=before.version,
+            changes=diff.changes if diff else [],
+            staffing=diff.staffing if diff else [],
+            shortfalls=after.shortfalls,
+            cost=after.cost,
+            previous_cost=before.cost,
+            cost_change=round(after.cost.total - before.cost.total, 2),
+        )
+
+
+def what_if(fab: Fab, forecast: Forecast, plan: Plan, question: Question) -> Outcome:
+    """`fab` and `forecast` are the ones that the plan was made from."""
+    ids = {person.operator for person in plan.people}
+    for leaver in question.leavers:
+        if leaver not in ids:
+            raise InputError(
+                f"operator {leaver} is not on the roster.{did_you_mean(leaver, ids, 0.9)}"
+            )
+    gone = set(question.leavers)
+    staying = [standing_of(person) for person in plan.people if person.operator not in gone]
+    everyone = [*staying, *_hired(fab, plan, question.hires)]
+    everyone.sort(key=lambda member: member.operator.operator)  # ties fall as in a real plan
+    away = {person.operator for person in plan.people if person.away}
+
+    costs = fab.costs.model_copy(update=question.costs.model_dump(exclude_none=True))
+    fab = fab.model_copy(update={"costs": costs})
+    if question.mix:
+        forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in question.mix])
+    crews = plan_crews(fab, forecast, everyone, away, Terms.of(plan.arrangements))
+    other = plan_of(fab, forecast, crews, everyone, plan.arrangements)
+    return Outcome.between(plan, other, question.in_words())
+
+
+def _hired(fab: Fab, plan: Plan, hires: list[Hire]) -> list[Standing]:
+    if sum(hire.count for hire in hires) > limits.WHAT_IF_ITEMS:
+        raise InputError(f"hires: a what-if takes at most {limits.WHAT_IF_ITEMS:,} in all")
+    taken, crewed = {p.operator for p in plan.people}, any(level.crew for level in plan.staffing)
+    free_ids = (name for number in count(1) if (name := f"hire-{number}") not in taken)
+    people = []
+    for hire in hires:
+        if crewed and not hire.crew:
+            raise InputError(f"a hire needs a crew: one of {list_some(list(fab.shifts.crews), 8)}")
+        if hire.crew and not crewed:
+            raise InputError(f"a hire cannot be in crew {hire.crew}, as the roster has no crews")
+        for _ in range(hire.count):
+            people.append(
+                Operator(operator=next(free_ids), qualified=hire.qualified, crew=hire.crew)
+            )
+    for _, complaint in Roster(operators=people).misfits(fab):
+        raise InputError(complaint)
+    return [newcomer(person) for person in people]

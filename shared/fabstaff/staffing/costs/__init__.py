@@ -1,0 +1,1 @@
+"""From forecast hours to the operators needed, and the cost of any staffing level."""

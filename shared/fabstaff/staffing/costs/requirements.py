@@ -1,0 +1,72 @@
+"""From hours of demand to the operators that each crew needs on each of its shifts."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.fab.settings import Shifts
+
+Ints = NDArray[np.int64]
+
+_NOISE = 1e-9  # of a shift; 16.8 / 8.4 must be 2 whatever the last bit says
+
+
+def operator_shifts(hours: NDArray[np.float64], shifts: Shifts) -> Ints:
+    """Operator-shifts that a day's hours need. Part of a shift costs a whole one."""
+    return np.ceil(hours / shifts.useful_hours - _NOISE).astype(np.int64)
+
+
+def deal(total: Ints, hand: Ints, hands: Ints | int, ordinal: Ints) -> Ints:
+    """One hand's share of a total. Who gets the odd ones changes from day to day."""
+    share: Ints = total // hands + ((hand - ordinal) % hands < total % hands)
+    return share
+
+
+@dataclass(frozen=True)
+class Duty:
+    """The shifts that one crew works in the horizon, one array element each."""
+
+    day: Ints
+    """Index into the horizon."""
+    shift: Ints
+    ordinal: Ints
+    """`date.toordinal()` of the day."""
+    crews: Ints
+    """How many crews work this shift."""
+    rank: Ints
+    """Which of those crews this is."""
+    shifts_per_day: int
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def need(self, daily: Ints) -> Ints:
+        """Operators needed on each shift, from operator-shifts by day (the last axis)."""
+        on_shift = deal(daily[..., self.day], self.shift, self.shifts_per_day, self.ordinal)
+        # A shift has the odd operator once in a cycle of days, so crews take turns by the cycle.
+        return deal(on_shift, self.rank, self.crews, self.ordinal // self.shifts_per_day)
+
+
+def duties(shifts: Shifts, days: list[date], crews: list[str]) -> dict[str | None, Duty]:
+    """Each crew's duty, and under None the shifts that none of them works.
+
+    With no crews that is every shift: the paper's one team. A crew without a pattern works none.
+    """
+    rows: dict[str | None, list[tuple[int, ...]]] = {crew: [] for crew in [*crews, None]}
+    for index, day in enumerate(days):
+        works = {
+            crew: shifts.worked_by(crew, day) for crew in sorted(crews) if crew in shifts.crews
+        }
+        for shift in range(shifts.per_day):
+            present: list[str | None] = [crew for crew in works if works[crew] == shift]
+            for rank, crew in enumerate(present or [None]):
+                rows[crew].append((index, shift, day.toordinal(), len(present) or 1, rank))
+    found = {}
+    for crew, worked in rows.items():
+        day_index, shift_index, ordinal, sharing, ranks = (
+            np.array(worked, np.int64).reshape(-1, 5).T
+        )
+        found[crew] = Duty(day_index, shift_index, ordinal, sharing, ranks, shifts.per_day)
+    return found

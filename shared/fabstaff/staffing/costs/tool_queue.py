@@ -1,0 +1,73 @@
+"""Machine interference: tools waiting for an operator, as the finite-source queue M/M/c//N."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fabstaff.fab.settings import Fab, WorkCenter
+from fabstaff.forecasting.forecast import CenterForecast
+from fabstaff.staffing.costs.curve import ticks
+from fabstaff.staffing.costs.requirements import Ints
+
+Floats = NDArray[np.float64]
+
+_NEGLIGIBLE = 1e-9  # tools
+
+
+def tools_waiting(machines: int, operators: int, load: Floats) -> Floats:
+    """The mean number of tools in the queue.
+
+    `load` is the operators that the tools would keep busy if none ever had to wait.
+    """
+    if operators == 0:
+        return np.where(load > 0, float(machines), 0)
+    load = np.clip(load, 1e-300, 0.999 * machines)[..., None]
+    calling = np.arange(1, machines + 1)
+    odds = (machines - calling + 1) * load / (machines - load) / np.minimum(calling, operators)
+    logs = np.concatenate([np.zeros_like(load), np.log(odds).cumsum(-1)], -1)
+    chances = np.exp(logs - logs.max(-1, keepdims=True))
+    queued = np.maximum(np.arange(machines + 1) - operators, 0)
+    mean: Floats = chances @ queued / chances.sum(-1)
+    return mean
+
+
+def machines_at(center: WorkCenter, forecast: CenterForecast) -> int | None:
+    return center.machines or forecast.machines
+
+
+@dataclass(frozen=True)
+class ToolQueue:
+    """One center's waiting tools, for each of its days' loads and any number of operators."""
+
+    load: Floats
+    _row: Ints
+    _waiting: Floats
+
+    @classmethod
+    def of(
+        cls, fab: Fab, center: WorkCenter, machines: int, hours: Floats, days: list[date]
+    ) -> "ToolQueue":
+        """`hours` has days on its last axis. Only moves hold a tool up: other work can wait."""
+        for_moves = np.maximum(hours - [fab.hours_without_moves(center, day) for day in days], 0)
+        load = (for_moves / (24 * fab.shifts.availability)).round(2)
+        loads, row = np.unique(load, return_inverse=True)
+        columns = [tools_waiting(machines, 0, loads)]
+        while columns[-1].max() > _NEGLIGIBLE:
+            columns.append(tools_waiting(machines, len(columns), loads))
+        return cls(load, row.reshape(load.shape), np.array([*columns[:-1], 0 * loads]).T)
+
+    def waiting(self, operators: Ints) -> Floats:
+        """Tools waiting, for operators by day and shift."""
+        columns = np.minimum(operators, self._waiting.shape[1] - 1)
+        return np.take_along_axis(self._waiting[self._row], columns, axis=1)
+
+    def savings(self, idle_shift: float) -> Ints:
+        """On a last axis, what each further operator on a shift saves, in ticks.
+
+        The queue is convex in the operators. The running minimum only removes float noise.
+        """
+        saved = np.rint(-np.diff(self._waiting) * ticks(idle_shift)).astype(np.int64)
+        by_load: Ints = np.minimum.accumulate(saved.clip(0), axis=1)
+        return by_load[self._row]

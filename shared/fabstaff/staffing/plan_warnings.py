@@ -1,0 +1,56 @@
+"""The warnings that a plan carries."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+
+from fabstaff.errors import did_you_mean, list_some
+from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import Fab
+from fabstaff.fab.upcoming import Join, Transfer
+from fabstaff.staffing.plan import Interference, Lapse
+
+_MOST_MISFITS = 10  # a renamed center would otherwise warn once for everyone qualified there
+
+
+def doubts_about_roster(fab: Fab, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
+    if unworked_shifts:
+        yield "No crew works some of the shifts. All their demand is counted as overtime."
+    for _, misfit in islice(roster.misfits(fab), _MOST_MISFITS):
+        yield f"The roster does not fit the settings: {misfit}"
+
+
+def doubts_about_arrangements(
+    fab: Fab, arrangements: Arrangements, lapses: list[Lapse], today: date
+) -> Iterator[str]:
+    centers = set(fab.center_ids)
+    for kind, postings in [("pin to", arrangements.pins), ("bar from", arrangements.bars)]:
+        void = (posting for posting in postings if posting.work_center not in centers)
+        for who, center in (posting.key for posting in islice(void, _MOST_MISFITS)):
+            yield f"Operator {who} has a {kind} {fab.not_a_center(center)}"
+    for change in arrangements.upcoming:
+        crew = change.crew if isinstance(change, Transfer) else None
+        crew = change.joiner.crew if isinstance(change, Join) else crew
+        if crew and crew not in fab.shifts.crews:
+            yield (
+                f'From {change.effective}, operator {change.operator} is in crew "{crew}", which '
+                f"is not in shifts.crews and works no shifts.{did_you_mean(crew, fab.shifts.crews)}"
+            )
+    late = [each for each in arrangements.trainings if each.due and each.due < today]
+    if overdue := [f"{each.operator} for {each.work_center} since {each.due}" for each in late]:
+        yield f"Training is overdue: {list_some(overdue)}."
+    if coming := [f"{each.operator} at {each.work_center} on {each.day}" for each in lapses]:
+        yield f"Qualifications will lapse unless they are used or renewed: {list_some(coming)}."
+
+
+def doubts_about_tools(fab: Fab, losses: list[Interference]) -> Iterator[str]:
+    for loss in losses:
+        if loss.too_much:
+            yield (
+                f"{loss.work_center} is a bottleneck, and its tools lose about "
+                f"{loss.capacity_lost:.1%} of their time waiting for an operator."
+            )
+    known = {loss.work_center for loss in losses}
+    if blind := [c.id for c in fab.work_centers if fab.idle_cost_at(c) and c.id not in known]:
+        yield f"Idle tools are not costed at {list_some(blind)}: set machines, or supply a model."

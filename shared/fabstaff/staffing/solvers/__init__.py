@@ -1,0 +1,1 @@
+"""One crew's assignment problem, and the two solvers for it."""

@@ -1,0 +1,64 @@
+"""Dead letters: listing them, and sending them again or discarding them."""
+
+from collections.abc import Iterator, Sequence
+
+from fabstaff.errors import InputError
+from fabstaff.events.outputs import Rejection
+from fabstaff.streams.catalog import DEAD, FIELD, INPUTS, Entry
+from fabstaff.streams.client.fab_client import FabClient
+
+_PAGE = 20
+
+# Of two people who resubmit a letter at once, only the one who removes it sends it.
+_RESUBMIT = """
+if redis.call('XDEL', KEYS[1], unpack(ARGV, 3)) > 0 then
+    return redis.call('XADD', KEYS[2], '*', ARGV[1], ARGV[2])
+end
+"""
+
+
+class Letter(Rejection):
+    id: str
+    """The letter's own entry in the dead stream."""
+
+
+def letters(client: FabClient) -> Iterator[Letter]:
+    """From the oldest."""
+    start = b"-"
+    while page := client.redis.xrange(DEAD.key(client.fab), start, count=_PAGE):
+        for entry in map(Entry._make, page):
+            try:
+                rejection = DEAD.parse(entry).data
+            except InputError as error:  # it was not written by a service
+                place = {"stream": DEAD.name, "entry_id": entry.id.decode(), "service": ""}
+                rejection = Rejection(**place, entry=entry.text, reason=str(error))
+            yield Letter(id=entry.id.decode(), **dict(rejection))
+        start = b"(" + page[-1][0]
+
+
+def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[Letter]]:
+    """These letters, or all, each with those that other services wrote about the same entry."""
+    entries: dict[tuple[str, str], list[Letter]] = {}
+    for letter in letters(client):
+        entries.setdefault((letter.stream, letter.entry_id), []).append(letter)
+    known = {letter.id for group in entries.values() for letter in group}
+    if unknown := [each for each in ids or () if each not in known]:
+        raise InputError(f'there is no dead letter "{unknown[0]}". See `fabstaff dead list`.')
+    return [g for g in entries.values() if ids is None or any(each.id in ids for each in g)]
+
+
+def resubmit(client: FabClient, group: Sequence[Letter]) -> bytes | None:
+    """Move an entry back to the end of its stream, and give its position there."""
+    letter = group[0]
+    if not (stream := next((each for each in INPUTS if each.name == letter.stream), None)):
+        raise InputError(f"it is no input, and would undo later {letter.stream}")
+    if letter.truncated:
+        raise InputError("it is over the size limit")
+    keys = [DEAD.key(client.fab), stream.key(client.fab)]
+    arguments = [FIELD, letter.entry, *(each.id for each in group)]
+    position: bytes | None = client.redis.register_script(_RESUBMIT)(keys, arguments)
+    return position
+
+
+def discard(client: FabClient, group: Sequence[Letter]) -> None:
+    client.redis.xdel(DEAD.key(client.fab), *(letter.id for letter in group))

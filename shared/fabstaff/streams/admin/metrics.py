@@ -1,0 +1,76 @@
+"""A fab's status as Prometheus metrics, read from Redis at each scrape."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from prometheus_client import REGISTRY, start_http_server
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+from redis.exceptions import RedisError
+
+from fabstaff.errors import FabstaffError
+from fabstaff.streams.admin.status import Status, read_status
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.connection import Server
+
+_SCRAPE_SECONDS = 3
+
+_OF_A_FAB: dict[str, tuple[str, Callable[[Status], float | None]]] = {
+    "healthy": ("1 if `fabstaff status` finds no problem.", lambda s: s.healthy),
+    "warnings": ("The warnings of `fabstaff status`.", lambda s: len(s.warnings)),
+    "last_move_age_seconds": ("Since a moves event arrived.", lambda s: s.last_move_seconds),
+    "forecast_age_seconds": ("Since the last forecast.", lambda s: s.last_forecast_seconds),
+    "plan_version": ("The latest plan.", lambda s: s.plan_version),
+    "dead_letters": ("Entries in the dead stream.", lambda s: s.dead_letters),
+}
+
+
+def serve_metrics(
+    server: Server, fabs: Callable[[], Iterable[str]], services: Sequence[str], host: str, port: int
+) -> None:
+    """Answer scrapes from a thread, for as long as the process runs."""
+    REGISTRY.register(_FabCollector(server, fabs, services))
+    try:
+        start_http_server(port, host)
+    except OSError as error:
+        raise FabstaffError(f"cannot serve metrics on {host}:{port}: {error.strerror}") from None
+
+
+class _FabCollector(Collector):
+    def __init__(
+        self, server: Server, fabs: Callable[[], Iterable[str]], services: Sequence[str]
+    ) -> None:
+        self._server, self._fabs, self._services = server, fabs, services
+
+    def describe(self) -> list[GaugeMetricFamily]:
+        """Without this, registering would scrape."""
+        return []
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        try:
+            statuses, reached = [self._status_of(fab) for fab in self._fabs()], True
+        except RedisError:
+            statuses, reached = [], False
+        yield GaugeMetricFamily("fabstaff_redis_up", "1 if Redis answered this scrape.", reached)
+        for name, (meaning, read) in _OF_A_FAB.items():
+            yield _gauge(name, meaning, ["fab"], (([s.fab], read(s)) for s in statuses))
+        running = (([s.fab, each.name], each.running) for s in statuses for each in s.services)
+        yield _gauge("service_up", "1 if a copy works.", ["fab", "service"], running)
+        readers = [([s.fab, r.name], r) for s in statuses for r in (*s.services, *s.subscribers)]
+        entries = ((labels, reader.lag_entries) for labels, reader in readers)
+        yield _gauge("lag_entries", "Entries not yet acked.", ["fab", "group"], entries)
+        seconds = ((labels, reader.lag_seconds) for labels, reader in readers)
+        yield _gauge("lag_seconds", "The age of the oldest of them.", ["fab", "group"], seconds)
+
+    def _status_of(self, fab: str) -> Status:
+        with self._server.connect(fab, timeout=_SCRAPE_SECONDS) as redis:
+            return read_status(FabClient(redis, fab), self._services)
+
+
+def _gauge(
+    name: str, meaning: str, labels: list[str], samples: Iterable[tuple[list[str], float | None]]
+) -> GaugeMetricFamily:
+    gauge = GaugeMetricFamily(f"fabstaff_{name}", meaning, labels=labels)
+    for values, sample in samples:
+        if sample is not None:
+            gauge.add_metric(values, sample)
+    return gauge

@@ -1,0 +1,54 @@
+"""Trimming streams by age, and never past an entry that some group has yet to ack."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import structlog
+
+from fabstaff.events.envelope import Event
+from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time
+from fabstaff.streams.catalog import DEAD, DIFFS, SHEETS, Stream, hold_key, order_of
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.service import Service
+
+log = structlog.get_logger()
+
+TRIMMING = "trimming"
+"""A backup holds this up, as a load holds up a service."""
+
+_ENDS = DIFFS, SHEETS, DEAD  # no service has to read these, so their writers trim them
+
+
+@dataclass(frozen=True)
+class Retention:
+    records: timedelta = timedelta(days=30)
+    bulk: timedelta = timedelta(days=2)
+
+    def of(self, stream: Stream[Event]) -> timedelta:
+        return self.bulk if stream.bulky else self.records
+
+
+def tidy_up(client: FabClient, service: type[Service], retention: Retention) -> None:
+    """Trim the streams that are a service's to trim, and warn of any group that prevents it."""
+    for stream in *service.inputs, *(end for end in _ENDS if end in (service.output, DEAD)):
+        now, groups = server_time(client), backlogs(client, stream)
+        for behind in groups:
+            if behind.age(now) > STALLED_AFTER:
+                facts = {"stream": stream.name, "group": behind.group, "entries": behind.entries}
+                log.warning("a stalled group keeps its stream from being trimmed", **facts)
+        # A reader that has not made its group yet has seen nothing.
+        if stream in service.inputs and service.name not in (each.group for each in groups):
+            continue
+        cutoff = b"%d-0" % max(0, (now - retention.of(stream)).timestamp() * 1000)
+        _trim(client, stream, [cutoff, *(each.oldest for each in groups if each.oldest)])
+
+
+def _trim(client: FabClient, stream: Stream[Event], needed: list[bytes]) -> None:
+    key = stream.key(client.fab)
+    if not client.redis.xrange(key, "-", b"(" + max(min(needed, key=order_of), b"0-1"), count=1):
+        return
+    # The latest config, forecast and plan are the current ones, however old they are.
+    if newest := client.newest(stream):
+        needed = [*needed, newest[0]]
+    if not client.redis.exists(hold_key(client.fab, TRIMMING)):
+        client.redis.xtrim(key, minid=min(needed, key=order_of), approximate=False)

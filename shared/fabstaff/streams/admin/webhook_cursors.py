@@ -1,0 +1,45 @@
+"""How far each webhook has got. The notifier keeps this, and it holds neither URL nor secret."""
+
+from fabstaff.errors import InputError, did_you_mean
+from fabstaff.fab.values import Model
+from fabstaff.streams.catalog import DIFFS, SHEETS, webhooks_key
+from fabstaff.streams.client.fab_client import FabClient
+
+
+class Subscription(Model):
+    settings: str
+    """A digest of the endpoint's URL and filter. With another, the endpoint starts afresh."""
+    began: float = 0
+    """When it was set up or reset, until its first message is delivered."""
+    epoch: str = ""
+    position: str = "0-0"
+    passed_version: int | None = None
+    """Of the diff at `position`, which the filter may have kept from the endpoint."""
+    delivered_version: int | None = None
+    uncovered: str = ""
+    """A digest of the sheet's gaps as the endpoint last heard of them."""
+    failures: int = 0
+    failure: str = ""
+    retry_at: float = 0
+    gone: bool = False
+
+
+def group_of(webhook: str) -> str:
+    """A consumer group that only marks the webhook's position, so that trimming respects it."""
+    return f"webhook:{webhook}"
+
+
+def subscriptions(client: FabClient) -> dict[str, Subscription]:
+    stored = sorted(client.redis.hgetall(webhooks_key(client.fab)).items())
+    return {name.decode(): Subscription.model_validate_json(value) for name, value in stored}
+
+
+def reset(client: FabClient, webhook: str) -> None:
+    if webhook not in (known := subscriptions(client)):
+        raise InputError(f'there is no webhook "{webhook}".{did_you_mean(webhook, known)}')
+    with client.redis.pipeline(transaction=True) as pipeline:
+        pipeline.hdel(webhooks_key(client.fab), webhook)
+        for stream in DIFFS, SHEETS:
+            if client.redis.exists(stream.key(client.fab)):
+                pipeline.xgroup_destroy(stream.key(client.fab), group_of(webhook))
+        pipeline.execute()

@@ -1,0 +1,1 @@
+"""Sending inputs and reading outputs, for programs that are not services."""

@@ -1,0 +1,162 @@
+"""Writing a fab's inputs and reading its outputs, for everything that is not a service."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from time import monotonic, sleep
+from typing import Any, TypeVar
+
+from redis import Redis, exceptions
+
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.events.envelope import Event
+from fabstaff.events.outputs import PlanPublished
+from fabstaff.staffing.diff import Diff
+from fabstaff.streams.catalog import (
+    CONFIG,
+    DEAD,
+    DIFFS,
+    FIELD,
+    PLANS,
+    Entry,
+    Stream,
+    current_key,
+    hold_key,
+    lease_key,
+    order_of,
+    stream_of,
+)
+from fabstaff.streams.connection import Server
+from fabstaff.streams.snapshot import Current
+
+E = TypeVar("E", bound=Event)
+
+START = b"0-0"
+"""The position before a stream's first entry."""
+
+_HOLD_SECONDS = 10  # a sender that dies holds a service up no longer than this
+_BLOCK_MS = 250
+
+
+class NoAnswerError(FabstaffError):
+    """An event was sent and is safe in its stream, but no output has come of it."""
+
+
+def fabs_on(server: Server) -> list[str]:
+    """The fabs that a server has streams for."""
+    prefix, suffix = CONFIG.key("\0").split("\0")
+    keys = set[bytes]()
+    for url in server.all_urls():
+        with Redis.from_url(url) as node:
+            keys.update(node.scan_iter(CONFIG.key("*"), count=1000, _type="stream"))
+    return sorted(key.decode().removeprefix(prefix).removesuffix(suffix) for key in keys)
+
+
+class FabClient:
+    def __init__(self, redis: Redis, fab: str) -> None:
+        self.fab = fab
+        self.redis: Any = redis
+
+    def send(self, *events: Event) -> None:
+        """Append events to their streams: all of them, or none."""
+        with self.redis.pipeline(transaction=True) as pipeline:
+            for event in events:
+                stream, encoded = stream_of(event), event.model_dump_json().encode()
+                stream.check_size(encoded)
+                pipeline.xadd(stream.key(self.fab), {FIELD: encoded})
+            pipeline.execute()
+
+    def send_encoded(self, stream: Stream[Event], event: bytes) -> bytes:
+        """Returns the event's position."""
+        stream.check_size(event)
+        return bytes(self.redis.xadd(stream.key(self.fab), {FIELD: event}))
+
+    def end_of(self, stream: Stream[Event]) -> bytes:
+        """The position after which everything yet to be published will come."""
+        newest = self.redis.xrevrange(stream.key(self.fab), count=1)
+        return newest[0][0] if newest else START
+
+    def latest(self, stream: Stream[E]) -> E | None:
+        """The newest valid event."""
+        return newest[1] if (newest := self.newest(stream)) else None
+
+    def newest(self, stream: Stream[E]) -> tuple[bytes, E] | None:
+        """The newest valid event, after its position."""
+        return next(self.backwards(stream), None)
+
+    def backwards(self, stream: Stream[E], last: bytes = b"+") -> Iterator[tuple[bytes, E]]:
+        """The valid events from a position back to the oldest, each after its own."""
+        while found := self.redis.xrevrange(stream.key(self.fab), last, count=1):
+            entry, last = Entry(*found[0]), b"(" + found[0][0]
+            with suppress(InputError):
+                yield entry.id, stream.parse(entry)
+
+    def read(self, stream: Stream[E], after: bytes, block: bool = False) -> list[tuple[bytes, E]]:
+        """Some of the events after a position, each with its own. May wait briefly for one."""
+        reply = self.redis.xread({stream.key(self.fab): after}, 50, _BLOCK_MS if block else None)
+        return [(entry[0], stream.parse(Entry(*entry))) for _, found in reply for entry in found]
+
+    def follow(self, stream: Stream[E], after: bytes) -> Iterator[E]:
+        """Every event after a position, for ever, through restarts of the server."""
+        while True:
+            try:
+                events = self.read(stream, after, block=True)
+            except (exceptions.ConnectionError, exceptions.TimeoutError):
+                sleep(1)
+                continue
+            for position, event in events:
+                after = position
+                yield event
+
+    def current(self, *fields: str) -> Current:
+        """All of the `current` hash, or only some fields, as the plan and the sheet are large."""
+        if not fields:
+            return Current.of(self.redis.hgetall(current_key(self.fab)))
+        values = zip(fields, self.redis.hmget(current_key(self.fab), fields), strict=True)
+        return Current.of({name.encode(): value for name, value in values if value is not None})
+
+    def withdraw_letter(self, position: bytes) -> None:
+        """Its sender is being told of the refusal, and must not find it resubmitted later."""
+        self.redis.xdel(DEAD.key(self.fab), position)
+
+    def status_of(self, service: str) -> str | None:
+        """None if the service is not running; else why it cannot publish, or an empty string."""
+        status = self.redis.hget(lease_key(self.fab, service), "status")
+        return None if status is None else str(status.decode())
+
+    def trouble_with(self, service: str) -> str | None:
+        """A sentence on why a service cannot publish, if it cannot."""
+        status = self.status_of(service)
+        if status is None:
+            return f'The {service} of "{self.fab}" is not running. Start it with `fabstaff up`.'
+        return f"The {service} {status}." if status else None
+
+    def hold(self, *services: str) -> None:
+        """Keep services from publishing for some seconds, while more input is on its way."""
+        for service in services:
+            self.redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
+
+    def release(self, service: str) -> None:
+        self.redis.delete(hold_key(self.fab, service))
+
+    def diff_for(self, plan: PlanPublished, position: bytes, timeout: float) -> Diff | None:
+        """The diff of the plan at a position, once the notifier has seen it. It may have none."""
+        deadline = monotonic() + timeout
+        while not self.has_handled("notifier", PLANS.key(self.fab), position):
+            if monotonic() > deadline:
+                raise NoAnswerError(
+                    f"Plan {plan.data.version} is out, but the notifier has not passed it on. "
+                    "It will when it runs."
+                )
+            sleep(0.02)
+        milliseconds = position.split(b"-")[0]
+        entries = self.redis.xrange(DIFFS.key(self.fab), milliseconds)
+        diffs = (DIFFS.parse(Entry(*entry)) for entry in entries)
+        return next((diff.data for diff in diffs if plan.id in diff.cause_ids), None)
+
+    def has_handled(self, service: str, key: str, position: bytes) -> bool:
+        return any(
+            group["name"] == service.encode()
+            and order_of(group["last-delivered-id"]) >= order_of(position)
+            and not self.redis.xpending_range(key, service, "-", position, 1)
+            for group in self.redis.xinfo_groups(key)
+        )

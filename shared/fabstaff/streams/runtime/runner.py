@@ -1,0 +1,182 @@
+"""Running a service: take the lease, recover, work, and start over from Redis after any fault."""
+
+import asyncio
+import faulthandler
+import logging
+import signal
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import AsyncExitStack, closing, suppress
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+import structlog
+from faststream.redis import RedisBroker
+from faststream.redis.exceptions import StreamGroupNotFoundError
+from redis.asyncio import Redis
+from redis.exceptions import AuthenticationError, RedisError
+
+from fabstaff.errors import FabstaffError
+from fabstaff.streams.admin.retention import Retention, tidy_up
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.connection import Server
+from fabstaff.streams.epoch import Witness
+from fabstaff.streams.runtime import counters
+from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, name_this_copy
+from fabstaff.streams.runtime.reader import Inbox
+from fabstaff.streams.runtime.store import OutOfStepError, Store
+from fabstaff.streams.runtime.worker import HandlerError, Setback, Worker
+from fabstaff.streams.service import Service
+
+log = structlog.get_logger()
+_broker_log = logging.getLogger(__name__)  # FastStream's own logger writes to stdout
+# What its subscribers had read stays pending, and a failure of Redis is reported by `_serve`.
+_DEALT_WITH = asyncio.CancelledError, RedisError, StreamGroupNotFoundError
+_broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _DEALT_WITH)))
+
+_EAGER_SECONDS = 0.05  # between looks while an output is owed
+_IDLE_SECONDS = 0.25
+_RECONNECT_SECONDS = 1
+_TIDY_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Session:
+    """One stretch of holding the lease, on one connection."""
+
+    redis: Redis
+    fab: str
+    holder: str
+    stop: asyncio.Event
+
+
+Companion = Callable[[Session], Coroutine[Any, Any, None]]
+"""Runs beside the working copy of a service, and returns soon after `stop` is set."""
+
+
+@dataclass
+class Delivery:
+    service: type[Service]
+    server: Server
+    fab: str
+    retention: Retention
+    step_seconds: float
+    """A step that takes longer is taken for an endless loop, and ends the process."""
+    companions: Sequence[Companion] = ()
+
+    def __post_init__(self) -> None:
+        self._me, self._witness, self._stop = name_this_copy(), Witness(), asyncio.Event()
+        self._setback: Setback | None = None
+        self._tidied_at = float("-inf")
+
+    def run(self) -> None:
+        """Serve until SIGINT or SIGTERM, which let the step in hand finish."""
+        structlog.contextvars.bind_contextvars(service=self.service.name, fab=self.fab)
+        asyncio.run(self._serve())
+        log.info("stopped")
+
+    async def _serve(self) -> None:
+        for number in signal.SIGINT, signal.SIGTERM:
+            asyncio.get_running_loop().add_signal_handler(number, self._stop.set)
+        while not self._stop.is_set():
+            # Redis holds only whole steps, so reading it again is all the recovery there is.
+            try:
+                await self._connect_and_work()
+            except AuthenticationError as error:
+                raise FabstaffError(f"Redis refused the login: {error}") from None
+            except (HandlerError, OutOfStepError, RedisError, OSError) as error:
+                log.warning("starting over from Redis", reason=str(error))
+                counters.RECOVERIES.inc()
+                self._setback = Setback(str(error), is_a_bug=isinstance(error, HandlerError))
+                if not self._setback.is_a_bug:
+                    await pause(self._stop, _RECONNECT_SECONDS)
+
+    async def _connect_and_work(self) -> None:
+        url = await asyncio.to_thread(self.server.url_for, self.fab)
+        broker = RedisBroker(url, logger=_broker_log, apply_types=False, graceful_timeout=None)
+        async with AsyncExitStack() as stack:
+            stack.push_async_callback(broker.stop)
+            redis: Any = await broker.connect()
+            store = Store(redis, self.fab, self.service, self._me, self._witness)
+            await store.check_format()
+            await self._tidy_up()  # before any write, since it may be what frees memory
+            lease = Lease(redis, self.fab, self.service.name, self._me)
+            if not await self._wait_for_turn(redis, lease):
+                return
+            await store.create_groups()
+            heartbeat = asyncio.create_task(lease.keep())
+            stack.callback(heartbeat.cancel)
+            worker = stack.enter_context(closing(await self._restore(store)))
+            lease.status = lambda: worker.status
+            session = Session(redis, self.fab, self._me, self._stop)
+            beside = [
+                asyncio.create_task(run(session)) for run in (self._keep_tidy, *self.companions)
+            ]
+            for task in beside:
+                stack.callback(task.cancel)
+            with counters.WORKING.track_inprogress():
+                await self._work(broker, store, worker)
+            await asyncio.wait(beside)
+            heartbeat.cancel()
+            await lease.release()
+
+    async def _wait_for_turn(self, redis: Redis, lease: Lease) -> bool:
+        """False if told to stop first."""
+        known = None
+        while not self._stop.is_set():
+            await self._witness.settle_epoch(redis, self.fab, self.service)
+            if (holder := await lease.take()) == self._me:
+                return True
+            if holder != known:
+                log.info("standing by", working=holder)
+            known = holder
+            await pause(self._stop, _IDLE_SECONDS)
+        return False
+
+    async def _restore(self, store: Store) -> Worker:
+        stored = await store.load()
+        service = await asyncio.to_thread(self.service, self.fab, stored)
+        return Worker(service, store, stored, self.retention.records)
+
+    async def _work(self, broker: RedisBroker, store: Store, worker: Worker) -> None:
+        inbox = Inbox(broker, store, self.fab, self.service)
+        async for pending in inbox.pending(singly=worker.failed_to_recover):
+            await self._watched(worker.recover(pending, self._setback))
+            if self._stop.is_set():
+                return
+        self._setback = None
+        await broker.start()
+        log.info("started")
+        while not self._stop.is_set():
+            batch = await inbox.next(_EAGER_SECONDS if worker.owes_output else _IDLE_SECONDS)
+            await self._watched(worker.step(batch))
+
+    async def _watched(self, step: Coroutine[Any, Any, None]) -> None:
+        faulthandler.dump_traceback_later(self.step_seconds, exit=True)
+        try:
+            await step
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+
+    async def _keep_tidy(self, session: Session) -> None:
+        while not await pause(session.stop, _IDLE_SECONDS):
+            with suppress(RedisError):  # the worker meets the same fault, and deals with it
+                await self._tidy_up()
+
+    async def _tidy_up(self) -> None:
+        def tidy() -> None:
+            with self.server.connect(self.fab, timeout=LEASE_SECONDS) as redis:
+                tidy_up(FabClient(redis, self.fab), self.service, self.retention)
+
+        shortest = min(self.retention.bulk, self.retention.records).total_seconds()
+        if monotonic() - self._tidied_at > min(_TIDY_SECONDS, shortest / 4):
+            self._tidied_at = monotonic()
+            await asyncio.to_thread(tidy)
+
+
+async def pause(stop: asyncio.Event, seconds: float) -> bool:
+    """Sleep unless told to stop, and say whether that happened."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await stop.wait()
+    return stop.is_set()

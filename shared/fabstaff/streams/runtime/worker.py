@@ -1,0 +1,220 @@
+"""One step of a service: handle a batch, publish if that is due, and commit it all at once."""
+
+import asyncio
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from time import monotonic
+from typing import NamedTuple
+
+import structlog
+from pydantic import ValidationError
+
+from fabstaff.errors import InputError, explain, list_some
+from fabstaff.events.envelope import Event
+from fabstaff.events.outputs import EventRejected, Rejection
+from fabstaff.fab.limits import EVENT_BYTES
+from fabstaff.streams.catalog import MOVES, Entry, Stream
+from fabstaff.streams.runtime import counters
+from fabstaff.streams.runtime.delivery_state import Ledger, Seen, Suspect
+from fabstaff.streams.runtime.store import Batch, Commit, Store
+from fabstaff.streams.service import Cause, Due, NotYetError, Service
+
+log = structlog.get_logger()
+
+_LOGGED_CAUSES = 8  # the latest; the event itself has them all
+_RETRY_SECONDS = 60
+_MOST_TRIES = 3
+_KEPT_OF_AN_OVERSIZED_ENTRY = 10_000
+
+
+class HandlerError(Exception):
+    """A bug in a service, which may have left its state in memory half changed."""
+
+
+class Setback(NamedTuple):
+    """What made this process start over."""
+
+    reason: str
+    is_a_bug: bool
+
+
+class Worker:
+    def __init__(
+        self, service: Service, store: Store, stored: Mapping[str, bytes], retention: timedelta
+    ) -> None:
+        self._service, self._store = service, store
+        self._ledger, self._seen = Ledger.restore(stored), Seen(stored, retention)
+        self._first_cause = self._last_cause = monotonic()
+        self._failure, self._retry_at = "", 0.0
+        self._wary = bool(self._ledger.causes)
+        """The last run ended with an output owed, and may have died of working it out."""
+        if (tries := self._ledger.fatal_tries) >= _MOST_TRIES:
+            self._fail(f"working out what to publish ended the process {tries} times")
+
+    @property
+    def failed_to_recover(self) -> bool:
+        """If so, pending entries must be taken one by one, to find the one to blame."""
+        return self._ledger.suspect is not None
+
+    @property
+    def owes_output(self) -> bool:
+        return bool(self._ledger.causes) and not self.status
+
+    @property
+    def status(self) -> str:
+        """Why the service is not publishing; empty when all is well."""
+        if lacking := self._service.waiting_for():
+            return f"is waiting for {lacking}"
+        return self._failure if monotonic() < self._retry_at else ""
+
+    def close(self) -> None:
+        self._service.close()
+
+    async def recover(self, batch: Batch, setback: Setback | None) -> None:
+        """A step on entries that an earlier run failed to commit, which they may be to blame for.
+
+        The attempt is stored before it is made, so that it counts even if the process dies of it.
+        """
+        entry, before = batch.entries[0], self._ledger.suspect
+        place = batch.stream.name, entry.id.decode()
+        tries = before.tries if before and (before.stream, before.entry_id) == place else 0
+        if tries and setback and not setback.is_a_bug:  # Redis failed, and not the entry
+            tries -= 1
+        if tries < _MOST_TRIES:
+            self._ledger.suspect = Suspect(stream=place[0], entry_id=place[1], tries=tries + 1)
+            await self._commit(Commit())
+            self._ledger.suspect, commit = None, Commit(acks=batch)
+            await self._take(batch, commit)
+            await self._commit(commit)  # without publishing, so that a death there blames no entry
+            self._wary = True
+        else:
+            self._ledger.suspect = None
+            reason = setback.reason if setback else f"it ended the process {tries} times"
+            letter = self._dead_letter(batch.stream, entry, reason)
+            await self._commit(Commit(Batch(batch.stream, [entry]), dead=[letter]))
+
+    async def step(self, batch: Batch | None) -> None:
+        commit = Commit(acks=batch)
+        if batch:
+            await self._take(batch, commit)
+        if not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
+            self._owe([cause])
+        if self.owes_output and await self._time_to_publish(len(batch.entries) if batch else 0):
+            if self._wary:
+                self._ledger.fatal_tries += 1
+                await self._commit(commit)
+                self._ledger.fatal_tries, self._wary, commit = 0, False, Commit()
+            await self._publish(commit)
+        await self._commit(commit)
+
+    async def _commit(self, commit: Commit) -> None:
+        for keeper in self._service, self._ledger, self._seen:
+            commit.state |= keeper.take_changes()
+        if commit.acks or commit.state or commit.outputs:
+            await self._store.commit(commit)
+        if commit.acks:
+            counters.ENTRIES.labels(commit.acks.stream.name).inc(len(commit.acks.entries))
+        counters.REJECTED.inc(len(commit.dead))
+        counters.PUBLISHED.inc(len(commit.outputs))
+        for event in commit.outputs:
+            _log_event("published", event)
+
+    async def _take(self, batch: Batch, commit: Commit) -> None:
+        try:
+            for entry in batch.entries:
+                if cause := self._handle(batch.stream, entry, commit):
+                    self._owe([cause])
+                    if self._service.answers_each_event:
+                        await self._publish(commit)
+            self._owe(self._service.finish_batch())
+        except Exception as error:
+            raise HandlerError(_reason(error)) from error
+
+    def _handle(self, stream: Stream[Event], entry: Entry, commit: Commit) -> Cause | None:
+        try:
+            event = stream.parse(entry)
+            if stream is MOVES:  # too many to log, and a repeat of a move is harmless
+                return self._service.handle(event)
+            return self._handle_once(event)
+        except (InputError, ValidationError) as error:
+            commit.dead.append(self._dead_letter(stream, entry, _reason(error)))
+            return None
+
+    def _dead_letter(self, stream: Stream[Event], entry: Entry, reason: str) -> EventRejected:
+        service, event_id, oversized = self._service.name, entry.event_id, entry.size > EVENT_BYTES
+        log.warning("rejected", stream=stream.name, event_id=event_id, reason=reason)
+        rejection = Rejection(
+            stream=stream.name,
+            entry_id=entry.id.decode(),
+            entry=entry.text[: _KEPT_OF_AN_OVERSIZED_ENTRY if oversized else None],
+            truncated=oversized,
+            reason=reason,
+            service=service,
+        )
+        causes = [event_id] if event_id else []
+        return EventRejected.of(rejection, service, causes, epoch=self._store.epoch)
+
+    def _handle_once(self, event: Event) -> Cause | None:
+        if (mark := Seen.mark_of(event)) in self._seen:
+            _log_event("ignored a repeat", event)
+            return None
+        cause = self._service.handle(event)
+        self._seen.add(mark)
+        _log_event("handled", event)
+        return cause
+
+    def _owe(self, causes: list[Cause]) -> None:
+        if not causes:
+            return
+        self._last_cause, self._retry_at = monotonic(), 0
+        if not self._ledger.causes:
+            self._first_cause = self._last_cause
+        self._ledger.add_causes(causes)
+
+    async def _time_to_publish(self, in_hand: int) -> bool:
+        """Not while input waits: an output that is out of date at once would still move people."""
+        now = monotonic()
+        due = Due(self._ledger.causes, now - self._first_cause, now - self._last_cause)
+        if not self._service.ready(due):
+            return False
+        survey = await self._store.survey()
+        return sum(survey.unhandled.values()) <= in_hand and not survey.held
+
+    async def _publish(self, commit: Commit) -> None:
+        service, causes = self._service, self._ledger.causes
+        clauses = dict.fromkeys(clause for cause in causes for clause in cause.why.split(" and "))
+        because = list_some(list(clauses), most=5, separator=" and ")
+        ids = list(dict.fromkeys(each for cause in causes for each in cause.ids))
+        started = monotonic()
+        try:
+            # In a thread, so that the heartbeat and the connections outlive a long computation.
+            data = await asyncio.to_thread(service.produce, because)
+        except NotYetError:
+            return
+        except Exception as error:
+            self._fail(_reason(error), causes=ids[-_LOGGED_CAUSES:])
+            return
+        counters.PRODUCING.observe(monotonic() - started)
+        if data is not None:
+            kind = service.output.events[0]
+            commit.outputs.append(kind.of(data, service.name, ids, because, self._store.epoch))
+        commit.shown |= service.show()
+        self._ledger.causes = []
+
+    def _fail(self, reason: str, **facts: object) -> None:
+        """The causes stay owed. The input that puts this right can still come in."""
+        self._failure, self._retry_at = f"failed: {reason}", monotonic() + _RETRY_SECONDS
+        log.error("could not publish", reason=self._failure, **facts)
+
+
+def _log_event(what: str, event: Event) -> None:
+    log.info(what, type=event.type, event_id=event.id, causes=event.cause_ids[-_LOGGED_CAUSES:])
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, ValidationError):
+        return explain(error)
+    log.error("a fault in fabstaff", exc_info=error)
+    return f"a fault in fabstaff: {error!r}"
