@@ -4,7 +4,7 @@ import json
 from datetime import date, timedelta
 
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 
 START = date(2026, 1, 5)  # a Monday
@@ -42,7 +42,7 @@ def settings_of(centers, **overrides):
 
 
 def fab_of(centers, **overrides):
-    return Fab.model_validate(settings_of(centers, **overrides))
+    return FabSettings.model_validate(settings_of(centers, **overrides))
 
 
 def roster_of(people):

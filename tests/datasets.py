@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.build import demand_of
 from fabstaff.staffing.planning import make_plan
 from tests.builders import forecast_of
@@ -24,7 +24,7 @@ def dataset(name):
     return DATA / name
 
 
-def actual_moves(folder, fab: Fab):
+def actual_moves(folder, fab: FabSettings):
     """What happened in the horizon, by work center and day."""
     moves = defaultdict(list)
     with (folder / "actual_moves.csv").open() as file:

@@ -7,7 +7,7 @@ from typing import get_args
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from tests.datasets import ROOT
 
 PAGE = ROOT / "docs/files.md"
@@ -30,7 +30,7 @@ def rows(model, prefix=""):
 
 def page_with_current_table():
     header = "| Setting | Default | Meaning |\n| --- | --- | --- |\n"
-    table = header + "".join(rows(Fab))
+    table = header + "".join(rows(FabSettings))
     return re.sub(re.escape(header) + r"(\|.*\n)*", lambda _: table, PAGE.read_text())
 
 

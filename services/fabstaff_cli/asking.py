@@ -9,9 +9,9 @@ from rich.console import RenderableType
 from fabstaff.errors import InputError
 from fabstaff.staffing.analysis import what_if as whatif
 from fabstaff.staffing.analysis.advice import Advice, advise
-from fabstaff.staffing.analysis.what_if import Outcome, Question
+from fabstaff.staffing.analysis.what_if import WhatIfRequest, WhatIfResult
 from fabstaff.staffing.reasons import money
-from fabstaff.streams.client.plan_context import basis_of
+from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.settings import AsJson, FabName, RedisUrl
 from fabstaff_cli.views.plan import changes_view
@@ -50,16 +50,16 @@ def what_if(
         "mix": [{"product": name, "lots_per_day": rate} for name, rate in _pairs("--mix", mix)],
         "costs": dict(_pairs("--cost", cost)),
     }
-    question = Question.model_validate(asked)
+    question = WhatIfRequest.model_validate(asked)
     with connect_to_fab(redis_url, fab) as client:
-        outcome = whatif.what_if(*basis_of(client), question)
+        outcome = whatif.what_if(*read_plan_context(client), question)
     present(outcome, _outcome_view(outcome), as_json)
 
 
 def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:
     """Show what one more operator is worth, what depends on one person, and whom to train."""
     with connect_to_fab(redis_url, fab) as client:
-        given = advise(*basis_of(client))
+        given = advise(*read_plan_context(client))
     present(given, _advice_view(given), as_json)
 
 
@@ -76,7 +76,7 @@ def _pairs(option: str, texts: Several) -> Iterator[tuple[str, str]]:
         yield name, number
 
 
-def _outcome_view(outcome: Outcome) -> Iterator[RenderableType]:
+def _outcome_view(outcome: WhatIfResult) -> Iterator[RenderableType]:
     cost, before = outcome.cost, outcome.previous_cost
     change = f"{signed(outcome.cost_change)} against plan {outcome.plan_version}"
     yield heading(f"It would cost {money(cost.total)} ({change})")

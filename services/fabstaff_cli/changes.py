@@ -12,13 +12,13 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.folder import read_mix
 from fabstaff.files.readers.roster import read_roster
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import PATIENCE_SECONDS, Answer
+from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.runtime.loading import SOURCE
 from fabstaff_cli.settings import FabName, RedisUrl, day_option
@@ -139,10 +139,10 @@ def discard(fab: FabName = None, redis_url: RedisUrl = None) -> None:
         send_change(client, inputs.RosterDiscarded.of(_verdict(client), SOURCE))
 
 
-def _verdict(client: FabClient) -> inputs.Verdict:
+def _verdict(client: FabClient) -> inputs.HeldRosterRef:
     if not (plan := client.latest(PLANS)) or not plan.data.held_roster:
         raise InputError("no roster is held")
-    return inputs.Verdict(event=plan.data.held_roster.event)
+    return inputs.HeldRosterRef(event=plan.data.held_roster.event)
 
 
 @mix.command("set")
@@ -196,7 +196,7 @@ def replace_mix(
 def send_change(client: FabClient, event: Event) -> Plan:
     """Send an input, and print the diff of the plan that answers it."""
     services = ["estimator", "planner"] if stream_of(event) is MIX else ["planner"]
-    plans = Answer(client, PLANS, services)
+    plans = ReplyWaiter(client, PLANS, services)
     client.send(event)
     plan = plans.wait(event.id, ANSWER_SECONDS)
     if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
@@ -207,7 +207,7 @@ def send_change(client: FabClient, event: Event) -> Plan:
     return plan.data
 
 
-def settings_of(client: FabClient) -> Fab:
+def settings_of(client: FabClient) -> FabSettings:
     if config := client.latest(CONFIG):
         return config.data
     raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
@@ -215,5 +215,5 @@ def settings_of(client: FabClient) -> Fab:
 
 def _check_names(client: FabClient, person: Operator) -> None:
     """The planner would only warn of a typing mistake, in case new settings are on their way."""
-    for _, complaint in Roster(operators=[person]).misfits(settings_of(client)):
+    for _, complaint in Roster(operators=[person]).unknown_references(settings_of(client)):
         raise InputError(complaint)

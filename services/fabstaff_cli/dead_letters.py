@@ -8,7 +8,7 @@ import typer
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.streams.admin import dead_letters as dead_stream
 from fabstaff.streams.admin.backlog import time_of
-from fabstaff.streams.admin.dead_letters import Letter
+from fabstaff.streams.admin.dead_letters import DeadLetter
 from fabstaff.streams.catalog import key
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS
@@ -84,13 +84,13 @@ def discard(
     say(f"{len(chosen):,} event(s) discarded.")
 
 
-def _chosen(client: FabClient, ids: list[str] | None, every: bool) -> list[list[Letter]]:
+def _chosen(client: FabClient, ids: list[str] | None, every: bool) -> list[list[DeadLetter]]:
     if bool(ids) == every:
         raise InputError("name the letters by their ids, or pass --all")
     return dead_stream.by_entry(client, ids or None)
 
 
-def _wait_until_handled(client: FabClient, sent: dict[tuple[str, str], Letter]) -> bool:
+def _wait_until_handled(client: FabClient, sent: dict[tuple[str, str], DeadLetter]) -> bool:
     deadline = monotonic() + PATIENCE_SECONDS
     for (stream, position), letter in sent.items():
         while not client.has_handled(letter.service, key(client.fab, stream), position.encode()):

@@ -9,7 +9,7 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.changes import send_change
 from fabstaff_cli.example import foundry
 from fabstaff_cli.runtime.connect import connect
@@ -30,7 +30,7 @@ def demo() -> None:
         TemporaryDirectory(prefix="fabstaff-") as scratch,
         embedded_server(Path(scratch, "server")) as url,
         Services(url, log_level="warning") as services,
-        connect(Server(url), foundry.NAME) as client,
+        connect(RedisLocator(url), foundry.NAME) as client,
     ):
         _announce("1. Estimator, planner and notifier start, and six weeks of moves go in.")
         services.keep_running(foundry.NAME)

@@ -11,7 +11,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
 from fabstaff.streams.catalog import SHEETS
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import Answer, sheet_diffs_up_to
+from fabstaff.streams.client.reply import ReplyWaiter, sheet_diffs_up_to
 from fabstaff_cli.changes import (
     ANSWER_SECONDS,
     Center,
@@ -155,7 +155,7 @@ def decline(
     """Record that an operator has declined a call, and show whom to call in their place."""
     event = floor.CallDeclined.of({"operator": operator, "day": day, "shift": shift}, SOURCE)
     with connect_to_fab(redis_url, fab) as client:
-        diffs = Answer(client, SHEETS, ["scheduler"])
+        diffs = ReplyWaiter(client, SHEETS, ["scheduler"])
         client.send(event)
         say(*sheet_diff_view(diffs.wait(event.id, ANSWER_SECONDS).data))
 

@@ -13,7 +13,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
 from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS, SHEETS
-from fabstaff.streams.snapshot import Current
+from fabstaff.streams.snapshot import Snapshot
 from fabstaff_cli.offline import PlanFile, SkipBadRows, export, report_skipped
 from fabstaff_cli.runtime.connect import connect, connect_to_fab
 from fabstaff_cli.runtime.loading import Loaded, load_folder
@@ -89,7 +89,7 @@ def show(
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
             return present(forecast.data, forecast_view(forecast.data), as_json)
         if what is Output.SHEET and (sheet := client.current("sheet").sheet):
-            if trouble := client.trouble_with("scheduler"):
+            if trouble := client.health_problem("scheduler"):
                 typer.echo(f"Warning: the sheet may be out of date. {trouble}", err=True)
             return present(sheet, sheet_view(sheet), as_json)
         if what is Output.SKILLS and (plan := client.latest(PLANS)):
@@ -99,7 +99,7 @@ def show(
             arranged = plan.data.arrangements
             return present(arranged, arrangements_view(arranged), as_json)
         service = {Output.FORECAST: "estimator", Output.SHEET: "scheduler"}.get(what, "planner")
-        trouble = client.trouble_with(service) or ""
+        trouble = client.health_problem(service) or ""
         raise FabstaffError(f'"{client.fab}" has no {what} yet. {trouble}'.strip())
 
 
@@ -114,7 +114,7 @@ def watch(
 ) -> None:
     """Print each diff as it is published, until Ctrl-C."""
     with connect_to_fab(redis_url, fab) as client:
-        start = Current() if from_start else client.current()
+        start = Snapshot() if from_start else client.current()
         typer.echo(f'Watching the diffs of "{client.fab}". Ctrl-C stops.', err=True)
         epoch, version = start.epoch, start.diffs_version
         diffs: Iterator[Event] = client.follow(DIFFS, start.diffs_position.encode())

@@ -18,7 +18,7 @@ from fabstaff.errors import FabstaffError, InputError
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.live import LOAD_SECONDS, report_load
 from fabstaff_cli.runtime.connect import connect, reaching
 from fabstaff_cli.runtime.embedded import embedded_server
@@ -31,7 +31,7 @@ from fabstaff_cli.views.terminal import say
 from fabstaff_notifier.endpoints import Endpoint, read_endpoints
 
 if TYPE_CHECKING:
-    from fabstaff.streams.runtime.runner import Companion, Session
+    from fabstaff.streams.runtime.runner import BackgroundTask, LeaseSession
 
 ServiceName = StrEnum("ServiceName", list(STREAM_SERVICES))  # type: ignore[misc]
 ServedName = StrEnum("ServedName", [*STREAM_SERVICES, "gateway"])  # type: ignore[misc]
@@ -74,7 +74,7 @@ def up(
         if not (url := settings.redis_url):
             url = stack.enter_context(embedded_server(settings.data_dir, port))
             say(f"Embedded server at {url}, with its data in {settings.data_dir}")
-        server = Server(url)
+        server = RedisLocator(url)
 
         def fabs() -> list[str]:
             found = fabs_on(server)
@@ -164,7 +164,7 @@ def _serve_notifier(settings: Settings, fab: str) -> None:
         if endpoints:
             new_client()  # so that a mistake in its settings stops the start
 
-        async def keep_scheduler(session: "Session") -> None:
+        async def keep_scheduler(session: "LeaseSession") -> None:
             while not await pause(session.stop, 1):
                 children.keep_running(fab, ["scheduler"])
 
@@ -172,13 +172,15 @@ def _serve_notifier(settings: Settings, fab: str) -> None:
         _deliver("notifier", settings, fab, keep_scheduler, *webhooks)
 
 
-def _deliver(service: str, settings: Settings, fab: str, *companions: "Companion") -> None:
-    from fabstaff.streams.runtime.runner import Delivery  # FastStream is slow to import
+def _deliver(
+    service: str, settings: Settings, fab: str, *background_tasks: "BackgroundTask"
+) -> None:
+    from fabstaff.streams.runtime.runner import ServiceRunner  # FastStream is slow to import
 
     _serve_metrics(settings, settings.server, lambda: [fab])
     kind = resolve_name(STREAM_SERVICES[service])
-    Delivery(
-        kind, settings.server, fab, settings.retention, settings.step_seconds, companions
+    ServiceRunner(
+        kind, settings.server, fab, settings.retention, settings.step_seconds, background_tasks
     ).run()
 
 
@@ -186,7 +188,7 @@ def _endpoints(settings: Settings) -> list[Endpoint]:
     return read_endpoints(settings.webhooks.get_secret_value())
 
 
-def _serve_metrics(settings: Settings, server: Server, fabs: Callable[[], list[str]]) -> None:
+def _serve_metrics(settings: Settings, server: RedisLocator, fabs: Callable[[], list[str]]) -> None:
     if settings.metrics_port:
         from fabstaff.streams.admin.metrics import serve_metrics
 
@@ -199,7 +201,7 @@ def health(service: Service, fab: OwnFab = None, redis_url: RedisUrl = None) -> 
     """Exit with 0 if a service is running, and 1 if not."""
     settings = Settings.overridden_by(redis_url=redis_url, fab=fab)
     with connect(settings.server, _own_fab(settings)) as client:
-        trouble = client.trouble_with(service)
+        trouble = client.health_problem(service)
         if client.status_of(service) is None:
             raise FabstaffError(trouble)
         say(trouble or f"The {service} is running.")

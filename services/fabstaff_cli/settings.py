@@ -12,7 +12,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from fabstaff.errors import InputError, describe
 from fabstaff.fab.settings import check_fab_name
 from fabstaff.streams.admin.retention import Retention
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
 GATEWAY_PORT = 8395
@@ -77,7 +77,7 @@ class Settings(BaseSettings):
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
         if url is not None:
-            Server(url)
+            RedisLocator(url)
         return url
 
     @field_validator("log_level", "log_format", mode="before")
@@ -95,8 +95,8 @@ class Settings(BaseSettings):
         return self.redis_url or f"redis://127.0.0.1:{EMBEDDED_PORT}"
 
     @property
-    def server(self) -> Server:
-        return Server(self.url)
+    def server(self) -> RedisLocator:
+        return RedisLocator(self.url)
 
     @property
     def retention(self) -> Retention:

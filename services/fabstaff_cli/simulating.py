@@ -51,7 +51,7 @@ def simulate(
     redis_url: RedisUrl = None,
 ) -> None:
     """Simulate the fab's model. A folder of AutoSched files needs no fab.toml."""
-    from fabstaff.simulation.experiment import Trial, in_full_swing, whole_mix
+    from fabstaff.simulation.experiment import Experiment, steady_state_mix, whole_mix
     from fabstaff.simulation.report import run_with_moves  # loads SimPy
 
     files = FabFolder(folder, settings_optional=True)
@@ -63,7 +63,7 @@ def simulate(
         if since
         else max(today(fab, datetime.now(UTC)) - timedelta(days), min(row.since for row in rows))
     )
-    trial = Trial.of(fab, model, in_full_swing(model, mix, first_day), first_day, days)
+    experiment = Experiment.of(fab, model, steady_state_mix(model, mix, first_day), first_day, days)
     with ExitStack() as stack:
         sinks = []
         if feed:
@@ -71,7 +71,7 @@ def simulate(
         if out:
             sinks.append(stack.enter_context(_log_file(out)))
         tell = stack.enter_context(progress("Simulating"))
-        report = run_with_moves(trial, fab, sinks, tell)
+        report = run_with_moves(experiment, fab, sinks, tell)
     present(report, simulation_view(report), as_json)
 
 

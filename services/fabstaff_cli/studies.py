@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fabstaff.errors import InputError
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff_cli.settings import AsJson, Folder, Seed
 from fabstaff_cli.views.studies import backtest_view, interference_view, study_view
 from fabstaff_cli.views.terminal import present, progress
 
 if TYPE_CHECKING:
-    from fabstaff.simulation.experiment import Trial
+    from fabstaff.simulation.experiment import Experiment
     from fabstaff.simulation.run import Run
 
 
@@ -27,7 +27,7 @@ def study(
     """Plan each of many simulated runs, and see how far the plans differ."""
     from fabstaff.forecasting.build import make_forecast
     from fabstaff.offline import Inputs
-    from fabstaff.simulation.experiment import in_full_swing
+    from fabstaff.simulation.experiment import steady_state_mix
     from fabstaff.studies.replicate_study import study_replicates
 
     inputs = Inputs(folder)
@@ -35,7 +35,7 @@ def study(
     fab = inputs.fab.with_runs(replicates=replicates, seed=seed)
     always = fab.forecast.model_copy(update={"use_model": "always"})
     fab = fab.model_copy(update={"forecast": always})
-    schedule = Schedule(mix=in_full_swing(model, inputs.schedule.mix, inputs.today))
+    schedule = ProductionPlan(mix=steady_state_mix(model, inputs.schedule.mix, inputs.today))
     forecast = make_forecast(fab, inputs.recent_moves, schedule, inputs.today, model, _simulate)
     result = study_replicates(fab, roster, forecast)
     present(result, study_view(result), as_json)
@@ -51,7 +51,7 @@ def interference(
 ) -> None:
     """Estimate how long tools wait for an operator under the plan."""
     from fabstaff.offline import Inputs
-    from fabstaff.simulation.experiment import Trial, in_full_swing
+    from fabstaff.simulation.experiment import Experiment, steady_state_mix
     from fabstaff.studies.interference_check import InterferenceCheck, simulate_waiting
 
     with progress("Planning") as tell:
@@ -65,9 +65,9 @@ def interference(
         fab = inputs.fab.with_runs(seed=seed)
         mix = inputs.schedule.mix
         if len(inputs.recent_moves):  # otherwise the plan is for a fab that may still be ramping up
-            mix = in_full_swing(model, mix, plan.start)
-        trial = Trial.of(fab, model, mix, plan.start, plan.days)
-        check = simulate_waiting(check, trial, fab, plan, _simulate)
+            mix = steady_state_mix(model, mix, plan.start)
+        experiment = Experiment.of(fab, model, mix, plan.start, plan.days)
+        check = simulate_waiting(check, experiment, fab, plan, _simulate)
     present(check, interference_view(check), as_json)
 
 
@@ -91,8 +91,8 @@ def backtest(
     present(result, backtest_view(result), as_json)
 
 
-def _simulate(trial: "Trial", count: int) -> "list[Run]":
+def _simulate(experiment: "Experiment", count: int) -> "list[Run]":
     from fabstaff.simulation.replicates import Replicates
 
     with progress("Simulating") as tell:
-        return Replicates(trial, count).runs(tell)
+        return Replicates(experiment, count).runs(tell)

@@ -6,10 +6,10 @@ import numpy as np
 
 from fabstaff.events.inputs import MovesCompleted
 from fabstaff.fab.calendar import today
-from fabstaff.fab.moves import LookAlikes, Move
-from fabstaff.fab.settings import Fab
-from fabstaff.forecasting.log.history import before
-from fabstaff.forecasting.log.movelog import MoveLog, Records, join
+from fabstaff.fab.moves import DuplicateNumberer, Move
+from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.log.history import is_before
+from fabstaff.forecasting.log.movelog import MoveLog, Records, concat_records
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause
 
 HISTORY_CHANGED = "moves arrived for past days"
@@ -27,7 +27,7 @@ class Intake:
 
     def add(self, event: MovesCompleted) -> None:
         moves = event.data.moves
-        LookAlikes().tell_apart(moves)
+        DuplicateNumberer().number_duplicates(moves)
         self._ids.append(event.id)
         self._sizes.append(len(moves))
         self._loose += moves
@@ -35,12 +35,12 @@ class Intake:
             self._packed.append(self._log.pack(self._loose))
             self._loose = []
 
-    def finish(self, fab: Fab | None, now: datetime) -> list[Cause]:
+    def finish(self, fab: FabSettings | None, now: datetime) -> list[Cause]:
         """Log the moves. Repeats and today's moves are no cause for a forecast."""
-        records = join(*self._packed, self._log.pack(self._loose))
+        records = concat_records(*self._packed, self._log.pack(self._loose))
         changes_history = self._log.add(records)
         if fab:
-            changes_history &= before(today(fab, now), records, fab)
+            changes_history &= is_before(today(fab, now), records, fab)
         events = np.unique(np.arange(len(self._ids)).repeat(self._sizes)[changes_history])
         latest = events[-MOST_CAUSES_OF_A_KIND:].tolist()
         return [Cause(ids=[self._ids[event]], why=HISTORY_CHANGED) for event in latest]

@@ -12,15 +12,15 @@ from fabstaff.events.inputs import (
     MovesCompleted,
 )
 from fabstaff.fab.calendar import today
-from fabstaff.fab.process_model import FabModel
-from fabstaff.fab.production_plan import Schedule
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.process_model import ProcessModel
+from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Forecast, LastWorked
 from fabstaff.forecasting.log import pruning
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
-from fabstaff.streams.service import Cause, Changes, Due, Service, State
+from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
 from fabstaff_estimator.simulator import BackgroundSimulator
 
@@ -32,9 +32,9 @@ _TRICKLE_SECONDS = 300  # past that, late moves alone give a forecast this often
 
 
 class _State(State):
-    fab: Fab | None = None
-    schedule: Schedule = Schedule()
-    model: FabModel | None = None
+    fab: FabSettings | None = None
+    schedule: ProductionPlan = ProductionPlan()
+    model: ProcessModel | None = None
     forecast_start: date | None = None
     forgotten_work: list[LastWorked] = []
 
@@ -67,7 +67,7 @@ class Estimator(Service):
                 state.model = model
                 return Cause.of(event, "a model of the fab was supplied")
             case FabConfigured():
-                state.fab = self.own_config(event)
+                state.fab = self.checked_settings(event)
                 return Cause.of(event, "the settings were published")
         return None
 
@@ -75,7 +75,7 @@ class Estimator(Service):
         intake, self._intake = self._intake, Intake(self._log)
         return intake.finish(self._state.fab, datetime.now(UTC))
 
-    def watch_clock(self, now: datetime) -> Cause | None:
+    def on_tick(self, now: datetime) -> Cause | None:
         fab = self._state.fab
         if fab and (day := today(fab, now)) != self._state.forecast_start:
             return Cause(ids=[f"day:{day}"], why=f"the production day {day} began")
@@ -84,14 +84,14 @@ class Estimator(Service):
     def waiting_for(self) -> str | None:
         return None if self._state.fab else "the fab's settings"
 
-    def ready(self, due: Due) -> bool:
+    def ready(self, due: PendingOutput) -> bool:
         if self._simulator.busy:
             return False
         busy = sum(monotonic() - time < 3600 for time in self._forecast_times)
         if (
             busy == _PROMPT_FORECASTS_AN_HOUR
             and all(cause.why == HISTORY_CHANGED for cause in due.causes)
-            and not self.watch_clock(datetime.now(UTC))
+            and not self.on_tick(datetime.now(UTC))
         ):
             return due.since_first >= _TRICKLE_SECONDS
         has_data = len(self._log) or self._state.schedule.demand or self._state.model
@@ -105,7 +105,7 @@ class Estimator(Service):
         forecast = make_forecast(
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
-        forecast = pruning.recalling(state.forgotten_work, forecast)
+        forecast = pruning.merge_last_worked(state.forgotten_work, forecast)
         # Only here, where no input waits: settings that need more history may follow the moves.
         first_kept = pruning.first_day_to_keep(state.fab, forecast)
         self._log.forget_before(first_kept)
@@ -118,5 +118,5 @@ class Estimator(Service):
     def close(self) -> None:
         self._simulator.close()
 
-    def take_changes(self) -> Changes:
-        return self._state.take_changes() | self._log.unsaved_pages()
+    def pop_dirty_fields(self) -> Changes:
+        return self._state.pop_dirty_fields() | self._log.unsaved_pages()

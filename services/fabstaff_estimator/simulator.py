@@ -1,9 +1,9 @@
 """Simulating in other processes, so that the estimator goes on taking in moves."""
 
-from fabstaff.simulation.experiment import Trial
+from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.replicates import Replicates
 from fabstaff.simulation.run import Run
-from fabstaff.streams.service import NotYetError
+from fabstaff.streams.service import OutputDeferredError
 
 
 class BackgroundSimulator:
@@ -16,11 +16,11 @@ class BackgroundSimulator:
     def busy(self) -> bool:
         return self._latest is not None and not self._latest.done()
 
-    def __call__(self, trial: Trial, count: int) -> list[Run]:
-        if self._latest is None or self._latest.request != (trial, count):
+    def __call__(self, experiment: Experiment, count: int) -> list[Run]:
+        if self._latest is None or self._latest.request != (experiment, count):
             self.close()
-            self._latest = Replicates(trial, count)
-            raise NotYetError
+            self._latest = Replicates(experiment, count)
+            raise OutputDeferredError
         try:
             return self._latest.runs()
         except Exception:

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from fastapi import Request
 
 from fabstaff_gateway.address import is_loopback
-from fabstaff_gateway.tokens import Right, Tokens, seal
+from fabstaff_gateway.tokens import Right, Tokens, hash_token
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Access:
     def right_of(self, request: Request) -> Right | None:
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            return self.tokens.right_of(seal(bearer.strip()))
+            return self.tokens.right_of(hash_token(bearer.strip()))
         return self.tokens.right_of(request.cookies.get(self.cookie_name, ""))
 
     def why_foreign(self, request: Request) -> str | None:

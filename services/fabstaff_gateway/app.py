@@ -17,7 +17,7 @@ from pydantic import ValidationError
 from redis import RedisError
 
 from fabstaff.errors import FabstaffError, InputError, describe, explain
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.dependencies import FabLink, Link
@@ -44,7 +44,7 @@ def page() -> Response:
     return FileResponse(_PAGE / "index.html")
 
 
-def create_app(server: Server, access: Access, stopping: Callable[[], bool]) -> FastAPI:
+def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool]) -> FastAPI:
     # FastAPI's own documentation pages come from a CDN, which a fab cannot reach.
     app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
     app.state.link, app.state.access = FabLink(server, access.fab), access

@@ -10,14 +10,14 @@ from fastapi import Depends, HTTPException, Request
 from fabstaff.staffing.analysis.advice import Advice, advise
 from fabstaff.streams.catalog import PLANS, Stream
 from fabstaff.streams.client.fab_client import E, FabClient
-from fabstaff.streams.client.plan_context import basis_of
-from fabstaff.streams.connection import Server
+from fabstaff.streams.client.plan_context import read_plan_context
+from fabstaff.streams.connection import RedisLocator
 
 _REDIS_SECONDS = 4  # less than the page waits for an answer
 
 
 class FabLink:
-    def __init__(self, server: Server, fab: str) -> None:
+    def __init__(self, server: RedisLocator, fab: str) -> None:
         self._server, self._fab = server, fab
         self._parsed: dict[str, tuple[bytes, Any]] = {}
         self._advice: tuple[bytes, Advice] | None = None
@@ -41,11 +41,11 @@ class FabLink:
         with self._advising:
             position = self.client.end_of(PLANS)
             if self._advice is None or self._advice[0] != position:
-                self._advice = position, advise(*basis_of(self.client))
+                self._advice = position, advise(*read_plan_context(self.client))
             return self._advice[1]
 
     def lacks(self, what: str, service: str) -> HTTPException:
-        trouble = self.client.trouble_with(service) or ""
+        trouble = self.client.health_problem(service) or ""
         return HTTPException(HTTPStatus.NOT_FOUND, f"There is no {what} yet. {trouble}".strip())
 
 

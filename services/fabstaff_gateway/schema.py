@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from fabstaff.staffing.analysis.what_if import Question
+from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.streams.catalog import INPUTS
 
 _REFERENCE = "#/components/schemas/Input{model}"
@@ -32,7 +32,7 @@ def takes(model: str, *other_media_types: str) -> dict[str, Any]:
 def complete(document: dict[str, Any]) -> dict[str, Any]:
     any_input = reduce(or_, (event for stream in INPUTS for event in stream.events))
     components = document["components"]
-    for name, body in ("Event", any_input), ("Question", Question):
+    for name, body in ("Event", any_input), ("Question", WhatIfRequest):
         schema = TypeAdapter(body).json_schema(ref_template=_REFERENCE)
         parts = schema.pop("$defs") | {name: schema}
         components["schemas"] |= {f"Input{model}": part for model, part in parts.items()}

@@ -5,7 +5,7 @@ import signal
 import structlog
 import uvicorn
 
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.address import listen, url_of
 from fabstaff_gateway.app import create_app
@@ -16,7 +16,7 @@ log = structlog.get_logger()
 _GRACE_SECONDS = 10
 
 
-def serve(server: Server, fab: str, tokens: Tokens, host: str, port: int) -> None:
+def serve(server: RedisLocator, fab: str, tokens: Tokens, host: str, port: int) -> None:
     """Until SIGINT or SIGTERM, which let the requests in hand finish."""
     structlog.contextvars.bind_contextvars(service="gateway", fab=fab)
     app = create_app(server, Access(fab, tokens), stopping=lambda: http.should_exit)

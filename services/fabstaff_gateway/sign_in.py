@@ -12,7 +12,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from fabstaff.fab import limits
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.tokens import seal
+from fabstaff_gateway.tokens import hash_token
 
 CHALLENGE = {"www-authenticate": "Bearer"}
 
@@ -41,7 +41,7 @@ def sign_in(
 ) -> Response:
     access: Access = request.app.state.access
     token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
-    if not access.tokens.right_of(cookie := seal(token.strip())):
+    if not access.tokens.right_of(cookie := hash_token(token.strip())):
         return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
     response, secure = _to_the_page(), request.headers.get("origin", "").startswith("https:")
     response.set_cookie(

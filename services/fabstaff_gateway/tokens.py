@@ -29,13 +29,15 @@ class Tokens:
 
     def right_of(self, sealed: str) -> Right | None:
         def matches(token: str | None) -> bool:
-            return token is not None and hmac.compare_digest(sealed.encode(), seal(token).encode())
+            return token is not None and hmac.compare_digest(
+                sealed.encode(), hash_token(token).encode()
+            )
 
         if not self.write or matches(self.write):
             return "write"
         return "read" if matches(self.read) else None
 
 
-def seal(token: str) -> str:
+def hash_token(token: str) -> str:
     """What stands for a token in a cookie. It does not reveal the token, and changes with it."""
     return hmac.new(token.encode(), b"fabstaff sign-in", "sha256").hexdigest()

@@ -18,13 +18,13 @@ from pydantic import (
 
 from fabstaff.errors import InputError, describe
 from fabstaff.fab import limits
-from fabstaff.fab.values import Model, Name
+from fabstaff.fab.values import Name, ValueObject
 
 _MOST_ENDPOINTS = 50  # each keeps a connection to Redis
 _SHORTEST_KEY = 24  # bytes, as the Standard Webhooks spec asks
 
 
-class Endpoint(Model):
+class Endpoint(ValueObject):
     model_config = ConfigDict(extra="forbid")
 
     name: Annotated[str, Field(pattern=r"^[\w.-]{1,60}$")]

@@ -8,15 +8,15 @@ from fabstaff.events.envelope import Event
 from fabstaff.shifts.diff import SheetDiff, ShiftChange, extent_of
 from fabstaff.staffing.diff import Change, Diff
 from fabstaff.streams.admin.backlog import time_of
-from fabstaff.streams.admin.webhook_cursors import Subscription
+from fabstaff.streams.admin.webhook_cursors import WebhookCursor
 from fabstaff.streams.catalog import DIFFS, SHEETS, Stream
-from fabstaff.streams.snapshot import Current
+from fabstaff.streams.snapshot import Snapshot
 from fabstaff_notifier.endpoints import Endpoint
 
 
-class Step(NamedTuple):
+class NextDelivery(NamedTuple):
     message: Event | None
-    then: Subscription
+    then: WebhookCursor
     """Where the endpoint stands once it has the message."""
 
 
@@ -24,7 +24,7 @@ def stream_for(endpoint: Endpoint) -> Stream[Event]:
     return SHEETS if endpoint.stream == SHEETS.name else DIFFS
 
 
-def start_afresh(endpoint: Endpoint, before: Subscription, current: Current) -> Step:
+def snapshot_message(endpoint: Endpoint, before: WebhookCursor, current: Snapshot) -> NextDelivery:
     """Everything so far in one first diff, or nothing if there is nothing yet."""
     stream = stream_for(endpoint)
     whole, position, diff, source = (
@@ -32,17 +32,19 @@ def start_afresh(endpoint: Endpoint, before: Subscription, current: Current) -> 
         if stream is SHEETS
         else (current.plan, current.diffs_position, current.as_first_diff(), "notifier")
     )
-    fresh = Subscription(settings=endpoint.digest, epoch=current.epoch, position=position)
+    fresh = WebhookCursor(settings=endpoint.digest, epoch=current.epoch, position=position)
     if not whole or not diff:
-        return Step(None, fresh)
+        return NextDelivery(None, fresh)
     # Equal for a retry, but not for a later fresh start, which must not pass for a repeat.
     occasion = current.epoch, whole.version, endpoint.digest, before.began
     stable = {"id": str(uuid5(NAMESPACE_OID, repr(occasion))), "time": time_of(position.encode())}
     event = stream.events[0].of(diff, source, epoch=current.epoch).model_copy(update=stable)
-    return pass_on(endpoint, fresh, position, event)
+    return forward_diff(endpoint, fresh, position, event)
 
 
-def pass_on(endpoint: Endpoint, before: Subscription, position: str, event: Event) -> Step:
+def forward_diff(
+    endpoint: Endpoint, before: WebhookCursor, position: str, event: Event
+) -> NextDelivery:
     diff: Diff | SheetDiff
     if isinstance(event.data, SheetDiff):
         diff = _share_of_sheet(event.data, endpoint)
@@ -53,7 +55,7 @@ def pass_on(endpoint: Endpoint, before: Subscription, position: str, event: Even
         uncovered, news = "", bool(diff.changes or diff.staffing)
     # The first is sent even if empty, as it tells the endpoint to forget what it had.
     wanted = news or before.delivered_version is None
-    then = Subscription(
+    then = WebhookCursor(
         settings=before.settings,
         epoch=before.epoch,
         position=position,
@@ -62,7 +64,7 @@ def pass_on(endpoint: Endpoint, before: Subscription, position: str, event: Even
         uncovered=uncovered,
     )
     diff = diff.model_copy(update={"previous_version": before.delivered_version})
-    return Step(event.model_copy(update={"data": diff}) if wanted else None, then)
+    return NextDelivery(event.model_copy(update={"data": diff}) if wanted else None, then)
 
 
 def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:

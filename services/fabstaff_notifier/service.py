@@ -40,11 +40,11 @@ class Notifier(Service):
             state.diff_version = diff.version
         return diff
 
-    def show(self) -> Changes:
+    def snapshot_fields(self) -> Changes:
         plan, version = self._state.compared, self._state.diff_version
         assert plan
         diffs_version = None if version is None else b"%d" % version
         return {"plan": plan.model_dump_json().encode(), "diffs_version": diffs_version}
 
-    def take_changes(self) -> Changes:
-        return self._state.take_changes()
+    def pop_dirty_fields(self) -> Changes:
+        return self._state.pop_dirty_fields()

@@ -10,7 +10,7 @@ import structlog
 from redis.exceptions import RedisError
 
 from fabstaff.errors import InputError
-from fabstaff.streams.admin.webhook_cursors import Subscription, group_of
+from fabstaff.streams.admin.webhook_cursors import WebhookCursor, group_of
 from fabstaff.streams.catalog import (
     DIFFS,
     SHEETS,
@@ -22,10 +22,10 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.client.fab_client import START
 from fabstaff.streams.runtime import counters
-from fabstaff.streams.runtime.runner import Session, pause
-from fabstaff.streams.snapshot import Current
+from fabstaff.streams.runtime.runner import LeaseSession, pause
+from fabstaff.streams.snapshot import Snapshot
 from fabstaff_notifier.endpoints import Endpoint
-from fabstaff_notifier.messages import Step, pass_on, start_afresh, stream_for
+from fabstaff_notifier.messages import NextDelivery, forward_diff, snapshot_message, stream_for
 from fabstaff_notifier.sender import Failure, new_client, post
 from fabstaff_notifier.service import Notifier
 
@@ -45,7 +45,7 @@ if position ~= '' then redis.call('XGROUP', 'CREATE', diffs, group, position, 'M
 """
 
 
-async def deliver(endpoint: Endpoint, session: Session) -> None:
+async def deliver(endpoint: Endpoint, session: LeaseSession) -> None:
     async with new_client() as http:
         webhook = _Webhook(endpoint, session, http)
         while not session.stop.is_set():
@@ -59,7 +59,7 @@ async def deliver(endpoint: Endpoint, session: Session) -> None:
 
 
 class _Webhook:
-    def __init__(self, endpoint: Endpoint, session: Session, http: httpx.AsyncClient) -> None:
+    def __init__(self, endpoint: Endpoint, session: LeaseSession, http: httpx.AsyncClient) -> None:
         self._endpoint, self._session, self._http = endpoint, session, http
         self._redis: Any = session.redis
         fab = session.fab
@@ -72,9 +72,9 @@ class _Webhook:
         """Make one attempt, or wait a moment for the next."""
         endpoint = self._endpoint
         stored = await self._redis.hget(self._keys[1], endpoint.name) or b""
-        now = Subscription.model_validate_json(stored) if stored else None
+        now = WebhookCursor.model_validate_json(stored) if stored else None
         if now is None or now.settings != endpoint.digest:
-            then = Subscription(settings=endpoint.digest, began=time())
+            then = WebhookCursor(settings=endpoint.digest, began=time())
         elif now.gone or time() < now.retry_at or not (step := await self._next_step(now)):
             await pause(self._session.stop, _LOOK_SECONDS / 2)
             return
@@ -84,7 +84,7 @@ class _Webhook:
         change = [endpoint.name, stored, then.model_dump_json(), group_of(endpoint.name), marked]
         await self._save(self._keys, [self._session.holder, *change])
 
-    async def _next_step(self, now: Subscription) -> Step | None:
+    async def _next_step(self, now: WebhookCursor) -> NextDelivery | None:
         shown = current_key(self._session.fab)
         if await self._redis.hget(shown, "epoch") == now.epoch.encode():
             block = int(_LOOK_SECONDS * 1000)
@@ -95,14 +95,14 @@ class _Webhook:
             with suppress(InputError):
                 event = self._stream.parse(entry)
                 if (event.epoch, event.data.previous_version) == (now.epoch, now.passed_version):
-                    return pass_on(self._endpoint, now, position, event)
+                    return forward_diff(self._endpoint, now, position, event)
             # An entry after the service's last is somebody else's. An earlier one shows a gap.
             last = await self._redis.hget(shown, f"{self._stream.name}_position") or START
             if order_of(entry.id) > order_of(last):
-                return Step(None, now.model_copy(update={"position": position}))
-        return start_afresh(self._endpoint, now, Current.of(await self._redis.hgetall(shown)))
+                return NextDelivery(None, now.model_copy(update={"position": position}))
+        return snapshot_message(self._endpoint, now, Snapshot.of(await self._redis.hgetall(shown)))
 
-    async def _take(self, step: Step, now: Subscription) -> Subscription:
+    async def _take(self, step: NextDelivery, now: WebhookCursor) -> WebhookCursor:
         if step.message is None:
             return step.then
         if await self._redis.hget(self._keys[0], "holder") != self._session.holder.encode():
@@ -114,13 +114,13 @@ class _Webhook:
         if failure:
             log.warning("not delivered", webhook=name, event_id=event_id, reason=failure.reason)
             if failure.status == HTTPStatus.CONFLICT and step.message.data.previous_version:
-                return Subscription(settings=now.settings, began=time())
+                return WebhookCursor(settings=now.settings, began=time())
             return _after(failure, now)
         log.info("delivered", webhook=name, event_id=event_id)
         return step.then
 
 
-def _after(failure: Failure, now: Subscription) -> Subscription:
+def _after(failure: Failure, now: WebhookCursor) -> WebhookCursor:
     failures = now.failures + 1
     retry = {"failures": failures, "retry_at": time() + failure.wait(failures)}
     return now.model_copy(

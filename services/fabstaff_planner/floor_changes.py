@@ -5,12 +5,12 @@ from datetime import date
 from fabstaff.errors import InputError
 from fabstaff.events import floor
 from fabstaff.fab.arrangements import Arrangements, Training
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.workforce import Workforce
 
 
 def rearrange(
-    workforce: Workforce, event: floor.FloorEvent, fab: Fab | None, today: date
+    workforce: Workforce, event: floor.FloorEvent, fab: FabSettings | None, today: date
 ) -> tuple[Arrangements, str]:
     """The new arrangements, and what happened in words."""
     who, standing = event.data.operator, workforce.arrangements
@@ -50,7 +50,7 @@ def rearrange(
             return standing.without_training(posting), why
 
 
-def _require_center(fab: Fab | None, center: str, refusal: str) -> None:
+def _require_center(fab: FabSettings | None, center: str, refusal: str) -> None:
     """A misspelt bar would protect nobody, so these names are checked, unlike the roster's."""
     if fab and center not in fab.center_ids:
         raise InputError(f"{refusal} {fab.not_a_center(center)}")

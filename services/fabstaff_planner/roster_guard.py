@@ -4,24 +4,26 @@ from contextlib import suppress
 from datetime import date
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.events.inputs import RosterEvent, Verdict
+from fabstaff.events.inputs import HeldRosterRef, RosterEvent
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import RosterGuard
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.staffing.plan import HeldRoster, Plan
 from fabstaff_planner.roster_changes import change_roster
 
 _ORDINARY_LEAVERS = 2  # in a small team even these are a large share
 
 
-class Held(Model):
+class PendingRoster(ValueObject):
     event: str
     roster: Roster
 
-    def after(self, change: RosterEvent, today: date) -> "Held":
+    def after(self, change: RosterEvent, today: date) -> "PendingRoster":
         """With a later change too, which confirming must not undo."""
         with suppress(ValueError):
-            return Held(event=self.event, roster=change_roster(self.roster, change, today)[0])
+            return PendingRoster(
+                event=self.event, roster=change_roster(self.roster, change, today)[0]
+            )
         return self
 
     def noted_in(self, plan: Plan, in_force: Roster) -> Plan:
@@ -41,7 +43,7 @@ def lacks_too_many(new: Roster, in_force: Roster, guard: RosterGuard) -> bool:
     return unusual and leavers > guard.confirm_above * everyone
 
 
-def named_by(verdict: Verdict, held: Held | None) -> Held:
+def named_by(verdict: HeldRosterRef, held: PendingRoster | None) -> PendingRoster:
     """A verdict names its roster, lest it apply to a later one that nobody has looked at."""
     if held is None:
         raise InputError("no roster is held")

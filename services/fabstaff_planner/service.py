@@ -6,23 +6,23 @@ from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished
 from fabstaff.fab.calendar import today
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
-from fabstaff.staffing.people.carryover import Past
+from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER
 from fabstaff.streams.service import Cause, Changes, Service
-from fabstaff_planner.workforce_state import People
+from fabstaff_planner.workforce_state import WorkforceState
 
 
-class _State(People):
-    fab: Fab | None = None
+class _State(WorkforceState):
+    fab: FabSettings | None = None
     forecast: Forecast | None = None
     forecast_id: str = ""
     said_stale: bool = False
-    past: Past = Past()
+    past: PlanCarryover = PlanCarryover()
 
 
 class Planner(Service):
@@ -39,7 +39,7 @@ class Planner(Service):
     def handle(self, event: Event) -> Cause:
         state = self._state
         if isinstance(event, FabConfigured):
-            state.fab = self.own_config(event)
+            state.fab = self.checked_settings(event)
             return Cause.of(event, "the settings were published")
         if isinstance(event, ForecastPublished):
             state.forecast, state.forecast_id = event.data, event.id
@@ -61,7 +61,7 @@ class Planner(Service):
             day = today(fab, datetime.now(UTC))
             self._news += [Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)]
 
-    def watch_clock(self, now: datetime) -> Cause | None:
+    def on_tick(self, now: datetime) -> Cause | None:
         state = self._state
         # After a restart of everything, the estimator too needs a moment.
         if not state.fab or not state.forecast or now - self._started <= FORECAST_GRACE:
@@ -103,10 +103,10 @@ class Planner(Service):
             plan = plan.model_copy(update={"stale_forecast": True, "warnings": warnings})
         return state.held.noted_in(plan, state.roster) if state.held else plan
 
-    def show(self) -> Changes:
+    def snapshot_fields(self) -> Changes:
         fab, forecast_id = self._state.fab, self._state.forecast_id
         assert fab
         return {"settings": fab.model_dump_json().encode(), "forecast_id": forecast_id.encode()}
 
-    def take_changes(self) -> Changes:
-        return self._state.take_changes()
+    def pop_dirty_fields(self) -> Changes:
+        return self._state.pop_dirty_fields()

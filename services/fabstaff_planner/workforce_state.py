@@ -14,30 +14,30 @@ from fabstaff.events.inputs import (
 )
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab, RosterGuard
+from fabstaff.fab.settings import FabSettings, RosterGuard
 from fabstaff.fab.upcoming import after
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.service import State
 from fabstaff_planner.floor_changes import rearrange
 from fabstaff_planner.roster_changes import DatedEvent, change_roster, dated
-from fabstaff_planner.roster_guard import Held, lacks_too_many, named_by
+from fabstaff_planner.roster_guard import PendingRoster, lacks_too_many, named_by
 
 SHELF_LIFE = timedelta(days=31)
 
 
-class Shelved(Model):
+class ParkedArrangements(ValueObject):
     """The arrangements of someone whom an export left out, in case the next has them again."""
 
     since: date
     arrangements: Arrangements
 
 
-class People(State):
+class WorkforceState(State):
     roster: Roster | None = None
-    held: Held | None = None
+    held: PendingRoster | None = None
     arrangements: Arrangements = Arrangements()
-    shelved: dict[str, Shelved] = {}
+    shelved: dict[str, ParkedArrangements] = {}
     day: date | None = None
     """The production day up to which the changes dated ahead have been made."""
 
@@ -45,7 +45,7 @@ class People(State):
     def _workforce(self) -> Workforce:
         return Workforce(roster=self.roster or Roster(operators=[]), arrangements=self.arrangements)
 
-    def take(self, event: Event, fab: Fab | None, today: date) -> str:
+    def take(self, event: Event, fab: FabSettings | None, today: date) -> str:
         """Apply an event of the roster stream, and say what happened."""
         if isinstance(event, RosterConfirmed):
             self._replace_roster(named_by(event.data, self.held).roster, today)
@@ -68,7 +68,7 @@ class People(State):
         changed, why = change_roster(in_force, event, today)
         if isinstance(event, RosterReplaced):
             if lacks_too_many(changed, in_force, guard):
-                self.held = Held(event=event.id, roster=changed)
+                self.held = PendingRoster(event=event.id, roster=changed)
                 return "a new roster was held"
             self._replace_roster(changed, today)
             return why
@@ -87,7 +87,7 @@ class People(State):
         shelved = {who: s for who, s in self.shelved.items() if today - s.since <= SHELF_LIFE}
         for who in sorted(before - listed - expected):
             if (own := self.arrangements.about({who})) != Arrangements():
-                shelved[who] = Shelved(since=today, arrangements=own)
+                shelved[who] = ParkedArrangements(since=today, arrangements=own)
         arrangements = self.arrangements.about(listed | expected)
         for who in sorted(listed & shelved.keys()):
             own = shelved.pop(who).arrangements
@@ -96,15 +96,18 @@ class People(State):
         self.roster, self.held = Roster(operators=people), None
         self.arrangements, self.shelved = arrangements, shelved
 
-    def catch_up(self, fab: Fab, today: date) -> list[str]:
+    def catch_up(self, fab: FabSettings, today: date) -> list[str]:
         """Make the changes that are due and forget what is over. Returns what alters the plan."""
         workforce, news = self._workforce, []
         if self.day != today:
-            news, self.day = list(workforce.news(fab, self.day or today, today)), today
+            news, self.day = (
+                list(workforce.due_change_reasons(fab, self.day or today, today)),
+                today,
+            )
         now = workforce.on(today)
         if due := workforce.due(today):
             self.roster = now.roster
-            self.held = self.held and Held(
+            self.held = self.held and PendingRoster(
                 event=self.held.event, roster=after(self.held.roster, due)
             )
         if now.arrangements != self.arrangements:

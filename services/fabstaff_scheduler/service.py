@@ -5,14 +5,14 @@ from fabstaff.events.envelope import Event
 from fabstaff.events.floor import CallDeclined
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import PlanPublished
-from fabstaff.fab.calendar import present, today
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.calendar import now_seconds, today
+from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
-from fabstaff.shifts.history import Logbook
+from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
-from fabstaff.streams.service import Cause, Changes, Due, Service, State
+from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
 
 _QUIET_SECONDS = 0.2  # so that a run of changes calls people once, and the diff goes out first
 _LONGEST_BURST_SECONDS = 2
@@ -20,9 +20,9 @@ _NEW_DAY_SECONDS = 120  # calls made on yesterday's plan might be cancelled a mo
 
 
 class _State(State):
-    fab: Fab | None = None
+    fab: FabSettings | None = None
     plan: Plan | None = None
-    logbook: Logbook = Logbook()
+    logbook: ShiftHistory = ShiftHistory()
     diff_version: int | None = None
 
 
@@ -39,7 +39,7 @@ class Scheduler(Service):
         state = self._state
         match event:
             case FabConfigured():  # a plan under these settings will follow
-                state.fab = self.own_config(event)
+                state.fab = self.checked_settings(event)
             case PlanPublished(data=plan):
                 state.plan = plan
                 return Cause.passed_on(event, otherwise="the plan changed")
@@ -48,16 +48,16 @@ class Scheduler(Service):
                 return Cause.of(event, f"{decline.operator} declined a call on {decline.day}")
         return None
 
-    def watch_clock(self, now: datetime) -> Cause | None:
+    def on_tick(self, now: datetime) -> Cause | None:
         fab, shifts = self._state.fab, self._state.logbook.shifts
         if not fab or not shifts:
             return None
         turn = shifts[0].ends if shifts[0].under_way else shifts[0].starts
-        if present(fab, now) > turn.timestamp():
+        if now_seconds(fab, now) > turn.timestamp():
             return Cause(ids=[f"shift:{turn.isoformat()}"], why="a new shift began")
         return None
 
-    def ready(self, due: Due) -> bool:
+    def ready(self, due: PendingOutput) -> bool:
         fab, plan = self._state.fab, self._state.plan
         if not fab or not plan or plan.settings != fab.digest():
             return False  # the planner says what it is waiting for
@@ -75,7 +75,7 @@ class Scheduler(Service):
             state.diff_version = diff.version
         return diff
 
-    def show(self) -> Changes:
+    def snapshot_fields(self) -> Changes:
         sheet, version = self._state.logbook.sheet, self._state.diff_version
         assert sheet
         return {
@@ -84,5 +84,5 @@ class Scheduler(Service):
             "sheets_version": None if version is None else b"%d" % version,
         }
 
-    def take_changes(self) -> Changes:
-        return self._state.take_changes()
+    def pop_dirty_fields(self) -> Changes:
+        return self._state.pop_dirty_fields()

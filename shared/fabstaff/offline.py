@@ -8,7 +8,7 @@ from typing import Literal
 
 from fabstaff.errors import InputError
 from fabstaff.fab.calendar import today
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.roster import Roster
 from fabstaff.files.folder import FabFolder
 from fabstaff.files.moves.window import recent_log
@@ -56,7 +56,7 @@ class Inputs:
         self.files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
         self.fab = self.files.fab
         self.today = today(self.fab, datetime.now(UTC))
-        self.schedule = Schedule(mix=self.files.mix() or [], demand=self.files.demand() or [])
+        self.schedule = ProductionPlan(mix=self.files.mix() or [], demand=self.files.demand() or [])
 
     @cached_property
     def recent_moves(self) -> MoveLog:

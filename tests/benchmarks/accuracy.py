@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.build import demand_of, make_forecast
 from fabstaff.forecasting.log.history import LogReader
@@ -17,7 +17,7 @@ def run():
     for moves in folder.moves():
         log.add(log.pack(moves))
     fab, actual = folder.fab, actual_moves(path, folder.fab)
-    ours = make_forecast(fab, log, Schedule(mix=folder.mix()), fab.start)
+    ours = make_forecast(fab, log, ProductionPlan(mix=folder.mix()), fab.start)
     history = LogReader(log, fab, fab.start).history().daily_moves()
     mean = np.repeat(history[:, -28:].mean(1, keepdims=True), fab.horizon_days, axis=1)
     mean_hours = dict(zip(fab.center_ids, demand_of(fab, fab.start)(mean).tolist(), strict=True))

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from tests.integration.storm import weather
+from tests.integration.storm import run_chaos_test
 
 KILLS = 200
 
@@ -13,7 +13,7 @@ KILLS = 200
 def run():
     seed, started = int(os.environ.get("STORM_SEED", "0")), perf_counter()
     with TemporaryDirectory() as scratch:
-        counts = weather(Path(scratch), seed, KILLS)
+        counts = run_chaos_test(Path(scratch), seed, KILLS)
     for what, times in sorted(counts.items()):
         print(f"  {what:18} {times:6,}")
     print(f"  seed {seed}: every check held, in {(perf_counter() - started) / 60:.0f} minutes")

@@ -11,7 +11,7 @@ from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.offline import Inputs
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.analysis.advice import advise
-from fabstaff.staffing.analysis.what_if import Question, what_if
+from fabstaff.staffing.analysis.what_if import WhatIfRequest, what_if
 from fabstaff.staffing.planning import make_plan
 from tests.benchmarks.measure import seconds, verdict
 from tests.datasets import dataset
@@ -49,7 +49,9 @@ def run():
         "other rates": {"costs": {"overtime_shift": 3600}},
     }
     for name, asked in questions.items():
-        report(f"what-if, {name}", lambda q=asked: what_if(fab, forecast, plan, Question(**q)), 2)
+        report(
+            f"what-if, {name}", lambda q=asked: what_if(fab, forecast, plan, WhatIfRequest(**q)), 2
+        )
     report("advice", lambda: advise(fab, forecast, plan), repeats=5)
 
     for every in None, 10, 4:

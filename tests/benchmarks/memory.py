@@ -10,7 +10,7 @@ from fabstaff.events.inputs import MixChanged
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import PLANS
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import Answer
+from fabstaff.streams.client.reply import ReplyWaiter
 from fabstaff_cli.runtime.loading import load_folder
 from fabstaff_cli.runtime.processes import SERVICES, stop
 from tests.benchmarks.measure import fresh_server, processes_of, seconds, verdict
@@ -41,7 +41,7 @@ def run():
         loading = stop_and_measure(services)
 
         services.keep_running(client.fab)
-        plans = Answer(client, PLANS, list(SERVICES))
+        plans = ReplyWaiter(client, PLANS, list(SERVICES))
         client.send(event := MixChanged.of({"rows": []}, "bench"))
         plans.wait(event.id, timeout=600)
         restarted = stop_and_measure(services)

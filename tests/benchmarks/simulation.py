@@ -8,15 +8,15 @@ from statistics import median
 import simpy
 
 from fabstaff.files.folder import FabFolder
-from fabstaff.simulation.engine import Floor
-from fabstaff.simulation.experiment import Trial
+from fabstaff.simulation.engine import FabSimulation
+from fabstaff.simulation.experiment import Experiment
 from tests.benchmarks.measure import seconds, verdict
 from tests.datasets import dataset
 
 
 def trial_for(name, days):
     folder = FabFolder(dataset(name), settings_optional=True)
-    return Trial.of(folder.fab, folder.model(), folder.mix() or [], folder.fab.start, days)
+    return Experiment.of(folder.fab, folder.model(), folder.mix() or [], folder.fab.start, days)
 
 
 def bare_loop(moves, lots=200):
@@ -31,9 +31,9 @@ def bare_loop(moves, lots=200):
     env.run()
 
 
-def peak_megabytes(trial):
+def peak_megabytes(experiment):
     tracemalloc.start()
-    Floor(trial).run()
+    FabSimulation(experiment).run()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
@@ -42,9 +42,12 @@ def peak_megabytes(trial):
 def run():
     print("  model         bare moves/s  our moves/s  ratio")
     for name, days in ("mimac6", 150), ("smt2020-lvhm", 15):
-        trial = replace(trial_for(name, days), warm_up_days=0)
-        moves = int(sum(each.sum() for each in Floor(trial).run().moves.values()))
-        pairs = [(seconds(partial(bare_loop, moves)), seconds(Floor(trial).run)) for _ in range(5)]
+        experiment = replace(trial_for(name, days), warm_up_days=0)
+        moves = int(sum(each.sum() for each in FabSimulation(experiment).run().moves.values()))
+        pairs = [
+            (seconds(partial(bare_loop, moves)), seconds(FabSimulation(experiment).run))
+            for _ in range(5)
+        ]
         ratio = median(bare / ours for bare, ours in pairs)
         bare, ours = (moves / median(times) for times in zip(*pairs, strict=True))
         figures = f"{bare:12,.0f}  {ours:11,.0f}  {ratio:5.2f}"

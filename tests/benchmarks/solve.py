@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from fabstaff.staffing.costs.requirements import operator_shifts
 from fabstaff.staffing.planning import make_plan
 from fabstaff.staffing.solvers.min_cost_flow import assign
-from fabstaff.staffing.solvers.problem import Candidate, Center, Problem
+from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 from tests.benchmarks.measure import median_seconds, seconds, verdict
 from tests.builders import COSTS, fab_of, forecast_of, roster_of
 
@@ -41,7 +41,7 @@ def flow_input(fab, hours, qualified):
     daily = operator_shifts(hours, fab.shifts)
     need = np.hstack([daily // 2, daily - daily // 2])
     centers = [
-        Center(
+        CenterPositions(
             required=0,
             savings=[COSTS["overtime_shift"] * int((row > p).sum()) for p in range(row.max())],
             training=COSTS["training"],
@@ -76,7 +76,7 @@ def run():
         hours, qualified = instance(operators, count)
         fab, roster, forecast = fab_for(hours, qualified)
         candidates, centers = flow_input(fab, hours, qualified)
-        solve = partial(assign, Problem(candidates, centers, COSTS["normal_shift"]))
+        solve = partial(assign, AssignmentProblem(candidates, centers, COSTS["normal_shift"]))
         flow = flows[operators] = median_seconds(solve, 15)
         plan = plans[operators] = median_seconds(partial(make_plan, fab, roster, forecast), 7)
         line = f"  {operators:9,}  {count:7}  {flow * 1e3:7.1f}  {plan * 1e3:13.1f}"

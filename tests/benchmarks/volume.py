@@ -7,7 +7,7 @@ from fabstaff.events.inputs import FabConfigured, MixChanged
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import FORECASTS, MOVES
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import Answer
+from fabstaff.streams.client.reply import ReplyWaiter
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, verdict
 from tests.benchmarks.memory import stop_and_measure
@@ -27,7 +27,7 @@ def measure(feed, mix, volume):
         last = json.loads(event)["id"]
         while redis.info("persistence")["aof_rewrite_in_progress"]:
             sleep(0.1)
-        forecasts = Answer(client, FORECASTS, ["estimator"])
+        forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
         services.keep_running(client.fab, ["estimator"])
         while client.status_of("estimator") is None:
             sleep(0.005)

@@ -16,7 +16,7 @@ from fabstaff.files.folder import FabFolder
 from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.catalog import MOVES, PLANS
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import Answer
+from fabstaff.streams.client.reply import ReplyWaiter
 from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, processes_of, verdict
@@ -72,7 +72,7 @@ def live_through_a_year(client, feed, folder):
             client.send(OperatorJoined.of(people[-1], "hr"))
         rates = [mix[day % len(mix)].model_copy(update={"since": today})]
         settings = FabConfigured.of(feed.fab.model_copy(update={"start": today}), "clock")
-        plans = Answer(client, PLANS, ["estimator", "planner"])
+        plans = ReplyWaiter(client, PLANS, ["estimator", "planner"])
         client.send(MixChanged.of({"rows": rates}, "planning"), settings)
         while plans.wait(settings.id, timeout=600).data.start != today:
             pass

@@ -8,7 +8,7 @@ import typer.main
 
 import fabstaff
 from fabstaff.streams.asyncapi import asyncapi
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.main import app
 from fabstaff_cli.settings import Settings
 from fabstaff_gateway.access import Access
@@ -38,7 +38,7 @@ def test_every_command_and_flag_is_still_offered(release):
 @each_release
 def test_every_route_takes_and_gives_what_it_did(release):
     then = read_json(release / "openapi.json.gz")
-    gateway = create_app(Server("redis://127.0.0.1"), Access("fab", Tokens(None, None)), bool)
+    gateway = create_app(RedisLocator("redis://127.0.0.1"), Access("fab", Tokens(None, None)), bool)
     now = gateway.openapi()
 
     def shapes(old, new):

@@ -7,8 +7,8 @@ import time
 from redis import Redis
 
 from fabstaff.streams.admin.retention import Retention
-from fabstaff.streams.connection import Server
-from fabstaff.streams.runtime.runner import Delivery
+from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.runtime.runner import ServiceRunner
 from fabstaff_planner.service import Planner
 
 url, fab, bug = sys.argv[1:]
@@ -36,4 +36,4 @@ class BuggyPlanner(Planner):
         return super().produce(because)
 
 
-Delivery(BuggyPlanner, Server(url), fab, Retention(), 2 if bug == "hang" else 600).run()
+ServiceRunner(BuggyPlanner, RedisLocator(url), fab, Retention(), 2 if bug == "hang" else 600).run()

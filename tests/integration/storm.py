@@ -19,15 +19,15 @@ from tests.integration.servers import Node, quietly, system_on
 from tests.integration.system import (
     COMMAND,
     ENV,
+    assignments_of,
     duties_of,
     eventually,
-    posts_of,
     rebuild,
     rebuild_sheet,
 )
 
 
-def weather(folder, seed, kills):
+def run_chaos_test(folder, seed, kills):
     """Kill the services this often in all, check the outcome, and count what happened."""
     whole, half = folder / "whole", folder / "half"
     for each in whole, half:
@@ -43,14 +43,14 @@ def weather(folder, seed, kills):
         system_on(node.url, node.redis, foundry.NAME, "error") as system,
     ):
         storm = _Storm(system, node, seed, kills, FabFolder(whole))
-        storm.blow(pool, half)
+        storm.inject_faults(pool, half)
         plan = system.settle()
 
         assert system.data("forecasts")[-1] == fabstaff.forecast(whole).model_dump(mode="json")
         assert [p["version"] for p in system.data("plans")] == [*range(1, plan["version"] + 1)]
-        assert rebuild(system.data("diffs")) == posts_of(plan)
+        assert rebuild(system.data("diffs")) == assignments_of(plan)
         eventually(lambda: receiver.diffs()[-1]["version"] == system.data("diffs")[-1]["version"])
-        assert rebuild(receiver.diffs()) == posts_of(plan)
+        assert rebuild(receiver.diffs()) == assignments_of(plan)
         assert {
             each["operator"] for each in plan["assignments"] + plan["unassigned"]
         } == storm.staff
@@ -69,7 +69,7 @@ class _Storm:
         self.staff = {person.operator for person in folder.roster().operators}
         self.counts = Counter()
 
-    def blow(self, pool, first_load):
+    def inject_faults(self, pool, first_load):
         self._system.start()
         sleep(2)  # the services start before their server does
         self._node.start()

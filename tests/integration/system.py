@@ -44,7 +44,7 @@ def fabstaff(*arguments, status=0, **env):
     return done.stderr if status else done.stdout
 
 
-def posts_of(plan):
+def assignments_of(plan):
     return {post["operator"]: post["work_center"] for post in plan["assignments"]}
 
 

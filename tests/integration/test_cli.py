@@ -15,10 +15,10 @@ from tests.datasets import dataset
 from tests.integration.system import (
     COMMAND,
     ENV,
+    assignments_of,
     eventually,
     fabstaff,
     free_port,
-    posts_of,
     rebuild,
 )
 
@@ -82,7 +82,7 @@ def test_a_name_that_the_terminal_cannot_show_is_spelt_out(tmp_path, encoding, s
     roster = write_paper_folder(tmp_path) / "roster.csv"
     roster.write_text(roster.read_text().replace("op2", "Noë王"), encoding="utf-8")
     assert shown in fabstaff("plan", tmp_path, PYTHONIOENCODING=encoding)
-    assert "Noë王" in posts_of(
+    assert "Noë王" in assignments_of(
         json.loads(fabstaff("plan", tmp_path, "--json", PYTHONIOENCODING=encoding))
     )
 
@@ -241,4 +241,4 @@ def test_mix_shift_from_load_to_diff(system):
     assert "the product mix changed" in system.run("mix", "set", "part_3=20")
     assert "the product mix changed" in system.run("mix", "replace", folder / "mix.csv")
     eventually(lambda: len(system.data("diffs")) == 4)
-    assert rebuild(system.data("diffs")) == posts_of(system.data("plans")[-1])
+    assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])

@@ -14,13 +14,13 @@ from redis.exceptions import ResponseError
 
 from fabstaff.events.outputs import EventRejected
 from fabstaff.streams.catalog import ROSTER
-from fabstaff.streams.epoch import Witness
+from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.runtime.lease import Lease
 from fabstaff.streams.runtime.store import Batch, Commit, Store
 from fabstaff_cli.runtime.processes import Services
 from fabstaff_planner.service import Planner
 from tests.datasets import ROOT
-from tests.integration.system import eventually, posts_of, rebuild
+from tests.integration.system import assignments_of, eventually, rebuild
 
 
 def test_pending_entries_are_recovered_in_order_whoever_read_them(system):
@@ -63,9 +63,9 @@ def test_a_commit_that_cannot_be_whole_writes_nothing(system, meanwhile, complai
 
     async def commit():
         async with AsyncRedis.from_url(system.url) as redis:
-            await (witness := Witness()).settle_epoch(redis, system.name, Planner)
+            await (guard := EpochGuard()).check_epoch(redis, system.name, Planner)
             await Lease(redis, system.name, "planner", "me").take()
-            store = Store(redis, system.name, Planner, "me", witness)
+            store = Store(redis, system.name, Planner, "me", guard)
             await store.create_groups()
             batch = Batch(ROSTER, await store.read_new(ROSTER, 1))
             command, key, *arguments = meanwhile
@@ -102,8 +102,8 @@ def test_a_paused_copy_is_replaced_and_commits_nothing_when_it_wakes(system):
 
     assert system.works("planner", first)
     assert [plan["version"] for plan in system.data("plans")] == [1, 2, 3, 4, 5, 6]
-    assert rebuild(system.data("diffs")) == posts_of(last)
-    assert (sorted(posts_of(last)), system.data("dead")) == (["op6", "op7", "op8"], [])
+    assert rebuild(system.data("diffs")) == assignments_of(last)
+    assert (sorted(assignments_of(last)), system.data("dead")) == (["op6", "op7", "op8"], [])
 
 
 def test_a_retry_is_known_after_many_other_events_and_a_restart(system):
@@ -117,7 +117,7 @@ def test_a_retry_is_known_after_many_other_events_and_a_restart(system):
     system.start()
     system.send("operator.left", {"operator": "op4"}, event_id="hr-1")
     plan = system.answer("plans", system.send("operator.left", {"operator": "op5"}))
-    assert "op4" in posts_of(plan)
+    assert "op4" in assignments_of(plan)
 
 
 @contextmanager
@@ -167,7 +167,14 @@ def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(system, b
         last = system.send("operator.left", {"operator": leaver})
     with buggy_planner(system, bug) as keep_running:
         eventually(lambda: keep_running() or last in system.events("plans")[-1]["causes"], 120)
-    assert sorted(posts_of(system.data("plans")[-1])) == ["op2", "op3", "op4", "op6", "op7", "op8"]
+    assert sorted(assignments_of(system.data("plans")[-1])) == [
+        "op2",
+        "op3",
+        "op4",
+        "op6",
+        "op7",
+        "op8",
+    ]
     (letter,) = system.data("dead")
     assert reason in letter["reason"]
     assert json.loads(letter["entry"])["data"] == {"operator": "op4"}
@@ -175,7 +182,7 @@ def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(system, b
     system.start()
     eventually(lambda: system.works("planner"))
     assert "1 event(s) taken" in system.run("dead", "resubmit", "--all")
-    eventually(lambda: "op4" not in posts_of(system.data("plans")[-1]))
+    eventually(lambda: "op4" not in assignments_of(system.data("plans")[-1]))
     assert system.data("dead") == []
 
 

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 
 from tests.datasets import ROOT
-from tests.integration.system import eventually, fabstaff, posts_of
+from tests.integration.system import assignments_of, eventually, fabstaff
 from tests.unit.logs import steady
 
 
@@ -27,7 +27,7 @@ def test_the_example_subscriber_joins_late_resumes_and_recovers_from_any_gap(sys
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as subscriber:
             try:
                 first_line = subscriber.stdout.readline()
-                eventually(lambda: stored() == posts_of(system.data("plans")[-1]))
+                eventually(lambda: stored() == assignments_of(system.data("plans")[-1]))
             finally:
                 subscriber.kill()
         return first_line
@@ -63,8 +63,10 @@ def test_redis_cli_alone_can_join_and_follow(system):
     system.send("operator.left", {"operator": "op4"})
     diff = json.loads(cli("XREAD", "BLOCK", "60000", "STREAMS", system.key("diffs"), position)[-1])
     assert diff["data"]["previous_version"] == int(version)
-    posts = posts_of(json.loads(plan)) | {c["operator"]: c["to"] for c in diff["data"]["changes"]}
-    assert posts == posts_of(system.data("plans")[-1]) | {"op4": None}
+    posts = assignments_of(json.loads(plan)) | {
+        c["operator"]: c["to"] for c in diff["data"]["changes"]
+    }
+    assert posts == assignments_of(system.data("plans")[-1]) | {"op4": None}
 
 
 def test_the_committed_asyncapi_document_is_current():

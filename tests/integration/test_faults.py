@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import pytest
 from redis.exceptions import OutOfMemoryError
 
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from tests.builders import write_paper_folder
 from tests.integration.receiver import Receiver, webhooks
 from tests.integration.servers import (
@@ -19,8 +19,8 @@ from tests.integration.servers import (
     sentinels,
     system_on,
 )
-from tests.integration.storm import weather
-from tests.integration.system import eventually, fabstaff, free_port, posts_of, rebuild
+from tests.integration.storm import run_chaos_test
+from tests.integration.system import assignments_of, eventually, fabstaff, free_port, rebuild
 
 pytestmark = pytest.mark.own_server
 
@@ -33,7 +33,7 @@ def alarms(capfd):
 
 
 def test_a_storm_of_faults_loses_and_doubles_nothing(tmp_path):
-    counts = weather(tmp_path, seed=1, kills=12)
+    counts = run_chaos_test(tmp_path, seed=1, kills=12)
     for fault in "planner killed", "server killed", "connections cut", "memory full", "diffs":
         assert counts[fault]
 
@@ -73,7 +73,7 @@ def test_an_empty_server_raises_the_alarm_and_a_backup_mends_it(tmp_path, capfd)
         diff = system.answer("diffs", left)
         assert (diff["version"], diff["previous_version"]) == (3, 2)
         assert [e["epoch"] == first_epoch for e in system.events("diffs")] == [True, True, False]
-        assert rebuild(system.data("diffs")) == posts_of(system.settle())
+        assert rebuild(system.data("diffs")) == assignments_of(system.settle())
         assert system.status()["problems"] == []
 
 
@@ -92,7 +92,7 @@ def test_a_server_that_goes_back_in_time_begins_an_epoch(tmp_path, capfd, monkey
         node.start()
 
         eventually(lambda: len(receiver.diffs()) == 3)
-        assert rebuild(receiver.diffs()[2:]) == posts_of(system.data("plans")[0])
+        assert rebuild(receiver.diffs()[2:]) == assignments_of(system.data("plans")[0])
         assert "lost writes" in system.status()["warnings"][0]
         assert "lost writes" in alarms(capfd)[0]
 
@@ -121,7 +121,7 @@ def test_the_services_and_commands_follow_a_sentinel_failover(tmp_path, security
         hosts = ",".join([f"127.0.0.1:{free_port()}", *(watcher.host for watcher in watchers)])
         url = f"{security.scheme}+sentinel://{security.login}{hosts}/fabs{security.query}"
         url += "&sentinel_password=s3cret%2Fp%40ss"
-        with Server(url).connect("test") as redis, system_on(url, redis, "test") as system:
+        with RedisLocator(url).connect("test") as redis, system_on(url, redis, "test") as system:
             system.start()
             assert "13,200 above" in system.run("load", write_paper_folder(tmp_path / "paper"))
             system.stop("planner")
@@ -134,14 +134,14 @@ def test_the_services_and_commands_follow_a_sentinel_failover(tmp_path, security
             assert queued in system.events("diffs")[1]["causes"]
             assert "Because op5 left" in system.run("roster", "leave", "op5")
             assert [plan["version"] for plan in system.data("plans")] == [1, 2, 3]
-            assert rebuild(system.data("diffs")) == posts_of(system.data("plans")[-1])
+            assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])
 
 
 def test_a_cluster_holds_several_fabs_and_one_can_move_between_nodes(tmp_path, security):
     with cluster(tmp_path, security) as nodes, ExitStack() as stack:
         url, systems = nodes[0].url, []
         for name, node in zip(["b", "c", "a"], nodes, strict=True):  # slots 3300, 7365 and 15495
-            redis = stack.enter_context(Server(url).connect(name))
+            redis = stack.enter_context(RedisLocator(url).connect(name))
             systems.append(system := stack.enter_context(system_on(url, redis, name)))
             system.start()
             system.run("load", write_paper_folder(tmp_path / name, name=name))
@@ -154,7 +154,7 @@ def test_a_cluster_holds_several_fabs_and_one_can_move_between_nodes(tmp_path, s
             assert f"Because {leaver} left" in said
             eventually(quietly(system.redis.ping))
             eventually(quietly(lambda s=system: s.redis.xlen(s.key("plans")) == 2))
-            assert rebuild(system.data("diffs")) == posts_of(system.data("plans")[-1])
+            assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])
         systems[2].run("backup", tmp_path / "a.gz", "--fab", "a")
         systems[2].run("restore", tmp_path / "a.gz", "--replace")
         assert "Plan 3" in systems[2].run("roster", "leave", "op4", "--fab", "a")

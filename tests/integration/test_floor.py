@@ -7,7 +7,7 @@ import psutil
 from tests.builders import START
 from tests.integration.floor import configure, day, open_floor
 from tests.integration.receiver import Receiver, webhooks
-from tests.integration.system import duties_of, eventually, posts_of, rebuild, rebuild_sheet
+from tests.integration.system import assignments_of, duties_of, eventually, rebuild, rebuild_sheet
 
 
 def kill_scheduler(system):
@@ -56,12 +56,12 @@ def test_long_absences_and_dated_changes_take_effect_on_their_days(system):
         )[0]
 
     second = plan_on(2)
-    assert {"A1", "D1", "N"} & posts_of(second["data"]).keys() == {"N"}
+    assert {"A1", "D1", "N"} & assignments_of(second["data"]).keys() == {"N"}
     assert "N joined and D1 left and A1's long absence began" in second["because"]
     third = plan_on(21)["data"]
     crews = {post["operator"]: post["crew"] for post in third["assignments"]}
     assert (crews["A1"], crews["N"]) == ("A", "C")
-    eventually(lambda: rebuild(system.data("diffs")) == posts_of(third))
+    eventually(lambda: rebuild(system.data("diffs")) == assignments_of(third))
     assert plan_on(22)["data"]["arrangements"] == system.data("plans")[0]["arrangements"]
 
 
@@ -79,7 +79,7 @@ def test_pins_and_training_outlive_an_export_and_contradictions_are_refused(syst
     assert after("training.requested", course)["cost"]["training"] == 3600
     assert after("training.started", course)["cost"]["training"] == 0
     exported = after("roster.replaced", system.data("roster")[0])
-    assert posts_of(exported)["A0"] == "蝕刻"
+    assert assignments_of(exported)["A0"] == "蝕刻"
     assert exported["arrangements"]["trainings"][0]["status"] == "started"
     done = after("training.completed", course)
     assert not any(post["needs_training"] for post in done["assignments"])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fabstaff.fab.limits import EVENT_BYTES
 from tests.integration.floor import day, event, gateway, open_floor
-from tests.integration.system import eventually, fabstaff, free_port, posts_of, rebuild
+from tests.integration.system import assignments_of, eventually, fabstaff, free_port, rebuild
 
 TOKENS = {"FABSTAFF_TOKEN": "to-write", "FABSTAFF_READ_TOKEN": "to-read"}
 
@@ -43,7 +43,7 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
         (diff,) = eventually(lambda: http.get("/api/diffs?since=1").json())
         assert (diff["changes"], diff["cost_change"]) == (answer["changes"], answer["cost_change"])
         plan = http.get("/api/plan").json()
-        assert rebuild(http.get("/api/diffs?since=0").json()) == posts_of(plan)
+        assert rebuild(http.get("/api/diffs?since=0").json()) == assignments_of(plan)
         assert http.get("/api/advice").json()["one_more"][0]["crew"] == "A"
 
         for body, cause in [

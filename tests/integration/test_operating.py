@@ -11,12 +11,12 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from fabstaff.fab.limits import EVENT_BYTES
-from fabstaff.streams.admin.retention import Retention, tidy_up
+from fabstaff.streams.admin.retention import Retention, trim_streams
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_notifier.service import Notifier
 from fabstaff_planner.service import Planner
 from tests.builders import PAPER_HOURS, forecast_of, write_paper_folder
-from tests.integration.system import COMMAND, ENV, eventually, free_port, posts_of, rebuild
+from tests.integration.system import COMMAND, ENV, assignments_of, eventually, free_port, rebuild
 from tests.unit.logs import steady
 
 NO_TIME = Retention(timedelta(0), timedelta(0))
@@ -110,7 +110,7 @@ def test_dead_letters_are_listed_resubmitted_and_discarded(system):
 
 def test_trimming_stops_at_what_any_group_has_not_acked_and_keeps_the_newest(system):
     def versions_after_trimming():
-        tidy_up(FabClient(system.redis, system.name), Notifier, NO_TIME)
+        trim_streams(FabClient(system.redis, system.name), Notifier, NO_TIME)
         return [diff["version"] for diff in system.data("diffs")]
 
     system.start_paper()
@@ -133,12 +133,12 @@ def test_old_entries_wait_for_a_service_that_has_never_run_and_a_stall_is_report
     client, roster = FabClient(system.redis, system.name), system.key("roster")
     for entry_id in "1000-0", "2000-0":  # 1970
         system.redis.xadd(roster, {"__data__": "{}"}, entry_id)
-    tidy_up(client, Planner, Retention())
+    trim_streams(client, Planner, Retention())
     assert system.redis.xlen(roster) == 2
 
     system.redis.xgroup_create(roster, "audit", "1000-0")
     system.start_paper()
-    tidy_up(client, Planner, Retention())
+    trim_streams(client, Planner, Retention())
     assert system.redis.xrange(roster)[0][0] == b"2000-0"
     assert any('"audit" is 2 event(s)' in warning for warning in system.status()["warnings"])
 
@@ -161,8 +161,8 @@ def test_a_backup_restores_moves_state_and_work_that_was_pending(system, tmp_pat
     system.start()
     plan = system.settle()
     assert set(left) <= set(system.events("plans")[1]["causes"].split())
-    assert sorted(posts_of(plan)) == ["op1", "op2", "op3", "op6", "op7", "op8"]
-    assert rebuild(system.data("diffs")) == posts_of(plan)
+    assert sorted(assignments_of(plan)) == ["op1", "op2", "op3", "op6", "op7", "op8"]
+    assert rebuild(system.data("diffs")) == assignments_of(plan)
     assert system.data("forecasts")[-2:] == [forecast, forecast]
     assert forecast["history"]["moves"] > 450
 

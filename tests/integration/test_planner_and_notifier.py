@@ -1,5 +1,5 @@
 from tests.builders import FOUR_CREWS, PAPER_HOURS, forecast_of, paper_demand
-from tests.integration.system import eventually, posts_of, rebuild
+from tests.integration.system import assignments_of, eventually, rebuild
 
 
 def test_events_sent_before_the_first_start_give_the_papers_plan_once(system):
@@ -7,7 +7,7 @@ def test_events_sent_before_the_first_start_give_the_papers_plan_once(system):
     (plan,), (diff,) = system.data("plans"), system.data("diffs")
     assert [level["assigned"] for level in plan["staffing"]] == [2, 1, 2, 2, 1]
     assert (plan["version"], plan["cost"]["above_ideal"]) == (1, 13200)
-    assert rebuild([diff]) == posts_of(plan)
+    assert rebuild([diff]) == assignments_of(plan)
 
 
 def test_a_roster_before_the_config_waits(system):
@@ -43,7 +43,7 @@ def test_each_roster_event_gives_a_plan_and_only_changes_give_a_diff(system):
         event = system.send(f"operator.{kind}", {"operator": "007", "work_center": "W3"})
         (change,) = system.answer("diffs", event)["changes"]
         assert (change["to"], change["needs_training"]) == ("W3", needs_training)
-    assert rebuild(system.data("diffs")) == posts_of(system.data("plans")[-1])
+    assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])
 
 
 def test_a_change_of_crew_and_of_config_each_replan(system):
@@ -74,7 +74,7 @@ def test_a_roster_may_name_a_center_before_the_config_has_it(system):
     joined = system.send("operator.joined", {"operator": "op9", "qualified": ["W6"]})
     assert '"W6", which is not a work center' in system.answer("plans", joined)["warnings"][0]
     plan = system.answer("plans", system.configure([*PAPER_HOURS, "W6"]))
-    assert posts_of(plan)["op9"] == "W6"
+    assert assignments_of(plan)["op9"] == "W6"
 
 
 def test_invalid_events_go_to_the_dead_stream_and_the_rest_go_on(system):
@@ -127,4 +127,4 @@ def test_a_senders_retry_is_not_applied_twice(system):
     system.send("operator.joined", {"operator": "op4", "qualified": ["W4"]})
     system.send("operator.left", {"operator": "op4"}, event_id="hr-1")
     system.drain("roster")
-    assert "op4" in posts_of(system.data("plans")[-1])
+    assert "op4" in assignments_of(system.data("plans")[-1])

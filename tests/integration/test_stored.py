@@ -12,7 +12,7 @@ from fabstaff.streams.catalog import INPUTS, OUTPUTS, Entry
 from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from tests.compatibility.releases import each_release, lost_values, read_json
 from tests.integration.servers import Node, system_on
-from tests.integration.system import duties_of, eventually, posts_of, rebuild, rebuild_sheet
+from tests.integration.system import assignments_of, duties_of, eventually, rebuild, rebuild_sheet
 
 pytestmark = each_release
 
@@ -68,13 +68,15 @@ def test_the_services_carry_on_where_the_release_stopped(release, stored):
     next_plan = stored.answer("plans", stored.send("operator.left", {"operator": "00401"}))
 
     assert next_plan["version"] == plan["version"] + 1
-    assert posts_of(next_plan).keys() == posts_of(plan).keys() - {"00401"}, "a retry was applied"
+    assert assignments_of(next_plan).keys() == assignments_of(plan).keys() - {"00401"}, (
+        "a retry was applied"
+    )
     assert lost_values(plan["arrangements"], next_plan["arrangements"]) == []
 
     last_plan = stored.settle()
     assert lost_values(forecast["history"], stored.data("forecasts")[-1]["history"]) == []
     assert stored.data("forecasts")[-1]["mix"] == forecast["mix"]
-    assert rebuild(stored.data("diffs")) == posts_of(last_plan)
+    assert rebuild(stored.data("diffs")) == assignments_of(last_plan)
     eventually(lambda: stored.sheet()["plan_version"] == last_plan["version"])
     assert stored.sheet()["version"] > sheet["version"]
     assert rebuild_sheet(stored.data("sheets")) == duties_of(stored.sheet())

@@ -9,7 +9,7 @@ from standardwebhooks.webhooks import WebhookVerificationError
 
 from tests.builders import FOUR_CREWS
 from tests.integration.receiver import SECRET, Receiver, webhooks
-from tests.integration.system import eventually, fabstaff, posts_of, rebuild
+from tests.integration.system import assignments_of, eventually, fabstaff, rebuild
 
 
 @pytest.fixture
@@ -87,7 +87,7 @@ def test_410_ends_delivery_until_a_reset_sends_the_current_plan(system, set_up):
         leave(system, "op5")
         eventually(lambda: len(receiver.diffs()) == 2)
         assert [diff["version"] for diff in receiver.diffs()] == [2, 3]
-        assert rebuild(receiver.diffs()) == posts_of(system.data("plans")[-1])
+        assert rebuild(receiver.diffs()) == assignments_of(system.data("plans")[-1])
 
 
 def test_an_endpoint_that_is_out_of_step_answers_409_and_gets_every_post(system, set_up):
@@ -97,7 +97,7 @@ def test_an_endpoint_that_is_out_of_step_answers_409_and_gets_every_post(system,
         eventually(receiver.diffs)
         leave(system, "op4")
         eventually(lambda: len(receiver.diffs()) == 2)
-    assert rebuild(receiver.diffs()[1:]) == posts_of(system.data("plans")[-1])
+    assert rebuild(receiver.diffs()[1:]) == assignments_of(system.data("plans")[-1])
 
 
 def test_a_missing_certificate_file_stops_the_start(system):

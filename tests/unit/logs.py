@@ -2,8 +2,8 @@
 
 from datetime import datetime, time, timedelta
 
-from fabstaff.fab.moves import LookAlikes
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.moves import DuplicateNumberer
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.log.movelog import MoveLog
 from tests.builders import START, fab_of
@@ -44,7 +44,7 @@ def log_of(*exports):
     log = MoveLog()
     for moves in exports:
         moves = [dict(move) for move in moves]
-        LookAlikes().tell_apart(moves)
+        DuplicateNumberer().number_duplicates(moves)
         log.add(log.pack(moves))
     return log
 
@@ -57,7 +57,7 @@ def forecast(*exports, centers="XYZ", mix=(), demand=(), today=START, **settings
     ]
     rows = [{"from": at(day).date(), "product": p, "lots_per_day": rate} for day, p, rate in mix]
     fab = fab_of(tables, **{"horizon_days": 7} | settings)
-    return make_forecast(fab, log_of(*exports), Schedule(mix=rows, demand=demand), today)
+    return make_forecast(fab, log_of(*exports), ProductionPlan(mix=rows, demand=demand), today)
 
 
 def moves_at(center, result):

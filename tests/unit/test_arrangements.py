@@ -7,15 +7,15 @@ import pytest
 from fabstaff.errors import InputError
 from fabstaff.events.inputs import RosterReplaced
 from fabstaff.fab.absences import Absence
-from fabstaff.fab.arrangements import Arrangements, Posting, Training
+from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter, Training
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.fab.workforce import Workforce
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
-from fabstaff_planner.workforce_state import People
+from fabstaff_planner.workforce_state import WorkforceState
 from tests.builders import START, fab_of, forecast_of, roster_of
-from tests.unit.test_brute_force import posts_of
+from tests.unit.test_brute_force import assignments_of
 
 FAB = fab_of("XY", horizon_days=28)
 ROSTER = roster_of({"a": "X", "b": "Y", "c": "X|Y"})
@@ -49,7 +49,7 @@ def test_a_long_absence_takes_the_operator_out_on_its_days_only(absences):
     past, posts = None, []
     for offset in 0, 1, 14, 15:
         plan, past = plan_on(offset, past, absences=absences)
-        posts.append(posts_of(plan))
+        posts.append(assignments_of(plan))
     usual, without = {"a": "X", "b": "Y", "c": "Y"}, {"b": "Y", "c": "X"}
     assert posts == [usual, without, without, usual]
 
@@ -65,7 +65,7 @@ def test_the_diff_tells_an_absence_from_a_leaver():
 
 def test_an_absence_as_long_as_the_horizon_is_long():
     plan, _ = plan_on(0, fab=fab_of("XY", horizon_days=5), absences=[away("a", 0, 4)])
-    assert "a" not in posts_of(plan)
+    assert "a" not in assignments_of(plan)
 
 
 def test_a_qualification_lapses_during_an_absence():
@@ -94,7 +94,7 @@ def test_an_absence_cannot_end_before_it_begins():
 
 def test_what_is_over_or_concerns_a_leaver_is_forgotten():
     absences = [away("a", 0, 1), away("b", 0, 7), away("b", 8, 14), away("gone", 0, None)]
-    bars = [Posting(operator="gone", work_center="X")]
+    bars = [OperatorAtCenter(operator="gone", work_center="X")]
     workforce = Workforce(roster=ROSTER, arrangements=Arrangements(absences=absences, bars=bars))
     assert workforce.on(day(12)).arrangements == Arrangements(absences=absences[1:3])
     assert workforce.on(day(16)).arrangements == Arrangements()
@@ -119,7 +119,10 @@ def test_dated_changes_take_effect_on_their_day():
         {"a": "A", "n": "B"},
         {"n": "B"},
     ]
-    assert list(workforce.news(FAB, START, day(3))) == ["n joined", "n changed to crew B"]
+    assert list(workforce.due_change_reasons(FAB, START, day(3))) == [
+        "n joined",
+        "n changed to crew B",
+    ]
 
 
 def test_a_change_that_could_not_take_effect_is_refused_now():
@@ -174,8 +177,8 @@ def export(people, roster, offset):
 
 @pytest.mark.parametrize(("days_later", "kept"), [(31, True), (32, False)])
 def test_a_bar_outlives_an_export_that_leaves_its_operator_out(days_later, kept):
-    bars = [Posting(operator="c", work_center="X")]
-    people = People(roster=ROSTER, arrangements=Arrangements(bars=bars))
+    bars = [OperatorAtCenter(operator="c", work_center="X")]
+    people = WorkforceState(roster=ROSTER, arrangements=Arrangements(bars=bars))
     export(people, ROSTER.without("c"), 0)
     assert people.arrangements.bars == []
     export(people, ROSTER, days_later)
@@ -185,7 +188,7 @@ def test_a_bar_outlives_an_export_that_leaves_its_operator_out(days_later, kept)
 def test_a_joiner_whom_an_export_lists_early_starts_on_their_day():
     joiner = Operator(operator="n", qualified=["X"])
     join = Join(operator="n", effective=day(14), joiner=joiner)
-    people = People(roster=ROSTER, arrangements=Arrangements(upcoming=[join]))
+    people = WorkforceState(roster=ROSTER, arrangements=Arrangements(upcoming=[join]))
     export(people, ROSTER.joined_by(joiner), 0)
     assert people.roster == ROSTER
     people.catch_up(FAB, day(14))

@@ -57,7 +57,7 @@ def cases(draw):
     return fab, roster_of({f"op{n}": data for n, data in enumerate(people)}), forecast
 
 
-def posts_of(plan):
+def assignments_of(plan):
     return {post.operator: post.work_center for post in plan.assignments}
 
 
@@ -73,7 +73,7 @@ def test_no_assignment_is_better(case):
         oracle.price(*case, dict(zip(names, posts, strict=True)), needs)
         for posts in product(*options)
     )
-    ours = oracle.price(fab, roster, forecast, posts_of(plan), needs)
+    ours = oracle.price(fab, roster, forecast, assignments_of(plan), needs)
     assert ours[:4] == best[:4]
     assert plan.cost.total == pytest.approx(float(ours.total), abs=0.02)
     assert sum(short.operators for short in plan.shortfalls) == ours.unfilled
@@ -104,7 +104,9 @@ def test_row_order_changes_nothing(case, random):
     random.shuffle(people)
     other_fab = fab.model_copy(update={"work_centers": fab.work_centers[::-1]})
     assert make_plan(fab, Roster(operators=people), forecast)[0] == make_plan(*case)[0]
-    assert posts_of(make_plan(other_fab, roster, forecast)[0]) == posts_of(make_plan(*case)[0])
+    assert assignments_of(make_plan(other_fab, roster, forecast)[0]) == assignments_of(
+        make_plan(*case)[0]
+    )
 
 
 @given(cases())

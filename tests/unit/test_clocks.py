@@ -4,12 +4,12 @@ from datetime import UTC, datetime, timedelta
 
 from fabstaff.events.inputs import FabConfigured, OperatorLeft, RosterConfirmed
 from fabstaff.events.outputs import PlanPublished
-from fabstaff.streams.service import Due
+from fabstaff.streams.service import PendingOutput
 from fabstaff_scheduler.service import Scheduler
 from tests.builders import fab_of
 from tests.unit.test_planner_guards import planner_of, roster
 
-LONG_DUE = Due([], since_first=3600, since_last=3600)
+LONG_DUE = PendingOutput([], since_first=3600, since_last=3600)
 
 
 def test_a_leaver_goes_on_their_day_though_no_forecast_comes_and_a_held_roster_follows():
@@ -19,7 +19,7 @@ def test_a_leaver_goes_on_their_day_though_no_forecast_comes_and_a_held_roster_f
     assert planner.finish_batch() == []
     assert len(planner.produce("").assignments) == 100
 
-    assert planner.watch_clock(later).why.endswith(" and op1 left")
+    assert planner.on_tick(later).why.endswith(" and op1 left")
     assert len(planner.produce("").assignments) == 99
     planner.handle(RosterConfirmed.of({"event": held.id}, "hr"))
     assert len(planner.produce("").assignments) == 9
@@ -36,12 +36,12 @@ def scheduler_of(**settings):
 def test_the_end_of_a_shift_is_a_cause_for_a_sheet_also_after_a_restart():
     before = datetime.now(UTC)
     restarted, later = (
-        Scheduler("test", scheduler_of(start=None).take_changes()),
+        Scheduler("test", scheduler_of(start=None).pop_dirty_fields()),
         before + timedelta(hours=13),
     )
-    assert restarted.watch_clock(before) is None
-    assert restarted.watch_clock(later).why == "a new shift began"
-    assert scheduler_of().watch_clock(later) is None  # `start` pins the time
+    assert restarted.on_tick(before) is None
+    assert restarted.on_tick(later).why == "a new shift began"
+    assert scheduler_of().on_tick(later) is None  # `start` pins the time
 
 
 def test_no_sheet_is_made_from_new_settings_and_the_old_plan():

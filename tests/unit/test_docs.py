@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 import fabstaff
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS, ROSTER, Entry
 from fabstaff_cli.main import app
 from fabstaff_cli.settings import Settings
@@ -26,7 +26,9 @@ def test_the_table_of_settings_is_current():
 
 
 def test_the_sample_settings_are_valid():
-    assert Fab.model_validate(tomllib.loads(block("files.md", "toml"))).center_ids == ["Litho"]
+    assert FabSettings.model_validate(tomllib.loads(block("files.md", "toml"))).center_ids == [
+        "Litho"
+    ]
 
 
 def test_the_sample_event_is_valid():

@@ -103,11 +103,11 @@ def test_an_event_with_any_value_anywhere_is_refused_or_stored_and_planned(place
                 with suppress(InputError, ValidationError):
                     service.handle(event)
                 service.finish_batch()
-    stored = {name: value for name, value in estimator.take_changes().items() if value}
+    stored = {name: value for name, value in estimator.pop_dirty_fields().items() if value}
     forecast = Estimator("test", stored).produce("")
     assert forecast == estimator.produce("")
     planner.handle(ForecastPublished.of(forecast, "test"))
-    assert Planner("test", planner.take_changes()).produce("").version == 1
+    assert Planner("test", planner.pop_dirty_fields()).produce("").version == 1
 
 
 @pytest.mark.parametrize("value", [float("nan"), float("inf"), -1, 1e30, "NaN"])

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.forecasting.build import make_forecast
-from fabstaff.simulation.engine import Floor
+from fabstaff.simulation.engine import FabSimulation
 from tests.builders import START, fab_of
 from tests.unit.logs import at, log_of, lots, moves_at
 from tests.unit.models import model_of, step
@@ -21,15 +21,17 @@ MODEL = model_of(
 HISTORY = lots("A", [("1", "X", 0), ("2", "Y", 48)], 24, range(-28, 0))
 
 
-def in_this_process(trial, count):
-    return [Floor(trial, number).run() for number in range(count)]
+def in_this_process(experiment, count):
+    return [FabSimulation(experiment, number).run() for number in range(count)]
 
 
 def forecast(moves, mix, use_model="auto", centers="XYZ"):
     tables = [{"id": center, "minutes_per_move": 6} for center in centers]
     fab = fab_of(tables, forecast={"use_model": use_model}, simulation={"replicates": 4})
     rows = [{"from": at(day).date(), "product": p, "lots_per_day": rate} for day, p, rate in mix]
-    return make_forecast(fab, log_of(moves), Schedule(mix=rows), START, MODEL, in_this_process)
+    return make_forecast(
+        fab, log_of(moves), ProductionPlan(mix=rows), START, MODEL, in_this_process
+    )
 
 
 def near(expected):
@@ -73,5 +75,5 @@ def test_time_based_work_falls_on_its_days_and_administration_on_every_shift():
     clean = {"hours": 2, "every_days": 2, "on": at(-7).date()}
     center = {"id": "X", "fixed_hours_per_day": 1, "administration_hours_per_shift": 0.25}
     fab = fab_of([center | {"time_based": [clean, {"hours": 10, "every_days": 7}]}])
-    (result,) = make_forecast(fab, log_of(), Schedule(), START).work_centers
+    (result,) = make_forecast(fab, log_of(), ProductionPlan(), START).work_centers
     assert result.hours == [11.5, 3.5, 1.5, 3.5, 1.5]

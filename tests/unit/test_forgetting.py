@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 
 from fabstaff.events.inputs import DemandSupplied, FabConfigured, MixChanged, MovesCompleted
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.forecasting.build import make_forecast
-from fabstaff.streams.runtime.delivery_state import Seen
+from fabstaff.streams.runtime.delivery_state import Deduplicator
 from fabstaff_estimator.service import Estimator
 from tests.builders import START, fab_of
 from tests.unit.logs import at, forecast, log_of, lots
@@ -14,7 +14,7 @@ CENTERS = [{"id": center, "minutes_per_move": 6} for center in "XY"]
 
 
 def test_the_state_levels_off_and_every_forecast_equals_the_offline_one():
-    stored, sizes, moves, schedule = {}, [], [], Schedule()
+    stored, sizes, moves, schedule = {}, [], [], ProductionPlan()
     for month in range(12):
         days, end = range(30 * month, 30 * month + 30), 30 * month + 30
         fab = fab_of(CENTERS, start=START + timedelta(end), timezone="Asia/Taipei")
@@ -34,7 +34,7 @@ def test_the_state_levels_off_and_every_forecast_equals_the_offline_one():
             estimator.handle(event)
         estimator.finish_batch()
         live = estimator.produce("")
-        stored = {k: v for k, v in (stored | estimator.take_changes()).items() if v is not None}
+        stored = {k: v for k, v in (stored | estimator.pop_dirty_fields()).items() if v is not None}
 
         moves += new
         schedule = schedule.with_mix(mix.data.rows, replace=False)
@@ -47,11 +47,11 @@ def test_the_state_levels_off_and_every_forecast_equals_the_offline_one():
 
 
 def test_an_event_is_known_for_a_repeat_until_its_retention_is_over():
-    seen = Seen({"seen:old": b"1000", "seen:recent": b"9999999999"}, timedelta(days=30))
+    seen = Deduplicator({"seen:old": b"1000", "seen:recent": b"9999999999"}, timedelta(days=30))
     assert "seen:old" in seen
     seen.add("seen:new")
     assert ["seen:old" in seen, "seen:recent" in seen, "seen:new" in seen] == [False, True, True]
-    assert seen.take_changes()["seen:old"] is None
+    assert seen.pop_dirty_fields()["seen:old"] is None
 
 
 def test_a_slip_in_the_settings_can_be_undone():

@@ -3,7 +3,7 @@ from datetime import UTC
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fabstaff.fab.production_plan import Schedule
+from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.log.movelog import MoveLog
 from tests.builders import START, fab_of
@@ -22,7 +22,7 @@ moves = st.fixed_dictionaries(
 
 
 def forecast_of(log):
-    return make_forecast(FAB, log, Schedule(), START)
+    return make_forecast(FAB, log, ProductionPlan(), START)
 
 
 @settings(max_examples=100)

@@ -7,7 +7,7 @@ from fabstaff.staffing.planning import make_plan
 from fabstaff.staffing.solvers.paper_mip import PaperSolver
 from tests import oracle
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, fab_of, forecast_of, roster_of
-from tests.unit.test_brute_force import cases, posts_of
+from tests.unit.test_brute_force import assignments_of, cases
 
 # With 9 useful hours a shift, p* is 1 at X and at Y, and overtime ends at 3 and 1: Dm = 2, D = 4.
 PEAKY = {"X": [54, 36, 18, 18, 18], "Y": [18] * 5}
@@ -97,7 +97,7 @@ def test_the_flow_costs_less_when_it_pays_to_go_above_p_star():
 @given(cases())
 def test_the_flow_never_costs_more(case):
     flow, paper = make_plan(*case)[0], make_plan(*case, solver=PaperSolver())[0]
-    ours, theirs = (oracle.price(*case, posts_of(plan)) for plan in (flow, paper))
+    ours, theirs = (oracle.price(*case, assignments_of(plan)) for plan in (flow, paper))
     assert ours.unfilled == theirs.unfilled
     assert ours.objective <= theirs.objective
     assert paper.cost.total == pytest.approx(float(theirs.total), abs=0.02)

@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fabstaff.errors import InputError
-from fabstaff.fab.arrangements import Arrangements, Posting, Training
+from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter, Training
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
 from tests import oracle
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, START, fab_of, forecast_of, roster_of
-from tests.unit.test_brute_force import cases, posts_of
+from tests.unit.test_brute_force import assignments_of, cases
 
 PAPER = fab_of(PAPER_HOURS), roster_of(PAPER_QUALIFICATIONS), forecast_of(PAPER_HOURS)
 
 
 def at(operator, center):
-    return Posting(operator=operator, work_center=center)
+    return OperatorAtCenter(operator=operator, work_center=center)
 
 
 @st.composite
@@ -51,7 +51,7 @@ def every_price(case, arrangements):
 def test_no_allowed_assignment_is_better(restricted):
     case, arrangements = restricted
     plan, _ = make_plan(*case, arrangements=arrangements)
-    posts = posts_of(plan)
+    posts = assignments_of(plan)
 
     assert all(posts[pin.operator] == pin.work_center for pin in arrangements.pins)
     assert all(posts.get(bar.operator) != bar.work_center for bar in arrangements.bars)

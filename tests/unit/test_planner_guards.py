@@ -62,10 +62,10 @@ def test_a_whole_roster_supersedes_a_held_one_and_a_verdict_must_name_the_one_he
 
 def test_a_day_without_its_forecast_is_a_cause_for_a_plan():
     planner, now = planner_of(1, start=None), datetime.now(UTC)
-    assert planner.watch_clock(now) is None
+    assert planner.on_tick(now) is None
     later = now + timedelta(days=2)
-    assert planner.watch_clock(later).why == f"no forecast has come for {later.date()}"
-    assert planner_of(1).watch_clock(later) is None  # `start` pins today
+    assert planner.on_tick(later).why == f"no forecast has come for {later.date()}"
+    assert planner_of(1).on_tick(later) is None  # `start` pins today
 
 
 def test_what_fell_due_while_the_planner_was_away_comes_before_later_events():

@@ -1,7 +1,7 @@
 import pytest
 
 from fabstaff.errors import InputError
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 
 
 @pytest.mark.parametrize(
@@ -14,7 +14,7 @@ from fabstaff.streams.connection import Server
     ],
 )
 def test_a_server_is_shown_without_its_password(url, shown):
-    assert str(Server(url)) == shown
+    assert str(RedisLocator(url)) == shown
 
 
 @pytest.mark.parametrize(
@@ -32,5 +32,5 @@ def test_a_server_is_shown_without_its_password(url, shown):
 )
 def test_a_bad_url_is_refused_without_quoting_it(url):
     with pytest.raises(InputError, match="write the Redis URL as") as refusal:
-        Server(url)
+        RedisLocator(url)
     assert "hunter2" not in str(refusal.value)

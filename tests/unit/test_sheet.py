@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from fabstaff.errors import InputError
-from fabstaff.fab.arrangements import Arrangements, Posting
+from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter
 from fabstaff.fab.calendar import slots_of
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
@@ -155,7 +155,7 @@ SPARE_AT_Y = {
     [
         ({}, [], []),
         ({"lend": True}, [], [("A2", "Y")]),
-        ({"lend": True}, [Posting(operator="A2", work_center="Y")], []),
+        ({"lend": True}, [OperatorAtCenter(operator="A2", work_center="Y")], []),
     ],
 )
 def test_a_spare_operator_is_lent_only_if_that_is_on_and_they_are_not_pinned(rules, pins, lent):
@@ -169,7 +169,7 @@ def test_a_spare_operator_is_lent_only_if_that_is_on_and_they_are_not_pinned(rul
 def test_nobody_is_called_where_they_are_barred_or_their_qualification_will_have_lapsed():
     hours, absences = {"X": 18, "Y": 18}, [away("A0", 1, 1), away("C0", 1, 1), away("D0", 1, 1)]
     lapsing = SPARE_AT_Y["C2"] | {"last_worked": {"X": day(-182)}}
-    bars = [Posting(operator="D2", work_center="X")]
+    bars = [OperatorAtCenter(operator="D2", work_center="X")]
     sheet, _ = sheet_of(SPARE_AT_Y | {"C2": lapsing}, hours, absences=absences, bars=bars)
     assert calls_of(sheet) == []
     assert "1 pinned elsewhere or barred" in sheet.shifts[2].work_centers[0].reason

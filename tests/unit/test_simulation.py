@@ -1,8 +1,8 @@
 import pytest
 
-from fabstaff.simulation.engine import Floor
+from fabstaff.simulation.engine import FabSimulation
 from fabstaff.simulation.replicates import Replicates
-from fabstaff.simulation.run import doubts
+from fabstaff.simulation.run import run_warnings
 from tests.unit.models import model_of, run, step, trial_of
 
 
@@ -35,13 +35,13 @@ def test_waiting_is_that_of_the_d_m_1_queue():
 
 
 def test_releases_follow_the_mix_from_its_days():
-    trial = trial_of(model_of({"X": 1}, {"A": [step("X", 0)]}), {"A": 2.5}, days=6)
-    trial.mix.append(
-        trial.mix[0].model_copy(
-            update={"since": trial.first_day.replace(day=9), "lots_per_day": 10}
+    experiment = trial_of(model_of({"X": 1}, {"A": [step("X", 0)]}), {"A": 2.5}, days=6)
+    experiment.mix.append(
+        experiment.mix[0].model_copy(
+            update={"since": experiment.first_day.replace(day=9), "lots_per_day": 10}
         )
     )
-    (moves,) = Floor(trial).run().daily_moves(["X"])
+    (moves,) = FabSimulation(experiment).run().daily_moves(["X"])
     assert (moves[:4].sum(), moves[4:].tolist()) == (10, [10, 10])
 
 
@@ -124,8 +124,8 @@ def test_an_overloaded_fab_is_reported_with_its_bottleneck(hidden):
         model = model_of({"X": 1, "Y": {"machines": 1, "setup_minutes": 50}}, routes, kinds)
     else:
         model = model_of({"X": 1, "Y": 1}, {name: [step("X", 5), step("Y", 70)] for name in "AB"})
-    trial = trial_of(model, {"A": 12, "B": 12})
-    (warning,) = doubts(trial, [Floor(trial).run()])
+    experiment = trial_of(model, {"A": 12, "B": 12})
+    (warning,) = run_warnings(experiment, [FabSimulation(experiment).run()])
     assert warning.startswith("The fab is overloaded: the bottleneck is Y")
 
 

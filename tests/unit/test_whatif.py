@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fabstaff.errors import InputError
-from fabstaff.fab.arrangements import Arrangements, Posting, Training
+from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter, Training
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator
 from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.staffing.analysis.advice import advise
-from fabstaff.staffing.analysis.what_if import Question, what_if
+from fabstaff.staffing.analysis.what_if import WhatIfRequest, what_if
 from fabstaff.staffing.diff import make_diff
 from fabstaff.staffing.planning import make_plan
 from tests.builders import FOUR_CREWS, START, fab_of, forecast_of, roster_of
@@ -22,7 +22,7 @@ from tests.unit.test_pins import PAPER, restricted_cases
 
 def ask(case, **question):
     fab, _, forecast = case
-    return what_if(fab, forecast, make_plan(*case)[0], Question(**question))
+    return what_if(fab, forecast, make_plan(*case)[0], WhatIfRequest(**question))
 
 
 @given(restricted_cases(), st.data())
@@ -33,7 +33,7 @@ def test_the_answer_is_the_diff_that_the_change_would_bring(restricted, data):
     level = data.draw(st.sampled_from(live.staffing))
     leavers = [person.operator for person in roster.operators[1:2]]
     hire = {"qualified": [level.work_center], "crew": level.crew}
-    question = Question(leavers=leavers, hires=[hire], costs={"overtime_shift": 3000})
+    question = WhatIfRequest(leavers=leavers, hires=[hire], costs={"overtime_shift": 3000})
     outcome = what_if(fab, forecast, live, question)
 
     dearer = fab.model_copy(update={"costs": fab.costs.model_copy(update={"overtime_shift": 3000})})
@@ -153,7 +153,7 @@ SPARE_AT_Y = {"a": "X", "b": "Y", "c": "Y", "d": "Y|Z", "e": "Z"}, {"X": 18, "Y"
 
 
 def test_the_center_that_depends_on_one_person_gets_a_spare_operator_as_stand_in():
-    advice = advice_for(*SPARE_AT_Y, bars=[Posting(operator="b", work_center="X")])
+    advice = advice_for(*SPARE_AT_Y, bars=[OperatorAtCenter(operator="b", work_center="X")])
     assert [(each.work_center, each.operator) for each in advice.depends_on_one] == [("X", "a")]
     first = advice.cross_train[0]
     assert (first.operator, first.work_center, first.saves) == ("c", "X", 24000)

@@ -8,12 +8,12 @@ from redis.exceptions import AuthenticationError, RedisError, ResponseError
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import FabClient, fabs_on
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.settings import Settings
 
 
 @contextmanager
-def reaching(server: Server) -> Iterator[None]:
+def reaching(server: RedisLocator) -> Iterator[None]:
     try:
         yield
     except (AuthenticationError, ResponseError) as error:
@@ -31,7 +31,7 @@ def _in_short(error: RedisError) -> str:
 
 
 @contextmanager
-def connect(server: Server, fab: str) -> Iterator[FabClient]:
+def connect(server: RedisLocator, fab: str) -> Iterator[FabClient]:
     """A client for a fab, which may be new to the server."""
     with reaching(server), server.connect(fab) as redis:
         redis.ping()
@@ -50,7 +50,7 @@ def connect_to_fab(redis_url: str | None, fab: str | None) -> Iterator[FabClient
         yield client
 
 
-def _only_fab(server: Server) -> str:
+def _only_fab(server: RedisLocator) -> str:
     if len(fabs := _some_fabs(server)) > 1:
         raise InputError(
             f"Redis at {server} has several fabs. Choose with --fab: {', '.join(fabs)}"
@@ -58,7 +58,7 @@ def _only_fab(server: Server) -> str:
     return fabs[0]
 
 
-def _some_fabs(server: Server) -> list[str]:
+def _some_fabs(server: RedisLocator) -> list[str]:
     if not (fabs := fabs_on(server)):
         raise FabstaffError(
             f"Redis at {server} has no fab yet. Publish one with `fabstaff load DIR`."

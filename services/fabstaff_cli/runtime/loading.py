@@ -23,7 +23,7 @@ from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, MOVES, PLANS, ROSTER
 from fabstaff.streams.client.fab_client import START, FabClient
-from fabstaff.streams.client.reply import PATIENCE_SECONDS, Answer
+from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter
 from fabstaff_cli.views.terminal import progress
 
 SOURCE = "cli"
@@ -41,19 +41,19 @@ class Loaded:
 def load_folder(client: FabClient, folder: FabFolder, timeout: float) -> Loaded:
     """Nothing is sent until every file has been read without an error."""
     *tables, config = _events_but_moves(folder)
-    forecasts = Answer(client, FORECASTS, ["estimator"])
-    plans = Answer(client, PLANS, ["planner"])
+    forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
+    plans = ReplyWaiter(client, PLANS, ["planner"])
     with TemporaryFile() as spool:
         moves = _spool_moves(folder, spool)
         with _released_afterwards(client, "planner"):
             with _released_afterwards(client, "estimator"):
                 _send_moves(client, spool)
-                client.hold("estimator", "planner")
+                client.pause_publishing("estimator", "planner")
                 client.send(*tables, config)
             with progress("Waiting for the forecast", measured=False) as tell:
 
                 def keep_holding() -> None:
-                    client.hold("planner")
+                    client.pause_publishing("planner")
                     tell(0)
 
                 forecast = forecasts.wait(config.id, timeout, meanwhile=keep_holding)
@@ -93,7 +93,7 @@ def _send_moves(client: FabClient, spool: IO[bytes]) -> None:
     spool.seek(0)
     with progress("Sending moves") as tell:
         for line in spool:
-            client.hold("estimator")
+            client.pause_publishing("estimator")
             client.send_encoded(MOVES, line.rstrip())
             tell(spool.tell() / size)
 
@@ -104,4 +104,4 @@ def _released_afterwards(client: FabClient, service: str) -> Iterator[None]:
         yield
     finally:
         with suppress(RedisError):  # a hold runs out by itself
-            client.release(service)
+            client.resume_publishing(service)

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.values import Model
-from fabstaff.staffing.plan import Lapse, Person
+from fabstaff.fab.values import ValueObject
+from fabstaff.staffing.plan import Lapse, OperatorSkills
 from fabstaff_cli.views.tables import table, who
 
 
-class Skills(Model):
+class Skills(ValueObject):
     """The plan's keys of the same names."""
 
-    people: list[Person]
+    people: list[OperatorSkills]
     lapses: list[Lapse]
 
 
 def skills_view(skills: Skills) -> Iterator[RenderableType]:
     lapsing = {(lapse.operator, lapse.work_center) for lapse in skills.lapses}
 
-    def row(person: Person) -> list[str]:
+    def row(person: OperatorSkills) -> list[str]:
         soon = [(c, day) for c, day in person.qualified.items() if (person.operator, c) in lapsing]
         return [
             who(person),

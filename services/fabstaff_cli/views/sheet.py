@@ -7,11 +7,11 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from fabstaff.shifts.diff import SheetDiff, ShiftChange
-from fabstaff.shifts.sheet import Cover, OnDuty, Sheet, Shift
+from fabstaff.shifts.sheet import Coverage, OnDuty, Shift, ShiftSheet
 from fabstaff_cli.views.tables import heading, table, warnings_view, who
 
 
-def sheet_view(sheet: Sheet) -> Iterator[RenderableType]:
+def sheet_view(sheet: ShiftSheet) -> Iterator[RenderableType]:
     yield heading(f"Shift sheet {sheet.version}, from plan {sheet.plan_version}")
     for shift in sheet.shifts:
         crews = f", crew {' and '.join(shift.crews)}" if shift.crews else ""
@@ -27,7 +27,7 @@ def sheet_view(sheet: Sheet) -> Iterator[RenderableType]:
     yield from warnings_view(sheet.warnings)
 
 
-def _row(cover: Cover) -> list[str]:
+def _row(cover: Coverage) -> list[str]:
     people = map(_on_duty, cover.working), map(who, cover.calls), map(who, cover.absent)
     return [cover.work_center, str(cover.need), *(", ".join(names) for names in people)]
 

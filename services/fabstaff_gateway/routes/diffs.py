@@ -15,7 +15,7 @@ from redis import RedisError
 
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream
@@ -33,7 +33,7 @@ Since = Annotated[
 Epoch = Annotated[str | None, Query(description="The epoch of that version, to have it checked.")]
 
 
-class _Occasion(Model):
+class _EnvelopeFields(ValueObject):
     """From the diff's envelope."""
 
     epoch: str
@@ -41,11 +41,11 @@ class _Occasion(Model):
     because: str | None
 
 
-class PublishedDiff(_Occasion, Diff):
+class PublishedDiff(_EnvelopeFields, Diff):
     pass
 
 
-class PublishedSheetDiff(_Occasion, SheetDiff):
+class PublishedSheetDiff(_EnvelopeFields, SheetDiff):
     pass
 
 
@@ -107,8 +107,8 @@ def _gone(why: str) -> HTTPException:
     )
 
 
-def _add_routes(path: str, stream: Stream[Event], published: type[Model], what: str) -> None:
-    def listed(link: Link, since: Since = None, epoch: Epoch = None) -> list[Model]:
+def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], what: str) -> None:
+    def listed(link: Link, since: Since = None, epoch: Epoch = None) -> list[ValueObject]:
         cursor = _Cursor.at(link, stream, since, epoch, _RECENT)
         return [published.model_validate(cursor.flat(event)) for event in cursor.backlog]
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.fab import limits
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import (
     CALLS,
     CONFIG,
@@ -28,7 +28,7 @@ from fabstaff_gateway.dependencies import Link
 from fabstaff_gateway.schema import takes
 
 # Moves have none: no valid move is refused, and their senders should not be kept waiting.
-_JUDGES: dict[Stream[Event], str] = {
+_VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     CONFIG: "planner",
     MIX: "estimator",
     ROSTER: "planner",
@@ -39,11 +39,11 @@ _VERDICT_SECONDS = 5
 router = APIRouter(prefix="/api")
 
 
-class _Typed(Model):
+class _Typed(ValueObject):
     type: str
 
 
-class Receipt(Model):
+class Receipt(ValueObject):
     id: str
     """The event's, which outputs will name among their causes."""
     applied: bool
@@ -67,7 +67,7 @@ def send_event(
     """Send any input as one CloudEvent. One that is invalid, or that a service refuses, is 422."""
     stream = input_for(_Typed.model_validate_json(body).type)
     event, client = stream.parse(Entry(b"", {FIELD: body})), link.client
-    judge, letters = _JUDGES.get(stream), client.end_of(DEAD)
+    judge, letters = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
     position = client.send_encoded(stream, body)
     applied = judge is not None and _wait_for(judge, client, stream, position)
     if applied:
@@ -89,5 +89,5 @@ def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, si
         if order_of(position) <= order_of(since):
             return
         if (letter.data.stream, letter.data.entry_id) == (stream.name, entry.decode()):
-            client.withdraw_letter(position)
+            client.withdraw_dead_letter(position)
             raise InputError(letter.data.reason)

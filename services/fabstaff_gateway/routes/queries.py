@@ -5,15 +5,15 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request
 
 from fabstaff.fab import limits
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.shifts.sheet import Sheet
+from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.analysis.advice import Advice
-from fabstaff.staffing.analysis.what_if import Outcome, Question, what_if
+from fabstaff.staffing.analysis.what_if import WhatIfRequest, WhatIfResult, what_if
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
-from fabstaff.streams.client.plan_context import basis_of
+from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Link
 from fabstaff_gateway.schema import takes
@@ -23,7 +23,7 @@ _SERVICES = "estimator", "planner", "notifier", "scheduler"
 router = APIRouter(prefix="/api")
 
 
-class Pulse(Model):
+class StatusSummary(ValueObject):
     """Cheap enough to poll, and it changes whenever the plan, its diffs or the sheet do."""
 
     fab: str
@@ -38,25 +38,27 @@ class Pulse(Model):
 
 
 @router.get("/status")
-def status(link: Link, request: Request) -> Pulse:
+def status(link: Link, request: Request) -> StatusSummary:
     """The current versions, and whether the services are running."""
     client, plan = link.client, link.latest(PLANS)
     current = client.current("epoch", "diffs_version", "sheet_version")
-    return Pulse(
+    return StatusSummary(
         fab=client.fab,
         epoch=current.epoch or None,
         plan_version=plan.data.version if plan else None,
         diffs_version=current.diffs_version,
         sheet_version=current.sheet_version,
         # Before the first plan the rest only wait for it, which is no news.
-        problems=list(filter(None, map(client.trouble_with, _SERVICES if plan else _SERVICES[:2]))),
+        problems=list(
+            filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
+        ),
         may_write=request.state.right == "write",
         signed_in=request.app.state.access.cookie_name in request.cookies,
     )
 
 
 @router.get("/settings")
-def settings(link: Link) -> Fab:
+def settings(link: Link) -> FabSettings:
     """The settings that the current plan was made under."""
     if fab := link.client.current("settings").settings:
         return fab
@@ -80,7 +82,7 @@ def plan(link: Link) -> Plan:
 
 
 @router.get("/sheet")
-def sheet(link: Link) -> Sheet:
+def sheet(link: Link) -> ShiftSheet:
     """The current shift sheet."""
     if current := link.client.current("sheet").sheet:
         return current
@@ -96,7 +98,7 @@ def advice(link: Link) -> Advice:
 @router.post("/what-if", dependencies=[Depends(plan)], openapi_extra=takes("Question"))
 def ask_what_if(
     link: Link, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
-) -> Outcome:
+) -> WhatIfResult:
     """The diff and the cost change if something were otherwise. The read-only token may ask."""
-    question = Question.model_validate_json(body)
-    return what_if(*basis_of(link.client), question)
+    question = WhatIfRequest.model_validate_json(body)
+    return what_if(*read_plan_context(link.client), question)

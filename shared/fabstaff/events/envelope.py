@@ -8,12 +8,12 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 
 Label = Annotated[str, Field(min_length=1, max_length=1_000)]
 
 
-class Event(Model):
+class Event(ValueObject):
     # Where an output came from is in the envelope, so `data` is the same live and offline.
     # CloudEvents attributes cannot be lists, which is why `causes` is text.
     specversion: Literal["1.0"]

@@ -4,21 +4,21 @@ from typing import Literal
 
 from fabstaff.events.envelope import Event
 from fabstaff.fab.absences import Absence
-from fabstaff.fab.arrangements import Posting
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.arrangements import OperatorAtCenter
+from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.history import Decline
 
 
-class Subject(Model):
+class OperatorId(ValueObject):
     operator: Name
 
 
-class Return(Subject):
+class ReturnToWork(OperatorId):
     on: Day | None = None
     """Their first day back. Today if not given."""
 
 
-class Course(Posting):
+class TrainingRequest(OperatorAtCenter):
     due: Day | None = None
     """When the training should be complete."""
 
@@ -34,63 +34,63 @@ class AbsenceEnded(Event):
     """An operator is back sooner than reported. On its first day, this cancels the absence."""
 
     type: Literal["fabstaff.absence.ended"]
-    data: Return
+    data: ReturnToWork
 
 
 class OperatorPinned(Event):
     """An operator is to work at this center and no other, trained for it if need be."""
 
     type: Literal["fabstaff.operator.pinned"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 class OperatorUnpinned(Event):
     """An operator's pin is lifted."""
 
     type: Literal["fabstaff.operator.unpinned"]
-    data: Subject
+    data: OperatorId
 
 
 class OperatorBarred(Event):
     """An operator is not to be posted, called or lent to this center."""
 
     type: Literal["fabstaff.operator.barred"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 class OperatorUnbarred(Event):
     """A bar is lifted."""
 
     type: Literal["fabstaff.operator.unbarred"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 class ChangesCancelled(Event):
     """An operator's join, leave and crew changes that are dated ahead will not happen."""
 
     type: Literal["fabstaff.operator.changes_cancelled"]
-    data: Subject
+    data: OperatorId
 
 
 class TrainingRequested(Event):
     """An operator is to be trained for a center."""
 
     type: Literal["fabstaff.training.requested"]
-    data: Course
+    data: TrainingRequest
 
 
 class TrainingStarted(Event):
     """A training has begun. Its cost is spent, so plans no longer weigh it."""
 
     type: Literal["fabstaff.training.started"]
-    data: Course
+    data: TrainingRequest
 
 
 class TrainingCancelled(Event):
     """A training that was requested or started will not be completed."""
 
     type: Literal["fabstaff.training.cancelled"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 class CallDeclined(Event):

@@ -6,22 +6,22 @@ from pydantic import ConfigDict, model_validator
 
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
-from fabstaff.fab.arrangements import Posting
+from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.moves import Move
-from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, Name, ValueObject
 
 Row = TypeVar("Row")
 
 
-class Moves(Model):
+class Moves(ValueObject):
     moves: Annotated[list[Move], limits.at_most(limits.MOVES_IN_AN_EVENT)]
 
 
-class Rows(Model, Generic[Row]):
+class Rows(ValueObject, Generic[Row]):
     rows: Annotated[list[Row], limits.at_most(limits.ROWS_IN_AN_EVENT)]
     replace: bool = False
     """Drop all earlier rows. Otherwise a row replaces only the one for the same name and day."""
@@ -32,12 +32,12 @@ class Rows(Model, Generic[Row]):
         return {"rows": given} if isinstance(given, list) else given
 
 
-class Verdict(Model):
+class HeldRosterRef(ValueObject):
     event: Label
     """The id of the `roster.replaced` that is held, as the plan's `held_roster` gives it."""
 
 
-class _Dated(Model):
+class _Dated(ValueObject):
     effective: Day | None = None
     """The first production day on which the change holds. At once if not given."""
 
@@ -65,7 +65,7 @@ class CrewChange(_Dated):
     crew: Name
 
 
-class NewQualification(Posting):
+class NewQualification(OperatorAtCenter):
     last_worked: Day | None = None
     """Today if not given."""
 
@@ -74,7 +74,7 @@ class FabConfigured(Event):
     """The fab's settings, whole: the content of `fab.toml`."""
 
     type: Literal["fabstaff.fab.configured"]
-    data: Fab
+    data: FabSettings
 
 
 class MovesCompleted(Event):
@@ -102,7 +102,7 @@ class ModelSupplied(Event):
     """The fab's tools and routes, whole, for simulation."""
 
     type: Literal["fabstaff.model.supplied"]
-    data: FabModel
+    data: ProcessModel
 
 
 class RosterReplaced(Event):
@@ -116,14 +116,14 @@ class RosterConfirmed(Event):
     """A roster that was held for the many people it lacks is right, and takes effect."""
 
     type: Literal["fabstaff.roster.confirmed"]
-    data: Verdict
+    data: HeldRosterRef
 
 
 class RosterDiscarded(Event):
     """A roster that was held is wrong, and is dropped."""
 
     type: Literal["fabstaff.roster.discarded"]
-    data: Verdict
+    data: HeldRosterRef
 
 
 class OperatorJoined(Event):
@@ -158,14 +158,14 @@ class OperatorDisqualified(Event):
     """An operator's qualification was withdrawn."""
 
     type: Literal["fabstaff.operator.disqualified"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 class TrainingCompleted(Event):
     """An operator has finished training for a center, and is qualified for it."""
 
     type: Literal["fabstaff.training.completed"]
-    data: Posting
+    data: OperatorAtCenter
 
 
 RosterEvent = (

@@ -3,14 +3,14 @@
 from typing import Literal
 
 from fabstaff.events.envelope import Event
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.staffing.plan import Plan
 
 
-class Rejection(Model):
+class Rejection(ValueObject):
     stream: str
     """The stream's short name, such as `roster`."""
     entry_id: str

@@ -8,11 +8,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, Name, ValueObject
 
 
-class Absence(Model):
+class Absence(ValueObject):
     operator: Name
     first: Day = Field(alias="from")
     """The first production day away."""
@@ -37,7 +37,7 @@ class Absence(Model):
         """Whether it lasts at least until the day before."""
         return self.last is None or (day - self.last).days <= 1
 
-    def is_long(self, fab: Fab) -> bool:
+    def is_long(self, fab: FabSettings) -> bool:
         days = (self.last - self.first).days + 1 if self.last else inf
         return days >= min(fab.absences.long_days, fab.horizon_days)
 
@@ -55,7 +55,7 @@ def spells(absences: Iterable[Absence]) -> dict[str, list[Absence]]:
     return dict(found)
 
 
-def long_absent(absences: Iterable[Absence], fab: Fab, day: date) -> set[str]:
+def long_absent(absences: Iterable[Absence], fab: FabSettings, day: date) -> set[str]:
     """The operators whom a plan made on this day leaves out."""
     return {
         operator

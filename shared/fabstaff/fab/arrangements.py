@@ -8,12 +8,12 @@ from fabstaff.errors import InputError, list_some
 from fabstaff.fab import limits
 from fabstaff.fab.absences import Absence, spells
 from fabstaff.fab.upcoming import DatedChange
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.values import Day, Name, ValueObject
 
 _BOUNDED = limits.at_most(limits.ARRANGEMENTS)
 
 
-class Posting(Model):
+class OperatorAtCenter(ValueObject):
     """An operator and a work center."""
 
     operator: Name
@@ -24,7 +24,7 @@ class Posting(Model):
         return self.operator, self.work_center
 
 
-class Training(Posting):
+class Training(OperatorAtCenter):
     status: Literal["requested", "started"]
     since: Day
     """When it reached this status."""
@@ -32,12 +32,12 @@ class Training(Posting):
     """When it should be complete."""
 
 
-class Arrangements(Model):
+class Arrangements(ValueObject):
     """Each change returns new arrangements, or refuses a contradiction by name."""
 
     absences: Annotated[list[Absence], _BOUNDED] = []
-    pins: Annotated[list[Posting], _BOUNDED] = []
-    bars: Annotated[list[Posting], _BOUNDED] = []
+    pins: Annotated[list[OperatorAtCenter], _BOUNDED] = []
+    bars: Annotated[list[OperatorAtCenter], _BOUNDED] = []
     trainings: Annotated[list[Training], _BOUNDED] = []
     """Those under way or asked for. One that is complete is a qualification."""
     upcoming: Annotated[list[DatedChange], _BOUNDED] = []
@@ -56,7 +56,7 @@ class Arrangements(Model):
         cut = [a.model_copy(update={"last": eve}) for a in ended if a.first < day]
         return self._with(absences=[a for a in self.absences if a not in ended] + cut)
 
-    def with_pin(self, pin: Posting) -> Self:
+    def with_pin(self, pin: OperatorAtCenter) -> Self:
         refusal = f"operator {pin.operator} cannot be pinned to {pin.work_center}"
         if pin in self.bars:
             raise InputError(f"{refusal}: they are barred from it. Lift the bar first.")
@@ -69,7 +69,7 @@ class Arrangements(Model):
             raise InputError(f"operator {operator} is not pinned")
         return self._with(pins=[pin for pin in self.pins if pin.operator != operator])
 
-    def with_bar(self, bar: Posting) -> Self:
+    def with_bar(self, bar: OperatorAtCenter) -> Self:
         refusal = f"operator {bar.operator} cannot be barred from {bar.work_center}"
         if bar in self.pins:
             raise InputError(f"{refusal}: they are pinned to it. Lift the pin first.")
@@ -77,7 +77,7 @@ class Arrangements(Model):
             raise InputError(f"{refusal}: they are to train there. Cancel the training first.")
         return self._with(bars=[*_other_than(bar, self.bars), bar])
 
-    def without_bar(self, bar: Posting) -> Self:
+    def without_bar(self, bar: OperatorAtCenter) -> Self:
         if bar not in self.bars:
             raise InputError(f"operator {bar.operator} is not barred from {bar.work_center}")
         return self._with(bars=_other_than(bar, self.bars))
@@ -85,7 +85,7 @@ class Arrangements(Model):
     def with_training(self, training: Training) -> Self:
         """Request or start a training. Doing so again only moves its due date."""
         who, center = training.key
-        if Posting(operator=who, work_center=center) in self.bars:
+        if OperatorAtCenter(operator=who, work_center=center) in self.bars:
             raise InputError(f"operator {who} cannot train for {center}: they are barred from it.")
         if known := self.training_of(training):
             if (known.status, training.status) == ("started", "requested"):
@@ -98,7 +98,7 @@ class Arrangements(Model):
             )
         return self._with(trainings=[*self.without_training(training).trainings, training])
 
-    def without_training(self, posting: Posting) -> Self:
+    def without_training(self, posting: OperatorAtCenter) -> Self:
         return self._with(trainings=[t for t in self.trainings if t.key != posting.key])
 
     def with_upcoming(self, change: DatedChange) -> Self:
@@ -141,7 +141,7 @@ class Arrangements(Model):
     def pin_of(self, operator: str) -> str | None:
         return next((pin.work_center for pin in self.pins if pin.operator == operator), None)
 
-    def training_of(self, posting: Posting) -> Training | None:
+    def training_of(self, posting: OperatorAtCenter) -> Training | None:
         return next((each for each in self.trainings if each.key == posting.key), None)
 
     def _with(self, **lists: list[Any]) -> Self:

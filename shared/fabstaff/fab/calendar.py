@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 
 
 class Slot(NamedTuple):
@@ -19,31 +19,31 @@ class Slot(NamedTuple):
         return self.ends - self.starts
 
 
-def slots_of(fab: Fab, day: date) -> list[Slot]:
+def slots_of(fab: FabSettings, day: date) -> list[Slot]:
     """A day's shifts. They change by the wall clock, so one is longer when the clocks go back."""
     first, count = datetime.combine(day, fab.shifts.day_starts, fab.zone), fab.shifts.per_day
     edges = [round((first + timedelta(days=n / count)).timestamp()) for n in range(count + 1)]
     return [Slot(day, shift, edges[shift], edges[shift + 1]) for shift in range(count)]
 
 
-def day_begins(fab: Fab, day: date) -> float:
+def day_begins(fab: FabSettings, day: date) -> float:
     """The instant, in Unix seconds, at which a production day starts."""
     return datetime.combine(day, fab.shifts.day_starts, fab.zone).timestamp()
 
 
-def production_day(fab: Fab, moment: datetime) -> date:
+def production_day(fab: FabSettings, moment: datetime) -> date:
     """The production day that holds a moment."""
     # Instants are compared, not clock readings, which run backwards once a year.
     day = moment.astimezone(fab.zone).date()
     return day if moment.timestamp() >= day_begins(fab, day) else day - timedelta(days=1)
 
 
-def today(fab: Fab, now: datetime) -> date:
+def today(fab: FabSettings, now: datetime) -> date:
     """The first day to plan. Only moves from before it are history."""
     return fab.start or production_day(fab, now)
 
 
-def present(fab: Fab, now: datetime) -> float:
+def now_seconds(fab: FabSettings, now: datetime) -> float:
     """The fab's now, in Unix seconds. With `start` pinned, that day is always about to begin."""
     return day_begins(fab, fab.start) if fab.start else now.timestamp()
 

@@ -40,7 +40,7 @@ def _check_place(move: MoveFields) -> MoveFields:
 Move = Annotated[MoveFields, AfterValidator(_check_place)]
 
 
-class LookAlikes:
+class DuplicateNumberer:
     """Tells apart the moves of one export that only look the same.
 
     A furnace finishes six lots in one second, and a log without lots shows six equal rows. Each
@@ -50,7 +50,7 @@ class LookAlikes:
     def __init__(self) -> None:
         self._seen: dict[int, int] = {}
 
-    def tell_apart(self, moves: Iterable[Move]) -> None:
+    def number_duplicates(self, moves: Iterable[Move]) -> None:
         for move in moves:
             if not (move.get("lot") or move.get("id") or "rank" in move):
                 looks = hash((move["time"], *map(move.get, _LOOKS)))

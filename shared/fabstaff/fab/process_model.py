@@ -9,7 +9,7 @@ from pydantic.dataclasses import dataclass
 from fabstaff.errors import did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.values import VALUE_RULES, Model, Name
+from fabstaff.fab.values import VALUE_RULES, Name, ValueObject
 
 Minutes = Annotated[float, Field(ge=0, le=100_000_000)]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
@@ -27,7 +27,7 @@ class Duration:
     exponential: bool = False
 
 
-class Downtime(Model):
+class Downtime(ValueObject):
     """Failures or maintenance, of each machine by itself."""
 
     lasts: Duration
@@ -46,7 +46,7 @@ class Downtime(Model):
         return self
 
 
-class Changeover(Model):
+class Changeover(ValueObject):
     to: Name
     minutes: Minutes
     after: Name | None = None
@@ -55,7 +55,7 @@ class Changeover(Model):
     """Lots to run on the new setup, while there are any, before another change."""
 
 
-class ToolGroup(Model):
+class ToolGroup(ValueObject):
     name: Name
     work_center: Name
     machines: int = Field(ge=1, le=10_000)
@@ -101,7 +101,7 @@ class Step:
         return whole, whole if self.lot_interval is None else self.lot_interval
 
 
-class LotType(Model):
+class LotType(ValueObject):
     name: Name
     share: Share = 1
     """Of the product's starts."""
@@ -112,13 +112,13 @@ class LotType(Model):
     """Lots with due dates are served by them, and others in order of arrival."""
 
 
-class Product(Model):
+class Product(ValueObject):
     name: Name
     steps: Annotated[list[Step], limits.at_most(10_000)] = Field(min_length=1)
     lot_types: list[LotType] = Field(min_length=1)
 
 
-class InitialLot(Model):
+class InitialLot(ValueObject):
     name: Name
     product: Name
     step: Name
@@ -127,7 +127,7 @@ class InitialLot(Model):
     due_after: float | None = Field(default=None, ge=-100_000_000, le=100_000_000)
 
 
-class FabModel(Model):
+class ProcessModel(ValueObject):
     tool_groups: Annotated[list[ToolGroup], limits.at_most(10_000)] = Field(min_length=1)
     products: Annotated[list[Product], limits.at_most(10_000)] = Field(min_length=1)
     initial_lots: Annotated[list[InitialLot], limits.at_most(100_000)] = []

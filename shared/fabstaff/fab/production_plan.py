@@ -7,10 +7,10 @@ from typing import Self
 from pydantic import Field
 
 from fabstaff.fab import limits
-from fabstaff.fab.values import Day, Hours, Model, Name
+from fabstaff.fab.values import Day, Hours, Name, ValueObject
 
 
-class MixRow(Model):
+class MixRow(ValueObject):
     since: Day = Field(alias="from")
     """The rate holds from this day until the product's next row."""
     product: Name
@@ -21,7 +21,7 @@ class MixRow(Model):
         return self.product, self.since
 
 
-class DemandRow(Model):
+class DemandRow(ValueObject):
     work_center: Name
     day: Day
     hours: Hours
@@ -32,7 +32,7 @@ class DemandRow(Model):
         return self.work_center, self.day
 
 
-class Schedule(Model):
+class ProductionPlan(ValueObject):
     mix: list[MixRow] = []
     demand: list[DemandRow] = []
 

@@ -9,11 +9,11 @@ from pydantic import Field, field_validator, model_validator
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model, Name, Price
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, Name, Price, ValueObject
 
 
-class Operator(Model):
+class Operator(ValueObject):
     operator: Name
     """The operator's id. It is text: `00101` is not `101`."""
     qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)]
@@ -50,7 +50,7 @@ class Operator(Model):
         return self.model_copy(update={"crew": crew})
 
 
-class Roster(Model):
+class Roster(ValueObject):
     operators: Annotated[list[Operator], limits.at_most(limits.OPERATORS)]
 
     @model_validator(mode="after")
@@ -66,7 +66,7 @@ class Roster(Model):
             )
         return self
 
-    def misfits(self, fab: Fab) -> Iterator[tuple[Operator, str]]:
+    def unknown_references(self, fab: FabSettings) -> Iterator[tuple[Operator, str]]:
         """Each center or crew named here that the fab does not have, as a sentence."""
         centers, crews = {*fab.center_ids, *fab.unstaffed}, fab.shifts.crews
         for person in self.operators:

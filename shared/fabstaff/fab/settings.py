@@ -14,7 +14,7 @@ from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_v
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
-from fabstaff.fab.values import Day, Hours, Model, Name, Price
+from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject
 
 DAY_OFF = "-"
 
@@ -35,7 +35,7 @@ def check_fab_name(name: str) -> str:
     return name
 
 
-class _Section(Model):
+class _Section(ValueObject):
     """A misspelt setting would silently leave the default in force, so it is refused."""
 
     model_config = ConfigDict(extra="forbid")
@@ -148,14 +148,14 @@ class RosterGuard(_Section):
     """A new roster that lacks more than this share of the operators is held until confirmed."""
 
 
-class Forecasting(_Section):
+class ForecastSettings(_Section):
     history_days: int = Field(default=91, ge=7, le=366)
     """Days of moves, up to the latest, that the forecast learns from."""
     use_model: Literal["auto", "always", "never"] = "auto"
     """When to simulate the fab's model. `auto` does for a fab or product without history."""
 
 
-class Simulation(_Section):
+class SimulationSettings(_Section):
     replicates: int = Field(default=8, ge=1, le=200)
     """Runs behind a forecast from the model. Each is a scenario."""
     seed: int = Field(default=0, gt=-(2**63), lt=2**63)
@@ -165,7 +165,7 @@ class Simulation(_Section):
     three times the longest route's processing time."""
 
 
-class Interference(_Section):
+class InterferenceSettings(_Section):
     idle_tool_hour: Price | None = None
     """Cost of a tool waiting an hour for an operator. If set, plans weigh it."""
     tolerated_loss: float = Field(default=0.02, ge=0, le=1)
@@ -174,7 +174,7 @@ class Interference(_Section):
     """A center is a bottleneck if the model loads one of its tool groups this much."""
 
 
-class Chore(_Section):
+class RecurringTask(_Section):
     hours: Hours
     """Operator time that a recurring task, such as a clean, takes each time."""
     every_days: int = Field(ge=1, le=3660)
@@ -192,7 +192,7 @@ class WorkCenter(_Section):
     """Operator time that one move takes."""
     fixed_hours_per_day: Hours = 0
     """Operator time that a day takes whatever the moves."""
-    time_based: Annotated[list[Chore], limits.at_most(100)] = []
+    time_based: Annotated[list[RecurringTask], limits.at_most(100)] = []
     administration_hours_per_shift: Hours = 0
     """Operator time that each shift spends on hand-over and reports."""
     min_operators: int = Field(default=1, ge=0, le=10_000)
@@ -209,7 +209,7 @@ class WorkCenter(_Section):
     """Its own cost of an idle tool-hour, if it is not `interference.idle_tool_hour`."""
 
 
-class Fab(_Section):
+class FabSettings(_Section):
     name: Annotated[Name, AfterValidator(check_fab_name)]
     """Names the fab's streams."""
     timezone: str = "UTC"
@@ -226,9 +226,9 @@ class Fab(_Section):
     roster: RosterGuard = RosterGuard()
     absences: Absences = Absences()
     sheet: SheetRules = SheetRules()
-    forecast: Forecasting = Forecasting()
-    simulation: Simulation = Simulation()
-    interference: Interference = Interference()
+    forecast: ForecastSettings = ForecastSettings()
+    simulation: SimulationSettings = SimulationSettings()
+    interference: InterferenceSettings = InterferenceSettings()
     work_centers: Annotated[list[WorkCenter], limits.at_most(limits.WORK_CENTERS)] = Field(
         min_length=1
     )

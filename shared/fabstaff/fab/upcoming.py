@@ -8,10 +8,10 @@ from pydantic import Field
 
 from fabstaff.errors import InputError
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.values import Day, Name, ValueObject
 
 
-class _Dated(Model):
+class _Dated(ValueObject):
     operator: Name
     effective: Day
     """The first production day on which the change holds."""

@@ -12,7 +12,7 @@ VALUE_RULES = ConfigDict(
 )
 
 
-class Model(BaseModel):
+class ValueObject(BaseModel):
     """An immutable value. Unknown keys are ignored, so that old readers survive new writers."""
 
     model_config = ConfigDict(

@@ -6,12 +6,12 @@ from datetime import date
 from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import DatedChange, after, check_in_turn
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 
 
-class Workforce(Model):
+class Workforce(ValueObject):
     roster: Roster = Roster(operators=[])
     arrangements: Arrangements = Arrangements()
 
@@ -34,7 +34,7 @@ class Workforce(Model):
             roster=roster, arrangements=self.arrangements.still_relevant(people, today)
         )
 
-    def news(self, fab: Fab, before: date, today: date) -> Iterator[str]:
+    def due_change_reasons(self, fab: FabSettings, before: date, today: date) -> Iterator[str]:
         """What the passing of days does to a plan, as clauses that can follow "because"."""
         yield from (change.in_words(ahead=False) for change in self.due(today))
         were, are = (long_absent(self.arrangements.absences, fab, day) for day in (before, today))

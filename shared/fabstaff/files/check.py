@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.check_moves import check_moves
-from fabstaff.files.diagnostics import Place, Problems
+from fabstaff.files.diagnostics import CellLocation, Diagnostics
 from fabstaff.files.fab_toml import fab_in, file_settings_in, read_toml
 from fabstaff.files.folder import Tables
 from fabstaff.files.sources.text import Progress
@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 
 @dataclass
 class Findings:
-    problems: Problems = field(default_factory=lambda: Problems(log_warnings=False))
+    problems: Diagnostics = field(default_factory=lambda: Diagnostics(log_warnings=False))
     contents: list[str] = field(default_factory=list)
     """A line for each table without errors, on what it holds."""
 
@@ -37,7 +37,7 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
         return findings
     fab, settings = fab_in(toml, problems) or _stand_in(toml), file_settings_in(toml, problems)
     if fab is None or settings is None:
-        problems.warn(Place(str(path)), "the tables are checked once fab.toml is put right.")
+        problems.warn(CellLocation(str(path)), "the tables are checked once fab.toml is put right.")
         return findings
 
     tables = Tables(path, fab, settings, problems)
@@ -54,17 +54,17 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
     if moves := findings.attempt(lambda: check_moves(tables, roster, mix or [], progress)):
         findings.contents.append(moves)
     if not len(problems):
-        for doubt in _doubts(tables, roster, has_demand=bool(moves or demand or model)):
-            problems.warn(Place(str(path)), doubt)
+        for doubt in _warnings(tables, roster, has_demand=bool(moves or demand or model)):
+            problems.warn(CellLocation(str(path)), doubt)
     return findings
 
 
-def _stand_in(toml: dict[str, Any]) -> Fab | None:
+def _stand_in(toml: dict[str, Any]) -> FabSettings | None:
     """The names in settings that have errors, which are all that the tables are checked against."""
     with suppress(AttributeError, LookupError, TypeError, ValueError):
         crews = dict.fromkeys(toml.get("shifts", {}).get("crews", {}), "1")
         centers = {c["id"]: c.get("tools", []) for c in toml["work_centers"]}
-        return Fab.model_validate(
+        return FabSettings.model_validate(
             {
                 "name": "stand-in",
                 "horizon_days": 1,
@@ -87,7 +87,7 @@ def _roster_line(roster: Roster) -> str:
     )
 
 
-def _doubts(tables: Tables, roster: Roster | None, has_demand: bool) -> Iterator[str]:
+def _warnings(tables: Tables, roster: Roster | None, has_demand: bool) -> Iterator[str]:
     if roster is None or not roster.operators:
         yield "no operators. A plan needs them, in roster.csv or roster.xlsx."
     elif idle := [person.operator for person in roster.operators if not person.qualified]:

@@ -12,7 +12,7 @@ import numpy as np
 from fabstaff.errors import did_you_mean
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.names import fold
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.folder import Tables
@@ -39,10 +39,10 @@ class _Tally:
                     self.first_row.setdefault(names[code], int(batch.row[at]))
 
 
-class _Doubts:
+class _NameChecks:
     """For each column, what is odd about a name in it, or "" if nothing is."""
 
-    def __init__(self, fab: Fab, people: Iterable[str], mix: list[MixRow]) -> None:
+    def __init__(self, fab: FabSettings, people: Iterable[str], mix: list[MixRow]) -> None:
         self._fab, self._people = fab, set(people)
         self.places = [*fab.center_ids, *fab.unstaffed]
         self._scheduled = {row.product for row in mix}
@@ -76,8 +76,8 @@ def check_moves(
     """Reports to the tables' problems, and gives a line on the log if it has any move."""
     if not (path := tables.find("moves")):
         return None
-    doubts = _Doubts(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
-    reader = MoveReader(path, doubts.places, tables.reading)
+    checks = _NameChecks(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
+    reader = MoveReader(path, checks.places, tables.reading)
     tallies = {column: _Tally(column) for column in ("work_center", "tool", "operator", "product")}
     count, ends = 0, list[int]()
     for batch in reader.batches(progress):
@@ -88,7 +88,7 @@ def check_moves(
 
     for column, tally in tallies.items():
         named = (
-            (name, moves, getattr(doubts, column)(name))
+            (name, moves, getattr(checks, column)(name))
             for name, moves in tally.moves.most_common()
         )
         for name, moves, doubt in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):

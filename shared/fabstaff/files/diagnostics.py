@@ -25,7 +25,7 @@ def quote(text: str) -> str:
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class CellLocation:
     file: str
     row: int | None = None
     """As a spreadsheet shows it."""
@@ -36,7 +36,7 @@ class Place:
     titles: Mapping[str, str] = field(default_factory=dict)
     """What this file calls each of the table's columns."""
 
-    def at(self, column: str) -> "Place":
+    def at(self, column: str) -> "CellLocation":
         return replace(self, column=self.titles.get(column, column))
 
     def __str__(self) -> str:
@@ -44,7 +44,7 @@ class Place:
         return self.file + row + (f", column {quote(self.column)}" if self.column else "")
 
 
-class UnclearError(ValueError):
+class AmbiguousValueError(ValueError):
     """A cell that can be read in two ways. It puts its whole column in doubt, not just its row."""
 
 
@@ -52,12 +52,12 @@ class _GatheredError(InputError):
     """Sums up errors that have been counted already."""
 
 
-class Bin(Protocol):
-    def add(self, place: Place, cause: str) -> None: ...
+class SkippedRowSink(Protocol):
+    def add(self, place: CellLocation, cause: str) -> None: ...
 
 
-class Problems:
-    def __init__(self, skipped: Bin | None = None, *, log_warnings: bool = True) -> None:
+class Diagnostics:
+    def __init__(self, skipped: SkippedRowSink | None = None, *, log_warnings: bool = True) -> None:
         """With `skipped`, a row that is wrong by itself goes there and is no error."""
         self.skipped, self._log_warnings = skipped, log_warnings
         self.warnings: list[str] = []
@@ -69,16 +69,16 @@ class Problems:
     def __len__(self) -> int:
         return self._in_file.total()
 
-    def warn(self, place: Place, doubt: str) -> None:
+    def warn(self, place: CellLocation, doubt: str) -> None:
         if (warning := f"{place}: {doubt}") not in self.warnings:
             self.warnings.append(warning)
             if self._log_warnings:
                 _log.warning("Warning: %s", warning)
 
-    def reject(self, place: Place, cause: str | ValueError) -> None:
+    def row_error(self, place: CellLocation, cause: str | ValueError) -> None:
         """A row that is wrong by itself."""
-        if self.skipped is None or isinstance(cause, UnclearError):
-            self.refuse(place, cause)
+        if self.skipped is None or isinstance(cause, AmbiguousValueError):
+            self.file_error(place, cause)
         else:
             self.skipped.add(place, str(cause))
             if place.file not in self._first_skipped:
@@ -87,15 +87,17 @@ class Problems:
     def require_some(self, file: str, kept: int) -> None:
         """An empty table would wipe out what the services have, so not all rows may be skipped."""
         if not kept and (first := self._first_skipped.get(file)):
-            self.refuse(Place(file), f"every row is bad, so none would be left. {first}")
+            self.file_error(CellLocation(file), f"every row is bad, so none would be left. {first}")
 
-    def refuse(self, place: Place, cause: str | ValueError) -> None:
+    def file_error(self, place: CellLocation, cause: str | ValueError) -> None:
         """An error that leaving out a row would not put right."""
-        self._keep(place, f"{place}: {cause}", most=1 if isinstance(cause, UnclearError) else None)
+        self._keep(
+            place, f"{place}: {cause}", most=1 if isinstance(cause, AmbiguousValueError) else None
+        )
         if self._in_file[place.file] >= limits.BAD_ROWS:
             raise InputError(f"{place.file}: gave up at row {place.row}, after so many errors")
 
-    def _keep(self, place: Place, error: str, most: int | None = None) -> None:
+    def _keep(self, place: CellLocation, error: str, most: int | None = None) -> None:
         kind = place.file, place.column, re.sub(r'".*"|\d+', "", error.removeprefix(str(place)))
         self._counts[kind] += 1
         self._in_file[place.file] += 1
@@ -118,7 +120,7 @@ class Problems:
         except InputError as error:
             if not isinstance(error, _GatheredError):
                 for line in str(error).splitlines():
-                    self._keep(Place(line), line)
+                    self._keep(CellLocation(line), line)
         if len(self) > before:
             raise _GatheredError(self._summary()) from None
 

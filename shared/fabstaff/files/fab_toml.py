@@ -9,19 +9,19 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from fabstaff.errors import InputError, describe, did_you_mean
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files import limits
-from fabstaff.files.diagnostics import Place, Problems, quote
+from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.settings import FileSettings, RosterSettings
 from fabstaff.files.sources.text import TextFile
 
 FAB_TOML = "fab.toml"
 
 _Settings = TypeVar("_Settings", bound=BaseModel)
-_PLACE = Place(FAB_TOML)
+_PLACE = CellLocation(FAB_TOML)
 
 
-def read_toml(folder: Path, problems: Problems) -> dict[str, Any]:
+def read_toml(folder: Path, problems: Diagnostics) -> dict[str, Any]:
     path = folder / FAB_TOML
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name the folder that holds fab.toml.")
@@ -47,18 +47,18 @@ def read_toml(folder: Path, problems: Problems) -> dict[str, Any]:
         raise InputError(f"{FAB_TOML}: {error}{line}. {advice}") from None
 
 
-def fab_in(toml: dict[str, Any], problems: Problems) -> Fab | None:
+def fab_in(toml: dict[str, Any], problems: Diagnostics) -> FabSettings | None:
     """None if it has errors, which go to `problems`."""
-    return _validated(Fab, {key: toml[key] for key in toml if key != "files"}, problems)
+    return _validated(FabSettings, {key: toml[key] for key in toml if key != "files"}, problems)
 
 
-def file_settings_in(toml: dict[str, Any], problems: Problems) -> FileSettings | None:
+def file_settings_in(toml: dict[str, Any], problems: Diagnostics) -> FileSettings | None:
     """None if they have errors, which go to `problems`."""
     return _validated(FileSettings, toml.get("files", {}), problems, "files")
 
 
 def _validated(
-    model: type[_Settings], given: Any, problems: Problems, *within: str
+    model: type[_Settings], given: Any, problems: Diagnostics, *within: str
 ) -> _Settings | None:
     try:
         return model.model_validate(given)
@@ -68,7 +68,7 @@ def _validated(
             if problem["type"] == "extra_forbidden":
                 known = FileSettings if len(path) == 2 else RosterSettings
                 hint = did_you_mean(str(path[-1]), known.model_fields.keys() - {path[-1]})
-                problems.refuse(_PLACE, f"{'.'.join(map(str, path))} is not a setting.{hint}")
+                problems.file_error(_PLACE, f"{'.'.join(map(str, path))} is not a setting.{hint}")
             else:
-                problems.refuse(_PLACE, describe(problem, path))
+                problems.file_error(_PLACE, describe(problem, path))
         return None

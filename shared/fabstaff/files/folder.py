@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from fabstaff.errors import InputError
 from fabstaff.fab.moves import Move
-from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Costs, Fab, WorkCenter
+from fabstaff.fab.settings import Costs, FabSettings, WorkCenter
 from fabstaff.files.autosched.reader import has_autosched, read_autosched
-from fabstaff.files.diagnostics import Problems
+from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.fab_toml import FAB_TOML, fab_in, file_settings_in, read_toml
-from fabstaff.files.read_context import Reading
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.process_model import read_model
 from fabstaff.files.readers.production_plan import read_demand, read_mix
 from fabstaff.files.readers.roster import read_roster
@@ -34,9 +34,11 @@ _MOVES_AT_ONCE = 5_000
 class Tables:
     """Reads each table when asked. One that the folder does not have reads as None."""
 
-    def __init__(self, path: Path, fab: Fab, settings: FileSettings, problems: Problems) -> None:
+    def __init__(
+        self, path: Path, fab: FabSettings, settings: FileSettings, problems: Diagnostics
+    ) -> None:
         self.path, self.fab = path, fab
-        self.reading = Reading(settings, problems, Hints.of(fab))
+        self.reading = ReadContext(settings, problems, Hints.of(fab))
 
     def find(self, table: str) -> Path | None:
         return find_file(self.path, table, self.reading)
@@ -52,7 +54,7 @@ class Tables:
     def demand(self) -> list[DemandRow] | None:
         return read_demand(path, self.fab, self.reading) if (path := self.find("demand")) else None
 
-    def model(self) -> FabModel | None:
+    def model(self) -> ProcessModel | None:
         """From the tools and routes, or else from AutoSched files."""
         tools, routes = self.find("tools"), self.find("routes")
         if tools and routes:
@@ -63,7 +65,7 @@ class Tables:
             )
         return read_autosched(self.path) if has_autosched(self.path) else None
 
-    def required_model(self) -> FabModel:
+    def required_model(self) -> ProcessModel:
         if (model := self.model()) is None:
             raise InputError(
                 f"{self.path} has no model. Add tools.csv and routes.csv, or AutoSched files."
@@ -78,13 +80,16 @@ class Tables:
 
     def move_columns(self, progress: Progress | None = None) -> Iterator["MoveColumns"]:
         """The same moves in larger batches, for those who need no object for each."""
-        from fabstaff.files.moves.duplicates import Ranks
+        from fabstaff.files.moves.duplicates import ColumnDuplicateNumberer
         from fabstaff.files.moves.reader import MoveReader  # these load numpy
 
         if path := self.find("moves"):
             with self.reading.problems.gathering():
                 reader = MoveReader(path, [*self.fab.center_ids, *self.fab.unstaffed], self.reading)
-                yield from map(Ranks(self.fab.zone).tell_apart, reader.batches(progress))
+                yield from map(
+                    ColumnDuplicateNumberer(self.fab.zone).number_duplicates,
+                    reader.batches(progress),
+                )
 
 
 class FabFolder(Tables):
@@ -93,7 +98,7 @@ class FabFolder(Tables):
     ) -> None:
         """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
         self.skipped = SkippedRows(path)
-        problems = Problems(self.skipped if skip_bad_rows else None)
+        problems = Diagnostics(self.skipped if skip_bad_rows else None)
         if settings_optional and has_autosched(path) and not (path / FAB_TOML).exists():
             fab = _bare_settings(path.resolve().name, read_autosched(path))
             super().__init__(path, fab, FileSettings(), problems)
@@ -106,8 +111,8 @@ class FabFolder(Tables):
         super().__init__(path, given, settings, problems)
 
 
-def _bare_settings(name: str, model: FabModel) -> Fab:
-    return Fab(
+def _bare_settings(name: str, model: ProcessModel) -> FabSettings:
+    return FabSettings(
         name=name.replace("{", "(").replace("}", ")"),
         start=min((row.since for row in model.mix), default=None),
         horizon_days=1,

@@ -4,23 +4,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from fabstaff.fab.settings import Fab
-from fabstaff.files.diagnostics import Problems
+from fabstaff.fab.settings import FabSettings
+from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.fab_toml import FAB_TOML, file_settings_in, read_toml
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.sources.encodings import Hints
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadContext:
     settings: FileSettings = field(default_factory=FileSettings)
-    problems: Problems = field(default_factory=Problems)
+    problems: Diagnostics = field(default_factory=Diagnostics)
     hints: Hints = field(default_factory=Hints)
 
     @classmethod
-    def beside(cls, path: Path, fab: Fab | None = None) -> Self:
+    def beside(cls, path: Path, fab: FabSettings | None = None) -> Self:
         """For a file named by itself: by the `fab.toml` in its folder, if there is one."""
-        problems, settings = Problems(), None
+        problems, settings = Diagnostics(), None
         if (path.parent / FAB_TOML).exists():
             with problems.gathering():
                 settings = file_settings_in(read_toml(path.parent, problems), problems)

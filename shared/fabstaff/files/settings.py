@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.files.cells.dates import Order
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.sources.encodings import codec_of
@@ -22,7 +22,7 @@ def _in_capitals(given: Any) -> Any:
     return given.upper() if isinstance(given, str) else given
 
 
-class _Habits(Model):
+class _Habits(ValueObject):
     model_config = ConfigDict(extra="forbid")
 
     date_order: Annotated[Order, BeforeValidator(_in_capitals)] | None = None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from fabstaff.files.diagnostics import Place
+from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.export.excel_csv import as_cell, writing
 
 
@@ -16,7 +16,7 @@ class SkippedRows:
         self._folder = fab_folder / "skipped" / f"{datetime.now():%Y-%m-%d-%H%M%S}"
         self._rows: dict[str, set[int | None]] = {}
 
-    def add(self, place: Place, cause: str) -> None:
+    def add(self, place: CellLocation, cause: str) -> None:
         if place.row in (saved := self._rows.setdefault(place.file, set())):
             return
         first = not saved

@@ -8,16 +8,16 @@ import numpy as np
 
 from fabstaff.errors import list_some
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.process_model import FabModel
-from fabstaff.fab.production_plan import Schedule
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.process_model import ProcessModel
+from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
 from fabstaff.forecasting.log.history import History, LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
-from fabstaff.forecasting.move_forecast import look_ahead
-from fabstaff.forecasting.routes.load_profiles import published
+from fabstaff.forecasting.move_forecast import forecast_moves
+from fabstaff.forecasting.routes.load_profiles import to_load_profiles
 from fabstaff.forecasting.seasonality import Floats
-from fabstaff.forecasting.simulated import Modelled
+from fabstaff.forecasting.simulated import SimulationForecaster
 from fabstaff.simulation.replicates import Simulate, simulate
 
 _SURELY_SHUT = 4  # weeks
@@ -25,20 +25,20 @@ _PAST_DAYS = 56
 
 
 def make_forecast(
-    fab: Fab,
+    fab: FabSettings,
     log: MoveLog,
-    schedule: Schedule,
+    schedule: ProductionPlan,
     today: date,
-    model: FabModel | None = None,
+    model: ProcessModel | None = None,
     run: Simulate = simulate,
 ) -> Forecast:
     """Forecast the horizon from `today`. Equal input, in any order, gives an equal forecast."""
     reader = LogReader(log, fab, today)
     history, supplied = reader.history(), _supplied_hours(fab, schedule, today)
     fully_supplied = not np.isnan(supplied).any()
-    modelled = Modelled(fab, model, schedule.mix, today, run) if model else None
+    forecaster = SimulationForecaster(fab, model, schedule.mix, today, run) if model else None
     may_simulate = fab.forecast.use_model != "never" and not fully_supplied
-    outlook = look_ahead(fab, history, schedule, today, modelled if may_simulate else None)
+    outlook = forecast_moves(fab, history, schedule, today, forecaster if may_simulate else None)
     demand_hours = demand_of(fab, today)
 
     def hours(moves: Floats) -> list[list[float]]:
@@ -46,7 +46,7 @@ def make_forecast(
 
     moves, report = outlook.moves.round(3), reader.report(history)
     machines = model.machines_by_center() if model else Counter[str]()
-    tool_loads = modelled.tool_loads() if modelled else {}
+    tool_loads = forecaster.tool_loads() if forecaster else {}
     scenarios = [] if outlook.scenarios is None else list(outlook.scenarios)
     past_hours = _past_hours(fab, history, today)
     footprints = {} if fully_supplied else outlook.footprints
@@ -72,7 +72,7 @@ def make_forecast(
         ],
         scenarios=[dict(zip(fab.center_ids, hours(course), strict=True)) for course in scenarios],
         estimated_products=outlook.estimated_products,
-        products=list(published(footprints, fab.center_ids, fab.horizon_days)),
+        products=list(to_load_profiles(footprints, fab.center_ids, fab.horizon_days)),
         mix=schedule.mix_from(today),
         settings=fab.demand_digest(),
         history=report,
@@ -85,7 +85,9 @@ def make_forecast(
     )
 
 
-def demand_of(fab: Fab, first: date, count: int | None = None) -> Callable[[Floats], Floats]:
+def demand_of(
+    fab: FabSettings, first: date, count: int | None = None
+) -> Callable[[Floats], Floats]:
     """The paper's x(t): operator hours from moves, both by work center and day."""
     days = days_from(first, count or fab.horizon_days)
     minutes = np.array([[center.minutes_per_move] for center in fab.work_centers])
@@ -93,7 +95,7 @@ def demand_of(fab: Fab, first: date, count: int | None = None) -> Callable[[Floa
     return lambda moves: moves * minutes / 60 + other
 
 
-def _past_hours(fab: Fab, history: History | None, today: date) -> list[list[float | None]]:
+def _past_hours(fab: FabSettings, history: History | None, today: date) -> list[list[float | None]]:
     if history is None:
         return [[] for _ in fab.work_centers]
     hours = demand_of(fab, history.first_day, len(history.observed))(history.daily_moves())
@@ -108,7 +110,7 @@ def _past_hours(fab: Fab, history: History | None, today: date) -> list[list[flo
     return [[known[day][n] if day in known else None for day in days] for n in range(len(hours))]
 
 
-def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:
+def _supplied_hours(fab: FabSettings, schedule: ProductionPlan, today: date) -> Floats:
     """Hours by work center and day, and NaN where none were supplied."""
     hours = np.full((len(fab.work_centers), fab.horizon_days), np.nan)
     index = {center: number for number, center in enumerate(fab.center_ids)}
@@ -119,7 +121,7 @@ def _supplied_hours(fab: Fab, schedule: Schedule, today: date) -> Floats:
     return hours
 
 
-def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Iterator[str]:
+def _doubts_about_history(fab: FabSettings, report: HistoryReport, today: date) -> Iterator[str]:
     for name, moves in list(report.unknown_work_centers.items())[:10]:
         yield f"Left out {moves:,} move(s) at {fab.not_a_center(name)}"
     if report.last_day and report.last_day < max(report.missing_days, default=date.min):
@@ -137,7 +139,7 @@ def _doubts_about_history(fab: Fab, report: HistoryReport, today: date) -> Itera
 
 
 def _doubts_about_settings(
-    fab: Fab, schedule: Schedule, model: FabModel | None, moves: Floats
+    fab: FabSettings, schedule: ProductionPlan, model: ProcessModel | None, moves: Floats
 ) -> Iterator[str]:
     for center, daily in zip(fab.work_centers, moves, strict=True):
         if daily.any() and not center.minutes_per_move:
@@ -146,6 +148,6 @@ def _doubts_about_settings(
         yield f"Left out the demand supplied for {fab.not_a_center(name)}"
     if fab.forecast.use_model == "always" and not model:
         yield "use_model is always, but the fab has no model."
-    modelled = model.machines_by_center().keys() if model else set()
-    for name in sorted(modelled - {*fab.center_ids, *fab.unstaffed}):
+    forecaster = model.machines_by_center().keys() if model else set()
+    for name in sorted(forecaster - {*fab.center_ids, *fab.unstaffed}):
         yield f"Left out the model's tools in {fab.not_a_center(name)}"

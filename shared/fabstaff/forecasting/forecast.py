@@ -5,12 +5,12 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.values import Day, Hours, Model, Name
+from fabstaff.fab.values import Day, Hours, Name, ValueObject
 
 Method = Literal["routes", "history", "model", "supplied", "none"]
 
 
-class CenterForecast(Model):
+class CenterForecast(ValueObject):
     work_center: Name
     moves: list[float]
     """Expected moves on each day."""
@@ -26,7 +26,7 @@ class CenterForecast(Model):
     """In the fab's model, the share of its uptime that the mix asks of the busiest tool group."""
 
 
-class Footprint(Model):
+class LoadProfile(ValueObject):
     """What a product's starts lead to, so that another mix can be tried."""
 
     product: Name
@@ -36,13 +36,13 @@ class Footprint(Model):
     """At each center, the moves of one lot on the day it starts and on each day after."""
 
 
-class LastWorked(Model):
+class LastWorked(ValueObject):
     operator: Name
     work_center: Name
     day: Day
 
 
-class HistoryReport(Model):
+class HistoryReport(ValueObject):
     """What the forecast had to learn from."""
 
     moves: int = 0
@@ -61,7 +61,7 @@ class HistoryReport(Model):
     """Moves at each center or tool that the settings do not know."""
 
 
-class Forecast(Model):
+class Forecast(ValueObject):
     start: Day
     days: int = Field(ge=1, le=366)
     method: Method = "supplied"
@@ -72,7 +72,7 @@ class Forecast(Model):
     """Equally likely courses of each center's daily hours. Empty when nothing varies."""
     estimated_products: list[Name] = []
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
-    products: list[Footprint] = []
+    products: list[LoadProfile] = []
     """Up to 100, those with most starts. Empty if the method does not follow the mix."""
     mix: list[MixRow] = []
     """The rows of the schedule that hold on `start` or begin later."""

@@ -5,15 +5,15 @@ import numpy as np
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.build import demand_of
-from fabstaff.forecasting.forecast import Footprint, Forecast
+from fabstaff.forecasting.forecast import Forecast, LoadProfile
 from fabstaff.forecasting.seasonality import Floats
 
 _ROUNDING = 0.02  # hours; a forecast's moves and hours are rounded separately
 
 
-def with_mix(fab: Fab, forecast: Forecast, rows: list[MixRow]) -> Forecast:
+def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Forecast:
     """The lots in progress go on as they were, and only the starts differ."""
     centers = forecast.work_centers
     moves, hours = np.array([c.moves for c in centers]), np.array([c.hours for c in centers])
@@ -52,7 +52,7 @@ def _hours(hours: Floats) -> list[list[float]]:
     return list(np.maximum(0, hours).round(3).tolist())
 
 
-def _footprint(forecast: Forecast, product: str) -> Footprint:
+def _footprint(forecast: Forecast, product: str) -> LoadProfile:
     known = {footprint.product: footprint for footprint in forecast.products}
     if not known:
         raise InputError(f'the forecast is by "{forecast.method}", which does not follow the mix')
@@ -61,7 +61,7 @@ def _footprint(forecast: Forecast, product: str) -> Footprint:
     return known[product]
 
 
-def _rates(forecast: Forecast, footprint: Footprint, rows: list[MixRow]) -> Floats:
+def _rates(forecast: Forecast, footprint: LoadProfile, rows: list[MixRow]) -> Floats:
     own = {row.since: row for row in forecast.mix + rows if row.product == footprint.product}
     rates = np.array(footprint.lots_per_day)
     for since, row in sorted(own.items()):

@@ -8,24 +8,24 @@ from typing import TypeVar
 import numpy as np
 
 from fabstaff.errors import list_some
-from fabstaff.fab.production_plan import Schedule
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Method
 from fabstaff.forecasting.log.history import History
 from fabstaff.forecasting.log.outages import DAY, WEEK
 from fabstaff.forecasting.routes.learn import Routes, learn_routes
-from fabstaff.forecasting.routes.load_profiles import Shape, along_routes
+from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays, along_routes
 from fabstaff.forecasting.routes.lot_traces import traced_moves
 from fabstaff.forecasting.routes.projection import project, start_rates
-from fabstaff.forecasting.seasonality import Floats, Rhythm
-from fabstaff.forecasting.simulated import Modelled
+from fabstaff.forecasting.seasonality import Floats, SeasonalDecomposition
+from fabstaff.forecasting.simulated import SimulationForecaster
 
 _Value = TypeVar("_Value")
 _MOST_BORROWED = 0.1  # share of the starts
 
 
 @dataclass(frozen=True)
-class Outlook:
+class MoveForecast:
     method: Method
     moves: Floats
     """By work center and day."""
@@ -33,46 +33,54 @@ class Outlook:
     """By scenario, work center and day."""
     estimated_products: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    footprints: dict[str, Shape] = field(default_factory=dict)
+    footprints: dict[str, LoadProfileArrays] = field(default_factory=dict)
     weekly: Floats | None = None
     """By work center, the factor of each of the first seven days."""
 
 
-def look_ahead(
-    fab: Fab, history: History | None, schedule: Schedule, today: date, modelled: Modelled | None
-) -> Outlook:
+def forecast_moves(
+    fab: FabSettings,
+    history: History | None,
+    schedule: ProductionPlan,
+    today: date,
+    forecaster: SimulationForecaster | None,
+) -> MoveForecast:
     horizon, has_history = fab.horizon_days, history is not None and history.observed.any()
-    if modelled and (fab.forecast.use_model == "always" or not has_history):
+    if forecaster and (fab.forecast.use_model == "always" or not has_history):
         running: set[str] = set()
         if history:  # a log that names no product may be of any
-            running = history.products or modelled.products
-        replicates, footprints, doubts = modelled.moves(running)
-        return Outlook("model", replicates.mean(0), replicates, [], doubts, footprints)
+            running = history.products or forecaster.products
+        replicates, footprints, warnings = forecaster.moves(running)
+        return MoveForecast("model", replicates.mean(0), replicates, [], warnings, footprints)
     if history is None or not has_history:
         warning = "No full day of moves is known, so demand not supplied is fixed hours only."
-        return Outlook("none", np.zeros((len(fab.work_centers), horizon)), warnings=[warning])
+        return MoveForecast("none", np.zeros((len(fab.work_centers), horizon)), warnings=[warning])
 
-    rhythm = Rhythm.of(history.daily_moves(), history.observed)
+    seasonality = SeasonalDecomposition.of(history.daily_moves(), history.observed)
     first = (today - history.first_day).days
     days = range(first, first + max(horizon, WEEK))
-    outlook = _follow_lots(history, rhythm, schedule, days, modelled)
-    outlook = outlook or _repeat_history(rhythm, days)
+    outlook = _follow_lots(history, seasonality, schedule, days, forecaster)
+    outlook = outlook or _repeat_history(seasonality, days)
     moves = outlook.moves[:, :horizon]
-    weekly = rhythm.shape(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
-    return replace(outlook, moves=moves, scenarios=rhythm.scenarios(moves), weekly=weekly)
+    weekly = seasonality.shape(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
+    return replace(outlook, moves=moves, scenarios=seasonality.scenarios(moves), weekly=weekly)
 
 
-def _repeat_history(rhythm: Rhythm, days: range) -> Outlook:
+def _repeat_history(seasonality: SeasonalDecomposition, days: range) -> MoveForecast:
     warning = (
         "The forecast repeats recent weeks and does not follow the mix. That needs a mix, moves "
         "with lot, product and step, and lots seen both starting and finishing."
     )
-    return Outlook("history", rhythm.repeat(np.array(days)), warnings=[warning])
+    return MoveForecast("history", seasonality.repeat(np.array(days)), warnings=[warning])
 
 
 def _follow_lots(
-    history: History, rhythm: Rhythm, schedule: Schedule, days: range, modelled: Modelled | None
-) -> Outlook | None:
+    history: History,
+    seasonality: SeasonalDecomposition,
+    schedule: ProductionPlan,
+    days: range,
+    forecaster: SimulationForecaster | None,
+) -> MoveForecast | None:
     """Forecast from routes, or None if the latest moves do not allow it."""
     traced = traced_moves(history)
     untraced = history.daily_moves(~traced)
@@ -87,30 +95,32 @@ def _follow_lots(
     # In a job shop routes are borrowed, or outlast the log. With no mix to follow, history does
     # better than such routes.
     borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.entries)
-    doubtful = routes.short_sighted or borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values()))
+    doubtful = routes.log_too_short or borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values()))
     if doubtful and not schedule.mix:
         return None
-    on_the_way = {product for product, lots in routes.pioneers.items() if len(lots)}
+    on_the_way = {product for product, lots in routes.wip_without_route.items() if len(lots)}
     unknown = on_the_way | (rates.keys() - routes.entries.keys())
-    simulated = unknown & modelled.products if modelled else set()
+    simulated = unknown & forecaster.products if forecaster else set()
     unscheduled = rates.keys() - {row.product for row in schedule.mix} - simulated
-    warnings = list(_doubts(routes, unknown - simulated, simulated, unscheduled))
+    warnings = list(_warnings(routes, unknown - simulated, simulated, unscheduled))
 
-    routes = replace(routes, pioneers=_without(simulated, routes.pioneers))
+    routes = replace(routes, wip_without_route=_without(simulated, routes.wip_without_route))
     moves = project(routes, _without(simulated, rates), start_days, seen_until, history.centers)
-    moves = moves[:, -len(days) :] + Rhythm.of(untraced, seen).level
+    moves = moves[:, -len(days) :] + SeasonalDecomposition.of(untraced, seen).level
     coming = {product: rate[-len(days) :] for product, rate in rates.items()}
     footprints = along_routes(routes, coming, history.centers, len(days))
-    if modelled and simulated:
-        replicates, own, model_doubts = modelled.moves(set(routes.entries), only=sorted(simulated))
+    if forecaster and simulated:
+        replicates, own, model_warnings = forecaster.moves(
+            set(routes.entries), only=sorted(simulated)
+        )
         footprints |= own
         moves += np.pad(replicates.mean(0), [(0, 0), (0, len(days) - replicates.shape[2])], "edge")
-        warnings += model_doubts
-    moves = rhythm.shape(moves, np.array(days))
-    return Outlook("routes", moves, None, sorted(unknown), warnings, footprints)
+        warnings += model_warnings
+    moves = seasonality.shape(moves, np.array(days))
+    return MoveForecast("routes", moves, None, sorted(unknown), warnings, footprints)
 
 
-def _doubts(
+def _warnings(
     routes: Routes, borrowing: set[str], simulated: set[str], unscheduled: set[str]
 ) -> Iterator[str]:
     for products, doubt in [
@@ -120,7 +130,7 @@ def _doubts(
     ]:
         if products:
             yield doubt.format(list_some(sorted(products)))
-    if routes.short_sighted:
+    if routes.log_too_short:
         yield "The log is short against the longest waits, so demand may be too low."
 
 

@@ -15,7 +15,7 @@ _PATTERN_DAYS = 8 * WEEK
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class SeasonalDecomposition:
     """Each work center's daily moves, taken apart. Days count from the first day of history."""
 
     level: Floats
@@ -28,7 +28,7 @@ class Rhythm:
     """By center and recent day, actual over expected moves. Each center's mean is 1."""
 
     @classmethod
-    def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "Rhythm":
+    def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "SeasonalDecomposition":
         days = np.flatnonzero(observed)[-_PATTERN_DAYS:]
         moves = _filled(moves[:, days], center_outages(moves, observed)[:, days], days)
         pattern, trust = _weekly_pattern(moves, days)

@@ -6,27 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.settings import Fab
-from fabstaff.forecasting.routes.load_profiles import Shape, from_model
+from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays, from_model
 from fabstaff.forecasting.seasonality import Floats
-from fabstaff.simulation.experiment import Trial, backdated, mean_loads, whole_mix
+from fabstaff.simulation.experiment import Experiment, backdated, mean_loads, whole_mix
 from fabstaff.simulation.replicates import Simulate
-from fabstaff.simulation.run import doubts
+from fabstaff.simulation.run import run_warnings
 
 
 class Simulated(NamedTuple):
     moves: Floats
     """By replicate, center and day."""
-    footprints: dict[str, Shape]
-    doubts: list[str]
+    footprints: dict[str, LoadProfileArrays]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
-class Modelled:
-    fab: Fab
-    model: FabModel
+class SimulationForecaster:
+    fab: FabSettings
+    model: ProcessModel
     mix: list[MixRow]
     today: date
     simulate: Simulate
@@ -44,19 +44,19 @@ class Modelled:
         starts it at that row's rate. Any other ramps up from an empty line.
         """
         fab, mix = self.fab, backdated(self.model, self.mix, running)
-        trial = Trial.of(fab, self.model, mix, self.today, fab.horizon_days)
-        runs = self.simulate(trial, fab.simulation.replicates)
+        experiment = Experiment.of(fab, self.model, mix, self.today, fab.horizon_days)
+        runs = self.simulate(experiment, fab.simulation.replicates)
         moves = np.array([run.daily_moves(fab.center_ids, only) for run in runs], float)
         days = range(fab.horizon_days)
         footprints = {
-            product.name: Shape(
-                np.array([trial.rates(day).get(product.name, 0) for day in days], float),
+            product.name: LoadProfileArrays(
+                np.array([experiment.rates(day).get(product.name, 0) for day in days], float),
                 from_model(self.model, product, runs, fab.center_ids, len(days)),
             )
             for product in self.model.products
             if only is None or product.name in only
         }
-        return Simulated(moves, footprints, doubts(trial, runs))
+        return Simulated(moves, footprints, run_warnings(experiment, runs))
 
     def tool_loads(self) -> dict[str, float]:
         """For each center, the load on its busiest tool group over the horizon."""

@@ -3,13 +3,13 @@
 from datetime import date, datetime, timedelta
 
 from fabstaff.fab.calendar import today
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 
 FORECAST_GRACE = timedelta(minutes=15)
 """How long a production day may go without its forecast before that is a fault."""
 
 
-def is_overdue(fab: Fab, start: date, now: datetime) -> bool:
+def is_overdue(fab: FabSettings, start: date, now: datetime) -> bool:
     """Whether a forecast from `start` should by now have been replaced."""
     return today(fab, now - FORECAST_GRACE) > start
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fabstaff.files.cells.names import fold
-from fabstaff.scaffold.log_profile import Spot, Survey
+from fabstaff.scaffold.log_profile import Location, LogProfile
 
 _NUMBERING = re.compile(r"\d+(?:[號号][機机]?|[A-Za-z]?(?![^\W_]))")
 _ANY_TOOL = re.compile(r"(?i)(?<![^\W_])(?:machine|tool|equipment|eqp|unit|no|nr)(?![^\W_])")
@@ -17,7 +17,7 @@ _LEFT_OVER = "Other"
 @dataclass
 class Center:
     name: str
-    spots: Counter[Spot] = field(default_factory=Counter)
+    spots: Counter[Location] = field(default_factory=Counter)
     named_in_log: bool = False
 
     @property
@@ -26,7 +26,7 @@ class Center:
         return sorted(spot.tool for spot in self.spots if not spot.work_center)
 
 
-def propose_centers(survey: Survey) -> list[Center]:
+def propose_centers(survey: LogProfile) -> list[Center]:
     """The busiest first."""
     by_name: dict[str, Center] = {}
     busiest_first = sorted(survey.spots.items(), key=lambda each: (-each[1], each[0]))
@@ -47,7 +47,7 @@ def _kind_of(tool: str) -> str:
     return re.sub(r"([\s_-])[\s_-]+", r"\1", words).strip(" _-#.:/()[]") or tool
 
 
-def _without_rare_ones(centers: list[Center], survey: Survey) -> list[Center]:
+def _without_rare_ones(centers: list[Center], survey: LogProfile) -> list[Center]:
     """A center with under a move a day would still need a shift a day, so it joins another."""
     rare = [c for c in centers if c.spots.total() < len(survey.days) and not c.named_in_log]
     if len(rare) == len(centers):
@@ -69,7 +69,7 @@ def _without_rare_ones(centers: list[Center], survey: Survey) -> list[Center]:
     return kept if others in kept or not others.spots else [*kept, others]
 
 
-def _staff(center: Center, survey: Survey) -> Counter[str]:
+def _staff(center: Center, survey: LogProfile) -> Counter[str]:
     """Each operator's moves at a center."""
     inside = np.array([spot in center.spots for spot in survey.spots])
     return Counter({name: int(inside[work.spot].sum()) for name, work in survey.work.items()})

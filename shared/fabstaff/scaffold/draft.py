@@ -10,11 +10,11 @@ from typing import Any
 
 from fabstaff.errors import InputError
 from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
-from fabstaff.files.diagnostics import Problems
+from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.export.excel_csv import write_csv, writing
 from fabstaff.files.fab_toml import FAB_TOML
 from fabstaff.files.moves.reader import MOVES, MoveReader
-from fabstaff.files.read_context import Reading
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.settings import FileSettings, TableSettings
 from fabstaff.files.skipped_rows import SkippedRows
 from fabstaff.files.sources.text import Progress
@@ -22,7 +22,7 @@ from fabstaff.files.tables.discovery import ENDINGS, find_file
 from fabstaff.files.tables.header import Header
 from fabstaff.scaffold import notes, toml_text
 from fabstaff.scaffold.centers import propose_centers
-from fabstaff.scaffold.log_profile import Survey
+from fabstaff.scaffold.log_profile import LogProfile
 from fabstaff.scaffold.people import Person, derive_people, minutes_per_move
 
 _Tables = dict[str, list[list[Any]]]
@@ -40,7 +40,7 @@ class Draft:
     skipped: list[str] = field(default_factory=list)
 
 
-class _FirstReading(Reading):
+class _InitReadContext(ReadContext):
     """Before there is a fab.toml, what it would say is given by options."""
 
     def advice(self, table: str, setting: str, *values: str) -> str:
@@ -79,10 +79,12 @@ def draft_from_log(
     """Nothing is written, but for skipped rows, unless the whole log can be read."""
     _check_new(folder)
     skipped = SkippedRows(folder)
-    reading = _FirstReading(FileSettings(moves=given), Problems(skipped if skip_bad_rows else None))
+    reading = _InitReadContext(
+        FileSettings(moves=given), Diagnostics(skipped if skip_bad_rows else None)
+    )
     with reading.problems.gathering():
         reader = MoveReader(log, [], reading, replace(MOVES, guessed=MOVES.names))
-        survey = Survey.of(reader.batches(progress))
+        survey = LogProfile.of(reader.batches(progress))
     if not survey.spots:
         raise InputError(f"{log.name} has no moves to draft from")
     if len(centers := propose_centers(survey)) > WORK_CENTERS:
@@ -130,12 +132,12 @@ def _name(folder: Path) -> str:
     )
 
 
-def _start(survey: Survey) -> date | None:
+def _start(survey: LogProfile) -> date | None:
     last = _last_day(survey)
     return None if 0 <= (date.today() - last).days <= _STALE_DAYS else last + timedelta(days=1)
 
 
-def _last_day(survey: Survey) -> date:
+def _last_day(survey: LogProfile) -> date:
     """Not counting a few moves long after the rest, which have a mistyped year."""
     days, strays = sorted(survey.days), 0
     for earlier, later in reversed(list(pairwise(days))):
@@ -158,7 +160,7 @@ def _mapping(header: Header) -> dict[str, str]:
 def _copy_into(folder: Path, log: Path) -> Path:
     if folder.resolve() == log.resolve().parent:
         return log.resolve()
-    if there := folder.is_dir() and find_file(folder, "moves", Reading()):
+    if there := folder.is_dir() and find_file(folder, "moves", ReadContext()):
         raise InputError(f"{there} is there already. Draft from that, or name a new folder.")
     ending = next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
     with writing(copy := folder / f"moves{ending}"):
@@ -180,7 +182,7 @@ def _write(folder: Path, settings: str, tables: _Tables) -> list[str]:
     """A table that the folder has already is left as it is."""
     with writing(folder / FAB_TOML):
         folder.mkdir(parents=True, exist_ok=True)
-        new = [name for name in tables if not find_file(folder, name, Reading())]
+        new = [name for name in tables if not find_file(folder, name, ReadContext())]
         (folder / FAB_TOML).write_text(settings, encoding="utf-8")
     for name in new:
         write_csv(folder / f"{name}.csv", tables[name])

@@ -15,7 +15,7 @@ from fabstaff.forecasting.log.movelog import MS_PER_DAY
 _STINT_MS = 12 * 3_600_000
 
 
-class Spot(NamedTuple):
+class Location(NamedTuple):
     """Where a move was made. One of the two may be empty."""
 
     work_center: str
@@ -27,7 +27,7 @@ class Work(NamedTuple):
 
     ms: NDArray[np.int64]
     spot: NDArray[np.int32]
-    """An index into `Survey.spots`."""
+    """An index into `LogProfile.spots`."""
 
     def shares_of_shifts(self) -> NDArray[np.float64]:
         """Each move's equal part of its shift: the twelve hours from a move that is in no other."""
@@ -39,8 +39,8 @@ class Work(NamedTuple):
 
 
 @dataclass
-class Survey:
-    spots: Counter[Spot] = field(default_factory=Counter)
+class LogProfile:
+    spots: Counter[Location] = field(default_factory=Counter)
     """The moves at each."""
     days: Counter[date] = field(default_factory=Counter)
     work: dict[str, Work] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Survey:
     has_offsets: bool = False
 
     @classmethod
-    def of(cls, batches: Iterable[MoveColumns]) -> "Survey":
+    def of(cls, batches: Iterable[MoveColumns]) -> "LogProfile":
         survey, parts = cls(), dict[str, list[Work]]()
         for batch in batches:
             spot = survey._count(batch)
@@ -68,8 +68,10 @@ class Survey:
         self.has_offsets |= not batch.fab_time.all()
         for day, moves in zip(*np.unique(batch.ms // MS_PER_DAY, return_counts=True), strict=True):
             self.days[day_of(day * MS_PER_DAY)] += int(moves)
-        distinct, which = batch.distinct(*Spot._fields)
-        found = [Spot(m.get("work_center") or "", m.get("tool") or "") for m in distinct.moves()]
+        distinct, which = batch.distinct(*Location._fields)
+        found = [
+            Location(m.get("work_center") or "", m.get("tool") or "") for m in distinct.moves()
+        ]
         self.spots.update(dict(zip(found, np.bincount(which).tolist(), strict=True)))
         index = {spot: number for number, spot in enumerate(self.spots)}
         return np.array([index[spot] for spot in found], np.int32)[which]

@@ -7,7 +7,7 @@ from fabstaff.errors import list_some
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.tables.header import Header
 from fabstaff.scaffold.centers import Center
-from fabstaff.scaffold.log_profile import Survey
+from fabstaff.scaffold.log_profile import LogProfile
 from fabstaff.scaffold.people import RECENT_DAYS, Person
 from fabstaff.scaffold.toml_text import PLACEHOLDER_MINUTES
 
@@ -19,7 +19,7 @@ PLACEHOLDERS = [
 _FEW_MOVES = 10
 
 
-def about_log(header: Header, survey: Survey, start: date | None) -> Iterator[str]:
+def about_log(header: Header, survey: LogProfile, start: date | None) -> Iterator[str]:
     titles = {name: header.titles[at] for name, at in header.index.items()}
     taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
     unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
@@ -44,7 +44,9 @@ def about_fab(
         )
 
 
-def about_demand(survey: Survey, centers: list[Center], minutes: dict[str, float]) -> Iterator[str]:
+def about_demand(
+    survey: LogProfile, centers: list[Center], minutes: dict[str, float]
+) -> Iterator[str]:
     if unknown := [center.name for center in centers if center.name not in minutes]:
         yield f"minutes_per_move of {list_some(unknown)}. {PLACEHOLDER_MINUTES} is a placeholder."
     yield "fixed_hours_per_day, for work that the log does not show."

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fabstaff.fab.settings import Shifts
 from fabstaff.forecasting.log.movelog import MS_PER_DAY
 from fabstaff.scaffold.centers import Center
-from fabstaff.scaffold.log_profile import Survey, day_of
+from fabstaff.scaffold.log_profile import LogProfile, day_of
 
 RECENT_DAYS = 28
 
@@ -23,7 +23,7 @@ class Person:
     moves: int
 
 
-def derive_people(survey: Survey, centers: list[Center]) -> list[Person]:
+def derive_people(survey: LogProfile, centers: list[Center]) -> list[Person]:
     people, center_of = [], _center_of_spots(survey, centers)
     for operator, work in survey.work.items():
         where = center_of[work.spot]
@@ -35,7 +35,7 @@ def derive_people(survey: Survey, centers: list[Center]) -> list[Person]:
     return people
 
 
-def minutes_per_move(survey: Survey, centers: list[Center]) -> dict[str, float]:
+def minutes_per_move(survey: LogProfile, centers: list[Center]) -> dict[str, float]:
     """For each center with signed moves, the minutes at which they fill the shifts worked."""
     shifts, moves = np.zeros(len(centers)), np.zeros(len(centers))
     center_of = _center_of_spots(survey, centers)
@@ -49,6 +49,6 @@ def minutes_per_move(survey: Survey, centers: list[Center]) -> dict[str, float]:
     }
 
 
-def _center_of_spots(survey: Survey, centers: list[Center]) -> NDArray[np.intp]:
+def _center_of_spots(survey: LogProfile, centers: list[Center]) -> NDArray[np.intp]:
     numbers = {spot: number for number, center in enumerate(centers) for spot in center.spots}
     return np.array([numbers[spot] for spot in survey.spots])

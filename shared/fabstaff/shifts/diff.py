@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from fabstaff.fab.values import Day, Model, Name
-from fabstaff.shifts.sheet import Named, OnDuty, Sheet, Shift
+from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.shifts.sheet import OnDuty, OperatorRef, Shift, ShiftSheet
 
 
-class ShiftChange(Model):
+class ShiftChange(ValueObject):
     operator: Name
     crew: Name | None
     name: Name | None = None
@@ -30,7 +30,7 @@ class ShiftChange(Model):
     """The crew that goes with `from`."""
 
 
-class Uncovered(Model):
+class Uncovered(ValueObject):
     work_center: Name
     day: Day
     shift: int
@@ -40,7 +40,7 @@ class Uncovered(Model):
     reason: str
 
 
-class SheetDiff(Model):
+class SheetDiff(ValueObject):
     version: int
     """The sheet that this diff leads to."""
     previous_version: int | None
@@ -54,7 +54,7 @@ class SheetDiff(Model):
 class _Entry(NamedTuple):
     shift: Shift
     center: str
-    who: Named
+    who: OperatorRef
 
     @property
     def called(self) -> bool:
@@ -70,7 +70,7 @@ class _Entry(NamedTuple):
 
 
 def make_sheet_diff(
-    before: Sheet | None, after: Sheet, because: str, previous_version: int | None
+    before: ShiftSheet | None, after: ShiftSheet, because: str, previous_version: int | None
 ) -> SheetDiff | None:
     """None if nobody's shifts changed, nor what is uncovered. A shift that ends is no change."""
     earlier = before.shifts if before and after.shifts else []

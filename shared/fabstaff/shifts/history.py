@@ -7,14 +7,14 @@ from pydantic import Field
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.calendar import Slot
-from fabstaff.fab.values import Day, Model, Name
-from fabstaff.shifts.sheet import Sheet, Shift
+from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.shifts.sheet import Shift, ShiftSheet
 
 MEMORY = timedelta(days=31)
 """Enough for a calendar month, and for the longest run of days that the settings allow."""
 
 
-class Decline(Model):
+class Decline(ValueObject):
     operator: Name
     day: Day
     shift: int | None = Field(default=None, ge=0, le=8)
@@ -24,7 +24,7 @@ class Decline(Model):
         return self.day == day and self.shift in (None, shift)
 
 
-class Worked(Model):
+class Worked(ValueObject):
     """A shift that is over, as its last sheet had it, or the part before some left it."""
 
     slot: Slot
@@ -41,8 +41,8 @@ class Worked(Model):
         )
 
 
-class Logbook(Model):
-    sheet: Sheet | None = None
+class ShiftHistory(ValueObject):
+    sheet: ShiftSheet | None = None
     worked: list[Worked] = []
     declined: list[Decline] = []
 

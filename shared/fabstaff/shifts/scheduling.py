@@ -4,29 +4,29 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime
 
 from fabstaff.errors import list_some
-from fabstaff.fab.calendar import Slot, days_from, present, slots_of, today
-from fabstaff.fab.settings import Fab
-from fabstaff.shifts.builder import Draft
-from fabstaff.shifts.history import Logbook, Worked
-from fabstaff.shifts.operators import Member, crews_on, record, staff_of
-from fabstaff.shifts.sheet import Sheet, Shift
-from fabstaff.shifts.solvers.problem import Place
+from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of, today
+from fabstaff.fab.settings import FabSettings
+from fabstaff.shifts.builder import SheetBuilder
+from fabstaff.shifts.history import ShiftHistory, Worked
+from fabstaff.shifts.operators import SheetOperator, crews_on, record, staff_of
+from fabstaff.shifts.sheet import Shift, ShiftSheet
+from fabstaff.shifts.solvers.problem import CenterShift
 from fabstaff.shifts.solvers.solve import choose
 from fabstaff.staffing.plan import Plan
 
 
 def make_sheet(
-    fab: Fab, plan: Plan, logbook: Logbook | None = None, now: datetime | None = None
-) -> tuple[Sheet, Logbook]:
+    fab: FabSettings, plan: Plan, logbook: ShiftHistory | None = None, now: datetime | None = None
+) -> tuple[ShiftSheet, ShiftHistory]:
     """The sheet from the shift under way, and the logbook to make the next one from."""
     now = now or datetime.now(UTC)
-    instant, days = present(fab, now), days_from(today(fab, now), fab.sheet.days)
-    logbook = (logbook or Logbook()).at(instant, days[0])
+    instant, days = now_seconds(fab, now), days_from(today(fab, now), fab.sheet.days)
+    logbook = (logbook or ShiftHistory()).at(instant, days[0])
     planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
     staff = {member.id: member for member in staff_of(fab, plan, logbook, days)}
-    draft, worked = Draft(fab, plan, list(staff.values()), slots, instant), [*logbook.worked]
+    draft, worked = SheetBuilder(fab, plan, list(staff.values()), slots, instant), [*logbook.worked]
     for shift in logbook.shifts:
         if shift.slot.starts < instant < shift.slot.ends:
             draft.keep_calls(shift)
@@ -36,16 +36,16 @@ def make_sheet(
     proven = _fill(draft, logbook.promises())
 
     shifts = [_shift(fab, draft, slot, instant) for slot in slots]
-    sheet = Sheet(
+    sheet = ShiftSheet(
         version=logbook.sheet.version + 1 if logbook.sheet else 1,
         plan_version=plan.version,
         shifts=shifts,
-        warnings=[*_strains(fab, staff, shifts), *_doubts(plan, shifts, days[0], proven)],
+        warnings=[*_strains(fab, staff, shifts), *_warnings(plan, shifts, days[0], proven)],
     )
     return sheet, logbook.model_copy(update={"sheet": sheet, "worked": worked})
 
 
-def _fill(draft: Draft, promises: dict[tuple[str, Slot], str]) -> bool:
+def _fill(draft: SheetBuilder, promises: dict[tuple[str, Slot], str]) -> bool:
     """Fill gaps until nobody is free for any. Returns whether no other way fills more."""
     proven = True
     while (problem := draft.problem(promises)).options:
@@ -56,7 +56,7 @@ def _fill(draft: Draft, promises: dict[tuple[str, Slot], str]) -> bool:
     return proven or not problem.gaps
 
 
-def _shift(fab: Fab, draft: Draft, slot: Slot, instant: float) -> Shift:
+def _shift(fab: FabSettings, draft: SheetBuilder, slot: Slot, instant: float) -> Shift:
     return Shift(
         day=slot.day,
         shift=slot.shift,
@@ -64,11 +64,13 @@ def _shift(fab: Fab, draft: Draft, slot: Slot, instant: float) -> Shift:
         ends=datetime.fromtimestamp(slot.ends, fab.zone),
         under_way=slot.starts < instant,
         crews=[] if draft.crewless else crews_on(fab, slot),
-        work_centers=[draft.cover(Place(slot, center)) for center in fab.center_ids],
+        work_centers=[draft.cover(CenterShift(slot, center)) for center in fab.center_ids],
     )
 
 
-def _strains(fab: Fab, staff: dict[str, Member], shifts: list[Shift]) -> Iterator[str]:
+def _strains(
+    fab: FabSettings, staff: dict[str, SheetOperator], shifts: list[Shift]
+) -> Iterator[str]:
     """The sheet cannot take anyone off a regular shift, so a supervisor must be told."""
     warned = set()
     for shift in shifts:
@@ -82,7 +84,7 @@ def _strains(fab: Fab, staff: dict[str, Member], shifts: list[Shift]) -> Iterato
                 )
 
 
-def _doubts(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Iterator[str]:
+def _warnings(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Iterator[str]:
     if plan.stale_forecast or not shifts:
         yield f"The sheet rests on a forecast from {plan.start}, and today is {day}."
     unsupervised = [

@@ -5,16 +5,16 @@ from datetime import datetime
 from pydantic import Field
 
 from fabstaff.fab.calendar import Slot
-from fabstaff.fab.values import Day, Model, Name
+from fabstaff.fab.values import Day, Name, ValueObject
 
 
-class Named(Model):
+class OperatorRef(ValueObject):
     operator: Name
     crew: Name | None
     name: Name | None = None
 
 
-class OnDuty(Named):
+class OnDuty(OperatorRef):
     """An operator on a regular shift of their crew."""
 
     needs_training: bool = False
@@ -23,22 +23,22 @@ class OnDuty(Named):
     """They join, return or change crew before this shift, and that day's plan settles where."""
 
 
-class Cover(Model):
+class Coverage(ValueObject):
     """One work center on one shift."""
 
     work_center: Name
     need: int
     """For the expected demand, and at least `min_operators` if a crew is on duty."""
     working: list[OnDuty]
-    calls: list[Named]
+    calls: list[OperatorRef]
     """Off-duty operators to call in on overtime."""
-    absent: list[Named]
+    absent: list[OperatorRef]
     uncovered: int
     reason: str | None = None
     """Why nobody can be found for what is `uncovered`."""
 
 
-class Shift(Model):
+class Shift(ValueObject):
     day: Day
     shift: int
     """The day's first shift is 0."""
@@ -46,14 +46,14 @@ class Shift(Model):
     ends: datetime
     under_way: bool
     crews: list[Name]
-    work_centers: list[Cover]
+    work_centers: list[Coverage]
 
     @property
     def slot(self) -> Slot:
         return Slot(self.day, self.shift, int(self.starts.timestamp()), int(self.ends.timestamp()))
 
 
-class Sheet(Model):
+class ShiftSheet(ValueObject):
     version: int = Field(ge=1)
     plan_version: int
     shifts: list[Shift]

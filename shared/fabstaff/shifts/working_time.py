@@ -8,7 +8,7 @@ from fabstaff.fab.calendar import Slot
 from fabstaff.fab.settings import SheetRules
 
 
-class Objection(StrEnum):
+class Ineligibility(StrEnum):
     """Why a qualified operator cannot fill a gap. Each can follow a count of people."""
 
     WORKING = "already on this shift"
@@ -25,15 +25,15 @@ def month_of(slot: Slot) -> date:
 
 
 @dataclass
-class Timetable:
+class OperatorSchedule:
     rules: SheetRules
     shifts: list[Slot]
     """All that they work, before, on and after the sheet."""
     calls: list[Slot]
     """Those of them that are overtime."""
 
-    def copy(self) -> "Timetable":
-        return Timetable(self.rules, [*self.shifts], [*self.calls])
+    def copy(self) -> "OperatorSchedule":
+        return OperatorSchedule(self.rules, [*self.shifts], [*self.calls])
 
     def add_call(self, slot: Slot) -> None:
         self.shifts.append(slot)
@@ -64,13 +64,13 @@ class Timetable:
         windows = (run[start : start + length] for start in range(len(run) - length + 1))
         return [window for window in windows if day in window]
 
-    def objection(self, slot: Slot) -> Objection | None:
+    def objection(self, slot: Slot) -> Ineligibility | None:
         if slot in self.shifts:
-            return Objection.WORKING
+            return Ineligibility.WORKING
         if any(self.too_close(slot, other) for other in self.shifts):
-            return Objection.REST
+            return Ineligibility.REST
         if slot.day not in (days := self.days) and self.overlong_runs(slot.day, days):
-            return Objection.RUN
+            return Ineligibility.RUN
         if slot.seconds > self.overtime_left(month_of(slot)):
-            return Objection.CAP
+            return Ineligibility.CAP
         return None

@@ -1,1 +1,1 @@
-"""A discrete-event fab on SimPy. SimPy is loaded only by running a `Floor`."""
+"""A discrete-event fab on SimPy. SimPy is loaded only by running a `FabSimulation`."""

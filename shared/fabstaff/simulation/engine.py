@@ -10,7 +10,7 @@ import numpy as np
 
 from fabstaff.fab.process_model import InitialLot, LotType, Product
 from fabstaff.simulation.clock import Clock
-from fabstaff.simulation.experiment import Trial
+from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes
 from fabstaff.simulation.operators import Operators
 from fabstaff.simulation.run import Run, Throughput, ToolUse, Waiting
@@ -20,14 +20,14 @@ Done = tuple[float, str, Stop]
 """A move: minutes from the start of the first counted day, the lot, and its step."""
 
 
-class Floor:
-    def __init__(self, trial: Trial, replicate: int = 0) -> None:
-        self._trial, model = trial, trial.model
-        self._clock = clock = Clock(f"{trial.seed}/{replicate}")
-        self._warm_up = trial.warm_up_days * MINUTES_A_DAY
+class FabSimulation:
+    def __init__(self, experiment: Experiment, replicate: int = 0) -> None:
+        self._experiment, model = experiment, experiment.model
+        self._clock = clock = Clock(f"{experiment.seed}/{replicate}")
+        self._warm_up = experiment.warm_up_days * MINUTES_A_DAY
         self._operators = {
             center: Operators(clock, attendance, self._warm_up)
-            for center, attendance in trial.attendance.items()
+            for center, attendance in experiment.attendance.items()
         }
         self._stations = {
             group.name: Station(clock, group, self._operators.get(group.work_center), self._finish)
@@ -43,17 +43,17 @@ class Floor:
 
     def run(self, each_day: Callable[[list[Done]], None] | None = None) -> Run:
         """Nothing is kept of a day but its counts, so memory does not grow with the moves."""
-        trial = self._trial
+        experiment = self._experiment
         moves = {
-            _place(stop): np.zeros(trial.days, np.int64)
+            _place(stop): np.zeros(experiment.days, np.int64)
             for route in self._routes.values()
             for stop in route.values()
         }
-        for day in range(-trial.warm_up_days, trial.days):
+        for day in range(-experiment.warm_up_days, experiment.days):
             if day == 0:
                 self._start_counting()
             self._done = []
-            self._schedule_releases(trial.rates(day))
+            self._schedule_releases(experiment.rates(day))
             self._clock.run(until=self._warm_up + (day + 1) * MINUTES_A_DAY)
             if day >= 0:
                 for stop, times in Counter(map(itemgetter(2), self._done)).items():
@@ -63,7 +63,7 @@ class Floor:
         return Run(moves, self._tool_use(), self._throughput(), self._waiting())
 
     def _route(self, product: Product) -> dict[str, Stop]:
-        left = raw_minutes(self._trial.model, product)
+        left = raw_minutes(self._experiment.model, product)
         stops = {
             step.name: Stop(product.name, step, self._stations[step.tool_group], minutes)
             for step, minutes in zip(product.steps, left, strict=True)
@@ -74,7 +74,7 @@ class Floor:
 
     def _schedule_releases(self, rates: dict[str, float]) -> None:
         """At even intervals. What is left of an interval at the end of a day carries over."""
-        for product in self._trial.model.products:
+        for product in self._experiment.model.products:
             for kind in product.lot_types:
                 if rate := rates.get(product.name, 0) * kind.share:
                     lots = self._to_release[product.name, kind.name]
@@ -128,9 +128,9 @@ class Floor:
             operators.served, operators.waited = 0, 0
 
     def _tool_use(self) -> list[ToolUse]:
-        loads, uses = self._trial.loads(), []
+        loads, uses = self._experiment.loads(), []
         for name, station in self._stations.items():
-            minutes = station.group.machines * self._trial.days * MINUTES_A_DAY
+            minutes = station.group.machines * self._experiment.days * MINUTES_A_DAY
             uptime = max(minutes - station.minutes_down, 1)
             use = ToolUse(
                 tool_group=name,
@@ -144,7 +144,9 @@ class Floor:
         return uses
 
     def _throughput(self) -> list[Throughput]:
-        kinds = (kind.name for product in self._trial.model.products for kind in product.lot_types)
+        kinds = (
+            kind.name for product in self._experiment.model.products for kind in product.lot_types
+        )
         return [
             Throughput(
                 lot_type=kind,
@@ -156,8 +158,8 @@ class Floor:
         ]
 
     def _waiting(self) -> list[Waiting]:
-        machines = self._trial.model.machines_by_center()
-        minutes = self._trial.days * MINUTES_A_DAY
+        machines = self._experiment.model.machines_by_center()
+        minutes = self._experiment.days * MINUTES_A_DAY
         return [
             Waiting(
                 work_center=center,

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from math import ceil
 
-from fabstaff.fab.process_model import FabModel
+from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, tool_loads
 
@@ -15,7 +15,7 @@ _LONGEST_WARM_UP = 3660  # days
 
 
 @dataclass(frozen=True)
-class Attendance:
+class OperatorCoverage:
     """The operators of one work center."""
 
     on_duty: list[int]
@@ -25,20 +25,20 @@ class Attendance:
 
 
 @dataclass(frozen=True)
-class Trial:
-    model: FabModel
+class Experiment:
+    model: ProcessModel
     mix: list[MixRow]
     first_day: date
     days: int
     warm_up_days: int
     seed: int
-    attendance: dict[str, Attendance] = field(default_factory=dict)
+    attendance: dict[str, OperatorCoverage] = field(default_factory=dict)
     """Tools at any other work center never wait for an operator."""
 
     @classmethod
     def of(
-        cls, fab: Fab, model: FabModel, mix: list[MixRow], first_day: date, days: int
-    ) -> "Trial":
+        cls, fab: FabSettings, model: ProcessModel, mix: list[MixRow], first_day: date, days: int
+    ) -> "Experiment":
         warm_up = fab.simulation.warm_up_days
         if warm_up is None:
             longest = max(raw_minutes(model, product)[0] for product in model.products)
@@ -55,14 +55,14 @@ class Trial:
         return mean_loads(self.model, self.mix, self.first_day, self.days)
 
 
-def whole_mix(model: FabModel, mix: list[MixRow]) -> list[MixRow]:
+def whole_mix(model: ProcessModel, mix: list[MixRow]) -> list[MixRow]:
     """The fab's mix, after the model's own orders, in order of product and day."""
     since = {row.product: row.since for row in sorted(mix, key=lambda row: row.key, reverse=True)}
     orders = [row for row in model.mix if row.since < since.get(row.product, date.max)]
     return sorted(orders + mix, key=lambda row: row.key)
 
 
-def backdated(model: FabModel, mix: list[MixRow], products: Container[str]) -> list[MixRow]:
+def backdated(model: ProcessModel, mix: list[MixRow], products: Container[str]) -> list[MixRow]:
     """The mix with these products always made at their first rate, so that a warm-up has them."""
     if model.mix:  # its own orders and initial lots say what came before
         return mix
@@ -71,7 +71,7 @@ def backdated(model: FabModel, mix: list[MixRow], products: Container[str]) -> l
     return [row.model_copy(update={"since": FIRST_DAY}) for row in earlier] + mix
 
 
-def in_full_swing(model: FabModel, mix: list[MixRow], day: date) -> list[MixRow]:
+def steady_state_mix(model: ProcessModel, mix: list[MixRow], day: date) -> list[MixRow]:
     """The mix of a fab that has long been making what it makes on a day."""
     return backdated(model, mix, {row.product for row in mix if row.since <= day})
 
@@ -80,7 +80,9 @@ def rates_on(mix: list[MixRow], day: date) -> dict[str, float]:
     return {row.product: row.lots_per_day for row in mix if row.since <= day}
 
 
-def mean_loads(model: FabModel, mix: list[MixRow], first_day: date, days: int) -> dict[str, float]:
+def mean_loads(
+    model: ProcessModel, mix: list[MixRow], first_day: date, days: int
+) -> dict[str, float]:
     daily = [rates_on(mix, first_day + timedelta(days=day)) for day in range(days)]
     names = [product.name for product in model.products]
     return tool_loads(model, {p: sum(rates.get(p, 0) for rates in daily) / days for p in names})

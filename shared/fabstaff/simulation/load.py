@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from fabstaff.fab.process_model import Downtime, FabModel, Product
+from fabstaff.fab.process_model import Downtime, ProcessModel, Product
 
 MINUTES_A_DAY = 1440
 
@@ -22,7 +22,7 @@ def visits(product: Product) -> list[float]:
     return result[::-1]
 
 
-def raw_minutes(model: FabModel, product: Product) -> list[float]:
+def raw_minutes(model: ProcessModel, product: Product) -> list[float]:
     """From each step to the end of the route, the time that a lot takes if it never waits."""
     handling = {group.name: group.handling_minutes for group in model.tool_groups}
     wafers = product.lot_types[0].wafers
@@ -33,7 +33,7 @@ def raw_minutes(model: FabModel, product: Product) -> list[float]:
     return list(accumulate(reversed(each)))[::-1]
 
 
-def tool_loads(model: FabModel, rates: dict[str, float]) -> dict[str, float]:
+def tool_loads(model: ProcessModel, rates: dict[str, float]) -> dict[str, float]:
     """Machine time asked over machine time available, with full batches and no setups."""
     groups = {group.name: group for group in model.tool_groups}
     minutes, wafers = dict.fromkeys(groups, 0.0), dict.fromkeys(groups, 0.0)

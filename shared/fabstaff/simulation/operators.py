@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Callable
 
 from fabstaff.simulation.clock import Clock
-from fabstaff.simulation.experiment import Attendance
+from fabstaff.simulation.experiment import OperatorCoverage
 
 
 class Operators:
     """A run starts when an operator comes to it. The handling is part of the run's own time."""
 
-    def __init__(self, clock: Clock, attendance: Attendance, warm_up_minutes: float) -> None:
+    def __init__(self, clock: Clock, attendance: OperatorCoverage, warm_up_minutes: float) -> None:
         self._clock, self._attendance = clock, attendance
         self._shift = -round(warm_up_minutes / attendance.shift_minutes)
         self._calls = deque[tuple[float, int, Callable[[], None]]]()

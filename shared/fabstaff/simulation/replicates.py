@@ -7,25 +7,25 @@ from contextlib import closing
 from threading import Thread
 from time import sleep
 
-from fabstaff.simulation.experiment import Trial
+from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.run import Run
 
-Simulate = Callable[[Trial, int], list[Run]]
+Simulate = Callable[[Experiment, int], list[Run]]
 """Gives that many runs of a trial."""
 
 
 class Replicates:
     """Starts the runs in other processes and returns at once."""
 
-    def __init__(self, trial: Trial, count: int, cores: int | None = None) -> None:
+    def __init__(self, experiment: Experiment, count: int, cores: int | None = None) -> None:
         import loky  # unlike multiprocessing, it needs no `__main__` guard in the caller's script
 
-        self.request = trial, count
+        self.request = experiment, count
         workers = min(count, cores or loky.cpu_count())
         self._pool = loky.ProcessPoolExecutor(
             workers, initializer=_step_back, initargs=(os.getpid(),)
         )
-        self._futures = [self._pool.submit(_run, trial, number) for number in range(count)]
+        self._futures = [self._pool.submit(_run, experiment, number) for number in range(count)]
 
     def done(self) -> bool:
         return all(future.done() for future in self._futures)
@@ -44,8 +44,8 @@ class Replicates:
         self._pool.shutdown(kill_workers=not self.done())
 
 
-def simulate(trial: Trial, count: int) -> list[Run]:
-    return Replicates(trial, count).runs()
+def simulate(experiment: Experiment, count: int) -> list[Run]:
+    return Replicates(experiment, count).runs()
 
 
 def _step_back(parent: int) -> None:
@@ -62,7 +62,7 @@ def _exit_with(parent: int) -> None:
     os._exit(1)
 
 
-def _run(trial: Trial, replicate: int) -> Run:
-    from fabstaff.simulation.engine import Floor  # only these processes need SimPy
+def _run(experiment: Experiment, replicate: int) -> Run:
+    from fabstaff.simulation.engine import FabSimulation  # only these processes need SimPy
 
-    return Floor(trial, replicate).run()
+    return FabSimulation(experiment, replicate).run()

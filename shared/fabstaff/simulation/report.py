@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
 from fabstaff.fab.moves import Move
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model
-from fabstaff.simulation.engine import Done, Floor
-from fabstaff.simulation.experiment import Trial
-from fabstaff.simulation.run import Throughput, ToolUse, doubts
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, ValueObject
+from fabstaff.simulation.engine import Done, FabSimulation
+from fabstaff.simulation.experiment import Experiment
+from fabstaff.simulation.run import Throughput, ToolUse, run_warnings
 from fabstaff.simulation.station import Stop
 
 
-class SimulationReport(Model):
+class SimulationReport(ValueObject):
     start: Day
     days: int
     warm_up_days: int
@@ -26,35 +26,35 @@ class SimulationReport(Model):
 
 
 def run_with_moves(
-    trial: Trial,
-    fab: Fab,
+    experiment: Experiment,
+    fab: FabSettings,
     sinks: Sequence[Callable[[list[Move]], None]],
     progress: Callable[[float], None],
 ) -> SimulationReport:
-    origin, days_done = datetime.combine(trial.first_day, fab.shifts.day_starts), 0
+    origin, days_done = datetime.combine(experiment.first_day, fab.shifts.day_starts), 0
 
     def hand_on(done: list[Done]) -> None:
         nonlocal days_done
-        moves = [_as_move(origin, trial.seed, *each) for each in done] if sinks else []
+        moves = [_as_move(origin, experiment.seed, *each) for each in done] if sinks else []
         for sink in sinks:
             sink(moves)
         days_done += 1
-        progress(days_done / trial.days)
+        progress(days_done / experiment.days)
 
-    run = Floor(trial).run(hand_on)
-    centers = sorted(trial.model.machines_by_center())
+    run = FabSimulation(experiment).run(hand_on)
+    centers = sorted(experiment.model.machines_by_center())
     means = run.daily_moves(centers).mean(1).round(1).tolist()
     return SimulationReport(
-        start=trial.first_day,
-        days=trial.days,
-        warm_up_days=trial.warm_up_days,
+        start=experiment.first_day,
+        days=experiment.days,
+        warm_up_days=experiment.warm_up_days,
         moves_per_day=dict(zip(centers, means, strict=True)),
         throughput=run.throughput,
         tools=run.tools,
         bottleneck=run.bottleneck.tool_group,
         overloaded=run.overloaded,
-        left_out=trial.model.left_out,
-        warnings=doubts(trial, [run]),
+        left_out=experiment.model.left_out,
+        warnings=run_warnings(experiment, [run]),
     )
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fabstaff.fab.values import Model
-from fabstaff.simulation.experiment import Trial
+from fabstaff.fab.values import ValueObject
+from fabstaff.simulation.experiment import Experiment
 
 _SATURATED = 0.995
 
 
-class ToolUse(Model):
+class ToolUse(ValueObject):
     tool_group: str
     work_center: str
     load: float
@@ -23,14 +23,14 @@ class ToolUse(Model):
     """Lots waiting at the end."""
 
 
-class Throughput(Model):
+class Throughput(ValueObject):
     lot_type: str
     lots: int
     """Started and finished within the run, and finished after the warm-up."""
     cycle_days: float
 
 
-class Waiting(Model):
+class Waiting(ValueObject):
     """Tools waiting for an operator at one work center."""
 
     work_center: str
@@ -74,7 +74,7 @@ def _pressure(use: ToolUse) -> tuple[int, float]:
     return use.queue if use.utilisation >= _SATURATED else 0, use.load
 
 
-def doubts(trial: Trial, runs: list[Run]) -> list[str]:
+def run_warnings(experiment: Experiment, runs: list[Run]) -> list[str]:
     found = []
     if worst := next((run.bottleneck for run in runs if run.overloaded), None):
         found.append(
@@ -82,9 +82,9 @@ def doubts(trial: Trial, runs: list[Run]) -> list[str]:
             f"loaded to {worst.load:.0%} before setups, with {worst.queue:,} lots waiting at the "
             "end. Moves are what the tools can do, not what the mix asks for."
         )
-    routed = {product.name for product in trial.model.products}
-    for product in sorted({row.product for row in trial.mix if row.lots_per_day} - routed):
+    routed = {product.name for product in experiment.model.products}
+    for product in sorted({row.product for row in experiment.mix if row.lots_per_day} - routed):
         found.append(f"The model has no route for {product}, so it is not simulated.")
     if not any(moves.any() for moves in runs[0].moves.values()):
-        found.append(f"No lot moved in the simulation from {trial.first_day}. Check the mix.")
+        found.append(f"No lot moved in the simulation from {experiment.first_day}. Check the mix.")
     return found

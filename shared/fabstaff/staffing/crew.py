@@ -6,14 +6,14 @@ from copy import copy
 from datetime import date
 from typing import Self
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.staffing.costs.curve import ticks
 from fabstaff.staffing.costs.demand import Demand
-from fabstaff.staffing.costs.requirements import Duty, Ints
-from fabstaff.staffing.people.carryover import Standing
-from fabstaff.staffing.people.constraints import Terms
-from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, Staffing, Unassigned
-from fabstaff.staffing.solvers.problem import Candidate, Center, Problem, Solver
+from fabstaff.staffing.costs.requirements import CrewShifts, Ints
+from fabstaff.staffing.people.carryover import OperatorStatus
+from fabstaff.staffing.people.constraints import AssignmentConstraints
+from fabstaff.staffing.plan import Assignment, Overtime, Shortfall, StaffingLevel, Unassigned
+from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions, Solver
 
 _CURVE_MARGIN = 3  # positions past the staffing for which a plan gives C(p)
 _SHORTEST_CURVE = 6  # the paper's Table 3
@@ -24,12 +24,12 @@ class CrewPlan:
 
     def __init__(
         self,
-        fab: Fab,
+        fab: FabSettings,
         crew: str | None,
-        duty: Duty,
-        members: list[Standing],
+        duty: CrewShifts,
+        members: list[OperatorStatus],
         demands: dict[str, Demand],
-        terms: Terms,
+        constraints: AssignmentConstraints,
         solver: Solver,
     ) -> None:
         self._fab, self._crew, self._duty, self._solver = fab, crew, duty, solver
@@ -37,10 +37,12 @@ class CrewPlan:
         self._expected, self._curves = {}, {}
         for center, demand in demands.items():
             self._expected[center], self._curves[center] = demand.during(duty, fab)
-        self._place(members, terms, fab.costs.per_reassignment)
+        self._place(members, constraints, fab.costs.per_reassignment)
 
-    def _place(self, members: list[Standing], terms: Terms, reassignment: float) -> None:
-        self._members, self._terms = members, terms
+    def _place(
+        self, members: list[OperatorStatus], constraints: AssignmentConstraints, reassignment: float
+    ) -> None:
+        self._members, self._constraints = members, constraints
         names = sorted(self._centers)  # so that the order in fab.toml breaks no tie
         places = self._solver(self._problem(names, reassignment))
         self.posts = {
@@ -50,28 +52,30 @@ class CrewPlan:
         """Each member's center, in the order of the members."""
         self._assigned = Counter(self.posts.values())
 
-    def _replanned(self, members: list[Standing], terms: Terms, reassignment: float) -> Self:
+    def _replanned(
+        self, members: list[OperatorStatus], constraints: AssignmentConstraints, reassignment: float
+    ) -> Self:
         other = copy(self)
-        other._place(members, terms, reassignment)
+        other._place(members, constraints, reassignment)
         return other
 
-    def joined_by(self, newcomer: Standing) -> Self:
+    def joined_by(self, newcomer: OperatorStatus) -> Self:
         members = [*self._members, newcomer]
-        return self._replanned(members, self._terms, self._fab.costs.per_reassignment)
+        return self._replanned(members, self._constraints, self._fab.costs.per_reassignment)
 
     def cost_of_pins(self) -> float:
         """Both plans move people freely, so the figure does not hang on who is where today."""
-        if not any(map(self._terms.restrict, self.posts)):
+        if not any(map(self._constraints.is_restricted, self.posts)):
             return 0
-        bound = self._replanned(self._members, self._terms, reassignment=0)
-        free = self._replanned(self._members, self._terms.unrestricted(), reassignment=0)
+        bound = self._replanned(self._members, self._constraints, reassignment=0)
+        free = self._replanned(self._members, self._constraints.unrestricted(), reassignment=0)
         return bound.variable_cost() - free.variable_cost()
 
     def _required(self, center: str) -> int:
         return self._centers[center].min_operators if len(self._duty) else 0
 
-    def _problem(self, names: list[str], reassignment: float) -> Problem:
-        scenarios, terms = self._curves[names[0]].scenarios, self._terms
+    def _problem(self, names: list[str], reassignment: float) -> AssignmentProblem:
+        scenarios, constraints = self._curves[names[0]].scenarios, self._constraints
 
         # Savings are summed over the scenarios, so every other cost counts once for each.
         def price(money: float) -> int:
@@ -79,7 +83,7 @@ class CrewPlan:
 
         index = {name: number for number, name in enumerate(names)}
         centers = [
-            Center(
+            CenterPositions(
                 required=self._required(name),
                 savings=self._curves[name].savings,
                 training=price(self._fab.training_at(self._centers[name])),
@@ -90,21 +94,23 @@ class CrewPlan:
             for name in names
         ]
 
-        def candidate(member: Standing) -> Candidate:
+        def candidate(member: OperatorStatus) -> Candidate:
             qualified = [index[name] for name in member.qualified if name in index]
-            who, rates = member.operator.operator, terms.rates_of(member.operator).items()
+            who, rates = member.operator.operator, constraints.rates_of(member.operator).items()
             training = [(index[name], price(cost)) for name, cost in rates if name in index]
-            barred = [index[name] for name in terms.bars.get(who, ()) if name in index]
+            barred = [index[name] for name in constraints.bars.get(who, ()) if name in index]
             return Candidate(
                 qualified=tuple(sorted(qualified)),
                 current=index.get(member.current or ""),
                 training=tuple(sorted(training)),
-                pinned=index.get(terms.pins.get(who, "")),
+                pinned=index.get(constraints.pins.get(who, "")),
                 barred=tuple(sorted(barred)),
             )
 
         candidates = [candidate(member) for member in self._members]
-        return Problem(candidates, centers, price(reassignment), self._crew, units=price(1))
+        return AssignmentProblem(
+            candidates, centers, price(reassignment), self._crew, units=price(1)
+        )
 
     def assignments(self) -> Iterator[Assignment]:
         for member, post in zip(self._members, self.posts.values(), strict=True):
@@ -125,17 +131,17 @@ class CrewPlan:
             if self.posts[person.operator] is None:
                 yield Unassigned(operator=person.operator, crew=self._crew, name=person.name)
 
-    def _training_cost(self, member: Standing, post: str | None) -> float:
+    def _training_cost(self, member: OperatorStatus, post: str | None) -> float:
         if post is None or post in member.qualified:
             return 0
         rate = self._fab.training_at(self._centers[post])
-        return self._terms.rates_of(member.operator).get(post, rate)
+        return self._constraints.rates_of(member.operator).get(post, rate)
 
-    def staffing(self, center: str) -> Staffing:
+    def staffing(self, center: str) -> StaffingLevel:
         curve, assigned = self._curves[center], self._assigned[center]
         p_star = curve.p_star(self._required(center))
         longest = max(_SHORTEST_CURVE, max(p_star, assigned) + _CURVE_MARGIN)
-        return Staffing(
+        return StaffingLevel(
             work_center=center,
             crew=self._crew,
             p_star=p_star,
@@ -191,7 +197,7 @@ class CrewPlan:
         """The sum of C(p*)."""
         return sum(c.total(c.p_star(self._required(name))) for name, c in self._curves.items())
 
-    def moves(self) -> int:
+    def reassignments(self) -> int:
         """How many members leave the center they were at."""
         pairs = zip(self._members, self.posts.values(), strict=True)
         return sum(m.current in self._centers and m.current != post for m, post in pairs)

@@ -2,12 +2,12 @@
 
 from pydantic import Field
 
-from fabstaff.fab.values import Day, Model, Money, Name
-from fabstaff.staffing.plan import Assignment, Plan, PlanCost, Shortfall, Staffing
+from fabstaff.fab.values import Day, Money, Name, ValueObject
+from fabstaff.staffing.plan import Assignment, Plan, PlanCost, Shortfall, StaffingLevel
 from fabstaff.staffing.reasons import Reasons
 
 
-class Change(Model):
+class Change(ValueObject):
     operator: Name
     crew: Name | None
     origin: Name | None = Field(alias="from")
@@ -21,7 +21,7 @@ class Change(Model):
     """The crew that goes with `from`."""
 
 
-class LevelChange(Model):
+class LevelChange(ValueObject):
     work_center: Name
     crew: Name | None
     p_star: int
@@ -31,7 +31,7 @@ class LevelChange(Model):
     reason: str
 
 
-class Diff(Model):
+class Diff(ValueObject):
     version: int
     """The plan that this diff leads to."""
     previous_version: int | None
@@ -99,7 +99,7 @@ def _level_changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[L
     new = {(level.work_center, level.crew): level for level in after.staffing}
     changes = []
     for center, crew in new | old:
-        nobody = Staffing(work_center=center, crew=crew, p_star=0, assigned=0)
+        nobody = StaffingLevel(work_center=center, crew=crew, p_star=0, assigned=0)
         was, now = old.get((center, crew), nobody), new.get((center, crew), nobody)
         if (was.p_star, was.assigned) != (now.p_star, now.assigned):
             change = LevelChange(

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.costs.requirements import Ints, duties
+from fabstaff.staffing.costs.requirements import Ints, shifts_by_crew
 from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 from fabstaff.staffing.plan import Interference, Plan
 
 
-def on_duty(fab: Fab, plan: Plan) -> dict[str, Ints]:
+def on_duty(fab: FabSettings, plan: Plan) -> dict[str, Ints]:
     """For each center, the operators present by day and shift, overtime included."""
     crews = [crew for crew in dict.fromkeys(level.crew for level in plan.staffing) if crew]
-    duty = duties(fab.shifts, days_from(plan.start, plan.days), crews)
+    duty = shifts_by_crew(fab.shifts, days_from(plan.start, plan.days), crews)
     present = {c: np.zeros((plan.days, fab.shifts.per_day), np.int64) for c in fab.center_ids}
     for level in plan.staffing:
         present[level.work_center][duty[level.crew].day, duty[level.crew].shift] += level.assigned
@@ -24,7 +24,9 @@ def on_duty(fab: Fab, plan: Plan) -> dict[str, Ints]:
     return present
 
 
-def estimate_interference(fab: Fab, forecast: Forecast, plan: Plan) -> Iterator[Interference]:
+def estimate_interference(
+    fab: FabSettings, forecast: Forecast, plan: Plan
+) -> Iterator[Interference]:
     """On the expected demand, for each center whose number of machines is known."""
     demands = {demand.work_center: demand for demand in forecast.work_centers}
     known = [(c, n) for c in fab.work_centers if (n := machines_at(c, demands[c.id]))]

@@ -5,10 +5,10 @@ from datetime import date
 from pydantic import Field
 
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.values import Day, Model, Money, Name
+from fabstaff.fab.values import Day, Money, Name, ValueObject
 
 
-class Staffing(Model):
+class StaffingLevel(ValueObject):
     """One crew's level at one work center."""
 
     work_center: Name
@@ -25,7 +25,7 @@ class Staffing(Model):
     """C(p) for p = 0, 1, 2 and on, to beyond both `p_star` and `assigned`."""
 
 
-class Assignment(Model):
+class Assignment(ValueObject):
     operator: Name
     crew: Name | None
     work_center: Name
@@ -34,7 +34,7 @@ class Assignment(Model):
     name: Name | None = None
 
 
-class Unassigned(Model):
+class Unassigned(ValueObject):
     """An operator with no valid qualification, whom no center gains from training."""
 
     operator: Name
@@ -42,7 +42,7 @@ class Unassigned(Model):
     name: Name | None = None
 
 
-class Person(Model):
+class OperatorSkills(ValueObject):
     """An operator on the roster, in the plan or not: a row of the skills matrix."""
 
     operator: Name
@@ -59,14 +59,14 @@ class Person(Model):
     """Per center, what training them costs, if not the center's rate."""
 
 
-class Lapse(Model):
+class Lapse(ValueObject):
     operator: Name
     work_center: Name
     day: date
     """The first day without the qualification, unless it is used or renewed before."""
 
 
-class Overtime(Model):
+class Overtime(ValueObject):
     work_center: Name
     day: Day
     shift: int
@@ -76,14 +76,14 @@ class Overtime(Model):
     """The crew that is short on this shift."""
 
 
-class Shortfall(Model):
+class Shortfall(ValueObject):
     work_center: Name
     crew: Name | None
     operators: int
     """Positions of `min_operators` that nobody fills."""
 
 
-class Interference(Model):
+class Interference(ValueObject):
     """Tools waiting for an operator at one work center, by the finite-source queue."""
 
     work_center: Name
@@ -97,7 +97,7 @@ class Interference(Model):
     """A bottleneck that loses more than `interference.tolerated_loss`."""
 
 
-class PlanCost(Model):
+class PlanCost(ValueObject):
     normal: Money
     overtime: Money
     """The mean over the forecast's scenarios."""
@@ -112,7 +112,7 @@ class PlanCost(Model):
     """The tools' waiting at `idle_tool_hour`. It is in C(p), and not in `total`."""
 
 
-class HeldRoster(Model):
+class HeldRoster(ValueObject):
     """A new roster that lacks so many people that it waits to be confirmed."""
 
     event: str
@@ -120,11 +120,11 @@ class HeldRoster(Model):
     leavers: list[Name]
 
 
-class Plan(Model):
+class Plan(ValueObject):
     version: int = Field(ge=1)
     start: Day
     days: int
-    staffing: list[Staffing]
+    staffing: list[StaffingLevel]
     assignments: list[Assignment]
     overtime: list[Overtime]
     """The overtime that the expected demand needs."""
@@ -134,7 +134,7 @@ class Plan(Model):
     interference: list[Interference] = []
     need: dict[Name, list[list[int]]] = {}
     """For each center, the operators that the expected demand needs, by day and shift."""
-    people: list[Person] = []
+    people: list[OperatorSkills] = []
     lapses: list[Lapse] = []
     """Those within `qualifications.warn_days`, soonest first."""
     arrangements: Arrangements = Arrangements()

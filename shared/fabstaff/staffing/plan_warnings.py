@@ -7,27 +7,27 @@ from itertools import islice
 from fabstaff.errors import did_you_mean, list_some
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join, Transfer
 from fabstaff.staffing.plan import Interference, Lapse
 
-_MOST_MISFITS = 10  # a renamed center would otherwise warn once for everyone qualified there
+_MOST_UNKNOWN = 10  # a renamed center would otherwise warn once for everyone qualified there
 
 
-def doubts_about_roster(fab: Fab, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
+def roster_warnings(fab: FabSettings, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
     if unworked_shifts:
         yield "No crew works some of the shifts. All their demand is counted as overtime."
-    for _, misfit in islice(roster.misfits(fab), _MOST_MISFITS):
+    for _, misfit in islice(roster.unknown_references(fab), _MOST_UNKNOWN):
         yield f"The roster does not fit the settings: {misfit}"
 
 
-def doubts_about_arrangements(
-    fab: Fab, arrangements: Arrangements, lapses: list[Lapse], today: date
+def arrangement_warnings(
+    fab: FabSettings, arrangements: Arrangements, lapses: list[Lapse], today: date
 ) -> Iterator[str]:
     centers = set(fab.center_ids)
     for kind, postings in [("pin to", arrangements.pins), ("bar from", arrangements.bars)]:
         void = (posting for posting in postings if posting.work_center not in centers)
-        for who, center in (posting.key for posting in islice(void, _MOST_MISFITS)):
+        for who, center in (posting.key for posting in islice(void, _MOST_UNKNOWN)):
             yield f"Operator {who} has a {kind} {fab.not_a_center(center)}"
     for change in arrangements.upcoming:
         crew = change.crew if isinstance(change, Transfer) else None
@@ -44,7 +44,7 @@ def doubts_about_arrangements(
         yield f"Qualifications will lapse unless they are used or renewed: {list_some(coming)}."
 
 
-def doubts_about_tools(fab: Fab, losses: list[Interference]) -> Iterator[str]:
+def tool_warnings(fab: FabSettings, losses: list[Interference]) -> Iterator[str]:
     for loss in losses:
         if loss.too_much:
             yield (

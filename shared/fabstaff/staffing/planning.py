@@ -10,52 +10,54 @@ from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.costs.demand import demands
-from fabstaff.staffing.costs.requirements import duties
+from fabstaff.staffing.costs.requirements import shifts_by_crew
 from fabstaff.staffing.crew import CrewPlan
 from fabstaff.staffing.interference import estimate_interference
-from fabstaff.staffing.people.carryover import Past, Standing, standing
-from fabstaff.staffing.people.constraints import Terms
-from fabstaff.staffing.people.skills import coming_lapses, person_of
+from fabstaff.staffing.people.carryover import OperatorStatus, PlanCarryover, operator_status
+from fabstaff.staffing.people.constraints import AssignmentConstraints
+from fabstaff.staffing.people.skills import coming_lapses, to_skills_row
 from fabstaff.staffing.plan import Assignment, Plan, PlanCost
 from fabstaff.staffing.plan_warnings import (
-    doubts_about_arrangements,
-    doubts_about_roster,
-    doubts_about_tools,
+    arrangement_warnings,
+    roster_warnings,
+    tool_warnings,
 )
 from fabstaff.staffing.solvers.min_cost_flow import assign
 from fabstaff.staffing.solvers.problem import Solver
 
 
 def make_plan(
-    fab: Fab,
+    fab: FabSettings,
     roster: Roster,
     forecast: Forecast,
-    past: Past | None = None,
+    past: PlanCarryover | None = None,
     solver: Solver = assign,
     *,
     arrangements: Arrangements | None = None,
     today: date | None = None,
-) -> tuple[Plan, Past]:
+) -> tuple[Plan, PlanCarryover]:
     """The plan of least cost, and the past to make the next one from.
 
     `today` decides who is away. It is the forecast's first day, unless that is stale.
     """
-    past, arrangements = past or Past(), arrangements or Arrangements()
+    past, arrangements = past or PlanCarryover(), arrangements or Arrangements()
     today, everyone = today or forecast.start, _standings(fab, roster, forecast, past)
     away = long_absent(arrangements.absences, fab, today)
-    crews = plan_crews(fab, forecast, everyone, away, Terms.of(arrangements), solver)
-    plan = plan_of(fab, forecast, crews, everyone, arrangements)
+    crews = plan_crews(
+        fab, forecast, everyone, away, AssignmentConstraints.of(arrangements), solver
+    )
+    plan = assemble_plan(fab, forecast, crews, everyone, arrangements)
 
     losses = list(estimate_interference(fab, forecast, plan))
     lapses = coming_lapses(fab, plan.people, today)
     warnings = [
         *forecast.warnings,
-        *doubts_about_roster(fab, roster, unworked_shifts=None in crews and any(crews)),
-        *doubts_about_tools(fab, losses),
-        *doubts_about_arrangements(fab, arrangements, lapses, today),
+        *roster_warnings(fab, roster, unworked_shifts=None in crews and any(crews)),
+        *tool_warnings(fab, losses),
+        *arrangement_warnings(fab, arrangements, lapses, today),
     ]
     findings = {
         "version": past.version + 1,
@@ -70,18 +72,18 @@ def make_plan(
         for member, person in zip(everyone, plan.people, strict=True)
     }
     plan = plan.model_copy(update=findings)
-    return plan, Past(version=plan.version, day=forecast.start, records=records)
+    return plan, PlanCarryover(version=plan.version, day=forecast.start, records=records)
 
 
 def plan_crews(
-    fab: Fab,
+    fab: FabSettings,
     forecast: Forecast,
-    everyone: list[Standing],
+    everyone: list[OperatorStatus],
     away: Container[str],
-    terms: Terms,
+    constraints: AssignmentConstraints,
     solver: Solver = assign,
 ) -> dict[str | None, CrewPlan]:
-    members = defaultdict[str | None, list[Standing]](list)
+    members = defaultdict[str | None, list[OperatorStatus]](list)
     for member in everyone:
         crew = members[member.operator.crew]  # it is a crew even while all of it is away
         if member.operator.operator not in away:
@@ -89,17 +91,17 @@ def plan_crews(
     named = [*fab.shifts.crews, *sorted(filter(None, members))] if any(members) else []
     days, demand = days_from(forecast.start, forecast.days), demands(fab, forecast)
     return {
-        crew: CrewPlan(fab, crew, duty, members[crew], demand, terms, solver)
-        for crew, duty in duties(fab.shifts, days, list(dict.fromkeys(named))).items()
+        crew: CrewPlan(fab, crew, duty, members[crew], demand, constraints, solver)
+        for crew, duty in shifts_by_crew(fab.shifts, days, list(dict.fromkeys(named))).items()
         if len(duty) or members[crew] or crew
     }
 
 
-def plan_of(
-    fab: Fab,
+def assemble_plan(
+    fab: FabSettings,
     forecast: Forecast,
     crews: dict[str | None, CrewPlan],
-    everyone: list[Standing],
+    everyone: list[OperatorStatus],
     arrangements: Arrangements,
 ) -> Plan:
     """The crews' parts put together: who works where, and what that costs."""
@@ -128,24 +130,26 @@ def plan_of(
         need={
             center: _need(fab, center, forecast.days, crews.values()) for center in fab.center_ids
         },
-        people=[person_of(member, posts) for member in everyone],
+        people=[to_skills_row(member, posts) for member in everyone],
         arrangements=arrangements,
     )
 
 
-def _standings(fab: Fab, roster: Roster, forecast: Forecast, past: Past) -> list[Standing]:
+def _standings(
+    fab: FabSettings, roster: Roster, forecast: Forecast, past: PlanCarryover
+) -> list[OperatorStatus]:
     moves = defaultdict[str, dict[str, date]](dict)
     for worked in forecast.last_worked:
         moves[worked.operator][worked.work_center] = worked.day
     return [
-        standing(
+        operator_status(
             person, past, moves[person.operator], forecast.start, fab.qualifications.lapse_days
         )
         for person in sorted(roster.operators, key=lambda person: person.operator)
     ]
 
 
-def _need(fab: Fab, center: str, days: int, parts: Iterable[CrewPlan]) -> list[list[int]]:
+def _need(fab: FabSettings, center: str, days: int, parts: Iterable[CrewPlan]) -> list[list[int]]:
     need = np.zeros((days, fab.shifts.per_day), np.int64)
     for part in parts:
         part.add_need(center, need)
@@ -153,7 +157,7 @@ def _need(fab: Fab, center: str, days: int, parts: Iterable[CrewPlan]) -> list[l
 
 
 def _cost(
-    fab: Fab, parts: list[CrewPlan], staffed: list[CrewPlan], assignments: list[Assignment]
+    fab: FabSettings, parts: list[CrewPlan], staffed: list[CrewPlan], assignments: list[Assignment]
 ) -> PlanCost:
     normal = round(sum(part.normal_pay() for part in parts), 2)
     overtime = round(sum(part.overtime_pay() for part in parts), 2)
@@ -169,5 +173,7 @@ def _cost(
         total=total,
         above_ideal=round(total + idle - ideal, 2),
         idle=round(idle, 2),
-        reassignment=round(sum(part.moves() for part in parts) * fab.costs.per_reassignment, 2),
+        reassignment=round(
+            sum(part.reassignments() for part in parts) * fab.costs.per_reassignment, 2
+        ),
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from fabstaff.errors import list_some
-from fabstaff.staffing.plan import Assignment, Plan, Staffing
+from fabstaff.staffing.plan import Assignment, Plan, StaffingLevel
 
 
 def money(amount: float) -> str:
@@ -93,7 +93,7 @@ class Reasons:
             f"The fab's overtime {self._horizon} {overtime}."
         )
 
-    def for_level(self, was: Staffing, now: Staffing) -> str:
+    def for_level(self, was: StaffingLevel, now: StaffingLevel) -> str:
         def figure(old: int, new: int) -> str:
             return f"{new} (was {old})" if self._before and old != new else f"{new}"
 

@@ -10,7 +10,7 @@ from fabstaff.errors import InputError, describe, did_you_mean, list_some
 from fabstaff.events import floor, inputs, outputs
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 
 FIELD = b"__data__"
 
@@ -51,7 +51,7 @@ def order_of(entry_id: bytes) -> tuple[int, int]:
     return int(milliseconds), int(sequence or 0)
 
 
-class _Identified(Model):
+class _Identified(ValueObject):
     id: Label
 
 

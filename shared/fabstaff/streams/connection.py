@@ -19,7 +19,7 @@ _LOOKUP_SECONDS = 2
 _NOT_THE_PRIMARY = exceptions.AskError, exceptions.ClusterDownError, exceptions.ReadOnlyError
 
 
-class Server:
+class RedisLocator:
     def __init__(self, url: str) -> None:
         scheme, _, rest = url.partition("://")
         self._scheme, self._has_sentinels = scheme.removesuffix("+sentinel"), "+" in scheme

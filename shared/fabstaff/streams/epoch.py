@@ -48,14 +48,14 @@ def remedy_for(reason: str) -> str:
 
 
 @dataclass
-class Witness:
+class EpochGuard:
     """What Redis has confirmed to this process. It outlives connections."""
 
     epoch: str = ""
     revision: int = 0
     last_output: bytes = b""
 
-    async def settle_epoch(self, redis: Redis, fab: str, service: type[Service]) -> None:
+    async def check_epoch(self, redis: Redis, fab: str, service: type[Service]) -> None:
         """Learn the epoch, and begin one if there is none or Redis has broken its word."""
         found = await redis.hget(current_key(fab), "epoch")
         epoch = found.decode() if isinstance(found, bytes) else ""

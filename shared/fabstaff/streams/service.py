@@ -12,8 +12,8 @@ from pydantic_core import from_json, to_json
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import Stream
 
 MOST_CAUSES_OF_A_KIND = 100
@@ -36,13 +36,13 @@ class State(BaseModel):
         state.model_fields_set.clear()
         return state
 
-    def take_changes(self) -> Changes:
+    def pop_dirty_fields(self) -> Changes:
         changes: Changes = {name: to_json(getattr(self, name)) for name in self.model_fields_set}
         self.model_fields_set.clear()
         return changes
 
 
-class Cause(Model):
+class Cause(ValueObject):
     """A reason to publish."""
 
     ids: list[str]
@@ -60,7 +60,7 @@ class Cause(Model):
 
 
 @dataclass(frozen=True)
-class Due:
+class PendingOutput:
     """An output that is owed."""
 
     causes: list[Cause]
@@ -69,7 +69,7 @@ class Due:
     since_last: float
 
 
-class NotYetError(Exception):
+class OutputDeferredError(Exception):
     """`produce` has set off work in the background. Events go on until `ready` says it is done."""
 
 
@@ -90,14 +90,14 @@ class Service(ABC):
         """Take in an event. To reject it, raise InputError before changing anything."""
 
     @abstractmethod
-    def produce(self, because: str) -> Model | None:
+    def produce(self, because: str) -> ValueObject | None:
         """The data of the next output, or None if there is nothing to say."""
 
     @abstractmethod
-    def take_changes(self) -> Changes:
+    def pop_dirty_fields(self) -> Changes:
         """The fields of the stored state that changed since the last call."""
 
-    def show(self) -> Changes:
+    def snapshot_fields(self) -> Changes:
         """Fields for the public `current` hash, asked for after each `produce`."""
         return {}
 
@@ -105,7 +105,7 @@ class Service(ABC):
         """Do the work that `handle` put off because it is cheaper in bulk."""
         return []
 
-    def watch_clock(self, now: datetime) -> Cause | None:
+    def on_tick(self, now: datetime) -> Cause | None:
         """A reason to publish that the time alone gives."""
         return None
 
@@ -113,14 +113,14 @@ class Service(ABC):
         """What the service lacks before it can publish anything."""
         return None
 
-    def ready(self, due: Due) -> bool:
+    def ready(self, due: PendingOutput) -> bool:
         """Whether to publish now, or give more events the time to come."""
         return True
 
     def close(self) -> None:  # noqa: B027
         """Abandon any work in the background."""
 
-    def own_config(self, event: FabConfigured) -> Fab:
+    def checked_settings(self, event: FabConfigured) -> FabSettings:
         if event.data.name != self.fab_name:
             raise InputError(
                 f'these are the settings of "{event.data.name}", not "{self.fab_name}"'

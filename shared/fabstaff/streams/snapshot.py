@@ -6,15 +6,15 @@ from typing import Self
 
 from pydantic import Json
 
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
-from fabstaff.shifts.sheet import Sheet
+from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
 
 
-class Current(Model):
+class Snapshot(ValueObject):
     epoch: str = ""
     epoch_began: datetime | None = None
     epoch_reason: str = ""
@@ -24,13 +24,13 @@ class Current(Model):
     diffs_position: str = "0-0"
     diffs_version: int | None = None
     """The `previous_version` of the diff that will follow `diffs_position`."""
-    sheet: Json[Sheet] | None = None
+    sheet: Json[ShiftSheet] | None = None
     sheet_version: int | None = None
     sheets_position: str = "0-0"
     sheets_version: int | None = None
     """As `diffs_version`, for the diffs of the sheet."""
     plans_position: str = "0-0"
-    settings: Json[Fab] | None = None
+    settings: Json[FabSettings] | None = None
     """Those that the plan at `plans_position` was made under."""
     forecast_id: str | None = None
     """The id of that plan's `forecast.published`."""

@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from fabstaff.errors import InputError
-from fabstaff.fab.production_plan import MixRow, Schedule
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model
+from fabstaff.fab.production_plan import MixRow, ProductionPlan
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, ValueObject
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Method
 from fabstaff.forecasting.log.history import LogReader
@@ -20,7 +20,7 @@ _LEAST_HISTORY = 2 * WEEK
 _MOST_FORECASTS = 12
 
 
-class Errors(Model):
+class Errors(ValueObject):
     """Summed absolute error over summed actual moves."""
 
     center_totals: float
@@ -35,14 +35,14 @@ class Errors(Model):
         return cls(center_totals=round(totals / moves, 4), center_days=round(days / moves, 4))
 
 
-class Replay(Model):
+class Replay(ValueObject):
     start: Day
     method: Method
     forecast: Errors
     trailing_mean: Errors
 
 
-class Backtest(Model):
+class Backtest(ValueObject):
     days: int
     replays: list[Replay]
     forecast: Errors
@@ -51,7 +51,7 @@ class Backtest(Model):
 
 
 def backtest(
-    fab: Fab,
+    fab: FabSettings,
     log: MoveLog,
     mix: list[MixRow],
     today: date,
@@ -75,7 +75,7 @@ def backtest(
         scored = seen[(seen >= start) & (seen < start + days)]
         if actual[:, scored].any():
             day = history.first_day + timedelta(days=start)
-            forecast = make_forecast(shortened, log, Schedule(mix=mix), day)
+            forecast = make_forecast(shortened, log, ProductionPlan(mix=mix), day)
             moves = np.array([center.moves for center in forecast.work_centers])
             mean = actual[:, seen[seen < start][-LEVEL_DAYS:]].mean(1, keepdims=True)
             ours.append((moves[:, scored - start], actual[:, scored]))

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from statistics import fmean
 
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model
-from fabstaff.simulation.experiment import Attendance, Trial
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import ValueObject
+from fabstaff.simulation.experiment import Experiment, OperatorCoverage
 from fabstaff.simulation.replicates import Simulate
-from fabstaff.simulation.run import Run, Waiting, doubts
+from fabstaff.simulation.run import Run, Waiting, run_warnings
 from fabstaff.staffing.interference import on_duty
 from fabstaff.staffing.plan import Interference, Plan
 
 
-class InterferenceCheck(Model):
+class InterferenceCheck(ValueObject):
     estimated: list[Interference]
     simulated: list[Waiting] = []
     """The mean over the replicates."""
@@ -20,18 +20,25 @@ class InterferenceCheck(Model):
 
 
 def simulate_waiting(
-    check: InterferenceCheck, trial: Trial, fab: Fab, plan: Plan, simulate: Simulate
+    check: InterferenceCheck,
+    experiment: Experiment,
+    fab: FabSettings,
+    plan: Plan,
+    simulate: Simulate,
 ) -> InterferenceCheck:
-    runs = simulate(_attended(trial, fab, plan), fab.simulation.replicates)
-    warnings = [*check.warnings, *(f"With these operators: {d}" for d in doubts(trial, runs))]
+    runs = simulate(_attended(experiment, fab, plan), fab.simulation.replicates)
+    warnings = [
+        *check.warnings,
+        *(f"With these operators: {d}" for d in run_warnings(experiment, runs)),
+    ]
     return check.model_copy(update={"simulated": _mean_waiting(runs), "warnings": warnings})
 
 
-def _attended(trial: Trial, fab: Fab, plan: Plan) -> Trial:
+def _attended(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experiment:
     """The trial with the plan's operators on each shift. Their breaks stretch each move."""
     present, shifts = on_duty(fab, plan), fab.shifts
     attendance = {
-        center.id: Attendance(
+        center.id: OperatorCoverage(
             on_duty=present[center.id].ravel().tolist(),
             shift_minutes=1440 / shifts.per_day,
             minutes_per_move=center.minutes_per_move / shifts.availability,
@@ -39,7 +46,7 @@ def _attended(trial: Trial, fab: Fab, plan: Plan) -> Trial:
         for center in fab.work_centers
         if center.minutes_per_move
     }
-    return replace(trial, attendance=attendance)
+    return replace(experiment, attendance=attendance)
 
 
 def _mean_waiting(runs: list[Run]) -> list[Waiting]:

@@ -8,20 +8,20 @@ from statistics import fmean
 import numpy as np
 
 from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model, Money
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Money, ValueObject
 from fabstaff.forecasting.forecast import CenterForecast, Forecast
 from fabstaff.staffing.plan import Plan, PlanCost
 from fabstaff.staffing.planning import make_plan
 
 
-class BestPlan(Model):
+class BestPlan(ValueObject):
     operators: list[int]
     cost: PlanCost
     """The mean over the replicates."""
 
 
-class Study(Model):
+class Study(ValueObject):
     work_centers: list[str]
     solutions: list[list[int]]
     """For each replicate, the operators at each work center, all crews together."""
@@ -38,7 +38,7 @@ class Study(Model):
     warnings: list[str]
 
 
-def study_replicates(fab: Fab, roster: Roster, forecast: Forecast) -> Study:
+def study_replicates(fab: FabSettings, roster: Roster, forecast: Forecast) -> Study:
     """The forecast's scenarios are the replicates. There must be two or more."""
 
     def plan_on(course: dict[str, list[float]]) -> Plan:

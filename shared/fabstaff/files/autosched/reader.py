@@ -12,9 +12,9 @@ from fabstaff.fab.process_model import (
     Changeover,
     Downtime,
     Duration,
-    FabModel,
     InitialLot,
     LotType,
+    ProcessModel,
     Product,
     Step,
     ToolGroup,
@@ -45,7 +45,7 @@ def has_autosched(folder: Path) -> bool:
     return (folder / "part.txt").exists()
 
 
-def read_autosched(folder: Path) -> FabModel:
+def read_autosched(folder: Path) -> ProcessModel:
     sheets = Sheets(folder)
     tool_file = min(folder.glob("tool.txt*"), default=folder / "tool.txt")
     tools = {row.text("STNFAM"): row for row in sheets.rows(tool_file.name, required=True)}
@@ -74,7 +74,7 @@ def read_autosched(folder: Path) -> FabModel:
                 Product(name=name, steps=steps, lot_types=_lot_types(name, orders[name]))
             )
     try:
-        return FabModel(
+        return ProcessModel(
             tool_groups=list(_tool_groups(sheets, tools, products)),
             products=products,
             initial_lots=list(map(_initial_lot, sheets.rows("WIP.txt"))),

@@ -11,7 +11,7 @@ from unicodedata import normalize
 
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.files.cells.names import check_intact, trim
-from fabstaff.files.diagnostics import UnclearError, quote
+from fabstaff.files.diagnostics import AmbiguousValueError, quote
 
 Order = Literal["DMY", "MDY", "YMD"]
 
@@ -95,14 +95,14 @@ class Dates:
             orders, source = self._orders
             readings = {order: day for order, day in readings.items() if order in orders}
             if not readings:
-                raise UnclearError(
+                raise AmbiguousValueError(
                     f"{quote(text)} has day and month in another order than {source}. "
                     "Write the file's dates in one way."
                 )
         day, *others = sorted(set(readings.values()))
         if others:
             choices = " or ".join(f"{each.day} {each:%B %Y}" for each in [day, *others])
-            raise UnclearError(f"{quote(text)} could be {choices}. {self._advice}")
+            raise AmbiguousValueError(f"{quote(text)} could be {choices}. {self._advice}")
         return datetime.combine(_checked(day, text), time())
 
     @cached_property
@@ -218,7 +218,7 @@ def _checked(day: date, text: str) -> date:
 def _not_a_date(text: str) -> ValueError:
     check_intact(text)
     if _MINUTES_ONLY.fullmatch(text):
-        return UnclearError(
+        return AmbiguousValueError(
             f"{quote(text)} has only minutes and seconds: the date was lost when a spreadsheet "
             "saved the file. Export it again, or format the column as yyyy-mm-dd hh:mm:ss and "
             "save the original again."

@@ -61,7 +61,7 @@ def fold(name: str) -> str:
     return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 
 
-class Spellings:
+class NameMatcher:
     """Some names, each to be found in any case and spacing."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -82,7 +82,7 @@ class Spellings:
 
 def center_parser(centers: list[str]) -> Callable[[str], str]:
     """Reads a cell that must name one of these work centers."""
-    spellings = Spellings(centers)
+    spellings = NameMatcher(centers)
 
     def read(cell: str) -> str:
         if (name := spellings.read(cell)) and name not in centers:

@@ -6,7 +6,7 @@ from functools import cached_property
 from unicodedata import normalize
 
 from fabstaff.files.cells.names import check_intact, trim
-from fabstaff.files.diagnostics import UnclearError, quote
+from fabstaff.files.diagnostics import AmbiguousValueError, quote
 
 
 def _form(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -63,7 +63,7 @@ class Numbers:
             return readings["."]  # semicolons are the sign of a country of decimal commas
         advice = "Write all of the file's numbers in one way." if marks else self._advice
         low, high = sorted(readings.values())
-        raise UnclearError(f"{quote(cell)} could be {low:g} or {high:g}. {advice}")
+        raise AmbiguousValueError(f"{quote(cell)} could be {low:g} or {high:g}. {advice}")
 
     def read_share(self, cell: str) -> float:
         """A number that may be a percentage."""

@@ -13,8 +13,8 @@ from fabstaff.forecasting.log.movelog import MS_PER_DAY, fingerprints
 _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
 
 
-class Ranks:
-    """Gives each move its rank among its equals so far, as `LookAlikes` does for an event.
+class ColumnDuplicateNumberer:
+    """Gives each move its rank among its equals so far, as `DuplicateNumberer` does for an event.
 
     Equal rows with a lot are one move exported twice, except in the hour that the end of daylight
     saving repeats: there they may be an hour apart, so they are ranked as well.
@@ -24,7 +24,7 @@ class Ranks:
         self._zone = zone
         self._seen: dict[int, NDArray[np.uint64]] = {}  # sorted, by day
 
-    def tell_apart(self, moves: MoveColumns) -> MoveColumns:
+    def number_duplicates(self, moves: MoveColumns) -> MoveColumns:
         open_to_doubt = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
         rows = np.flatnonzero(open_to_doubt & (moves.codes("id") == 0))
         if not len(rows):

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.files import limits
-from fabstaff.files.cells.names import Spellings, read_name, trim
+from fabstaff.files.cells.names import NameMatcher, read_name, trim
 from fabstaff.files.moves.columns import Coded, MoveColumns
 from fabstaff.files.moves.times import TimeReader
-from fabstaff.files.read_context import Reading
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.header import Columns
-from fabstaff.files.tables.rows import Block, Sheet
+from fabstaff.files.tables.rows import Block, RowSource
 from fabstaff.files.tables.table import EMPTY
 
 MOVES = Columns(
@@ -70,10 +70,10 @@ class _Vocabulary(dict[str, int]):
 
 class MoveReader:
     def __init__(
-        self, path: Path, centers: Sequence[str], reading: Reading, columns: Columns = MOVES
+        self, path: Path, centers: Sequence[str], reading: ReadContext, columns: Columns = MOVES
     ) -> None:
-        self.sheet = Sheet(path, columns, reading, limits.LOG_BYTES)
-        self._index, self._centers = self.sheet.header.index, Spellings(centers)
+        self.sheet = RowSource(path, columns, reading, limits.LOG_BYTES)
+        self._index, self._centers = self.sheet.header.index, NameMatcher(centers)
         dated = [at for name, at in self._index.items() if name in _WHEN]
         self._times = TimeReader(self.sheet.dates(dated))
 
@@ -127,7 +127,7 @@ class MoveReader:
             if self.sheet.is_data(block.rows[at]):
                 place = self.sheet.place(block.numbers[at], block.rows[at])
                 for column, cause in by_column.items():
-                    self.sheet.problems.reject(place.at(column), cause)
+                    self.sheet.problems.row_error(place.at(column), cause)
 
 
 def _as_array(numbers: Sequence[int]) -> NDArray[np.int64]:

@@ -6,21 +6,21 @@ from datetime import date
 import numpy as np
 
 from fabstaff.fab.calendar import day_begins
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.forecasting.log.movelog import (
     MS_PER_DAY,
     RECORD,
     MoveLog,
     Records,
+    concat_records,
     fingerprints,
-    join,
 )
 
 _MARGIN_DAYS = 3  # more than a time zone and the start of the day can shift a move
 
 
-def recent_log(batches: Iterable[MoveColumns], fab: Fab, today: date) -> MoveLog:
+def recent_log(batches: Iterable[MoveColumns], fab: FabSettings, today: date) -> MoveLog:
     """A log that gives the same forecast for `today` as the whole log does.
 
     It has the `history_days` up to the latest past move and all after them. Of earlier moves it has
@@ -37,10 +37,10 @@ def recent_log(batches: Iterable[MoveColumns], fab: Fab, today: date) -> MoveLog
         latest = max((day for day in days if day < surely_past), default=0)
         first = latest - fab.forecast.history_days - _MARGIN_DAYS
         if dropped := [part for day in list(days) if day < first for part in days.pop(day)]:
-            old = _last_worked(join(old, *dropped))
+            old = _last_worked(concat_records(old, *dropped))
     log.add(old)
     while days:
-        log.add(join(*days.popitem()[1]))
+        log.add(concat_records(*days.popitem()[1]))
     return log
 
 

@@ -12,22 +12,22 @@ from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab.process_model import (
     Downtime,
     Duration,
-    FabModel,
     LotType,
     Minutes,
+    ProcessModel,
     Product,
     Share,
     Step,
     ToolGroup,
 )
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Hours, Model, Name
-from fabstaff.files.cells.names import Spellings, center_parser
-from fabstaff.files.read_context import Reading
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Hours, Name, ValueObject
+from fabstaff.files.cells.names import NameMatcher, center_parser
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.table import Table
 
 
-class _Tools(Model):
+class _Tools(ValueObject):
     tool_group: Name
     work_center: Name
     machines: int = Field(ge=1, le=10_000)
@@ -54,7 +54,7 @@ class _Tools(Model):
         )
 
 
-class _Step(Model):
+class _Step(ValueObject):
     product: Name
     step: Name
     tool_group: Name
@@ -98,7 +98,7 @@ ROUTES = Table(
 )
 
 
-def read_model(tools: Path, routes: Path, fab: Fab, reading: Reading) -> FabModel:
+def read_model(tools: Path, routes: Path, fab: FabSettings, reading: ReadContext) -> ProcessModel:
     with reading.problems.gathering(), reading.problems.skipping_nothing():
         errors = len(reading.problems)
         groups = _read_groups(tools, fab, reading)
@@ -111,26 +111,26 @@ def read_model(tools: Path, routes: Path, fab: Fab, reading: Reading) -> FabMode
         Product(name=name, steps=_in_order(route), lot_types=[LotType(name=name)])
         for name, route in sorted(steps.items())
     ]
-    return FabModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
+    return ProcessModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
 
 
-def _read_groups(path: Path, fab: Fab, reading: Reading) -> dict[str, ToolGroup]:
+def _read_groups(path: Path, fab: FabSettings, reading: ReadContext) -> dict[str, ToolGroup]:
     groups: dict[str, ToolGroup] = {}
     center = center_parser([*fab.center_ids, *fab.unstaffed])
     for row, place in TOOLS.read(path, reading, work_center=center):
         if row.tool_group in groups:
-            reading.problems.refuse(place, f"{row.tool_group} is listed twice. Keep one.")
+            reading.problems.file_error(place, f"{row.tool_group} is listed twice. Keep one.")
         groups[row.tool_group] = row.as_group()
     return groups
 
 
 def _read_routes(
-    path: Path, groups: Collection[str] | None, source: str, reading: Reading
+    path: Path, groups: Collection[str] | None, source: str, reading: ReadContext
 ) -> dict[str, dict[str, Step]]:
     steps = defaultdict[str, dict[str, Step]](dict)
     spellings: dict[str, str] = {}
-    refuse = reading.problems.refuse
-    for step, place in ROUTES.read(path, reading, tool_group=Spellings(groups or ()).read):
+    refuse = reading.problems.file_error
+    for step, place in ROUTES.read(path, reading, tool_group=NameMatcher(groups or ()).read):
         if groups is not None and step.tool_group not in groups:
             hint = did_you_mean(step.tool_group, groups)
             refuse(place.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')

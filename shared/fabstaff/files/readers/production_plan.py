@@ -9,10 +9,10 @@ from typing import TypeVar
 from pydantic import TypeAdapter
 
 from fabstaff.fab.production_plan import DemandRow, MixRow
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.names import center_parser, fold
-from fabstaff.files.diagnostics import Place, Problems, quote
-from fabstaff.files.read_context import Reading
+from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.table import Table
 
 MIX = Table(
@@ -31,8 +31,8 @@ DEMAND = Table(
 _Dated = TypeVar("_Dated", MixRow, DemandRow)
 
 
-def read_mix(path: Path, reading: Reading | None = None) -> list[MixRow]:
-    reading = reading or Reading.beside(path)
+def read_mix(path: Path, reading: ReadContext | None = None) -> list[MixRow]:
+    reading = reading or ReadContext.beside(path)
     with reading.problems.gathering():
         rows = list(MIX.read(path, reading))
         for place, doubt in _doubts_about_mix(rows):
@@ -40,13 +40,15 @@ def read_mix(path: Path, reading: Reading | None = None) -> list[MixRow]:
         return _without_contradictions(rows, reading.problems)
 
 
-def read_demand(path: Path, fab: Fab, reading: Reading) -> list[DemandRow]:
+def read_demand(path: Path, fab: FabSettings, reading: ReadContext) -> list[DemandRow]:
     with reading.problems.gathering():
         rows = DEMAND.read(path, reading, work_center=center_parser(fab.center_ids))
         return _without_contradictions(rows, reading.problems)
 
 
-def _doubts_about_mix(rows: list[tuple[MixRow, Place]]) -> Iterator[tuple[Place, str]]:
+def _doubts_about_mix(
+    rows: list[tuple[MixRow, CellLocation]],
+) -> Iterator[tuple[CellLocation, str]]:
     spellings: dict[str, str] = {}
     for product, place in {row.product: place for row, place in rows}.items():
         if (usual := spellings.setdefault(fold(product), product)) != product:
@@ -61,18 +63,18 @@ def _doubts_about_mix(rows: list[tuple[MixRow, Place]]) -> Iterator[tuple[Place,
             return
 
 
-def _across(place: Place) -> bool:
+def _across(place: CellLocation) -> bool:
     return place.titles["from"] == place.titles["lots_per_day"]
 
 
 def _without_contradictions(
-    rows: Iterable[tuple[_Dated, Place]], problems: Problems
+    rows: Iterable[tuple[_Dated, CellLocation]], problems: Diagnostics
 ) -> list[_Dated]:
-    first: dict[tuple[str, date], tuple[_Dated, Place]] = {}
+    first: dict[tuple[str, date], tuple[_Dated, CellLocation]] = {}
     for row, place in rows:
         other, its_place = first.setdefault(row.key, (row, place))
         if other != row:
             name, day = row.key
             cause = f"{name} has another figure for {day} in row {its_place.row}. Keep one."
-            problems.refuse(place, cause)
+            problems.file_error(place, cause)
     return [row for row, _ in first.values()]

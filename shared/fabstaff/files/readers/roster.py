@@ -10,18 +10,18 @@ from pydantic import TypeAdapter
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import OPERATORS
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model, Name, Price
-from fabstaff.files.cells.names import NOTHING, Spellings, center_parser, read_name, trim
-from fabstaff.files.diagnostics import Place, Problems, quote
-from fabstaff.files.read_context import Reading
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, Name, Price, ValueObject
+from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name, trim
+from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.skills_matrix import Matrix, Skills
-from fabstaff.files.tables.header import Across, Columns
-from fabstaff.files.tables.rows import Sheet
+from fabstaff.files.tables.header import Columns, WideLayout
+from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.table import Parser, Table
 
 
-class _Listed(Model):
+class _Listed(ValueObject):
     operator: Name
     qualified: list[Name] = []
     crew: Name | None = None
@@ -29,7 +29,7 @@ class _Listed(Model):
     work_center: Name | None = None
 
 
-class _Qualification(Model):
+class _Qualification(ValueObject):
     operator: Name
     work_center: Name
     last_worked: Day | None = None
@@ -51,9 +51,12 @@ QUALIFICATIONS = Table(
 
 
 def read_roster(
-    path: Path, fab: Fab, qualifications: Path | None = None, reading: Reading | None = None
+    path: Path,
+    fab: FabSettings,
+    qualifications: Path | None = None,
+    reading: ReadContext | None = None,
 ) -> Roster:
-    reading = reading or Reading.beside(path, fab)
+    reading = reading or ReadContext.beside(path, fab)
     with reading.problems.gathering():
         sheet = _open(path, fab, reading)
         at = sheet.header.index["operator"]
@@ -70,23 +73,25 @@ def read_roster(
     return Roster(operators=list(people.values()))
 
 
-def _open(path: Path, fab: Fab, reading: Reading) -> Sheet:
-    centers = Spellings([*fab.center_ids, *fab.unstaffed])
-    matrix = Across(
+def _open(path: Path, fab: FabSettings, reading: ReadContext) -> RowSource:
+    centers = NameMatcher([*fab.center_ids, *fab.unstaffed])
+    matrix = WideLayout(
         ("qualified",), lambda t: bool(centers.find(t)), "a column for each work center"
     )
-    return Sheet(path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), reading)
+    return RowSource(
+        path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), reading
+    )
 
 
-def _ids(rows: list[Place], at: int) -> Iterator[str]:
+def _ids(rows: list[CellLocation], at: int) -> Iterator[str]:
     for row in rows:
         with suppress(ValueError):
             yield from filter(None, [read_name(row.cells[at])])
 
 
 def _people(
-    sheet: Sheet, rows: list[Place], fab: Fab, reading: Reading
-) -> Iterator[tuple[Operator, Place]]:
+    sheet: RowSource, rows: list[CellLocation], fab: FabSettings, reading: ReadContext
+) -> Iterator[tuple[Operator, CellLocation]]:
     header, parsers = sheet.header, _parsers(fab)
     matrix = Matrix(sheet, fab, reading.settings.roster.min_level) if header.across else None
     for place in rows:
@@ -95,15 +100,15 @@ def _people(
         skills = matrix.skills(place) if matrix else Skills(listed.qualified if listed else [])
         if listed and skills:
             person = Operator.model_construct(**(dict(listed) | vars(skills)))
-            misfits = list(_misfits(person, fab))
-            for column, complaint in misfits:
-                reading.problems.reject(place.at(column), complaint)
-            if not misfits:
+            unknown_references = list(_unknown_references(person, fab))
+            for column, complaint in unknown_references:
+                reading.problems.row_error(place.at(column), complaint)
+            if not unknown_references:
                 yield person, place
 
 
-def _parsers(fab: Fab) -> dict[str, Parser]:
-    centers = Spellings([*fab.center_ids, *fab.unstaffed])
+def _parsers(fab: FabSettings) -> dict[str, Parser]:
+    centers = NameMatcher([*fab.center_ids, *fab.unstaffed])
 
     def several_centers(cell: str) -> list[str]:
         if trim(cell) in NOTHING:
@@ -119,13 +124,15 @@ def _parsers(fab: Fab) -> dict[str, Parser]:
     return {
         "operator": read_name,
         "qualified": several_centers,
-        "crew": Spellings(fab.shifts.crews).read,
+        "crew": NameMatcher(fab.shifts.crews).read,
         "name": lambda cell: read_name(" ".join(cell.split())),
         "work_center": centers.read,
     }
 
 
-def _without_notes(rows: list[Place], at: int, problems: Problems) -> Iterator[Place]:
+def _without_notes(
+    rows: list[CellLocation], at: int, problems: Diagnostics
+) -> Iterator[CellLocation]:
     """A legend or a heading would otherwise become an operator, with a place in the plan."""
     ids_are_names = 2 * sum(" " in trim(row.cells[at]) for row in rows) > len(rows)
     for row in rows:
@@ -136,29 +143,31 @@ def _without_notes(rows: list[Place], at: int, problems: Problems) -> Iterator[P
             yield row
 
 
-def _misfits(person: Operator, fab: Fab) -> Iterator[tuple[str, str]]:
+def _unknown_references(person: Operator, fab: FabSettings) -> Iterator[tuple[str, str]]:
     """Each name that the fab does not have: its column, and a sentence."""
     nobody = Operator(operator=person.operator, qualified=[])
     for column in "qualified", "work_center", "crew":
         part = nobody.model_copy(update={column: getattr(person, column)})
-        for _, complaint in Roster.model_construct(operators=[part]).misfits(fab):
+        for _, complaint in Roster.model_construct(operators=[part]).unknown_references(fab):
             yield column, complaint
 
 
-def _each_once(rows: Iterator[tuple[Operator, Place]], problems: Problems) -> dict[str, Operator]:
-    first: dict[str, tuple[Operator, Place]] = {}
+def _each_once(
+    rows: Iterator[tuple[Operator, CellLocation]], problems: Diagnostics
+) -> dict[str, Operator]:
+    first: dict[str, tuple[Operator, CellLocation]] = {}
     for person, place in rows:
         other, its_place = first.setdefault(person.operator, (person, place))
         if _facts(other) != _facts(person):
             cause = f"operator {person.operator} has other data in row {its_place.row}. Keep one."
-            problems.refuse(place.at("operator"), cause)
+            problems.file_error(place.at("operator"), cause)
         if len(first) > OPERATORS:
             raise InputError(f"{place.file} is too large: the limit is {OPERATORS:,} operators")
     crewed = any(person.crew for person, _ in first.values())
     for person, place in first.values():
         if crewed and not person.crew:
             cause = f"operator {person.operator} has no crew. Give everyone a crew, or nobody."
-            problems.reject(place.at("crew"), cause)
+            problems.row_error(place.at("crew"), cause)
     return {name: person for name, (person, _) in first.items() if person.crew or not crewed}
 
 
@@ -167,7 +176,11 @@ def _facts(person: Operator) -> dict[str, object]:
 
 
 def _add_qualifications(
-    people: dict[str, Operator], in_error: set[str], path: Path, fab: Fab, reading: Reading
+    people: dict[str, Operator],
+    in_error: set[str],
+    path: Path,
+    fab: FabSettings,
+    reading: ReadContext,
 ) -> None:
     problems = reading.problems
     for row, place in QUALIFICATIONS.read(path, reading, work_center=center_parser(fab.center_ids)):
@@ -175,14 +188,14 @@ def _add_qualifications(
         if (person := people.get(row.operator)) is None:
             if row.operator not in in_error:  # which has been reported
                 hint = id_hint(row.operator, people) or " Add them there, or delete this row."
-                problems.reject(place.at("operator"), f"{who} is not on the roster.{hint}")
+                problems.row_error(place.at("operator"), f"{who} is not on the roster.{hint}")
             continue
         if row.last_worked:
             person = person.qualified_for(center, row.last_worked)
         if row.training is not None:
             if person.training.get(center, row.training) != row.training:
                 cause = f"{who} already has another training cost for {center}. Keep one."
-                problems.refuse(place.at("training"), cause)
+                problems.file_error(place.at("training"), cause)
             training = person.training | {center: row.training}
             person = person.model_copy(update={"training": training})
         people[row.operator] = person

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from unicodedata import normalize
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.dates import is_date
-from fabstaff.files.cells.names import NOTHING, Spellings, check_intact, trim
-from fabstaff.files.diagnostics import Place, UnclearError, quote
-from fabstaff.files.tables.rows import Sheet
+from fabstaff.files.cells.names import NOTHING, NameMatcher, check_intact, trim
+from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.tables.rows import RowSource
 
 _TICKS = {"✓", "✔", "☑", "✅", "√", "v", "●"}
 _CROSSES = {"x", "×"}
@@ -27,9 +27,9 @@ class Skills:
 
 
 class Matrix:
-    def __init__(self, sheet: Sheet, fab: Fab, min_level: float) -> None:
+    def __init__(self, sheet: RowSource, fab: FabSettings, min_level: float) -> None:
         self._sheet, self._min_level = sheet, min_level
-        header, spellings = sheet.header, Spellings(places := [*fab.center_ids, *fab.unstaffed])
+        header, spellings = sheet.header, NameMatcher(places := [*fab.center_ids, *fab.unstaffed])
         found = {at: spellings.find(header.titles[at]) or "" for at in header.across}
         order = {center: number for number, center in enumerate(places)}
         self._centers = dict(sorted(found.items(), key=lambda column: order[column[1]]))
@@ -38,7 +38,7 @@ class Matrix:
         self._marks: set[str] = set()
         self._check_columns(fab)
 
-    def skills(self, row: Place) -> Skills | None:
+    def skills(self, row: CellLocation) -> Skills | None:
         """None if a cell cannot be read, which is reported."""
         skills, readable = Skills(), True
         for at, center in self._centers.items():
@@ -48,7 +48,7 @@ class Matrix:
                 if isinstance(mark, date):
                     skills.last_worked[center] = mark
             except ValueError as error:
-                self._sheet.problems.reject(row.at(row.header[at]), error)
+                self._sheet.problems.row_error(row.at(row.header[at]), error)
                 readable = False
         return skills if readable else None
 
@@ -56,7 +56,9 @@ class Matrix:
         mark = _plain(cell)
         self._marks.add(mark)
         if mark in _TICKS | _CROSSES and self._marks & _TICKS and self._marks & _CROSSES:
-            raise UnclearError("the matrix has both ticks and x, so x may mean no. Use only one.")
+            raise AmbiguousValueError(
+                "the matrix has both ticks and x, so x may mean no. Use only one."
+            )
         if mark in _YES or mark in _NO:
             return mark in _YES
         if level := _LEVEL.fullmatch(mark):
@@ -71,15 +73,17 @@ class Matrix:
             raise ValueError(f"{quote(cell)} is yet to come. Write the date last worked, or x.")
         return day
 
-    def _check_columns(self, fab: Fab) -> None:
+    def _check_columns(self, fab: FabSettings) -> None:
         """A center's column that went unread would have its people trained all over again."""
         header, problems = self._sheet.header, self._sheet.problems
         place, found = self._sheet.place(header.number), list(self._centers.values())
         for center in dict.fromkeys([*fab.center_ids, *found]):
             if found.count(center) > 1:
-                problems.refuse(place, f"{quote(center)} has two columns. Keep one.")
+                problems.file_error(place, f"{quote(center)} has two columns. Keep one.")
             elif center not in found and (close := header.misspelling_of(center, likeness=0.75)):
-                problems.refuse(place.at(close), f'is not a work center. Did you mean "{center}"?')
+                problems.file_error(
+                    place.at(close), f'is not a work center. Did you mean "{center}"?'
+                )
             elif center not in found:
                 problems.warn(
                     place, f"no column for {quote(center)}, so nobody is qualified there."

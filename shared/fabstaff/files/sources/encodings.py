@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import NamedTuple
 
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
@@ -49,7 +49,7 @@ class Hints(NamedTuple):
     timezone: str = "UTC"
 
     @classmethod
-    def of(cls, fab: Fab) -> "Hints":
+    def of(cls, fab: FabSettings) -> "Hints":
         tools = (tool for center in fab.work_centers for tool in center.tools)
         return cls({*fab.center_ids, *fab.unstaffed, *fab.shifts.crews, *tools}, fab.timezone)
 

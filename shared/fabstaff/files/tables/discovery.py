@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fabstaff.errors import InputError, did_you_mean, list_some
-from fabstaff.files.cells.names import Spellings
-from fabstaff.files.diagnostics import Place, quote
-from fabstaff.files.read_context import Reading
+from fabstaff.files.cells.names import NameMatcher
+from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.grid import DELIMITERS, Delimited, Grid
 from fabstaff.files.sources.text import TextFile, first_bytes
 from fabstaff.files.tables.header import TOP_ROWS, Columns, Header
@@ -16,7 +16,7 @@ ENDINGS = ".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".xlsx", ".xl
 _UNREAD_ENDINGS = ".xls", ".xlsb", ".ods", ".zip", ".csv.zip", ".csv.txt", ".csv.csv", ".csv.xlsx"
 
 
-def find_file(folder: Path, table: str, reading: Reading) -> Path | None:
+def find_file(folder: Path, table: str, reading: ReadContext) -> Path | None:
     if named := reading.settings.of(table).file:
         return folder / named
     try:
@@ -36,7 +36,7 @@ def find_file(folder: Path, table: str, reading: Reading) -> Path | None:
 
 
 def find_header(
-    path: Path, columns: Columns, reading: Reading, most_bytes: int
+    path: Path, columns: Columns, reading: ReadContext, most_bytes: int
 ) -> tuple[Grid, Header]:
     """The row that names the most columns, under any delimiter or on any sheet."""
     table, mapping = columns.table, reading.settings.of(columns.table).columns
@@ -58,18 +58,18 @@ def find_header(
         raise InputError(f"{list_some(rivals)} could each be the {table}. To choose, {advice}.")
     if faults := list(_faults(header, reading)):
         raise InputError("\n".join(f"{grid.name} row {header.number}: {fault}" for fault in faults))
-    for doubt in _doubts(header, reading):
-        reading.problems.warn(Place(grid.name), doubt)
+    for doubt in _warnings(header, reading):
+        reading.problems.warn(CellLocation(grid.name), doubt)
     return grid, header
 
 
-def _grids(path: Path, table: str, reading: Reading, most_bytes: int) -> list[Grid]:
+def _grids(path: Path, table: str, reading: ReadContext, most_bytes: int) -> list[Grid]:
     settings = reading.settings.of(table)
     if first_bytes(path).startswith(b"PK\x03\x04"):
         from fabstaff.files.sources.workbook import worksheets  # openpyxl is slow to load
 
         sheets = {sheet.title: sheet for sheet in worksheets(path, most_bytes)}
-        if title := Spellings(sheets).find(settings.sheet or table):
+        if title := NameMatcher(sheets).find(settings.sheet or table):
             if settings.sheet or not sheets[title].hidden:
                 return [sheets[title]]
         elif settings.sheet:
@@ -80,14 +80,14 @@ def _grids(path: Path, table: str, reading: Reading, most_bytes: int) -> list[Gr
     def on_guess(encoding: str, example: str) -> None:
         advice = reading.advice(table, "encoding", f'"{encoding}"', "the right one")
         doubt = f"not UTF-8, so read as {encoding}, giving {quote(example)}. To be sure, {advice}."
-        reading.problems.warn(Place(path.name), doubt)
+        reading.problems.warn(CellLocation(path.name), doubt)
 
     hints = reading.hints._replace(names=[*reading.hints.names, *settings.columns.values()])
     file = TextFile(path, most_bytes, settings.encoding, hints, on_guess)
     return [Delimited(file, delimiter) for delimiter in DELIMITERS]
 
 
-def _faults(header: Header, reading: Reading) -> Iterator[str]:
+def _faults(header: Header, reading: ReadContext) -> Iterator[str]:
     columns = header.columns
     titles = list_some([quote(title) for title in header.titles if title], most=20)
     for title in header.twice():
@@ -111,7 +111,7 @@ def _faults(header: Header, reading: Reading) -> Iterator[str]:
             yield f'unknown column {quote(close)}. Did you mean "{name}"? If not, {advice}.'
 
 
-def _doubts(header: Header, reading: Reading) -> Iterator[str]:
+def _warnings(header: Header, reading: ReadContext) -> Iterator[str]:
     for name in _absent(header):
         if name != "date" and (title := header.synonym_for(name) or header.misspelling_of(name)):
             advice = _mapping_advice(header, reading, name, title)
@@ -123,6 +123,6 @@ def _absent(header: Header) -> list[str]:
     return [name for name in optional if name not in header.index and name not in header.mapping]
 
 
-def _mapping_advice(header: Header, reading: Reading, name: str, title: str | None) -> str:
+def _mapping_advice(header: Header, reading: ReadContext, name: str, title: str | None) -> str:
     value = json.dumps("ITS HEADER" if title is None else title, ensure_ascii=False)
     return reading.advice(header.columns.table, f"columns.{name}", value)

@@ -12,7 +12,7 @@ TOP_ROWS = 50  # a header may be any of as many first rows
 
 
 @dataclass(frozen=True)
-class Across:
+class WideLayout:
     """The other form of a table, with a column for each day or each work center."""
 
     instead_of: tuple[str, ...]
@@ -28,7 +28,7 @@ class Columns:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     one_of: tuple[str, ...] = ()
-    across: Across | None = None
+    across: WideLayout | None = None
     guessed: tuple[str, ...] = ("name",)
     """Optional columns to take under a synonym. Others are, only if the user says so."""
 
@@ -83,7 +83,7 @@ class Header:
             if spelling := next(filter(free.__contains__, spellings), None):
                 self.index[name] = free[spelling]
 
-    def _take_across(self, across: Across) -> None:
+    def _take_across(self, across: WideLayout) -> None:
         self.across = [at for at in self.unused if across.heads(self.titles[at])]
         if self.across:
             for name in across.instead_of:

@@ -14,8 +14,8 @@ from fabstaff.files import limits
 from fabstaff.files.cells.dates import Dates
 from fabstaff.files.cells.names import NOTHING, fold, trim
 from fabstaff.files.cells.numbers import Numbers
-from fabstaff.files.diagnostics import Place, quote
-from fabstaff.files.read_context import Reading
+from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.discovery import find_header
 from fabstaff.files.tables.header import Columns
@@ -31,19 +31,23 @@ class Block(NamedTuple):
     """Each as wide as the header."""
 
 
-class Sheet:
+class RowSource:
     def __init__(
-        self, path: Path, columns: Columns, reading: Reading, most_bytes: int = limits.TABLE_BYTES
+        self,
+        path: Path,
+        columns: Columns,
+        reading: ReadContext,
+        most_bytes: int = limits.TABLE_BYTES,
     ) -> None:
         self._grid, self.header = find_header(path, columns, reading, most_bytes)
         self._reading, self._table = reading, columns.table
         self.name, self.problems = self._grid.name, reading.problems
         self.titles = {name: self.header.titles[at] for name, at in self.header.index.items()}
 
-    def place(self, number: int | None = None, cells: Sequence[str] = ()) -> Place:
-        return Place(self.name, number, None, cells, self.header.titles, self.titles)
+    def place(self, number: int | None = None, cells: Sequence[str] = ()) -> CellLocation:
+        return CellLocation(self.name, number, None, cells, self.header.titles, self.titles)
 
-    def rows(self) -> Iterator[Place]:
+    def rows(self) -> Iterator[CellLocation]:
         """Each row of data, for a table that is small enough to be held whole."""
         count = 0
         for block in self.blocks():
@@ -87,7 +91,7 @@ class Sheet:
             if delimiter and len(cells) > width and trim("".join(cells[named:])):
                 advice = f"Put quotes round a cell that holds {delimiter!r}."
                 cause = f"more cells than the header has columns. {advice}"
-                self.problems.reject(self.place(number, cells), cause)
+                self.problems.row_error(self.place(number, cells), cause)
             elif cells:
                 numbers.append(number)
                 fitted.append(cells[:width] + [""] * (width - len(cells)))

@@ -12,11 +12,11 @@ from pydantic import TypeAdapter, ValidationError
 from fabstaff.errors import describe
 from fabstaff.files.cells.dates import Dates, is_date
 from fabstaff.files.cells.names import NOTHING, read_name, trim
-from fabstaff.files.diagnostics import Place
-from fabstaff.files.read_context import Reading
+from fabstaff.files.diagnostics import CellLocation
+from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.discovery import find_file
-from fabstaff.files.tables.header import Across, Columns
-from fabstaff.files.tables.rows import Sheet
+from fabstaff.files.tables.header import Columns, WideLayout
+from fabstaff.files.tables.rows import RowSource
 
 Row = TypeVar("Row")
 Parser = Callable[[str], Any]
@@ -36,23 +36,25 @@ class Table(Generic[Row]):
     days_across: tuple[str, str] | None = None
     """The columns of the day and the figure, if a file may have a column for each day instead."""
 
-    def find(self, folder: Path, reading: Reading | None = None) -> Path | None:
-        return find_file(folder, self.name, reading or Reading())
+    def find(self, folder: Path, reading: ReadContext | None = None) -> Path | None:
+        return find_file(folder, self.name, reading or ReadContext())
 
     def read(
-        self, path: Path, reading: Reading | None = None, **parsers: Parser
-    ) -> Iterator[tuple[Row, Place]]:
+        self, path: Path, reading: ReadContext | None = None, **parsers: Parser
+    ) -> Iterator[tuple[Row, CellLocation]]:
         """Each good row with its place. A column that is named in `parsers` is read by that.
 
         Errors go to `reading.problems`. Without a `reading`, they are raised after the last row.
         """
         if reading is None:
-            reading = Reading.beside(path)
+            reading = ReadContext.beside(path)
             with reading.problems.gathering():
                 yield from self.read(path, reading, **parsers)
             return
-        across = self.days_across and Across(self.days_across, is_date, "a column for each day")
-        sheet = Sheet(path, Columns(self.name, self.required, self.optional, (), across), reading)
+        across = self.days_across and WideLayout(self.days_across, is_date, "a column for each day")
+        sheet = RowSource(
+            path, Columns(self.name, self.required, self.optional, (), across), reading
+        )
         parsers = self._parsers(sheet) | parsers
         kept = 0
         for count, (cells, place) in enumerate(self._records(sheet, parsers), start=1):
@@ -66,8 +68,8 @@ class Table(Generic[Row]):
         self,
         cells: Mapping[str, str],
         parsers: Mapping[str, Parser],
-        place: Place,
-        reading: Reading,
+        place: CellLocation,
+        reading: ReadContext,
     ) -> Row | None:
         """None if anything is wrong with the cells, all of which is reported."""
         values, faults = {}, dict[str, str | ValueError]()
@@ -86,12 +88,12 @@ class Table(Generic[Row]):
                     cause = EMPTY if problem["type"] == "missing" else describe(problem, ())
                     faults.setdefault(column, cause)
         for column, fault in faults.items():
-            reading.problems.reject(place.at(column), fault)
+            reading.problems.row_error(place.at(column), fault)
         return None if faults else row
 
     def _records(
-        self, sheet: Sheet, parsers: Mapping[str, Parser]
-    ) -> Iterator[tuple[dict[str, str], Place]]:
+        self, sheet: RowSource, parsers: Mapping[str, Parser]
+    ) -> Iterator[tuple[dict[str, str], CellLocation]]:
         """Each row's cells by column. With days across, each figure makes a row."""
         header = sheet.header
         days = self._days(sheet, parsers)
@@ -107,7 +109,7 @@ class Table(Generic[Row]):
                     record = cells | {day: header.titles[at], figure: place.cells[at]}
                     yield record, replace(place, titles=titles)
 
-    def _days(self, sheet: Sheet, parsers: Mapping[str, Parser]) -> list[int]:
+    def _days(self, sheet: RowSource, parsers: Mapping[str, Parser]) -> list[int]:
         """The columns of days across. One that only looks like a day would silently be lost."""
         header, days = sheet.header, []
         if header.across and self.days_across:
@@ -117,10 +119,10 @@ class Table(Generic[Row]):
                     parsers[self.days_across[0]](header.titles[at])
                     days.append(at)
                 except ValueError as error:
-                    sheet.problems.refuse(sheet.place(header.number), error)
+                    sheet.problems.file_error(sheet.place(header.number), error)
         return days
 
-    def _parsers(self, sheet: Sheet) -> dict[str, Parser]:
+    def _parsers(self, sheet: RowSource) -> dict[str, Parser]:
         header = sheet.header
 
         def holding(*kinds: str) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.calendar import day_begins, days_from, production_day
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.forecasting.forecast import HistoryReport, LastWorked
 from fabstaff.forecasting.log.movelog import (
@@ -19,7 +19,7 @@ from fabstaff.forecasting.log.movelog import (
     Operation,
     Records,
     fingerprints,
-    firsts,
+    first_occurrences,
 )
 from fabstaff.forecasting.log.outages import DAY, WEEK, center_outages, observed_days
 from fabstaff.forecasting.log.string_pool import Codes
@@ -62,7 +62,7 @@ class History:
 class LogReader:
     """Reads a move log as a fab sees it at the start of a day."""
 
-    def __init__(self, log: MoveLog, fab: Fab, today: date) -> None:
+    def __init__(self, log: MoveLog, fab: FabSettings, today: date) -> None:
         self._log, self._fab, self._today = log, fab, today
         self._operations = log.operations
         by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
@@ -132,7 +132,9 @@ class LogReader:
 
     def report(self, history: History | None) -> HistoryReport:
         tomorrow = self._today + timedelta(days=1)
-        so_far = sum(int(before(tomorrow, block, self._fab).sum()) for block in self._past_blocks())
+        so_far = sum(
+            int(is_before(tomorrow, block, self._fab).sum()) for block in self._past_blocks()
+        )
         future = len(self._log) - so_far
         if history is None:
             return HistoryReport(future_moves=future)
@@ -186,7 +188,7 @@ class LogReader:
         return production_day(self._fab, datetime.fromtimestamp(instant_ms / 1000, self._fab.zone))
 
 
-def before(day: date, records: Records, fab: Fab) -> NDArray[np.bool_]:
+def is_before(day: date, records: Records, fab: FabSettings) -> NDArray[np.bool_]:
     """Which records are from before a production day."""
     return _instants(records, fab) < day_begins(fab, day) * 1000
 
@@ -194,7 +196,7 @@ def before(day: date, records: Records, fab: Fab) -> NDArray[np.bool_]:
 def _distinct(content: NDArray[np.uint64], ids: NDArray[np.uint64]) -> NDArray[np.bool_]:
     """One move for each id, and one for each content and rank that no such move stands for."""
     has_id = ids >= FIRST_ID
-    distinct = firsts(np.where(has_id, ids, content + ids))
+    distinct = first_occurrences(np.where(has_id, ids, content + ids))
     if has_id.any() and not has_id.all():
         identified, plain = np.sort(content[distinct & has_id]), content[~has_id]
         alike = np.searchsorted(identified, plain, "right") - np.searchsorted(identified, plain)
@@ -202,7 +204,7 @@ def _distinct(content: NDArray[np.uint64], ids: NDArray[np.uint64]) -> NDArray[n
     return distinct
 
 
-def _instants(records: Records, fab: Fab) -> NDArray[np.int64]:
+def _instants(records: Records, fab: FabSettings) -> NDArray[np.int64]:
     """Unix milliseconds of each record, with fab time resolved."""
     ms = np.minimum(records["ms"], _LATEST_MS)
     quarter_of = ms // _QUARTER_HOUR_MS

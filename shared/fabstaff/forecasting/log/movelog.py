@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.moves import Move
-from fabstaff.forecasting.log.string_pool import CodeBook
+from fabstaff.forecasting.log.string_pool import StringPool
 
 MS_PER_DAY = 86_400_000
 RECORD = np.dtype(
@@ -48,10 +48,10 @@ class Operation(NamedTuple):
 
 class MoveLog:
     def __init__(self) -> None:
-        self.lots, self.operators = CodeBook[str | None](None), CodeBook[str | None](None)
+        self.lots, self.operators = StringPool[str | None](None), StringPool[str | None](None)
         self.lots[""] = self.operators[""] = 0
-        self._operations = CodeBook[tuple[Any, ...]]((None,) * len(Operation._fields))
-        self._books: dict[str, CodeBook[Any]] = {
+        self._operations = StringPool[tuple[Any, ...]]((None,) * len(Operation._fields))
+        self._books: dict[str, StringPool[Any]] = {
             "lot": self.lots,
             "operator": self.operators,
             "operation": self._operations,
@@ -81,7 +81,7 @@ class MoveLog:
             rows = np.flatnonzero(days == day)
             rows = rows[_unseen(records.take(rows), block)]
             if len(rows):
-                self._blocks[day] = join(block, records.take(rows))
+                self._blocks[day] = concat_records(block, records.take(rows))
                 self._unsaved_blocks.add(day)
                 added[rows] = True
         return added
@@ -164,7 +164,7 @@ def fingerprints(*columns: NDArray[Any]) -> NDArray[np.uint64]:
     return mixed
 
 
-def firsts(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
+def first_occurrences(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
     """Which elements are the first of their value. Repeats are rare, so only they are ranked."""
     in_order = np.sort(hashes)
     repeated = np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
@@ -178,12 +178,12 @@ def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
     """The rows of `records` that repeat neither a row of `block` nor one another."""
     # A live feed is in time order, so this usually leaves next to nothing of the block.
     rivals = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
-    both = join(rivals, records)
+    both = concat_records(rivals, records)
     hashes = fingerprints(*(both[name] for name in RECORD.names or ()))
-    return np.flatnonzero(firsts(hashes)[len(rivals) :])
+    return np.flatnonzero(first_occurrences(hashes)[len(rivals) :])
 
 
-def join(*parts: Records) -> Records:
+def concat_records(*parts: Records) -> Records:
     # As bytes: numpy copies structured arrays field by field, many times slower.
     return np.concatenate([part.view(np.uint8) for part in parts]).view(RECORD)
 

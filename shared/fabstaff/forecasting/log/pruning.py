@@ -2,8 +2,8 @@
 
 from datetime import date, timedelta
 
-from fabstaff.fab.production_plan import Schedule
-from fabstaff.fab.settings import Fab, Forecasting
+from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.settings import FabSettings, ForecastSettings
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.forecasting.forecast import Forecast, LastWorked
 
@@ -11,17 +11,17 @@ _MARGIN_DAYS = 7  # more than any change of time zone or day's start can shift a
 _WARM_UP_DAYS = 366  # a simulation reads the mix further back than the moves go
 
 
-def first_day_to_keep(fab: Fab, forecast: Forecast) -> date:
+def first_day_to_keep(fab: FabSettings, forecast: Forecast) -> date:
     """Never later than under the default settings, so that a slip in them can be undone."""
-    days = max(fab.forecast.history_days, Forecasting().history_days) + _MARGIN_DAYS
+    days = max(fab.forecast.history_days, ForecastSettings().history_days) + _MARGIN_DAYS
     by_the_clock = FIRST_DAY if fab.start else forecast.start  # `start` may be set back again
     return (forecast.history.last_day or by_the_clock) - timedelta(days)
 
 
-def schedule_from(day: date, schedule: Schedule) -> Schedule:
+def schedule_from(day: date, schedule: ProductionPlan) -> ProductionPlan:
     in_force = set(schedule.mix_from(day - timedelta(_WARM_UP_DAYS)))
     mix = [row for row in schedule.mix if row in in_force]
-    return Schedule(mix=mix, demand=[row for row in schedule.demand if row.day >= day])
+    return ProductionPlan(mix=mix, demand=[row for row in schedule.demand if row.day >= day])
 
 
 def worked_until(day: date, forecast: Forecast, forgotten: list[LastWorked]) -> list[LastWorked]:
@@ -29,7 +29,7 @@ def worked_until(day: date, forecast: Forecast, forgotten: list[LastWorked]) -> 
     return _latest(forgotten + [w for w in forecast.last_worked if w.day <= day + timedelta(1)])
 
 
-def recalling(forgotten: list[LastWorked], forecast: Forecast) -> Forecast:
+def merge_last_worked(forgotten: list[LastWorked], forecast: Forecast) -> Forecast:
     """The forecast that the whole log would have given."""
     centers = {center.work_center for center in forecast.work_centers}
     earlier = [w for w in forgotten if w.work_center in centers and w.day < forecast.start]

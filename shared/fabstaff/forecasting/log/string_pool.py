@@ -17,7 +17,7 @@ class Codes(dict[_Value, int], Generic[_Value]):
         return code
 
 
-class CodeBook(dict[_Value, int], Generic[_Value]):
+class StringPool(dict[_Value, int], Generic[_Value]):
     """Codes that are stored in pages, and used again once freed. Code 0 is the blank."""
 
     def __init__(self, blank: _Value) -> None:

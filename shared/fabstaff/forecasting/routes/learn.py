@@ -18,8 +18,8 @@ from fabstaff.forecasting.routes.lot_traces import (
     Flags,
     Ints,
     Lots,
+    LotTraces,
     Steps,
-    Trails,
     next_step_of,
     pack_hops,
     wait_of,
@@ -27,7 +27,7 @@ from fabstaff.forecasting.routes.lot_traces import (
 from fabstaff.forecasting.seasonality import LEVEL_DAYS
 
 
-class Outcomes:
+class TransitionTable:
     """What lots did after each step: hop to another, or leave the fab."""
 
     def __init__(self, hops: Ints, ends: Ints, steps: int) -> None:
@@ -59,7 +59,7 @@ class Outcomes:
 class Routes:
     center_of: Ints
     """Each step's work center."""
-    outcomes: Outcomes
+    outcomes: TransitionTable
     entries: dict[str, Lots]
     """First moves of new lots, for each product whose route was seen from end to end."""
     start_rates: dict[str, float]
@@ -68,9 +68,9 @@ class Routes:
     """The latest move of each lot that is on a route with a known end."""
     waited: Ints
     """How long each of them was then seen not to move. In an outage it may have."""
-    pioneers: dict[str, Ints]
+    wip_without_route: dict[str, Ints]
     """For the other products, when each lot in progress was first seen."""
-    short_sighted: bool
+    log_too_short: bool
     """Whether the log is too short to tell a long wait from the end of a route."""
 
 
@@ -82,28 +82,28 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
     steps = Steps(history)
     if not traced.any() or len(steps) >= MOST_STEPS:
         return None
-    trails = Trails.of(history, traced, seen, steps)
-    if not len(trails.hops):
+    traces = LotTraces.of(history, traced, seen, steps)
+    if not len(traces.hops):
         return None
-    firsts, lasts = trails.firsts, trails.lasts
-    sight = _Sight(seen, trails.hops)
+    firsts, lasts = traces.firsts, traces.lasts
+    sight = _Censoring(seen, traces.hops)
     ends = np.sort(lasts.step[sight.shows_ends[lasts.time // DAY]])
-    has_end = _products_with_an_end(ends, trails, steps)
+    has_end = _products_with_an_end(ends, traces, steps)
     entered = sight.shows_starts[firsts.time // DAY]
     active = sight.days_after[lasts.time // DAY] < sight.patience
     lately = np.flatnonzero(sight.shows_starts)[-LEVEL_DAYS:]
     entered_lately = np.isin(firsts.time // DAY, lately)
     product_of_lot = steps.product_of[firsts.step]
 
-    entries, start_rates, pioneers = {}, {}, {}
+    entries, start_rates, wip_without_route = {}, {}, {}
     for number, product in enumerate(steps.products):
         own = product_of_lot == number
         start_rates[product] = float((own & entered_lately).sum() / max(len(lately), 1))
         if not has_end[number]:
-            pioneers[product] = np.sort(firsts.time[own & active])
+            wip_without_route[product] = np.sort(firsts.time[own & active])
         elif (own & entered).any():
             entries[product] = firsts.where(own & entered).in_order()
-        elif 2 * (at_head := own & (trails.arrivals[firsts.step] == 0)).sum() > own.sum():
+        elif 2 * (at_head := own & (traces.arrivals[firsts.step] == 0)).sum() > own.sum():
             # All its lots started in the log's first days, at a step that nothing leads to.
             entries[product] = firsts.where(at_head).in_order()
     if not entries:
@@ -116,27 +116,29 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
     out_of_sight = blind[np.searchsorted(blind, in_progress.time // DAY)] * DAY
     return Routes(
         center_of=steps.center_of,
-        outcomes=Outcomes(trails.hops, ends[np.arange(repeats) * len(ends) // repeats], len(steps)),
+        outcomes=TransitionTable(
+            traces.hops, ends[np.arange(repeats) * len(ends) // repeats], len(steps)
+        ),
         entries=entries,
         start_rates=start_rates,
         in_progress=in_progress,
         waited=np.maximum(out_of_sight - in_progress.time, 0),
-        pioneers=pioneers,
-        short_sighted=sight.patience < sight.long_wait,
+        wip_without_route=wip_without_route,
+        log_too_short=sight.patience < sight.long_wait,
     )
 
 
-def _products_with_an_end(ends: Ints, trails: Trails, steps: Steps) -> Flags:
+def _products_with_an_end(ends: Ints, traces: LotTraces, steps: Steps) -> Flags:
     """A few scrapped lots do not make an end. A last step does, or many finished lots."""
     finished = np.bincount(steps.product_of[ends], minlength=len(steps.products))
-    started = np.bincount(steps.product_of[trails.firsts.step], minlength=len(steps.products))
+    started = np.bincount(steps.product_of[traces.firsts.step], minlength=len(steps.products))
     has_end: Flags = 4 * finished > started
-    last_steps = np.bincount(ends, minlength=len(steps)) > trails.departures
+    last_steps = np.bincount(ends, minlength=len(steps)) > traces.departures
     has_end[steps.product_of[last_steps]] = True
     return has_end
 
 
-class _Sight:
+class _Censoring:
     """On which days a lot's first or last sighting is really its start or end."""
 
     def __init__(self, seen: Flags, hops: Ints) -> None:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fabstaff.fab.process_model import FabModel, Product
-from fabstaff.forecasting.forecast import Footprint
+from fabstaff.fab.process_model import ProcessModel, Product
+from fabstaff.forecasting.forecast import LoadProfile
 from fabstaff.forecasting.log.outages import DAY
 from fabstaff.forecasting.routes.learn import Routes
 from fabstaff.forecasting.routes.lot_traces import Lots
-from fabstaff.forecasting.routes.projection import entries_of, travel
+from fabstaff.forecasting.routes.projection import advance_lots, entries_of
 from fabstaff.forecasting.seasonality import Floats
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, visits
 from fabstaff.simulation.run import Run
@@ -20,7 +20,7 @@ MOST_PRODUCTS = 100  # a job shop has thousands, and every forecast carries thei
 _LOTS = 200  # of each product
 
 
-class Shape(NamedTuple):
+class LoadProfileArrays(NamedTuple):
     rates: Floats
     """Lots started on each day."""
     moves: Floats
@@ -31,11 +31,13 @@ def busiest(rates: Mapping[str, Floats]) -> list[str]:
     return sorted(sorted(rates, key=lambda name: (-rates[name].sum(), name))[:MOST_PRODUCTS])
 
 
-def published(shapes: dict[str, Shape], centers: list[str], days: int) -> Iterator[Footprint]:
+def to_load_profiles(
+    shapes: dict[str, LoadProfileArrays], centers: list[str], days: int
+) -> Iterator[LoadProfile]:
     for product in busiest({product: shape.rates for product, shape in shapes.items()}):
         rates, moves = shapes[product]
         daily = (np.trim_zeros(row, "b").tolist() for row in moves[:, :days].round(3))
-        yield Footprint(
+        yield LoadProfile(
             product=product,
             lots_per_day=rates[:days].round(4).tolist(),
             moves={center: row for center, row in zip(centers, daily, strict=True) if row},
@@ -44,7 +46,7 @@ def published(shapes: dict[str, Shape], centers: list[str], days: int) -> Iterat
 
 def along_routes(
     routes: Routes, rates: dict[str, Floats], centers: int, days: int
-) -> dict[str, Shape]:
+) -> dict[str, LoadProfileArrays]:
     """`rates` lacks the products that are not being started."""
     rates = dict.fromkeys(routes.entries, np.zeros(days)) | rates
     products = busiest(rates)
@@ -53,13 +55,17 @@ def along_routes(
     moves = np.zeros((len(products), centers + 1, days))
     product_of = np.arange(len(products)).repeat(_LOTS)
     random = np.random.default_rng(0)
-    for lots, product in travel(routes, Lots(step, time % DAY), product_of, days * DAY, random):
+    for lots, product in advance_lots(
+        routes, Lots(step, time % DAY), product_of, days * DAY, random
+    ):
         np.add.at(moves, (product, routes.center_of[lots.step], lots.time // DAY), 1 / _LOTS)
-    return {name: Shape(rates[name], moves[n, :centers]) for n, name in enumerate(products)}
+    return {
+        name: LoadProfileArrays(rates[name], moves[n, :centers]) for n, name in enumerate(products)
+    }
 
 
 def from_model(
-    model: FabModel, product: Product, runs: list[Run], centers: list[str], days: int
+    model: ProcessModel, product: Product, runs: list[Run], centers: list[str], days: int
 ) -> Floats:
     """The route's processing times, stretched to the cycle time of the runs."""
     center_of = {group.name: group.work_center for group in model.tool_groups}

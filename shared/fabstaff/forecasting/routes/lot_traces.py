@@ -85,7 +85,7 @@ class Steps:
 
 
 @dataclass(frozen=True)
-class Trails:
+class LotTraces:
     firsts: Lots
     lasts: Lots
     """The same lots in the same order as `firsts`."""
@@ -95,7 +95,7 @@ class Trails:
     arrivals: Ints
 
     @classmethod
-    def of(cls, history: History, traced: Flags, seen: Flags, steps: Steps) -> "Trails":
+    def of(cls, history: History, traced: Flags, seen: Flags, steps: Steps) -> "LotTraces":
         """From the traced moves, given the days on which lots could be seen."""
         step, time, first = _lot_by_lot(history, traced, steps)
         last = np.append(first[1:], True)

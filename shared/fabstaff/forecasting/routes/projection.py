@@ -40,17 +40,19 @@ def project(
     they go on unseen, and so do the starts.
     """
     random = np.random.default_rng(0)
-    travellers = list(_set_off(routes, rates, start_days, seen_until, random))
-    step, time, weights = map(np.concatenate, zip(*travellers, strict=True))
+    sample_lots = list(_initial_samples(routes, rates, start_days, seen_until, random))
+    step, time, weights = map(np.concatenate, zip(*sample_lots, strict=True))
     days = len(start_days)
     moves = np.zeros((centers + 1) * (days + 1))
-    for lots, weight in travel(routes, Lots(step, time), weights, start_days.stop * DAY, random):
+    for lots, weight in advance_lots(
+        routes, Lots(step, time), weights, start_days.stop * DAY, random
+    ):
         day = np.maximum(lots.time // DAY - start_days.start + 1, 0)  # day 0 collects the past
         moves += np.bincount(routes.center_of[lots.step] * (days + 1) + day, weight, len(moves))
     return moves.reshape(centers + 1, days + 1)[:centers, 1:]
 
 
-def travel(
+def advance_lots(
     routes: Routes, lots: Lots, tags: NDArray[Any], until: int, random: np.random.Generator
 ) -> Iterator[tuple[Lots, NDArray[Any]]]:
     """Move after move, the lots that are still on their way, each with its tag."""
@@ -70,7 +72,7 @@ def entries_of(routes: Routes, product: str | None, count: int) -> Lots:
     return _spread(Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True))), count)
 
 
-def _set_off(
+def _initial_samples(
     routes: Routes,
     rates: dict[str, Floats],
     start_days: range,
@@ -78,7 +80,7 @@ def _set_off(
     random: np.random.Generator,
 ) -> Iterator[tuple[Ints, Ints, Floats]]:
     """The step, time and weight of each traveller's first move that history has not counted."""
-    first_seen = np.concatenate([np.empty(0, np.int64), *routes.pioneers.values()])
+    first_seen = np.concatenate([np.empty(0, np.int64), *routes.wip_without_route.values()])
     lots = len(routes.in_progress.step) + len(first_seen) + sum(map(np.sum, rates.values()))
     copies = max(1, int(_TRAVELLERS / max(lots, 1)))
 

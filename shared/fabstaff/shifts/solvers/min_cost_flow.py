@@ -15,14 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from fabstaff.shifts.solvers.problem import Option, Problem, grouped
-from fabstaff.shifts.working_time import Timetable, month_of
+from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
+from fabstaff.shifts.working_time import OperatorSchedule, month_of
 from fabstaff.staffing.costs.requirements import Ints
 
 SOURCE, SINK = 0, 1
 
 
-class Aims(NamedTuple):
+class Objectives(NamedTuple):
     """What a unit of flow on an arc achieves. Each aim ranks above all of those after it."""
 
     filled: int = 0
@@ -40,11 +40,11 @@ class Aims(NamedTuple):
 class Network:
     """The first arcs are the problem's options, in their order."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: CoverProblem) -> None:
         self._problem = problem
         self._nodes = defaultdict[Hashable, int](count(SINK + 1).__next__)
         self._arcs: list[tuple[int, ...]] = []
-        self._tails: dict[Option, int] = {}
+        self._tails: dict[CoverOption, int] = {}
         self._add_loans()
         calls = (option for option in problem.options if not option.lent_from)
         for operator, own in grouped(calls, lambda call: call.operator).items():
@@ -70,19 +70,19 @@ class Network:
         # A flow is optimal if no cycle improves it. A cycle has two arcs at the source and two at
         # the sink, where all the aims lie but `kept`.
         gain, weight = np.zeros(len(self.tail), np.int64), 1
-        for name, aim in reversed(list(zip(Aims._fields, self.aims, strict=True))[1:]):
+        for name, aim in reversed(list(zip(Objectives._fields, self.aims, strict=True))[1:]):
             gain += weight * aim
             weight *= 1 + int(aim.sum() if name == "kept" else 2 * abs(aim).max())
         return -gain
 
-    def _arc_of(self, option: Option) -> tuple[int, ...]:
+    def _arc_of(self, option: CoverOption) -> tuple[int, ...]:
         kept = 3 if option.promised == option.place.center else int(option.promised is not None)
-        return self._tails[option], self._nodes["gap", option.place], 1, *Aims(kept=kept)
+        return self._tails[option], self._nodes["gap", option.place], 1, *Objectives(kept=kept)
 
     def _add(self, tail: int, head: int, capacity: int, **aims: int) -> None:
-        self._arcs.append((tail, head, capacity, *Aims(**aims)))
+        self._arcs.append((tail, head, capacity, *Objectives(**aims)))
 
-    def _add_choice(self, tail: int, options: list[Option]) -> None:
+    def _add_choice(self, tail: int, options: list[CoverOption]) -> None:
         """At most one of these options."""
         node = self._nodes["choice", options[0]]
         self._add(tail, node, 1)
@@ -96,7 +96,7 @@ class Network:
                 for own in grouped(loans, lambda loan: loan.operator).values():
                     self._add_choice(node, own)
 
-    def _add_calls(self, timetable: Timetable, calls: list[Option]) -> None:
+    def _add_calls(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
         operator, most = self._nodes["operator", calls[0].operator], 0
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             node, choices = self._nodes[operator, month], list(_exclusive(timetable, own))
@@ -118,7 +118,9 @@ class Network:
             self._add(node, SINK, essential, filled=1, essential=1, urgency=urgency)
 
 
-def _exclusive(timetable: Timetable, calls: list[Option]) -> Iterator[list[Option]]:
+def _exclusive(
+    timetable: OperatorSchedule, calls: list[CoverOption]
+) -> Iterator[list[CoverOption]]:
     """An operator's calls, which come in order of time, in sets of which they can take one."""
     while calls:
         first = calls[0].place.slot

@@ -6,18 +6,18 @@ from collections.abc import Iterable
 import numpy as np
 from ortools.linear_solver.pywraplp import Constraint, MPSolverParameters, Solver, Variable
 
-from fabstaff.shifts.solvers.min_cost_flow import SINK, Aims, Network
-from fabstaff.shifts.solvers.problem import Option, Problem, grouped
-from fabstaff.shifts.working_time import Timetable, month_of
+from fabstaff.shifts.solvers.min_cost_flow import SINK, Network, Objectives
+from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
+from fabstaff.shifts.working_time import OperatorSchedule, month_of
 from fabstaff.staffing.costs.requirements import Ints
 
 # A limit on nodes and not on time, so that the answer does not depend on the machine.
 _SETTINGS = "limits/nodes = 200\nmisc/catchctrlc = FALSE"
-_PREFERENCES = Aims._fields.index("urgency")  # one objective for all aims would lose digits
+_PREFERENCES = Objectives._fields.index("urgency")  # one objective for all aims would lose digits
 
 
 class Program:
-    def __init__(self, problem: Problem, network: Network) -> None:
+    def __init__(self, problem: CoverProblem, network: Network) -> None:
         self._solver, self._network = Solver.CreateSolver("SCIP"), network
         self._solver.SetSolverSpecificParametersAsString(_SETTINGS)
         self._arcs = [self._solver.IntVar(0, most, "") for most in network.capacity.tolist()]
@@ -52,12 +52,12 @@ class Program:
             return otherwise, False
         return np.array([round(a.solution_value()) for a in self._arcs]), status == Solver.OPTIMAL
 
-    def _limit(self, terms: Iterable[tuple[Variable, int]], most: int) -> None:
+    def _limit(self, constraints: Iterable[tuple[Variable, int]], most: int) -> None:
         row = self._solver.Constraint(-self._solver.infinity(), most)
-        for variable, factor in terms:
+        for variable, factor in constraints:
             row.SetCoefficient(variable, factor)
 
-    def _count(self, options: Iterable[Option]) -> list[tuple[Variable, int]]:
+    def _count(self, options: Iterable[CoverOption]) -> list[tuple[Variable, int]]:
         return [(self._taken[option], 1) for option in options]
 
     def _conserve_flow(self) -> None:
@@ -67,7 +67,7 @@ class Program:
                 if node > SINK:
                     balance[node].SetCoefficient(arc, sign)
 
-    def _keep_rest(self, timetable: Timetable, calls: list[Option]) -> None:
+    def _keep_rest(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
         """The shifts that start too soon after one shift are also too close to each other."""
         for first in dict.fromkeys(call.place.slot for call in calls):
             later = (call for call in calls if call.place.slot >= first)
@@ -75,7 +75,7 @@ class Program:
                 self._count(c for c in later if timetable.too_close(first, c.place.slot)), 1
             )
 
-    def _limit_runs(self, timetable: Timetable, calls: list[Option]) -> None:
+    def _limit_runs(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
         fixed = timetable.days
         on_days_off = (call for call in calls if call.place.slot.day not in fixed)
         free = grouped(on_days_off, lambda call: call.place.slot.day)
@@ -88,7 +88,7 @@ class Program:
             optional = [(works[day], 1) for day in run if day in works]
             self._limit(optional, len(optional) - 1)
 
-    def _limit_overtime(self, timetable: Timetable, calls: list[Option]) -> None:
+    def _limit_overtime(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
         """The flow counts shifts, which is not enough when the clocks change."""
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             if len({call.place.slot.seconds for call in own}) > 1:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar
 
 from fabstaff.fab.calendar import Slot
-from fabstaff.shifts.working_time import Timetable
+from fabstaff.shifts.working_time import OperatorSchedule
 
 _Key = TypeVar("_Key")
 
 
-class Place(NamedTuple):
+class CenterShift(NamedTuple):
     slot: Slot
     center: str
 
@@ -21,27 +21,29 @@ class Gap(NamedTuple):
     """How many of them it takes to reach `min_operators`."""
 
 
-class Option(NamedTuple):
+class CoverOption(NamedTuple):
     """An operator who could fill a gap without breaking a rule, were it their only new shift."""
 
     operator: str
-    place: Place
-    lent_from: Place | None = None
+    place: CenterShift
+    lent_from: CenterShift | None = None
     """None for a call."""
     promised: str | None = None
     """The center that the last sheet called or lent them to on this shift."""
 
 
-class Problem(NamedTuple):
-    gaps: dict[Place, Gap]
-    options: list[Option]
+class CoverProblem(NamedTuple):
+    gaps: dict[CenterShift, Gap]
+    options: list[CoverOption]
     """In order of time."""
-    spare: dict[Place, int]
+    spare: dict[CenterShift, int]
     """How many operators each center can lend."""
-    timetables: dict[str, Timetable]
+    timetables: dict[str, OperatorSchedule]
 
 
-def grouped(options: Iterable[Option], key: Callable[[Option], _Key]) -> dict[_Key, list[Option]]:
+def grouped(
+    options: Iterable[CoverOption], key: Callable[[CoverOption], _Key]
+) -> dict[_Key, list[CoverOption]]:
     groups = defaultdict(list)
     for option in options:
         groups[key(option)].append(option)

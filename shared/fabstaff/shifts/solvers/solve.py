@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 from fabstaff.shifts.solvers.min_cost_flow import Network
 from fabstaff.shifts.solvers.mip import Program
-from fabstaff.shifts.solvers.problem import Option, Problem, grouped
+from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
 
 LARGEST_PROGRAM = 4_000
 """Options. An integer program of that size takes seconds, and a larger one minutes."""
 
 
 class Choice(NamedTuple):
-    options: list[Option]
+    options: list[CoverOption]
     """They keep every rule together."""
     proven: bool
     """No choice is better. If one may be, there may also be options left that this allows."""
 
 
-def choose(problem: Problem) -> Choice:
+def choose(problem: CoverProblem) -> Choice:
     """By the flow if that keeps the rules, as it does unless people are scarce."""
     network = Network(problem)
     best = list(compress(problem.options, network.best_flow()))
@@ -36,7 +36,7 @@ def choose(problem: Problem) -> Choice:
     return Choice(lawful, proven=False)
 
 
-def _within_rules(problem: Problem, options: list[Option]) -> Iterator[Option]:
+def _within_rules(problem: CoverProblem, options: list[CoverOption]) -> Iterator[CoverOption]:
     """Without each call that breaks a rule, given the operator's earlier ones."""
     for operator, own in grouped(options, lambda option: option.operator).items():
         timetable = problem.timetables[operator].copy()

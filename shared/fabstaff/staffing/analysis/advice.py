@@ -3,17 +3,21 @@
 from collections.abc import Iterator
 
 from fabstaff.fab.roster import Operator
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model, Money, Name
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Money, Name, ValueObject
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.analysis.cross_training import Bench, CrossTraining, Dependence
-from fabstaff.staffing.people.constraints import Terms
-from fabstaff.staffing.people.skills import newcomer, standing_of
+from fabstaff.staffing.analysis.cross_training import (
+    CrossTraining,
+    CrossTrainingAdvisor,
+    SinglePointOfFailure,
+)
+from fabstaff.staffing.people.constraints import AssignmentConstraints
+from fabstaff.staffing.people.skills import from_skills_row, newcomer
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import plan_crews
 
 
-class Worth(Model):
+class MarginalHireValue(ValueObject):
     """One more operator in a crew, qualified for a center, once everyone is placed anew."""
 
     work_center: Name
@@ -25,18 +29,18 @@ class Worth(Model):
     fills_shortfall: bool
 
 
-class Advice(Model):
+class Advice(ValueObject):
     plan_version: int
-    one_more: list[Worth]
+    one_more: list[MarginalHireValue]
     """The most valuable first."""
-    depends_on_one: list[Dependence]
+    depends_on_one: list[SinglePointOfFailure]
     cross_train: list[CrossTraining]
     """The most pressing first. It names nobody twice."""
 
 
-def advise(fab: Fab, forecast: Forecast, plan: Plan) -> Advice:
+def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
     """`fab` and `forecast` are the ones that the plan was made from."""
-    bench, worths = Bench(fab, plan), _worths(fab, forecast, plan)
+    bench, worths = CrossTrainingAdvisor(fab, plan), _worths(fab, forecast, plan)
     return Advice(
         plan_version=plan.version,
         one_more=sorted(worths, key=lambda worth: (not worth.fills_shortfall, -worth.net)),
@@ -45,16 +49,18 @@ def advise(fab: Fab, forecast: Forecast, plan: Plan) -> Advice:
     )
 
 
-def _worths(fab: Fab, forecast: Forecast, plan: Plan) -> Iterator[Worth]:
-    everyone, away = map(standing_of, plan.people), {p.operator for p in plan.people if p.away}
-    crews = plan_crews(fab, forecast, list(everyone), away, Terms.of(plan.arrangements))
+def _worths(fab: FabSettings, forecast: Forecast, plan: Plan) -> Iterator[MarginalHireValue]:
+    everyone, away = map(from_skills_row, plan.people), {p.operator for p in plan.people if p.away}
+    crews = plan_crews(
+        fab, forecast, list(everyone), away, AssignmentConstraints.of(plan.arrangements)
+    )
     unused_id = max((person.operator for person in plan.people), default="") + "+"
     for level in plan.staffing:
         hire = Operator.model_construct(operator=unused_id, qualified=[level.work_center])
         before = crews[level.crew]
         after = before.joined_by(newcomer(hire))
         saves = before.variable_cost() - after.variable_cost()
-        yield Worth(
+        yield MarginalHireValue(
             work_center=level.work_center,
             crew=level.crew,
             saves=round(saves, 2),

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Model, Money, Name
-from fabstaff.staffing.people.constraints import Terms
-from fabstaff.staffing.plan import Person, Plan, Staffing
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Money, Name, ValueObject
+from fabstaff.staffing.people.constraints import AssignmentConstraints
+from fabstaff.staffing.plan import OperatorSkills, Plan, StaffingLevel
 from fabstaff.staffing.reasons import money
 
 
-class Dependence(Model):
+class SinglePointOfFailure(ValueObject):
     """A center that a crew needs staffed, and that only one of the crew may work at."""
 
     work_center: Name
@@ -20,7 +20,7 @@ class Dependence(Model):
     name: Name | None = None
 
 
-class CrossTraining(Model):
+class CrossTraining(ValueObject):
     operator: Name
     name: Name | None = None
     work_center: Name
@@ -30,26 +30,26 @@ class CrossTraining(Model):
     reason: str
 
 
-class Bench:
+class CrossTrainingAdvisor:
     """What a crew could do at once, with no time to train, if a center lost one of its people."""
 
-    def __init__(self, fab: Fab, plan: Plan) -> None:
+    def __init__(self, fab: FabSettings, plan: Plan) -> None:
         self._training = {center.id: fab.training_at(center) for center in fab.work_centers}
-        self._plan, self._terms = plan, Terms.of(plan.arrangements)
+        self._plan, self._constraints = plan, AssignmentConstraints.of(plan.arrangements)
         self._levels = {(level.work_center, level.crew): level for level in plan.staffing}
-        self._crews = defaultdict[str | None, list[Person]](list)
+        self._crews = defaultdict[str | None, list[OperatorSkills]](list)
         for person in plan.people:
             if not person.away:
                 self._crews[person.crew].append(person)
 
-    def dependences(self) -> Iterator[Dependence]:
+    def dependences(self) -> Iterator[SinglePointOfFailure]:
         for (center, crew), level in self._levels.items():
             if sole := self._sole_operator(level):
-                yield Dependence(
+                yield SinglePointOfFailure(
                     work_center=center, crew=crew, operator=sole.operator, name=sole.name
                 )
 
-    def _sole_operator(self, level: Staffing) -> Person | None:
+    def _sole_operator(self, level: StaffingLevel) -> OperatorSkills | None:
         able = [p for p in self._allowed(level) if level.work_center in p.qualified]
         return able[0] if len(able) == 1 and (level.p_star or level.last_position_saves) else None
 
@@ -86,11 +86,11 @@ class Bench:
                 busy.add(stand_in.operator)
                 yield stand_in
 
-    def _urgency(self, level: Staffing, busy: set[str]) -> tuple[bool, float]:
+    def _urgency(self, level: StaffingLevel, busy: set[str]) -> tuple[bool, float]:
         stand_in = self._stand_in(level, busy)
         return bool(self._sole_operator(level)), stand_in.saves if stand_in else 0
 
-    def _stand_in(self, level: Staffing, busy: set[str]) -> CrossTraining | None:
+    def _stand_in(self, level: StaffingLevel, busy: set[str]) -> CrossTraining | None:
         center, sole = level.work_center, self._sole_operator(level)
         others = [person for person in self._allowed(level) if person.work_center != center]
         learners = [p for p in others if center not in p.qualified and p.operator not in busy]
@@ -117,11 +117,15 @@ class Bench:
             reason=reason,
         )
 
-    def _allowed(self, level: Staffing) -> list[Person]:
+    def _allowed(self, level: StaffingLevel) -> list[OperatorSkills]:
         crew = self._crews[level.crew]
-        return [person for person in crew if self._terms.allow(person.operator, level.work_center)]
+        return [
+            person
+            for person in crew
+            if self._constraints.is_allowed(person.operator, level.work_center)
+        ]
 
-    def _missed(self, person: Person) -> float:
+    def _missed(self, person: OperatorSkills) -> float:
         """What their own center would lose if they stood in elsewhere."""
         if (level := self._levels.get((person.work_center or "", person.crew))) is None:
             return 0

@@ -10,22 +10,22 @@ from fabstaff.errors import InputError, did_you_mean, list_some
 from fabstaff.fab import limits
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import Fab
-from fabstaff.fab.values import Day, Model, Money, Name, Price
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.values import Day, Money, Name, Price, ValueObject
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.staffing.diff import Change, LevelChange, make_diff
-from fabstaff.staffing.people.carryover import Standing
-from fabstaff.staffing.people.constraints import Terms
-from fabstaff.staffing.people.skills import newcomer, standing_of
+from fabstaff.staffing.people.carryover import OperatorStatus
+from fabstaff.staffing.people.constraints import AssignmentConstraints
+from fabstaff.staffing.people.skills import from_skills_row, newcomer
 from fabstaff.staffing.plan import Plan, PlanCost, Shortfall
-from fabstaff.staffing.planning import plan_crews, plan_of
+from fabstaff.staffing.planning import assemble_plan, plan_crews
 from fabstaff.staffing.reasons import money
 
 _BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
 
 
-class _Asked(Model):
+class _StrictModel(ValueObject):
     """A misspelt key would get the answer to another question, so it is refused."""
 
     model_config = ConfigDict(extra="forbid")
@@ -40,13 +40,13 @@ class _Asked(Model):
         return given
 
 
-class Hire(_Asked):
+class Hire(_StrictModel):
     qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)] = []
     crew: Name | None = None
     count: int = Field(default=1, ge=1, le=limits.WHAT_IF_ITEMS)
 
 
-class StartRate(_Asked):
+class StartRate(_StrictModel):
     product: Name
     lots_per_day: float = Field(ge=0, le=limits.LOTS_A_DAY)
     since: Day | None = Field(default=None, alias="from")
@@ -57,7 +57,7 @@ class StartRate(_Asked):
         return MixRow(since=since, product=self.product, lots_per_day=self.lots_per_day)
 
 
-class Rates(_Asked):
+class Rates(_StrictModel):
     """Those of the settings' `costs` that are to differ."""
 
     normal_shift: Price | None = None
@@ -66,7 +66,7 @@ class Rates(_Asked):
     reassignment: Price | None = None
 
 
-class Question(_Asked):
+class WhatIfRequest(_StrictModel):
     leavers: Annotated[list[Name], _BOUNDED] = []
     hires: Annotated[list[Hire], _BOUNDED] = []
     mix: Annotated[list[StartRate], _BOUNDED] = []
@@ -84,7 +84,7 @@ class Question(_Asked):
         return " and ".join(clauses)
 
 
-class Outcome(Model):
+class WhatIfResult(ValueObject):
     """The diff that would be published, against the plan of `plan_version`."""
 
     plan_version: int
@@ -109,7 +109,9 @@ class Outcome(Model):
         )
 
 
-def what_if(fab: Fab, forecast: Forecast, plan: Plan, question: Question) -> Outcome:
+def what_if(
+    fab: FabSettings, forecast: Forecast, plan: Plan, question: WhatIfRequest
+) -> WhatIfResult:
     """`fab` and `forecast` are the ones that the plan was made from."""
     ids = {person.operator for person in plan.people}
     for leaver in question.leavers:
@@ -118,7 +120,7 @@ def what_if(fab: Fab, forecast: Forecast, plan: Plan, question: Question) -> Out
                 f"operator {leaver} is not on the roster.{did_you_mean(leaver, ids, 0.9)}"
             )
     gone = set(question.leavers)
-    staying = [standing_of(person) for person in plan.people if person.operator not in gone]
+    staying = [from_skills_row(person) for person in plan.people if person.operator not in gone]
     everyone = [*staying, *_hired(fab, plan, question.hires)]
     everyone.sort(key=lambda member: member.operator.operator)  # ties fall as in a real plan
     away = {person.operator for person in plan.people if person.away}
@@ -127,12 +129,12 @@ def what_if(fab: Fab, forecast: Forecast, plan: Plan, question: Question) -> Out
     fab = fab.model_copy(update={"costs": costs})
     if question.mix:
         forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in question.mix])
-    crews = plan_crews(fab, forecast, everyone, away, Terms.of(plan.arrangements))
-    other = plan_of(fab, forecast, crews, everyone, plan.arrangements)
-    return Outcome.between(plan, other, question.in_words())
+    crews = plan_crews(fab, forecast, everyone, away, AssignmentConstraints.of(plan.arrangements))
+    other = assemble_plan(fab, forecast, crews, everyone, plan.arrangements)
+    return WhatIfResult.between(plan, other, question.in_words())
 
 
-def _hired(fab: Fab, plan: Plan, hires: list[Hire]) -> list[Standing]:
+def _hired(fab: FabSettings, plan: Plan, hires: list[Hire]) -> list[OperatorStatus]:
     if sum(hire.count for hire in hires) > limits.WHAT_IF_ITEMS:
         raise InputError(f"hires: a what-if takes at most {limits.WHAT_IF_ITEMS:,} in all")
     taken, crewed = {p.operator for p in plan.people}, any(level.crew for level in plan.staffing)
@@ -147,6 +149,6 @@ def _hired(fab: Fab, plan: Plan, hires: list[Hire]) -> list[Standing]:
             people.append(
                 Operator(operator=next(free_ids), qualified=hire.qualified, crew=hire.crew)
             )
-    for _, complaint in Roster(operators=people).misfits(fab):
+    for _, complaint in Roster(operators=people).unknown_references(fab):
         raise InputError(complaint)
     return [newcomer(person) for person in people]

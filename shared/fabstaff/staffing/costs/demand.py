@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.costs.curve import CostCurve, ticks
-from fabstaff.staffing.costs.requirements import Duty, Ints, operator_shifts
+from fabstaff.staffing.costs.requirements import CrewShifts, Ints, operator_shifts
 from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 
 
@@ -21,7 +21,7 @@ class Demand:
     idle: Ints | None
     """By course, day and operator on a shift, the idle tool cost that this operator saves."""
 
-    def during(self, duty: Duty, fab: Fab) -> tuple[Ints, CostCurve]:
+    def during(self, duty: CrewShifts, fab: FabSettings) -> tuple[Ints, CostCurve]:
         """The operators that each shift is expected to need, and the cost of any staffing."""
         need = duty.need(self.need)
         if self.idle is None:
@@ -33,7 +33,7 @@ class Demand:
         return need[0], CostCurve.of(need[1:], fab.costs, idle[1:])
 
 
-def demands(fab: Fab, forecast: Forecast) -> dict[str, Demand]:
+def demands(fab: FabSettings, forecast: Forecast) -> dict[str, Demand]:
     expected = {center.work_center: center for center in forecast.work_centers}
     days, found = days_from(forecast.start, forecast.days), {}
     for center in fab.work_centers:

@@ -18,14 +18,14 @@ def operator_shifts(hours: NDArray[np.float64], shifts: Shifts) -> Ints:
     return np.ceil(hours / shifts.useful_hours - _NOISE).astype(np.int64)
 
 
-def deal(total: Ints, hand: Ints, hands: Ints | int, ordinal: Ints) -> Ints:
+def split_round_robin(total: Ints, hand: Ints, hands: Ints | int, ordinal: Ints) -> Ints:
     """One hand's share of a total. Who gets the odd ones changes from day to day."""
     share: Ints = total // hands + ((hand - ordinal) % hands < total % hands)
     return share
 
 
 @dataclass(frozen=True)
-class Duty:
+class CrewShifts:
     """The shifts that one crew works in the horizon, one array element each."""
 
     day: Ints
@@ -44,12 +44,18 @@ class Duty:
 
     def need(self, daily: Ints) -> Ints:
         """Operators needed on each shift, from operator-shifts by day (the last axis)."""
-        on_shift = deal(daily[..., self.day], self.shift, self.shifts_per_day, self.ordinal)
+        on_shift = split_round_robin(
+            daily[..., self.day], self.shift, self.shifts_per_day, self.ordinal
+        )
         # A shift has the odd operator once in a cycle of days, so crews take turns by the cycle.
-        return deal(on_shift, self.rank, self.crews, self.ordinal // self.shifts_per_day)
+        return split_round_robin(
+            on_shift, self.rank, self.crews, self.ordinal // self.shifts_per_day
+        )
 
 
-def duties(shifts: Shifts, days: list[date], crews: list[str]) -> dict[str | None, Duty]:
+def shifts_by_crew(
+    shifts: Shifts, days: list[date], crews: list[str]
+) -> dict[str | None, CrewShifts]:
     """Each crew's duty, and under None the shifts that none of them works.
 
     With no crews that is every shift: the paper's one team. A crew without a pattern works none.
@@ -68,5 +74,5 @@ def duties(shifts: Shifts, days: list[date], crews: list[str]) -> dict[str | Non
         day_index, shift_index, ordinal, sharing, ranks = (
             np.array(worked, np.int64).reshape(-1, 5).T
         )
-        found[crew] = Duty(day_index, shift_index, ordinal, sharing, ranks, shifts.per_day)
+        found[crew] = CrewShifts(day_index, shift_index, ordinal, sharing, ranks, shifts.per_day)
     return found

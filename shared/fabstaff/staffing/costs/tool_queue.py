@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from fabstaff.fab.settings import Fab, WorkCenter
+from fabstaff.fab.settings import FabSettings, WorkCenter
 from fabstaff.forecasting.forecast import CenterForecast
 from fabstaff.staffing.costs.curve import ticks
 from fabstaff.staffing.costs.requirements import Ints
@@ -47,7 +47,7 @@ class ToolQueue:
 
     @classmethod
     def of(
-        cls, fab: Fab, center: WorkCenter, machines: int, hours: Floats, days: list[date]
+        cls, fab: FabSettings, center: WorkCenter, machines: int, hours: Floats, days: list[date]
     ) -> "ToolQueue":
         """`hours` has days on its last axis. Only moves hold a tool up: other work can wait."""
         for_moves = np.maximum(hours - [fab.hours_without_moves(center, day) for day in days], 0)

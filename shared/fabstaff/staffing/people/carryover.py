@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from fabstaff.fab.roster import Operator
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 
 
-class Record(Model):
+class OperatorHistory(ValueObject):
     """One operator's past. It outlives a new export of the roster, which knows none of this."""
 
     post: str | None
@@ -19,14 +19,14 @@ class Record(Model):
     """When each qualification was first seen. One with no other date lapses counting from then."""
 
 
-class Past(Model):
+class PlanCarryover(ValueObject):
     version: int = 0
     day: date | None = None
-    records: dict[str, Record] = {}
+    records: dict[str, OperatorHistory] = {}
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class OperatorStatus:
     """An operator on the day of a plan."""
 
     operator: Operator
@@ -38,9 +38,9 @@ class Standing:
     lapses: dict[str, date]
     """The first day on which each qualification no longer holds, unless it is used before."""
 
-    def record(self, post: str | None, working: bool) -> Record:
+    def record(self, post: str | None, working: bool) -> OperatorHistory:
         """The post of someone who is away is kept for their return."""
-        return Record(
+        return OperatorHistory(
             post=post,
             qualified_at_post=working and post in self.qualified,
             worked=self.worked,
@@ -48,9 +48,9 @@ class Standing:
         )
 
 
-def standing(
-    operator: Operator, past: Past, moves: dict[str, date], today: date, lapse_days: int
-) -> Standing:
+def operator_status(
+    operator: Operator, past: PlanCarryover, moves: dict[str, date], today: date, lapse_days: int
+) -> OperatorStatus:
     """Where an operator is and what they may work at, given their latest move at each center."""
     record = past.records.get(operator.operator)
     current = record.post if record else operator.work_center
@@ -72,4 +72,4 @@ def standing(
     if record is None and current and current in qualified:  # the roster says they work there
         worked = {current: today}
         lapses[current] = lapse(current)
-    return Standing(operator, current, qualified, worked, listed, lapses)
+    return OperatorStatus(operator, current, qualified, worked, listed, lapses)

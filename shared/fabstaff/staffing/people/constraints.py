@@ -9,7 +9,7 @@ from fabstaff.fab.roster import Operator
 
 
 @dataclass(frozen=True)
-class Terms:
+class AssignmentConstraints:
     """Each map is by operator."""
 
     pins: dict[str, str]
@@ -27,10 +27,10 @@ class Terms:
                 started[training.operator].add(training.work_center)
         return cls(dict(pin.key for pin in arrangements.pins), dict(bars), dict(started))
 
-    def restrict(self, operator: str) -> bool:
+    def is_restricted(self, operator: str) -> bool:
         return operator in self.pins or operator in self.bars
 
-    def allow(self, operator: str, center: str) -> bool:
+    def is_allowed(self, operator: str, center: str) -> bool:
         return self.pins.get(operator, center) == center and center not in self.bars.get(
             operator, ()
         )

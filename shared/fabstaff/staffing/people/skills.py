@@ -5,16 +5,16 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from fabstaff.fab.roster import Operator
-from fabstaff.fab.settings import Fab
-from fabstaff.staffing.people.carryover import Standing
-from fabstaff.staffing.plan import Lapse, Person
+from fabstaff.fab.settings import FabSettings
+from fabstaff.staffing.people.carryover import OperatorStatus
+from fabstaff.staffing.plan import Lapse, OperatorSkills
 
 
-def person_of(member: Standing, posts: Mapping[str, str | None]) -> Person:
+def to_skills_row(member: OperatorStatus, posts: Mapping[str, str | None]) -> OperatorSkills:
     """`posts` has everyone in the plan, and so nobody who is away."""
     operator = member.operator
     post = posts.get(operator.operator)
-    return Person(
+    return OperatorSkills(
         operator=operator.operator,
         crew=operator.crew,
         name=operator.name,
@@ -26,7 +26,7 @@ def person_of(member: Standing, posts: Mapping[str, str | None]) -> Person:
     )
 
 
-def standing_of(person: Person) -> Standing:
+def from_skills_row(person: OperatorSkills) -> OperatorStatus:
     """The way back, so that a published plan is all it takes to plan again on the same day."""
     operator = Operator(
         operator=person.operator,
@@ -38,13 +38,13 @@ def standing_of(person: Person) -> Standing:
     return replace(newcomer(operator), current=person.work_center)
 
 
-def newcomer(operator: Operator) -> Standing:
+def newcomer(operator: Operator) -> OperatorStatus:
     """Someone with no center yet, all of whose qualifications hold."""
     lapses = dict.fromkeys(operator.qualified, date.max)
-    return Standing(operator, None, list(lapses), worked={}, listed={}, lapses=lapses)
+    return OperatorStatus(operator, None, list(lapses), worked={}, listed={}, lapses=lapses)
 
 
-def coming_lapses(fab: Fab, people: list[Person], today: date) -> list[Lapse]:
+def coming_lapses(fab: FabSettings, people: list[OperatorSkills], today: date) -> list[Lapse]:
     centers, soon = set(fab.center_ids), today + timedelta(days=fab.qualifications.warn_days)
     lapses = (
         Lapse(operator=person.operator, work_center=center, day=day)

@@ -17,13 +17,13 @@ import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from fabstaff.staffing.costs.requirements import Ints
-from fabstaff.staffing.solvers.problem import Candidate, Center, Problem
+from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 
 # Tail, head, capacity, money, and whether it is a required position, a move, a training.
 _Arc = tuple[int, int, int, int, bool, bool, bool]
 
 
-def assign(problem: Problem) -> list[int | None]:
+def assign(problem: AssignmentProblem) -> list[int | None]:
     """Each candidate's center, or None for one who is not worth training for any.
 
     The result fills the most required positions, then costs least, then moves the fewest
@@ -51,7 +51,7 @@ class _Network:
     """Nodes are the centers, the hub, the sink, and one for each group of like candidates."""
 
     def __init__(
-        self, centers: Sequence[Center], reassignment: int, groups: dict[Candidate, int]
+        self, centers: Sequence[CenterPositions], reassignment: int, groups: dict[Candidate, int]
     ) -> None:
         self._centers, self._reassignment, self._groups = centers, reassignment, groups
         self._people = sum(groups.values())

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from ortools.linear_solver import pywraplp
 
-from fabstaff.staffing.solvers.problem import Candidate, Center, Problem
+from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 
 M: Literal["M"] = "M"
 Cell = int | Literal["M"] | None
@@ -35,7 +35,7 @@ class Positions(NamedTuple):
 class Program:
     """An assignment matrix as in Tables 4, 6 and 7, and its solution."""
 
-    problem: Problem
+    problem: AssignmentProblem
     equations: Literal["1-5", "6-9", "10-14"]
     rows: list[Positions]
     groups: dict[Candidate, list[int]]
@@ -64,7 +64,7 @@ class PaperSolver:
     def __init__(self) -> None:
         self.programs: list[Program] = []
 
-    def __call__(self, problem: Problem) -> list[int | None]:
+    def __call__(self, problem: AssignmentProblem) -> list[int | None]:
         if not problem.candidates:
             return []
         program = formulate(problem)
@@ -78,7 +78,7 @@ class PaperSolver:
         return places
 
 
-def formulate(problem: Problem) -> Program:
+def formulate(problem: AssignmentProblem) -> Program:
     """Choose the case from the supply S, the cheapest demand Dm, and D, which needs no overtime."""
     centers, groups = problem.centers, defaultdict(list)
     for index, candidate in enumerate(problem.candidates):
@@ -96,7 +96,7 @@ def formulate(problem: Problem) -> Program:
     return Program(problem, "6-9", rows + dummy_center, groups)
 
 
-def _removable(index: int, center: Center) -> list[Positions]:
+def _removable(index: int, center: CenterPositions) -> list[Positions]:
     """Removing the k-th position costs C(p* − k) − C(p* − k + 1); a required one costs M."""
 
     def removal(k: int) -> Cell:
@@ -106,7 +106,7 @@ def _removable(index: int, center: Center) -> list[Positions]:
     return [Positions(index, k, 1, if_dummy=removal(k)) for k in range(1, center.p_star + 1)]
 
 
-def _base_and_added(index: int, center: Center) -> list[Positions]:
+def _base_and_added(index: int, center: CenterPositions) -> list[Positions]:
     """The p* base positions as one row, then a row for each further one that saves something."""
     savings = filter(None, center.savings[center.p_star :])
     added = [Positions(index, k, 1, saving, M) for k, saving in enumerate(savings, start=1)]
@@ -145,7 +145,10 @@ def _solve(program: Program) -> list[list[int]]:
 
 
 def _seat(
-    members: list[int], posts: list[int | None], problem: Problem, places: list[int | None]
+    members: list[int],
+    posts: list[int | None],
+    problem: AssignmentProblem,
+    places: list[int | None],
 ) -> None:
     """Give a group's posts to its members, leaving as many as possible where they are.
 

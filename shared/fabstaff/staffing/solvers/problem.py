@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 
-class Center(NamedTuple):
+class CenterPositions(NamedTuple):
     required: int
     """Positions to fill before any other, whatever they save."""
     savings: Sequence[int]
@@ -27,14 +27,14 @@ class Candidate(NamedTuple):
     barred: tuple[int, ...] = ()
 
 
-class Problem(NamedTuple):
+class AssignmentProblem(NamedTuple):
     candidates: Sequence[Candidate]
-    centers: Sequence[Center]
+    centers: Sequence[CenterPositions]
     reassignment: int
     crew: str | None = None
     units: int = 1
     """To one of the fab's currency."""
 
 
-Solver = Callable[[Problem], list[int | None]]
+Solver = Callable[[AssignmentProblem], list[int | None]]
 """Gives each candidate's center, or None for one who has none."""

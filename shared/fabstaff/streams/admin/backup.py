@@ -58,7 +58,7 @@ def back_up(client: FabClient, services: Sequence[str]) -> Iterator[Record]:
     they can follow at leisure as long as none is trimmed.
     """
     hashes, streams = _hashes(client.fab, services), INPUTS + OUTPUTS
-    client.hold(TRIMMING)
+    client.pause_publishing(TRIMMING)
     with client.redis.pipeline(transaction=True) as instant:
         for name in hashes:
             instant.hgetall(name)
@@ -84,7 +84,7 @@ def _as_dict(reply: Any) -> dict[bytes, Any]:
 def _stream_records(client: FabClient, name: str, info: dict[bytes, Any]) -> Iterator[Record]:
     start, end = b"-", info[b"last-generated-id"]
     while page := client.redis.xrange(key(client.fab, name), start, end, _PAGE):
-        client.hold(TRIMMING)
+        client.pause_publishing(TRIMMING)
         for entry_id, fields in page:
             yield StreamEntry(key=name, id=entry_id.decode(), fields=list(fields.items()))
         start = b"(" + page[-1][0]

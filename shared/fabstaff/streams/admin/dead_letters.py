@@ -17,12 +17,12 @@ end
 """
 
 
-class Letter(Rejection):
+class DeadLetter(Rejection):
     id: str
     """The letter's own entry in the dead stream."""
 
 
-def letters(client: FabClient) -> Iterator[Letter]:
+def letters(client: FabClient) -> Iterator[DeadLetter]:
     """From the oldest."""
     start = b"-"
     while page := client.redis.xrange(DEAD.key(client.fab), start, count=_PAGE):
@@ -32,13 +32,13 @@ def letters(client: FabClient) -> Iterator[Letter]:
             except InputError as error:  # it was not written by a service
                 place = {"stream": DEAD.name, "entry_id": entry.id.decode(), "service": ""}
                 rejection = Rejection(**place, entry=entry.text, reason=str(error))
-            yield Letter(id=entry.id.decode(), **dict(rejection))
+            yield DeadLetter(id=entry.id.decode(), **dict(rejection))
         start = b"(" + page[-1][0]
 
 
-def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[Letter]]:
+def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[DeadLetter]]:
     """These letters, or all, each with those that other services wrote about the same entry."""
-    entries: dict[tuple[str, str], list[Letter]] = {}
+    entries: dict[tuple[str, str], list[DeadLetter]] = {}
     for letter in letters(client):
         entries.setdefault((letter.stream, letter.entry_id), []).append(letter)
     known = {letter.id for group in entries.values() for letter in group}
@@ -47,7 +47,7 @@ def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[Letter]]
     return [g for g in entries.values() if ids is None or any(each.id in ids for each in g)]
 
 
-def resubmit(client: FabClient, group: Sequence[Letter]) -> bytes | None:
+def resubmit(client: FabClient, group: Sequence[DeadLetter]) -> bytes | None:
     """Move an entry back to the end of its stream, and give its position there."""
     letter = group[0]
     if not (stream := next((each for each in INPUTS if each.name == letter.stream), None)):
@@ -60,5 +60,5 @@ def resubmit(client: FabClient, group: Sequence[Letter]) -> bytes | None:
     return position
 
 
-def discard(client: FabClient, group: Sequence[Letter]) -> None:
+def discard(client: FabClient, group: Sequence[DeadLetter]) -> None:
     client.redis.xdel(DEAD.key(client.fab), *(letter.id for letter in group))

@@ -10,7 +10,7 @@ from redis.exceptions import RedisError
 from fabstaff.errors import FabstaffError
 from fabstaff.streams.admin.status import Status, read_status
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.connection import Server
+from fabstaff.streams.connection import RedisLocator
 
 _SCRAPE_SECONDS = 3
 
@@ -25,7 +25,11 @@ _OF_A_FAB: dict[str, tuple[str, Callable[[Status], float | None]]] = {
 
 
 def serve_metrics(
-    server: Server, fabs: Callable[[], Iterable[str]], services: Sequence[str], host: str, port: int
+    server: RedisLocator,
+    fabs: Callable[[], Iterable[str]],
+    services: Sequence[str],
+    host: str,
+    port: int,
 ) -> None:
     """Answer scrapes from a thread, for as long as the process runs."""
     REGISTRY.register(_FabCollector(server, fabs, services))
@@ -37,7 +41,7 @@ def serve_metrics(
 
 class _FabCollector(Collector):
     def __init__(
-        self, server: Server, fabs: Callable[[], Iterable[str]], services: Sequence[str]
+        self, server: RedisLocator, fabs: Callable[[], Iterable[str]], services: Sequence[str]
     ) -> None:
         self._server, self._fabs, self._services = server, fabs, services
 

@@ -28,7 +28,7 @@ class Retention:
         return self.bulk if stream.bulky else self.records
 
 
-def tidy_up(client: FabClient, service: type[Service], retention: Retention) -> None:
+def trim_streams(client: FabClient, service: type[Service], retention: Retention) -> None:
     """Trim the streams that are a service's to trim, and warn of any group that prevents it."""
     for stream in *service.inputs, *(end for end in _ENDS if end in (service.output, DEAD)):
         now, groups = server_time(client), backlogs(client, stream)
@@ -48,7 +48,7 @@ def _trim(client: FabClient, stream: Stream[Event], needed: list[bytes]) -> None
     if not client.redis.xrange(key, "-", b"(" + max(min(needed, key=order_of), b"0-1"), count=1):
         return
     # The latest config, forecast and plan are the current ones, however old they are.
-    if newest := client.newest(stream):
+    if newest := client.latest_with_position(stream):
         needed = [*needed, newest[0]]
     if not client.redis.exists(hold_key(client.fab, TRIMMING)):
         client.redis.xtrim(key, minid=min(needed, key=order_of), approximate=False)

@@ -7,10 +7,10 @@ from datetime import date, datetime
 from pydantic import computed_field
 from redis.exceptions import ResponseError
 
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.staleness import is_overdue
 from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time, time_of
-from fabstaff.streams.admin.webhook_cursors import subscriptions
+from fabstaff.streams.admin.webhook_cursors import read_cursors
 from fabstaff.streams.catalog import (
     CONFIG,
     DEAD,
@@ -29,7 +29,7 @@ _RECENT_EPOCH_SECONDS = 24 * 3600
 _NEARLY_FULL = 0.9
 
 
-class Reader(Model):
+class Reader(ValueObject):
     """A consumer group, over all the streams that it reads."""
 
     name: str
@@ -48,7 +48,7 @@ class ServiceStatus(Reader):
     """The host and process of the copy that works."""
 
 
-class Status(Model):
+class Status(ValueObject):
     fab: str
     epoch: str | None
     services: list[ServiceStatus]
@@ -78,7 +78,7 @@ class _Inspection:
     def __init__(self, client: FabClient) -> None:
         self._client, self._now = client, server_time(client)
         self._current, self._config = client.current(), client.latest(CONFIG)
-        self._forecast, self._plan = client.newest(FORECASTS), client.latest(PLANS)
+        self._forecast, self._plan = client.latest_with_position(FORECASTS), client.latest(PLANS)
         last_move = client.end_of(MOVES)
         self._since_last_move = None if last_move == START else self._since(time_of(last_move))
         self._dead_letters = client.redis.xlen(DEAD.key(client.fab))
@@ -128,7 +128,7 @@ class _Inspection:
         if self._memory >= 1:
             yield "Redis is out of memory and takes no writes. Raise its maxmemory."
         for service in services:
-            if trouble := self._client.trouble_with(service.name):
+            if trouble := self._client.health_problem(service.name):
                 yield trouble
             elif service.stalled:
                 yield f"The {service.name} is {_behind(service)}."
@@ -153,7 +153,7 @@ class _Inspection:
         for reader in subscribers:
             if reader.stalled:
                 yield f'The group "{reader.name}" is {_behind(reader)}, and holds up trimming.'
-        for name, subscription in subscriptions(self._client).items():
+        for name, subscription in read_cursors(self._client).items():
             if subscription.gone:
                 yield f'The webhook "{name}" answered 410, and gets nothing until it is reset.'
             elif times := subscription.failures:

@@ -1,12 +1,12 @@
 """How far each webhook has got. The notifier keeps this, and it holds neither URL nor secret."""
 
 from fabstaff.errors import InputError, did_you_mean
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import DIFFS, SHEETS, webhooks_key
 from fabstaff.streams.client.fab_client import FabClient
 
 
-class Subscription(Model):
+class WebhookCursor(ValueObject):
     settings: str
     """A digest of the endpoint's URL and filter. With another, the endpoint starts afresh."""
     began: float = 0
@@ -29,13 +29,13 @@ def group_of(webhook: str) -> str:
     return f"webhook:{webhook}"
 
 
-def subscriptions(client: FabClient) -> dict[str, Subscription]:
+def read_cursors(client: FabClient) -> dict[str, WebhookCursor]:
     stored = sorted(client.redis.hgetall(webhooks_key(client.fab)).items())
-    return {name.decode(): Subscription.model_validate_json(value) for name, value in stored}
+    return {name.decode(): WebhookCursor.model_validate_json(value) for name, value in stored}
 
 
 def reset(client: FabClient, webhook: str) -> None:
-    if webhook not in (known := subscriptions(client)):
+    if webhook not in (known := read_cursors(client)):
         raise InputError(f'there is no webhook "{webhook}".{did_you_mean(webhook, known)}')
     with client.redis.pipeline(transaction=True) as pipeline:
         pipeline.hdel(webhooks_key(client.fab), webhook)

@@ -25,8 +25,8 @@ from fabstaff.streams.catalog import (
     order_of,
     stream_of,
 )
-from fabstaff.streams.connection import Server
-from fabstaff.streams.snapshot import Current
+from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.snapshot import Snapshot
 
 E = TypeVar("E", bound=Event)
 
@@ -41,7 +41,7 @@ class NoAnswerError(FabstaffError):
     """An event was sent and is safe in its stream, but no output has come of it."""
 
 
-def fabs_on(server: Server) -> list[str]:
+def fabs_on(server: RedisLocator) -> list[str]:
     """The fabs that a server has streams for."""
     prefix, suffix = CONFIG.key("\0").split("\0")
     keys = set[bytes]()
@@ -77,9 +77,9 @@ class FabClient:
 
     def latest(self, stream: Stream[E]) -> E | None:
         """The newest valid event."""
-        return newest[1] if (newest := self.newest(stream)) else None
+        return newest[1] if (newest := self.latest_with_position(stream)) else None
 
-    def newest(self, stream: Stream[E]) -> tuple[bytes, E] | None:
+    def latest_with_position(self, stream: Stream[E]) -> tuple[bytes, E] | None:
         """The newest valid event, after its position."""
         return next(self.backwards(stream), None)
 
@@ -107,14 +107,14 @@ class FabClient:
                 after = position
                 yield event
 
-    def current(self, *fields: str) -> Current:
+    def current(self, *fields: str) -> Snapshot:
         """All of the `current` hash, or only some fields, as the plan and the sheet are large."""
         if not fields:
-            return Current.of(self.redis.hgetall(current_key(self.fab)))
+            return Snapshot.of(self.redis.hgetall(current_key(self.fab)))
         values = zip(fields, self.redis.hmget(current_key(self.fab), fields), strict=True)
-        return Current.of({name.encode(): value for name, value in values if value is not None})
+        return Snapshot.of({name.encode(): value for name, value in values if value is not None})
 
-    def withdraw_letter(self, position: bytes) -> None:
+    def withdraw_dead_letter(self, position: bytes) -> None:
         """Its sender is being told of the refusal, and must not find it resubmitted later."""
         self.redis.xdel(DEAD.key(self.fab), position)
 
@@ -123,19 +123,19 @@ class FabClient:
         status = self.redis.hget(lease_key(self.fab, service), "status")
         return None if status is None else str(status.decode())
 
-    def trouble_with(self, service: str) -> str | None:
+    def health_problem(self, service: str) -> str | None:
         """A sentence on why a service cannot publish, if it cannot."""
         status = self.status_of(service)
         if status is None:
             return f'The {service} of "{self.fab}" is not running. Start it with `fabstaff up`.'
         return f"The {service} {status}." if status else None
 
-    def hold(self, *services: str) -> None:
+    def pause_publishing(self, *services: str) -> None:
         """Keep services from publishing for some seconds, while more input is on its way."""
         for service in services:
             self.redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
 
-    def release(self, service: str) -> None:
+    def resume_publishing(self, service: str) -> None:
         self.redis.delete(hold_key(self.fab, service))
 
     def diff_for(self, plan: PlanPublished, position: bytes, timeout: float) -> Diff | None:

@@ -3,26 +3,26 @@
 from typing import NamedTuple
 
 from fabstaff.errors import FabstaffError
-from fabstaff.fab.settings import Fab
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
 from fabstaff.streams.client.fab_client import FabClient
 
 
-class Basis(NamedTuple):
-    fab: Fab
+class PlanContext(NamedTuple):
+    fab: FabSettings
     forecast: Forecast
     plan: Plan
 
 
-def basis_of(client: FabClient) -> Basis:
+def read_plan_context(client: FabClient) -> PlanContext:
     current = client.current("plans_position", "settings", "forecast_id")
     plans = client.backwards(PLANS, current.plans_position.encode())
     if current.settings and (newest := next(plans, None)):
         # A later forecast may be out that the planner has yet to get to.
         for _, forecast in client.backwards(FORECASTS):
             if forecast.id == current.forecast_id:
-                return Basis(current.settings, forecast.data, newest[1].data)
-    trouble = client.trouble_with("planner") or ""
+                return PlanContext(current.settings, forecast.data, newest[1].data)
+    trouble = client.health_problem("planner") or ""
     raise FabstaffError(f'"{client.fab}" has no plan to ask about yet. {trouble}'.strip())

@@ -15,7 +15,7 @@ PATIENCE_SECONDS = 15.0
 _SHEET_SECONDS = 300
 
 
-class Answer(Generic[E]):
+class ReplyWaiter(Generic[E]):
     """Make one before sending, so that no output can slip past."""
 
     def __init__(self, client: FabClient, stream: Stream[E], services: Sequence[str]) -> None:
@@ -35,7 +35,7 @@ class Answer(Generic[E]):
                 if cause in event.cause_ids:
                     return event
             self._raise_if_rejected(cause)
-            trouble = next(filter(None, map(self._client.trouble_with, self._services)), None)
+            trouble = next(filter(None, map(self._client.health_problem, self._services)), None)
             if not trouble:
                 last_well = monotonic()
             if monotonic() - last_well > PATIENCE_SECONDS or monotonic() - started > timeout:
@@ -48,7 +48,7 @@ class Answer(Generic[E]):
         for position, letter in self._client.read(DEAD, self._dead_position):
             self._dead_position = position
             if cause in letter.cause_ids:
-                self._client.withdraw_letter(position)
+                self._client.withdraw_dead_letter(position)
                 raise InputError(letter.data.reason)
 
 
@@ -56,7 +56,7 @@ def sheet_diffs_up_to(client: FabClient, plan: Plan, after: bytes) -> list[Sheet
     """Those after a position, once the sheet has caught up with a plan. There may be none."""
     last_well = started = monotonic()
     while not (sheet := client.current("sheet").sheet) or sheet.plan_version < plan.version:
-        if not (trouble := client.trouble_with("scheduler")):
+        if not (trouble := client.health_problem("scheduler")):
             last_well = monotonic()
         if monotonic() - last_well > PATIENCE_SECONDS or monotonic() - started > _SHEET_SECONDS:
             raise NoAnswerError(f"The shift sheet does not show this yet. {trouble or ''}".strip())

@@ -8,7 +8,7 @@ from itertools import takewhile
 from time import time
 
 from fabstaff.events.envelope import Event
-from fabstaff.fab.values import Model
+from fabstaff.fab.values import ValueObject
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Changes, State
 
 _MOST_CAUSES = 5_000
@@ -16,7 +16,7 @@ _MOST_SEEN = 100_000
 _SEEN = "seen:"
 
 
-class Suspect(Model):
+class PoisonCandidate(ValueObject):
     """The entry that a recovery began with. If this is still stored, that recovery failed."""
 
     stream: str
@@ -24,10 +24,10 @@ class Suspect(Model):
     tries: int
 
 
-class Ledger(State):
+class DeliveryState(State):
     causes: list[Cause] = []
     """Of the next output. They are stored, since their events are acked before it is out."""
-    suspect: Suspect | None = None
+    suspect: PoisonCandidate | None = None
     fatal_tries: int = 0
     """Attempts in a row to work out an output that the process did not survive."""
 
@@ -40,7 +40,7 @@ class Ledger(State):
         self.causes = kept[:_MOST_CAUSES][::-1]
 
 
-class Seen:
+class Deduplicator:
     """The events handled lately, so that a sender's retry is not applied twice."""
 
     def __init__(self, stored: Mapping[str, bytes], retention: timedelta) -> None:
@@ -50,7 +50,7 @@ class Seen:
         self._changes: Changes = {}
 
     @staticmethod
-    def mark_of(event: Event) -> str:
+    def idempotency_key(event: Event) -> str:
         # With the data, since a sender that reuses its ids would otherwise lose events unseen.
         essence = event.model_dump_json(include={"source", "id", "type", "data"})
         return _SEEN + blake2b(essence.encode(), digest_size=8).hexdigest()
@@ -68,6 +68,6 @@ class Seen:
             del self._times[old]
             self._changes[old] = None
 
-    def take_changes(self) -> Changes:
+    def pop_dirty_fields(self) -> Changes:
         changes, self._changes = self._changes, {}
         return changes

@@ -24,7 +24,7 @@ _CHECK_SECONDS = 0.2
 _STALL_SECONDS = 8  # longer than FastStream's pause after a failed read
 
 
-class Inbox:
+class BatchReader:
     def __init__(self, broker: RedisBroker, store: Store, fab: str, service: type[Service]) -> None:
         self._store, self._streams = store, service.inputs
         self._queue = asyncio.Queue[Batch](maxsize=1)
@@ -71,7 +71,7 @@ class Inbox:
     async def _check_flow(self) -> None:
         """FastStream never reads again what went to a lost connection, or to a paused copy."""
         self._checked_at = self._waited
-        for stream, unhandled in (await self._store.survey()).unhandled.items():
+        for stream, unhandled in (await self._store.input_backlog()).unhandled.items():
             if not unhandled:
                 self._flowed_at[stream] = self._waited
             elif self._waited - self._flowed_at[stream] > _STALL_SECONDS:

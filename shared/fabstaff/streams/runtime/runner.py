@@ -17,15 +17,15 @@ from redis.asyncio import Redis
 from redis.exceptions import AuthenticationError, RedisError
 
 from fabstaff.errors import FabstaffError
-from fabstaff.streams.admin.retention import Retention, tidy_up
+from fabstaff.streams.admin.retention import Retention, trim_streams
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.connection import Server
-from fabstaff.streams.epoch import Witness
+from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.runtime import counters
-from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, name_this_copy
-from fabstaff.streams.runtime.reader import Inbox
+from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, new_instance_id
+from fabstaff.streams.runtime.reader import BatchReader
 from fabstaff.streams.runtime.store import OutOfStepError, Store
-from fabstaff.streams.runtime.worker import HandlerError, Setback, Worker
+from fabstaff.streams.runtime.worker import HandlerError, RestartReason, Worker
 from fabstaff.streams.service import Service
 
 log = structlog.get_logger()
@@ -37,11 +37,11 @@ _broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _D
 _EAGER_SECONDS = 0.05  # between looks while an output is owed
 _IDLE_SECONDS = 0.25
 _RECONNECT_SECONDS = 1
-_TIDY_SECONDS = 60
+_TRIM_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Session:
+class LeaseSession:
     """One stretch of holding the lease, on one connection."""
 
     redis: Redis
@@ -50,24 +50,24 @@ class Session:
     stop: asyncio.Event
 
 
-Companion = Callable[[Session], Coroutine[Any, Any, None]]
+BackgroundTask = Callable[[LeaseSession], Coroutine[Any, Any, None]]
 """Runs beside the working copy of a service, and returns soon after `stop` is set."""
 
 
 @dataclass
-class Delivery:
+class ServiceRunner:
     service: type[Service]
-    server: Server
+    server: RedisLocator
     fab: str
     retention: Retention
     step_seconds: float
     """A step that takes longer is taken for an endless loop, and ends the process."""
-    companions: Sequence[Companion] = ()
+    background_tasks: Sequence[BackgroundTask] = ()
 
     def __post_init__(self) -> None:
-        self._me, self._witness, self._stop = name_this_copy(), Witness(), asyncio.Event()
-        self._setback: Setback | None = None
-        self._tidied_at = float("-inf")
+        self._me, self._guard, self._stop = new_instance_id(), EpochGuard(), asyncio.Event()
+        self._restart: RestartReason | None = None
+        self._trimmed_at = float("-inf")
 
     def run(self) -> None:
         """Serve until SIGINT or SIGTERM, which let the step in hand finish."""
@@ -87,8 +87,8 @@ class Delivery:
             except (HandlerError, OutOfStepError, RedisError, OSError) as error:
                 log.warning("starting over from Redis", reason=str(error))
                 counters.RECOVERIES.inc()
-                self._setback = Setback(str(error), is_a_bug=isinstance(error, HandlerError))
-                if not self._setback.is_a_bug:
+                self._restart = RestartReason(str(error), is_a_bug=isinstance(error, HandlerError))
+                if not self._restart.is_a_bug:
                     await pause(self._stop, _RECONNECT_SECONDS)
 
     async def _connect_and_work(self) -> None:
@@ -97,9 +97,9 @@ class Delivery:
         async with AsyncExitStack() as stack:
             stack.push_async_callback(broker.stop)
             redis: Any = await broker.connect()
-            store = Store(redis, self.fab, self.service, self._me, self._witness)
+            store = Store(redis, self.fab, self.service, self._me, self._guard)
             await store.check_format()
-            await self._tidy_up()  # before any write, since it may be what frees memory
+            await self._trim()  # before any write, since it may be what frees memory
             lease = Lease(redis, self.fab, self.service.name, self._me)
             if not await self._wait_for_turn(redis, lease):
                 return
@@ -108,9 +108,10 @@ class Delivery:
             stack.callback(heartbeat.cancel)
             worker = stack.enter_context(closing(await self._restore(store)))
             lease.status = lambda: worker.status
-            session = Session(redis, self.fab, self._me, self._stop)
+            session = LeaseSession(redis, self.fab, self._me, self._stop)
             beside = [
-                asyncio.create_task(run(session)) for run in (self._keep_tidy, *self.companions)
+                asyncio.create_task(run(session))
+                for run in (self._keep_trimming, *self.background_tasks)
             ]
             for task in beside:
                 stack.callback(task.cancel)
@@ -124,7 +125,7 @@ class Delivery:
         """False if told to stop first."""
         known = None
         while not self._stop.is_set():
-            await self._witness.settle_epoch(redis, self.fab, self.service)
+            await self._guard.check_epoch(redis, self.fab, self.service)
             if (holder := await lease.take()) == self._me:
                 return True
             if holder != known:
@@ -139,16 +140,18 @@ class Delivery:
         return Worker(service, store, stored, self.retention.records)
 
     async def _work(self, broker: RedisBroker, store: Store, worker: Worker) -> None:
-        inbox = Inbox(broker, store, self.fab, self.service)
-        async for pending in inbox.pending(singly=worker.failed_to_recover):
-            await self._watched(worker.recover(pending, self._setback))
+        reader = BatchReader(broker, store, self.fab, self.service)
+        async for pending in reader.pending(singly=worker.failed_to_recover):
+            await self._watched(worker.recover(pending, self._restart))
             if self._stop.is_set():
                 return
-        self._setback = None
+        self._restart = None
         await broker.start()
         log.info("started")
         while not self._stop.is_set():
-            batch = await inbox.next(_EAGER_SECONDS if worker.owes_output else _IDLE_SECONDS)
+            batch = await reader.next(
+                _EAGER_SECONDS if worker.has_pending_output else _IDLE_SECONDS
+            )
             await self._watched(worker.step(batch))
 
     async def _watched(self, step: Coroutine[Any, Any, None]) -> None:
@@ -158,19 +161,19 @@ class Delivery:
         finally:
             faulthandler.cancel_dump_traceback_later()
 
-    async def _keep_tidy(self, session: Session) -> None:
+    async def _keep_trimming(self, session: LeaseSession) -> None:
         while not await pause(session.stop, _IDLE_SECONDS):
             with suppress(RedisError):  # the worker meets the same fault, and deals with it
-                await self._tidy_up()
+                await self._trim()
 
-    async def _tidy_up(self) -> None:
+    async def _trim(self) -> None:
         def tidy() -> None:
             with self.server.connect(self.fab, timeout=LEASE_SECONDS) as redis:
-                tidy_up(FabClient(redis, self.fab), self.service, self.retention)
+                trim_streams(FabClient(redis, self.fab), self.service, self.retention)
 
         shortest = min(self.retention.bulk, self.retention.records).total_seconds()
-        if monotonic() - self._tidied_at > min(_TIDY_SECONDS, shortest / 4):
-            self._tidied_at = monotonic()
+        if monotonic() - self._trimmed_at > min(_TRIM_SECONDS, shortest / 4):
+            self._trimmed_at = monotonic()
             await asyncio.to_thread(tidy)
 
 

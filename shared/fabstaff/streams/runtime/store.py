@@ -10,7 +10,7 @@ from redis.exceptions import ResponseError
 from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
 from fabstaff.streams.catalog import DEAD, FIELD, Entry, Stream, current_key, hold_key, state_key
-from fabstaff.streams.epoch import Witness
+from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.service import Changes, Service
 
 FORMAT = 1
@@ -102,12 +102,12 @@ class Commit:
     state: Changes = field(default_factory=dict)
     outputs: list[Event] = field(default_factory=list)
     dead: list[Event] = field(default_factory=list)
-    shown: Changes = field(default_factory=dict)
+    snapshot: Changes = field(default_factory=dict)
     """Fields of the `current` hash."""
 
 
 @dataclass(frozen=True)
-class Survey:
+class InputBacklog:
     unhandled: dict[Stream[Event], int]
     """At least this many entries of each input are not acked."""
     held: bool
@@ -115,17 +115,17 @@ class Survey:
 
 class Store:
     def __init__(
-        self, redis: Redis, fab: str, service: type[Service], me: str, witness: Witness
+        self, redis: Redis, fab: str, service: type[Service], me: str, guard: EpochGuard
     ) -> None:
         self._redis, self._fab, self._service = redis, fab, service
-        self._group, self._me, self._witness = service.name, me, witness
+        self._group, self._me, self._guard = service.name, me, guard
         self._state_key = state_key(fab, service.name)
         self._commit = redis.register_script(_FENCE + _COMMIT)
         self._survey = redis.register_script(_FENCE + _SURVEY)
 
     @property
     def epoch(self) -> str:
-        return self._witness.epoch
+        return self._guard.epoch
 
     async def check_format(self) -> None:
         if (found := int(await self._redis.hget(self._state_key, "format") or FORMAT)) != FORMAT:
@@ -146,7 +146,7 @@ class Store:
     async def load(self) -> dict[str, bytes]:
         await self.check_format()  # a later release may have had the lease meanwhile
         # The revision comes first: a write during the scan then fails the next commit.
-        self._witness.revision = int(await self._redis.hget(self._state_key, "revision") or 0)
+        self._guard.revision = int(await self._redis.hget(self._state_key, "revision") or 0)
         fields = self._redis.hscan_iter(self._state_key, count=200)
         return {name.decode(): value async for name, value in fields}
 
@@ -167,29 +167,29 @@ class Store:
     async def commit(self, commit: Commit) -> None:
         source = commit.acks.stream if commit.acks else self._service.inputs[0]
         streams = source, self._service.output, DEAD
-        first: Changes = {} if self._witness.revision else {"format": b"%d" % FORMAT}
+        first: Changes = {} if self._guard.revision else {"format": b"%d" % FORMAT}
         sections: list[list[Any]] = [
             [entry.id for entry in commit.acks.entries] if commit.acks else [],
             [event.model_dump_json() for event in commit.outputs],
             [event.model_dump_json() for event in commit.dead],
             *_writes_and_deletions(commit.state | first),
-            *_writes_and_deletions(commit.shown),
+            *_writes_and_deletions(commit.snapshot),
         ]
         arguments: list[Any] = [FIELD, f"{self._service.output.name}_position"]
         for section in sections:
             arguments += len(section), *section
         keys = [stream.key(self._fab) for stream in streams]
-        self._witness.revision, position = await self._fenced(self._commit, keys, arguments)
-        self._witness.last_output = position or self._witness.last_output
+        self._guard.revision, position = await self._fenced(self._commit, keys, arguments)
+        self._guard.last_output = position or self._guard.last_output
 
-    async def survey(self) -> Survey:
+    async def input_backlog(self) -> InputBacklog:
         inputs = (stream.key(self._fab) for stream in self._service.inputs)
         keys = [hold_key(self._fab, self._group), *inputs]
         unhandled, held = await self._fenced(self._survey, keys, [])
-        return Survey(dict(zip(self._service.inputs, unhandled, strict=True)), bool(held))
+        return InputBacklog(dict(zip(self._service.inputs, unhandled, strict=True)), bool(held))
 
     async def _fenced(self, script: AsyncScript, keys: list[str], arguments: list[Any]) -> Any:
-        fence: list[Any] = [self._group, self._me, self._witness.revision, self._witness.epoch]
+        fence: list[Any] = [self._group, self._me, self._guard.revision, self._guard.epoch]
         return await script([self._state_key, current_key(self._fab), *keys], fence + arguments)
 
 

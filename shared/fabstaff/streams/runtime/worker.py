@@ -15,9 +15,9 @@ from fabstaff.events.outputs import EventRejected, Rejection
 from fabstaff.fab.limits import EVENT_BYTES
 from fabstaff.streams.catalog import MOVES, Entry, Stream
 from fabstaff.streams.runtime import counters
-from fabstaff.streams.runtime.delivery_state import Ledger, Seen, Suspect
+from fabstaff.streams.runtime.delivery_state import Deduplicator, DeliveryState, PoisonCandidate
 from fabstaff.streams.runtime.store import Batch, Commit, Store
-from fabstaff.streams.service import Cause, Due, NotYetError, Service
+from fabstaff.streams.service import Cause, OutputDeferredError, PendingOutput, Service
 
 log = structlog.get_logger()
 
@@ -31,7 +31,7 @@ class HandlerError(Exception):
     """A bug in a service, which may have left its state in memory half changed."""
 
 
-class Setback(NamedTuple):
+class RestartReason(NamedTuple):
     """What made this process start over."""
 
     reason: str
@@ -43,22 +43,22 @@ class Worker:
         self, service: Service, store: Store, stored: Mapping[str, bytes], retention: timedelta
     ) -> None:
         self._service, self._store = service, store
-        self._ledger, self._seen = Ledger.restore(stored), Seen(stored, retention)
+        self._delivery, self._seen = DeliveryState.restore(stored), Deduplicator(stored, retention)
         self._first_cause = self._last_cause = monotonic()
         self._failure, self._retry_at = "", 0.0
-        self._wary = bool(self._ledger.causes)
+        self._may_crash_on_publish = bool(self._delivery.causes)
         """The last run ended with an output owed, and may have died of working it out."""
-        if (tries := self._ledger.fatal_tries) >= _MOST_TRIES:
+        if (tries := self._delivery.fatal_tries) >= _MOST_TRIES:
             self._fail(f"working out what to publish ended the process {tries} times")
 
     @property
     def failed_to_recover(self) -> bool:
         """If so, pending entries must be taken one by one, to find the one to blame."""
-        return self._ledger.suspect is not None
+        return self._delivery.suspect is not None
 
     @property
-    def owes_output(self) -> bool:
-        return bool(self._ledger.causes) and not self.status
+    def has_pending_output(self) -> bool:
+        return bool(self._delivery.causes) and not self.status
 
     @property
     def status(self) -> str:
@@ -70,26 +70,28 @@ class Worker:
     def close(self) -> None:
         self._service.close()
 
-    async def recover(self, batch: Batch, setback: Setback | None) -> None:
+    async def recover(self, batch: Batch, restart: RestartReason | None) -> None:
         """A step on entries that an earlier run failed to commit, which they may be to blame for.
 
         The attempt is stored before it is made, so that it counts even if the process dies of it.
         """
-        entry, before = batch.entries[0], self._ledger.suspect
+        entry, before = batch.entries[0], self._delivery.suspect
         place = batch.stream.name, entry.id.decode()
         tries = before.tries if before and (before.stream, before.entry_id) == place else 0
-        if tries and setback and not setback.is_a_bug:  # Redis failed, and not the entry
+        if tries and restart and not restart.is_a_bug:  # Redis failed, and not the entry
             tries -= 1
         if tries < _MOST_TRIES:
-            self._ledger.suspect = Suspect(stream=place[0], entry_id=place[1], tries=tries + 1)
+            self._delivery.suspect = PoisonCandidate(
+                stream=place[0], entry_id=place[1], tries=tries + 1
+            )
             await self._commit(Commit())
-            self._ledger.suspect, commit = None, Commit(acks=batch)
+            self._delivery.suspect, commit = None, Commit(acks=batch)
             await self._take(batch, commit)
             await self._commit(commit)  # without publishing, so that a death there blames no entry
-            self._wary = True
+            self._may_crash_on_publish = True
         else:
-            self._ledger.suspect = None
-            reason = setback.reason if setback else f"it ended the process {tries} times"
+            self._delivery.suspect = None
+            reason = restart.reason if restart else f"it ended the process {tries} times"
             letter = self._dead_letter(batch.stream, entry, reason)
             await self._commit(Commit(Batch(batch.stream, [entry]), dead=[letter]))
 
@@ -97,19 +99,21 @@ class Worker:
         commit = Commit(acks=batch)
         if batch:
             await self._take(batch, commit)
-        if not self._ledger.causes and (cause := self._service.watch_clock(datetime.now(UTC))):
-            self._owe([cause])
-        if self.owes_output and await self._time_to_publish(len(batch.entries) if batch else 0):
-            if self._wary:
-                self._ledger.fatal_tries += 1
+        if not self._delivery.causes and (cause := self._service.on_tick(datetime.now(UTC))):
+            self._add_causes([cause])
+        if self.has_pending_output and await self._time_to_publish(
+            len(batch.entries) if batch else 0
+        ):
+            if self._may_crash_on_publish:
+                self._delivery.fatal_tries += 1
                 await self._commit(commit)
-                self._ledger.fatal_tries, self._wary, commit = 0, False, Commit()
+                self._delivery.fatal_tries, self._may_crash_on_publish, commit = 0, False, Commit()
             await self._publish(commit)
         await self._commit(commit)
 
     async def _commit(self, commit: Commit) -> None:
-        for keeper in self._service, self._ledger, self._seen:
-            commit.state |= keeper.take_changes()
+        for keeper in self._service, self._delivery, self._seen:
+            commit.state |= keeper.pop_dirty_fields()
         if commit.acks or commit.state or commit.outputs:
             await self._store.commit(commit)
         if commit.acks:
@@ -123,10 +127,10 @@ class Worker:
         try:
             for entry in batch.entries:
                 if cause := self._handle(batch.stream, entry, commit):
-                    self._owe([cause])
+                    self._add_causes([cause])
                     if self._service.answers_each_event:
                         await self._publish(commit)
-            self._owe(self._service.finish_batch())
+            self._add_causes(self._service.finish_batch())
         except Exception as error:
             raise HandlerError(_reason(error)) from error
 
@@ -155,7 +159,7 @@ class Worker:
         return EventRejected.of(rejection, service, causes, epoch=self._store.epoch)
 
     def _handle_once(self, event: Event) -> Cause | None:
-        if (mark := Seen.mark_of(event)) in self._seen:
+        if (mark := Deduplicator.idempotency_key(event)) in self._seen:
             _log_event("ignored a repeat", event)
             return None
         cause = self._service.handle(event)
@@ -163,25 +167,25 @@ class Worker:
         _log_event("handled", event)
         return cause
 
-    def _owe(self, causes: list[Cause]) -> None:
+    def _add_causes(self, causes: list[Cause]) -> None:
         if not causes:
             return
         self._last_cause, self._retry_at = monotonic(), 0
-        if not self._ledger.causes:
+        if not self._delivery.causes:
             self._first_cause = self._last_cause
-        self._ledger.add_causes(causes)
+        self._delivery.add_causes(causes)
 
     async def _time_to_publish(self, in_hand: int) -> bool:
         """Not while input waits: an output that is out of date at once would still move people."""
         now = monotonic()
-        due = Due(self._ledger.causes, now - self._first_cause, now - self._last_cause)
+        due = PendingOutput(self._delivery.causes, now - self._first_cause, now - self._last_cause)
         if not self._service.ready(due):
             return False
-        survey = await self._store.survey()
+        survey = await self._store.input_backlog()
         return sum(survey.unhandled.values()) <= in_hand and not survey.held
 
     async def _publish(self, commit: Commit) -> None:
-        service, causes = self._service, self._ledger.causes
+        service, causes = self._service, self._delivery.causes
         clauses = dict.fromkeys(clause for cause in causes for clause in cause.why.split(" and "))
         because = list_some(list(clauses), most=5, separator=" and ")
         ids = list(dict.fromkeys(each for cause in causes for each in cause.ids))
@@ -189,7 +193,7 @@ class Worker:
         try:
             # In a thread, so that the heartbeat and the connections outlive a long computation.
             data = await asyncio.to_thread(service.produce, because)
-        except NotYetError:
+        except OutputDeferredError:
             return
         except Exception as error:
             self._fail(_reason(error), causes=ids[-_LOGGED_CAUSES:])
@@ -198,8 +202,8 @@ class Worker:
         if data is not None:
             kind = service.output.events[0]
             commit.outputs.append(kind.of(data, service.name, ids, because, self._store.epoch))
-        commit.shown |= service.show()
-        self._ledger.causes = []
+        commit.snapshot |= service.snapshot_fields()
+        self._delivery.causes = []
 
     def _fail(self, reason: str, **facts: object) -> None:
         """The causes stay owed. The input that puts this right can still come in."""
