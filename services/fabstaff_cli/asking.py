@@ -4,21 +4,16 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
-from rich.console import RenderableType
 
 from fabstaff.errors import InputError
 from fabstaff.staffing.analysis import what_if as whatif
-from fabstaff.staffing.analysis.advice import Advice, advise
-from fabstaff.staffing.analysis.what_if import WhatIfRequest, WhatIfResult
-from fabstaff.staffing.reasons import money
+from fabstaff.staffing.analysis.advice import advise
+from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.settings import AsJson, FabName, RedisUrl
-from fabstaff_cli.views.plan import changes_view
-from fabstaff_cli.views.tables import heading, signed, table, who
+from fabstaff_cli.views.analysis import advice_view, what_if_view
 from fabstaff_cli.views.terminal import present
-
-_MOST_ROWS = 10
 
 Several = list[str] | None
 
@@ -53,14 +48,14 @@ def what_if(
     question = WhatIfRequest.model_validate(asked)
     with connect_to_fab(redis_url, fab) as client:
         outcome = whatif.what_if(*read_plan_context(client), question)
-    present(outcome, _outcome_view(outcome), as_json)
+    present(outcome, what_if_view(outcome), as_json)
 
 
 def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:
     """Show what one more operator is worth, what depends on one person, and whom to train."""
     with connect_to_fab(redis_url, fab) as client:
         given = advise(*read_plan_context(client))
-    present(given, _advice_view(given), as_json)
+    present(given, advice_view(given), as_json)
 
 
 def _hire(text: str) -> dict[str, Any]:
@@ -74,34 +69,3 @@ def _pairs(option: str, texts: Several) -> Iterator[tuple[str, str]]:
         if not equals:
             raise InputError(f'{option}: write "{text}" as NAME=NUMBER')
         yield name, number
-
-
-def _outcome_view(outcome: WhatIfResult) -> Iterator[RenderableType]:
-    cost, before = outcome.cost, outcome.previous_cost
-    change = f"{signed(outcome.cost_change)} against plan {outcome.plan_version}"
-    yield heading(f"It would cost {money(cost.total)} ({change})")
-    yield (
-        f"Normal {signed(cost.normal - before.normal)}, "
-        f"overtime {signed(cost.overtime - before.overtime)}, "
-        f"training {signed(cost.training - before.training)}."
-    )
-    yield from changes_view(outcome.changes, outcome.staffing, outcome.shortfalls)
-
-
-def _advice_view(advice: Advice) -> Iterator[RenderableType]:
-    worths = [
-        [w.work_center, w.crew or "", money(w.saves), signed(w.net), "yes" * w.fills_shortfall]
-        for w in advice.one_more[:_MOST_ROWS]
-    ]
-    yield heading(f"One more operator: the best {len(worths)} of {len(advice.one_more)} places")
-    yield table(["Work center", "Crew", ">Saves", ">After pay", "Fills a shortfall"], worths)
-    sole = [[d.work_center, d.crew or "", who(d)] for d in advice.depends_on_one]
-    yield from ("", heading("Depends on one person"))
-    yield table(["Work center", "Crew", "Operator"], sole) if sole else "Nothing does."
-    learners = [[who(t), t.crew or "", t.work_center, t.reason] for t in advice.cross_train]
-    yield from ("", heading("Cross-train first"))
-    yield (
-        table(["Operator", "Crew", "For", "Why"], learners)
-        if learners
-        else "No training would pay."
-    )
