@@ -1,16 +1,15 @@
 """The backup file: gzipped lines of JSON. Unlike a dump, it suits any Redis or Valkey."""
 
 import gzip
-import os
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
+from fabstaff.atomic import new_file
 from fabstaff.errors import InputError
 
 FORMAT = 1
@@ -55,22 +54,12 @@ _RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator
 
 
 def write_archive(path: Path, header: Header, records: Iterable[Record]) -> None:
-    """The file appears whole or not at all, and only its owner can read it."""
-    if path.exists():
-        raise InputError(f"{path} exists already. Name a new file.")
-    try:
-        with NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as raw:
-            try:
-                with gzip.GzipFile("", "wb", compresslevel=1, fileobj=raw) as file:
-                    file.write(header.model_dump_json().encode() + b"\n")
-                    file.writelines(_RECORD.dump_json(record) + b"\n" for record in records)
-                raw.flush()
-                os.fsync(raw.fileno())
-                Path(raw.name).rename(path)
-            finally:
-                Path(raw.name).unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    """Write a new backup file, which only its owner can read."""
+    with new_file(path) as temporary:
+        temporary.touch(mode=0o600)
+        with gzip.open(temporary, "wb", compresslevel=1) as file:
+            file.write(header.model_dump_json().encode() + b"\n")
+            file.writelines(_RECORD.dump_json(record) + b"\n" for record in records)
 
 
 def read_archive(path: Path) -> tuple[Header, Iterator[Record]]:
