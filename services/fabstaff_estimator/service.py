@@ -1,7 +1,6 @@
 from collections import deque
 from collections.abc import Mapping
-from datetime import UTC, date, datetime
-from time import monotonic
+from datetime import date, datetime
 
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import (
@@ -20,6 +19,7 @@ from fabstaff.forecasting.forecast import Forecast, LastWorked
 from fabstaff.forecasting.log import pruning
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
 from fabstaff_estimator.simulator import BackgroundSimulator
@@ -44,8 +44,10 @@ class Estimator(Service):
     inputs = (CONFIG, MIX, MOVES)
     output = FORECASTS
 
-    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
-        super().__init__(fab_name, stored)
+    def __init__(
+        self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
+    ) -> None:
+        super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
         self._log = MoveLog.from_pages(stored)
         self._intake = Intake(self._log)
@@ -73,7 +75,7 @@ class Estimator(Service):
 
     def finish_batch(self) -> list[Cause]:
         intake, self._intake = self._intake, Intake(self._log)
-        return intake.finish(self._state.fab, datetime.now(UTC))
+        return intake.finish(self._state.fab, self.clock.now())
 
     def on_tick(self, now: datetime) -> Cause | None:
         fab = self._state.fab
@@ -87,11 +89,11 @@ class Estimator(Service):
     def ready(self, due: PendingOutput) -> bool:
         if self._simulator.busy:
             return False
-        busy = sum(monotonic() - time < 3600 for time in self._forecast_times)
+        busy = sum(self.clock.monotonic() - time < 3600 for time in self._forecast_times)
         if (
             busy == _PROMPT_FORECASTS_AN_HOUR
             and all(cause.why == HISTORY_CHANGED for cause in due.causes)
-            and not self.on_tick(datetime.now(UTC))
+            and not self.on_tick(self.clock.now())
         ):
             return due.since_first >= _TRICKLE_SECONDS
         has_data = len(self._log) or self._state.schedule.demand or self._state.model
@@ -101,7 +103,7 @@ class Estimator(Service):
     def produce(self, because: str) -> Forecast:
         state = self._state
         assert state.fab
-        start = today(state.fab, datetime.now(UTC))
+        start = today(state.fab, self.clock.now())
         forecast = make_forecast(
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
@@ -112,7 +114,7 @@ class Estimator(Service):
         state.schedule = pruning.schedule_from(first_kept, state.schedule)
         state.forgotten_work = pruning.worked_until(first_kept, forecast, state.forgotten_work)
         state.forecast_start = start
-        self._forecast_times.append(monotonic())
+        self._forecast_times.append(self.clock.monotonic())
         return forecast
 
     def close(self) -> None:

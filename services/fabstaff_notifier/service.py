@@ -5,6 +5,7 @@ from fabstaff.events.outputs import PlanPublished
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import DIFFS, PLANS
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, Service, State
 
 
@@ -22,8 +23,10 @@ class Notifier(Service):
     output = DIFFS
     answers_each_event = True
 
-    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
-        super().__init__(fab_name, stored)
+    def __init__(
+        self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
+    ) -> None:
+        super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
 
     def handle(self, event: Event) -> Cause:

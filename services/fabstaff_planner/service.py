@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
@@ -13,6 +13,7 @@ from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, Service
 from fabstaff_planner.workforce_state import WorkforceState
 
@@ -30,10 +31,12 @@ class Planner(Service):
     inputs = (CONFIG, FORECASTS, ROSTER)
     output = PLANS
 
-    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
-        super().__init__(fab_name, stored)
+    def __init__(
+        self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
+    ) -> None:
+        super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
-        self._started = datetime.now(UTC)
+        self._started = self.clock.now()
         self._news: list[Cause] = []
 
     def handle(self, event: Event) -> Cause:
@@ -44,7 +47,7 @@ class Planner(Service):
         if isinstance(event, ForecastPublished):
             state.forecast, state.forecast_id = event.data, event.id
             return Cause.passed_on(event, otherwise="the forecast changed")
-        now = datetime.now(UTC)
+        now = self.clock.now()
         day = today(state.fab, now) if state.fab else now.date()
         if day != state.day:  # what fell due meanwhile comes before this event
             self._catch_up()
@@ -58,7 +61,7 @@ class Planner(Service):
 
     def _catch_up(self) -> None:
         if fab := self._state.fab:
-            day = today(fab, datetime.now(UTC))
+            day = today(fab, self.clock.now())
             self._news += [Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)]
 
     def on_tick(self, now: datetime) -> Cause | None:
@@ -97,7 +100,7 @@ class Planner(Service):
         assert state.forecast
         basis = state.fab, state.roster, state.forecast, state.past
         plan, state.past = make_plan(*basis, arrangements=state.arrangements, today=state.day)
-        state.said_stale = today(state.fab, datetime.now(UTC)) > plan.start
+        state.said_stale = today(state.fab, self.clock.now()) > plan.start
         if state.said_stale:
             warnings = [stale_warning(plan.start), *plan.warnings]
             plan = plan.model_copy(update={"stale_forecast": True, "warnings": warnings})

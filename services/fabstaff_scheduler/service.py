@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 
 from fabstaff.events.envelope import Event
 from fabstaff.events.floor import CallDeclined
@@ -12,6 +12,7 @@ from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
 
 _QUIET_SECONDS = 0.2  # so that a run of changes calls people once, and the diff goes out first
@@ -31,8 +32,10 @@ class Scheduler(Service):
     inputs = (CONFIG, PLANS, CALLS)
     output = SHEETS
 
-    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
-        super().__init__(fab_name, stored)
+    def __init__(
+        self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
+    ) -> None:
+        super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
 
     def handle(self, event: Event) -> Cause | None:
@@ -61,7 +64,7 @@ class Scheduler(Service):
         fab, plan = self._state.fab, self._state.plan
         if not fab or not plan or plan.settings != fab.digest():
             return False  # the planner says what it is waiting for
-        if today(fab, datetime.now(UTC)) > plan.start and not plan.stale_forecast:
+        if today(fab, self.clock.now()) > plan.start and not plan.stale_forecast:
             return due.since_first >= _NEW_DAY_SECONDS
         return due.since_last >= _QUIET_SECONDS or due.since_first >= _LONGEST_BURST_SECONDS
 
@@ -70,7 +73,7 @@ class Scheduler(Service):
         assert state.fab
         assert state.plan
         before = state.logbook.sheet
-        sheet, state.logbook = make_sheet(state.fab, state.plan, state.logbook)
+        sheet, state.logbook = make_sheet(state.fab, state.plan, state.logbook, self.clock.now())
         if diff := make_sheet_diff(before, sheet, because, state.diff_version):
             state.diff_version = diff.version
         return diff

@@ -15,6 +15,7 @@ from fabstaff.events.inputs import FabConfigured
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import Stream
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 
 MOST_CAUSES_OF_A_KIND = 100
 """An output names only this many, the latest, of the events that have the same `Cause.why`."""
@@ -82,8 +83,10 @@ class Service(ABC):
     answers_each_event: ClassVar[bool] = False
     """If not, all the events that are waiting get one output together."""
 
-    def __init__(self, fab_name: str, stored: Mapping[str, bytes]) -> None:
-        self.fab_name = fab_name
+    def __init__(
+        self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
+    ) -> None:
+        self.fab_name, self.clock = fab_name, clock
 
     @abstractmethod
     def handle(self, event: Event) -> Cause | None:

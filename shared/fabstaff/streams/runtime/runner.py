@@ -19,6 +19,7 @@ from redis.exceptions import AuthenticationError, RedisError
 from fabstaff.errors import FabstaffError
 from fabstaff.streams.admin.retention import Retention, trim_streams
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.runtime import counters
@@ -30,7 +31,7 @@ from fabstaff.streams.service import Service
 
 log = structlog.get_logger()
 _broker_log = logging.getLogger(__name__)  # FastStream's own logger writes to stdout
-# What its subscribers had read stays pending, and a failure of Redis is reported by `_serve`.
+# What its subscribers had read stays pending, and a failure of Redis is reported by `serve`.
 _DEALT_WITH = asyncio.CancelledError, RedisError, StreamGroupNotFoundError
 _broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _DEALT_WITH)))
 
@@ -60,9 +61,10 @@ class ServiceRunner:
     server: RedisLocator
     fab: str
     retention: Retention
-    step_seconds: float
-    """A step that takes longer is taken for an endless loop, and ends the process."""
+    step_seconds: float | None
+    """The longest that a step may take before it counts as an endless loop and ends the process."""
     background_tasks: Sequence[BackgroundTask] = ()
+    clock: Clock = SYSTEM_CLOCK
 
     def __post_init__(self) -> None:
         self._me, self._guard, self._stop = new_instance_id(), EpochGuard(), asyncio.Event()
@@ -71,13 +73,21 @@ class ServiceRunner:
 
     def run(self) -> None:
         """Serve until SIGINT or SIGTERM, which let the step in hand finish."""
-        structlog.contextvars.bind_contextvars(service=self.service.name, fab=self.fab)
-        asyncio.run(self._serve())
-        log.info("stopped")
 
-    async def _serve(self) -> None:
-        for number in signal.SIGINT, signal.SIGTERM:
-            asyncio.get_running_loop().add_signal_handler(number, self._stop.set)
+        async def serve_until_signalled() -> None:
+            for number in signal.SIGINT, signal.SIGTERM:
+                asyncio.get_running_loop().add_signal_handler(number, self.stop)
+            await self.serve()
+
+        asyncio.run(serve_until_signalled())
+
+    def stop(self) -> None:
+        """Make `serve` return after the step in hand. Call this from the event loop's thread."""
+        self._stop.set()
+
+    async def serve(self) -> None:
+        """Work, or stand by for the lease, until `stop` is called."""
+        structlog.contextvars.bind_contextvars(service=self.service.name, fab=self.fab)
         while not self._stop.is_set():
             # Redis holds only whole steps, so reading it again is all the recovery there is.
             try:
@@ -90,6 +100,7 @@ class ServiceRunner:
                 self._restart = RestartReason(str(error), is_a_bug=isinstance(error, HandlerError))
                 if not self._restart.is_a_bug:
                     await pause(self._stop, _RECONNECT_SECONDS)
+        log.info("stopped")
 
     async def _connect_and_work(self) -> None:
         url = await asyncio.to_thread(self.server.url_for, self.fab)
@@ -136,7 +147,7 @@ class ServiceRunner:
 
     async def _restore(self, store: Store) -> Worker:
         stored = await store.load()
-        service = await asyncio.to_thread(self.service, self.fab, stored)
+        service = await asyncio.to_thread(self.service, self.fab, stored, self.clock)
         return Worker(service, store, stored, self.retention.records)
 
     async def _work(self, broker: RedisBroker, store: Store, worker: Worker) -> None:
@@ -155,7 +166,8 @@ class ServiceRunner:
             await self._watched(worker.step(batch))
 
     async def _watched(self, step: Coroutine[Any, Any, None]) -> None:
-        faulthandler.dump_traceback_later(self.step_seconds, exit=True)
+        if self.step_seconds:
+            faulthandler.dump_traceback_later(self.step_seconds, exit=True)
         try:
             await step
         finally:

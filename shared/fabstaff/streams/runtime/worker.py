@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from time import monotonic
 from typing import NamedTuple
 
@@ -42,9 +42,9 @@ class Worker:
     def __init__(
         self, service: Service, store: Store, stored: Mapping[str, bytes], retention: timedelta
     ) -> None:
-        self._service, self._store = service, store
+        self._service, self._store, self._clock = service, store, service.clock
         self._delivery, self._seen = DeliveryState.restore(stored), Deduplicator(stored, retention)
-        self._first_cause = self._last_cause = monotonic()
+        self._first_cause = self._last_cause = self._clock.monotonic()
         self._failure, self._retry_at = "", 0.0
         self._may_crash_on_publish = bool(self._delivery.causes)
         """The last run ended with an output owed, and may have died of working it out."""
@@ -65,7 +65,7 @@ class Worker:
         """Why the service is not publishing; empty when all is well."""
         if lacking := self._service.waiting_for():
             return f"is waiting for {lacking}"
-        return self._failure if monotonic() < self._retry_at else ""
+        return self._failure if self._clock.monotonic() < self._retry_at else ""
 
     def close(self) -> None:
         self._service.close()
@@ -99,7 +99,7 @@ class Worker:
         commit = Commit(acks=batch)
         if batch:
             await self._take(batch, commit)
-        if not self._delivery.causes and (cause := self._service.on_tick(datetime.now(UTC))):
+        if not self._delivery.causes and (cause := self._service.on_tick(self._clock.now())):
             self._add_causes([cause])
         if self.has_pending_output and await self._time_to_publish(
             len(batch.entries) if batch else 0
@@ -170,14 +170,14 @@ class Worker:
     def _add_causes(self, causes: list[Cause]) -> None:
         if not causes:
             return
-        self._last_cause, self._retry_at = monotonic(), 0
+        self._last_cause, self._retry_at = self._clock.monotonic(), 0
         if not self._delivery.causes:
             self._first_cause = self._last_cause
         self._delivery.add_causes(causes)
 
     async def _time_to_publish(self, in_hand: int) -> bool:
         """Not while input waits: an output that is out of date at once would still move people."""
-        now = monotonic()
+        now = self._clock.monotonic()
         due = PendingOutput(self._delivery.causes, now - self._first_cause, now - self._last_cause)
         if not self._service.ready(due):
             return False
@@ -207,7 +207,8 @@ class Worker:
 
     def _fail(self, reason: str, **facts: object) -> None:
         """The causes stay owed. The input that puts this right can still come in."""
-        self._failure, self._retry_at = f"failed: {reason}", monotonic() + _RETRY_SECONDS
+        self._failure = f"failed: {reason}"
+        self._retry_at = self._clock.monotonic() + _RETRY_SECONDS
         log.error("could not publish", reason=self._failure, **facts)
 
 
