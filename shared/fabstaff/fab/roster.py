@@ -1,7 +1,8 @@
 """The operators, and the changes that HR makes to them."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import Annotated, Any, Self
 
@@ -11,6 +12,36 @@ from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject
+
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+_ALIKE_IDS = 0.9  # ids resemble each other by design, so only a near match is worth offering
+
+
+def similar_id(id: str, known_ids: Iterable[str]) -> str | None:
+    """A known id that differs from `id`, but only in leading zeros, case or spacing.
+
+    The `.0` that a spreadsheet appends to a number is ignored too.
+    """
+    bare = _bare_id(id)
+    return min((k for k in known_ids if k != id and _bare_id(k) == bare), default=None)
+
+
+def _bare_id(id: str) -> str:
+    return _LEADING_ZEROS.sub("", "".join(id.split()).removesuffix(".0")).casefold()
+
+
+class NotOnRosterError(InputError):
+    """An unknown operator id. The message offers the id that was probably meant."""
+
+    def __init__(self, operator: str, known_ids: Collection[str], when: str = "") -> None:
+        """`when` continues the sentence, as in " on 2026-01-08"."""
+        others = [known for known in known_ids if known != operator]
+        similar = similar_id(operator, others)
+        hint = (
+            f' Did you mean "{similar}"?' if similar else did_you_mean(operator, others, _ALIKE_IDS)
+        )
+        complaint = f"operator {operator} is not on the roster{when}"
+        super().__init__(f"{complaint}.{hint}" if hint else complaint)
 
 
 class Operator(ValueObject):
@@ -80,15 +111,19 @@ class Roster(ValueObject):
                 hint = did_you_mean(crew, crews)
                 yield person, f'{who} is in crew "{crew}", which is not in shifts.crews.{hint}'
 
+    @property
+    def ids(self) -> list[str]:
+        return [person.operator for person in self.operators]
+
     def find(self, operator: str) -> Operator:
         for person in self.operators:
             if person.operator == operator:
                 return person
-        raise InputError(f"operator {operator} is not on the roster")
+        raise NotOnRosterError(operator, self.ids)
 
     def missing_from(self, other: "Roster") -> list[str]:
-        kept = {person.operator for person in other.operators}
-        return [person.operator for person in self.operators if person.operator not in kept]
+        kept = set(other.ids)
+        return [operator for operator in self.ids if operator not in kept]
 
     def joined_by(self, newcomer: Operator) -> "Roster":
         if newcomer in self.operators:

@@ -1,13 +1,13 @@
 """Joins, leaves and crew changes, which may be dated ahead."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from fabstaff.errors import InputError
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import NotOnRosterError, Operator, Roster
 from fabstaff.fab.values import Day, Name, ValueObject
 
 
@@ -62,11 +62,17 @@ def after(roster: Roster, changes: Iterable[DatedChange]) -> Roster:
     return roster
 
 
-def check_in_turn(roster: Roster, earlier: Iterable[DatedChange], change: DatedChange) -> None:
+def check_in_turn(roster: Roster, earlier: Sequence[DatedChange], change: DatedChange) -> None:
     """Refuse a change that could not take effect on its day."""
     own = [e for e in earlier if e.operator == change.operator and e.effective <= change.effective]
     try:
         change.apply(after(roster, own))
     except InputError as error:
         since = f", since {own[-1].in_words(ahead=True)}. Cancel that first." if own else ""
-        raise InputError(f"{error} on {change.effective}{since}") from None
+        when = f" on {change.effective}{since}"
+        if isinstance(error, NotOnRosterError):
+            joiners = [each.operator for each in earlier if isinstance(each, Join)]
+            # Someone with dated changes of their own is known, so their id is not a slip.
+            known_ids = [] if own else [*roster.ids, *joiners]
+            raise NotOnRosterError(change.operator, known_ids, when) from None
+        raise InputError(f"{error}{when}") from None

@@ -5,7 +5,7 @@ from datetime import date
 
 from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.roster import Roster
+from fabstaff.fab.roster import NotOnRosterError, Roster
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import DatedChange, after, check_in_turn
 from fabstaff.fab.values import ValueObject
@@ -17,8 +17,8 @@ class Workforce(ValueObject):
 
     def require(self, operator: str) -> None:
         """Refuse an id that is neither on the roster nor about to be."""
-        if operator not in self.arrangements.joiners:
-            self.roster.find(operator)
+        if operator not in (known_ids := {*self.roster.ids, *self.arrangements.joiners}):
+            raise NotOnRosterError(operator, known_ids)
 
     def expecting(self, change: DatedChange) -> Arrangements:
         """The arrangements with a change kept for its day."""
@@ -29,9 +29,8 @@ class Workforce(ValueObject):
     def on(self, today: date) -> "Workforce":
         """With the changes that are due made, and what is over forgotten."""
         roster = after(self.roster, self.due(today))
-        people = [person.operator for person in roster.operators]
         return Workforce(
-            roster=roster, arrangements=self.arrangements.still_relevant(people, today)
+            roster=roster, arrangements=self.arrangements.still_relevant(roster.ids, today)
         )
 
     def due_change_reasons(self, fab: FabSettings, before: date, today: date) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import OPERATORS
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import Operator, Roster, similar_id
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject
 from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name, trim
@@ -201,10 +201,9 @@ def _add_qualifications(
         people[row.operator] = person
 
 
-def id_hint(operator: str, roster: Iterable[str]) -> str:
-    """A sentence, with a leading space, if the roster has this id but for how it was saved."""
-    bare = operator.removesuffix(".0").lstrip("0").casefold()
-    for other in roster:
-        if other.removesuffix(".0").lstrip("0").casefold() == bare:
-            return f" It has {other}: ids must match to the letter, and in leading zeros."
-    return ""
+def id_hint(operator: str, known_ids: Iterable[str]) -> str:
+    """A sentence, with a leading space, that names the roster's similar id, if it has one."""
+    similar = similar_id(operator, known_ids)
+    return (
+        f" It has {similar}: ids must match to the letter, and in leading zeros." if similar else ""
+    )
