@@ -10,19 +10,19 @@ import typer
 from pydantic import ValidationError
 
 from fabstaff.errors import FabstaffError, explain
-from fabstaff_cli import (
-    asking,
-    changes,
+from fabstaff_cli.commands import (
+    absence,
+    admin,
     dead_letters,
     demo,
-    floor,
-    live,
+    init,
     offline,
-    operating,
-    running,
-    simulating,
-    starting,
+    roster,
+    serve,
+    show,
+    simulate,
     studies,
+    what_if,
 )
 
 app = typer.Typer(
@@ -42,23 +42,28 @@ def _register(panel: str, *commands: Callable[..., None] | typer.Typer) -> None:
 
 
 _register("Try it", demo.demo, demo.example)
-_register("Start from your own files", starting.init, starting.check)
+_register("Start from your own files", init.init, init.check)
 _register("Without a server", offline.forecast, offline.plan)
 _register(
-    "Put it to the test", studies.backtest, simulating.simulate, studies.study, studies.interference
+    "Put it to the test", studies.backtest, simulate.simulate, studies.study, studies.interference
 )
-_register("Run the system", running.up, running.serve, running.health, running.asyncapi)
-_register("With the system running", live.load, live.show, live.watch, changes.roster, changes.mix)
+_register("Run the system", serve.up, serve.serve, serve.health, serve.asyncapi)
+_register("With the system running", show.load, show.show, show.watch, roster.roster, roster.mix)
 _register(
-    "Run the floor", floor.absence, floor.decline, floor.training, asking.what_if, asking.advice
+    "Run the floor",
+    absence.absence,
+    absence.decline,
+    absence.training,
+    what_if.what_if,
+    what_if.advice,
 )
 _register(
     "Keep it running",
-    operating.status,
-    operating.backup,
-    operating.restore,
+    admin.status,
+    admin.backup,
+    admin.restore,
     dead_letters.dead,
-    operating.webhook,
+    admin.webhook,
 )
 
 

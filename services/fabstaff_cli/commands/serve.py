@@ -19,7 +19,7 @@ from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
 from fabstaff.streams.connection import RedisLocator
-from fabstaff_cli.live import LOAD_SECONDS, report_load
+from fabstaff_cli.commands.show import LOAD_SECONDS, report_load
 from fabstaff_cli.runtime.connect import connect, reaching
 from fabstaff_cli.runtime.embedded import embedded_server
 from fabstaff_cli.runtime.gateways import Gateways, tokens_of

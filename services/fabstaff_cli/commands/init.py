@@ -9,7 +9,7 @@ from rich.console import RenderableType
 
 from fabstaff.errors import InputError
 from fabstaff.files.settings import TableSettings
-from fabstaff_cli.offline import SkipBadRows
+from fabstaff_cli.commands.offline import SkipBadRows
 from fabstaff_cli.settings import Folder
 from fabstaff_cli.views.tables import heading
 from fabstaff_cli.views.terminal import progress, say

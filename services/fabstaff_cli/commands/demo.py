@@ -10,7 +10,7 @@ from fabstaff.errors import InputError
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.connection import RedisLocator
-from fabstaff_cli.changes import send_change
+from fabstaff_cli.commands.roster import send_change
 from fabstaff_cli.example import foundry
 from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.embedded import embedded_server

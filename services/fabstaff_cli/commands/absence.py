@@ -12,7 +12,7 @@ from fabstaff.fab.calendar import today
 from fabstaff.streams.catalog import SHEETS
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import ReplyWaiter, sheet_diffs_up_to
-from fabstaff_cli.changes import (
+from fabstaff_cli.commands.roster import (
     ANSWER_SECONDS,
     Center,
     OperatorId,

@@ -14,7 +14,7 @@ from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
 from fabstaff.streams.catalog import CONFIG, DIFFS, FORECASTS, PLANS, SHEETS
 from fabstaff.streams.snapshot import Snapshot
-from fabstaff_cli.offline import PlanFile, SkipBadRows, export, report_skipped
+from fabstaff_cli.commands.offline import PlanFile, SkipBadRows, export, report_skipped
 from fabstaff_cli.runtime.connect import connect, connect_to_fab
 from fabstaff_cli.runtime.loading import Loaded, load_folder
 from fabstaff_cli.settings import (

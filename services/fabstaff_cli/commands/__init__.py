@@ -1,0 +1,1 @@
+"""The commands. `fabstaff_cli.app` lists them, and imports each only when it is run."""
