@@ -35,23 +35,23 @@ def list_some(items: Sequence[str], most: int = 3, separator: str = ", ") -> str
 
 def explain(error: ValidationError) -> str:
     """One line for a failed validation, such as `costs.training: is required`."""
-    problems = [describe(problem, problem["loc"]) for problem in error.errors()]
-    return list_some(problems, separator="; ")
+    causes = [describe(details, details["loc"]) for details in error.errors()]
+    return list_some(causes, separator="; ")
 
 
-def describe(problem: ErrorDetails, place: Sequence[str | int]) -> str:
+def describe(details: ErrorDetails, location: Sequence[str | int]) -> str:
     """One of pydantic's findings in plain words, after the place where it was found."""
-    if problem["type"] == "missing":
+    if details["type"] == "missing":
         cause = "is required"
-    elif problem["type"] == "value_error":
-        cause = str(problem["ctx"]["error"])
-    elif problem["type"] == "string_pattern_mismatch":
-        cause = f"must not contain line breaks or control characters (got {problem['input']!a})"
+    elif details["type"] == "value_error":
+        cause = str(details["ctx"]["error"])
+    elif details["type"] == "string_pattern_mismatch":
+        cause = f"must not contain line breaks or control characters (got {details['input']!a})"
     else:
-        cause = re.sub("^[A-Z](?![A-Z])", lambda letter: letter[0].lower(), problem["msg"])
-        if isinstance(problem["input"], str | int | float):
-            cause += f' (got "{str(problem["input"])[:_LONGEST_QUOTE]}")'
-    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+        cause = re.sub("^[A-Z](?![A-Z])", lambda letter: letter[0].lower(), details["msg"])
+        if isinstance(details["input"], str | int | float):
+            cause += f' (got "{str(details["input"])[:_LONGEST_QUOTE]}")'
+    path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
     path, cause = _shortened(path.lstrip("."), _LONGEST_NAME), _shortened(cause, _LONGEST_CAUSE)
     return f"{path}: {cause}" if path else cause
 

@@ -79,7 +79,7 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
     ]
 
 
-def test_a_doubt_about_a_whole_column_is_said_once(tmp_path):
+def test_an_ambiguity_in_a_whole_column_is_said_once(tmp_path):
     status, lines = check(write(tmp_path, moves="time,tool\n" + "01/02/2026 08:00,Litho\n" * 500))
     assert (status, len(lines), lines[1]) == (1, 3, "  and 499 more like it")
 

@@ -41,7 +41,7 @@ def test_chance_is_not_taken_for_a_weekly_pattern():
 
 def test_scenarios_keep_the_spread_of_the_days_and_average_to_the_forecast():
     result = forecast(steady(lambda day: 50 if day % 2 else 150, MONTH))
-    hours = np.array([course["X"] for course in result.scenarios])
+    hours = np.array([scenario["X"] for scenario in result.scenarios])
     assert hours.mean(0) == pytest.approx(result.work_centers[0].hours, abs=0.01)
     assert (hours.min(), hours.max()) == pytest.approx((7, 17), rel=0.05)
 
@@ -168,7 +168,7 @@ def test_supplied_demand_overrides_the_forecast_and_every_scenario():
     moves = steady(lambda day: 50 if day % 2 else 150, MONTH)
     result = forecast(moves, demand=[{"work_center": "X", "day": at(2).date(), "hours": 77.7777}])
     assert result.work_centers[0].hours[1:3] == [pytest.approx(12), 77.7777]
-    assert {course["X"][2] for course in result.scenarios} == {77.7777}
+    assert {scenario["X"][2] for scenario in result.scenarios} == {77.7777}
 
 
 def test_without_moves_demand_is_the_fixed_hours_and_says_so():

@@ -42,7 +42,7 @@ def test_a_fab_without_history_is_simulated_with_replicates_as_scenarios():
     result = forecast([], [(-99, "A", 24), (-99, "B", 10)])
     assert (result.method, len(result.scenarios), result.warnings) == ("model", 4, [])
     assert (moves_at("Y", result), np.mean(moves_at("Z", result))) == (near([24] * 5), near(30))
-    hours = np.mean([course["Z"] for course in result.scenarios], axis=0)
+    hours = np.mean([scenario["Z"] for scenario in result.scenarios], axis=0)
     assert hours == pytest.approx(result.work_centers[2].hours, abs=0.001)
     assert next((c.machines, c.tool_load) for c in result.work_centers) == (2, 0.25)
 

@@ -124,7 +124,7 @@ def test_a_log_that_gains_lots_half_way_is_not_counted_twice():
     assert (result.method, moves_at("Y", result)) == ("routes", near([24] * 7))
 
 
-def test_a_weekly_rhythm_of_starts_is_not_applied_twice():
+def test_a_weekly_pattern_of_starts_is_not_applied_twice():
     weeks = range(-42, 14, 7)
     moves = [move for monday in weeks for move in lots("A", ROUTE, 24, range(monday, monday + 5))]
     mix = [row for monday in weeks for row in [(monday, "A", 24), (monday + 5, "A", 0)]]

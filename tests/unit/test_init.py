@@ -94,7 +94,7 @@ def test_files_that_are_in_the_folder_already_are_used_and_left_alone(tmp_path):
         "roster.csv",
         "fab.toml",
     }
-    assert [post.operator for post in fabstaff.plan(tmp_path).assignments] == ["009"]
+    assert [assignment.operator for assignment in fabstaff.plan(tmp_path).assignments] == ["009"]
     assert fabstaff.forecast(tmp_path).history.moves == 8
     with pytest.raises(fabstaff.InputError, match=r"has a fab\.toml already"):
         run("init", tmp_path)
@@ -114,7 +114,9 @@ def test_the_machine_shop_is_planned_from_its_own_log(tmp_path):
         rows = list(csv.DictReader(file))
     plan, fab = fabstaff.plan(tmp_path), FabFolder(tmp_path).fab
     worked = {(row["Worker ID"], fab.center_of_tool(row["Resource"])) for row in rows}
-    assert {(post.operator, post.work_center) for post in plan.assignments} <= worked
+    assert {
+        (assignment.operator, assignment.work_center) for assignment in plan.assignments
+    } <= worked
     assert (len(plan.assignments), plan.shortfalls, plan.cost.training) == (49, [], 0)
     assert None not in {center for _, center in worked}
 

@@ -99,7 +99,7 @@ def test_times_read_in_a_block_as_each_reads_alone(rows, data):
     block, alone = (
         read(cells, None if between else days) for read in (reader.read, reader._one_by_one)
     )
-    assert block.faults.keys() == alone.faults.keys()
+    assert block.errors.keys() == alone.errors.keys()
     assert block.ms.tolist() == alone.ms.tolist()
     assert block.fab_time.tolist() == alone.fab_time.tolist()
 

@@ -98,8 +98,8 @@ class Arrangements(ValueObject):
             )
         return self._with(trainings=[*self.without_training(training).trainings, training])
 
-    def without_training(self, posting: OperatorAtCenter) -> Self:
-        return self._with(trainings=[t for t in self.trainings if t.key != posting.key])
+    def without_training(self, pair: OperatorAtCenter) -> Self:
+        return self._with(trainings=[t for t in self.trainings if t.key != pair.key])
 
     def with_upcoming(self, change: DatedChange) -> Self:
         upcoming = [*_other_than(change, self.upcoming), change]
@@ -141,8 +141,8 @@ class Arrangements(ValueObject):
     def pin_of(self, operator: str) -> str | None:
         return next((pin.work_center for pin in self.pins if pin.operator == operator), None)
 
-    def training_of(self, posting: OperatorAtCenter) -> Training | None:
-        return next((each for each in self.trainings if each.key == posting.key), None)
+    def training_of(self, pair: OperatorAtCenter) -> Training | None:
+        return next((each for each in self.trainings if each.key == pair.key), None)
 
     def _with(self, **lists: list[Any]) -> Self:
         return self.model_validate(dict(self, **lists))

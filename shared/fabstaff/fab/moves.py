@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 
 from fabstaff.fab.values import VALUE_RULES, NameOrBlank
 
-_LOOKS = ("work_center", "tool", "product", "step", "operator")
+_CONTENT_FIELDS = ("work_center", "tool", "product", "step", "operator")
 
 
 # A dict and not a model, because moves come by the million and a dict validates twice as fast.
@@ -31,13 +31,13 @@ class MoveFields(TypedDict):
     event, moves without lot or id are ranked without it."""
 
 
-def _check_place(move: MoveFields) -> MoveFields:
+def _require_center_or_tool(move: MoveFields) -> MoveFields:
     if not (move.get("work_center") or move.get("tool")):
         raise ValueError("a move needs a work_center or a tool")
     return move
 
 
-Move = Annotated[MoveFields, AfterValidator(_check_place)]
+Move = Annotated[MoveFields, AfterValidator(_require_center_or_tool)]
 
 
 class DuplicateNumberer:
@@ -53,7 +53,7 @@ class DuplicateNumberer:
     def number_duplicates(self, moves: Iterable[Move]) -> None:
         for move in moves:
             if not (move.get("lot") or move.get("id") or "rank" in move):
-                looks = hash((move["time"], *map(move.get, _LOOKS)))
-                rank = self._seen[looks] = self._seen.get(looks, 0) + 1
+                content = hash((move["time"], *map(move.get, _CONTENT_FIELDS)))
+                rank = self._seen[content] = self._seen.get(content, 0) + 1
                 if rank > 1:
                     move["rank"] = rank

@@ -61,7 +61,7 @@ class Operator(ValueObject):
 
     @field_validator("qualified", mode="before")
     @classmethod
-    def _split_at_bars(cls, given: Any) -> Any:
+    def _split_at_pipes(cls, given: Any) -> Any:
         if isinstance(given, str):
             return [center for center in given.split("|") if center.strip()]
         return given

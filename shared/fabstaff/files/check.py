@@ -20,27 +20,37 @@ _Result = TypeVar("_Result")
 
 @dataclass
 class Findings:
-    problems: Diagnostics = field(default_factory=lambda: Diagnostics(log_warnings=False))
+    diagnostics: Diagnostics = field(default_factory=lambda: Diagnostics(log_warnings=False))
     contents: list[str] = field(default_factory=list)
     """A line for each table without errors, on what it holds."""
 
+    @property
+    def problems(self) -> Diagnostics:
+        """Another name for `diagnostics`."""
+        return self.diagnostics
+
     def attempt(self, read: Callable[[], _Result]) -> _Result | None:
-        with suppress(InputError), self.problems.gathering():
+        with suppress(InputError), self.diagnostics.gathering():
             return read()
         return None
 
 
 def check_folder(path: Path, progress: Progress | None = None) -> Findings:
     findings = Findings()
-    problems = findings.problems
-    if (toml := findings.attempt(lambda: read_toml(path, problems))) is None:
+    diagnostics = findings.diagnostics
+    if (toml := findings.attempt(lambda: read_toml(path, diagnostics))) is None:
         return findings
-    fab, settings = fab_in(toml, problems) or _stand_in(toml), file_settings_in(toml, problems)
+    fab, settings = (
+        fab_in(toml, diagnostics) or _stand_in(toml),
+        file_settings_in(toml, diagnostics),
+    )
     if fab is None or settings is None:
-        problems.warn(CellLocation(str(path)), "the tables are checked once fab.toml is put right.")
+        diagnostics.warn(
+            CellLocation(str(path)), "the tables are checked once fab.toml is put right."
+        )
         return findings
 
-    tables = Tables(path, fab, settings, problems)
+    tables = Tables(path, fab, settings, diagnostics)
     if roster := findings.attempt(tables.roster):
         findings.contents.append(_roster_line(roster))
     if mix := findings.attempt(tables.mix):
@@ -53,9 +63,9 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
         findings.contents.append(f"model: {groups:,} tool group(s), {products:,} product(s)")
     if moves := findings.attempt(lambda: check_moves(tables, roster, mix or [], progress)):
         findings.contents.append(moves)
-    if not len(problems):
-        for doubt in _warnings(tables, roster, has_demand=bool(moves or demand or model)):
-            problems.warn(CellLocation(str(path)), doubt)
+    if not len(diagnostics):
+        for warning in _warnings(tables, roster, has_demand=bool(moves or demand or model)):
+            diagnostics.warn(CellLocation(str(path)), warning)
     return findings
 
 

@@ -44,18 +44,18 @@ class _NameChecks:
 
     def __init__(self, fab: FabSettings, people: Iterable[str], mix: list[MixRow]) -> None:
         self._fab, self._people = fab, set(people)
-        self.places = [*fab.center_ids, *fab.unstaffed]
+        self.centers = [*fab.center_ids, *fab.unstaffed]
         self._scheduled = {row.product for row in mix}
         self._products = {fold(product): product for product in self._scheduled}
 
     def work_center(self, name: str) -> str:
-        if name in self.places:
+        if name in self.centers:
             return ""
-        hint = did_you_mean(name, self.places) or " Add it to work_centers or unstaffed."
+        hint = did_you_mean(name, self.centers) or " Add it to work_centers or unstaffed."
         return f"at {quote(name)}, which is not a work center, are left out.{hint}"
 
     def tool(self, name: str) -> str:
-        if name in self.places or self._fab.center_of_tool(name):
+        if name in self.centers or self._fab.center_of_tool(name):
             return ""
         return f"on {quote(name)} are left out. Add it to the tools of a work center."
 
@@ -77,7 +77,7 @@ def check_moves(
     if not (path := tables.find("moves")):
         return None
     checks = _NameChecks(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
-    reader = MoveReader(path, checks.places, tables.reading)
+    reader = MoveReader(path, checks.centers, tables.context)
     tallies = {column: _Tally(column) for column in ("work_center", "tool", "operator", "product")}
     count, ends = 0, list[int]()
     for batch in reader.batches(progress):
@@ -91,9 +91,9 @@ def check_moves(
             (name, moves, getattr(checks, column)(name))
             for name, moves in tally.moves.most_common()
         )
-        for name, moves, doubt in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):
-            place = reader.sheet.place(tally.first_row[name]).at(column)
-            tables.reading.problems.warn(place, f"{moves:,} move(s) {doubt}")
+        for name, moves, warning in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):
+            location = reader.source.location(tally.first_row[name]).at(column)
+            tables.context.diagnostics.warn(location, f"{moves:,} move(s) {warning}")
     if not count:
         return None
     first, last = np.array([min(ends), max(ends)], "datetime64[ms]").astype("datetime64[D]")

@@ -53,7 +53,7 @@ class _GatheredError(InputError):
 
 
 class SkippedRowSink(Protocol):
-    def add(self, place: CellLocation, cause: str) -> None: ...
+    def add(self, location: CellLocation, cause: str) -> None: ...
 
 
 class Diagnostics:
@@ -69,38 +69,46 @@ class Diagnostics:
     def __len__(self) -> int:
         return self._in_file.total()
 
-    def warn(self, place: CellLocation, doubt: str) -> None:
-        if (warning := f"{place}: {doubt}") not in self.warnings:
+    def warn(self, location: CellLocation, warning: str) -> None:
+        if (warning := f"{location}: {warning}") not in self.warnings:
             self.warnings.append(warning)
             if self._log_warnings:
                 _log.warning("Warning: %s", warning)
 
-    def row_error(self, place: CellLocation, cause: str | ValueError) -> None:
+    def row_error(self, location: CellLocation, cause: str | ValueError) -> None:
         """A row that is wrong by itself."""
         if self.skipped is None or isinstance(cause, AmbiguousValueError):
-            self.file_error(place, cause)
+            self.file_error(location, cause)
         else:
-            self.skipped.add(place, str(cause))
-            if place.file not in self._first_skipped:
-                self._first_skipped[place.file] = f"{place}: {cause}"
+            self.skipped.add(location, str(cause))
+            if location.file not in self._first_skipped:
+                self._first_skipped[location.file] = f"{location}: {cause}"
 
     def require_some(self, file: str, kept: int) -> None:
         """An empty table would wipe out what the services have, so not all rows may be skipped."""
         if not kept and (first := self._first_skipped.get(file)):
             self.file_error(CellLocation(file), f"every row is bad, so none would be left. {first}")
 
-    def file_error(self, place: CellLocation, cause: str | ValueError) -> None:
+    def file_error(self, location: CellLocation, cause: str | ValueError) -> None:
         """An error that leaving out a row would not put right."""
         self._keep(
-            place, f"{place}: {cause}", most=1 if isinstance(cause, AmbiguousValueError) else None
+            location,
+            f"{location}: {cause}",
+            most=1 if isinstance(cause, AmbiguousValueError) else None,
         )
-        if self._in_file[place.file] >= limits.BAD_ROWS:
-            raise InputError(f"{place.file}: gave up at row {place.row}, after so many errors")
+        if self._in_file[location.file] >= limits.BAD_ROWS:
+            raise InputError(
+                f"{location.file}: gave up at row {location.row}, after so many errors"
+            )
 
-    def _keep(self, place: CellLocation, error: str, most: int | None = None) -> None:
-        kind = place.file, place.column, re.sub(r'".*"|\d+', "", error.removeprefix(str(place)))
+    def _keep(self, location: CellLocation, error: str, most: int | None = None) -> None:
+        kind = (
+            location.file,
+            location.column,
+            re.sub(r'".*"|\d+', "", error.removeprefix(str(location))),
+        )
         self._counts[kind] += 1
-        self._in_file[place.file] += 1
+        self._in_file[location.file] += 1
         if self._counts[kind] <= (most or _KEPT_OF_A_KIND):
             self._kinds.setdefault(kind, []).append(error)
 

@@ -18,10 +18,10 @@ from fabstaff.files.sources.text import TextFile
 FAB_TOML = "fab.toml"
 
 _Settings = TypeVar("_Settings", bound=BaseModel)
-_PLACE = CellLocation(FAB_TOML)
+_LOCATION = CellLocation(FAB_TOML)
 
 
-def read_toml(folder: Path, problems: Diagnostics) -> dict[str, Any]:
+def read_toml(folder: Path, diagnostics: Diagnostics) -> dict[str, Any]:
     path = folder / FAB_TOML
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name the folder that holds fab.toml.")
@@ -31,7 +31,9 @@ def read_toml(folder: Path, problems: Diagnostics) -> dict[str, Any]:
         raise InputError(f"{folder} has no fab.toml. {advice}")
 
     def on_guess(encoding: str, example: str) -> None:
-        problems.warn(_PLACE, f"read as {encoding}, giving {quote(example)}. Save it as UTF-8.")
+        diagnostics.warn(
+            _LOCATION, f"read as {encoding}, giving {quote(example)}. Save it as UTF-8."
+        )
 
     lines = list(TextFile(path, limits.SETTINGS_BYTES, on_guess=on_guess).lines())
     with suppress(tomllib.TOMLDecodeError, RecursionError):
@@ -47,18 +49,18 @@ def read_toml(folder: Path, problems: Diagnostics) -> dict[str, Any]:
         raise InputError(f"{FAB_TOML}: {error}{line}. {advice}") from None
 
 
-def fab_in(toml: dict[str, Any], problems: Diagnostics) -> FabSettings | None:
-    """None if it has errors, which go to `problems`."""
-    return _validated(FabSettings, {key: toml[key] for key in toml if key != "files"}, problems)
+def fab_in(toml: dict[str, Any], diagnostics: Diagnostics) -> FabSettings | None:
+    """None if it has errors, which go to `diagnostics`."""
+    return _validated(FabSettings, {key: toml[key] for key in toml if key != "files"}, diagnostics)
 
 
-def file_settings_in(toml: dict[str, Any], problems: Diagnostics) -> FileSettings | None:
-    """None if they have errors, which go to `problems`."""
-    return _validated(FileSettings, toml.get("files", {}), problems, "files")
+def file_settings_in(toml: dict[str, Any], diagnostics: Diagnostics) -> FileSettings | None:
+    """None if they have errors, which go to `diagnostics`."""
+    return _validated(FileSettings, toml.get("files", {}), diagnostics, "files")
 
 
 def _validated(
-    model: type[_Settings], given: Any, problems: Diagnostics, *within: str
+    model: type[_Settings], given: Any, diagnostics: Diagnostics, *within: str
 ) -> _Settings | None:
     try:
         return model.model_validate(given)
@@ -68,7 +70,9 @@ def _validated(
             if problem["type"] == "extra_forbidden":
                 known = FileSettings if len(path) == 2 else RosterSettings
                 hint = did_you_mean(str(path[-1]), known.model_fields.keys() - {path[-1]})
-                problems.file_error(_PLACE, f"{'.'.join(map(str, path))} is not a setting.{hint}")
+                diagnostics.file_error(
+                    _LOCATION, f"{'.'.join(map(str, path))} is not a setting.{hint}"
+                )
             else:
-                problems.file_error(_PLACE, describe(problem, path))
+                diagnostics.file_error(_LOCATION, describe(problem, path))
         return None

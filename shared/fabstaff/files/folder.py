@@ -19,7 +19,7 @@ from fabstaff.files.readers.production_plan import read_demand, read_mix
 from fabstaff.files.readers.roster import read_roster
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.skipped_rows import SkippedRows
-from fabstaff.files.sources.encodings import Hints
+from fabstaff.files.sources.encodings import EncodingHints
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.discovery import find_file
 
@@ -35,30 +35,35 @@ class Tables:
     """Reads each table when asked. One that the folder does not have reads as None."""
 
     def __init__(
-        self, path: Path, fab: FabSettings, settings: FileSettings, problems: Diagnostics
+        self, path: Path, fab: FabSettings, settings: FileSettings, diagnostics: Diagnostics
     ) -> None:
         self.path, self.fab = path, fab
-        self.reading = ReadContext(settings, problems, Hints.of(fab))
+        self.context = ReadContext(settings, diagnostics, EncodingHints.of(fab))
+
+    @property
+    def reading(self) -> ReadContext:
+        """Another name for `context`."""
+        return self.context
 
     def find(self, table: str) -> Path | None:
-        return find_file(self.path, table, self.reading)
+        return find_file(self.path, table, self.context)
 
     def roster(self) -> Roster | None:
         if path := self.find("roster"):
-            return read_roster(path, self.fab, self.find("qualifications"), self.reading)
+            return read_roster(path, self.fab, self.find("qualifications"), self.context)
         return None
 
     def mix(self) -> list[MixRow] | None:
-        return read_mix(path, self.reading) if (path := self.find("mix")) else None
+        return read_mix(path, self.context) if (path := self.find("mix")) else None
 
     def demand(self) -> list[DemandRow] | None:
-        return read_demand(path, self.fab, self.reading) if (path := self.find("demand")) else None
+        return read_demand(path, self.fab, self.context) if (path := self.find("demand")) else None
 
     def model(self) -> ProcessModel | None:
         """From the tools and routes, or else from AutoSched files."""
         tools, routes = self.find("tools"), self.find("routes")
         if tools and routes:
-            return read_model(tools, routes, self.fab, self.reading)
+            return read_model(tools, routes, self.fab, self.context)
         if only := tools or routes:
             raise InputError(
                 f"{only.name} is half of a model, which needs tools.csv and routes.csv"
@@ -84,8 +89,8 @@ class Tables:
         from fabstaff.files.moves.reader import MoveReader  # these load numpy
 
         if path := self.find("moves"):
-            with self.reading.problems.gathering():
-                reader = MoveReader(path, [*self.fab.center_ids, *self.fab.unstaffed], self.reading)
+            with self.context.diagnostics.gathering():
+                reader = MoveReader(path, [*self.fab.center_ids, *self.fab.unstaffed], self.context)
                 yield from map(
                     ColumnDuplicateNumberer(self.fab.zone).number_duplicates,
                     reader.batches(progress),
@@ -98,17 +103,17 @@ class FabFolder(Tables):
     ) -> None:
         """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
         self.skipped = SkippedRows(path)
-        problems = Diagnostics(self.skipped if skip_bad_rows else None)
+        diagnostics = Diagnostics(self.skipped if skip_bad_rows else None)
         if settings_optional and has_autosched(path) and not (path / FAB_TOML).exists():
             fab = _bare_settings(path.resolve().name, read_autosched(path))
-            super().__init__(path, fab, FileSettings(), problems)
+            super().__init__(path, fab, FileSettings(), diagnostics)
             return
-        with problems.gathering():
-            toml = read_toml(path, problems)
-            given, settings = fab_in(toml, problems), file_settings_in(toml, problems)
+        with diagnostics.gathering():
+            toml = read_toml(path, diagnostics)
+            given, settings = fab_in(toml, diagnostics), file_settings_in(toml, diagnostics)
         assert given
         assert settings
-        super().__init__(path, given, settings, problems)
+        super().__init__(path, given, settings, diagnostics)
 
 
 def _bare_settings(name: str, model: ProcessModel) -> FabSettings:

@@ -8,23 +8,27 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.fab_toml import FAB_TOML, file_settings_in, read_toml
 from fabstaff.files.settings import FileSettings
-from fabstaff.files.sources.encodings import Hints
+from fabstaff.files.sources.encodings import EncodingHints
 
 
 @dataclass(frozen=True)
 class ReadContext:
     settings: FileSettings = field(default_factory=FileSettings)
-    problems: Diagnostics = field(default_factory=Diagnostics)
-    hints: Hints = field(default_factory=Hints)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
+    hints: EncodingHints = field(default_factory=EncodingHints)
 
     @classmethod
     def beside(cls, path: Path, fab: FabSettings | None = None) -> Self:
         """For a file named by itself: by the `fab.toml` in its folder, if there is one."""
-        problems, settings = Diagnostics(), None
+        diagnostics, settings = Diagnostics(), None
         if (path.parent / FAB_TOML).exists():
-            with problems.gathering():
-                settings = file_settings_in(read_toml(path.parent, problems), problems)
-        return cls(settings or FileSettings(), problems, Hints.of(fab) if fab else Hints())
+            with diagnostics.gathering():
+                settings = file_settings_in(read_toml(path.parent, diagnostics), diagnostics)
+        return cls(
+            settings or FileSettings(),
+            diagnostics,
+            EncodingHints.of(fab) if fab else EncodingHints(),
+        )
 
     def advice(self, table: str, setting: str, *values: str) -> str:
         """What the user must do to give a setting one of some values, without a capital or stop."""

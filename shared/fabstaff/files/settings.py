@@ -22,7 +22,7 @@ def _in_capitals(given: Any) -> Any:
     return given.upper() if isinstance(given, str) else given
 
 
-class _Habits(ValueObject):
+class _FormatSettings(ValueObject):
     model_config = ConfigDict(extra="forbid")
 
     date_order: Annotated[Order, BeforeValidator(_in_capitals)] | None = None
@@ -30,7 +30,7 @@ class _Habits(ValueObject):
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
 
 
-class TableSettings(_Habits):
+class TableSettings(_FormatSettings):
     file: str | None = Field(default=None, pattern=r"^[^\x00-\x1f]+$")
     sheet: str | None = None
     columns: dict[str, str] = {}
@@ -42,7 +42,7 @@ class RosterSettings(TableSettings):
     """The least level in a skills matrix that counts as qualified."""
 
 
-class FileSettings(_Habits):
+class FileSettings(_FormatSettings):
     moves: TableSettings = TableSettings()
     roster: RosterSettings = RosterSettings()
     qualifications: TableSettings = TableSettings()
@@ -54,5 +54,7 @@ class FileSettings(_Habits):
     def of(self, table: str) -> TableSettings:
         """A table's own settings, filled in from those for all."""
         own: TableSettings = getattr(self, table, TableSettings())
-        shared = {name: getattr(own, name) or getattr(self, name) for name in _Habits.model_fields}
+        shared = {
+            name: getattr(own, name) or getattr(self, name) for name in _FormatSettings.model_fields
+        }
         return own.model_copy(update=shared)

@@ -16,16 +16,16 @@ class SkippedRows:
         self._folder = fab_folder / "skipped" / f"{datetime.now():%Y-%m-%d-%H%M%S}"
         self._rows: dict[str, set[int | None]] = {}
 
-    def add(self, place: CellLocation, cause: str) -> None:
-        if place.row in (saved := self._rows.setdefault(place.file, set())):
+    def add(self, location: CellLocation, cause: str) -> None:
+        if location.row in (saved := self._rows.setdefault(location.file, set())):
             return
         first = not saved
-        saved.add(place.row)
-        problem = f"{place.column}: {cause}" if place.column else cause
-        rows = [["source_row", "problem", *place.header]] * first + [
-            [place.row, problem, *place.cells]
+        saved.add(location.row)
+        problem = f"{location.column}: {cause}" if location.column else cause
+        rows = [["source_row", "problem", *location.header]] * first + [
+            [location.row, problem, *location.cells]
         ]
-        with writing(path := self._path(place.file)):
+        with writing(path := self._path(location.file)):
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("w" if first else "a", encoding="utf-8-sig", newline="") as file:
                 csv.writer(file).writerows(map(as_cell, row) for row in rows)

@@ -27,33 +27,37 @@ _PAST_DAYS = 56
 def make_forecast(
     fab: FabSettings,
     log: MoveLog,
-    schedule: ProductionPlan,
+    production_plan: ProductionPlan,
     today: date,
     model: ProcessModel | None = None,
     run: Simulate = simulate,
 ) -> Forecast:
     """Forecast the horizon from `today`. Equal input, in any order, gives an equal forecast."""
     reader = LogReader(log, fab, today)
-    history, supplied = reader.history(), _supplied_hours(fab, schedule, today)
+    history, supplied = reader.history(), _supplied_hours(fab, production_plan, today)
     fully_supplied = not np.isnan(supplied).any()
-    forecaster = SimulationForecaster(fab, model, schedule.mix, today, run) if model else None
+    forecaster = (
+        SimulationForecaster(fab, model, production_plan.mix, today, run) if model else None
+    )
     may_simulate = fab.forecast.use_model != "never" and not fully_supplied
-    outlook = forecast_moves(fab, history, schedule, today, forecaster if may_simulate else None)
+    move_forecast = forecast_moves(
+        fab, history, production_plan, today, forecaster if may_simulate else None
+    )
     demand_hours = demand_of(fab, today)
 
     def hours(moves: Floats) -> list[list[float]]:
         return list(np.where(np.isnan(supplied), demand_hours(moves).round(3), supplied).tolist())
 
-    moves, report = outlook.moves.round(3), reader.report(history)
+    moves, report = move_forecast.moves.round(3), reader.report(history)
     machines = model.machines_by_center() if model else Counter[str]()
     tool_loads = forecaster.tool_loads() if forecaster else {}
-    scenarios = [] if outlook.scenarios is None else list(outlook.scenarios)
+    scenarios = [] if move_forecast.scenarios is None else list(move_forecast.scenarios)
     past_hours = _past_hours(fab, history, today)
-    footprints = {} if fully_supplied else outlook.footprints
+    load_profiles = {} if fully_supplied else move_forecast.load_profiles
     return Forecast(
         start=today,
         days=fab.horizon_days,
-        method="supplied" if fully_supplied else outlook.method,
+        method="supplied" if fully_supplied else move_forecast.method,
         work_centers=[
             CenterForecast(
                 work_center=center,
@@ -61,8 +65,8 @@ def make_forecast(
                 hours=daily_hours,
                 past_hours=past_hours[n],
                 weekly_pattern=[]
-                if outlook.weekly is None
-                else outlook.weekly[n].round(3).tolist(),
+                if move_forecast.weekly is None
+                else move_forecast.weekly[n].round(3).tolist(),
                 machines=machines.get(center),
                 tool_load=tool_loads.get(center),
             )
@@ -70,17 +74,19 @@ def make_forecast(
                 zip(fab.center_ids, hours(moves), strict=True)
             )
         ],
-        scenarios=[dict(zip(fab.center_ids, hours(course), strict=True)) for course in scenarios],
-        estimated_products=outlook.estimated_products,
-        products=list(to_load_profiles(footprints, fab.center_ids, fab.horizon_days)),
-        mix=schedule.mix_from(today),
+        scenarios=[
+            dict(zip(fab.center_ids, hours(scenario), strict=True)) for scenario in scenarios
+        ],
+        estimated_products=move_forecast.estimated_products,
+        products=list(to_load_profiles(load_profiles, fab.center_ids, fab.horizon_days)),
+        mix=production_plan.mix_from(today),
         settings=fab.demand_digest(),
         history=report,
         last_worked=reader.last_worked(),
         warnings=[
-            *([] if fully_supplied else outlook.warnings),
-            *_doubts_about_history(fab, report, today),
-            *_doubts_about_settings(fab, schedule, model, moves),
+            *([] if fully_supplied else move_forecast.warnings),
+            *_history_warnings(fab, report, today),
+            *_settings_warnings(fab, production_plan, model, moves),
         ],
     )
 
@@ -110,18 +116,18 @@ def _past_hours(fab: FabSettings, history: History | None, today: date) -> list[
     return [[known[day][n] if day in known else None for day in days] for n in range(len(hours))]
 
 
-def _supplied_hours(fab: FabSettings, schedule: ProductionPlan, today: date) -> Floats:
+def _supplied_hours(fab: FabSettings, production_plan: ProductionPlan, today: date) -> Floats:
     """Hours by work center and day, and NaN where none were supplied."""
     hours = np.full((len(fab.work_centers), fab.horizon_days), np.nan)
     index = {center: number for number, center in enumerate(fab.center_ids)}
-    for row in schedule.demand:
+    for row in production_plan.demand:
         day = (row.day - today).days
         if row.work_center in index and 0 <= day < fab.horizon_days:
             hours[index[row.work_center], day] = row.hours
     return hours
 
 
-def _doubts_about_history(fab: FabSettings, report: HistoryReport, today: date) -> Iterator[str]:
+def _history_warnings(fab: FabSettings, report: HistoryReport, today: date) -> Iterator[str]:
     for name, moves in list(report.unknown_work_centers.items())[:10]:
         yield f"Left out {moves:,} move(s) at {fab.not_a_center(name)}"
     if report.last_day and report.last_day < max(report.missing_days, default=date.min):
@@ -138,16 +144,16 @@ def _doubts_about_history(fab: FabSettings, report: HistoryReport, today: date) 
         yield f"Left out {report.future_moves:,} move(s) dated after {today}."
 
 
-def _doubts_about_settings(
-    fab: FabSettings, schedule: ProductionPlan, model: ProcessModel | None, moves: Floats
+def _settings_warnings(
+    fab: FabSettings, production_plan: ProductionPlan, model: ProcessModel | None, moves: Floats
 ) -> Iterator[str]:
     for center, daily in zip(fab.work_centers, moves, strict=True):
         if daily.any() and not center.minutes_per_move:
             yield f"{center.id} has moves but no minutes_per_move, so they need nobody."
-    for name in sorted({row.work_center for row in schedule.demand} - set(fab.center_ids)):
+    for name in sorted({row.work_center for row in production_plan.demand} - set(fab.center_ids)):
         yield f"Left out the demand supplied for {fab.not_a_center(name)}"
     if fab.forecast.use_model == "always" and not model:
         yield "use_model is always, but the fab has no model."
-    forecaster = model.machines_by_center().keys() if model else set()
-    for name in sorted(forecaster - {*fab.center_ids, *fab.unstaffed}):
+    model_centers = model.machines_by_center().keys() if model else set()
+    for name in sorted(model_centers - {*fab.center_ids, *fab.unstaffed}):
         yield f"Left out the model's tools in {fab.not_a_center(name)}"

@@ -19,10 +19,12 @@ def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Foreca
     moves, hours = np.array([c.moves for c in centers]), np.array([c.hours for c in centers])
     added = np.zeros_like(moves)
     for product in dict.fromkeys(row.product for row in rows):
-        footprint = _footprint(forecast, product)
-        starts = _rates(forecast, footprint, rows) - footprint.lots_per_day
+        load_profile = _load_profile(forecast, product)
+        starts = _rates(forecast, load_profile, rows) - load_profile.lots_per_day
         for daily, center in zip(added, centers, strict=True):
-            daily += np.convolve(starts, footprint.moves.get(center.work_center, [0]))[: len(daily)]
+            daily += np.convolve(starts, load_profile.moves.get(center.work_center, [0]))[
+                : len(daily)
+            ]
     weekly = [np.resize(center.weekly_pattern or [1], forecast.days) for center in centers]
     new_moves = np.maximum(0, moves + added * weekly)
 
@@ -33,16 +35,20 @@ def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Foreca
         raise InputError(f"mix: a center would need over {limits.HOURS_A_DAY:,} hours in a day")
     # A scenario keeps its swing: its hours for moves grow in the same proportion as the mean's.
     fixed = demand(np.zeros_like(moves))
-    courses = np.array([[course[c.work_center] for c in centers] for course in forecast.scenarios])
-    courses = courses.reshape(-1, *hours.shape)
-    swings = np.divide(courses - fixed, hours - fixed, np.ones_like(courses), where=hours > fixed)
+    scenarios = np.array(
+        [[scenario[c.work_center] for c in centers] for scenario in forecast.scenarios]
+    )
+    scenarios = scenarios.reshape(-1, *hours.shape)
+    residuals = np.divide(
+        scenarios - fixed, hours - fixed, np.ones_like(scenarios), where=hours > fixed
+    )
     names = [center.work_center for center in centers]
     changed = zip(centers, new_moves.tolist(), _hours(hours + extra), strict=True)
     return forecast.model_copy(
         update={
             "work_centers": [c.model_copy(update={"moves": m, "hours": h}) for c, m, h in changed],
             "scenarios": [
-                dict(zip(names, c, strict=True)) for c in _hours(courses + extra * swings)
+                dict(zip(names, c, strict=True)) for c in _hours(scenarios + extra * residuals)
             ],
         }
     )
@@ -52,8 +58,8 @@ def _hours(hours: Floats) -> list[list[float]]:
     return list(np.maximum(0, hours).round(3).tolist())
 
 
-def _footprint(forecast: Forecast, product: str) -> LoadProfile:
-    known = {footprint.product: footprint for footprint in forecast.products}
+def _load_profile(forecast: Forecast, product: str) -> LoadProfile:
+    known = {load_profile.product: load_profile for load_profile in forecast.products}
     if not known:
         raise InputError(f'the forecast is by "{forecast.method}", which does not follow the mix')
     if product not in known:
@@ -61,9 +67,9 @@ def _footprint(forecast: Forecast, product: str) -> LoadProfile:
     return known[product]
 
 
-def _rates(forecast: Forecast, footprint: LoadProfile, rows: list[MixRow]) -> Floats:
-    own = {row.since: row for row in forecast.mix + rows if row.product == footprint.product}
-    rates = np.array(footprint.lots_per_day)
+def _rates(forecast: Forecast, load_profile: LoadProfile, rows: list[MixRow]) -> Floats:
+    own = {row.since: row for row in forecast.mix + rows if row.product == load_profile.product}
+    rates = np.array(load_profile.lots_per_day)
     for since, row in sorted(own.items()):
         rates[max(0, (since - forecast.start).days) :] = row.lots_per_day
     return rates

@@ -33,7 +33,7 @@ class MoveForecast:
     """By scenario, work center and day."""
     estimated_products: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    footprints: dict[str, LoadProfileArrays] = field(default_factory=dict)
+    load_profiles: dict[str, LoadProfileArrays] = field(default_factory=dict)
     weekly: Floats | None = None
     """By work center, the factor of each of the first seven days."""
 
@@ -41,7 +41,7 @@ class MoveForecast:
 def forecast_moves(
     fab: FabSettings,
     history: History | None,
-    schedule: ProductionPlan,
+    production_plan: ProductionPlan,
     today: date,
     forecaster: SimulationForecaster | None,
 ) -> MoveForecast:
@@ -50,8 +50,8 @@ def forecast_moves(
         running: set[str] = set()
         if history:  # a log that names no product may be of any
             running = history.products or forecaster.products
-        replicates, footprints, warnings = forecaster.moves(running)
-        return MoveForecast("model", replicates.mean(0), replicates, [], warnings, footprints)
+        replicates, load_profiles, warnings = forecaster.moves(running)
+        return MoveForecast("model", replicates.mean(0), replicates, [], warnings, load_profiles)
     if history is None or not has_history:
         warning = "No full day of moves is known, so demand not supplied is fixed hours only."
         return MoveForecast("none", np.zeros((len(fab.work_centers), horizon)), warnings=[warning])
@@ -59,11 +59,13 @@ def forecast_moves(
     seasonality = SeasonalDecomposition.of(history.daily_moves(), history.observed)
     first = (today - history.first_day).days
     days = range(first, first + max(horizon, WEEK))
-    outlook = _follow_lots(history, seasonality, schedule, days, forecaster)
-    outlook = outlook or _repeat_history(seasonality, days)
-    moves = outlook.moves[:, :horizon]
-    weekly = seasonality.shape(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
-    return replace(outlook, moves=moves, scenarios=seasonality.scenarios(moves), weekly=weekly)
+    move_forecast = _follow_lots(history, seasonality, production_plan, days, forecaster)
+    move_forecast = move_forecast or _repeat_history(seasonality, days)
+    moves = move_forecast.moves[:, :horizon]
+    weekly = seasonality.apply_seasonality(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
+    return replace(
+        move_forecast, moves=moves, scenarios=seasonality.scenarios(moves), weekly=weekly
+    )
 
 
 def _repeat_history(seasonality: SeasonalDecomposition, days: range) -> MoveForecast:
@@ -77,7 +79,7 @@ def _repeat_history(seasonality: SeasonalDecomposition, days: range) -> MoveFore
 def _follow_lots(
     history: History,
     seasonality: SeasonalDecomposition,
-    schedule: ProductionPlan,
+    production_plan: ProductionPlan,
     days: range,
     forecaster: SimulationForecaster | None,
 ) -> MoveForecast | None:
@@ -91,45 +93,47 @@ def _follow_lots(
     seen_until = max((int(np.flatnonzero(seen)[-1]) + 1) * DAY, int(history.time.max()))
     # After a long silence, lots that started more than a history ago have left the fab.
     start_days = range(max(seen_until // DAY, days.start - len(seen)), days.stop)
-    rates = start_rates(routes, schedule.mix, history.first_day, start_days)
+    rates = start_rates(routes, production_plan.mix, history.first_day, start_days)
     # In a job shop routes are borrowed, or outlast the log. With no mix to follow, history does
     # better than such routes.
-    borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.entries)
-    doubtful = routes.log_too_short or borrowed > _MOST_BORROWED * sum(map(np.sum, rates.values()))
-    if doubtful and not schedule.mix:
+    borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.releases)
+    unreliable = routes.log_too_short or borrowed > _MOST_BORROWED * sum(
+        map(np.sum, rates.values())
+    )
+    if unreliable and not production_plan.mix:
         return None
-    on_the_way = {product for product, lots in routes.wip_without_route.items() if len(lots)}
-    unknown = on_the_way | (rates.keys() - routes.entries.keys())
+    with_wip = {product for product, lots in routes.wip_without_route.items() if len(lots)}
+    unknown = with_wip | (rates.keys() - routes.releases.keys())
     simulated = unknown & forecaster.products if forecaster else set()
-    unscheduled = rates.keys() - {row.product for row in schedule.mix} - simulated
+    unscheduled = rates.keys() - {row.product for row in production_plan.mix} - simulated
     warnings = list(_warnings(routes, unknown - simulated, simulated, unscheduled))
 
     routes = replace(routes, wip_without_route=_without(simulated, routes.wip_without_route))
     moves = project(routes, _without(simulated, rates), start_days, seen_until, history.centers)
     moves = moves[:, -len(days) :] + SeasonalDecomposition.of(untraced, seen).level
     coming = {product: rate[-len(days) :] for product, rate in rates.items()}
-    footprints = along_routes(routes, coming, history.centers, len(days))
+    load_profiles = along_routes(routes, coming, history.centers, len(days))
     if forecaster and simulated:
         replicates, own, model_warnings = forecaster.moves(
-            set(routes.entries), only=sorted(simulated)
+            set(routes.releases), only=sorted(simulated)
         )
-        footprints |= own
+        load_profiles |= own
         moves += np.pad(replicates.mean(0), [(0, 0), (0, len(days) - replicates.shape[2])], "edge")
         warnings += model_warnings
-    moves = seasonality.shape(moves, np.array(days))
-    return MoveForecast("routes", moves, None, sorted(unknown), warnings, footprints)
+    moves = seasonality.apply_seasonality(moves, np.array(days))
+    return MoveForecast("routes", moves, None, sorted(unknown), warnings, load_profiles)
 
 
 def _warnings(
     routes: Routes, borrowing: set[str], simulated: set[str], unscheduled: set[str]
 ) -> Iterator[str]:
-    for products, doubt in [
+    for products, warning in [
         (borrowing, "No whole route is known for {}: estimated from the other products."),
         (simulated, "No whole route is known for {}: simulated from the model."),
         (unscheduled, "The mix has no row for {}: starts go on at the recent rate."),
     ]:
         if products:
-            yield doubt.format(list_some(sorted(products)))
+            yield warning.format(list_some(sorted(products)))
     if routes.log_too_short:
         yield "The log is short against the longest waits, so demand may be too low."
 

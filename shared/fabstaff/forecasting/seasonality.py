@@ -11,7 +11,7 @@ from fabstaff.forecasting.log.outages import WEEK, center_outages
 Floats = NDArray[np.float64]
 
 LEVEL_DAYS = 4 * WEEK
-_PATTERN_DAYS = 8 * WEEK
+_FIT_DAYS = 8 * WEEK
 
 
 @dataclass(frozen=True)
@@ -20,28 +20,28 @@ class SeasonalDecomposition:
 
     level: Floats
     """Moves on an average day of the latest four weeks."""
-    pattern: Floats
+    weekday_index: Floats
     """By center and `day % 7`, that weekday's moves over an average day's."""
-    trust: Floats
-    """By center, the share of `pattern` that chance does not explain."""
-    swings: Floats
+    shrinkage: Floats
+    """By center, the share of `weekday_index` that chance does not explain."""
+    residuals: Floats
     """By center and recent day, actual over expected moves. Each center's mean is 1."""
 
     @classmethod
     def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "SeasonalDecomposition":
-        days = np.flatnonzero(observed)[-_PATTERN_DAYS:]
-        moves = _filled(moves[:, days], center_outages(moves, observed)[:, days], days)
-        pattern, trust = _weekly_pattern(moves, days)
-        factors = (1 + trust * (pattern - 1))[:, days % WEEK]
+        days = np.flatnonzero(observed)[-_FIT_DAYS:]
+        moves = _fill_outages(moves[:, days], center_outages(moves, observed)[:, days], days)
+        weekday_index, shrinkage = _fit_weekday_index(moves, days)
+        factors = (1 + shrinkage * (weekday_index - 1))[:, days % WEEK]
         recent = slice(-LEVEL_DAYS, None)
         level = _ratio(moves[:, recent].sum(1), factors[:, recent].sum(1), otherwise=0)
-        return cls(level[:, None], pattern, trust, _swings(moves, factors, days))
+        return cls(level[:, None], weekday_index, shrinkage, _residuals(moves, factors, days))
 
     def repeat(self, days: NDArray[np.intp]) -> Floats:
         """Moves on the given days if recent weeks go on."""
-        return self.shape(np.repeat(self.level, len(days), axis=1), days)
+        return self.apply_seasonality(np.repeat(self.level, len(days), axis=1), days)
 
-    def shape(self, moves: Floats, days: NDArray[np.intp]) -> Floats:
+    def apply_seasonality(self, moves: Floats, days: NDArray[np.intp]) -> Floats:
         """Put the weekly pattern on at least a week of expected moves.
 
         The pattern multiplies a weekly mean, so a rhythm that the moves already have from the
@@ -49,10 +49,10 @@ class SeasonalDecomposition:
         """
         means = sliding_window_view(moves, WEEK, axis=1).mean(2)
         means = np.pad(means, [(0, 0), (WEEK // 2, WEEK // 2)], mode="edge")
-        shaped: Floats = (1 - self.trust) * moves + self.trust * means * self.pattern[
-            :, days % WEEK
-        ]
-        return shaped
+        seasonal: Floats = (
+            1 - self.shrinkage
+        ) * moves + self.shrinkage * means * self.weekday_index[:, days % WEEK]
+        return seasonal
 
     def scenarios(self, moves: Floats) -> Floats:
         """Courses of moves by scenario, center and day, whose mean is `moves`.
@@ -60,14 +60,14 @@ class SeasonalDecomposition:
         Each replays the past swings from another starting day, so centers that peak together
         still do, and so do the days of a busy spell.
         """
-        past = self.swings.shape[1]
-        if np.allclose(self.swings, 1):
+        past = self.residuals.shape[1]
+        if np.allclose(self.residuals, 1):
             return np.empty((0, *moves.shape))
         days = np.arange(moves.shape[1])
-        return np.array([moves * self.swings[:, (first + days) % past] for first in range(past)])
+        return np.array([moves * self.residuals[:, (first + days) % past] for first in range(past)])
 
 
-def _filled(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> Floats:
+def _fill_outages(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> Floats:
     """With each gap at the center's mean for that weekday, or else for any working day."""
     known, same_weekday = (~gaps & moves.any(0)).astype(float), days[:, None] % WEEK == days % WEEK
     any_day = _ratio(moves.sum(1, keepdims=True), known.sum(1, keepdims=True), otherwise=0)
@@ -75,37 +75,39 @@ def _filled(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> F
     return np.where(gaps, np.where(peers > 0, _ratio(moves @ same_weekday, peers), any_day), moves)
 
 
-def _weekly_pattern(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floats]:
+def _fit_weekday_index(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """Fit moves = week's level × weekday's factor, and weigh the factors against the misfit."""
     weekday = (days[:, None] % WEEK == np.arange(WEEK)).astype(float)
     weeks_ago = (days[-1] - days) // WEEK
     week = (weeks_ago[:, None] == np.unique(weeks_ago)).astype(float)
     seen = weekday.any(0)
     spare = len(days) - week.shape[1] - seen.sum() + 1  # degrees of freedom
-    pattern = np.ones((len(moves), WEEK))
+    weekday_index = np.ones((len(moves), WEEK))
     shut = (weekday.sum(0) > 1) & ~(moves @ weekday).any(0) & moves.any()
     if spare < WEEK // 2 or seen.sum() < 2:  # too little to tell more than open from shut
-        return pattern * ~shut / (~shut).mean(), np.full((len(moves), 1), float(shut.any()))
+        return weekday_index * ~shut / (~shut).mean(), np.full((len(moves), 1), float(shut.any()))
     for _ in range(10):  # missing days tie the two fits together
-        level = _ratio(moves @ week, pattern @ weekday.T @ week, otherwise=0) @ week.T
-        pattern = _ratio(moves @ weekday, level @ weekday)
-        pattern[:, seen] = _ratio(pattern[:, seen], pattern[:, seen].mean(1, keepdims=True))
-    fitted = level * (pattern @ weekday.T)
+        level = _ratio(moves @ week, weekday_index @ weekday.T @ week, otherwise=0) @ week.T
+        weekday_index = _ratio(moves @ weekday, level @ weekday)
+        weekday_index[:, seen] = _ratio(
+            weekday_index[:, seen], weekday_index[:, seen].mean(1, keepdims=True)
+        )
+    fitted = level * (weekday_index @ weekday.T)
     signal = ((fitted - level) ** 2).sum(1) / (seen.sum() - 1)
     noise = ((moves - fitted) ** 2).sum(1) / spare
-    trust = np.ones(len(moves)) if shut.any() else np.clip(1 - _ratio(noise, signal), 0, 1)
-    return pattern, trust[:, None]
+    shrinkage = np.ones(len(moves)) if shut.any() else np.clip(1 - _ratio(noise, signal), 0, 1)
+    return weekday_index, shrinkage[:, None]
 
 
-def _swings(moves: Floats, factors: Floats, days: NDArray[np.intp]) -> Floats:
+def _residuals(moves: Floats, factors: Floats, days: NDArray[np.intp]) -> Floats:
     """Each day against the four weeks around it, so that a slow drift is not taken for a swing."""
     around = (abs(days[:, None] - days) <= LEVEL_DAYS // 2).astype(float)
     expected = factors * _ratio(moves @ around, factors @ around, otherwise=0)
     working = expected.any(0)
     if not working.any():
         return np.ones((len(moves), 1))
-    swings = _ratio(moves, expected)[:, working]
-    return _ratio(swings, swings.mean(1, keepdims=True))
+    residuals = _ratio(moves, expected)[:, working]
+    return _ratio(residuals, residuals.mean(1, keepdims=True))
 
 
 def _ratio(top: Floats, bottom: Floats, otherwise: float = 1) -> Floats:

@@ -19,7 +19,7 @@ from fabstaff.simulation.run import run_warnings
 class Simulated(NamedTuple):
     moves: Floats
     """By replicate, center and day."""
-    footprints: dict[str, LoadProfileArrays]
+    load_profiles: dict[str, LoadProfileArrays]
     warnings: list[str]
 
 
@@ -48,7 +48,7 @@ class SimulationForecaster:
         runs = self.simulate(experiment, fab.simulation.replicates)
         moves = np.array([run.daily_moves(fab.center_ids, only) for run in runs], float)
         days = range(fab.horizon_days)
-        footprints = {
+        load_profiles = {
             product.name: LoadProfileArrays(
                 np.array([experiment.rates(day).get(product.name, 0) for day in days], float),
                 from_model(self.model, product, runs, fab.center_ids, len(days)),
@@ -56,7 +56,7 @@ class SimulationForecaster:
             for product in self.model.products
             if only is None or product.name in only
         }
-        return Simulated(moves, footprints, run_warnings(experiment, runs))
+        return Simulated(moves, load_profiles, run_warnings(experiment, runs))
 
     def tool_loads(self) -> dict[str, float]:
         """For each center, the load on its busiest tool group over the horizon."""

@@ -27,9 +27,9 @@ from fabstaff.scaffold.people import Person, derive_people, minutes_per_move
 
 _Tables = dict[str, list[list[Any]]]
 
-_MOST_STRAYS = 10
+_MOST_OUTLIERS = 10
 _STALE_DAYS = 7  # a log that ended longer ago is not of the running fab
-_STRAY_DAYS = 60
+_OUTLIER_GAP_DAYS = 60
 
 
 @dataclass
@@ -79,21 +79,21 @@ def draft_from_log(
     """Nothing is written, but for skipped rows, unless the whole log can be read."""
     _check_new(folder)
     skipped = SkippedRows(folder)
-    reading = _InitReadContext(
+    context = _InitReadContext(
         FileSettings(moves=given), Diagnostics(skipped if skip_bad_rows else None)
     )
-    with reading.problems.gathering():
-        reader = MoveReader(log, [], reading, replace(MOVES, guessed=MOVES.names))
-        survey = LogProfile.of(reader.batches(progress))
-    if not survey.spots:
+    with context.diagnostics.gathering():
+        reader = MoveReader(log, [], context, replace(MOVES, guessed=MOVES.names))
+        profile = LogProfile.of(reader.batches(progress))
+    if not profile.locations:
         raise InputError(f"{log.name} has no moves to draft from")
-    if len(centers := propose_centers(survey)) > WORK_CENTERS:
+    if len(centers := propose_centers(profile)) > WORK_CENTERS:
         raise InputError(
             f"{log.name} gives {len(centers):,} work centers, and the limit is {WORK_CENTERS}. "
             "Name the right column with --column work_center=HEADER."
         )
-    people, minutes = derive_people(survey, centers), minutes_per_move(survey, centers)
-    start, columns = _start(survey), _mapping(reader.sheet.header)
+    people, minutes = derive_people(profile, centers), minutes_per_move(profile, centers)
+    start, columns = _start(profile), _mapping(reader.source.header)
 
     copy = _copy_into(folder, log)
     settings = given.model_dump(exclude_defaults=True, exclude={"columns"})
@@ -101,18 +101,18 @@ def draft_from_log(
         settings["file"] = copy.name
     text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
     text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
-    own_roster = find_file(folder, "roster", reading)
+    own_roster = find_file(folder, "roster", context)
     written = _write(folder, text, {} if own_roster else _roster_tables(people))
     return Draft(
         files=written if copy.samefile(log) else [*written, copy.name],
         guesses=[
-            *notes.about_log(reader.sheet.header, survey, start),
+            *notes.about_log(reader.source.header, profile, start),
             *notes.about_fab(centers, [] if own_roster else people, minutes),
         ],
         to_set=[
             *notes.PLACEHOLDERS,
-            *notes.about_demand(survey, centers, minutes),
-            *([] if own_roster else notes.about_roster(people, _last_day(survey))),
+            *notes.about_demand(profile, centers, minutes),
+            *([] if own_roster else notes.about_roster(people, _last_day(profile))),
         ],
         skipped=list(skipped.report()),
     )
@@ -132,19 +132,19 @@ def _name(folder: Path) -> str:
     )
 
 
-def _start(survey: LogProfile) -> date | None:
-    last = _last_day(survey)
+def _start(profile: LogProfile) -> date | None:
+    last = _last_day(profile)
     return None if 0 <= (date.today() - last).days <= _STALE_DAYS else last + timedelta(days=1)
 
 
-def _last_day(survey: LogProfile) -> date:
+def _last_day(profile: LogProfile) -> date:
     """Not counting a few moves long after the rest, which have a mistyped year."""
-    days, strays = sorted(survey.days), 0
+    days, outliers = sorted(profile.days), 0
     for earlier, later in reversed(list(pairwise(days))):
-        strays += survey.days[later]
-        if strays > min(_MOST_STRAYS, survey.days.total() / 100):
+        outliers += profile.days[later]
+        if outliers > min(_MOST_OUTLIERS, profile.days.total() / 100):
             break
-        if (later - earlier).days > _STRAY_DAYS:
+        if (later - earlier).days > _OUTLIER_GAP_DAYS:
             return earlier
     return days[-1]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.forecasting.log.movelog import MS_PER_DAY
 
-_STINT_MS = 12 * 3_600_000
+_SHIFT_MS = 12 * 3_600_000
 
 
 class Location(NamedTuple):
@@ -26,21 +26,21 @@ class Work(NamedTuple):
     """One operator's moves, in order of time."""
 
     ms: NDArray[np.int64]
-    spot: NDArray[np.int32]
-    """An index into `LogProfile.spots`."""
+    location: NDArray[np.int32]
+    """An index into `LogProfile.locations`."""
 
     def shares_of_shifts(self) -> NDArray[np.float64]:
         """Each move's equal part of its shift: the twelve hours from a move that is in no other."""
         shares, first = np.zeros(len(self.ms)), 0
         while first < len(self.ms):
-            end = int(np.searchsorted(self.ms, self.ms[first] + _STINT_MS))
+            end = int(np.searchsorted(self.ms, self.ms[first] + _SHIFT_MS))
             shares[first:end], first = 1 / (end - first), end
         return shares
 
 
 @dataclass
 class LogProfile:
-    spots: Counter[Location] = field(default_factory=Counter)
+    locations: Counter[Location] = field(default_factory=Counter)
     """The moves at each."""
     days: Counter[date] = field(default_factory=Counter)
     work: dict[str, Work] = field(default_factory=dict)
@@ -49,19 +49,19 @@ class LogProfile:
 
     @classmethod
     def of(cls, batches: Iterable[MoveColumns]) -> "LogProfile":
-        survey, parts = cls(), dict[str, list[Work]]()
+        profile, parts = cls(), dict[str, list[Work]]()
         for batch in batches:
-            spot = survey._count(batch)
+            location = profile._count(batch)
             if operators := batch.columns.get("operator"):
                 for code in np.unique(operators.codes[operators.codes > 0]).tolist():
                     own = operators.codes == code
-                    work = Work(batch.ms[own], spot[own])
+                    work = Work(batch.ms[own], location[own])
                     parts.setdefault(operators.names[code], []).append(work)
         for operator in sorted(parts):
-            ms, spot = map(np.concatenate, zip(*parts.pop(operator), strict=True))
-            order = np.lexsort((spot, ms))
-            survey.work[operator] = Work(ms[order], spot[order])
-        return survey
+            ms, location = map(np.concatenate, zip(*parts.pop(operator), strict=True))
+            order = np.lexsort((location, ms))
+            profile.work[operator] = Work(ms[order], location[order])
+        return profile
 
     def _count(self, batch: MoveColumns) -> NDArray[np.int32]:
         """Adds a batch's moves to the counts, and gives each one's spot."""
@@ -72,9 +72,9 @@ class LogProfile:
         found = [
             Location(m.get("work_center") or "", m.get("tool") or "") for m in distinct.moves()
         ]
-        self.spots.update(dict(zip(found, np.bincount(which).tolist(), strict=True)))
-        index = {spot: number for number, spot in enumerate(self.spots)}
-        return np.array([index[spot] for spot in found], np.int32)[which]
+        self.locations.update(dict(zip(found, np.bincount(which).tolist(), strict=True)))
+        index = {location: number for number, location in enumerate(self.locations)}
+        return np.array([index[location] for location in found], np.int32)[which]
 
 
 def day_of(ms: int) -> date:

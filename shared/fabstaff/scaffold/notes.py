@@ -19,12 +19,12 @@ PLACEHOLDERS = [
 _FEW_MOVES = 10
 
 
-def about_log(header: Header, survey: LogProfile, start: date | None) -> Iterator[str]:
+def about_log(header: Header, profile: LogProfile, start: date | None) -> Iterator[str]:
     titles = {name: header.titles[at] for name, at in header.index.items()}
     taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
     unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
     yield f"Columns: {taken}." + (f" Not used: {unused}." if unused else "")
-    span = f"{survey.days.total():,} moves from {min(survey.days)} to {max(survey.days)}"
+    span = f"{profile.days.total():,} moves from {min(profile.days)} to {max(profile.days)}"
     yield f"{span}, so the plan starts {f'on {start}' if start else 'today'}."
 
 
@@ -45,12 +45,12 @@ def about_fab(
 
 
 def about_demand(
-    survey: LogProfile, centers: list[Center], minutes: dict[str, float]
+    profile: LogProfile, centers: list[Center], minutes: dict[str, float]
 ) -> Iterator[str]:
     if unknown := [center.name for center in centers if center.name not in minutes]:
         yield f"minutes_per_move of {list_some(unknown)}. {PLACEHOLDER_MINUTES} is a placeholder."
     yield "fixed_hours_per_day, for work that the log does not show."
-    if survey.has_offsets:
+    if profile.has_offsets:
         yield "Dates in this draft are by UTC, as the log has offsets. They may be a day out."
 
 
@@ -59,13 +59,13 @@ def about_roster(people: list[Person], last_day: date) -> Iterator[str]:
         yield "The roster. The log names no operators, so put yours in roster.csv."
         return
     recent = last_day - timedelta(RECENT_DAYS)
-    if doubtful := [
+    if inactive := [
         person.operator
         for person in people
         if person.moves < _FEW_MOVES or max(person.last_worked.values()) < recent
     ]:
         yield (
-            f"Who still works here. {len(doubtful):,} operator(s) have under {_FEW_MOVES} moves, "
-            f"or none in the last {RECENT_DAYS} days: {list_some(doubtful, most=10)}."
+            f"Who still works here. {len(inactive):,} operator(s) have under {_FEW_MOVES} moves, "
+            f"or none in the last {RECENT_DAYS} days: {list_some(inactive, most=10)}."
         )
     yield "Qualifications. A move is no certificate, and the log shows none that went unused."

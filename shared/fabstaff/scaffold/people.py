@@ -23,10 +23,10 @@ class Person:
     moves: int
 
 
-def derive_people(survey: LogProfile, centers: list[Center]) -> list[Person]:
-    people, center_of = [], _center_of_spots(survey, centers)
-    for operator, work in survey.work.items():
-        where = center_of[work.spot]
+def derive_people(profile: LogProfile, centers: list[Center]) -> list[Person]:
+    people, center_of = [], _center_of_locations(profile, centers)
+    for operator, work in profile.work.items():
+        where = center_of[work.location]
         recent = where[work.ms >= work.ms[-1] - RECENT_DAYS * MS_PER_DAY]
         last = {centers[c].name: day_of(work.ms[where == c][-1]) for c in np.unique(where)}
         people.append(
@@ -35,13 +35,13 @@ def derive_people(survey: LogProfile, centers: list[Center]) -> list[Person]:
     return people
 
 
-def minutes_per_move(survey: LogProfile, centers: list[Center]) -> dict[str, float]:
+def minutes_per_move(profile: LogProfile, centers: list[Center]) -> dict[str, float]:
     """For each center with signed moves, the minutes at which they fill the shifts worked."""
     shifts, moves = np.zeros(len(centers)), np.zeros(len(centers))
-    center_of = _center_of_spots(survey, centers)
-    for work in survey.work.values():
-        shifts += np.bincount(center_of[work.spot], work.shares_of_shifts(), len(centers))
-        moves += np.bincount(center_of[work.spot], minlength=len(centers))
+    center_of = _center_of_locations(profile, centers)
+    for work in profile.work.values():
+        shifts += np.bincount(center_of[work.location], work.shares_of_shifts(), len(centers))
+        moves += np.bincount(center_of[work.location], minlength=len(centers))
     return {
         center.name: float(f"{60 * Shifts().useful_hours * worked / made:.3g}")
         for center, worked, made in zip(centers, shifts, moves, strict=True)
@@ -49,6 +49,8 @@ def minutes_per_move(survey: LogProfile, centers: list[Center]) -> dict[str, flo
     }
 
 
-def _center_of_spots(survey: LogProfile, centers: list[Center]) -> NDArray[np.intp]:
-    numbers = {spot: number for number, center in enumerate(centers) for spot in center.spots}
-    return np.array([numbers[spot] for spot in survey.spots])
+def _center_of_locations(profile: LogProfile, centers: list[Center]) -> NDArray[np.intp]:
+    numbers = {
+        location: number for number, center in enumerate(centers) for location in center.locations
+    }
+    return np.array([numbers[location] for location in profile.locations])

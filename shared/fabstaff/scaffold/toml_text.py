@@ -65,7 +65,7 @@ def center_text(center: Center, minutes: float | None) -> str:
     origin = "CHECK: the shifts worked here, spread over the moves" if minutes else "SET"
     lines = [
         "",
-        f"[[work_centers]]  # {center.spots.total():,} moves in the log",
+        f"[[work_centers]]  # {center.locations.total():,} moves in the log",
         f"id = {_string(center.name)}",
         f"minutes_per_move = {minutes or PLACEHOLDER_MINUTES:g}  # {origin}",
         "fixed_hours_per_day = 0  # SET: operator time that a day takes whatever the moves",

@@ -14,9 +14,9 @@ from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes
 from fabstaff.simulation.operators import Operators
 from fabstaff.simulation.run import Run, Throughput, ToolUse, Waiting
-from fabstaff.simulation.station import Lot, Station, Stop
+from fabstaff.simulation.station import Lot, RouteStep, Station
 
-Done = tuple[float, str, Stop]
+SimulatedMove = tuple[float, str, RouteStep]
 """A move: minutes from the start of the first counted day, the lot, and its step."""
 
 
@@ -26,8 +26,8 @@ class FabSimulation:
         self._clock = clock = Clock(f"{experiment.seed}/{replicate}")
         self._warm_up = experiment.warm_up_days * MINUTES_A_DAY
         self._operators = {
-            center: Operators(clock, attendance, self._warm_up)
-            for center, attendance in experiment.attendance.items()
+            center: Operators(clock, coverage, self._warm_up)
+            for center, coverage in experiment.attendance.items()
         }
         self._stations = {
             group.name: Station(clock, group, self._operators.get(group.work_center), self._finish)
@@ -36,18 +36,18 @@ class FabSimulation:
         self._routes = {product.name: self._route(product) for product in model.products}
         self._numbers = count(1)
         self._to_release = defaultdict[tuple[str, str], float](clock.random.random)
-        self._done: list[Done] = []
+        self._done: list[SimulatedMove] = []
         self._finished, self._minutes_in_fab = Counter[str](), defaultdict[str, float](float)
         for lot in model.initial_lots:
             self._start(lot.name, self._routes[lot.product][lot.step], lot, None)
 
-    def run(self, each_day: Callable[[list[Done]], None] | None = None) -> Run:
+    def run(self, each_day: Callable[[list[SimulatedMove]], None] | None = None) -> Run:
         """Nothing is kept of a day but its counts, so memory does not grow with the moves."""
         experiment = self._experiment
         moves = {
-            _place(stop): np.zeros(experiment.days, np.int64)
+            _product_and_center(route_step): np.zeros(experiment.days, np.int64)
             for route in self._routes.values()
-            for stop in route.values()
+            for route_step in route.values()
         }
         for day in range(-experiment.warm_up_days, experiment.days):
             if day == 0:
@@ -56,21 +56,26 @@ class FabSimulation:
             self._schedule_releases(experiment.rates(day))
             self._clock.run(until=self._warm_up + (day + 1) * MINUTES_A_DAY)
             if day >= 0:
-                for stop, times in Counter(map(itemgetter(2), self._done)).items():
-                    moves[_place(stop)][day] += times
+                for route_step, times in Counter(map(itemgetter(2), self._done)).items():
+                    moves[_product_and_center(route_step)][day] += times
                 if each_day:
                     each_day(self._done)
         return Run(moves, self._tool_use(), self._throughput(), self._waiting())
 
-    def _route(self, product: Product) -> dict[str, Stop]:
+    def _route(self, product: Product) -> dict[str, RouteStep]:
         left = raw_minutes(self._experiment.model, product)
-        stops = {
-            step.name: Stop(product.name, step, self._stations[step.tool_group], minutes)
+        route_steps = {
+            step.name: RouteStep(product.name, step, self._stations[step.tool_group], minutes)
             for step, minutes in zip(product.steps, left, strict=True)
         }
-        for stop, following in zip(stops.values(), [*list(stops.values())[1:], None], strict=True):
-            stop.next, stop.rework = following, stops.get(stop.step.rework_to or "")
-        return stops
+        for route_step, following in zip(
+            route_steps.values(), [*list(route_steps.values())[1:], None], strict=True
+        ):
+            route_step.next, route_step.rework = (
+                following,
+                route_steps.get(route_step.step.rework_to or ""),
+            )
+        return route_steps
 
     def _schedule_releases(self, rates: dict[str, float]) -> None:
         """At even intervals. What is left of an interval at the end of a day carries over."""
@@ -90,18 +95,22 @@ class FabSimulation:
         first = self._routes[product.name][product.steps[0].name]
         self._start(f"L{next(self._numbers)}", first, kind, kind.name)
 
-    def _start(self, name: str, stop: Stop, like: LotType | InitialLot, kind: str | None) -> None:
+    def _start(
+        self, name: str, route_step: RouteStep, like: LotType | InitialLot, kind: str | None
+    ) -> None:
         now, allowed = self._clock.now, like.due_after
         due = None if allowed is None else now + allowed
-        slack = max(1, (allowed or 0) / (stop.minutes_left or 1))
-        self._send(Lot(name, stop, like.wafers, like.priority, due, slack, kind, now), stop)
+        slack = max(1, (allowed or 0) / (route_step.minutes_left or 1))
+        self._send(
+            Lot(name, route_step, like.wafers, like.priority, due, slack, kind, now), route_step
+        )
 
     def _finish(self, lot: Lot) -> None:
-        clock, stop = self._clock, lot.stop
-        self._done.append((clock.now - self._warm_up, lot.name, stop))
-        again = stop.rework and clock.random.random() < stop.step.reworked
-        following = stop.rework if again else stop.next
-        if transport := stop.step.transport:
+        clock, route_step = self._clock, lot.route_step
+        self._done.append((clock.now - self._warm_up, lot.name, route_step))
+        again = route_step.rework and clock.random.random() < route_step.step.reworked
+        following = route_step.rework if again else route_step.next
+        if transport := route_step.step.transport:
             clock.after(clock.draw(transport), self._deliver, (lot, following))
         else:
             self._send(lot, following)
@@ -109,12 +118,16 @@ class FabSimulation:
     def _deliver(self, event: Any) -> None:
         self._send(*event.value)
 
-    def _send(self, lot: Lot, stop: Stop | None) -> None:
-        while stop and stop.step.sampled < 1 and self._clock.random.random() >= stop.step.sampled:
-            stop = stop.next
-        if stop:
-            lot.stop = stop
-            stop.station.arrive(lot)
+    def _send(self, lot: Lot, route_step: RouteStep | None) -> None:
+        while (
+            route_step
+            and route_step.step.sampled < 1
+            and self._clock.random.random() >= route_step.step.sampled
+        ):
+            route_step = route_step.next
+        if route_step:
+            lot.route_step = route_step
+            route_step.station.arrive(lot)
         elif lot.lot_type:
             self._finished[lot.lot_type] += 1
             self._minutes_in_fab[lot.lot_type] += self._clock.now - lot.started
@@ -125,7 +138,7 @@ class FabSimulation:
         for station in self._stations.values():
             station.minutes_busy = station.minutes_down = 0
         for operators in self._operators.values():
-            operators.served, operators.waited = 0, 0
+            operators.served, operators.minutes_waited = 0, 0
 
     def _tool_use(self) -> list[ToolUse]:
         loads, uses = self._experiment.loads(), []
@@ -163,13 +176,13 @@ class FabSimulation:
         return [
             Waiting(
                 work_center=center,
-                wait_minutes=round(operators.waited / max(operators.served, 1), 2),
-                capacity_lost=round(operators.waited / (machines[center] * minutes), 4),
+                wait_minutes=round(operators.minutes_waited / max(operators.served, 1), 2),
+                capacity_lost=round(operators.minutes_waited / (machines[center] * minutes), 4),
             )
             for center, operators in self._operators.items()
             if center in machines
         ]
 
 
-def _place(stop: Stop) -> tuple[str, str]:
-    return stop.product, stop.station.group.work_center
+def _product_and_center(route_step: RouteStep) -> tuple[str, str]:
+    return route_step.product, route_step.station.group.work_center

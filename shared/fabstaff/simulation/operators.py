@@ -10,12 +10,12 @@ from fabstaff.simulation.experiment import OperatorCoverage
 class Operators:
     """A run starts when an operator comes to it. The handling is part of the run's own time."""
 
-    def __init__(self, clock: Clock, attendance: OperatorCoverage, warm_up_minutes: float) -> None:
-        self._clock, self._attendance = clock, attendance
-        self._shift = -round(warm_up_minutes / attendance.shift_minutes)
+    def __init__(self, clock: Clock, coverage: OperatorCoverage, warm_up_minutes: float) -> None:
+        self._clock, self._coverage = clock, coverage
+        self._shift = -round(warm_up_minutes / coverage.shift_minutes)
         self._calls = deque[tuple[float, int, Callable[[], None]]]()
         self._on_duty = self._busy = 0
-        self.served, self.waited = 0, 0.0
+        self.served, self.minutes_waited = 0, 0.0
         self._change_shift(None)
 
     def call(self, lots: int, start: Callable[[], None]) -> None:
@@ -28,8 +28,8 @@ class Operators:
             called, lots, start = self._calls.popleft()
             self._busy += 1
             self.served += 1
-            self.waited += clock.now - called
-            minutes = clock.random.gammavariate(lots, self._attendance.minutes_per_move)
+            self.minutes_waited += clock.now - called
+            minutes = clock.random.gammavariate(lots, self._coverage.minutes_per_move)
             clock.after(minutes, self._come_free)
             start()
 
@@ -38,8 +38,8 @@ class Operators:
         self._serve()
 
     def _change_shift(self, _: object) -> None:
-        on_duty = self._attendance.on_duty
+        on_duty = self._coverage.on_duty
         self._on_duty = on_duty[self._shift % len(on_duty)]
         self._shift += 1
-        self._clock.after(self._attendance.shift_minutes, self._change_shift)
+        self._clock.after(self._coverage.shift_minutes, self._change_shift)
         self._serve()

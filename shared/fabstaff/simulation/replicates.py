@@ -23,7 +23,7 @@ class Replicates:
         self.request = experiment, count
         workers = min(count, cores or loky.cpu_count())
         self._pool = loky.ProcessPoolExecutor(
-            workers, initializer=_step_back, initargs=(os.getpid(),)
+            workers, initializer=_init_worker, initargs=(os.getpid(),)
         )
         self._futures = [self._pool.submit(_run, experiment, number) for number in range(count)]
 
@@ -48,7 +48,7 @@ def simulate(experiment: Experiment, count: int) -> list[Run]:
     return Replicates(experiment, count).runs()
 
 
-def _step_back(parent: int) -> None:
+def _init_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and the processor to a service that has events to handle."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.nice(5)

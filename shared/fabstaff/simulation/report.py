@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from fabstaff.fab.moves import Move
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
-from fabstaff.simulation.engine import Done, FabSimulation
+from fabstaff.simulation.engine import FabSimulation, SimulatedMove
 from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.run import Throughput, ToolUse, run_warnings
-from fabstaff.simulation.station import Stop
+from fabstaff.simulation.station import RouteStep
 
 
 class SimulationReport(ValueObject):
@@ -33,7 +33,7 @@ def run_with_moves(
 ) -> SimulationReport:
     origin, days_done = datetime.combine(experiment.first_day, fab.shifts.day_starts), 0
 
-    def hand_on(done: list[Done]) -> None:
+    def emit_day(done: list[SimulatedMove]) -> None:
         nonlocal days_done
         moves = [_as_move(origin, experiment.seed, *each) for each in done] if sinks else []
         for sink in sinks:
@@ -41,7 +41,7 @@ def run_with_moves(
         days_done += 1
         progress(days_done / experiment.days)
 
-    run = FabSimulation(experiment).run(hand_on)
+    run = FabSimulation(experiment).run(emit_day)
     centers = sorted(experiment.model.machines_by_center())
     means = run.daily_moves(centers).mean(1).round(1).tolist()
     return SimulationReport(
@@ -58,13 +58,13 @@ def run_with_moves(
     )
 
 
-def _as_move(origin: datetime, seed: int, minutes: float, lot: str, stop: Stop) -> Move:
-    group = stop.station.group
+def _as_move(origin: datetime, seed: int, minutes: float, lot: str, route_step: RouteStep) -> Move:
+    group = route_step.station.group
     return {
         "time": origin + timedelta(seconds=int(minutes * 60)),
         "lot": f"sim{seed}-{lot}",  # never the name of a real lot, or of another seed's
-        "product": stop.product,
-        "step": stop.step.name,
+        "product": route_step.product,
+        "step": route_step.step.name,
         "tool": group.name,
         "work_center": group.work_center,
     }

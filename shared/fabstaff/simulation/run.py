@@ -59,7 +59,7 @@ class Run:
 
     @property
     def bottleneck(self) -> ToolUse:
-        return max(self.tools, key=lambda use: (use.load >= 1 and use.load, _pressure(use)))
+        return max(self.tools, key=lambda use: (use.load >= 1 and use.load, _congestion(use)))
 
     @property
     def overloaded(self) -> bool:
@@ -69,7 +69,7 @@ class Run:
         return worst.load >= 1 or (worst.utilisation >= _SATURATED and worst.queue > others + 10)
 
 
-def _pressure(use: ToolUse) -> tuple[int, float]:
+def _congestion(use: ToolUse) -> tuple[int, float]:
     """A batch tool can be always busy with room to spare, so among busy groups the queue tells."""
     return use.queue if use.utilisation >= _SATURATED else 0, use.load
 

@@ -18,7 +18,7 @@ _Queue = list[tuple[int, float, int, "Lot"]]  # a heap, by priority, urgency and
 
 
 @dataclass(slots=True, eq=False)
-class Stop:
+class RouteStep:
     """A step of a product's route, linked to its neighbours."""
 
     product: str
@@ -26,14 +26,14 @@ class Stop:
     station: "Station"
     minutes_left: float
     """Of processing, from here to the end of the route."""
-    next: "Stop | None" = None
-    rework: "Stop | None" = None
+    next: "RouteStep | None" = None
+    rework: "RouteStep | None" = None
 
 
 @dataclass(slots=True, eq=False)
 class Lot:
     name: str
-    stop: Stop
+    route_step: RouteStep
     wafers: int
     priority: int
     due: float | None
@@ -48,7 +48,7 @@ class Lot:
 class _Machine:
     setup: str | None = None
     lots_to_stay: int = 0
-    owed: float = 0
+    pending_downtime: float = 0
     """Downtime that fell due during the present run."""
     wafers_to_go: list[float] = field(default_factory=list)
 
@@ -83,12 +83,14 @@ class Station:
         return sum(map(len, self._queues.values()))
 
     def arrive(self, lot: Lot) -> None:
-        step = lot.stop.step
+        step = lot.route_step.step
         if self._idle and not step.batch_family:
             self._start(self._idle_machine_for(step), [lot])
             return
         urgency = (
-            self._clock.now if lot.due is None else lot.due - lot.slack * lot.stop.minutes_left
+            self._clock.now
+            if lot.due is None
+            else lot.due - lot.slack * lot.route_step.minutes_left
         )
         queue = self._queues.setdefault((step.setup, step.batch_family), [])
         heappush(queue, (-lot.priority, urgency, next(self._arrivals), lot))
@@ -109,14 +111,14 @@ class Station:
         return self._idle.pop(0)
 
     def _take_next(self, machine: _Machine) -> None:
-        if machine.owed:
-            self.minutes_down += machine.owed
-            self._clock.after(machine.owed, self._come_free, (machine, ()))
-            machine.owed = 0
+        if machine.pending_downtime:
+            self.minutes_down += machine.pending_downtime
+            self._clock.after(machine.pending_downtime, self._come_free, (machine, ()))
+            machine.pending_downtime = 0
         elif (kind := self._queues and self._choose(machine)) and (queue := self._queues[kind]):
             lots = [heappop(queue)[-1]]
             if kind[1]:
-                room = lots[0].stop.step.batch_max_wafers - lots[0].wafers
+                room = lots[0].route_step.step.batch_max_wafers - lots[0].wafers
                 while queue and (room := room - queue[0][-1].wafers) >= 0:
                     lots.append(heappop(queue)[-1])
             if not queue:
@@ -137,7 +139,11 @@ class Station:
                 continue
             priority, urgency, arrival, lot = queue[0]
             changes = setup is not None and setup != machine.setup
-            fill = min(1, len(queue) * lot.wafers / lot.stop.step.batch_max_wafers) if family else 1
+            fill = (
+                min(1, len(queue) * lot.wafers / lot.route_step.step.batch_max_wafers)
+                if family
+                else 1
+            )
             too_soon = changes and machine.lots_to_stay > 0
             rank = too_soon, priority, changes, -fill, urgency, arrival, kind
             if best is None or rank < best:
@@ -152,7 +158,7 @@ class Station:
 
     def _run(self, machine: _Machine, lots: list[Lot]) -> None:
         clock, lead = self._clock, lots[0] if len(lots) == 1 else max(lots, key=_minutes_of)
-        step = lead.stop.step
+        step = lead.route_step.step
         setup = self._set_up(machine, step) if step.setup else 0
         minutes = clock.draw(step.minutes)
         takes, holds = step.minutes_for(lead.wafers, minutes, self._handling)
@@ -188,7 +194,7 @@ class Station:
             machine.wafers_to_go[index] -= wafers
             if machine.wafers_to_go[index] <= 0:
                 machine.wafers_to_go[index] += self._clock.draw(downtime.between)
-                machine.owed += self._clock.draw(downtime.lasts)
+                machine.pending_downtime += self._clock.draw(downtime.lasts)
 
     def _go_down(self, event: Any) -> None:
         """A machine finishes its run first. It loses the same time as if it stopped at once."""
@@ -196,7 +202,7 @@ class Station:
         downtime: Downtime
         machine, downtime = event.value
         lasts = self._clock.draw(downtime.lasts)
-        machine.owed += lasts
+        machine.pending_downtime += lasts
         if machine in self._idle:
             self._idle.remove(machine)
             self._take_next(machine)
@@ -205,9 +211,9 @@ class Station:
 
 
 def _can_start(queue: _Queue) -> bool:
-    least = queue[0][-1].stop.step.batch_min_wafers
+    least = queue[0][-1].route_step.step.batch_min_wafers
     return len(queue) >= least or sum(entry[-1].wafers for entry in queue) >= least
 
 
 def _minutes_of(lot: Lot) -> float:
-    return lot.stop.step.minutes.mean
+    return lot.route_step.step.minutes.mean

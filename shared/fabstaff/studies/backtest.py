@@ -30,8 +30,8 @@ class Errors(ValueObject):
     def of(cls, pairs: list[tuple[Floats, Floats]]) -> "Errors":
         """From pairs of forecast and actual moves, each by center and day."""
         moves = sum(actual.sum() for _, actual in pairs)
-        totals = sum(abs((guess - actual).sum(1)).sum() for guess, actual in pairs)
-        days = sum(abs(guess - actual).sum() for guess, actual in pairs)
+        totals = sum(abs((expected - actual).sum(1)).sum() for expected, actual in pairs)
+        days = sum(abs(expected - actual).sum() for expected, actual in pairs)
         return cls(center_totals=round(totals / moves, 4), center_days=round(days / moves, 4))
 
 

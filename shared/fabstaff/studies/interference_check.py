@@ -26,7 +26,7 @@ def simulate_waiting(
     plan: Plan,
     simulate: Simulate,
 ) -> InterferenceCheck:
-    runs = simulate(_attended(experiment, fab, plan), fab.simulation.replicates)
+    runs = simulate(_with_operators(experiment, fab, plan), fab.simulation.replicates)
     warnings = [
         *check.warnings,
         *(f"With these operators: {d}" for d in run_warnings(experiment, runs)),
@@ -34,10 +34,10 @@ def simulate_waiting(
     return check.model_copy(update={"simulated": _mean_waiting(runs), "warnings": warnings})
 
 
-def _attended(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experiment:
+def _with_operators(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experiment:
     """The trial with the plan's operators on each shift. Their breaks stretch each move."""
     present, shifts = on_duty(fab, plan), fab.shifts
-    attendance = {
+    coverage = {
         center.id: OperatorCoverage(
             on_duty=present[center.id].ravel().tolist(),
             shift_minutes=1440 / shifts.per_day,
@@ -46,7 +46,7 @@ def _attended(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experimen
         for center in fab.work_centers
         if center.minutes_per_move
     }
-    return replace(experiment, attendance=attendance)
+    return replace(experiment, attendance=coverage)
 
 
 def _mean_waiting(runs: list[Run]) -> list[Waiting]:

@@ -41,13 +41,13 @@ class Study(ValueObject):
 def study_replicates(fab: FabSettings, roster: Roster, forecast: Forecast) -> Study:
     """The forecast's scenarios are the replicates. There must be two or more."""
 
-    def plan_on(course: dict[str, list[float]]) -> Plan:
-        centers = [_with_hours(each, course[each.work_center]) for each in forecast.work_centers]
+    def plan_on(scenario: dict[str, list[float]]) -> Plan:
+        centers = [_with_hours(each, scenario[each.work_center]) for each in forecast.work_centers]
         alone = forecast.model_copy(update={"work_centers": centers, "scenarios": []})
         return make_plan(fab, roster, alone)[0]
 
     def operators(plan: Plan) -> list[int]:
-        counts = Counter(post.work_center for post in plan.assignments)
+        counts = Counter(assignment.work_center for assignment in plan.assignments)
         return [counts[center] for center in fab.center_ids]
 
     plans, best = list(map(plan_on, forecast.scenarios)), make_plan(fab, roster, forecast)[0]

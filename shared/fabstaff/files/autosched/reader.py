@@ -20,7 +20,7 @@ from fabstaff.fab.process_model import (
     ToolGroup,
 )
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.files.autosched.rows import Row, Sheets
+from fabstaff.files.autosched.rows import AutoSchedFiles, Row
 
 _MINUTE = timedelta(minutes=1)
 _LONGEST_ORDER = 36_500 * 1440  # minutes; an order that runs longer never ends
@@ -46,40 +46,40 @@ def has_autosched(folder: Path) -> bool:
 
 
 def read_autosched(folder: Path) -> ProcessModel:
-    sheets = Sheets(folder)
+    files = AutoSchedFiles(folder)
     tool_file = min(folder.glob("tool.txt*"), default=folder / "tool.txt")
-    tools = {row.text("STNFAM"): row for row in sheets.rows(tool_file.name, required=True)}
+    tools = {row.text("STNFAM"): row for row in files.rows(tool_file.name, required=True)}
     orders = defaultdict(list)
-    for order in sheets.rows("order.txt"):
+    for order in files.rows("order.txt"):
         orders[order.text("PART")].append(order)
     transport = {
         (row.get("FROMLOC"), row.get("TOLOC")): row.duration("DDIST", "DTIME", "DUNITS")
-        for row in sheets.rows("fromto.txt")
+        for row in files.rows("fromto.txt")
     }
 
-    parts = sheets.rows("part.txt", required=True)
+    parts = files.rows("part.txt", required=True)
     for order in (order for its in orders.values() for order in its):
         order.reference("PART", {part.text("PART") for part in parts}, "part.txt")
 
     products, routes = [], {part.text("ROUTE") for part in parts}
     for part in parts:
         name, route = part.text("PART"), part.text("ROUTE")
-        rows = sheets.rows(part.text("ROUTEFILE"), required=True)
+        rows = files.rows(part.text("ROUTEFILE"), required=True)
         rows = [row for row in rows if row.reference("ROUTE", routes, "part.txt") == route]
         sites = [tools.get(row.text("STNFAM"), row).get("STNFAMLOC") for row in rows]
         trips = [transport.get(pair) for pair in zip(sites, [*sites[1:], ""], strict=False)]
         steps = [_step(row, name, trip) for row, trip in zip(rows, trips, strict=True)]
-        with part.blamed():
+        with part.locating_errors():
             products.append(
                 Product(name=name, steps=steps, lot_types=_lot_types(name, orders[name]))
             )
     try:
         return ProcessModel(
-            tool_groups=list(_tool_groups(sheets, tools, products)),
+            tool_groups=list(_tool_groups(files, tools, products)),
             products=products,
-            initial_lots=list(map(_initial_lot, sheets.rows("WIP.txt"))),
+            initial_lots=list(map(_initial_lot, files.rows("WIP.txt"))),
             mix=[row for product, its in orders.items() for row in _mix(product, its)],
-            left_out=list(_left_out(sheets)),
+            left_out=list(_left_out(files)),
         )
     except ValidationError as error:
         raise InputError(f"the AutoSched files in {folder}: {explain(error)}") from None
@@ -89,7 +89,7 @@ def _step(row: Row, product: str, transport: Duration | None) -> Step:
     per = row.choice("PTPER", "per_lot", "per_piece", "per_batch")
     row.choice("WHEN", "need")
     row.choice("RWKTYPE", "lot")
-    with row.blamed():
+    with row.locating_errors():
         return Step(
             name=row.text("STEP"),
             tool_group=row.text("STNFAM"),
@@ -110,10 +110,10 @@ def _step(row: Row, product: str, transport: Duration | None) -> Step:
 
 
 def _tool_groups(
-    sheets: Sheets, tools: dict[str, Row], products: list[Product]
+    files: AutoSchedFiles, tools: dict[str, Row], products: list[Product]
 ) -> Iterator[ToolGroup]:
-    downtimes = _downtimes(sheets, tools)
-    min_runs = {row.text("SETUP"): row.number("MINRUN", 0) for row in sheets.rows("setupgrp.txt")}
+    downtimes = _downtimes(files, tools)
+    min_runs = {row.text("SETUP"): row.number("MINRUN", 0) for row in files.rows("setupgrp.txt")}
     changeovers = [
         Changeover(
             after=row.get("CURSETUP"),
@@ -121,14 +121,14 @@ def _tool_groups(
             minutes=row.minutes("STIME", "STUNITS") or 0,
             min_run=int(min_runs.get(row.text("NEWSETUP"), 0)),
         )
-        for row in sheets.rows("setup.txt")
+        for row in files.rows("setup.txt")
     ]
     setups = {(step.tool_group, step.setup) for product in products for step in product.steps}
     for name, row in tools.items():
         area = row.text("STNGRP")
         row.get("SETUPGRP")  # the minimum runs go by the setups' own names
         handling = row.minutes("LTIME", "LTUNITS"), row.minutes("ULTIME", "ULTUNITS")
-        with row.blamed():
+        with row.locating_errors():
             group = ToolGroup(
                 name=name,
                 work_center=area,
@@ -141,25 +141,25 @@ def _tool_groups(
 
 
 def _downtimes(
-    sheets: Sheets, tools: dict[str, Row]
+    files: AutoSchedFiles, tools: dict[str, Row]
 ) -> defaultdict[tuple[str, str], list[Downtime]]:
     """By the kind and name of what they are attached to."""
     calendars = {
-        "down": {row.text("DOWNCALNAME"): row for row in sheets.rows("downcal.txt")},
-        "pm": {row.text("PMCALNAME"): row for row in sheets.rows("pmcal.txt")},
+        "down": {row.text("DOWNCALNAME"): row for row in files.rows("downcal.txt")},
+        "pm": {row.text("PMCALNAME"): row for row in files.rows("pmcal.txt")},
     }
     attached = defaultdict(list)
-    for row in sheets.rows("attach.txt"):
+    for row in files.rows("attach.txt"):
         kind, name = row.choice("CALTYPE", *calendars), row.text("CALNAME")
         if (calendar := calendars[kind].get(name)) is None:
-            raise InputError(f"{row.place}: {name} is not in {kind}cal.txt")
+            raise InputError(f"{row.location}: {name} is not in {kind}cal.txt")
         if planned := kind == "pm":
             basis = calendar.choice("PMCALTYPE", "mtbpm_by_cal", "mtbpm_by_pieces")
             between = calendar.duration("MTBPMDIST", "MTBPM", "MTBPMUNITS")
         else:
             basis = calendar.choice("DOWNCALTYPE", "mttf_by_cal", "mttf_by_pieces")
             between = calendar.duration("MTTFDIST", "MTTF", "MTTFUNITS")
-        with calendar.blamed():
+        with calendar.locating_errors():
             downtime = Downtime(
                 lasts=calendar.duration("MTTRDIST", "MTTR", "MTTRUNITS"),
                 between=between,
@@ -169,7 +169,7 @@ def _downtimes(
             )
         level, target = row.choice("RESTYPE", "stnfam", "stngrp"), row.text("RESNAME")
         if all(tool.get(level.upper()) != target for tool in tools.values()):
-            raise InputError(f"{row.place}: {target} is not a {level.upper()} of any tool")
+            raise InputError(f"{row.location}: {target} is not a {level.upper()} of any tool")
         attached[level, target].append(downtime)
     return attached
 
@@ -177,7 +177,7 @@ def _downtimes(
 def _interval(order: Row) -> float:
     order.choice("RDIST", "constant")
     if not (minutes := order.minutes("REPEAT", "RUNITS")):
-        raise InputError(f"{order.place}: REPEAT is required, since orders are read as rates")
+        raise InputError(f"{order.location}: REPEAT is required, since orders are read as rates")
     return minutes
 
 
@@ -192,7 +192,7 @@ def _due_after(row: Row) -> float | None:
 def _lot_types(product: str, orders: list[Row]) -> list[LotType]:
     total, kinds = sum(map(_rate, orders)) or 1, []
     for order in orders:
-        with order.blamed():
+        with order.locating_errors():
             kind = LotType(
                 name=order.text("LOT"),
                 share=_rate(order) / total,
@@ -217,7 +217,7 @@ def _mix(product: str, orders: list[Row]) -> Iterator[MixRow]:
 
 
 def _initial_lot(row: Row) -> InitialLot:
-    with row.blamed():
+    with row.locating_errors():
         return InitialLot(
             name=row.text("LOT"),
             product=row.text("PART"),
@@ -228,14 +228,14 @@ def _initial_lot(row: Row) -> InitialLot:
         )
 
 
-def _left_out(sheets: Sheets) -> Iterator[str]:
+def _left_out(files: AutoSchedFiles) -> Iterator[str]:
     """Every file and filled column that was not read. Ask for it last."""
-    unused = sheets.filled - sheets.used - _LABELS - _IMPLIED
+    unused = files.filled - files.used - _LABELS - _IMPLIED
     for feature, columns in _FEATURES.items():
         if present := unused & columns:
             yield f"{feature} ({', '.join(sorted(present))})"
     for column in sorted(unused.difference(*_FEATURES.values())):
         yield f"the column {column}"
-    for path in sorted(sheets.folder.glob("*.txt*")):
-        if path.name not in sheets.opened:
+    for path in sorted(files.folder.glob("*.txt*")):
+        if path.name not in files.opened:
             yield f"the file {path.name}"

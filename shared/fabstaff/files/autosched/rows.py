@@ -18,7 +18,7 @@ _MINUTES = {"sec": 1 / 60, "min": 1, "hr": 60, "day": 1440, "pieces": 1, "": 1}
 
 
 @dataclass
-class Sheets:
+class AutoSchedFiles:
     """A folder of such files."""
 
     folder: Path
@@ -48,7 +48,7 @@ class Sheets:
 @dataclass
 class Row:
     _cells: dict[str, str]
-    place: str
+    location: str
     _used: set[str]
 
     def get(self, column: str) -> str | None:
@@ -57,13 +57,13 @@ class Row:
 
     def text(self, column: str) -> str:
         if (cell := self.get(column)) is None:
-            raise InputError(f"{self.place}: {column} is required")
+            raise InputError(f"{self.location}: {column} is required")
         return cell
 
     def reference(self, column: str, names: set[str], source: str) -> str:
         if (name := self.text(column)) not in names:
             hint = did_you_mean(name, names)
-            raise InputError(f'{self.place}: {column} "{name}" is not in {source}.{hint}')
+            raise InputError(f'{self.location}: {column} "{name}" is not in {source}.{hint}')
         return name
 
     def choice(self, column: str, *known: str) -> str:
@@ -71,7 +71,7 @@ class Row:
         word = (self.get(column) or known[0]).lower()
         if word not in known:
             supported = ", ".join(filter(None, known))
-            raise InputError(f'{self.place}: {column} is "{word}"; fabstaff reads {supported}')
+            raise InputError(f'{self.location}: {column} is "{word}"; fabstaff reads {supported}')
         return word
 
     def number(self, column: str, default: float | None = None) -> float:
@@ -83,7 +83,7 @@ class Row:
                 return value
         except ValueError:
             pass
-        raise InputError(f'{self.place}: {column} must be a number, 0 or more (got "{cell}")')
+        raise InputError(f'{self.location}: {column} must be a number, 0 or more (got "{cell}")')
 
     def minutes(self, column: str, units: str) -> float | None:
         unit = _MINUTES[self.choice(units, "", *filter(None, _MINUTES))]
@@ -94,7 +94,7 @@ class Row:
         self.text(mean)
         kind = self.choice(shape, "constant", "uniform", "exponential")
         spread = self.minutes(f"{mean}2", units)
-        with self.blamed():
+        with self.locating_errors():
             return Duration(
                 mean=self.minutes(mean, units) or 0,
                 spread=spread or 0 if kind == "uniform" else 0,
@@ -108,12 +108,12 @@ class Row:
                 return datetime.strptime(cell, form)
             except ValueError:
                 continue
-        raise InputError(f'{self.place}: write {column} as 01/31/18 07:30:00 (got "{cell}")')
+        raise InputError(f'{self.location}: write {column} as 01/31/18 07:30:00 (got "{cell}")')
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def locating_errors(self) -> Iterator[None]:
         """Names this row in the error of a model that is made from it."""
         try:
             yield
         except ValidationError as error:
-            raise InputError(f"{self.place}: {explain(error)}") from None
+            raise InputError(f"{self.location}: {explain(error)}") from None

@@ -50,7 +50,7 @@ def is_clock(cell: str) -> bool:
 def is_date(cell: str) -> bool:
     """Whether a cell is a date in some order of day and month, with or without a time."""
     text = _plain(cell)
-    return bool(_SERIAL.fullmatch(text) or _readings(_split(text)[0]))
+    return bool(_SERIAL.fullmatch(text) or _interpretations(_split(text)[0]))
 
 
 def has_hour_before_colon(cell: str) -> bool:
@@ -89,17 +89,19 @@ class Dates:
         return moment
 
     def _start_of(self, text: str) -> datetime:
-        if not (readings := _readings(text)):
+        if not (interpretations := _interpretations(text)):
             raise _not_a_date(text)
-        if len(readings) < len(_ORDERS) or len(set(readings.values())) > 1:
+        if len(interpretations) < len(_ORDERS) or len(set(interpretations.values())) > 1:
             orders, source = self._orders
-            readings = {order: day for order, day in readings.items() if order in orders}
-            if not readings:
+            interpretations = {
+                order: day for order, day in interpretations.items() if order in orders
+            }
+            if not interpretations:
                 raise AmbiguousValueError(
                     f"{quote(text)} has day and month in another order than {source}. "
                     "Write the file's dates in one way."
                 )
-        day, *others = sorted(set(readings.values()))
+        day, *others = sorted(set(interpretations.values()))
         if others:
             choices = " or ".join(f"{each.day} {each:%B %Y}" for each in [day, *others])
             raise AmbiguousValueError(f"{quote(text)} could be {choices}. {self._advice}")
@@ -111,8 +113,8 @@ class Dates:
         if self._order:
             return {self._order}, f"the date order that is set, {self._order}"
         orders, source = set(_ORDERS), ""
-        for cell, readings in _one_date_an_hour(self._cells()):
-            if set() < (fitting := orders & readings.keys()) < orders:
+        for cell, interpretations in _one_date_an_hour(self._cells()):
+            if set() < (fitting := orders & interpretations.keys()) < orders:
                 orders, source = fitting, quote(cell)
                 if len(orders) == 1:
                     break
@@ -129,8 +131,8 @@ def _one_date_an_hour(cells: Iterable[str]) -> Iterator[tuple[str, dict[Order, d
     """With its readings. Cells that agree up to a colon have one date, so the rest are not read."""
     for _, same_hour in groupby(cells, lambda cell: cell.partition(":")[0]):
         for cell in same_hour:
-            if readings := _readings(_split(_plain(cell))[0]):
-                yield cell, readings
+            if interpretations := _interpretations(_split(_plain(cell))[0]):
+                yield cell, interpretations
                 break
 
 
@@ -149,21 +151,23 @@ def _split(text: str) -> tuple[str, re.Match[str] | None]:
 
 
 @lru_cache(maxsize=4096)
-def _readings(text: str) -> dict[Order, date]:
+def _interpretations(text: str) -> dict[Order, date]:
     """The date under each order that makes one. A date that shows its order is the same in all."""
     text = _WEEKDAY.sub("", text)
     numbers = _THREE_NUMBERS.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     if not numbers:
         return dict.fromkeys(_ORDERS, day) if (day := _with_month_name(text)) else {}
-    readings = {}
+    interpretations = {}
     for order in _ORDERS:
         year, month, of_month = (numbers[order.index(part) + 1] for part in "YMD")
         if len(year) in (2, 4) and len(of_month) <= 2:
             century = 0 if len(year) == 4 else 1900 if year >= "90" else 2000
             with suppress(ValueError):
-                readings[order] = date(century + int(year), int(month), int(of_month))
+                interpretations[order] = date(century + int(year), int(month), int(of_month))
     return (
-        dict.fromkeys(_ORDERS, readings["YMD"]) if len(numbers[1]) == 4 and readings else readings
+        dict.fromkeys(_ORDERS, interpretations["YMD"])
+        if len(numbers[1]) == 4 and interpretations
+        else interpretations
     )
 
 

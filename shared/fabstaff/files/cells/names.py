@@ -82,10 +82,10 @@ class NameMatcher:
 
 def center_parser(centers: list[str]) -> Callable[[str], str]:
     """Reads a cell that must name one of these work centers."""
-    spellings = NameMatcher(centers)
+    matcher = NameMatcher(centers)
 
     def read(cell: str) -> str:
-        if (name := spellings.read(cell)) and name not in centers:
+        if (name := matcher.read(cell)) and name not in centers:
             hint = did_you_mean(name, centers) or " Correct it, or add it to fab.toml."
             raise ValueError(f"{quote(name)} is not a work center.{hint}")
         return name

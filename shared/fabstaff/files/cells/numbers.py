@@ -17,15 +17,17 @@ def _form(decimal: str, thousands: str) -> re.Pattern[str]:
 _FORMS = {".": _form(".", ","), ",": _form(",", ".")}
 
 
-def _readings(cell: str) -> dict[str, float]:
+def _interpretations(cell: str) -> dict[str, float]:
     """A cell's value under each decimal mark that gives it one."""
     text = normalize("NFKC", trim(cell)).replace("\u2212", "-").removesuffix("%").strip()
-    readings = {}
+    interpretations = {}
     for mark in "." if isinstance(cell, Numeric) else _FORMS:
         if (match := _FORMS[mark].fullmatch(text)) and (match[2] or match[3]):
             sign, whole, fraction, exponent = match.groups("")
-            readings[mark] = float(f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}")
-    return readings
+            interpretations[mark] = float(
+                f"{sign}0{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}"
+            )
+    return interpretations
 
 
 class Numeric(str):
@@ -48,21 +50,21 @@ class Numbers:
         self._advice = advice
 
     def read(self, cell: str) -> float:
-        readings = _readings(cell)
-        if not readings or "%" in cell:
+        interpretations = _interpretations(cell)
+        if not interpretations or "%" in cell:
             check_intact(trim(cell))
             raise ValueError(f"{quote(cell)} is not a number. Write it as 1234.5, without a unit.")
-        if len(set(readings.values())) == 1:
-            return next(iter(readings.values()))
+        if len(set(interpretations.values())) == 1:
+            return next(iter(interpretations.values()))
         pointed = "." in normalize("NFKC", cell)
         if pointed and self._delimiter == "," and "," not in self._marks_seen:
-            return readings["."]  # nobody separates cells by commas and thousands by points
+            return interpretations["."]  # nobody separates cells by commas and thousands by points
         if len(marks := self._marks_seen | set(self._decimal or "")) == 1:
-            return readings[marks.pop()]
+            return interpretations[marks.pop()]
         if not marks and pointed and self._delimiter != ";":
-            return readings["."]  # semicolons are the sign of a country of decimal commas
+            return interpretations["."]  # semicolons are the sign of a country of decimal commas
         advice = "Write all of the file's numbers in one way." if marks else self._advice
-        low, high = sorted(readings.values())
+        low, high = sorted(interpretations.values())
         raise AmbiguousValueError(f"{quote(cell)} could be {low:g} or {high:g}. {advice}")
 
     def read_share(self, cell: str) -> float:
@@ -72,5 +74,10 @@ class Numbers:
 
     @cached_property
     def _marks_seen(self) -> set[str]:
-        typed = (_readings(cell) for cell in self._cells() if not isinstance(cell, Numeric))
-        return {mark for readings in typed if len(readings) == 1 for mark in readings}
+        typed = (_interpretations(cell) for cell in self._cells() if not isinstance(cell, Numeric))
+        return {
+            mark
+            for interpretations in typed
+            if len(interpretations) == 1
+            for mark in interpretations
+        }

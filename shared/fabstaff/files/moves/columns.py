@@ -70,9 +70,9 @@ class MoveColumns:
         operations, which = self.distinct(*Operation._fields)
         records = log.pack(operations.moves()).take(which)
         records["ms"], records["fab_time"], records["id"] = self.ms, self.fab_time, self.rank - 1
-        for column, book in ("lot", log.lots), ("operator", log.operators):
+        for column, pool in ("lot", log.lots), ("operator", log.operators):
             if coded := self.columns.get(column):
-                records[column] = np.asarray(book.encode(coded.names))[coded.codes]
+                records[column] = np.asarray(pool.encode(coded.names))[coded.codes]
         if (ids := self.columns.get("id")) and ids.codes.any():
             (any_move,) = operations.take(slice(1)).moves()
             digests = log.pack([any_move | {"id": name} for name in ids.names])["id"]

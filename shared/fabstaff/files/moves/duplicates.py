@@ -25,23 +25,23 @@ class ColumnDuplicateNumberer:
         self._seen: dict[int, NDArray[np.uint64]] = {}  # sorted, by day
 
     def number_duplicates(self, moves: MoveColumns) -> MoveColumns:
-        open_to_doubt = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
-        rows = np.flatnonzero(open_to_doubt & (moves.codes("id") == 0))
+        may_be_distinct = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
+        rows = np.flatnonzero(may_be_distinct & (moves.codes("id") == 0))
         if not len(rows):
             return moves
-        looks, days = _looks(moves.take(rows)), moves.ms[rows] // MS_PER_DAY
-        order = np.lexsort((looks, days))
+        hashes, days = _content_hashes(moves.take(rows)), moves.ms[rows] // MS_PER_DAY
+        order = np.lexsort((hashes, days))
         rank = moves.rank.copy()
         for of_day in np.split(order, np.flatnonzero(np.diff(days[order])) + 1):
-            rank[rows[of_day]] = self._ranks(int(days[of_day[0]]), looks[of_day])
+            rank[rows[of_day]] = self._ranks(int(days[of_day[0]]), hashes[of_day])
         return replace(moves, rank=rank)
 
-    def _ranks(self, day: int, looks: NDArray[np.uint64]) -> NDArray[np.int64]:
-        seen = self._seen.get(day, looks[:0])
-        self._seen[day] = np.sort(np.concatenate([seen, looks]), kind="stable")
-        before = np.searchsorted(seen, looks, "right") - np.searchsorted(seen, looks)
+    def _ranks(self, day: int, hashes: NDArray[np.uint64]) -> NDArray[np.int64]:
+        seen = self._seen.get(day, hashes[:0])
+        self._seen[day] = np.sort(np.concatenate([seen, hashes]), kind="stable")
+        before = np.searchsorted(seen, hashes, "right") - np.searchsorted(seen, hashes)
         ranks: NDArray[np.int64] = (
-            before + np.arange(len(looks)) - np.searchsorted(looks, looks) + 1
+            before + np.arange(len(hashes)) - np.searchsorted(hashes, hashes) + 1
         )
         return ranks
 
@@ -53,11 +53,11 @@ class ColumnDuplicateNumberer:
         return inside
 
     def _repeats(self, quarter: int) -> bool:
-        reading = datetime(1970, 1, 1, tzinfo=self._zone) + timedelta(minutes=15 * quarter)
-        return reading.timestamp() < reading.replace(fold=1).timestamp()
+        wall_time = datetime(1970, 1, 1, tzinfo=self._zone) + timedelta(minutes=15 * quarter)
+        return wall_time.timestamp() < wall_time.replace(fold=1).timestamp()
 
 
-def _looks(moves: MoveColumns) -> NDArray[np.uint64]:
+def _content_hashes(moves: MoveColumns) -> NDArray[np.uint64]:
     """A hash of all by which the forecast knows a move. With a lot, that is its step and place."""
     names = {
         column: np.array([0, *map(hash, names[1:])])[codes]

@@ -31,37 +31,37 @@ MOVES = Columns(
 
 _BLOCKS_IN_A_BATCH = 400
 _BAD = -1
-_WHEN = "time", "date"
-_MOST_WORDS = 20_000
+_TIME_COLUMNS = "time", "date"
+_MOST_CACHED_CELLS = 20_000
 
-_Faults = dict[int, dict[str, str | ValueError]]
+_ErrorsByRow = dict[int, dict[str, str | ValueError]]
 """By row of a block, and column."""
 
 
-class _Vocabulary(dict[str, int]):
+class _CellEncoder(dict[str, int]):
     """Gives each cell a code. A text is read only the first time that it is met."""
 
     def __init__(self, read: Callable[[str], str]) -> None:
         self._read = read
         self._codes = {"": 0}
-        self.faults: dict[str, ValueError] = {}
+        self.errors: dict[str, ValueError] = {}
 
     def __missing__(self, cell: str) -> int:
         try:
             code = self._codes.setdefault(self._read(cell), len(self._codes))
         except ValueError as error:
-            code, self.faults[cell] = _BAD, error.with_traceback(None)
+            code, self.errors[cell] = _BAD, error.with_traceback(None)
         self[cell] = code
         return code
 
     def encode(self, cells: Sequence[str]) -> NDArray[np.int32]:
         return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
 
-    def forget_if_large(self) -> None:
+    def clear_if_large(self) -> None:
         """Or else a column of ids would fill the memory."""
-        if len(self) > _MOST_WORDS:
+        if len(self) > _MOST_CACHED_CELLS:
             self.clear()
-            self._codes, self.faults = {"": 0}, {}
+            self._codes, self.errors = {"": 0}, {}
 
     @property
     def names(self) -> list[str]:
@@ -70,64 +70,64 @@ class _Vocabulary(dict[str, int]):
 
 class MoveReader:
     def __init__(
-        self, path: Path, centers: Sequence[str], reading: ReadContext, columns: Columns = MOVES
+        self, path: Path, centers: Sequence[str], context: ReadContext, columns: Columns = MOVES
     ) -> None:
-        self.sheet = RowSource(path, columns, reading, limits.LOG_BYTES)
-        self._index, self._centers = self.sheet.header.index, NameMatcher(centers)
-        dated = [at for name, at in self._index.items() if name in _WHEN]
-        self._times = TimeReader(self.sheet.dates(dated))
+        self.source = RowSource(path, columns, context, limits.LOG_BYTES)
+        self._index, self._centers = self.source.header.index, NameMatcher(centers)
+        dated = [at for name, at in self._index.items() if name in _TIME_COLUMNS]
+        self._times = TimeReader(self.source.dates(dated))
 
     def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
         """The good rows, all of rank 1. The others go to the sheet's problems."""
-        blocks = (block for block in self.sheet.blocks(progress) if block.rows)
-        vocabularies = {
-            name: _Vocabulary(self._centers.read if name == "work_center" else read_name)
+        blocks = (block for block in self.source.blocks(progress) if block.rows)
+        encoders = {
+            name: _CellEncoder(self._centers.read if name == "work_center" else read_name)
             for name in self._index
-            if name not in _WHEN
+            if name not in _TIME_COLUMNS
         }
         kept = 0
         while True:
-            for words in vocabularies.values():
-                words.forget_if_large()
-            parts = [
-                self._read(block, vocabularies) for block in islice(blocks, _BLOCKS_IN_A_BATCH)
-            ]
+            for encoder in encoders.values():
+                encoder.clear_if_large()
+            parts = [self._read(block, encoders) for block in islice(blocks, _BLOCKS_IN_A_BATCH)]
             if not parts:
-                return self.sheet.problems.require_some(self.sheet.name, kept)
+                return self.source.diagnostics.require_some(self.source.name, kept)
             ms, fab_time, row, *codes = map(np.concatenate, zip(*parts, strict=True))
-            pairs = zip(vocabularies.items(), codes, strict=True)
-            columns = {name: Coded(coded, words.names) for (name, words), coded in pairs}
+            pairs = zip(encoders.items(), codes, strict=True)
+            columns = {name: Coded(coded, encoder.names) for (name, encoder), coded in pairs}
             kept += len(ms)
             if len(ms):
                 yield MoveColumns(ms, fab_time, row, np.ones(len(ms), np.int64), columns)
 
-    def _read(self, block: Block, vocabularies: dict[str, _Vocabulary]) -> list[NDArray[Any]]:
+    def _read(self, block: Block, encoders: dict[str, _CellEncoder]) -> list[NDArray[Any]]:
         flat, width = reduce(iadd, block.rows, list[str]()), len(block.rows[0])
         cells = {name: flat[at::width] for name, at in self._index.items()}
-        faults: _Faults = defaultdict(dict)
+        errors: _ErrorsByRow = defaultdict(dict)
         ms, fab_time, bad_times = self._times.read(cells["time"], cells.get("date"))
         for at, error in bad_times.items():
-            faults[at]["time"] = error if trim(cells["time"][at]) else EMPTY
-        codes = {name: words.encode(cells[name]) for name, words in vocabularies.items()}
-        for name, words in vocabularies.items():
-            for at in np.flatnonzero(codes[name] == _BAD).tolist() if words.faults else ():
-                faults[at][name] = words.faults[cells[name][at]]
-        places = [name for name in MOVES.one_of if name in codes]
-        if not (placed := codes[places[0]] | codes[places[-1]]).all():
-            for at in np.flatnonzero(placed == 0).tolist():
-                faults[at][places[0]] = "is empty, and a move needs a work_center or a tool."
+            errors[at]["time"] = error if trim(cells["time"][at]) else EMPTY
+        codes = {name: encoder.encode(cells[name]) for name, encoder in encoders.items()}
+        for name, encoder in encoders.items():
+            for at in np.flatnonzero(codes[name] == _BAD).tolist() if encoder.errors else ():
+                errors[at][name] = encoder.errors[cells[name][at]]
+        center_or_tool = [name for name in MOVES.one_of if name in codes]
+        if not (has_either := codes[center_or_tool[0]] | codes[center_or_tool[-1]]).all():
+            for at in np.flatnonzero(has_either == 0).tolist():
+                errors[at][center_or_tool[0]] = (
+                    "is empty, and a move needs a work_center or a tool."
+                )
         arrays = [ms, fab_time, _as_array(block.numbers), *codes.values()]
-        if not faults:
+        if not errors:
             return arrays
-        self._report(block, faults)
-        return [np.delete(array, list(faults)) for array in arrays]
+        self._report(block, errors)
+        return [np.delete(array, list(errors)) for array in arrays]
 
-    def _report(self, block: Block, faults: _Faults) -> None:
-        for at, by_column in sorted(faults.items()):
-            if self.sheet.is_data(block.rows[at]):
-                place = self.sheet.place(block.numbers[at], block.rows[at])
+    def _report(self, block: Block, errors: _ErrorsByRow) -> None:
+        for at, by_column in sorted(errors.items()):
+            if self.source.is_data(block.rows[at]):
+                location = self.source.location(block.numbers[at], block.rows[at])
                 for column, cause in by_column.items():
-                    self.sheet.problems.row_error(place.at(column), cause)
+                    self.source.diagnostics.row_error(location.at(column), cause)
 
 
 def _as_array(numbers: Sequence[int]) -> NDArray[np.int64]:

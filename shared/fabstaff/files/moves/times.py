@@ -35,7 +35,7 @@ _EPOCH = datetime(1970, 1, 1)
 class Times(NamedTuple):
     ms: NDArray[np.int64]
     fab_time: NDArray[np.bool_]
-    faults: dict[int, ValueError]
+    errors: dict[int, ValueError]
     """By row."""
 
 
@@ -81,7 +81,7 @@ class TimeReader:
                 moment = self._dates.moment(cell)
                 times.ms[at], times.fab_time[at] = _ms(moment), moment.tzinfo is None
             except ValueError as error:
-                times.faults[at] = error
+                times.errors[at] = error
         return times
 
 

@@ -27,7 +27,7 @@ from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.table import Table
 
 
-class _Tools(ValueObject):
+class _ToolRow(ValueObject):
     tool_group: Name
     work_center: Name
     machines: int = Field(ge=1, le=10_000)
@@ -54,7 +54,7 @@ class _Tools(ValueObject):
         )
 
 
-class _Step(ValueObject):
+class _RouteRow(ValueObject):
     product: Name
     step: Name
     tool_group: Name
@@ -86,25 +86,25 @@ class _Step(ValueObject):
 
 TOOLS = Table(
     "tools",
-    TypeAdapter(list[_Tools]),
+    TypeAdapter(list[_ToolRow]),
     required=("tool_group", "work_center", "machines"),
     optional=("setup_minutes", "mtbf_hours", "mttr_hours"),
 )
 ROUTES = Table(
     "routes",
-    TypeAdapter(list[_Step]),
+    TypeAdapter(list[_RouteRow]),
     required=("product", "step", "tool_group", "minutes"),
     optional=("setup", "batch_family", "batch_max_lots", "sampled"),
 )
 
 
-def read_model(tools: Path, routes: Path, fab: FabSettings, reading: ReadContext) -> ProcessModel:
-    with reading.problems.gathering(), reading.problems.skipping_nothing():
-        errors = len(reading.problems)
-        groups = _read_groups(tools, fab, reading)
+def read_model(tools: Path, routes: Path, fab: FabSettings, context: ReadContext) -> ProcessModel:
+    with context.diagnostics.gathering(), context.diagnostics.skipping_nothing():
+        errors = len(context.diagnostics)
+        groups = _read_groups(tools, fab, context)
         # A bad row of tools would show again at every step that uses it.
-        known = groups if len(reading.problems) == errors else None
-        steps = _read_routes(routes, known, tools.name, reading)
+        known = groups if len(context.diagnostics) == errors else None
+        steps = _read_routes(routes, known, tools.name, context)
     if not steps:
         raise InputError(f"{routes.name} has no steps")
     products = [
@@ -114,30 +114,32 @@ def read_model(tools: Path, routes: Path, fab: FabSettings, reading: ReadContext
     return ProcessModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
 
 
-def _read_groups(path: Path, fab: FabSettings, reading: ReadContext) -> dict[str, ToolGroup]:
+def _read_groups(path: Path, fab: FabSettings, context: ReadContext) -> dict[str, ToolGroup]:
     groups: dict[str, ToolGroup] = {}
     center = center_parser([*fab.center_ids, *fab.unstaffed])
-    for row, place in TOOLS.read(path, reading, work_center=center):
+    for row, location in TOOLS.read(path, context, work_center=center):
         if row.tool_group in groups:
-            reading.problems.file_error(place, f"{row.tool_group} is listed twice. Keep one.")
+            context.diagnostics.file_error(location, f"{row.tool_group} is listed twice. Keep one.")
         groups[row.tool_group] = row.as_group()
     return groups
 
 
 def _read_routes(
-    path: Path, groups: Collection[str] | None, source: str, reading: ReadContext
+    path: Path, groups: Collection[str] | None, source: str, context: ReadContext
 ) -> dict[str, dict[str, Step]]:
     steps = defaultdict[str, dict[str, Step]](dict)
     spellings: dict[str, str] = {}
-    refuse = reading.problems.file_error
-    for step, place in ROUTES.read(path, reading, tool_group=NameMatcher(groups or ()).read):
+    file_error = context.diagnostics.file_error
+    for step, location in ROUTES.read(path, context, tool_group=NameMatcher(groups or ()).read):
         if groups is not None and step.tool_group not in groups:
             hint = did_you_mean(step.tool_group, groups)
-            refuse(place.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')
+            file_error(location.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')
         if (usual := spellings.setdefault(_plain(step.product), step.product)) != step.product:
-            refuse(place.at("product"), f'"{step.product}" is written "{usual}" in an earlier row')
+            file_error(
+                location.at("product"), f'"{step.product}" is written "{usual}" in an earlier row'
+            )
         if step.step in steps[step.product]:
-            refuse(place, f"step {step.step} of {step.product} is listed twice. Keep one.")
+            file_error(location, f"step {step.step} of {step.product} is listed twice. Keep one.")
         steps[step.product][step.step] = step.as_step()
     return steps
 

@@ -31,50 +31,50 @@ DEMAND = Table(
 _Dated = TypeVar("_Dated", MixRow, DemandRow)
 
 
-def read_mix(path: Path, reading: ReadContext | None = None) -> list[MixRow]:
-    reading = reading or ReadContext.beside(path)
-    with reading.problems.gathering():
-        rows = list(MIX.read(path, reading))
-        for place, doubt in _doubts_about_mix(rows):
-            reading.problems.warn(place, doubt)
-        return _without_contradictions(rows, reading.problems)
+def read_mix(path: Path, context: ReadContext | None = None) -> list[MixRow]:
+    context = context or ReadContext.beside(path)
+    with context.diagnostics.gathering():
+        rows = list(MIX.read(path, context))
+        for location, warning in _mix_warnings(rows):
+            context.diagnostics.warn(location, warning)
+        return _without_contradictions(rows, context.diagnostics)
 
 
-def read_demand(path: Path, fab: FabSettings, reading: ReadContext) -> list[DemandRow]:
-    with reading.problems.gathering():
-        rows = DEMAND.read(path, reading, work_center=center_parser(fab.center_ids))
-        return _without_contradictions(rows, reading.problems)
+def read_demand(path: Path, fab: FabSettings, context: ReadContext) -> list[DemandRow]:
+    with context.diagnostics.gathering():
+        rows = DEMAND.read(path, context, work_center=center_parser(fab.center_ids))
+        return _without_contradictions(rows, context.diagnostics)
 
 
-def _doubts_about_mix(
+def _mix_warnings(
     rows: list[tuple[MixRow, CellLocation]],
 ) -> Iterator[tuple[CellLocation, str]]:
     spellings: dict[str, str] = {}
-    for product, place in {row.product: place for row, place in rows}.items():
+    for product, location in {row.product: location for row, location in rows}.items():
         if (usual := spellings.setdefault(fold(product), product)) != product:
-            yield place, f"{quote(product)} and {quote(usual)} count as two products."
-    days = sorted({row.since for row, place in rows if _across(place)})
+            yield location, f"{quote(product)} and {quote(usual)} count as two products."
+    days = sorted({row.since for row, location in rows if _across(location)})
     figures = {row.key for row, _ in rows}
     following = dict(pairwise(days))
-    for row, place in rows:
+    for row, location in rows:
         day = following.get(row.since)
         if day and row.lots_per_day and (row.product, day) not in figures:
-            yield place, f"the empty cell for {day} keeps the rate before it. For none, write 0."
+            yield location, f"the empty cell for {day} keeps the rate before it. For none, write 0."
             return
 
 
-def _across(place: CellLocation) -> bool:
-    return place.titles["from"] == place.titles["lots_per_day"]
+def _across(location: CellLocation) -> bool:
+    return location.titles["from"] == location.titles["lots_per_day"]
 
 
 def _without_contradictions(
-    rows: Iterable[tuple[_Dated, CellLocation]], problems: Diagnostics
+    rows: Iterable[tuple[_Dated, CellLocation]], diagnostics: Diagnostics
 ) -> list[_Dated]:
     first: dict[tuple[str, date], tuple[_Dated, CellLocation]] = {}
-    for row, place in rows:
-        other, its_place = first.setdefault(row.key, (row, place))
+    for row, location in rows:
+        other, its_location = first.setdefault(row.key, (row, location))
         if other != row:
             name, day = row.key
-            cause = f"{name} has another figure for {day} in row {its_place.row}. Keep one."
-            problems.file_error(place, cause)
+            cause = f"{name} has another figure for {day} in row {its_location.row}. Keep one."
+            diagnostics.file_error(location, cause)
     return [row for row, _ in first.values()]

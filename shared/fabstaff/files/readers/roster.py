@@ -15,13 +15,13 @@ from fabstaff.fab.values import Day, Name, Price, ValueObject
 from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name, trim
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
-from fabstaff.files.readers.skills_matrix import Matrix, Skills
+from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix
 from fabstaff.files.tables.header import Columns, WideLayout
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.table import Parser, Table
 
 
-class _Listed(ValueObject):
+class _RosterRow(ValueObject):
     operator: Name
     qualified: list[Name] = []
     crew: Name | None = None
@@ -29,7 +29,7 @@ class _Listed(ValueObject):
     work_center: Name | None = None
 
 
-class _Qualification(ValueObject):
+class _QualificationRow(ValueObject):
     operator: Name
     work_center: Name
     last_worked: Day | None = None
@@ -38,13 +38,13 @@ class _Qualification(ValueObject):
 
 ROSTER = Table(
     "roster",
-    TypeAdapter(list[_Listed]),
+    TypeAdapter(list[_RosterRow]),
     required=("operator", "qualified"),
     optional=("crew", "name", "work_center"),
 )
 QUALIFICATIONS = Table(
     "qualifications",
-    TypeAdapter(list[_Qualification]),
+    TypeAdapter(list[_QualificationRow]),
     required=("operator", "work_center"),
     optional=("last_worked", "training"),
 )
@@ -54,32 +54,34 @@ def read_roster(
     path: Path,
     fab: FabSettings,
     qualifications: Path | None = None,
-    reading: ReadContext | None = None,
+    context: ReadContext | None = None,
 ) -> Roster:
-    reading = reading or ReadContext.beside(path, fab)
-    with reading.problems.gathering():
-        sheet = _open(path, fab, reading)
-        at = sheet.header.index["operator"]
-        rows = list(_without_notes(list(sheet.rows()), at, reading.problems))
-        people = _each_once(_people(sheet, rows, fab, reading), reading.problems)
-        reading.problems.require_some(sheet.name, len(people))
+    context = context or ReadContext.beside(path, fab)
+    with context.diagnostics.gathering():
+        source = _open(path, fab, context)
+        at = source.header.index["operator"]
+        rows = list(_without_notes(list(source.rows()), at, context.diagnostics))
+        people = _without_duplicates(_people(source, rows, fab, context), context.diagnostics)
+        context.diagnostics.require_some(source.name, len(people))
         in_error = [name for name in _ids(rows, at) if name not in people]
-        if in_error and reading.problems.skipped is not None:
-            doubt = f"skipped, and so not on the roster or in the plan: {list_some(in_error, 20)}."
-            reading.problems.warn(sheet.place(), doubt)
+        if in_error and context.diagnostics.skipped is not None:
+            warning = (
+                f"skipped, and so not on the roster or in the plan: {list_some(in_error, 20)}."
+            )
+            context.diagnostics.warn(source.location(), warning)
             in_error = []
         if qualifications:
-            _add_qualifications(people, set(in_error), qualifications, fab, reading)
+            _add_qualifications(people, set(in_error), qualifications, fab, context)
     return Roster(operators=list(people.values()))
 
 
-def _open(path: Path, fab: FabSettings, reading: ReadContext) -> RowSource:
+def _open(path: Path, fab: FabSettings, context: ReadContext) -> RowSource:
     centers = NameMatcher([*fab.center_ids, *fab.unstaffed])
     matrix = WideLayout(
         ("qualified",), lambda t: bool(centers.find(t)), "a column for each work center"
     )
     return RowSource(
-        path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), reading
+        path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), context
     )
 
 
@@ -90,21 +92,21 @@ def _ids(rows: list[CellLocation], at: int) -> Iterator[str]:
 
 
 def _people(
-    sheet: RowSource, rows: list[CellLocation], fab: FabSettings, reading: ReadContext
+    source: RowSource, rows: list[CellLocation], fab: FabSettings, context: ReadContext
 ) -> Iterator[tuple[Operator, CellLocation]]:
-    header, parsers = sheet.header, _parsers(fab)
-    matrix = Matrix(sheet, fab, reading.settings.roster.min_level) if header.across else None
-    for place in rows:
-        cells = {name: place.cells[at] for name, at in header.index.items()}
-        listed = ROSTER.row_of(cells, parsers, place, reading)
-        skills = matrix.skills(place) if matrix else Skills(listed.qualified if listed else [])
+    header, parsers = source.header, _parsers(fab)
+    matrix = SkillsMatrix(source, fab, context.settings.roster.min_level) if header.across else None
+    for location in rows:
+        cells = {name: location.cells[at] for name, at in header.index.items()}
+        listed = ROSTER.row_of(cells, parsers, location, context)
+        skills = matrix.skills(location) if matrix else Skills(listed.qualified if listed else [])
         if listed and skills:
             person = Operator.model_construct(**(dict(listed) | vars(skills)))
             unknown_references = list(_unknown_references(person, fab))
-            for column, complaint in unknown_references:
-                reading.problems.row_error(place.at(column), complaint)
+            for column, message in unknown_references:
+                context.diagnostics.row_error(location.at(column), message)
             if not unknown_references:
-                yield person, place
+                yield person, location
 
 
 def _parsers(fab: FabSettings) -> dict[str, Parser]:
@@ -131,14 +133,14 @@ def _parsers(fab: FabSettings) -> dict[str, Parser]:
 
 
 def _without_notes(
-    rows: list[CellLocation], at: int, problems: Diagnostics
+    rows: list[CellLocation], at: int, diagnostics: Diagnostics
 ) -> Iterator[CellLocation]:
     """A legend or a heading would otherwise become an operator, with a place in the plan."""
     ids_are_names = 2 * sum(" " in trim(row.cells[at]) for row in rows) > len(rows)
     for row in rows:
         text, *others = filter(None, map(trim, row.cells))
         if not others and re.search("[=:]" if ids_are_names else "[=: ]", text):
-            problems.warn(row, f"{quote(text)} is taken for a note, and not for an operator.")
+            diagnostics.warn(row, f"{quote(text)} is taken for a note, and not for an operator.")
         else:
             yield row
 
@@ -148,30 +150,32 @@ def _unknown_references(person: Operator, fab: FabSettings) -> Iterator[tuple[st
     nobody = Operator(operator=person.operator, qualified=[])
     for column in "qualified", "work_center", "crew":
         part = nobody.model_copy(update={column: getattr(person, column)})
-        for _, complaint in Roster.model_construct(operators=[part]).unknown_references(fab):
-            yield column, complaint
+        for _, message in Roster.model_construct(operators=[part]).unknown_references(fab):
+            yield column, message
 
 
-def _each_once(
-    rows: Iterator[tuple[Operator, CellLocation]], problems: Diagnostics
+def _without_duplicates(
+    rows: Iterator[tuple[Operator, CellLocation]], diagnostics: Diagnostics
 ) -> dict[str, Operator]:
     first: dict[str, tuple[Operator, CellLocation]] = {}
-    for person, place in rows:
-        other, its_place = first.setdefault(person.operator, (person, place))
-        if _facts(other) != _facts(person):
-            cause = f"operator {person.operator} has other data in row {its_place.row}. Keep one."
-            problems.file_error(place.at("operator"), cause)
+    for person, location in rows:
+        other, its_location = first.setdefault(person.operator, (person, location))
+        if _comparable(other) != _comparable(person):
+            cause = (
+                f"operator {person.operator} has other data in row {its_location.row}. Keep one."
+            )
+            diagnostics.file_error(location.at("operator"), cause)
         if len(first) > OPERATORS:
-            raise InputError(f"{place.file} is too large: the limit is {OPERATORS:,} operators")
+            raise InputError(f"{location.file} is too large: the limit is {OPERATORS:,} operators")
     crewed = any(person.crew for person, _ in first.values())
-    for person, place in first.values():
+    for person, location in first.values():
         if crewed and not person.crew:
             cause = f"operator {person.operator} has no crew. Give everyone a crew, or nobody."
-            problems.row_error(place.at("crew"), cause)
+            diagnostics.row_error(location.at("crew"), cause)
     return {name: person for name, (person, _) in first.items() if person.crew or not crewed}
 
 
-def _facts(person: Operator) -> dict[str, object]:
+def _comparable(person: Operator) -> dict[str, object]:
     return dict(person) | {"qualified": set(person.qualified)}
 
 
@@ -180,22 +184,24 @@ def _add_qualifications(
     in_error: set[str],
     path: Path,
     fab: FabSettings,
-    reading: ReadContext,
+    context: ReadContext,
 ) -> None:
-    problems = reading.problems
-    for row, place in QUALIFICATIONS.read(path, reading, work_center=center_parser(fab.center_ids)):
+    diagnostics = context.diagnostics
+    for row, location in QUALIFICATIONS.read(
+        path, context, work_center=center_parser(fab.center_ids)
+    ):
         who, center = f"operator {row.operator}", row.work_center
         if (person := people.get(row.operator)) is None:
             if row.operator not in in_error:  # which has been reported
                 hint = id_hint(row.operator, people) or " Add them there, or delete this row."
-                problems.row_error(place.at("operator"), f"{who} is not on the roster.{hint}")
+                diagnostics.row_error(location.at("operator"), f"{who} is not on the roster.{hint}")
             continue
         if row.last_worked:
             person = person.qualified_for(center, row.last_worked)
         if row.training is not None:
             if person.training.get(center, row.training) != row.training:
                 cause = f"{who} already has another training cost for {center}. Keep one."
-                problems.file_error(place.at("training"), cause)
+                diagnostics.file_error(location.at("training"), cause)
             training = person.training | {center: row.training}
             person = person.model_copy(update={"training": training})
         people[row.operator] = person

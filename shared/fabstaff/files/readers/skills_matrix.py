@@ -26,16 +26,16 @@ class Skills:
     last_worked: dict[str, date] = field(default_factory=dict)
 
 
-class Matrix:
-    def __init__(self, sheet: RowSource, fab: FabSettings, min_level: float) -> None:
-        self._sheet, self._min_level = sheet, min_level
-        header, spellings = sheet.header, NameMatcher(places := [*fab.center_ids, *fab.unstaffed])
-        found = {at: spellings.find(header.titles[at]) or "" for at in header.across}
-        order = {center: number for number, center in enumerate(places)}
+class SkillsMatrix:
+    def __init__(self, source: RowSource, fab: FabSettings, min_level: float) -> None:
+        self._source, self._min_level = source, min_level
+        header, matcher = source.header, NameMatcher(centers := [*fab.center_ids, *fab.unstaffed])
+        found = {at: matcher.find(header.titles[at]) or "" for at in header.across}
+        order = {center: number for number, center in enumerate(centers)}
         self._centers = dict(sorted(found.items(), key=lambda column: order[column[1]]))
-        self._dates = sheet.dates(header.across)
+        self._dates = source.dates(header.across)
         self._latest = max(date.today(), fab.start or date.min) + timedelta(days=1)
-        self._marks: set[str] = set()
+        self._entries: set[str] = set()
         self._check_columns(fab)
 
     def skills(self, row: CellLocation) -> Skills | None:
@@ -43,25 +43,25 @@ class Matrix:
         skills, readable = Skills(), True
         for at, center in self._centers.items():
             try:
-                if mark := self._read(row.cells[at]):
+                if entry := self._read(row.cells[at]):
                     skills.qualified.append(center)
-                if isinstance(mark, date):
-                    skills.last_worked[center] = mark
+                if isinstance(entry, date):
+                    skills.last_worked[center] = entry
             except ValueError as error:
-                self._sheet.problems.row_error(row.at(row.header[at]), error)
+                self._source.diagnostics.row_error(row.at(row.header[at]), error)
                 readable = False
         return skills if readable else None
 
     def _read(self, cell: str) -> bool | date:
-        mark = _plain(cell)
-        self._marks.add(mark)
-        if mark in _TICKS | _CROSSES and self._marks & _TICKS and self._marks & _CROSSES:
+        entry = _plain(cell)
+        self._entries.add(entry)
+        if entry in _TICKS | _CROSSES and self._entries & _TICKS and self._entries & _CROSSES:
             raise AmbiguousValueError(
                 "the matrix has both ticks and x, so x may mean no. Use only one."
             )
-        if mark in _YES or mark in _NO:
-            return mark in _YES
-        if level := _LEVEL.fullmatch(mark):
+        if entry in _YES or entry in _NO:
+            return entry in _YES
+        if level := _LEVEL.fullmatch(entry):
             return float(level[1] + (level[2] or "").replace(",", ".")) >= self._min_level
         if not is_date(cell):
             check_intact(trim(cell))
@@ -75,22 +75,24 @@ class Matrix:
 
     def _check_columns(self, fab: FabSettings) -> None:
         """A center's column that went unread would have its people trained all over again."""
-        header, problems = self._sheet.header, self._sheet.problems
-        place, found = self._sheet.place(header.number), list(self._centers.values())
+        header, diagnostics = self._source.header, self._source.diagnostics
+        location, found = self._source.location(header.number), list(self._centers.values())
         for center in dict.fromkeys([*fab.center_ids, *found]):
             if found.count(center) > 1:
-                problems.file_error(place, f"{quote(center)} has two columns. Keep one.")
+                diagnostics.file_error(location, f"{quote(center)} has two columns. Keep one.")
             elif center not in found and (close := header.misspelling_of(center, likeness=0.75)):
-                problems.file_error(
-                    place.at(close), f'is not a work center. Did you mean "{center}"?'
+                diagnostics.file_error(
+                    location.at(close), f'is not a work center. Did you mean "{center}"?'
                 )
             elif center not in found:
-                problems.warn(
-                    place, f"no column for {quote(center)}, so nobody is qualified there."
+                diagnostics.warn(
+                    location, f"no column for {quote(center)}, so nobody is qualified there."
                 )
         for at in header.unused:
-            if any(_plain(cell) in _YES for cell in self._sheet.cells([at])):
-                problems.warn(place.at(header.titles[at]), "is not a work center, and is left out.")
+            if any(_plain(cell) in _YES for cell in self._source.cells([at])):
+                diagnostics.warn(
+                    location.at(header.titles[at]), "is not a work center, and is left out."
+                )
 
 
 def _plain(cell: str) -> str:

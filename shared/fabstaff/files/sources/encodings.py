@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fabstaff.fab.settings import FabSettings
 
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -32,7 +32,7 @@ _CODE_PAGES = {
     **dict.fromkeys(["cp1253", "cp1254", "cp1256", "cp1257", "cp1258"], 0.75),
 }
 # These four can each read much of the others' text, as nonsense.
-_AT_HOME = {
+_CODE_PAGE_BY_TIMEZONE = {
     "Asia/Hong_Kong": "cp950",
     "Asia/Seoul": "cp949",
     "Asia/Shanghai": "gb18030",
@@ -42,14 +42,14 @@ _AT_HOME = {
 }
 
 
-class Hints(NamedTuple):
+class EncodingHints(NamedTuple):
     """What the fab's settings say of the text to expect."""
 
     names: Collection[str] = ()
     timezone: str = "UTC"
 
     @classmethod
-    def of(cls, fab: FabSettings) -> "Hints":
+    def of(cls, fab: FabSettings) -> "EncodingHints":
         tools = (tool for center in fab.work_centers for tool in center.tools)
         return cls({*fab.center_ids, *fab.unstaffed, *fab.shifts.crews, *tools}, fab.timezone)
 
@@ -61,10 +61,10 @@ def codec_of(name: str) -> str:
     return _ON_WINDOWS.get(codec, codec)
 
 
-def marked_encoding(head: bytes) -> str | None:
+def encoding_from_first_bytes(head: bytes) -> str | None:
     """The encoding that a file's first bytes give away."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
+    for bom, encoding in _BOMS.items():
+        if head.startswith(bom):
             return encoding
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 10:  # UTF-16 has a zero in every Latin letter
@@ -72,30 +72,32 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def broken_share(sample: bytes) -> float:
+def invalid_utf8_share(sample: bytes) -> float:
     """Of the characters beyond ASCII, the share that are not valid UTF-8."""
     text = sample.decode("utf-8", "replace")
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     return broken / max(1, len(re.findall(r"[^\0-\x7f]", text)))
 
 
-def likeliest_code_page(sample: bytes, hints: Hints) -> tuple[str, bool]:
+def likeliest_code_page(sample: bytes, hints: EncodingHints) -> tuple[str, bool]:
     """A code page, and whether it is certain: the only one that spells one of the fab's names."""
     import chardet  # slow to load, and seldom needed
 
-    readings = {}
+    decoded = {}
     for page in _CODE_PAGES:
         with suppress(UnicodeError):
-            readings[page] = sample.decode(page)
-    telling = [name for name in hints.names if not name.isascii()]
-    spelling = [page for page, text in readings.items() if any(name in text for name in telling)]
-    if not (pages := spelling or list(readings)):
+            decoded[page] = sample.decode(page)
+    non_ascii_names = [name for name in hints.names if not name.isascii()]
+    spelling = [
+        page for page, text in decoded.items() if any(name in text for name in non_ascii_names)
+    ]
+    if not (pages := spelling or list(decoded)):
         return "utf-8", True  # every cell concerned is then reported
     odds = dict.fromkeys(pages, 0.0)
     for guess in chardet.detect_all(
         sample, True, include_encodings=pages, no_match_encoding=pages[0]
     ):
         if (page := codec_of(guess["encoding"] or pages[0])) in odds:
-            at_home = page == _AT_HOME.get(hints.timezone)
-            odds[page] = guess["confidence"] * _CODE_PAGES[page] * (4 if at_home else 1)
-    return max(pages, key=odds.__getitem__), len({readings[page] for page in spelling}) == 1
+            is_local = page == _CODE_PAGE_BY_TIMEZONE.get(hints.timezone)
+            odds[page] = guess["confidence"] * _CODE_PAGES[page] * (4 if is_local else 1)
+    return max(pages, key=odds.__getitem__), len({decoded[page] for page in spelling}) == 1

@@ -14,18 +14,18 @@ from pathlib import Path
 from fabstaff.errors import InputError
 from fabstaff.files import limits
 from fabstaff.files.sources.encodings import (
-    Hints,
-    broken_share,
+    EncodingHints,
     codec_of,
+    encoding_from_first_bytes,
+    invalid_utf8_share,
     likeliest_code_page,
-    marked_encoding,
 )
 
 Progress = Callable[[float], None]
 
 _BLOCK = 64 * 1024
 _SAMPLE = 32 * 1024
-_PASTED_IN = 0.4  # fewer bad characters than this spoil only their own cells
+_MOST_BROKEN_IN_UTF8 = 0.4  # fewer bad characters than this spoil only their own cells
 _GZIP = b"\x1f\x8b"
 _NOT_TEXT = {
     _GZIP: "is compressed more than once. Unpack it.",
@@ -51,7 +51,7 @@ class TextFile:
     most_bytes: int = limits.TABLE_BYTES
     encoding: str | None = None
     """For a file that is not Unicode."""
-    hints: Hints = field(default_factory=Hints)
+    hints: EncodingHints = field(default_factory=EncodingHints)
     on_guess: Callable[[str, str], None] = lambda encoding, example: None
     """Told of a code page that is only the likeliest, and of a cell read by it."""
 
@@ -71,32 +71,34 @@ class TextFile:
     def _decoded(self, progress: Progress | None) -> Iterator[str]:
         blocks = self._blocks(progress)
         head = next(blocks, b"")
-        for signature, complaint in _NOT_TEXT.items():
+        for signature, message in _NOT_TEXT.items():
             if head.startswith(signature):
-                raise InputError(f"{self.path.name} {complaint}")
+                raise InputError(f"{self.path.name} {message}")
         blocks = chain([head], blocks)
-        if encoding := marked_encoding(head):
+        if encoding := encoding_from_first_bytes(head):
             yield from codecs.iterdecode(blocks, encoding, "replace")
             return
         for block in blocks:  # most logs are ASCII to the end, and never need the question asked
             if block.isascii():
                 yield block.decode("ascii")
             else:
-                yield from codecs.iterdecode(chain([block], blocks), self._unmarked, "replace")
+                yield from codecs.iterdecode(
+                    chain([block], blocks), self._encoding_without_bom, "replace"
+                )
 
     @cached_property
-    def _unmarked(self) -> str:
-        sample = self._foreign_cells()
-        if (broken := broken_share(sample)) and self.encoding:
+    def _encoding_without_bom(self) -> str:
+        sample = self._non_ascii_cells()
+        if (broken := invalid_utf8_share(sample)) and self.encoding:
             return codec_of(self.encoding)
-        if broken < _PASTED_IN:
+        if broken < _MOST_BROKEN_IN_UTF8:
             return "utf-8"
         page, certain = likeliest_code_page(sample, self.hints)
         if not certain:
             self.on_guess(page, sample.split(b"\n")[0].decode(page))
         return page
 
-    def _foreign_cells(self) -> bytes:
+    def _non_ascii_cells(self) -> bytes:
         """Distinct cells that are not ASCII, one to a line. No code page has "," in a letter."""
         cells: dict[bytes, None] = {}
         rest = b""

@@ -29,12 +29,12 @@ class Worksheet:
     path: Path
     title: str
     hidden: bool
-    alone: bool
+    is_only_sheet: bool
     delimiter: None = None
 
     @property
     def name(self) -> str:
-        return self.path.name if self.alone else f"{self.path.name} [{self.title}]"
+        return self.path.name if self.is_only_sheet else f"{self.path.name} [{self.title}]"
 
     def top(self, count: int) -> list[list[str]]:
         return list(islice(self.rows_after(0), count))
@@ -59,7 +59,7 @@ class Worksheet:
             sheet.reset_dimensions()  # some programs write them wrongly
             rows = islice(sheet.iter_rows(), _MOST_ROWS)
             while True:
-                with _blaming(self.path):
+                with _reporting_damage(self.path):
                     some = list(islice(rows, _ROWS_AT_ONCE))
                 if not some:
                     return
@@ -70,7 +70,7 @@ class Worksheet:
 
 
 def worksheets(path: Path, most_bytes: int) -> list[Worksheet]:
-    with _blaming(path), ZipFile(path) as archive:
+    with _reporting_damage(path), ZipFile(path) as archive:
         parts = archive.infolist()
     if not any(part.filename.startswith("xl/") for part in parts):
         raise InputError(f"{path.name} is no Excel workbook. Unpack it, or save it as .xlsx.")
@@ -90,14 +90,14 @@ def worksheets(path: Path, most_bytes: int) -> list[Worksheet]:
 @contextmanager
 def _opened(path: Path, results: bool) -> Iterator[Any]:
     with path.open("rb") as file:  # given a name, openpyxl would judge the file by its ending
-        with _blaming(path):
+        with _reporting_damage(path):
             book = openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
         with closing(book):
             yield book
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def _reporting_damage(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # of features that hold no data
             yield

@@ -16,8 +16,8 @@ ENDINGS = ".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".xlsx", ".xl
 _UNREAD_ENDINGS = ".xls", ".xlsb", ".ods", ".zip", ".csv.zip", ".csv.txt", ".csv.csv", ".csv.xlsx"
 
 
-def find_file(folder: Path, table: str, reading: ReadContext) -> Path | None:
-    if named := reading.settings.of(table).file:
+def find_file(folder: Path, table: str, context: ReadContext) -> Path | None:
+    if named := context.settings.of(table).file:
         return folder / named
     try:
         files = sorted(folder.iterdir())
@@ -36,15 +36,15 @@ def find_file(folder: Path, table: str, reading: ReadContext) -> Path | None:
 
 
 def find_header(
-    path: Path, columns: Columns, reading: ReadContext, most_bytes: int
+    path: Path, columns: Columns, context: ReadContext, most_bytes: int
 ) -> tuple[Grid, Header]:
     """The row that names the most columns, under any delimiter or on any sheet."""
-    table, mapping = columns.table, reading.settings.of(columns.table).columns
+    table, mapping = columns.table, context.settings.of(columns.table).columns
     for name in mapping.keys() - set(columns.names):
         hint = did_you_mean(name, columns.names) or f" It has {', '.join(columns.names)}."
         raise InputError(f"{table} has no column {quote(name)} to map.{hint}")
     found = []
-    for grid in _grids(path, table, reading, most_bytes):
+    for grid in _grids(path, table, context, most_bytes):
         rows = enumerate(grid.top(TOP_ROWS), start=1)
         if headers := [Header(n, row, columns, mapping) for n, row in rows if "".join(row).strip()]:
             found.append((grid, max(headers, key=lambda header: header.fit)))
@@ -54,17 +54,17 @@ def find_header(
     grid, header = max(found, key=lambda each: each[1].fit)
     rivals = [rival.name for rival, its in found if not (its.missing or rival.delimiter)]
     if len(rivals) > 1:
-        advice = reading.advice(table, "sheet", '"NAME"')
+        advice = context.advice(table, "sheet", '"NAME"')
         raise InputError(f"{list_some(rivals)} could each be the {table}. To choose, {advice}.")
-    if faults := list(_faults(header, reading)):
-        raise InputError("\n".join(f"{grid.name} row {header.number}: {fault}" for fault in faults))
-    for doubt in _warnings(header, reading):
-        reading.problems.warn(CellLocation(grid.name), doubt)
+    if errors := list(_header_errors(header, context)):
+        raise InputError("\n".join(f"{grid.name} row {header.number}: {cause}" for cause in errors))
+    for warning in _warnings(header, context):
+        context.diagnostics.warn(CellLocation(grid.name), warning)
     return grid, header
 
 
-def _grids(path: Path, table: str, reading: ReadContext, most_bytes: int) -> list[Grid]:
-    settings = reading.settings.of(table)
+def _grids(path: Path, table: str, context: ReadContext, most_bytes: int) -> list[Grid]:
+    settings = context.settings.of(table)
     if first_bytes(path).startswith(b"PK\x03\x04"):
         from fabstaff.files.sources.workbook import worksheets  # openpyxl is slow to load
 
@@ -78,16 +78,18 @@ def _grids(path: Path, table: str, reading: ReadContext, most_bytes: int) -> lis
         return [sheet for sheet in sheets.values() if not sheet.hidden]
 
     def on_guess(encoding: str, example: str) -> None:
-        advice = reading.advice(table, "encoding", f'"{encoding}"', "the right one")
-        doubt = f"not UTF-8, so read as {encoding}, giving {quote(example)}. To be sure, {advice}."
-        reading.problems.warn(CellLocation(path.name), doubt)
+        advice = context.advice(table, "encoding", f'"{encoding}"', "the right one")
+        warning = (
+            f"not UTF-8, so read as {encoding}, giving {quote(example)}. To be sure, {advice}."
+        )
+        context.diagnostics.warn(CellLocation(path.name), warning)
 
-    hints = reading.hints._replace(names=[*reading.hints.names, *settings.columns.values()])
+    hints = context.hints._replace(names=[*context.hints.names, *settings.columns.values()])
     file = TextFile(path, most_bytes, settings.encoding, hints, on_guess)
     return [Delimited(file, delimiter) for delimiter in DELIMITERS]
 
 
-def _faults(header: Header, reading: ReadContext) -> Iterator[str]:
+def _header_errors(header: Header, context: ReadContext) -> Iterator[str]:
     columns = header.columns
     titles = list_some([quote(title) for title in header.titles if title], most=20)
     for title in header.twice():
@@ -102,19 +104,19 @@ def _faults(header: Header, reading: ReadContext) -> Iterator[str]:
             wanted = " or ".join(map(quote, columns.one_of if name in columns.one_of else [name]))
             if columns.across and name in columns.across.instead_of:
                 wanted += f", nor {columns.across.what},"
-            advice = _mapping_advice(header, reading, name, header.misspelling_of(name, 0.6))
+            advice = _mapping_advice(header, context, name, header.misspelling_of(name, 0.6))
             yield f"no column {wanted} among the headers {titles}. Rename one, or {advice}."
     # Whoever has mapped columns has seen the header. Otherwise a slip would silently lose one.
     for name in [] if header.mapping or header.missing else _absent(header):
         if name not in columns.guessed and (close := header.misspelling_of(name)):
-            advice = _mapping_advice(header, reading, name, "")
+            advice = _mapping_advice(header, context, name, "")
             yield f'unknown column {quote(close)}. Did you mean "{name}"? If not, {advice}.'
 
 
-def _warnings(header: Header, reading: ReadContext) -> Iterator[str]:
+def _warnings(header: Header, context: ReadContext) -> Iterator[str]:
     for name in _absent(header):
         if name != "date" and (title := header.synonym_for(name) or header.misspelling_of(name)):
-            advice = _mapping_advice(header, reading, name, title)
+            advice = _mapping_advice(header, context, name, title)
             yield f'the column {quote(title)} is not used. If it is the {name}, {advice}, else "".'
 
 
@@ -123,6 +125,6 @@ def _absent(header: Header) -> list[str]:
     return [name for name in optional if name not in header.index and name not in header.mapping]
 
 
-def _mapping_advice(header: Header, reading: ReadContext, name: str, title: str | None) -> str:
+def _mapping_advice(header: Header, context: ReadContext, name: str, title: str | None) -> str:
     value = json.dumps("ITS HEADER" if title is None else title, ensure_ascii=False)
-    return reading.advice(header.columns.table, f"columns.{name}", value)
+    return context.advice(header.columns.table, f"columns.{name}", value)

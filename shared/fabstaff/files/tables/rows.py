@@ -36,15 +36,15 @@ class RowSource:
         self,
         path: Path,
         columns: Columns,
-        reading: ReadContext,
+        context: ReadContext,
         most_bytes: int = limits.TABLE_BYTES,
     ) -> None:
-        self._grid, self.header = find_header(path, columns, reading, most_bytes)
-        self._reading, self._table = reading, columns.table
-        self.name, self.problems = self._grid.name, reading.problems
+        self._grid, self.header = find_header(path, columns, context, most_bytes)
+        self._context, self._table = context, columns.table
+        self.name, self.diagnostics = self._grid.name, context.diagnostics
         self.titles = {name: self.header.titles[at] for name, at in self.header.index.items()}
 
-    def place(self, number: int | None = None, cells: Sequence[str] = ()) -> CellLocation:
+    def location(self, number: int | None = None, cells: Sequence[str] = ()) -> CellLocation:
         return CellLocation(self.name, number, None, cells, self.header.titles, self.titles)
 
     def rows(self) -> Iterator[CellLocation]:
@@ -54,7 +54,7 @@ class RowSource:
             for number, cells in zip(*block, strict=True):
                 if self.is_data(cells):
                     count += 1
-                    yield self.place(number, cells)
+                    yield self.location(number, cells)
             self.check_count(count)
 
     def check_count(self, rows: int) -> None:
@@ -72,7 +72,7 @@ class RowSource:
             except csv.Error:
                 yield self._fitted(first, some)
                 raise InputError(
-                    f"{self.place(first + len(some))}: stray quote mark, so the rest cannot be "
+                    f"{self.location(first + len(some))}: stray quote mark, so the rest cannot be "
                     'read. Remove it, or write it as "" inside a quoted cell.'
                 ) from None
             if not some:
@@ -91,7 +91,7 @@ class RowSource:
             if delimiter and len(cells) > width and trim("".join(cells[named:])):
                 advice = f"Put quotes round a cell that holds {delimiter!r}."
                 cause = f"more cells than the header has columns. {advice}"
-                self.problems.row_error(self.place(number, cells), cause)
+                self.diagnostics.row_error(self.location(number, cells), cause)
             elif cells:
                 numbers.append(number)
                 fitted.append(cells[:width] + [""] * (width - len(cells)))
@@ -103,23 +103,25 @@ class RowSource:
         filled = [text for text in texts if text not in NOTHING]
         if not filled or texts == self.header.titles or _DECORATION.fullmatch(" ".join(filled)):
             return False
-        if filled[0] in self._reading.hints.names or not _TOTAL.fullmatch(fold(filled[0])):
+        if filled[0] in self._context.hints.names or not _TOTAL.fullmatch(fold(filled[0])):
             return True
-        self.problems.warn(self.place(), f"the row {quote(filled[0])} is a total, and is left out.")
+        self.diagnostics.warn(
+            self.location(), f"the row {quote(filled[0])} is a total, and is left out."
+        )
         return False
 
     def dates(self, columns: Iterable[int], titles: Iterable[str] = ()) -> Dates:
         """A reader for the dates in some columns and headers."""
         at, headers = list(columns), list(titles)
-        advice = self._reading.advice(self._table, "date_order", '"DMY"', '"MDY"', '"YMD"')
-        order = self._reading.settings.of(self._table).date_order
+        advice = self._context.advice(self._table, "date_order", '"DMY"', '"MDY"', '"YMD"')
+        order = self._context.settings.of(self._table).date_order
         return Dates(lambda: self.cells(at, headers), order, f"To say which, {advice}.")
 
     def numbers(self, columns: Iterable[int]) -> Numbers:
         """A reader for the numbers in some columns."""
         at, delimiter = list(columns), self._grid.delimiter
-        advice = self._reading.advice(self._table, "decimal", '"."', '","')
-        decimal = self._reading.settings.of(self._table).decimal
+        advice = self._context.advice(self._table, "decimal", '"."', '","')
+        decimal = self._context.settings.of(self._table).decimal
         return Numbers(lambda: self.cells(at), decimal, delimiter, f"To say which, {advice}.")
 
     def cells(self, columns: list[int], first: Iterable[str] = ()) -> Iterator[str]:

@@ -36,82 +36,82 @@ class Table(Generic[Row]):
     days_across: tuple[str, str] | None = None
     """The columns of the day and the figure, if a file may have a column for each day instead."""
 
-    def find(self, folder: Path, reading: ReadContext | None = None) -> Path | None:
-        return find_file(folder, self.name, reading or ReadContext())
+    def find(self, folder: Path, context: ReadContext | None = None) -> Path | None:
+        return find_file(folder, self.name, context or ReadContext())
 
     def read(
-        self, path: Path, reading: ReadContext | None = None, **parsers: Parser
+        self, path: Path, context: ReadContext | None = None, **parsers: Parser
     ) -> Iterator[tuple[Row, CellLocation]]:
         """Each good row with its place. A column that is named in `parsers` is read by that.
 
-        Errors go to `reading.problems`. Without a `reading`, they are raised after the last row.
+        Errors go to `context.diagnostics`. Without a `context`, they are raised after the last row.
         """
-        if reading is None:
-            reading = ReadContext.beside(path)
-            with reading.problems.gathering():
-                yield from self.read(path, reading, **parsers)
+        if context is None:
+            context = ReadContext.beside(path)
+            with context.diagnostics.gathering():
+                yield from self.read(path, context, **parsers)
             return
         across = self.days_across and WideLayout(self.days_across, is_date, "a column for each day")
-        sheet = RowSource(
-            path, Columns(self.name, self.required, self.optional, (), across), reading
+        source = RowSource(
+            path, Columns(self.name, self.required, self.optional, (), across), context
         )
-        parsers = self._parsers(sheet) | parsers
+        parsers = self._parsers(source) | parsers
         kept = 0
-        for count, (cells, place) in enumerate(self._records(sheet, parsers), start=1):
-            sheet.check_count(count)
-            if (row := self.row_of(cells, parsers, place, reading)) is not None:
+        for count, (cells, location) in enumerate(self._records(source, parsers), start=1):
+            source.check_count(count)
+            if (row := self.row_of(cells, parsers, location, context)) is not None:
                 kept += 1
-                yield row, place
-        reading.problems.require_some(sheet.name, kept)
+                yield row, location
+        context.diagnostics.require_some(source.name, kept)
 
     def row_of(
         self,
         cells: Mapping[str, str],
         parsers: Mapping[str, Parser],
-        place: CellLocation,
-        reading: ReadContext,
+        location: CellLocation,
+        context: ReadContext,
     ) -> Row | None:
         """None if anything is wrong with the cells, all of which is reported."""
-        values, faults = {}, dict[str, str | ValueError]()
+        values, causes = {}, dict[str, str | ValueError]()
         for column, cell in cells.items():
             try:
                 if trim(cell) and (value := parsers[column](cell)) != "":
                     values[column] = value
             except ValueError as error:
-                faults[column] = error
+                causes[column] = error
         try:
             (row,) = self.rows.validate_python([values])
         except ValidationError as error:
-            for problem in error.errors():
-                column = str(problem["loc"][1]) if len(problem["loc"]) > 1 else ""
-                if column or not faults:
-                    cause = EMPTY if problem["type"] == "missing" else describe(problem, ())
-                    faults.setdefault(column, cause)
-        for column, fault in faults.items():
-            reading.problems.row_error(place.at(column), fault)
-        return None if faults else row
+            for details in error.errors():
+                column = str(details["loc"][1]) if len(details["loc"]) > 1 else ""
+                if column or not causes:
+                    cause = EMPTY if details["type"] == "missing" else describe(details, ())
+                    causes.setdefault(column, cause)
+        for column, its_cause in causes.items():
+            context.diagnostics.row_error(location.at(column), its_cause)
+        return None if causes else row
 
     def _records(
-        self, sheet: RowSource, parsers: Mapping[str, Parser]
+        self, source: RowSource, parsers: Mapping[str, Parser]
     ) -> Iterator[tuple[dict[str, str], CellLocation]]:
         """Each row's cells by column. With days across, each figure makes a row."""
-        header = sheet.header
-        days = self._days(sheet, parsers)
-        for place in sheet.rows():
-            cells = {name: place.cells[at] for name, at in header.index.items()}
+        header = source.header
+        days = self._days(source, parsers)
+        for location in source.rows():
+            cells = {name: location.cells[at] for name, at in header.index.items()}
             if not (header.across and self.days_across):
-                yield cells, place
+                yield cells, location
                 continue
             day, figure = self.days_across
             for at in days:
-                if trim(place.cells[at]):
-                    titles = sheet.titles | dict.fromkeys(self.days_across, header.titles[at])
-                    record = cells | {day: header.titles[at], figure: place.cells[at]}
-                    yield record, replace(place, titles=titles)
+                if trim(location.cells[at]):
+                    titles = source.titles | dict.fromkeys(self.days_across, header.titles[at])
+                    record = cells | {day: header.titles[at], figure: location.cells[at]}
+                    yield record, replace(location, titles=titles)
 
-    def _days(self, sheet: RowSource, parsers: Mapping[str, Parser]) -> list[int]:
+    def _days(self, source: RowSource, parsers: Mapping[str, Parser]) -> list[int]:
         """The columns of days across. One that only looks like a day would silently be lost."""
-        header, days = sheet.header, []
+        header, days = source.header, []
         if header.across and self.days_across:
             dated = (at for at in header.unused if re.search(r"\d", header.titles[at]))
             for at in sorted([*header.across, *dated]):
@@ -119,17 +119,17 @@ class Table(Generic[Row]):
                     parsers[self.days_across[0]](header.titles[at])
                     days.append(at)
                 except ValueError as error:
-                    sheet.problems.file_error(sheet.place(header.number), error)
+                    source.diagnostics.file_error(source.location(header.number), error)
         return days
 
-    def _parsers(self, sheet: RowSource) -> dict[str, Parser]:
-        header = sheet.header
+    def _parsers(self, source: RowSource) -> dict[str, Parser]:
+        header = source.header
 
         def holding(*kinds: str) -> list[int]:
             return [at for name, at in header.index.items() if self._kinds[name] in kinds]
 
-        dates = sheet.dates(holding("day"), (header.titles[at] for at in header.across))
-        numbers = sheet.numbers([*holding("number", "share"), *header.across])
+        dates = source.dates(holding("day"), (header.titles[at] for at in header.across))
+        numbers = source.numbers([*holding("number", "share"), *header.across])
         by_kind: dict[str, Parser] = {
             "day": day_parser(dates),
             "number": numbers.read,

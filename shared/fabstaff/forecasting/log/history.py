@@ -66,12 +66,14 @@ class LogReader:
         self._log, self._fab, self._today = log, fab, today
         self._operations = log.operations
         by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
-        self._places = [
+        self._center_names = [
             operation.work_center or by_tool.get(operation.tool or "") or operation.tool or ""
             for operation in self._operations
         ]
         index = {center: number for number, center in enumerate(fab.center_ids)}
-        self._center_of = np.array([index.get(name, len(index)) for name in self._places], np.intp)
+        self._center_of = np.array(
+            [index.get(name, len(index)) for name in self._center_names], np.intp
+        )
         self._today_ms = day_begins(fab, today) * 1000
         self._earliest_ms = day_begins(fab, FIRST_DAY) * 1000  # some exports write it for "never"
 
@@ -121,8 +123,8 @@ class LogReader:
             inside = (instants >= day_starts[0]) & (instants < day_starts[-1])
             block, instants = block[inside], instants[inside]
             by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
-            by_looks = fingerprints(instants, detail_of[block["operation"]], block["operator"])
-            content = np.where(block["lot"] > 0, by_lot, ~by_looks)
+            by_details = fingerprints(instants, detail_of[block["operation"]], block["operator"])
+            content = np.where(block["lot"] > 0, by_lot, ~by_details)
             time = np.interp(instants, day_starts, np.arange(len(day_starts)) * DAY)
             kept = time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
             for column, part in zip(columns, (content, block["id"].copy(), *kept), strict=True):
@@ -141,9 +143,11 @@ class LogReader:
         days = days_from(history.first_day, len(history.observed))
         known = {*self._fab.center_ids, *self._fab.unstaffed}
         unknown = Counter[str]()
-        for place, moves in zip(self._places, np.bincount(history.operation), strict=False):
-            if moves and place not in known:
-                unknown[place] += int(moves)
+        for center_name, moves in zip(
+            self._center_names, np.bincount(history.operation), strict=False
+        ):
+            if moves and center_name not in known:
+                unknown[center_name] += int(moves)
         daily = history.daily_moves()
         weekdays = np.arange(len(days)) % WEEK
         worked = weekdays[history.observed & daily.any(0)]
@@ -212,8 +216,10 @@ def _instants(records: Records, fab: FabSettings) -> NDArray[np.int64]:
     runs = np.flatnonzero(np.diff(quarter_of, prepend=quarter_of[:1] - 1))
     quarters, which = np.unique(quarter_of[runs], return_inverse=True)
     zone, epoch, millisecond = fab.zone, datetime(1970, 1, 1), timedelta(milliseconds=1)
-    readings = (epoch + quarter * _QUARTER_HOUR_MS * millisecond for quarter in quarters.tolist())
-    offsets = [(zone.utcoffset(reading) or timedelta()) // millisecond for reading in readings]
+    wall_times = (epoch + quarter * _QUARTER_HOUR_MS * millisecond for quarter in quarters.tolist())
+    offsets = [
+        (zone.utcoffset(wall_time) or timedelta()) // millisecond for wall_time in wall_times
+    ]
     offset_of = np.array(offsets, int)[which].repeat(np.diff(runs, append=len(ms)))
     instants: NDArray[np.int64] = ms - offset_of * records["fab_time"]
     return instants

@@ -51,7 +51,7 @@ class MoveLog:
         self.lots, self.operators = StringPool[str | None](None), StringPool[str | None](None)
         self.lots[""] = self.operators[""] = 0
         self._operations = StringPool[tuple[Any, ...]]((None,) * len(Operation._fields))
-        self._books: dict[str, StringPool[Any]] = {
+        self._pools: dict[str, StringPool[Any]] = {
             "lot": self.lots,
             "operator": self.operators,
             "operation": self._operations,
@@ -114,18 +114,18 @@ class MoveLog:
             self._unsaved_blocks.discard(number)
             pages = range(-(-self._saved.pop(number, 0) // _PAGE))
             self._dropped_pages.update(f"moves/{number}/{page}" for page in pages)
-        for column, book in self._books.items():
-            used = np.zeros(len(book.in_order), bool)
+        for column, pool in self._pools.items():
+            used = np.zeros(len(pool.in_order), bool)
             for block in self._blocks.values():
                 used[block[column]] = True
-            book.free(np.flatnonzero(~used).tolist())
+            pool.free(np.flatnonzero(~used).tolist())
 
     def unsaved_pages(self) -> dict[str, bytes | None]:
         """The pages written to since the last call, and None for those dropped."""
         pages: dict[str, bytes | None] = dict.fromkeys(self._dropped_pages)
         self._dropped_pages.clear()
-        for column, book in self._books.items():
-            pages |= {f"{column}s/{number}": page for number, page in book.unsaved_pages().items()}
+        for column, pool in self._pools.items():
+            pages |= {f"{column}s/{number}": page for number, page in pool.unsaved_pages().items()}
         while self._unsaved_blocks:
             day = self._unsaved_blocks.pop()
             block, saved = self._blocks[day], self._saved.get(day, 0)
@@ -150,7 +150,7 @@ class MoveLog:
                 block = log._blocks[int(day)] = np.frombuffer(b"".join(in_order), RECORD)
                 log._saved[int(day)] = len(block)
             else:
-                log._books[kind.removesuffix("s")].read_pages(in_order)
+                log._pools[kind.removesuffix("s")].read_pages(in_order)
         return log
 
 
@@ -177,10 +177,10 @@ def first_occurrences(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
 def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
     """The rows of `records` that repeat neither a row of `block` nor one another."""
     # A live feed is in time order, so this usually leaves next to nothing of the block.
-    rivals = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
-    both = concat_records(rivals, records)
+    overlapping = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
+    both = concat_records(overlapping, records)
     hashes = fingerprints(*(both[name] for name in RECORD.names or ()))
-    return np.flatnonzero(first_occurrences(hashes)[len(rivals) :])
+    return np.flatnonzero(first_occurrences(hashes)[len(overlapping) :])
 
 
 def concat_records(*parts: Records) -> Records:

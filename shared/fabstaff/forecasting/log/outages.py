@@ -31,13 +31,13 @@ def observed_days(time: NDArray[np.int32], days: int) -> NDArray[np.bool_]:
     in_order = np.sort(moves)
     silent = moves <= _STRAY * in_order[np.searchsorted(in_order.cumsum(), len(time) / 2)]
     stretch = _run_lengths(silent)
-    in_doubt = (stretch <= _LONGEST_WEEKEND) & (np.cumsum(~silent) > 0)
+    may_be_shut = (stretch <= _LONGEST_WEEKEND) & (np.cumsum(~silent) > 0)
 
     # Where days of a single move are seen, chance alone makes some days of none.
     sparse = moves[~silent].min() == 1 < moves.max() and moves[~silent].mean() <= _BY_CHANCE
     observed: NDArray[np.bool_] = silent & (stretch * moves.mean() <= _BY_CHANCE) & sparse
     for weekday in range(WEEK):
-        peers = (np.arange(days) % WEEK == weekday) & in_doubt
+        peers = (np.arange(days) % WEEK == weekday) & may_be_shut
         shut, working = peers & silent, peers & ~silent
         if shut.sum() > max(1, working.sum()):
             observed |= peers

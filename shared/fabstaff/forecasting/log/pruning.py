@@ -18,21 +18,21 @@ def first_day_to_keep(fab: FabSettings, forecast: Forecast) -> date:
     return (forecast.history.last_day or by_the_clock) - timedelta(days)
 
 
-def schedule_from(day: date, schedule: ProductionPlan) -> ProductionPlan:
-    in_force = set(schedule.mix_from(day - timedelta(_WARM_UP_DAYS)))
-    mix = [row for row in schedule.mix if row in in_force]
-    return ProductionPlan(mix=mix, demand=[row for row in schedule.demand if row.day >= day])
+def schedule_from(day: date, production_plan: ProductionPlan) -> ProductionPlan:
+    in_force = set(production_plan.mix_from(day - timedelta(_WARM_UP_DAYS)))
+    mix = [row for row in production_plan.mix if row in in_force]
+    return ProductionPlan(mix=mix, demand=[row for row in production_plan.demand if row.day >= day])
 
 
-def worked_until(day: date, forecast: Forecast, forgotten: list[LastWorked]) -> list[LastWorked]:
+def worked_until(day: date, forecast: Forecast, pruned: list[LastWorked]) -> list[LastWorked]:
     """All that still matters of the moves before a day: they keep qualifications alive."""
-    return _latest(forgotten + [w for w in forecast.last_worked if w.day <= day + timedelta(1)])
+    return _latest(pruned + [w for w in forecast.last_worked if w.day <= day + timedelta(1)])
 
 
-def merge_last_worked(forgotten: list[LastWorked], forecast: Forecast) -> Forecast:
+def merge_last_worked(pruned: list[LastWorked], forecast: Forecast) -> Forecast:
     """The forecast that the whole log would have given."""
     centers = {center.work_center for center in forecast.work_centers}
-    earlier = [w for w in forgotten if w.work_center in centers and w.day < forecast.start]
+    earlier = [w for w in pruned if w.work_center in centers and w.day < forecast.start]
     return forecast.model_copy(update={"last_worked": _latest(earlier + forecast.last_worked)})
 
 

@@ -11,7 +11,7 @@ from fabstaff.forecasting.forecast import LoadProfile
 from fabstaff.forecasting.log.outages import DAY
 from fabstaff.forecasting.routes.learn import Routes
 from fabstaff.forecasting.routes.lot_traces import Lots
-from fabstaff.forecasting.routes.projection import advance_lots, entries_of
+from fabstaff.forecasting.routes.projection import advance_lots, releases_of
 from fabstaff.forecasting.seasonality import Floats
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, visits
 from fabstaff.simulation.run import Run
@@ -32,10 +32,10 @@ def busiest(rates: Mapping[str, Floats]) -> list[str]:
 
 
 def to_load_profiles(
-    shapes: dict[str, LoadProfileArrays], centers: list[str], days: int
+    profiles: dict[str, LoadProfileArrays], centers: list[str], days: int
 ) -> Iterator[LoadProfile]:
-    for product in busiest({product: shape.rates for product, shape in shapes.items()}):
-        rates, moves = shapes[product]
+    for product in busiest({product: profile.rates for product, profile in profiles.items()}):
+        rates, moves = profiles[product]
         daily = (np.trim_zeros(row, "b").tolist() for row in moves[:, :days].round(3))
         yield LoadProfile(
             product=product,
@@ -48,10 +48,10 @@ def along_routes(
     routes: Routes, rates: dict[str, Floats], centers: int, days: int
 ) -> dict[str, LoadProfileArrays]:
     """`rates` lacks the products that are not being started."""
-    rates = dict.fromkeys(routes.entries, np.zeros(days)) | rates
+    rates = dict.fromkeys(routes.releases, np.zeros(days)) | rates
     products = busiest(rates)
-    entries = (entries_of(routes, product, _LOTS) for product in products)
-    step, time = map(np.concatenate, zip(*entries, strict=True))
+    releases = (releases_of(routes, product, _LOTS) for product in products)
+    step, time = map(np.concatenate, zip(*releases, strict=True))
     moves = np.zeros((len(products), centers + 1, days))
     product_of = np.arange(len(products)).repeat(_LOTS)
     random = np.random.default_rng(0)

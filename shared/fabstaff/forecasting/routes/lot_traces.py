@@ -21,22 +21,22 @@ NEVER = 2**_WAIT_BITS - 1
 """The wait of a lot that left the fab. It is longer than any history."""
 
 
-def pack_hops(step: Ints, wait: Ints | int, then: Ints | int) -> Ints:
-    hops = step.astype(np.int64)
+def pack_transitions(step: Ints, wait: Ints | int, then: Ints | int) -> Ints:
+    transitions = step.astype(np.int64)
     for bits, part in (_WAIT_BITS, wait), (_STEP_BITS, then):
-        hops <<= bits
-        hops |= part
-    return hops
+        transitions <<= bits
+        transitions |= part
+    return transitions
 
 
-def wait_of(hops: Ints) -> Ints:
-    waits = np.right_shift(hops, _STEP_BITS)
+def wait_of(transitions: Ints) -> Ints:
+    waits = np.right_shift(transitions, _STEP_BITS)
     waits &= NEVER
     return waits
 
 
-def next_step_of(hops: Ints) -> Ints:
-    steps: Ints = hops & MOST_STEPS - 1
+def next_step_of(transitions: Ints) -> Ints:
+    steps: Ints = transitions & MOST_STEPS - 1
     return steps
 
 
@@ -86,10 +86,10 @@ class Steps:
 
 @dataclass(frozen=True)
 class LotTraces:
-    firsts: Lots
-    lasts: Lots
-    """The same lots in the same order as `firsts`."""
-    hops: Ints
+    first_moves: Lots
+    last_moves: Lots
+    """The same lots in the same order as `first_moves`."""
+    transitions: Ints
     departures: Ints
     """For each step, the hops from it."""
     arrivals: Ints
@@ -101,14 +101,14 @@ class LotTraces:
         last = np.append(first[1:], True)
         # Across an outage a lot seems to skip steps and to wait for days, so that is no hop.
         spell = np.where(seen, np.cumsum(~seen), -1).astype(np.int16)[time // DAY]
-        hop = ~last[:-1] & (spell[:-1] == spell[1:]) & (spell[1:] >= 0)
-        here, there = step[:-1][hop], step[1:][hop]
+        is_transition = ~last[:-1] & (spell[:-1] == spell[1:]) & (spell[1:] >= 0)
+        here, there = step[:-1][is_transition], step[1:][is_transition]
         return cls(
-            firsts=Lots(step[first].astype(np.int64), time[first].astype(np.int64)),
-            lasts=Lots(step[last].astype(np.int64), time[last].astype(np.int64)),
+            first_moves=Lots(step[first].astype(np.int64), time[first].astype(np.int64)),
+            last_moves=Lots(step[last].astype(np.int64), time[last].astype(np.int64)),
             departures=np.bincount(here, minlength=len(steps)),
             arrivals=np.bincount(there, minlength=len(steps)),
-            hops=pack_hops(here, np.diff(time)[hop], there),
+            transitions=pack_transitions(here, np.diff(time)[is_transition], there),
         )
 
 

@@ -15,7 +15,7 @@ from fabstaff.forecasting.seasonality import Floats
 
 # Lots are copied, each copy with a share of the weight, until about this many are on their way.
 # The luck of the draw then moves a center's daily total far less than a real day varies.
-_TRAVELLERS = 60_000
+_SAMPLE_LOTS = 60_000
 _LONGEST_ROUTE = 10_000  # moves; stops lots that a log shows circling for ever
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -60,16 +60,16 @@ def advance_lots(
         if not len(tags):
             break
         yield lots, tags
-        lots, goes_on = routes.outcomes.draw(lots, random)
+        lots, goes_on = routes.transitions.draw(lots, random)
         goes_on &= lots.time < until
         lots, tags = lots.where(goes_on), tags[goes_on]
 
 
-def entries_of(routes: Routes, product: str | None, count: int) -> Lots:
+def releases_of(routes: Routes, product: str | None, count: int) -> Lots:
     """First moves for new lots. A product with no whole route borrows those of all the others."""
-    if product in routes.entries:
-        return _spread(routes.entries[product], count)
-    return _spread(Lots(*map(np.concatenate, zip(*routes.entries.values(), strict=True))), count)
+    if product in routes.releases:
+        return _spread(routes.releases[product], count)
+    return _spread(Lots(*map(np.concatenate, zip(*routes.releases.values(), strict=True))), count)
 
 
 def _initial_samples(
@@ -81,25 +81,25 @@ def _initial_samples(
 ) -> Iterator[tuple[Ints, Ints, Floats]]:
     """The step, time and weight of each traveller's first move that history has not counted."""
     first_seen = np.concatenate([np.empty(0, np.int64), *routes.wip_without_route.values()])
-    lots = len(routes.in_progress.step) + len(first_seen) + sum(map(np.sum, rates.values()))
-    copies = max(1, int(_TRAVELLERS / max(lots, 1)))
+    lots = len(routes.wip.step) + len(first_seen) + sum(map(np.sum, rates.values()))
+    copies = max(1, int(_SAMPLE_LOTS / max(lots, 1)))
 
-    waiting = routes.in_progress.where(np.arange(len(routes.in_progress.step)).repeat(copies))
-    moved, goes_on = routes.outcomes.draw(waiting, random, routes.waited.repeat(copies))
+    waiting = routes.wip.where(np.arange(len(routes.wip.step)).repeat(copies))
+    moved, goes_on = routes.transitions.draw(waiting, random, routes.time_at_step.repeat(copies))
     moved = moved.where(goes_on & (moved.time < start_days.stop * DAY))
     yield *moved, np.full(len(moved.step), 1 / copies)
 
     # A lot on a route with no known end restarts, at the time it did start, on a borrowed one.
-    borrowed = entries_of(routes, None, len(first_seen) * copies)
+    borrowed = releases_of(routes, None, len(first_seen) * copies)
     yield borrowed.step, first_seen.repeat(copies), np.full(len(borrowed.step), 1 / copies)
 
     for product, rate in rates.items():
-        per_day = np.ceil(rate * _TRAVELLERS / max(lots, 1)).astype(np.int64)
-        entry = entries_of(routes, product, per_day.sum())
-        time = np.repeat(start_days, per_day) * DAY + entry.time % DAY
+        per_day = np.ceil(rate * _SAMPLE_LOTS / max(lots, 1)).astype(np.int64)
+        release = releases_of(routes, product, per_day.sum())
+        time = np.repeat(start_days, per_day) * DAY + release.time % DAY
         weight = np.repeat(rate / np.maximum(per_day, 1), per_day)
         unseen = time >= seen_until
-        yield entry.step[unseen], time[unseen], weight[unseen]
+        yield release.step[unseen], time[unseen], weight[unseen]
 
 
 def _spread(lots: Lots, count: int) -> Lots:

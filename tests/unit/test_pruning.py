@@ -1,4 +1,4 @@
-"""A live estimator forgets old moves, and still forecasts as if it had them all."""
+"""A live estimator prunes old moves, and still forecasts as if it had them all."""
 
 from datetime import datetime, timedelta
 
