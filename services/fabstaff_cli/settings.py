@@ -1,10 +1,9 @@
-"""The options that commands share, and the environment variables behind them."""
+"""The settings of a deployment, read from the FABSTAFF_* environment variables."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import typer
 from platformdirs import user_data_path
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -17,30 +16,7 @@ from fabstaff.streams.connection import RedisLocator
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
 GATEWAY_PORT = 8395
 
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder with a fab.toml.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the event's data as JSON.")]
-RedisUrl = Annotated[
-    str | None,
-    typer.Option(help="Else FABSTAFF_REDIS_URL, else the embedded server of `fabstaff up`."),
-]
-FabName = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="Else FABSTAFF_FAB, else the only fab on the server."),
-]
-Seed = Annotated[int | None, typer.Option(help="Else simulation.seed.")]
-Timeout = Annotated[float, typer.Option(min=0, help="Seconds to wait for the services' answer.")]
 Days = Annotated[float, Field(gt=0, le=36_600)]
-
-
-def check_day(text: str | None) -> str | None:
-    try:
-        return text and date.fromisoformat(text).isoformat()
-    except ValueError:
-        raise InputError(f'"{text}" is not a day written as YYYY-MM-DD') from None
-
-
-def day_option(*names: str, help: str) -> Any:
-    return typer.Option(*names, metavar="YYYY-MM-DD", callback=check_day, help=help)
 
 
 class Settings(BaseSettings):
@@ -64,6 +40,7 @@ class Settings(BaseSettings):
 
     @classmethod
     def overridden_by(cls, **options: object) -> Self:
+        """The environment's settings, with those options in their place that are not None."""
         given: dict[str, Any] = {name: v for name, v in options.items() if v is not None}
         try:
             return cls(**given)
@@ -89,6 +66,15 @@ class Settings(BaseSettings):
     @classmethod
     def _check_fab(cls, name: str | None) -> str | None:
         return name if name is None else check_fab_name(name)
+
+    @property
+    def required_fab(self) -> str:
+        """The fab's name, for a command that may run before the server has any fab."""
+        if self.fab is None:
+            raise InputError(
+                "which fab? Pass --fab, or set FABSTAFF_FAB, to the name in its fab.toml."
+            )
+        return self.fab
 
     @property
     def url(self) -> str:

@@ -17,12 +17,14 @@ from tests.benchmarks import (
     reading,
     simulation,
     solve,
+    startup,
     testbeds,
     volume,
     year,
 )
 
 BENCHMARKS = {
+    "startup": startup,
     "solve": solve,
     "paper": paper,
     "simulation": simulation,

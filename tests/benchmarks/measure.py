@@ -28,11 +28,8 @@ def verdict(met):
 
 
 def processes_of(services):
-    """Each service's process by name, with the scheduler that the notifier runs."""
-    found = {name: psutil.Process(each.pid) for (_, name), each in services.processes.items()}
-    if "notifier" in found:
-        (found["scheduler"],) = found["notifier"].children()
-    return found
+    """Each service's process by name."""
+    return {name: psutil.Process(each.pid) for (_, name), each in services.processes.items()}
 
 
 @contextmanager

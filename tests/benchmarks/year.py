@@ -17,7 +17,7 @@ from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.catalog import MOVES, PLANS
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import ReplyWaiter
-from fabstaff_cli.runtime.processes import STREAM_SERVICES
+from fabstaff_cli.runtime.processes import SERVICES
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, processes_of, verdict
 from tests.datasets import dataset
@@ -48,7 +48,7 @@ def run():
         within = [row for day, row in sizes.items() if first < day <= last]
         return [max(column) for column in zip(*within, strict=True)]
 
-    print("  most MB in days" + "".join(f"{name:>11}" for name in (*STREAM_SERVICES, "Redis")))
+    print("  most MB in days" + "".join(f"{name:>11}" for name in (*SERVICES, "Redis")))
     for first, last in PERIODS:
         print(f"  {first + 1:8} to {last:3}" + "".join(f"{mb:11.0f}" for mb in peaks(first, last)))
     growth = [late / mid for late, mid in zip(peaks(280, 364), peaks(140, 210), strict=True)]

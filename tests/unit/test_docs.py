@@ -7,7 +7,7 @@ import pytest
 import fabstaff
 from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import FIELD, INPUTS, OUTPUTS, ROSTER, Entry
-from fabstaff_cli.main import app
+from fabstaff_cli.command_table import COMMANDS
 from fabstaff_cli.settings import Settings
 from fabstaff_notifier.endpoints import read_endpoints
 from tests import docs
@@ -44,8 +44,8 @@ def test_every_event_type_is_documented():
 
 
 def test_every_command_is_documented():
-    for command in app.registered_commands:
-        assert f"`fabstaff {command.callback.__name__.replace('_', '-')}" in PAGES["running.md"]
+    for name in COMMANDS:
+        assert f"`fabstaff {name}" in PAGES["running.md"]
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch):

@@ -1,1 +1,1 @@
-"""The commands. `fabstaff_cli.app` lists them, and imports each only when it is run."""
+"""The commands, each imported only when it is run. `fabstaff_cli.command_table` lists them."""

@@ -1,4 +1,4 @@
-"""The commands for events that a service rejected."""
+"""The `dead` commands, for the events that a service rejected."""
 
 from time import monotonic, sleep
 from typing import Annotated
@@ -12,23 +12,23 @@ from fabstaff.streams.admin.dead_letters import DeadLetter
 from fabstaff.streams.catalog import key
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS
+from fabstaff_cli.options import (
+    FabName,
+    RedisUrl,
+)
 from fabstaff_cli.runtime.connect import connect_to_fab
-from fabstaff_cli.settings import FabName, RedisUrl
 from fabstaff_cli.views.tables import table
 from fabstaff_cli.views.terminal import present, say
 
-dead = typer.Typer(
-    name="dead", help="List, resubmit or discard rejected events.", no_args_is_help=True
-)
-
-Ids = Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="From `dead list`.")]
-All = Annotated[bool, typer.Option("--all", help="Every letter, oldest first.")]
+Ids = Annotated[
+    list[str] | None, typer.Argument(metavar="ID", help="An id that `fabstaff dead list` shows.")
+]
+All = Annotated[bool, typer.Option("--all", help="Take every dead letter, oldest first.")]
 
 
-@dead.command("list")
-def list_letters(
+def list_dead_letters(
     as_json: Annotated[
-        bool, typer.Option("--json", help="Print each letter whole, one to a line.")
+        bool, typer.Option("--json", help="Print each dead letter in full, as a line of JSON.")
     ] = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -36,11 +36,11 @@ def list_letters(
     """List the rejected events, with the reason for each."""
     rows = []
     with connect_to_fab(redis_url, fab) as client:
-        for letter in dead_stream.letters(client):
+        for rejected in dead_stream.letters(client):
             if as_json:
-                present(letter, (), as_json)
-            when = f"{time_of(letter.id.encode()):%Y-%m-%d %H:%M}"
-            rows.append([letter.id, when, letter.stream, letter.service, letter.reason])
+                present(rejected, (), as_json)
+            when = f"{time_of(rejected.id.encode()):%Y-%m-%d %H:%M}"
+            rows.append([rejected.id, when, rejected.stream, rejected.service, rejected.reason])
     if not as_json:
         say(
             table(["Id", "UTC", "Stream", "Service", "Reason"], rows)
@@ -49,7 +49,6 @@ def list_letters(
         )
 
 
-@dead.command()
 def resubmit(
     ids: Ids = None, every: All = False, fab: FabName = None, redis_url: RedisUrl = None
 ) -> None:
@@ -64,16 +63,15 @@ def resubmit(
                 say(f"{group[0].id} stays: {error}.")
                 failed += 1
         handled = _wait_until_handled(client, sent)
-        for letter in dead_stream.letters(client):
-            if original := sent.pop((letter.stream, letter.entry_id), None):
-                say(f"{original.id} was rejected again, as {letter.id}: {letter.reason}")
+        for rejected in dead_stream.letters(client):
+            if original := sent.pop((rejected.stream, rejected.entry_id), None):
+                say(f"{original.id} was rejected again, as {rejected.id}: {rejected.reason}")
                 failed += 1
     say(f"{len(sent):,} event(s) {'taken' if handled else 'queued until the services run'}.")
     if failed:
         raise FabstaffError(f"{failed:,} of {len(chosen):,} could not be used")
 
 
-@dead.command()
 def discard(
     ids: Ids = None, every: All = False, fab: FabName = None, redis_url: RedisUrl = None
 ) -> None:
@@ -86,15 +84,22 @@ def discard(
 
 def _chosen(client: FabClient, ids: list[str] | None, every: bool) -> list[list[DeadLetter]]:
     if bool(ids) == every:
-        raise InputError("name the letters by their ids, or pass --all")
+        raise InputError("name the dead letters by their ids, or pass --all")
     return dead_stream.by_entry(client, ids or None)
 
 
 def _wait_until_handled(client: FabClient, sent: dict[tuple[str, str], DeadLetter]) -> bool:
     deadline = monotonic() + PATIENCE_SECONDS
-    for (stream, position), letter in sent.items():
-        while not client.has_handled(letter.service, key(client.fab, stream), position.encode()):
+    for (stream, position), rejected in sent.items():
+        while not client.has_handled(rejected.service, key(client.fab, stream), position.encode()):
             if monotonic() > deadline:
                 return False
             sleep(0.05)
     return True
+
+
+COMMANDS = {
+    "list": list_dead_letters,
+    "resubmit": resubmit,
+    "discard": discard,
+}

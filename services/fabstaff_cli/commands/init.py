@@ -1,7 +1,8 @@
-"""The commands that get a user's own files ready."""
+"""The command `init`."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from signal import SIGTERM
 from typing import Annotated
 
 import typer
@@ -9,26 +10,52 @@ from rich.console import RenderableType
 
 from fabstaff.errors import InputError
 from fabstaff.files.settings import TableSettings
-from fabstaff_cli.commands.offline import SkipBadRows
-from fabstaff_cli.settings import Folder
+from fabstaff_cli.options import (
+    SkipBadRows,
+)
+from fabstaff_cli.runtime.signals import unwinding_on
 from fabstaff_cli.views.tables import heading
 from fabstaff_cli.views.terminal import progress, say
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder without a fab.toml.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="DIR", help="The folder to write to. It must not have a fab.toml."),
+    ],
     log: Annotated[
-        Path | None, typer.Option("--from", metavar="LOG", help="A move log: CSV or .xlsx.")
+        Path | None,
+        typer.Option(
+            "--from",
+            metavar="LOG",
+            help="A move log from the MES, as CSV or .xlsx. Without it, a template is written.",
+        ),
     ] = None,
     column: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=HEADER", help="Where a column is, if it is not recognised."),
+        typer.Option(
+            metavar="NAME=HEADER",
+            help="The log's header for a column that is not recognised, such as "
+            'time="Track Out". May be repeated.',
+        ),
     ] = None,
     date_order: Annotated[
-        str | None, typer.Option(metavar="DMY|MDY|YMD", help="If the dates leave it open.")
+        str | None,
+        typer.Option(
+            metavar="DMY|MDY|YMD",
+            help="The order of day, month and year, if the log's dates do not show it.",
+        ),
     ] = None,
-    encoding: Annotated[str | None, typer.Option(help="If the log is not Unicode.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="If several could be the log.")] = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The log's encoding if it is not Unicode, such as big5."),
+    ] = None,
+    sheet: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The workbook's sheet to read, if several could be the log."
+        ),
+    ] = None,
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Draft a fab folder from a move log, or write a small template."""
@@ -37,12 +64,13 @@ def init(
     options = {"date_order": date_order, "encoding": encoding, "sheet": sheet}
     given = TableSettings.model_validate(options | {"columns": dict(map(_pair, column or []))})
     if log:
-        with progress("Reading moves") as tell:
+        with unwinding_on(SIGTERM), progress("Reading moves") as tell:
             draft = draft_from_log(folder, log, given, skip_bad_rows=skip_bad_rows, progress=tell)
     elif given != TableSettings() or skip_bad_rows:
         raise InputError("these options say how to read a log. Name it with --from.")
     else:
-        draft = write_template(folder)
+        with unwinding_on(SIGTERM):
+            draft = write_template(folder)
     say(
         f"Wrote {', '.join(draft.files)} in {folder}.",
         *draft.skipped,
@@ -65,18 +93,3 @@ def _points(title: str, points: list[str]) -> Iterator[RenderableType]:
         yield ""
         yield heading(title)
         yield from (f"- {point}" for point in points)
-
-
-def check(folder: Folder) -> None:
-    """Report every problem in a fab folder. The status is 1 if any is an error."""
-    from fabstaff.files.check import check_folder  # loads numpy
-
-    with progress("Checking") as tell:
-        findings = check_folder(folder, tell)
-    problems = findings.problems
-    say(*findings.contents)
-    say(*(f"Warning: {warning}" for warning in problems.warnings), style="yellow")
-    say(*problems.errors(), style="red")
-    say(f"Errors: {len(problems):,}. Warnings: {len(problems.warnings):,}.")
-    if len(problems):
-        raise typer.Exit(1)

@@ -1,8 +1,8 @@
-"""The commands that need no server."""
+"""The commands `forecast` and `plan`, which need no server."""
 
 from enum import StrEnum
 from itertools import chain
-from pathlib import Path
+from signal import SIGTERM
 from typing import Annotated
 
 import typer
@@ -10,19 +10,17 @@ from rich.console import RenderableType
 
 from fabstaff.errors import InputError
 from fabstaff.files.export.plan import export_paths, export_plan
-from fabstaff.files.folder import FabFolder
-from fabstaff.staffing.plan import Plan
-from fabstaff_cli.settings import AsJson, Folder
+from fabstaff_cli.options import (
+    AsJson,
+    Folder,
+    PlanFile,
+    SkipBadRows,
+)
+from fabstaff_cli.runtime.signals import unwinding_on
+from fabstaff_cli.views.files import report_skipped, report_written
 from fabstaff_cli.views.plan import costs_view, forecast_view, plan_view
 from fabstaff_cli.views.studies import matrix_view
 from fabstaff_cli.views.terminal import present, progress
-
-SkipBadRows = Annotated[
-    bool, typer.Option("--skip-bad-rows", help="Leave bad rows out, and save them in DIR/skipped.")
-]
-PlanFile = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Also write the plan to a new .xlsx or .csv.")
-]
 
 
 def forecast(folder: Folder, as_json: AsJson = False, skip_bad_rows: SkipBadRows = False) -> None:
@@ -45,11 +43,19 @@ def plan(
     folder: Folder,
     as_json: AsJson = False,
     model: Annotated[
-        Model, typer.Option(help="The min-cost flow, or the paper's three programs.")
+        Model,
+        typer.Option(
+            metavar="optimal|paper",
+            help="How to solve: for the least total cost, or by the three programs of "
+            "Wu and Fu's paper.",
+        ),
     ] = Model.OPTIMAL,
-    costs: Annotated[bool, typer.Option("--costs", help="Also print each center's C(p).")] = False,
+    costs: Annotated[
+        bool,
+        typer.Option("--costs", help="Also print each work center's cost at each staffing level."),
+    ] = False,
     matrix: Annotated[
-        bool, typer.Option("--matrix", help="Also print the paper's assignment matrix.")
+        bool, typer.Option("--matrix", help="With --model paper, also print its assignment matrix.")
     ] = False,
     out: PlanFile = None,
     skip_bad_rows: SkipBadRows = False,
@@ -73,14 +79,6 @@ def plan(
             result = inputs.plan()
     report_skipped(inputs.files)
     if out:
-        export(result, out, inputs.files.reading.settings.decimal or ".")
+        with unwinding_on(SIGTERM):
+            report_written(export_plan(result, out, inputs.files.reading.settings.decimal or "."))
     present(result, chain(costs_view(result) if costs else (), views, plan_view(result)), as_json)
-
-
-def report_skipped(files: FabFolder) -> None:
-    for line in files.skipped.report():
-        typer.echo(line, err=True)
-
-
-def export(plan: Plan, out: Path, decimal: str = ".") -> None:
-    typer.echo(f"Wrote {', '.join(map(str, export_plan(plan, out, decimal)))}.", err=True)

@@ -1,53 +1,53 @@
-"""The commands that send a roster or mix change, and show the diff that comes of it."""
+"""The `roster` commands, which change who works in the fab and where they may work."""
 
-from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from fabstaff.errors import FabstaffError, InputError, did_you_mean
-from fabstaff.events import inputs
-from fabstaff.events.envelope import Event
-from fabstaff.fab.calendar import today
-from fabstaff.fab.production_plan import MixRow
+from fabstaff.errors import FabstaffError, InputError
+from fabstaff.events import floor, inputs
 from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.settings import FabSettings
-from fabstaff.files.folder import read_mix
-from fabstaff.files.readers.roster import read_roster
-from fabstaff.staffing.plan import Plan
-from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, PLANS, stream_of
+from fabstaff.streams.catalog import PLANS
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter
-from fabstaff_cli.runtime.connect import connect_to_fab
-from fabstaff_cli.runtime.loading import SOURCE
-from fabstaff_cli.settings import FabName, RedisUrl, day_option
-from fabstaff_cli.views.plan import cost_line, diff_view, unassigned_view
-from fabstaff_cli.views.tables import warnings_view
-from fabstaff_cli.views.terminal import say
-
-roster = typer.Typer(
-    name="roster", help="Send a roster change and show the diff.", no_args_is_help=True
+from fabstaff_cli.options import (
+    Center,
+    FabName,
+    OperatorId,
+    RedisUrl,
+    day_option,
 )
-mix = typer.Typer(
-    name="mix", help="Send a change of product mix and show the diff.", no_args_is_help=True
+from fabstaff_cli.runtime.connect import connect_to_fab, settings_of
+from fabstaff_cli.runtime.sending import (
+    SOURCE,
+    send_arrangement,
+    send_change,
 )
 
-OperatorId = Annotated[str, typer.Argument(metavar="OPERATOR")]
-Center = Annotated[str, typer.Argument(metavar="WORK_CENTER")]
-Effective = Annotated[str | None, day_option("--from", help="Its first day. Else at once.")]
-
-ANSWER_SECONDS = 300
+Effective = Annotated[
+    str | None, day_option("--from", "The first day on which the change holds. Default: at once.")
+]
 
 
-@roster.command()
 def join(
     operator: OperatorId,
     qualified: Annotated[
-        list[str] | None, typer.Option(metavar="WORK_CENTER", help="Once for each center.")
+        list[str] | None,
+        typer.Option(
+            metavar="WORK_CENTER",
+            help="A work center that they are qualified for. May be repeated.",
+        ),
     ] = None,
-    crew: str | None = None,
-    name: str | None = None,
+    crew: Annotated[
+        str | None,
+        typer.Option(
+            "--crew", metavar="CREW", help="Their crew. Required if the roster has crews."
+        ),
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="NAME", help="Their name, to show beside the id."),
+    ] = None,
     effective: Effective = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -60,7 +60,6 @@ def join(
         send_change(client, inputs.OperatorJoined.of(dict(newcomer, effective=effective), SOURCE))
 
 
-@roster.command()
 def leave(
     operator: OperatorId,
     effective: Effective = None,
@@ -73,10 +72,9 @@ def leave(
         send_change(client, inputs.OperatorLeft.of(leaver, SOURCE))
 
 
-@roster.command()
 def crew(
     operator: OperatorId,
-    crew: str,
+    crew: Annotated[str, typer.Argument(metavar="CREW", help="The new crew.")],
     effective: Effective = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -88,7 +86,6 @@ def crew(
         send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE))
 
 
-@roster.command()
 def qualify(
     operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
 ) -> None:
@@ -99,7 +96,6 @@ def qualify(
         send_change(client, inputs.OperatorQualified.of(gained, SOURCE))
 
 
-@roster.command()
 def withdraw(
     operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
 ) -> None:
@@ -109,111 +105,96 @@ def withdraw(
         send_change(client, inputs.OperatorDisqualified.of(lost, SOURCE))
 
 
-@roster.command("replace")
 def replace_roster(
-    file: Annotated[Path, typer.Argument(help="In the form of roster.csv.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The new roster, in the form of roster.csv.")
+    ],
     qualifications: Annotated[
-        Path | None, typer.Option(help="In the form of qualifications.csv.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Days last worked and training costs, in the form of qualifications.csv.",
+        ),
     ] = None,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Replace the whole roster. Anyone not in the file has left."""
+    from fabstaff.files.readers.roster import read_roster
+
     with connect_to_fab(redis_url, fab) as client:
         whole = read_roster(file, settings_of(client), qualifications)
         if send_change(client, inputs.RosterReplaced.of(whole, SOURCE)).held_roster:
             raise FabstaffError("the new roster is held, and not in force")
 
 
-@roster.command()
 def confirm(fab: FabName = None, redis_url: RedisUrl = None) -> None:
     """Put in force the roster that is held because it lacks many people."""
     with connect_to_fab(redis_url, fab) as client:
-        send_change(client, inputs.RosterConfirmed.of(_verdict(client), SOURCE))
+        send_change(client, inputs.RosterConfirmed.of(_held_roster(client), SOURCE))
 
 
-@roster.command()
 def discard(fab: FabName = None, redis_url: RedisUrl = None) -> None:
-    """Drop the roster that is held."""
+    """Drop the roster that is held because it lacks many people."""
     with connect_to_fab(redis_url, fab) as client:
-        send_change(client, inputs.RosterDiscarded.of(_verdict(client), SOURCE))
+        send_change(client, inputs.RosterDiscarded.of(_held_roster(client), SOURCE))
 
 
-def _verdict(client: FabClient) -> inputs.HeldRosterRef:
+def pin(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Keep an operator at one work center, until `unpin`."""
+    send_arrangement(floor.OperatorPinned, fab, redis_url, operator=operator, work_center=center)
+
+
+def unpin(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Let the plan move a pinned operator again."""
+    send_arrangement(floor.OperatorUnpinned, fab, redis_url, operator=operator)
+
+
+def bar(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Keep an operator away from a work center, until `unbar`."""
+    send_arrangement(floor.OperatorBarred, fab, redis_url, operator=operator, work_center=center)
+
+
+def unbar(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Let an operator work again at a work center that they were barred from."""
+    send_arrangement(floor.OperatorUnbarred, fab, redis_url, operator=operator, work_center=center)
+
+
+def cancel_changes(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Cancel an operator's join, leave and crew changes that are dated ahead."""
+    send_arrangement(floor.ChangesCancelled, fab, redis_url, operator=operator)
+
+
+def _held_roster(client: FabClient) -> inputs.HeldRosterRef:
     if not (plan := client.latest(PLANS)) or not plan.data.held_roster:
         raise InputError("no roster is held")
     return inputs.HeldRosterRef(event=plan.data.held_roster.event)
 
 
-@mix.command("set")
-def set_rates(
-    rates: Annotated[list[str], typer.Argument(metavar="PRODUCT=LOTS_PER_DAY...")],
-    since: Annotated[
-        str | None, typer.Option("--from", metavar="YYYY-MM-DD", help="Today if not given.")
-    ] = None,
-    new: Annotated[
-        bool, typer.Option("--new", help="A product may be new though its name is like another's.")
-    ] = False,
-    fab: FabName = None,
-    redis_url: RedisUrl = None,
-) -> None:
-    """Set the start rate of some products. The others keep theirs."""
-    with connect_to_fab(redis_url, fab) as client:
-        day = since or today(settings_of(client), datetime.now(UTC))
-        rows = [_mix_row(rate, day) for rate in rates]
-        schedule = forecast.data.mix if (forecast := client.latest(FORECASTS)) else []
-        products = {row.product for row in schedule}
-        for row in rows:
-            hint = (
-                "" if new or row.product in products else did_you_mean(row.product, products, 0.9)
-            )
-            if hint:
-                raise InputError(f'"{row.product}" is not in the mix.{hint} If not, pass --new.')
-        send_change(client, inputs.MixChanged.of({"rows": rows}, SOURCE))
-    for row in rows:
-        if later := [r.since for r in schedule if r.product == row.product and r.since > row.since]:
-            say(f"The new rate of {row.product} holds until its next row, on {min(later)}.")
-
-
-def _mix_row(rate: str, day: str | date) -> MixRow:
-    product, equals, lots = rate.rpartition("=")
-    if not equals:
-        raise InputError(f'write "{rate}" as PRODUCT=LOTS_PER_DAY, such as logic=4.5')
-    return MixRow.model_validate({"from": day, "product": product, "lots_per_day": lots})
-
-
-@mix.command("replace")
-def replace_mix(
-    file: Annotated[Path, typer.Argument(help="In the form of mix.csv.")],
-    fab: FabName = None,
-    redis_url: RedisUrl = None,
-) -> None:
-    """Replace the whole production schedule."""
-    with connect_to_fab(redis_url, fab) as client:
-        send_change(client, inputs.MixChanged.of({"rows": read_mix(file), "replace": True}, SOURCE))
-
-
-def send_change(client: FabClient, event: Event) -> Plan:
-    """Send an input, and print the diff of the plan that answers it."""
-    services = ["estimator", "planner"] if stream_of(event) is MIX else ["planner"]
-    plans = ReplyWaiter(client, PLANS, services)
-    client.send(event)
-    plan = plans.wait(event.id, ANSWER_SECONDS)
-    if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
-        say(*diff_view(diff))
-    else:
-        say(f"Plan {plan.data.version} changes no assignment or level. {cost_line(plan.data)}")
-    say(*unassigned_view(plan.data), *warnings_view(plan.data.warnings))
-    return plan.data
-
-
-def settings_of(client: FabClient) -> FabSettings:
-    if config := client.latest(CONFIG):
-        return config.data
-    raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
-
-
 def _check_names(client: FabClient, person: Operator) -> None:
-    """The planner would only warn of a typing mistake, in case new settings are on their way."""
+    """Refuse an unknown center or crew. The planner only warns, as new settings may follow."""
     for _, complaint in Roster(operators=[person]).unknown_references(settings_of(client)):
         raise InputError(complaint)
+
+
+COMMANDS = {
+    "join": join,
+    "leave": leave,
+    "crew": crew,
+    "qualify": qualify,
+    "withdraw": withdraw,
+    "replace": replace_roster,
+    "confirm": confirm,
+    "discard": discard,
+    "pin": pin,
+    "unpin": unpin,
+    "bar": bar,
+    "unbar": unbar,
+    "cancel": cancel_changes,
+}

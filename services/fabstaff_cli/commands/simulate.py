@@ -1,4 +1,4 @@
-"""The command that runs a fab's model, and writes or sends its moves."""
+"""The command `simulate`."""
 
 import csv
 import gzip
@@ -6,23 +6,26 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
-from pydantic import TypeAdapter
 
 from fabstaff.errors import InputError
-from fabstaff.events.inputs import Moves, MovesCompleted
 from fabstaff.fab.calendar import today
 from fabstaff.fab.moves import Move
-from fabstaff.fab.values import Day
 from fabstaff.files.folder import FabFolder
-from fabstaff.streams.client.fab_client import FabClient
-from fabstaff_cli.runtime.connect import connect_to_fab
-from fabstaff_cli.runtime.loading import MOVES_PER_EVENT
-from fabstaff_cli.settings import AsJson, Folder, RedisUrl, Seed
+from fabstaff_cli.options import (
+    AsJson,
+    Folder,
+    RedisUrl,
+    Seed,
+    day_option,
+)
 from fabstaff_cli.views.studies import simulation_view
 from fabstaff_cli.views.terminal import present, progress
+
+if TYPE_CHECKING:
+    from fabstaff.streams.client.fab_client import FabClient
 
 _COLUMNS = ["time", "lot", "product", "step", "tool", "work_center"]
 
@@ -31,26 +34,38 @@ Sink = Callable[[list[Move]], None]
 
 def simulate(
     folder: Folder,
-    days: Annotated[int, typer.Option(min=1, max=36_600, help="After the warm-up.")] = 60,
+    days: Annotated[
+        int,
+        typer.Option(
+            min=1, max=36_600, metavar="N", help="How many days to simulate, after a warm-up."
+        ),
+    ] = 60,
     since: Annotated[
         str | None,
-        typer.Option(
+        day_option(
             "--from",
-            metavar="YYYY-MM-DD",
-            help="Else the days end yesterday, or begin with the mix if that is later.",
+            "The first day to simulate. By default the days end yesterday, but do not begin "
+            "before the mix does.",
         ),
     ] = None,
     seed: Seed = None,
     out: Annotated[
-        Path | None, typer.Option(help="Write the moves to this new .csv or .csv.gz file.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the moves to this new .csv or .csv.gz file."),
     ] = None,
     feed: Annotated[
-        bool, typer.Option("--feed", help="Send the moves to the running system, for good.")
+        bool,
+        typer.Option(
+            "--feed", help="Send the moves to the running system. They cannot be taken back."
+        ),
     ] = False,
     as_json: AsJson = False,
     redis_url: RedisUrl = None,
 ) -> None:
-    """Simulate the fab's model. A folder of AutoSched files needs no fab.toml."""
+    """Simulate the fab's tools and routes.
+
+    They come from tools.csv and routes.csv, or from AutoSched files, which need no fab.toml.
+    """
     from fabstaff.simulation.experiment import Experiment, steady_state_mix, whole_mix
     from fabstaff.simulation.report import run_with_moves  # loads SimPy
 
@@ -58,8 +73,8 @@ def simulate(
     fab, model, mix = files.fab.with_runs(seed=seed), files.required_model(), files.mix() or []
     if not (rows := whole_mix(model, mix)):
         raise InputError(f"{folder} has no mix, so no lot would start. Add mix.csv.")
-    first_day: date = (
-        TypeAdapter(Day).validate_python(since)
+    first_day = (
+        date.fromisoformat(since)
         if since
         else max(today(fab, datetime.now(UTC)) - timedelta(days), min(row.since for row in rows))
     )
@@ -67,6 +82,8 @@ def simulate(
     with ExitStack() as stack:
         sinks = []
         if feed:
+            from fabstaff_cli.runtime.connect import connect_to_fab  # loads redis
+
             sinks.append(_feeder(stack.enter_context(connect_to_fab(redis_url, fab.name))))
         if out:
             sinks.append(stack.enter_context(_log_file(out)))
@@ -75,7 +92,10 @@ def simulate(
     present(report, simulation_view(report), as_json)
 
 
-def _feeder(client: FabClient) -> Sink:
+def _feeder(client: "FabClient") -> Sink:
+    from fabstaff.events.inputs import Moves, MovesCompleted
+    from fabstaff_cli.runtime.loading import MOVES_PER_EVENT
+
     def send(moves: list[Move]) -> None:
         for first in range(0, len(moves), MOVES_PER_EVENT):
             data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])

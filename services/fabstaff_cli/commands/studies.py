@@ -1,6 +1,6 @@
-"""The commands that put a plan or a forecast to the test.
+"""The commands `study`, `interference` and `backtest`, which test a plan or a forecast.
 
-Each imports its solvers when it runs, so that other commands start without them.
+Each imports its solvers when it runs, so that the other two start without them.
 """
 
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +9,7 @@ import typer
 
 from fabstaff.errors import InputError
 from fabstaff.fab.production_plan import ProductionPlan
-from fabstaff_cli.settings import AsJson, Folder, Seed
+from fabstaff_cli.options import AsJson, Folder, Seed
 from fabstaff_cli.views.studies import backtest_view, interference_view, study_view
 from fabstaff_cli.views.terminal import present, progress
 
@@ -20,7 +20,10 @@ if TYPE_CHECKING:
 
 def study(
     folder: Folder,
-    replicates: Annotated[int, typer.Option(min=2, max=200)] = 30,
+    replicates: Annotated[
+        int,
+        typer.Option(min=2, max=200, metavar="N", help="How many runs to simulate, from 2 to 200."),
+    ] = 30,
     seed: Seed = None,
     as_json: AsJson = False,
 ) -> None:
@@ -44,7 +47,10 @@ def study(
 def interference(
     folder: Folder,
     confirm: Annotated[
-        bool, typer.Option("--simulate", help="Also run the model with the plan's operators.")
+        bool,
+        typer.Option(
+            "--simulate", help="Check the estimate by simulating with the plan's operators."
+        ),
     ] = False,
     seed: Seed = None,
     as_json: AsJson = False,
@@ -75,11 +81,20 @@ def backtest(
     folder: Folder,
     days: Annotated[
         int | None,
-        typer.Option(min=1, max=366, help="To forecast. Else the horizon, if the log allows."),
+        typer.Option(
+            min=1,
+            max=366,
+            metavar="N",
+            help="How many days each forecast covers. Default: horizon_days in fab.toml, or "
+            "fewer if the log is short.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replay the fab's own moves, and score the forecast beside a trailing mean."""
+    """Replay the fab's own moves, and score the forecast against them.
+
+    A trailing mean of the moves is scored beside it, for comparison.
+    """
     from fabstaff.offline import Inputs
     from fabstaff.studies.backtest import backtest
 

@@ -1,4 +1,4 @@
-"""The commands that ask questions of the live plan, and leave it as it is."""
+"""The commands `what-if` and `advice`, which ask about the live plan and leave it as it is."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any
@@ -10,8 +10,12 @@ from fabstaff.staffing.analysis import what_if as whatif
 from fabstaff.staffing.analysis.advice import advise
 from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.streams.client.plan_context import read_plan_context
+from fabstaff_cli.options import (
+    AsJson,
+    FabName,
+    RedisUrl,
+)
 from fabstaff_cli.runtime.connect import connect_to_fab
-from fabstaff_cli.settings import AsJson, FabName, RedisUrl
 from fabstaff_cli.views.analysis import advice_view, what_if_view
 from fabstaff_cli.views.terminal import present
 
@@ -19,24 +23,37 @@ Several = list[str] | None
 
 
 def what_if(
-    leave: Annotated[Several, typer.Option(metavar="OPERATOR")] = None,
+    leave: Annotated[
+        Several, typer.Option(metavar="OPERATOR", help="An operator who would leave.")
+    ] = None,
     hire: Annotated[
-        Several, typer.Option(metavar="CENTER[=CREW]", help="One person. Join centers with |.")
+        Several,
+        typer.Option(
+            metavar="CENTER[=CREW]",
+            help="One new operator, such as Etch=A, or 'Etch|Litho=A' for two qualifications.",
+        ),
     ] = None,
     mix: Annotated[
-        Several, typer.Option(metavar="PRODUCT=LOTS_PER_DAY", help="From today.")
+        Several,
+        typer.Option(
+            metavar="PRODUCT=LOTS_PER_DAY", help="A start rate from today on, such as logic=4.5."
+        ),
     ] = None,
     cost: Annotated[
         Several,
         typer.Option(
-            metavar="NAME=RATE", help="normal_shift, overtime_shift, training or reassignment."
+            metavar="NAME=RATE",
+            help="Another cost for normal_shift, overtime_shift, training or reassignment.",
         ),
     ] = None,
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
-    """Show the diff and the cost change if something were otherwise. Options may be repeated."""
+    """Show what a leaver, a hire, or another mix or cost would do to the plan.
+
+    The live plan stays as it is. Options may be repeated and combined.
+    """
     if not (leave or hire or mix or cost):
         raise InputError("what if what? Give --leave, --hire, --mix or --cost.")
     asked = {
@@ -45,10 +62,10 @@ def what_if(
         "mix": [{"product": name, "lots_per_day": rate} for name, rate in _pairs("--mix", mix)],
         "costs": dict(_pairs("--cost", cost)),
     }
-    question = WhatIfRequest.model_validate(asked)
+    request = WhatIfRequest.model_validate(asked)
     with connect_to_fab(redis_url, fab) as client:
-        outcome = whatif.what_if(*read_plan_context(client), question)
-    present(outcome, what_if_view(outcome), as_json)
+        result = whatif.what_if(*read_plan_context(client), request)
+    present(result, what_if_view(result), as_json)
 
 
 def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:

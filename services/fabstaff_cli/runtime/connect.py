@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from redis.exceptions import AuthenticationError, RedisError, ResponseError
 
 from fabstaff.errors import FabstaffError, InputError
+from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import FabClient, fabs_on
 from fabstaff.streams.connection import RedisLocator
@@ -14,6 +15,7 @@ from fabstaff_cli.settings import Settings
 
 @contextmanager
 def reaching(server: RedisLocator) -> Iterator[None]:
+    """Turn a Redis error in the block into a message that names the server."""
     try:
         yield
     except (AuthenticationError, ResponseError) as error:
@@ -26,7 +28,7 @@ def reaching(server: RedisLocator) -> Iterator[None]:
 
 
 def _in_short(error: RedisError) -> str:
-    """A pipeline's error begins with the command that caused it."""
+    """An error's text, without the command that a pipeline puts before it."""
     return str(error).rpartition("caused error: ")[2].rstrip(".")
 
 
@@ -48,6 +50,13 @@ def connect_to_fab(redis_url: str | None, fab: str | None) -> Iterator[FabClient
             others = ", ".join(_some_fabs(server))
             raise InputError(f'Redis at {server} has no fab "{client.fab}", only: {others}')
         yield client
+
+
+def settings_of(client: FabClient) -> FabSettings:
+    """The settings that were last published for a fab."""
+    if config := client.latest(CONFIG):
+        return config.data
+    raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
 
 
 def _only_fab(server: RedisLocator) -> str:

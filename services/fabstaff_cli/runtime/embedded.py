@@ -51,7 +51,7 @@ def _free_port(port: int) -> int:
 
 
 def _wait_until_ready(server: Process, url: str, log: str) -> None:
-    """There is no time limit, because the server first reads all that it has stored."""
+    """Wait for the server to answer, with no limit, as it first reads all that it has stored."""
     with Redis.from_url(url) as redis:
         while server.poll() is None:
             with suppress(RedisError):

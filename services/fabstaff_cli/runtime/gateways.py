@@ -13,6 +13,7 @@ _PORTS_TRIED = 100
 
 
 def tokens_of(settings: Settings) -> Tokens:
+    """The gateway's tokens, checked against the address that it listens on."""
     write, read = (
         each and each.get_secret_value() for each in (settings.token, settings.read_token)
     )
@@ -22,8 +23,10 @@ def tokens_of(settings: Settings) -> Tokens:
 
 
 class Gateways:
+    """The gateway processes of `fabstaff up`, and the port of each."""
+
     def __init__(self, settings: Settings) -> None:
-        """Fails now on a mistake that would otherwise only show in a gateway's log."""
+        """Check the tokens and the address, or a mistake would only show in a gateway's log."""
         tokens_of(settings)
         self._host, self._first_port = settings.gateway_host, settings.gateway_port
         self._ports: dict[str, int] = {}

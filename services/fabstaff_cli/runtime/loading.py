@@ -24,39 +24,42 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, MOVES, PLANS, ROSTER
 from fabstaff.streams.client.fab_client import START, FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter
+from fabstaff_cli.runtime.sending import SOURCE
 from fabstaff_cli.views.terminal import progress
 
-SOURCE = "cli"
+LOAD_SECONDS = 900
 MOVES_PER_EVENT = 1_000
 
 
 @dataclass(frozen=True)
 class Loaded:
+    """What the services made of a folder."""
+
     moves: int
     forecast: Forecast
     plan: Plan | None
-    """None while the fab has no roster."""
+    """The new plan, or None while the fab has no roster."""
 
 
 def load_folder(client: FabClient, folder: FabFolder, timeout: float) -> Loaded:
-    """Nothing is sent until every file has been read without an error."""
+    """Publish a folder and wait for its plan. Nothing is sent unless every file is valid."""
     *tables, config = _events_but_moves(folder)
     forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
     plans = ReplyWaiter(client, PLANS, ["planner"])
     with TemporaryFile() as spool:
         moves = _spool_moves(folder, spool)
-        with _released_afterwards(client, "planner"):
-            with _released_afterwards(client, "estimator"):
+        with _resumed_afterwards(client, "planner"):
+            with _resumed_afterwards(client, "estimator"):
                 _send_moves(client, spool)
                 client.pause_publishing("estimator", "planner")
                 client.send(*tables, config)
             with progress("Waiting for the forecast", measured=False) as tell:
 
-                def keep_holding() -> None:
+                def keep_paused() -> None:
                     client.pause_publishing("planner")
                     tell(0)
 
-                forecast = forecasts.wait(config.id, timeout, meanwhile=keep_holding)
+                forecast = forecasts.wait(config.id, timeout, meanwhile=keep_paused)
     if client.end_of(ROSTER) == START:
         return Loaded(moves, forecast.data, None)
     plan = plans.wait(forecast.id, timeout)
@@ -65,7 +68,7 @@ def load_folder(client: FabClient, folder: FabFolder, timeout: float) -> Loaded:
 
 
 def _events_but_moves(folder: FabFolder) -> Iterator[Event]:
-    """A table replaces what the services have. One that the folder lacks leaves that alone."""
+    """An event that replaces each table that the folder has, and last of all its settings."""
     if (mix := folder.mix()) is not None:
         yield MixChanged.of({"rows": mix, "replace": True}, SOURCE)
     if (demand := folder.demand()) is not None:
@@ -99,9 +102,9 @@ def _send_moves(client: FabClient, spool: IO[bytes]) -> None:
 
 
 @contextmanager
-def _released_afterwards(client: FabClient, service: str) -> Iterator[None]:
+def _resumed_afterwards(client: FabClient, service: str) -> Iterator[None]:
     try:
         yield
     finally:
-        with suppress(RedisError):  # a hold runs out by itself
+        with suppress(RedisError):  # a pause runs out by itself
             client.resume_publishing(service)

@@ -1,4 +1,4 @@
-"""Logs go to stderr: as text on a terminal, and otherwise as one JSON object a line."""
+"""Logging to stderr: as text on a terminal, and otherwise as one JSON object a line."""
 
 import logging
 import sys
@@ -36,7 +36,7 @@ def configure_logs(settings: Settings) -> None:
 
 
 def _error_in_short(_logger: WrappedLogger, _level: str, record: EventDict) -> EventDict:
-    """A library may log a whole traceback for each lost connection."""
+    """A record without its traceback, which a library may log for each lost connection."""
     if failure := record.pop("exc_info", None):
         record["reason"] = repr(failure[1])
     return record

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from time import monotonic
 from typing import Any, Self
 
@@ -13,10 +13,11 @@ SERVICES = {
     "estimator": "fabstaff_estimator.service:Estimator",
     "planner": "fabstaff_planner.service:Planner",
     "notifier": "fabstaff_notifier.service:Notifier",
+    "scheduler": "fabstaff_scheduler.service:Scheduler",
 }
+"""The class of each service that reads the streams."""
 
-STREAM_SERVICES = SERVICES | {"scheduler": "fabstaff_scheduler.service:Scheduler"}
-"""With the one that `serve notifier` runs as its child."""
+STREAM_SERVICES = SERVICES
 
 _PR_SET_PDEATHSIG = 1
 _GRACE_SECONDS = 30
@@ -26,6 +27,7 @@ Process = subprocess.Popen[bytes]
 
 
 def spawn(command: Sequence[str], **options: Any) -> Process:
+    """Start a child that ignores Ctrl-C and, on Linux, is stopped if this process dies."""
     prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
     def prepare() -> None:
@@ -38,6 +40,7 @@ def spawn(command: Sequence[str], **options: Any) -> Process:
 
 
 def stop(processes: Iterable[Process]) -> None:
+    """Ask processes to stop and wait for them. Any that takes too long is killed."""
     processes = list(processes)
     for process in processes:
         process.terminate()
@@ -47,11 +50,6 @@ def stop(processes: Iterable[Process]) -> None:
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
-
-
-def stop_on_sigterm() -> None:
-    """Make SIGTERM unwind the stack as Ctrl-C does, so that children are stopped in order."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 class Services:
@@ -68,9 +66,12 @@ class Services:
         self._started: dict[tuple[str, str], float] = {}
 
     def keep_running(
-        self, fab: str, services: Iterable[str] = SERVICES, options: Sequence[str] = ()
+        self, fab: str, services: Collection[str] = SERVICES, options: Sequence[str] = ()
     ) -> None:
-        """Start those of a fab's services that are not running."""
+        """Start those of a fab's services that are not running.
+
+        The notifier brings a scheduler of its own, unless the scheduler is among them.
+        """
         for service in services:
             process = self.processes.get(key := (fab, service))
             if process and (
@@ -78,6 +79,8 @@ class Services:
             ):
                 continue
             command = [sys.executable, "-P", "-m", "fabstaff_cli", "serve", service, f"--fab={fab}"]
+            if service == "notifier" and "scheduler" in services:
+                command.append("--no-scheduler")
             self.processes[key] = spawn([*command, *options], env=os.environ | self._env)
             self._started[key] = monotonic()
 

@@ -1,4 +1,4 @@
-"""Results go to stdout and progress to stderr. Users' text is never read as markup."""
+"""Printing results to stdout and progress to stderr. Users' text is never read as markup."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -7,7 +7,6 @@ from time import monotonic
 
 from pydantic import BaseModel
 from rich.console import Console, RenderableType
-from rich.progress import Progress
 
 _PIPE_WIDTH = 100
 _SECONDS_BETWEEN_LINES = 3
@@ -33,6 +32,8 @@ def present(data: BaseModel, view: Iterable[RenderableType], as_json: bool) -> N
 def progress(what: str, measured: bool = True) -> Iterator[Callable[[float], None]]:
     """A function to tell the share done: a bar on a terminal, an occasional line in a log."""
     if sys.stderr.isatty():
+        from rich.progress import Progress
+
         with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
             task = bar.add_task(what, total=1 if measured else None)
             yield lambda share: bar.update(task, completed=share)

@@ -1,0 +1,89 @@
+"""The table of commands, from which `fabstaff --help` is printed without importing any of them."""
+
+from typing import NamedTuple
+
+
+class Listing(NamedTuple):
+    """One command's entry in the table."""
+
+    target: str
+    """`module:name` in `fabstaff_cli.commands`: a function, or a dict of subcommands by name."""
+    summary: str
+    """For a function, the first line of its docstring. A test keeps the two equal."""
+
+
+SECTIONS: dict[str, dict[str, Listing]] = {
+    "Try it": {
+        "demo": Listing("demo:demo", "Run the whole system on an example fab, with no set-up."),
+        "example": Listing(
+            "example:example", "Write an example fab folder, to try things on or to adapt."
+        ),
+    },
+    "Start from your own files": {
+        "init": Listing(
+            "init:init", "Draft a fab folder from a move log, or write a small template."
+        ),
+        "check": Listing("check:check", "Report every problem in a fab folder."),
+    },
+    "Without a server": {
+        "forecast": Listing("offline:forecast", "Forecast each work center's daily demand."),
+        "plan": Listing("offline:plan", "Work out staffing levels and who goes where."),
+    },
+    "Put it to the test": {
+        "backtest": Listing(
+            "studies:backtest", "Replay the fab's own moves, and score the forecast against them."
+        ),
+        "simulate": Listing("simulate:simulate", "Simulate the fab's tools and routes."),
+        "study": Listing(
+            "studies:study", "Plan each of many simulated runs, and see how far the plans differ."
+        ),
+        "interference": Listing(
+            "studies:interference", "Estimate how long tools wait for an operator under the plan."
+        ),
+    },
+    "Run the system": {
+        "up": Listing("up:up", "Run all the services and the web page until Ctrl-C."),
+        "serve": Listing("serve:serve", "Run one service for one fab, until Ctrl-C or SIGTERM."),
+        "health": Listing("health:health", "Exit with 0 if a service is running, and 1 if not."),
+        "asyncapi": Listing("asyncapi:asyncapi", "Print the AsyncAPI document of the streams."),
+    },
+    "With the system running": {
+        "load": Listing(
+            "load:load", "Replace the live settings, roster and mix with those of a fab folder."
+        ),
+        "show": Listing(
+            "show:show",
+            "Show the current plan, forecast, shift sheet, skills matrix or arrangements.",
+        ),
+        "watch": Listing("watch:watch", "Print each diff as it is published, until Ctrl-C."),
+        "roster": Listing("roster:COMMANDS", "Send a roster change and show the diff."),
+        "mix": Listing("mix:COMMANDS", "Send a change of product mix and show the diff."),
+    },
+    "Run the floor": {
+        "absence": Listing("absence:COMMANDS", "Report or end an absence."),
+        "decline": Listing(
+            "decline:decline",
+            "Record that an operator has declined overtime, and show whom to call instead.",
+        ),
+        "training": Listing("training:COMMANDS", "Request, start, complete or cancel a training."),
+        "what-if": Listing(
+            "what_if:what_if",
+            "Show what a leaver, a hire, or another mix or cost would do to the plan.",
+        ),
+        "advice": Listing(
+            "what_if:advice",
+            "Show what one more operator is worth, what depends on one person, and whom to train.",
+        ),
+    },
+    "Keep it running": {
+        "status": Listing("admin:status", "Show whether a fab's plans are being kept current."),
+        "backup": Listing("admin:backup", "Write a fab's whole state to a file."),
+        "restore": Listing("admin:restore", "Put a fab back as a backup has it."),
+        "dead": Listing(
+            "dead_letters:COMMANDS", "List, resubmit or discard rejected events (dead letters)."
+        ),
+        "webhook": Listing("admin:WEBHOOK_COMMANDS", "Reset a webhook's place in the diffs."),
+    },
+}
+
+COMMANDS = {name: listing for section in SECTIONS.values() for name, listing in section.items()}

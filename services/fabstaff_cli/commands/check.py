@@ -1,0 +1,24 @@
+"""The command `check`."""
+
+import typer
+
+from fabstaff_cli.options import Folder
+from fabstaff_cli.views.terminal import progress, say
+
+
+def check(folder: Folder) -> None:
+    """Report every problem in a fab folder.
+
+    The exit status is 1 if any of them is an error, and 0 if there are only warnings.
+    """
+    from fabstaff.files.check import check_folder  # loads numpy
+
+    with progress("Checking") as tell:
+        findings = check_folder(folder, tell)
+    problems = findings.problems
+    say(*findings.contents)
+    say(*(f"Warning: {warning}" for warning in problems.warnings), style="yellow")
+    say(*problems.errors(), style="red")
+    say(f"Errors: {len(problems):,}. Warnings: {len(problems.warnings):,}.")
+    if len(problems):
+        raise typer.Exit(1)

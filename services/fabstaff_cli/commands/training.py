@@ -1,0 +1,67 @@
+"""The `training` commands."""
+
+from typing import Annotated
+
+from fabstaff.events import floor, inputs
+from fabstaff_cli.options import (
+    Center,
+    FabName,
+    OperatorId,
+    RedisUrl,
+    day_option,
+)
+from fabstaff_cli.runtime.sending import (
+    send_arrangement,
+)
+
+Due = Annotated[str | None, day_option("--due", "The day by which it should be complete.")]
+
+
+def request(
+    operator: OperatorId,
+    center: Center,
+    due: Due = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Ask for an operator to be trained for a center."""
+    send_arrangement(
+        floor.TrainingRequested, fab, redis_url, operator=operator, work_center=center, due=due
+    )
+
+
+def start(
+    operator: OperatorId,
+    center: Center,
+    due: Due = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Record that a training has begun. Plans then count its cost as spent."""
+    send_arrangement(
+        floor.TrainingStarted, fab, redis_url, operator=operator, work_center=center, due=due
+    )
+
+
+def complete(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Record that a training is complete. The operator is then qualified."""
+    send_arrangement(
+        inputs.TrainingCompleted, fab, redis_url, operator=operator, work_center=center
+    )
+
+
+def cancel(
+    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+) -> None:
+    """Call a training off."""
+    send_arrangement(floor.TrainingCancelled, fab, redis_url, operator=operator, work_center=center)
+
+
+COMMANDS = {
+    "request": request,
+    "start": start,
+    "complete": complete,
+    "cancel": cancel,
+}
