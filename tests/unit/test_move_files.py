@@ -18,7 +18,7 @@ from tests.unit.folders import all_moves, folder_of, workbook, write
 @pytest.fixture
 def small_batches(monkeypatch):
     monkeypatch.setattr(moves_module, "_BLOCKS_IN_A_BATCH", 1)
-    monkeypatch.setattr(moves_module, "_MOST_WORDS", 100)
+    monkeypatch.setattr(moves_module, "_MOST_CACHED_CELLS", 100)
 
 
 @pytest.mark.parametrize(
