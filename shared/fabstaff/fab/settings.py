@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from hashlib import blake2b
 from itertools import combinations
@@ -10,13 +10,23 @@ from math import lcm
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject
 
 DAY_OFF = "-"
+_CURRENCY_LENGTH = 8
 
 _PLANNING_ONLY: Any = {
     **dict.fromkeys(["name", "costs", "qualifications", "roster", "interference"], True),
@@ -49,6 +59,47 @@ class _Section(ValueObject):
         return given
 
 
+def _start_times(day_starts: time, per_day: int) -> list[time]:
+    first = datetime.combine(date.min, day_starts)
+    starts = (first + timedelta(days=shift / per_day) for shift in range(per_day))
+    return [time(start.hour, start.minute) for start in starts]
+
+
+def _digits_for_start_times(given: Any, info: ValidationInfo) -> Any:
+    """A crew's pattern of start times, such as "07:00 19:00 -", in its stored form: "12-"."""
+    days = given.replace(",", " ").split() if isinstance(given, str) and ":" in given else given
+    if not isinstance(days, list):
+        return given
+    if not {"day_starts", "per_day"} <= info.data.keys():
+        return DAY_OFF  # the start times are unknown, and the setting at fault has its own error
+    starts = _start_times(info.data["day_starts"], info.data["per_day"])
+    digits = {f"{start:%H:%M}": str(number) for number, start in enumerate(starts, start=1)}
+
+    def digit(day: Any) -> str:
+        if (text := str(day).strip()) == DAY_OFF:
+            return DAY_OFF
+        clock = re.fullmatch(r"(\d?\d:\d\d)(:00)?", text)
+        if clock and (found := digits.get(clock[1].zfill(5))):
+            return found
+        raise ValueError(
+            f'"{text}" is not the start of a shift. For each day write {", ".join(digits)}, '
+            f'or "{DAY_OFF}" for a day off'
+        )
+
+    return "".join(map(digit, days))
+
+
+_CrewPattern = Annotated[
+    Name, BeforeValidator(_digits_for_start_times, json_schema_input_type=Name | list[str])
+]
+_Currency = Annotated[Name, StringConstraints(max_length=_CURRENCY_LENGTH)]
+
+
+def currency_field() -> Any:
+    """An optional currency label that is left out of the JSON while it is not set."""
+    return Field(default=None, exclude_if=lambda currency: currency is None)
+
+
 class Shifts(_Section):
     per_day: int = Field(default=2, ge=1, le=9)
     """Shifts in a production day, all of one length."""
@@ -56,10 +107,12 @@ class Shifts(_Section):
     """Fab time at which a production day and its first shift start."""
     availability: float = Field(default=0.75, ge=0.1, le=1)
     """Share of a shift that an operator spends on work."""
-    crews: dict[Name, Name] = Field(default={}, max_length=limits.CREWS)
-    """Each crew's pattern, one character a day: the shift it works (from 1), or `-`."""
+    crews: dict[Name, _CrewPattern] = Field(default={}, max_length=limits.CREWS)
+    """Each crew's repeating pattern: for each day, the start time of its shift or `-` for a day
+    off, as in `"07:00 07:00 - -"` or a list. The short form `"11--"`, in which 1 is the day's
+    first shift, means the same and is the form that events carry."""
     rotation_start: Day | None = None
-    """The day of every pattern's first character. Required with `crews`."""
+    """The date on which every crew's pattern begins. Required with `crews`."""
 
     @field_validator("day_starts", mode="before")
     @classmethod
@@ -76,11 +129,18 @@ class Shifts(_Section):
             raise ValueError("crews need rotation_start, the day on which their patterns begin")
         for crew, pattern in self.crews.items():
             if not re.fullmatch(f"[1-{self.per_day}{DAY_OFF}]+", pattern):
+                starts = [f"{start:%H:%M}" for start in self.start_times]
                 raise ValueError(
                     f'crew {crew} has the pattern "{pattern}", but each character must be '
-                    f'a shift from 1 to {self.per_day}, or "{DAY_OFF}" for a day off'
+                    f'a shift from 1 to {self.per_day}, or "{DAY_OFF}" for a day off. Or write '
+                    f'start times, as in "{" ".join(starts)} {DAY_OFF}"'
                 )
         return self
+
+    @property
+    def start_times(self) -> list[time]:
+        """The fab time, to the minute, at which each of a production day's shifts starts."""
+        return _start_times(self.day_starts, self.per_day)
 
     @property
     def useful_hours(self) -> float:
@@ -112,6 +172,8 @@ class Costs(_Section):
     """Cost of qualifying one operator for a work center."""
     reassignment: Price | None = None
     """Cost of moving an operator to another center. One `normal_shift` if not set."""
+    currency: _Currency | None = currency_field()
+    """A label of up to 8 characters to show with money, such as `NT$` or `TWD`."""
 
     @property
     def per_reassignment(self) -> float:
