@@ -93,9 +93,13 @@ def test_a_declined_call_leaves_a_gap_with_its_reason():
 def test_a_decline_of_no_call_is_refused_with_the_calls_there_are():
     _, logbook = sheet_of(absences=[away("a", 0, 0)])
     with pytest.raises(
-        InputError, match=r"no call on 2026-01-05, shift 1\. Their calls are: 2026-01-05, shift 0"
+        InputError, match=r"no call on 2026-01-05 at 12:00\. Their calls are: 2026-01-05 at 00:00"
     ):
         logbook.declining(Decline(operator="c", day=START, shift=1))
+    with pytest.raises(InputError, match=r"no call on 2026-03-01 at 12:00\."):
+        logbook.declining(Decline(operator="c", day="2026-03-01", shift=1))
+    with pytest.raises(InputError, match=r"no call on 2026-01-05 in the day's 3rd shift\."):
+        logbook.declining(Decline(operator="c", day=START, shift=2))
 
 
 def test_a_call_stands_though_a_newcomer_would_make_it_fairer():

@@ -1,37 +1,50 @@
 """What-if results and advice as tables for people."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from rich.console import RenderableType
 
 from fabstaff.staffing.analysis.advice import Advice
 from fabstaff.staffing.analysis.what_if import WhatIfResult
-from fabstaff.staffing.reasons import money
+from fabstaff.staffing.money import money, more_or_less
 from fabstaff_cli.views.plan import changes_view
-from fabstaff_cli.views.tables import heading, signed, table, who
+from fabstaff_cli.views.tables import days_in_words, heading, legend, table, who
 
 _MOST_ROWS = 10
 
 
 def what_if_view(outcome: WhatIfResult) -> Iterator[RenderableType]:
     cost, before = outcome.cost, outcome.previous_cost
-    change = f"{signed(outcome.cost_change)} against plan {outcome.plan_version}"
-    yield heading(f"It would cost {money(cost.total)} ({change})")
+    in_words = partial(more_or_less, currency=cost.currency)
+    than = "than" if outcome.cost_change else "as"
+    change = f"{in_words(outcome.cost_change)} {than} plan {outcome.plan_version}"
+    yield heading(f"It would cost {money(cost.total, cost.currency)} ({change})")
     yield (
-        f"Normal {signed(cost.normal - before.normal)}, "
-        f"overtime {signed(cost.overtime - before.overtime)}, "
-        f"training {signed(cost.training - before.training)}."
+        f"Normal pay {in_words(cost.normal - before.normal)}, "
+        f"overtime {in_words(cost.overtime - before.overtime)}, "
+        f"training {in_words(cost.training - before.training)}."
     )
     yield from changes_view(outcome.changes, outcome.staffing, outcome.shortfalls)
 
 
 def advice_view(advice: Advice) -> Iterator[RenderableType]:
     worths = [
-        [w.work_center, w.crew or "", money(w.saves), signed(w.net), "yes" * w.fills_shortfall]
-        for w in advice.one_more[:_MOST_ROWS]
+        [
+            hire.work_center,
+            hire.crew or "",
+            *(more_or_less(-gain, advice.currency) for gain in (hire.saves, hire.net)),
+            "yes" * hire.fills_shortfall,
+        ]
+        for hire in advice.one_more[:_MOST_ROWS]
     ]
     yield heading(f"One more operator: the best {len(worths)} of {len(advice.one_more)} places")
-    yield table(["Work center", "Crew", ">Saves", ">After pay", "Fills a shortfall"], worths)
+    costs = [">Cost without their pay", ">Cost with their pay"]
+    yield table(["Work center", "Crew", *costs, "Fills a shortfall"], worths)
+    yield legend(
+        f"Cost: over {days_in_words(advice.days)}, against plan {advice.plan_version}, "
+        "with a hire who is qualified for that center."
+    )
     sole = [[d.work_center, d.crew or "", who(d)] for d in advice.depends_on_one]
     yield from ("", heading("Depends on one person"))
     yield table(["Work center", "Crew", "Operator"], sole) if sole else "Nothing does."

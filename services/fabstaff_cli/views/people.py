@@ -31,7 +31,7 @@ def skills_view(skills: Skills) -> Iterator[RenderableType]:
             ", ".join(person.lapsed),
         ]
 
-    headers = ["Operator", "Crew", "Works at", "Qualified", "Lapses", "Lapsed"]
+    headers = ["Operator", "Crew", "Works at", "Qualified", "Will lapse soon", "Has lapsed"]
     yield table(headers, map(row, skills.people))
 
 

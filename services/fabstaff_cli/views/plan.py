@@ -2,15 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from rich.console import RenderableType
 from rich.text import Text
 
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.diff import Change, Diff, LevelChange
+from fabstaff.staffing.legend import IDEAL, P_STAR, explain_overtime
+from fabstaff.staffing.money import money, more_or_less
 from fabstaff.staffing.plan import Plan, Shortfall
-from fabstaff.staffing.reasons import money
-from fabstaff_cli.views.tables import heading, signed, table, warnings_view, who
+from fabstaff_cli.views.tables import days_in_words, heading, legend, table, warnings_view, who
 
 _METHODS = {
     "routes": "lots in progress and scheduled starts, along the routes learnt from",
@@ -19,12 +21,17 @@ _METHODS = {
     "supplied": "all demand was supplied; the log has",
     "none": "fixed and supplied hours only; the log has",
 }
+_P_STAR_LEGEND = legend(f"p*: {P_STAR}.")
 
 
 def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
     yield heading(f"Forecast for {forecast.days} days from {forecast.start}")
     how = f"{_METHODS[forecast.method]} {forecast.history.moves:,} moves"
-    yield f"Method: {forecast.method} ({how}). Scenarios: {len(forecast.scenarios)}."
+    yield f"Method: {forecast.method} ({how})."
+    if scenarios := len(forecast.scenarios):
+        yield f"Scenarios: {scenarios} equally likely ways that demand may go. Plans weigh all."
+    else:
+        yield "Scenarios: 0. Plans take this demand as certain."
     yield table(
         ["Work center", ">Moves a day", ">Hours a day", ">First day", ">Last day", ">Peak day"],
         (
@@ -44,10 +51,14 @@ def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
             for center in forecast.work_centers
         ),
     )
+    yield legend(
+        "Hours: the operator hours that the expected demand needs. "
+        "First, Last and Peak day are hours too."
+    )
     if forecast.mix:
         yield ""
         rates = ([row.product, str(row.since), f"{row.lots_per_day:g}"] for row in forecast.mix)
-        yield table(["Product", "From", ">Lots a day"], rates)
+        yield table(["Product", "From", ">Lots started a day"], rates)
     yield from warnings_view(forecast.warnings)
 
 
@@ -65,13 +76,20 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
         place = level.work_center, level.crew
         figures = level.p_star, level.assigned, overtime[place]
         rows.append([place[0], place[1] or "", *map(str, figures), " ".join(people[place])])
+    staffed = {(level.work_center, level.crew) for level in plan.staffing}
+    for (center, crew), shifts in overtime.items():
+        if (center, crew) not in staffed:
+            rows.append([center, "-", "", "", str(shifts), "(shifts that no crew works)"])
     yield table(["Work center", "Crew", ">p*", ">Assigned", ">Overtime shifts", "Operators"], rows)
+    yield _P_STAR_LEGEND
     if any(post.needs_training for post in plan.assignments):
-        yield "* needs training there"
+        yield legend("* after an operator: needs training there")
     yield from unassigned_view(plan)
     if away := [person.operator for person in plan.people if person.away]:
         yield f"Out of the plan, on a long absence: {', '.join(away)}"
     yield cost_line(plan)
+    if plan.overtime or plan.cost.overtime:
+        yield f"Overtime {money(plan.cost.overtime, plan.cost.currency)}: {explain_overtime(plan)}."
     if plan.arrangements.pins or plan.arrangements.bars:
         yield pins_line(plan)
     yield from _shortfalls_view(plan.shortfalls)
@@ -85,17 +103,21 @@ def unassigned_view(plan: Plan) -> Iterator[RenderableType]:
 
 
 def cost_line(plan: Plan) -> str:
-    cost = plan.cost
-    idle = f", and idle tools {money(cost.idle)}" if cost.idle else ""
+    cost, amount = plan.cost, partial(money, currency=plan.cost.currency)
+    idle = f", and idle tools {amount(cost.idle)}" if cost.idle else ""
+    # Only a shortfall, whose missing people are not paid, puts a plan below the ideal.
+    side = "below" if cost.above_ideal < 0 else "above"
+    why = ", since required positions are empty" * (cost.above_ideal < 0)
     return (
-        f"Cost {money(cost.total)} = normal {money(cost.normal)} + overtime "
-        f"{money(cost.overtime)} + training {money(cost.training)}{idle}; "
-        f"{money(cost.above_ideal)} above the ideal."
+        f"Cost {amount(cost.total)} = normal {amount(cost.normal)} + overtime "
+        f"{amount(cost.overtime)} + training {amount(cost.training)}{idle}; "
+        f"{amount(abs(cost.above_ideal))} {side} the ideal ({IDEAL}){why}."
     )
 
 
 def pins_line(plan: Plan) -> str:
-    return f"Pins and bars cost {money(plan.cost_of_pins)} over {plan.days} days."
+    cost = money(plan.cost_of_pins, plan.cost.currency)
+    return f"Pins and bars cost {cost} over {days_in_words(plan.days)}."
 
 
 def costs_view(plan: Plan) -> Iterator[RenderableType]:
@@ -120,11 +142,19 @@ def costs_view(plan: Plan) -> Iterator[RenderableType]:
                     for p in range(max(len(level.costs) for level in some))
                 ),
             )
+    unit = f" in {plan.cost.currency}" if plan.cost.currency else ""
+    yield legend(
+        f"C(p): a center's cost{unit} over {days_in_words(plan.days)} with p operators "
+        "(pay, overtime, any idle tools).",
+        "* marks p*, the p that costs least and is not below the center's minimum.",
+    )
+    yield ""
 
 
 def diff_view(diff: Diff) -> Iterator[RenderableType]:
-    change = f" ({signed(diff.cost_change)})" if diff.previous_version else ""
-    yield heading(f"Plan {diff.version} costs {money(diff.cost.total)}{change}")
+    currency = diff.cost.currency
+    change = f" ({more_or_less(diff.cost_change, currency)})" if diff.previous_version else ""
+    yield heading(f"Plan {diff.version} costs {money(diff.cost.total, currency)}{change}")
     yield from changes_view(diff.changes, diff.staffing, diff.shortfalls)
 
 
@@ -158,6 +188,7 @@ def changes_view(
                 for level in levels
             ),
         )
+        yield _P_STAR_LEGEND
     yield from _shortfalls_view(shortfalls)
 
 

@@ -6,24 +6,27 @@ from itertools import groupby
 from rich.console import RenderableType
 from rich.text import Text
 
+from fabstaff.fab.calendar import production_day_note, shift_name
 from fabstaff.shifts.diff import SheetDiff, ShiftChange
 from fabstaff.shifts.sheet import Coverage, OnDuty, Shift, ShiftSheet
-from fabstaff_cli.views.tables import heading, table, warnings_view, who
+from fabstaff_cli.views.tables import heading, legend, table, warnings_view, who
 
 
 def sheet_view(sheet: ShiftSheet) -> Iterator[RenderableType]:
     yield heading(f"Shift sheet {sheet.version}, from plan {sheet.plan_version}")
     for shift in sheet.shifts:
         crews = f", crew {' and '.join(shift.crews)}" if shift.crews else ""
-        yield from ("", heading(f"{_when(shift)} to {shift.ends:%H:%M}{crews}"))
+        yield from ("", heading(_when(shift, until=f" to {shift.ends:%H:%M}") + crews))
         headers = ["Work center", ">Need", "Working", "Call in", "Absent"]
         yield table(headers, map(_row, shift.work_centers))
         for cover in shift.work_centers:
             if cover.reason:
                 yield Text(f"{cover.work_center} is {cover.uncovered} short. {cover.reason}", "red")
+    if sheet.shifts:
+        yield legend("Need: operators for the expected demand. Call in: off duty, on overtime.")
     duties = (duty for s in sheet.shifts for cover in s.work_centers for duty in cover.working)
     if any(duty.needs_training or duty.provisional for duty in duties):
-        yield "* needs training there   ? the plan of that day settles where"
+        yield legend("* needs training there   ? the plan of that day settles where")
     yield from warnings_view(sheet.warnings)
 
 
@@ -42,7 +45,7 @@ def sheet_diff_view(diff: SheetDiff) -> Iterator[RenderableType]:
     if diff.changes:
         yield table(["Operator", "Crew", "When", "From", "To", "Overtime"], _rows(diff.changes))
     for gap in diff.uncovered:
-        place = f"{gap.work_center} on {gap.day}, shift {gap.shift},"
+        place = f"{gap.work_center} on {shift_name(gap.day, gap.shift, gap.starts)}"
         yield Text(f"{place} is {gap.operators} short. {gap.reason}", "red")
 
 
@@ -55,10 +58,12 @@ def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
 
     for _, alike in groupby(sorted(changes, key=kind), kind):
         first, *more = alike
-        when = _when(first) + (f" and {len(more)} more" if more else "")
+        when = _when(first) + (
+            f" and {len(more)} more shift{'s' * (len(more) > 1)}" if more else ""
+        )
         overtime = ("call" if first.to else "cancel") if first.overtime else ""
         yield [who(first), first.crew or "", when, first.origin or "-", first.to or "-", overtime]
 
 
-def _when(shift: Shift | ShiftChange) -> str:
-    return f"{shift.day:%a} {shift.day}, shift {shift.shift}, {shift.starts:%H:%M}"
+def _when(shift: Shift | ShiftChange, until: str = "") -> str:
+    return f"{shift.starts:%a %Y-%m-%d %H:%M}{until}{production_day_note(shift.day, shift.starts)}"

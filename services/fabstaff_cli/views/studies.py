@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
 
-from fabstaff.staffing.reasons import money
-from fabstaff_cli.views.tables import heading, table, warnings_view
+from fabstaff.staffing.money import money
+from fabstaff_cli.views.tables import heading, legend, table, warnings_view
 
 if TYPE_CHECKING:
     from fabstaff.simulation.report import SimulationReport
@@ -31,7 +31,7 @@ def simulation_view(report: SimulationReport) -> Iterator[RenderableType]:
     if report.throughput:
         yield ""
         yield table(
-            ["Lot type", ">Finished", ">Cycle time, days"],
+            ["Lot type", ">Lots finished", ">Mean cycle time, days"],
             ([t.lot_type, f"{t.lots:,}", f"{t.cycle_days:.1f}"] for t in report.throughput),
         )
     yield ""
@@ -46,6 +46,11 @@ def simulation_view(report: SimulationReport) -> Iterator[RenderableType]:
             ]
             for use in sorted(report.tools, key=lambda use: -use.load)[:_BUSIEST]
         ),
+    )
+    yield legend(
+        "Load: the share of uptime that the mix asks for, with full batches and no setups.",
+        "Busy: the share of uptime spent processing or setting up in this run.",
+        "Up: uptime, as a share of all time. Queue: lots waiting at the end of the run.",
     )
     for feature in report.left_out:
         yield f"Left out of the import: {feature}."
@@ -64,19 +69,30 @@ def study_view(study: Study) -> Iterator[RenderableType]:
             )
         ),
     )
+    yield legend(
+        "A replicate is one simulated run, and its solution is the plan made for that run alone.",
+        "Fewest, Most: operators in any solution, all crews together.",
+        "Best across all: operators in the one plan that costs least over all replicates.",
+    )
     yield ""
     levels = study.distance_percentiles
     yield table(
         ["Percentile", *(f">{level}" for level in levels)],
         [["Distance", *(f"{distance:.2f}" for distance in levels.values())]],
     )
+    yield legend(
+        "Distance: how far two solutions differ, as the root of the summed squared differences in",
+        "operators by center. 0 is identical, and 1.41 is one operator at another center.",
+    )
     yield (
         f"{study.identical:.0%} of the pairs of solutions are identical, and "
         f"{study.within_one_operator:.0%} are within one operator (1.41)."
     )
+    cost = study.best_plan.cost
     yield (
-        f"The best plan across all replicates costs {money(study.best_plan.cost.total)}. "
-        f"Each replicate's own plan costs {money(study.mean_replicate_cost)} on average."
+        f"The best plan across all replicates costs {money(cost.total, cost.currency)}. "
+        f"Each replicate's own plan, made with hindsight, costs "
+        f"{money(study.mean_replicate_cost, cost.currency)} on average."
     )
     yield from warnings_view(study.warnings)
 
@@ -98,8 +114,20 @@ def interference_view(check: InterferenceCheck) -> Iterator[RenderableType]:
             ]
         )
     yield heading("Tools waiting for an operator")
-    waits, losses = [">Wait, minutes", ">simulated"], [">Capacity lost", ">simulated"]
+    waits = [">Wait,\nestimated", ">Wait,\nsimulated"]
+    losses = [">Capacity lost,\nestimated", ">Capacity lost,\nsimulated"]
     yield table(["Work center", ">Machines", *waits, *losses, "Bottleneck"], rows)
+    yield legend(
+        "Wait: minutes that a tool waits, on average, each time it calls for an operator.",
+        "Capacity lost: the share of the tools' time that goes in such waits.",
+        "Estimated: by a queueing formula."
+        + " Simulated: by running the fab with the plan's operators." * bool(simulated),
+    )
+    if any(loss.bottleneck for loss in check.estimated):
+        yield legend(
+            "Bottleneck: tool time lost there is output lost. "
+            "Too much is over interference.tolerated_loss."
+        )
     yield from warnings_view(check.warnings)
 
 
@@ -110,9 +138,19 @@ def backtest_view(result: Backtest) -> Iterator[RenderableType]:
 
     yield heading(f"Error of {result.days}-day forecasts, beside that of the 28-day mean")
     rows = [[str(r.start), r.method, *figures(r.forecast, r.trailing_mean)] for r in result.replays]
+    errors = [
+        f">{scope},\n{predictor}"
+        for scope in ("Center totals", "Center-days")
+        for predictor in ("forecast", "28-day mean")
+    ]
     yield table(
-        ["From", "Method", ">Center totals", ">mean", ">Center-days", ">mean"],
+        ["From", "Method", *errors],
         [*rows, ["All", "", *figures(result.forecast, result.trailing_mean)]],
+    )
+    yield legend(
+        "Error: the moves that were predicted too many or too few, as a share of the actual moves.",
+        "Lower is better. The 28-day mean predicts that each center repeats its recent average.",
+        "Center totals: each center's moves over the whole period. Center-days: day by day.",
     )
 
 
@@ -127,7 +165,8 @@ def matrix_view(program: Program) -> Iterator[RenderableType]:
         return f"{text} [{chosen}]" if chosen else text
 
     crew = f" for crew {problem.crew}" if problem.crew else ""
-    yield heading(f"Equations {program.equations}{crew}: cost [operators assigned]")
+    unit = f" in {problem.currency}" if problem.currency else ""
+    yield heading(f"Equations {program.equations}{crew}: cost{unit} [operators assigned]")
     for first in range(0, len(names), _GROUPS_ACROSS):
         some = slice(first, first + _GROUPS_ACROSS)
         rows = [
@@ -142,6 +181,10 @@ def matrix_view(program: Program) -> Iterator[RenderableType]:
         ]
         supply = ["Supply", *map(str, program.supplies[some]), str(sum(program.supplies))]
         yield table(["Position", *(f">{name}" for name in names[some]), ">Demand"], [*rows, supply])
+    yield legend(
+        "Position: a center and the paper's k. A negative cost is a saving.",
+        "Dummy: an empty position, or a spare operator. M: a last resort. -: not allowed.",
+    )
     for name, group in zip(names, program.groups, strict=False):
         centers = ", ".join(problem.centers[center].name for center in group.qualified)
         yield f"{name} is qualified for {centers or 'nothing'}."

@@ -8,8 +8,6 @@ from rich.console import RenderableType
 from rich.table import Column, Table
 from rich.text import Text
 
-from fabstaff.staffing.reasons import money
-
 
 def warnings_view(warnings: list[str]) -> Iterator[RenderableType]:
     for warning in warnings:
@@ -27,8 +25,13 @@ def who(person: _Named) -> str:
     return f"{person.operator} {person.name or ''}".strip()
 
 
-def signed(amount: float) -> str:
-    return f"{'+' if amount >= 0 else '-'}{money(abs(round(amount, 2)))}"
+def legend(*lines: str) -> Text:
+    """Lines under a table that say what its columns mean."""
+    return Text("\n".join(lines), style="dim")
+
+
+def days_in_words(days: int) -> str:
+    return f"{days} day{'s' * (days != 1)}"
 
 
 def heading(text: str) -> Text:

@@ -26,6 +26,22 @@ def slots_of(fab: FabSettings, day: date) -> list[Slot]:
     return [Slot(day, shift, edges[shift], edges[shift + 1]) for shift in range(count)]
 
 
+def shift_name(day: date, shift: int, starts: datetime | None) -> str:
+    """A shift as people name it, by its start: "2026-01-05 at 07:00".
+
+    Where the start is not known, an ordinal names the shift, as 1 could be the first or second.
+    """
+    if starts is None:
+        ending = {0: "st", 1: "nd", 2: "rd"}.get(shift, "th")
+        return f"{day} in the day's {shift + 1}{ending} shift"
+    return f"{starts:%Y-%m-%d at %H:%M}{production_day_note(day, starts)}"
+
+
+def production_day_note(day: date, starts: datetime) -> str:
+    """A bracket that names the production day of a shift that starts on the next date, or ""."""
+    return "" if starts.date() == day else f" (production day {day})"
+
+
 def day_begins(fab: FabSettings, day: date) -> float:
     """The instant, in Unix seconds, at which a production day starts."""
     return datetime.combine(day, fab.shifts.day_starts, fab.zone).timestamp()

@@ -38,6 +38,8 @@ class Uncovered(ValueObject):
     """Those on duty."""
     operators: int
     reason: str
+    starts: datetime | None = None
+    """When the shift starts. Null in older diffs."""
 
 
 class SheetDiff(ValueObject):
@@ -144,6 +146,7 @@ def _uncovered(shifts: list[Shift]) -> Iterator[Uncovered]:
                     crews=shift.crews,
                     operators=cover.uncovered,
                     reason=cover.reason,
+                    starts=shift.starts,
                 )
 
 

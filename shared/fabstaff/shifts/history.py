@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.fab.calendar import Slot
+from fabstaff.fab.calendar import Slot, shift_name
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.sheet import Shift, ShiftSheet
 
@@ -66,13 +66,17 @@ class ShiftHistory(ValueObject):
             return self
         own = [shift for shift in self.shifts if who in Worked.of(shift).called]
         if not any(decline.covers(shift.day, shift.shift) for shift in own):
-            asked = (
-                decline.day if decline.shift is None else f"{decline.day}, shift {decline.shift}"
-            )
-            calls = list_some([f"{shift.day}, shift {shift.shift}" for shift in own], 5, "; ")
+            calls = list_some([shift.name for shift in own], 5, "; ")
             others = f" Their calls are: {calls}." if own else ""
-            raise InputError(f"operator {who} has no call on {asked}.{others}")
+            raise InputError(f"operator {who} has no call on {self._when(decline)}.{others}")
         return self.model_copy(update={"declined": [*self.declined, decline]})
+
+    def _when(self, decline: Decline) -> str:
+        """The day or shift of a decline in words. The day need not be on the sheet."""
+        if decline.shift is None:
+            return str(decline.day)
+        starts = (s.starts + (decline.day - s.day) for s in self.shifts if s.shift == decline.shift)
+        return shift_name(decline.day, decline.shift, next(starts, None))
 
     def left_early(self, begun: Shift, still_there: set[str], now: float) -> Worked | None:
         """Those who are off a shift under way are taken to have worked it until now."""

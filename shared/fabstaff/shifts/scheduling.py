@@ -80,7 +80,7 @@ def _strains(
                 warned.add(who)
                 yield (
                     f"After a change of crew, {who} {rule.format(rules=fab.sheet)} by working on "
-                    f"{shift.day} at {shift.starts:%H:%M}. Report an absence to give them time off."
+                    f"{shift.name}. Report an absence to give them time off."
                 )
 
 
@@ -88,7 +88,7 @@ def _warnings(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Itera
     if plan.stale_forecast or not shifts:
         yield f"The sheet rests on a forecast from {plan.start}, and today is {day}."
     unsupervised = [
-        f"{cover.work_center} on {shift.day} at {shift.starts:%H:%M}"
+        f"{cover.work_center} on {shift.name}"
         for shift in shifts
         for cover in shift.work_centers
         if cover.need and cover.working and not cover.calls

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from fabstaff.fab.calendar import Slot
+from fabstaff.fab.calendar import Slot, shift_name
 from fabstaff.fab.values import Day, Name, ValueObject
 
 
@@ -51,6 +51,10 @@ class Shift(ValueObject):
     @property
     def slot(self) -> Slot:
         return Slot(self.day, self.shift, int(self.starts.timestamp()), int(self.ends.timestamp()))
+
+    @property
+    def name(self) -> str:
+        return shift_name(self.day, self.shift, self.starts)
 
 
 class ShiftSheet(ValueObject):

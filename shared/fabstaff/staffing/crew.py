@@ -109,7 +109,12 @@ class CrewPlan:
 
         candidates = [candidate(member) for member in self._members]
         return AssignmentProblem(
-            candidates, centers, price(reassignment), self._crew, units=price(1)
+            candidates,
+            centers,
+            price(reassignment),
+            self._crew,
+            units=price(1),
+            currency=self._fab.costs.currency,
         )
 
     def assignments(self) -> Iterator[Assignment]:

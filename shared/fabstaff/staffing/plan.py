@@ -1,10 +1,11 @@
 """The plan: the `plan.published` event and the output of `fabstaff plan`."""
 
-from datetime import date
+from datetime import date, time
 
 from pydantic import Field
 
 from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.settings import currency_field
 from fabstaff.fab.values import Day, Money, Name, ValueObject
 
 
@@ -110,6 +111,8 @@ class PlanCost(ValueObject):
     """What this plan's moves weighed in the choice. It is not paid out, so not in `total`."""
     idle: Money = 0
     """The tools' waiting at `idle_tool_hour`. It is in C(p), and not in `total`."""
+    currency: str | None = currency_field()
+    """The label of `costs.currency`. The key is absent if the fab has set none."""
 
 
 class HeldRoster(ValueObject):
@@ -134,6 +137,10 @@ class Plan(ValueObject):
     interference: list[Interference] = []
     need: dict[Name, list[list[int]]] = {}
     """For each center, the operators that the expected demand needs, by day and shift."""
+    shift_starts: list[time] = []
+    """The fab time at which each shift of a day starts, by `shift`. Empty in older plans."""
+    overtime_rate: Money | None = None
+    """The pay for one overtime shift. Null in older plans."""
     people: list[OperatorSkills] = []
     lapses: list[Lapse] = []
     """Those within `qualifications.warn_days`, soonest first."""

@@ -130,6 +130,8 @@ def assemble_plan(
         need={
             center: _need(fab, center, forecast.days, crews.values()) for center in fab.center_ids
         },
+        shift_starts=fab.shifts.start_times,
+        overtime_rate=fab.costs.overtime_shift,
         people=[to_skills_row(member, posts) for member in everyone],
         arrangements=arrangements,
     )
@@ -176,4 +178,5 @@ def _cost(
         reassignment=round(
             sum(part.reassignments() for part in parts) * fab.costs.per_reassignment, 2
         ),
+        currency=fab.costs.currency,
     )

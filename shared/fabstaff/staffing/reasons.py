@@ -3,12 +3,8 @@
 from collections import defaultdict
 
 from fabstaff.errors import list_some
+from fabstaff.staffing.money import money
 from fabstaff.staffing.plan import Assignment, Plan, StaffingLevel
-
-
-def money(amount: float) -> str:
-    """Whole units, unless the amount is so small that the fraction matters."""
-    return f"{amount:,.0f}" if abs(amount) >= 100 or amount == int(amount) else f"{amount:.2f}"
 
 
 class Reasons:
@@ -25,6 +21,9 @@ class Reasons:
         self._bars = {bar.key for bar in after.arrangements.bars}
         self._started = {t.key for t in after.arrangements.trainings if t.status == "started"}
         self._away = {person.operator for person in after.people if person.away}
+
+    def _money(self, amount: float) -> str:
+        return money(amount, self._after.cost.currency)
 
     def for_post(self, was: Assignment | None, now: Assignment) -> str:
         if was is None:
@@ -51,7 +50,7 @@ class Reasons:
     def _worth(self, was: Assignment | None, now: Assignment) -> str:
         level = self._levels.get((now.work_center, now.crew))
         saves = level.last_position_saves if level else 0
-        worth = f"The position saves {money(saves)} in {self._saved} {self._horizon}"
+        worth = f"The position saves {self._money(saves)} in {self._saved} {self._horizon}"
         if level and level.assigned <= level.min_operators:
             return f"{worth}, and the center must have {level.min_operators}."
         if not saves:
@@ -64,16 +63,18 @@ class Reasons:
         level = self._levels.get((was.work_center, was.crew))
         if level is None:
             return ""
-        return f"; one more at {was.work_center} would save {money(level.next_position_saves)}"
+        return (
+            f"; one more at {was.work_center} would save {self._money(level.next_position_saves)}"
+        )
 
     def _training(self, was: Assignment | None, now: Assignment) -> str:
         stays = was is not None and was.work_center == now.work_center
         if now.needs_training and (now.operator, now.work_center) in self._started:
             return " Is in training there."
         if now.needs_training:
-            return f" Needs training there, which costs {money(now.training_cost)}."
+            return f" Needs training there, which costs {self._money(now.training_cost)}."
         if was and stays and was.needs_training:
-            cost = f" ({money(was.training_cost)})" if was.training_cost else ""
+            cost = f" ({self._money(was.training_cost)})" if was.training_cost else ""
             return f" The training{cost} is no longer needed."
         return ""
 
@@ -86,7 +87,7 @@ class Reasons:
             what = f"has no {usable} qualification, and training would not pay"
         else:
             what = "is off the roster"
-        old, new = money(self._before.cost.overtime), money(self._after.cost.overtime)
+        old, new = (self._money(plan.cost.overtime) for plan in (self._before, self._after))
         overtime = f"stays at {new}" if old == new else f"goes from {old} to {new}"
         return (
             f"{self._cause} leaves {was.work_center} and {what}. "
@@ -103,7 +104,7 @@ class Reasons:
             f"and costs least with {figure(was.p_star, now.p_star)}."
         )
         if len(now.costs) > max(now.assigned, now.p_star):
-            cost, least = money(now.costs[now.assigned]), money(now.costs[now.p_star])
+            cost, least = self._money(now.costs[now.assigned]), self._money(now.costs[now.p_star])
             against = "" if now.assigned == now.p_star else f", against {least} at that level"
             reason += f" It costs {cost} {self._horizon}{against}."
         return reason

@@ -1,19 +1,21 @@
 """A plan for spreadsheets: one workbook, or a CSV file for each of its sheets."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime, timedelta
 from io import BytesIO
 from pathlib import Path
 from unicodedata import east_asian_width
 
+from fabstaff.atomic import new_file, new_files, refuse_existing
 from fabstaff.errors import InputError
-from fabstaff.files.export.excel_csv import write_csv, writing
-from fabstaff.staffing.plan import Plan
+from fabstaff.files.export.excel_csv import write_csv
+from fabstaff.staffing.legend import IDEAL, P_STAR, explain_overtime
+from fabstaff.staffing.plan import Overtime, Plan
 
 _Cell = str | int | float | date | None
 _Rows = list[list[_Cell]]
 _SHEETS = "assignments", "staffing", "overtime", "training", "costs", "notes"
-_WIDEST = 100  # characters
+_WIDEST = 150  # characters
 
 
 def export_paths(out: Path) -> list[Path]:
@@ -25,25 +27,28 @@ def export_paths(out: Path) -> list[Path]:
             paths = [out, *(out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:])]
         case _:
             raise InputError(f"{out} must end in .xlsx or .csv")
-    for path in paths:
-        with writing(path):
-            if path.exists():
-                raise FileExistsError
+    refuse_existing(paths)
+    if not out.parent.is_dir():
+        raise InputError(f"cannot write {out}: there is no folder {out.parent}")
     return paths
 
 
 def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
-    """`decimal` is for CSV, which Excel reads by the habits of its user's country."""
+    """Write a plan to new files, which appear together or not at all, and return their paths.
+
+    `decimal` is for CSV, which Excel reads by the habits of its user's country.
+    """
     paths = export_paths(out)
     parts = _assignments, _staffing, _overtime, _training, _costs, _notes
     sheets = [list(part(plan)) for part in parts]
     if len(paths) == 1:
         workbook = _workbook(dict(zip(_SHEETS, sheets, strict=True)))
-        with writing(out), out.open("xb") as file:
-            file.write(workbook)
+        with new_file(out) as unfinished:
+            unfinished.write_bytes(workbook)
     else:
-        for path, rows in zip(paths, sheets, strict=True):
-            write_csv(path, rows, decimal)
+        with new_files(out.parent) as unfinished:
+            for path, rows in zip(paths, sheets, strict=True):
+                write_csv(unfinished / path.name, rows, decimal)
     return paths
 
 
@@ -66,22 +71,55 @@ def _staffing(plan: Plan) -> Iterator[list[_Cell]]:
 
 def _overtime(plan: Plan) -> Iterator[list[_Cell]]:
     # From 1, as in a crew's pattern. The JSON's `shift` counts from 0, hence another name.
-    yield ["work_center", "day", "shift_number", "crew", "operators"]
+    yield ["work_center", "day", "shift_number", "crew", "operators", "starts"]
     for entry in plan.overtime:
-        yield [entry.work_center, entry.day, entry.shift + 1, entry.crew, entry.operators]
+        shift = entry.day, entry.shift + 1
+        yield [entry.work_center, *shift, entry.crew, entry.operators, _start_of(entry, plan)]
+
+
+def _start_of(entry: Overtime, plan: Plan) -> datetime | None:
+    if not plan.shift_starts:
+        return None
+    starts = plan.shift_starts[entry.shift]
+    after_midnight = starts < plan.shift_starts[0]
+    return datetime.combine(entry.day + timedelta(days=after_midnight), starts)
 
 
 def _training(plan: Plan) -> Iterator[list[_Cell]]:
-    yield ["operator", "name", "crew", "work_center", "cost"]
+    header, label = _currency_column(plan)
+    yield ["operator", "name", "crew", "work_center", "cost", *header]
     for post in plan.assignments:
         if post.needs_training:
-            yield [post.operator, post.name, post.crew, post.work_center, post.training_cost]
+            yield [
+                post.operator,
+                post.name,
+                post.crew,
+                post.work_center,
+                post.training_cost,
+                *label,
+            ]
 
 
 def _costs(plan: Plan) -> Iterator[list[_Cell]]:
-    yield ["cost", "amount"]
-    always = "normal", "overtime", "training", "total", "above_ideal"
-    yield from ([name, amount] for name, amount in plan.cost if amount or name in always)
+    meanings = {
+        "normal": "pay for regular shifts",
+        "overtime": explain_overtime(plan),
+        "training": "the trainings that the plan needs",
+        "total": "normal + overtime + training",
+        "above_ideal": f"total{' + idle' * bool(plan.cost.idle)} less the ideal: {IDEAL}",
+        "reassignment": "the weight given to moving people; not paid out, and not in total",
+        "idle": "tools waiting for an operator; not in total",
+    }
+    header, label = _currency_column(plan)
+    yield ["cost", "amount", *header, "meaning"]
+    for name, meaning in meanings.items():
+        if (amount := getattr(plan.cost, name)) or name not in ("reassignment", "idle"):
+            yield [name, amount, *label, meaning]
+
+
+def _currency_column(plan: Plan) -> tuple[list[_Cell], list[_Cell]]:
+    """The header and the cell of a column that only a fab with a currency label has."""
+    return (["currency"], [plan.cost.currency]) if plan.cost.currency else ([], [])
 
 
 def _notes(plan: Plan) -> Iterator[list[_Cell]]:
@@ -89,6 +127,10 @@ def _notes(plan: Plan) -> Iterator[list[_Cell]]:
     yield [f"Plan {plan.version}: {plan.days} days from {plan.start}"]
     for warning in plan.warnings:
         yield [f"Warning: {warning}"]
+    yield [f"Staffing: p_star is {P_STAR}."]
+    yield ["Staffing: shortfall is how many of min_operators are missing."]
+    yield ["Overtime: what the expected demand needs. day is the production day."]
+    yield ["Overtime: starts is the shift's start in fab time. shift_number 1 is the day's first."]
 
 
 def _workbook(sheets: dict[str, _Rows]) -> bytes:
@@ -98,6 +140,7 @@ def _workbook(sheets: dict[str, _Rows]) -> bytes:
     with Workbook(content, {"in_memory": True}) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         day = book.add_format({"num_format": "yyyy-mm-dd"})
+        instant = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         money = book.add_format({"num_format": "#,##0.00"})
         for name, (header, *rows) in sheets.items():
             sheet = book.add_worksheet(name.capitalize())
@@ -108,7 +151,8 @@ def _workbook(sheets: dict[str, _Rows]) -> bytes:
                     if isinstance(cell, str):  # never `write`, which takes "=1+1" for a formula
                         sheet.write_string(row, column, cell, text)
                     elif isinstance(cell, date):
-                        sheet.write_datetime(row, column, cell, day)
+                        style = instant if isinstance(cell, datetime) else day
+                        sheet.write_datetime(row, column, cell, style)
                     elif cell is not None:
                         style = money if header[column] in ("cost", "amount") else None
                         sheet.write_number(row, column, cell, style)

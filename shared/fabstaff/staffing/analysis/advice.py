@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fabstaff.fab.roster import Operator
-from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.settings import FabSettings, currency_field
 from fabstaff.fab.values import Money, Name, ValueObject
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.analysis.cross_training import (
@@ -36,6 +36,10 @@ class Advice(ValueObject):
     depends_on_one: list[SinglePointOfFailure]
     cross_train: list[CrossTraining]
     """The most pressing first. It names nobody twice."""
+    days: int
+    """The plan's horizon, which every amount covers."""
+    currency: str | None = currency_field()
+    """The label of `costs.currency`. The key is absent if the fab has set none."""
 
 
 def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
@@ -46,6 +50,8 @@ def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
         one_more=sorted(worths, key=lambda worth: (not worth.fills_shortfall, -worth.net)),
         depends_on_one=list(bench.dependences()),
         cross_train=list(bench.to_train()),
+        days=plan.days,
+        currency=fab.costs.currency,
     )
 
 

@@ -6,9 +6,9 @@ from math import inf
 
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Money, Name, ValueObject
+from fabstaff.staffing.money import money
 from fabstaff.staffing.people.constraints import AssignmentConstraints
 from fabstaff.staffing.plan import OperatorSkills, Plan, StaffingLevel
-from fabstaff.staffing.reasons import money
 
 
 class SinglePointOfFailure(ValueObject):
@@ -64,7 +64,7 @@ class CrossTrainingAdvisor:
                 work_center=post.work_center,
                 crew=post.crew,
                 saves=self._levels[post.work_center, post.crew].last_position_saves,
-                reason="The plan posts them there.",
+                reason="The plan assigns them there.",
             )
             for post in posted
             if (post.operator, post.work_center) not in begun
@@ -105,7 +105,11 @@ class CrossTrainingAdvisor:
         saves = round(max(0, loss - self._missed(learner)), 2)
         if not (sole or saves > learner.training.get(center, self._training[center])):
             return None
-        reason = f"If {center} lost an operator, moving them there would save {money(saves)}."
+        days = self._plan.days
+        reason = (
+            f"If {center} lost an operator, this stand-in would save "
+            f"{money(saves, self._plan.cost.currency)} over {days} day{'s' * (days != 1)}."
+        )
         if sole:
             reason = f"Only {sole.operator} is qualified. {reason if saves else ''}".strip()
         return CrossTraining(

@@ -15,12 +15,12 @@ from fabstaff.fab.values import Day, Money, Name, Price, ValueObject
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.staffing.diff import Change, LevelChange, make_diff
+from fabstaff.staffing.money import money
 from fabstaff.staffing.people.carryover import OperatorStatus
 from fabstaff.staffing.people.constraints import AssignmentConstraints
 from fabstaff.staffing.people.skills import from_skills_row, newcomer
 from fabstaff.staffing.plan import Plan, PlanCost, Shortfall
 from fabstaff.staffing.planning import assemble_plan, plan_crews
-from fabstaff.staffing.reasons import money
 
 _BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
 
@@ -72,14 +72,14 @@ class WhatIfRequest(_StrictModel):
     mix: Annotated[list[StartRate], _BOUNDED] = []
     costs: Rates = Rates()
 
-    def in_words(self) -> str:
+    def in_words(self, currency: str | None = None) -> str:
         hired = sum(hire.count for hire in self.hires)
         rates = self.costs.model_dump(exclude_none=True)
         clauses = [
             *([f"{list_some(self.leavers)} left"] if self.leavers else []),
             *([f"{hired} operator{'s' * (hired > 1)} joined"] if hired else []),
             *(["the product mix changed"] if self.mix else []),
-            *(f"{name} costs {money(rate)}" for name, rate in rates.items()),
+            *(f"{name} costs {money(rate, currency)}" for name, rate in rates.items()),
         ]
         return " and ".join(clauses)
 
@@ -131,7 +131,7 @@ def what_if(
         forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in question.mix])
     crews = plan_crews(fab, forecast, everyone, away, AssignmentConstraints.of(plan.arrangements))
     other = assemble_plan(fab, forecast, crews, everyone, plan.arrangements)
-    return WhatIfResult.between(plan, other, question.in_words())
+    return WhatIfResult.between(plan, other, question.in_words(fab.costs.currency))
 
 
 def _hired(fab: FabSettings, plan: Plan, hires: list[Hire]) -> list[OperatorStatus]:

@@ -34,6 +34,7 @@ class AssignmentProblem(NamedTuple):
     crew: str | None = None
     units: int = 1
     """To one of the fab's currency."""
+    currency: str | None = None
 
 
 Solver = Callable[[AssignmentProblem], list[int | None]]
