@@ -2,27 +2,27 @@
 
 import { get } from "./api.js";
 import { $, fill, h, note, person, tag } from "./dom.js";
-import { money, place, signed } from "./words.js";
+import { count, money, moreOrLess, place } from "./words.js";
 
 const MOST = 6;
-let asked = 0;
+let latestRequest = 0;
 
 export async function showAdvice({ plan }) {
-  const turn = ++asked;
+  const request = ++latestRequest;
   const advice = await get("advice", 120).catch(() => null);
-  if (turn !== asked) return;
+  if (request !== latestRequest) return;
   if (!advice) return fill($("advice-lists"), note("Advice comes with the next plan."));
-  const useful = advice.one_more.filter((worth) => worth.saves > 0 || worth.fills_shortfall);
+  const useful = advice.one_more.filter((hire) => hire.saves > 0 || hire.fills_shortfall);
   fill(
     $("advice-lists"),
     list(
-      `One more operator, over ${plan.days} days`,
-      useful.map(worth),
+      `One more operator, over ${count(plan.days, "day")}`,
+      useful.map(hireValue),
       "One more would save nothing.",
     ),
     list(
       "Depends on one person",
-      advice.depends_on_one.map(dependence),
+      advice.depends_on_one.map(singlePointOfFailure),
       "No center does, in any crew.",
     ),
     list("Cross-train first", advice.cross_train.map(training), "No training would pay."),
@@ -48,12 +48,12 @@ function list(title, items, otherwise) {
   );
 }
 
-function worth(each) {
+function hireValue(each) {
   const net = each.fills_shortfall
     ? tag("fills a required position", "warn")
-    : tag(`${signed(each.net)} after pay`, each.net > 0 ? "good" : "");
+    : tag(`with their pay, costs ${moreOrLess(-each.net)}`, each.net > 0 ? "good" : "");
   return [h("b", {}, place(each)), ` saves ${money(each.saves)} `, net];
 }
 
-const dependence = (each) => [h("b", {}, place(each)), ": only ", person(each)];
+const singlePointOfFailure = (each) => [h("b", {}, place(each)), ": only ", person(each)];
 const training = (each) => [person(each), " for ", h("b", {}, place(each)), note(each.reason)];

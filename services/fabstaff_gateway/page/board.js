@@ -2,7 +2,7 @@
 
 import { centersOf, crewsOf, grouped } from "./choices.js";
 import { $, fill, h, person, table, tag } from "./dom.js";
-import { day, money, place } from "./words.js";
+import { count, day, money, place } from "./words.js";
 
 export function showWarnings({ plan, sheet }) {
   const warnings = [...(sheet?.warnings ?? []), ...plan.warnings];
@@ -18,10 +18,10 @@ export function showWarnings({ plan, sheet }) {
   );
 }
 
-export function showBoard({ plan }) {
+export function showBoard({ plan, settings }) {
   const crews = crewsOf(plan);
   const levels = new Map(plan.staffing.map((level) => [place(level), level]));
-  const posts = grouped(plan.assignments, place);
+  const assignments = grouped(plan.assignments, place);
   const pinned = new Set(plan.arrangements.pins.map((pin) => pin.operator));
   const rows = centersOf(plan).map((center) => {
     const places = crews.map((crew) => place({ work_center: center, crew }));
@@ -29,7 +29,7 @@ export function showBoard({ plan }) {
       "tr",
       {},
       h("th", { scope: "row" }, center),
-      places.map((at) => cell(levels.get(at), posts.get(at) ?? [], pinned)),
+      places.map((at) => cell(levels.get(at), assignments.get(at) ?? [], pinned)),
     );
   });
   fill(
@@ -44,18 +44,19 @@ export function showBoard({ plan }) {
       plan.unassigned.map((each) => [person(each), " "]),
     ],
   );
+  $("board-overtime").textContent = explainOvertime(plan, settings.costs.overtime_shift);
 }
 
-function cell(level, posts, pinned) {
+function cell(level, assignments, pinned) {
   const over = level.assigned - level.p_star;
   const tone = level.assigned < level.min_operators ? "bad" : over < 0 ? "warn" : "";
   const state =
     tone === "bad" ? "below the minimum" : over < 0 ? `${-over} under` : over > 0 && `${over} over`;
-  const people = posts.map((post) =>
+  const people = assignments.map((assignment) =>
     person(
-      post,
-      pinned.has(post.operator) && tag("pinned"),
-      post.needs_training && tag("trainee", "warn"),
+      assignment,
+      pinned.has(assignment.operator) && tag("pinned"),
+      assignment.needs_training && tag("trainee", "warn"),
     ),
   );
   return h(
@@ -74,5 +75,18 @@ function costs({ cost, days, start, cost_of_pins, arrangements }) {
     arrangements.pins.length + arrangements.bars.length
       ? ` Pins and bars cost ${money(cost_of_pins)}.`
       : "";
-  return `The ${days} days from ${day(start)} cost ${money(cost.total)}: ${parts}.${pins}`;
+  return `The ${count(days, "day")} from ${day(start)} cost ${money(cost.total)}: ${parts}.${pins}`;
+}
+
+/** How the overtime shifts of the expected demand add up to the plan's overtime cost. */
+function explainOvertime({ overtime, cost }, rate) {
+  const shifts = overtime.reduce((sum, entry) => sum + entry.operators, 0);
+  if (!shifts && !cost.overtime) return "";
+  const price = shifts ? ` at ${money(rate)} = ${money(shifts * rate)}` : "";
+  const rest = cost.overtime - shifts * rate;
+  const varying =
+    Math.abs(rest) < 0.01
+      ? ""
+      : `; its ups and downs ${rest > 0 ? "add" : "take off"} ${money(Math.abs(rest))}, on average over the forecast's scenarios`;
+  return `Overtime ${money(cost.overtime)}: the expected demand needs ${count(shifts, "overtime shift")}${price}${varying}.`;
 }

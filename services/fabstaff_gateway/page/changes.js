@@ -2,28 +2,28 @@
 
 import { grouped, peopleOf } from "./choices.js";
 import { $, fill, h, note, person } from "./dom.js";
-import { count, day, moment, move, sentence, shiftStart, signed } from "./words.js";
+import { count, day, moment, moreOrLess, reassignment, sentence, shiftStart } from "./words.js";
 
-const MOST_STORIES = 12;
+const MOST_ENTRIES = 12;
 const MOST_LINES = 6;
 
 export function showChanges({ diffs, sheetDiffs, settings, plan }) {
-  const stories = new Map();
-  const tell = (key, diff, lines) => {
-    const story = stories.get(key) ?? { because: diff.because, time: diff.time, lines: [] };
-    stories.set(key, { ...story, lines: [...story.lines, ...lines] });
+  const entries = new Map();
+  const add = (key, diff, lines) => {
+    const entry = entries.get(key) ?? { because: diff.because, time: diff.time, lines: [] };
+    entries.set(key, { ...entry, lines: [...entry.lines, ...lines] });
   };
-  for (const diff of diffs) tell(`${diff.version} ${diff.because}`, diff, planLines(diff));
+  for (const diff of diffs) add(`${diff.version} ${diff.because}`, diff, planLines(diff));
   for (const diff of sheetDiffs)
-    tell(`${diff.plan_version} ${diff.because}`, diff, sheetLines(diff));
+    add(`${diff.plan_version} ${diff.because}`, diff, sheetLines(diff));
 
-  const latest = [...stories.values()]
-    .filter((story) => story.lines.length)
+  const latest = [...entries.values()]
+    .filter((entry) => entry.lines.length)
     .sort((one, other) => Date.parse(other.time) - Date.parse(one.time));
   const people = peopleOf(plan);
   const items = latest
-    .slice(0, MOST_STORIES)
-    .map((story) => item(story, people, settings.timezone));
+    .slice(0, MOST_ENTRIES)
+    .map((entry) => item(entry, people, settings.timezone));
   fill($("changes"), items.length ? h("ol", {}, items) : note("Nothing has changed yet."));
 }
 
@@ -66,9 +66,9 @@ const list = (lines) =>
 
 function planLines(diff) {
   if (diff.previous_version === null)
-    return [`The first plan posts ${count(diff.changes.length, "operator")}.`];
+    return [`The first plan assigns ${count(diff.changes.length, "operator")}.`];
   const explained = (change) => {
-    const summary = h("summary", {}, person(change), ` ${move(change)}`);
+    const summary = h("summary", {}, person(change), ` ${reassignment(change)}`);
     return h(
       "details",
       { "data-key": `${diff.version} ${change.operator}` },
@@ -77,7 +77,8 @@ function planLines(diff) {
     );
   };
   const levels = diff.staffing.filter((level) => level.p_star !== level.previous_p_star).length;
-  const cost = `Cost ${signed(diff.cost_change)}${levels ? `, and p* changes in ${count(levels, "place")}` : ""}.`;
+  const cheapest = levels ? `, and the cheapest staffing changes in ${count(levels, "place")}` : "";
+  const cost = `The plan costs ${moreOrLess(diff.cost_change)}${cheapest}.`;
   return [note(cost), ...diff.changes.map(explained)];
 }
 

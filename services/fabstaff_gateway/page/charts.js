@@ -1,7 +1,7 @@
 // One center's demand against its capacity, and its cost curve: the paper's Figure 1.
 
 import { $, h } from "./dom.js";
-import { daysAfter, place } from "./words.js";
+import { count, daysAfter, inCurrency, place } from "./words.js";
 
 // The library is large, so the first screen does not wait for it.
 const loaded = new Promise((load) =>
@@ -21,6 +21,9 @@ export async function showCharts(fab) {
   await loaded;
   const center = $("chart-center").value;
   const levels = fab.plan.staffing.filter((level) => level.work_center === center);
+  // The currency is the user's text, so it stays out of the chart, which reads markup.
+  $("cost-caption").textContent =
+    `Cost${inCurrency(fab.plan.cost)} over ${count(fab.plan.days, "day")} by operators at the center. It is least at p*.`;
   drawDemand(fab, center, levels);
   drawCosts(levels.find((level) => level.crew === $("chart-crew").value) ?? levels[0]);
 }
@@ -80,7 +83,7 @@ function drawCosts(level) {
   });
   const traces = [
     {
-      name: "C(p)",
+      name: "Cost, C(p)",
       y: costs,
       mode: "lines+markers",
       line: { color: colour("accent"), width: 3 },

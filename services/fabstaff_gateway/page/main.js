@@ -12,10 +12,10 @@ import { showForms } from "./forms.js";
 import { showShifts } from "./shifts.js";
 import { showSkills } from "./skills.js";
 import { showWhatIf } from "./what-if.js";
-import { moment } from "./words.js";
+import { moment, useCurrency } from "./words.js";
 
 const POLL_MS = 1500;
-const PATIENCE_SECONDS = 5;
+const STATUS_TIMEOUT_SECONDS = 5;
 const VIEWS = [
   showChoices,
   showShifts,
@@ -34,7 +34,7 @@ let shown = { key: null, fab: null };
 let lastHeard = null;
 
 async function refresh() {
-  const status = await get("status", PATIENCE_SECONDS);
+  const status = await get("status", STATUS_TIMEOUT_SECONDS);
   const key = JSON.stringify({ ...status, problems: null });
   if (key !== shown.key) {
     const paths = ["settings", "plan", "forecast", "sheet", "diffs", "sheet/diffs"];
@@ -60,12 +60,13 @@ function show(status, fab) {
   $("sign-out").hidden = !status.signed_in;
   $("empty").hidden = Boolean(fab);
   for (const part of all("[data-needs-plan]")) part.hidden = !fab;
+  useCurrency(fab?.plan.cost.currency);
   for (const view of fab ? VIEWS : []) view(fab);
 }
 
 function showConnection(state, trouble) {
   const warning = trouble && shown.fab ? `${trouble} What you see may be out of date.` : trouble;
-  document.body.classList.toggle("doubtful", Boolean(trouble));
+  document.body.classList.toggle("out-of-date", Boolean(trouble));
   $("connection").textContent = state;
   $("trouble").hidden = !trouble;
   if ($("trouble").textContent !== warning) $("trouble").textContent = warning; // or it is read out again

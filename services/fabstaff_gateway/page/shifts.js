@@ -112,8 +112,8 @@ function coverOf(shift, mayWrite) {
 
 function centerCard(shift, cover, mayWrite) {
   const there = cover.working.length + cover.calls.length;
-  const staffed =
-    there > cover.need ? `${there}, ${there - cover.need} spare` : `${there} of ${cover.need}`;
+  const spare = there - cover.need;
+  const staffed = spare > 0 ? `${there} here, ${spare} spare` : `${there} of ${cover.need} needed`;
   return h(
     "li",
     { class: `center ${cover.uncovered ? "bad" : ""}` },

@@ -11,7 +11,7 @@ for (const id of ["skills-search", "skills-crew", "skills-lapsing"])
   $(id).addEventListener("input", () => showSkills(latest));
 
 const keyOf = ({ operator, work_center }) => `${operator}\n${work_center}`;
-const byPosting = (postings) => new Map(postings.map((posting) => [keyOf(posting), posting]));
+const byOperatorAndCenter = (items) => new Map(items.map((item) => [keyOf(item), item]));
 
 export function showSkills(fab) {
   latest = fab;
@@ -19,9 +19,9 @@ export function showSkills(fab) {
   const centers = centersOf(plan);
   const crewed = crewsOf(plan).some(Boolean);
   const marks = {
-    lapses: byPosting(plan.lapses),
-    bars: byPosting(plan.arrangements.bars),
-    trainings: byPosting(plan.arrangements.trainings),
+    lapses: byOperatorAndCenter(plan.lapses),
+    bars: byOperatorAndCenter(plan.arrangements.bars),
+    trainings: byOperatorAndCenter(plan.arrangements.trainings),
   };
   const people = matching(plan);
   const rows = people.slice(0, MOST_ROWS).map((each) => {
@@ -65,14 +65,14 @@ function matching({ people, lapses }) {
 
 function skill(each, center, { lapses, bars, trainings }) {
   const key = keyOf({ operator: each.operator, work_center: center });
-  const posted = each.work_center === center && !each.away;
+  const assigned = each.work_center === center && !each.away;
   const mark = (symbol, meaning) => h("span", { role: "img", "aria-label": meaning }, symbol);
   if (bars.has(key)) return tag("barred", "bad");
   if (trainings.has(key))
     return tag(trainings.get(key).status === "started" ? "in training" : "to train");
   if (lapses.has(key)) return tag(`lapses ${day(lapses.get(key).day)}`, "warn");
   if (Object.hasOwn(each.qualified, center))
-    return posted ? mark("●", "works there") : mark("✓", "qualified");
-  if (posted) return tag("needs training", "warn");
+    return assigned ? mark("●", "works there") : mark("✓", "qualified");
+  if (assigned) return tag("needs training", "warn");
   return each.lapsed.includes(center) && h("span", { class: "note" }, "lapsed");
 }

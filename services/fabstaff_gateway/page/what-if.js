@@ -4,7 +4,7 @@ import { onSubmit } from "./actions.js";
 import { post } from "./api.js";
 import { lookUp } from "./choices.js";
 import { $, fill, h, note, person, row, table } from "./dom.js";
-import { count, money, move, place, signed } from "./words.js";
+import { count, inCurrency, moreOrLess, place, reassignment } from "./words.js";
 
 const RATES = ["normal_shift", "overtime_shift", "training"];
 const form = $("what-if-form");
@@ -13,6 +13,7 @@ let offered;
 
 export function showWhatIf(fab) {
   plan = fab.plan;
+  $("what-if-rates").textContent = `Rates${inCurrency(plan.cost)} are`;
   for (const rate of RATES) form.elements[rate].placeholder = fab.settings.costs[rate];
   const products = fab.forecast.products.map(({ product, lots_per_day }) => [
     product,
@@ -62,18 +63,16 @@ function question(fields) {
 }
 
 function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_change }) {
-  const part = (name, key) => `${name} ${signed(cost[key] - previous_cost[key])}`;
-  const verdict = cost_change
-    ? `${money(Math.abs(cost_change))} ${cost_change > 0 ? "more" : "less"} than`
-    : "the same as";
+  const part = (name, key) => `${name} ${moreOrLess(cost[key] - previous_cost[key])}`;
+  const verdict = `${moreOrLess(cost_change)} ${cost_change ? "than" : "as"}`;
   const rows = changes.map((change) =>
-    row(person(change), change.crew, move(change), change.reason),
+    row(person(change), change.crew, reassignment(change), change.reason),
   );
   return [
     h(
       "h3",
       {},
-      `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of post.`,
+      `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of assignment.`,
     ),
     note(
       [

@@ -1,4 +1,4 @@
-// Numbers, days and shifts in words. Times are the fab's, wherever the browser is.
+// Numbers, money, days and shifts in words. Times are the fab's, wherever the browser is.
 
 const DAY = new Intl.DateTimeFormat("en-GB", {
   weekday: "short",
@@ -8,14 +8,28 @@ const DAY = new Intl.DateTimeFormat("en-GB", {
 });
 
 export const count = (number, one, many = `${one}s`) => `${number} ${number === 1 ? one : many}`;
-export const money = (amount) =>
-  amount.toLocaleString("en", { maximumFractionDigits: Math.abs(amount) < 100 ? 2 : 0 });
-export const signed = (amount) => `${amount < 0 ? "−" : "+"}${money(Math.abs(amount))}`;
 export const sentence = (text) =>
   (/[.?]$/.test(text) ? text : `${text}.`).replace(
     /^(operator|the|a) /,
     (word) => word[0].toUpperCase() + word.slice(1),
   );
+
+let currencyLabel = "";
+
+/** Set the fab's currency label, or none, for all the money that is shown from now on. */
+export function useCurrency(currency = "") {
+  currencyLabel = /[\p{L}\p{N}]$/u.test(currency) ? `${currency}\u00a0` : currency;
+}
+
+export const money = (amount) =>
+  currencyLabel + amount.toLocaleString("en", { maximumFractionDigits: amount < 100 ? 2 : 0 });
+export const inCurrency = ({ currency }) => (currency ? ` in ${currency}` : "");
+
+/** A change of cost in words, as a sign could mean a cost or a gain. */
+export function moreOrLess(change) {
+  if (Math.abs(change) < 0.005) return "the same";
+  return `${money(Math.abs(change))} ${change > 0 ? "more" : "less"}`;
+}
 
 export const day = (iso) => DAY.format(new Date(iso.slice(0, 10))).replace(",", "");
 export const daysAfter = (iso, days) =>
@@ -42,7 +56,7 @@ export function moment(time, timeZone) {
 }
 
 /** An operator's change of center in a diff. */
-export function move(change) {
+export function reassignment(change) {
   if (!change.from) return `starts at ${change.to}`;
   if (!change.to) return `leaves ${change.from}`;
   if (change.from !== change.to) return `${change.from} → ${change.to}`;
