@@ -26,18 +26,18 @@ db.executescript("""
 """)
 
 
-def take_current_plan() -> None:
+def load_current_plan() -> None:
     """One read gives the plan and the position that goes with it, so there is no gap."""
-    now = redis.hgetall(current)
-    if "diffs_version" not in now:  # there is no plan yet, and the posts stay until there is
+    snapshot = redis.hgetall(current)
+    if "diffs_version" not in snapshot:  # there is no plan yet, and the posts stay until there is
         redis.xread({diffs: "$"}, block=2000)
         return
-    plan = json.loads(now["plan"])
+    plan = json.loads(snapshot["plan"])
     with db:
         db.execute("DELETE FROM posts")
         row = ":operator, :crew, :work_center, :needs_training"
         db.executemany(f"INSERT INTO posts VALUES ({row})", plan["assignments"])
-        save(now["epoch"], now["diffs_position"], int(now["diffs_version"]))
+        save_progress(snapshot["epoch"], snapshot["diffs_position"], int(snapshot["diffs_version"]))
     print(f"Took plan {plan['version']} whole.", flush=True)
 
 
@@ -49,21 +49,21 @@ def apply(event: dict[str, Any], position: str) -> None:
                 row = ":operator, :crew, :to, :needs_training"
                 db.execute(f"INSERT INTO posts VALUES ({row})", change)
             print(change["operator"], change["reason"], flush=True)
-        save(event["epoch"], position, event["data"]["version"])
+        save_progress(event["epoch"], position, event["data"]["version"])
 
 
-def save(epoch: str, position: str, version: int) -> None:
+def save_progress(epoch: str, position: str, version: int) -> None:
     db.execute("UPDATE progress SET epoch=?, position=?, version=?", (epoch, position, version))
 
 
 while True:
     epoch, position, version = db.execute("SELECT * FROM progress").fetchone()
     if epoch is None or redis.hget(current, "epoch") != epoch:
-        take_current_plan()
+        load_current_plan()
         continue
-    for _, [(after, entry)] in redis.xread({diffs: position}, count=1, block=2000):
+    for _, [(entry_id, entry)] in redis.xread({diffs: position}, count=1, block=2000):
         event = json.loads(entry["__data__"])
         if (event["epoch"], event["data"]["previous_version"]) == (epoch, version):
-            apply(event, after)
+            apply(event, entry_id)
         else:
-            take_current_plan()
+            load_current_plan()

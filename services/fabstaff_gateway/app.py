@@ -20,8 +20,8 @@ from fabstaff.errors import FabstaffError, InputError, describe, explain
 from fabstaff.streams.connection import RedisLocator
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.dependencies import FabLink, Link
-from fabstaff_gateway.middleware import Guard
+from fabstaff_gateway.dependencies import Connection, FabConnection
+from fabstaff_gateway.middleware import AccessMiddleware
 from fabstaff_gateway.routes import diffs, events, queries
 
 log = structlog.get_logger()
@@ -33,9 +33,9 @@ _router = APIRouter()
 
 
 @_router.get("/healthz")
-def healthz(link: Link) -> dict[str, str]:
+def healthz(connection: Connection) -> dict[str, str]:
     """200 if the gateway can reach Redis. It needs no token."""
-    link.client.redis.ping()
+    connection.client.redis.ping()
     return {"status": "ok"}
 
 
@@ -47,23 +47,23 @@ def page() -> Response:
 def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool]) -> FastAPI:
     # FastAPI's own documentation pages come from a CDN, which a fab cannot reach.
     app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
-    app.state.link, app.state.access = FabLink(server, access.fab), access
+    app.state.connection, app.state.access = FabConnection(server, access.fab), access
     app.state.stopping = stopping
     for router in queries.router, diffs.router, events.router, sign_in.router, _router:
-        app.include_router(router, responses=schema.REFUSALS)
+        app.include_router(router, responses=schema.ERROR_RESPONSES)
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))
-    for kind in FabstaffError, ValidationError, RequestValidationError, RedisError:
-        app.add_exception_handler(kind, _refuse)
+    for error_type in FabstaffError, ValidationError, RequestValidationError, RedisError:
+        app.add_exception_handler(error_type, _error_response)
     app.add_middleware(GZipMiddleware, compresslevel=1)
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(AccessMiddleware, access=access)
     generate = app.openapi
     document: Any = cache(lambda: schema.complete(generate()))
     app.openapi = document  # type: ignore[method-assign]
     return app
 
 
-def _refuse(_: Request, error: Exception) -> Response:
+def _error_response(_: Request, error: Exception) -> Response:
     status, cause = HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
     if isinstance(error, ValidationError):
         cause = explain(error)

@@ -13,45 +13,45 @@ from fabstaff.streams.client.fab_client import E, FabClient
 from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff.streams.connection import RedisLocator
 
-_REDIS_SECONDS = 4  # less than the page waits for an answer
+_REDIS_TIMEOUT_SECONDS = 4  # less than the page waits for an answer
 
 
-class FabLink:
+class FabConnection:
     def __init__(self, server: RedisLocator, fab: str) -> None:
         self._server, self._fab = server, fab
         self._parsed: dict[str, tuple[bytes, Any]] = {}
         self._advice: tuple[bytes, Advice] | None = None
-        self._advising = Lock()
+        self._advice_lock = Lock()
 
     @cached_property
     def client(self) -> FabClient:
         """Made on first use, so that the gateway can start before Redis does."""
-        return FabClient(self._server.connect(self._fab, _REDIS_SECONDS), self._fab)
+        return FabClient(self._server.connect(self._fab, _REDIS_TIMEOUT_SECONDS), self._fab)
 
     def latest(self, stream: Stream[E]) -> E | None:
         """Every page asks every other second, so an event is parsed once."""
-        position, known = self.client.end_of(stream), self._parsed.get(stream.name)
-        if known is None or known[0] != position:
-            known = self._parsed[stream.name] = position, self.client.latest(stream)
-        event: E | None = known[1]
+        position, cached = self.client.end_of(stream), self._parsed.get(stream.name)
+        if cached is None or cached[0] != position:
+            cached = self._parsed[stream.name] = position, self.client.latest(stream)
+        event: E | None = cached[1]
         return event
 
     def advice(self) -> Advice:
         """It takes a solve for each center and crew, so it is worked out once for each plan."""
-        with self._advising:
+        with self._advice_lock:
             position = self.client.end_of(PLANS)
             if self._advice is None or self._advice[0] != position:
                 self._advice = position, advise(*read_plan_context(self.client))
             return self._advice[1]
 
-    def lacks(self, what: str, service: str) -> HTTPException:
-        trouble = self.client.health_problem(service) or ""
-        return HTTPException(HTTPStatus.NOT_FOUND, f"There is no {what} yet. {trouble}".strip())
+    def not_found(self, what: str, service: str) -> HTTPException:
+        problem = self.client.health_problem(service) or ""
+        return HTTPException(HTTPStatus.NOT_FOUND, f"There is no {what} yet. {problem}".strip())
 
 
-def _link_of(request: Request) -> FabLink:
-    link: FabLink = request.app.state.link
-    return link
+def _connection_of(request: Request) -> FabConnection:
+    connection: FabConnection = request.app.state.connection
+    return connection
 
 
-Link = Annotated[FabLink, Depends(_link_of)]
+Connection = Annotated[FabConnection, Depends(_connection_of)]

@@ -11,19 +11,21 @@ from fabstaff.streams.catalog import INPUTS
 
 _REFERENCE = "#/components/schemas/Input{model}"
 
-_REFUSAL = {"content": {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}}
+_ERROR_CONTENT = {
+    "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Refusal"}}}
+}
 
-REFUSALS: dict[int | str, dict[str, Any]] = {
-    422: {"description": "It is invalid, or contradicts what is in force.", **_REFUSAL},
+ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
+    422: {"description": "It is invalid, or contradicts what is in force.", **_ERROR_CONTENT},
     "4XX": {
         "description": "Not allowed (401, 403), not there (404, 410), too large (413).",
-        **_REFUSAL,
+        **_ERROR_CONTENT,
     },
-    503: {"description": "Redis does not answer, or takes no writes.", **_REFUSAL},
+    503: {"description": "Redis does not answer, or takes no writes.", **_ERROR_CONTENT},
 }
 
 
-def takes(model: str, *other_media_types: str) -> dict[str, Any]:
+def request_body(model: str, *other_media_types: str) -> dict[str, Any]:
     body = {"schema": {"$ref": _REFERENCE.format(model=model)}}
     content = dict.fromkeys(["application/json", *other_media_types], body)
     return {"requestBody": {"required": True, "content": content}}

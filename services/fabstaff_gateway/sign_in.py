@@ -26,13 +26,17 @@ def sign_in_page(status: HTTPStatus, complaint: str = "") -> Response:
     return HTMLResponse(_PAGE.substitute(complaint=complaint), status, CHALLENGE)
 
 
-def _to_the_page() -> Response:
+def _redirect_to_page() -> Response:
     return RedirectResponse("./", HTTPStatus.SEE_OTHER)
 
 
 @router.get("/sign-in")
 def ask_for_token(request: Request) -> Response:
-    return sign_in_page(HTTPStatus.OK) if request.app.state.access.tokens.write else _to_the_page()
+    return (
+        sign_in_page(HTTPStatus.OK)
+        if request.app.state.access.tokens.write
+        else _redirect_to_page()
+    )
 
 
 @router.post("/sign-in")
@@ -41,9 +45,9 @@ def sign_in(
 ) -> Response:
     access: Access = request.app.state.access
     token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
-    if not access.tokens.right_of(cookie := hash_token(token.strip())):
+    if not access.tokens.permission_of(cookie := hash_token(token.strip())):
         return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
-    response, secure = _to_the_page(), request.headers.get("origin", "").startswith("https:")
+    response, secure = _redirect_to_page(), request.headers.get("origin", "").startswith("https:")
     response.set_cookie(
         access.cookie_name, cookie, _COOKIE_SECONDS, secure=secure, httponly=True, samesite="lax"
     )
@@ -52,6 +56,6 @@ def sign_in(
 
 @router.post("/sign-out")
 def sign_out(request: Request) -> Response:
-    response = _to_the_page()
+    response = _redirect_to_page()
     response.delete_cookie(request.app.state.access.cookie_name)
     return response

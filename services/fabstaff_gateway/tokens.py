@@ -7,7 +7,7 @@ from typing import Literal
 from fabstaff.errors import InputError
 from fabstaff_gateway.address import is_loopback
 
-Right = Literal["read", "write"]
+Permission = Literal["read", "write"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,10 +27,10 @@ class Tokens:
         if not self.write and not is_loopback(host):
             raise InputError(f"set FABSTAFF_TOKEN to serve on {host}. Without it, use 127.0.0.1.")
 
-    def right_of(self, sealed: str) -> Right | None:
+    def permission_of(self, token_hash: str) -> Permission | None:
         def matches(token: str | None) -> bool:
             return token is not None and hmac.compare_digest(
-                sealed.encode(), hash_token(token).encode()
+                token_hash.encode(), hash_token(token).encode()
             )
 
         if not self.write or matches(self.write):

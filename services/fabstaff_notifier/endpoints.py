@@ -20,8 +20,8 @@ from fabstaff.errors import InputError, describe
 from fabstaff.fab import limits
 from fabstaff.fab.values import Name, ValueObject
 
-_MOST_ENDPOINTS = 50  # each keeps a connection to Redis
-_SHORTEST_KEY = 24  # bytes, as the Standard Webhooks spec asks
+_MAX_ENDPOINTS = 50  # each keeps a connection to Redis
+_MIN_KEY_BYTES = 24  # bytes, as the Standard Webhooks spec asks
 
 
 class Endpoint(ValueObject):
@@ -43,17 +43,19 @@ class Endpoint(ValueObject):
         try:
             secrets = [given] if isinstance(given, str) else given
             keys = [b64decode(secret.removeprefix("whsec_"), validate=True) for secret in secrets]
-            if all(len(key) >= _SHORTEST_KEY for key in keys):
+            if all(len(key) >= _MIN_KEY_BYTES for key in keys):
                 return keys
         except (AttributeError, TypeError, ValueError):
             pass
-        raise ValueError(f'must be "whsec_" and the base64 of {_SHORTEST_KEY} or more random bytes')
+        raise ValueError(
+            f'must be "whsec_" and the base64 of {_MIN_KEY_BYTES} or more random bytes'
+        )
 
     @property
     def digest(self) -> str:
         """Changes with where the endpoint is and what it wants, but not with its secret."""
-        essence = str(self.url.get_secret_value()), sorted(self.crews), sorted(self.work_centers)
-        return blake2b(repr((*essence, self.stream)).encode(), digest_size=4).hexdigest()
+        identity = str(self.url.get_secret_value()), sorted(self.crews), sorted(self.work_centers)
+        return blake2b(repr((*identity, self.stream)).encode(), digest_size=4).hexdigest()
 
     def wants(self, crew: str | None, work_center: str | None) -> bool:
         return (
@@ -64,7 +66,7 @@ class Endpoint(ValueObject):
 
 
 _ENDPOINTS: TypeAdapter[list[Endpoint]] = TypeAdapter(
-    Annotated[list[Endpoint], limits.at_most(_MOST_ENDPOINTS)]
+    Annotated[list[Endpoint], limits.at_most(_MAX_ENDPOINTS)]
 )
 
 

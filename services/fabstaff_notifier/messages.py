@@ -16,7 +16,7 @@ from fabstaff_notifier.endpoints import Endpoint
 
 class NextDelivery(NamedTuple):
     message: Event | None
-    then: WebhookCursor
+    next_cursor: WebhookCursor
     """Where the endpoint stands once it has the message."""
 
 
@@ -24,47 +24,49 @@ def stream_for(endpoint: Endpoint) -> Stream[Event]:
     return SHEETS if endpoint.stream == SHEETS.name else DIFFS
 
 
-def snapshot_message(endpoint: Endpoint, before: WebhookCursor, current: Snapshot) -> NextDelivery:
+def snapshot_message(endpoint: Endpoint, cursor: WebhookCursor, current: Snapshot) -> NextDelivery:
     """Everything so far in one first diff, or nothing if there is nothing yet."""
     stream = stream_for(endpoint)
-    whole, position, diff, source = (
+    plan_or_sheet, position, diff, source = (
         (current.sheet, current.sheets_position, current.as_first_sheet_diff(), "scheduler")
         if stream is SHEETS
         else (current.plan, current.diffs_position, current.as_first_diff(), "notifier")
     )
-    fresh = WebhookCursor(settings=endpoint.digest, epoch=current.epoch, position=position)
-    if not whole or not diff:
-        return NextDelivery(None, fresh)
+    new_cursor = WebhookCursor(settings=endpoint.digest, epoch=current.epoch, position=position)
+    if not plan_or_sheet or not diff:
+        return NextDelivery(None, new_cursor)
     # Equal for a retry, but not for a later fresh start, which must not pass for a repeat.
-    occasion = current.epoch, whole.version, endpoint.digest, before.began
-    stable = {"id": str(uuid5(NAMESPACE_OID, repr(occasion))), "time": time_of(position.encode())}
+    id_parts = current.epoch, plan_or_sheet.version, endpoint.digest, cursor.began
+    stable = {"id": str(uuid5(NAMESPACE_OID, repr(id_parts))), "time": time_of(position.encode())}
     event = stream.events[0].of(diff, source, epoch=current.epoch).model_copy(update=stable)
-    return forward_diff(endpoint, fresh, position, event)
+    return forward_diff(endpoint, new_cursor, position, event)
 
 
 def forward_diff(
-    endpoint: Endpoint, before: WebhookCursor, position: str, event: Event
+    endpoint: Endpoint, cursor: WebhookCursor, position: str, event: Event
 ) -> NextDelivery:
     diff: Diff | SheetDiff
     if isinstance(event.data, SheetDiff):
-        diff = _share_of_sheet(event.data, endpoint)
+        diff = _filter_sheet_diff(event.data, endpoint)
         uncovered = blake2b(repr(extent_of(diff.uncovered)).encode(), digest_size=8).hexdigest()
-        news = bool(diff.changes) or uncovered != before.uncovered
+        has_changes = bool(diff.changes) or uncovered != cursor.uncovered
     else:
-        diff = _share_of_plan(event.data, endpoint)
-        uncovered, news = "", bool(diff.changes or diff.staffing)
+        diff = _filter_plan_diff(event.data, endpoint)
+        uncovered, has_changes = "", bool(diff.changes or diff.staffing)
     # The first is sent even if empty, as it tells the endpoint to forget what it had.
-    wanted = news or before.delivered_version is None
-    then = WebhookCursor(
-        settings=before.settings,
-        epoch=before.epoch,
+    should_send = has_changes or cursor.delivered_version is None
+    next_cursor = WebhookCursor(
+        settings=cursor.settings,
+        epoch=cursor.epoch,
         position=position,
         passed_version=diff.version,
-        delivered_version=diff.version if wanted else before.delivered_version,
+        delivered_version=diff.version if should_send else cursor.delivered_version,
         uncovered=uncovered,
     )
-    diff = diff.model_copy(update={"previous_version": before.delivered_version})
-    return NextDelivery(event.model_copy(update={"data": diff}) if wanted else None, then)
+    diff = diff.model_copy(update={"previous_version": cursor.delivered_version})
+    return NextDelivery(
+        event.model_copy(update={"data": diff}) if should_send else None, next_cursor
+    )
 
 
 def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:
@@ -72,7 +74,7 @@ def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:
     return leaves or endpoint.wants(change.crew, change.to)
 
 
-def _share_of_plan(diff: Diff, endpoint: Endpoint) -> Diff:
+def _filter_plan_diff(diff: Diff, endpoint: Endpoint) -> Diff:
     return diff.model_copy(
         update={
             "changes": [change for change in diff.changes if _concerns(endpoint, change)],
@@ -82,7 +84,7 @@ def _share_of_plan(diff: Diff, endpoint: Endpoint) -> Diff:
     )
 
 
-def _share_of_sheet(diff: SheetDiff, endpoint: Endpoint) -> SheetDiff:
+def _filter_sheet_diff(diff: SheetDiff, endpoint: Endpoint) -> SheetDiff:
     gaps = [
         gap
         for gap in diff.uncovered

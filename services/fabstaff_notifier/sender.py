@@ -16,8 +16,8 @@ from fabstaff.events.envelope import Event
 from fabstaff_notifier.endpoints import Endpoint
 
 TIMEOUT_SECONDS = 15
-_LONGEST_BACK_OFF = 300
-_LONGEST_RETRY_AFTER = 3600
+_MAX_BACK_OFF_SECONDS = 300
+_MAX_RETRY_AFTER_SECONDS = 3600
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,10 @@ class Failure:
     status: int | None = None
     retry_after: float = 0
 
-    def wait(self, failures: int) -> float:
+    def retry_delay(self, failures: int) -> float:
         """Seconds until the next attempt, after this many failures in a row."""
-        back_off = min(2 ** min(failures - 1, 20), _LONGEST_BACK_OFF) * random.uniform(0.8, 1)
-        return float(max(back_off, min(self.retry_after, _LONGEST_RETRY_AFTER)))
+        back_off = min(2 ** min(failures - 1, 20), _MAX_BACK_OFF_SECONDS) * random.uniform(0.8, 1)
+        return float(max(back_off, min(self.retry_after, _MAX_RETRY_AFTER_SECONDS)))
 
 
 def new_client() -> httpx.AsyncClient:
@@ -59,7 +59,7 @@ async def post(http: httpx.AsyncClient, endpoint: Endpoint, event: Event) -> Fai
             return Failure(
                 f"status {response.status_code}{note}",
                 status=response.status_code,
-                retry_after=_seconds_of(response.headers.get("retry-after", "")),
+                retry_after=_retry_after_seconds(response.headers.get("retry-after", "")),
             )
     except TimeoutError:
         return Failure(f"no answer in {TIMEOUT_SECONDS} seconds")
@@ -80,7 +80,7 @@ def _signed_headers(endpoint: Endpoint, message_id: str, body: bytes) -> dict[st
     }
 
 
-def _seconds_of(retry_after: str) -> float:
+def _retry_after_seconds(retry_after: str) -> float:
     with suppress(ValueError, OverflowError):
         if retry_after.isdecimal():
             return int(retry_after)

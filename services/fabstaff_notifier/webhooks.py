@@ -31,10 +31,10 @@ from fabstaff_notifier.service import Notifier
 
 log = structlog.get_logger()
 
-_LOOK_SECONDS = 0.5
+_POLL_SECONDS = 0.5
 
 # Refused to a copy that has lost the lease, and after a `fabstaff webhook reset`.
-_SAVE = """
+_SAVE_CURSOR = """
 local state, webhooks, diffs = unpack(KEYS)
 local me, name, before, after, group, position = unpack(ARGV)
 if redis.call('HGET', state, 'holder') ~= me then return end
@@ -52,7 +52,7 @@ async def deliver(endpoint: Endpoint, session: LeaseSession) -> None:
             try:
                 await webhook.advance()
             except RedisError:  # the notifier meets the same fault, and deals with it
-                await pause(session.stop, _LOOK_SECONDS)
+                await pause(session.stop, _POLL_SECONDS)
             except Exception as error:  # no webhook may stop the diffs, or another webhook
                 log.error("a fault in fabstaff", webhook=endpoint.name, fault=type(error).__name__)
                 await pause(session.stop, 60)
@@ -64,65 +64,84 @@ class _Webhook:
         self._redis: Any = session.redis
         fab = session.fab
         self._stream = stream_for(endpoint)
+        self._state_key, self._cursors_key = state_key(fab, Notifier.name), webhooks_key(fab)
+        self._stream_key = self._stream.key(fab)
         streams = (stream.key(fab) for stream in (self._stream, DIFFS, SHEETS))
-        self._keys = [state_key(fab, Notifier.name), webhooks_key(fab), *streams]
-        self._save = self._redis.register_script(_SAVE)
+        self._script_keys = [self._state_key, self._cursors_key, *streams]
+        self._save_cursor = self._redis.register_script(_SAVE_CURSOR)
 
     async def advance(self) -> None:
         """Make one attempt, or wait a moment for the next."""
         endpoint = self._endpoint
-        stored = await self._redis.hget(self._keys[1], endpoint.name) or b""
-        now = WebhookCursor.model_validate_json(stored) if stored else None
-        if now is None or now.settings != endpoint.digest:
-            then = WebhookCursor(settings=endpoint.digest, began=time())
-        elif now.gone or time() < now.retry_at or not (step := await self._next_step(now)):
-            await pause(self._session.stop, _LOOK_SECONDS / 2)
+        stored = await self._redis.hget(self._cursors_key, endpoint.name) or b""
+        cursor = WebhookCursor.model_validate_json(stored) if stored else None
+        if cursor is None or cursor.settings != endpoint.digest:
+            next_cursor = WebhookCursor(settings=endpoint.digest, began=time())
+        elif (
+            cursor.gone
+            or time() < cursor.retry_at
+            or not (delivery := await self._next_delivery(cursor))
+        ):
+            await pause(self._session.stop, _POLL_SECONDS / 2)
             return
         else:
-            then = await self._take(step, now)
-        marked = "" if then.gone or not then.epoch else then.position
-        change = [endpoint.name, stored, then.model_dump_json(), group_of(endpoint.name), marked]
-        await self._save(self._keys, [self._session.holder, *change])
+            next_cursor = await self._attempt(delivery, cursor)
+        group_position = "" if next_cursor.gone or not next_cursor.epoch else next_cursor.position
+        change = [
+            endpoint.name,
+            stored,
+            next_cursor.model_dump_json(),
+            group_of(endpoint.name),
+            group_position,
+        ]
+        await self._save_cursor(self._script_keys, [self._session.holder, *change])
 
-    async def _next_step(self, now: WebhookCursor) -> NextDelivery | None:
-        shown = current_key(self._session.fab)
-        if await self._redis.hget(shown, "epoch") == now.epoch.encode():
-            block = int(_LOOK_SECONDS * 1000)
-            if not (found := await self._redis.xread({self._keys[2]: now.position}, 1, block)):
+    async def _next_delivery(self, cursor: WebhookCursor) -> NextDelivery | None:
+        snapshot_key = current_key(self._session.fab)
+        if await self._redis.hget(snapshot_key, "epoch") == cursor.epoch.encode():
+            block = int(_POLL_SECONDS * 1000)
+            if not (
+                found := await self._redis.xread({self._stream_key: cursor.position}, 1, block)
+            ):
                 return None
             entry = Entry(*found[0][1][0])
             position = entry.id.decode()
             with suppress(InputError):
                 event = self._stream.parse(entry)
-                if (event.epoch, event.data.previous_version) == (now.epoch, now.passed_version):
-                    return forward_diff(self._endpoint, now, position, event)
+                if (event.epoch, event.data.previous_version) == (
+                    cursor.epoch,
+                    cursor.passed_version,
+                ):
+                    return forward_diff(self._endpoint, cursor, position, event)
             # An entry after the service's last is somebody else's. An earlier one shows a gap.
-            last = await self._redis.hget(shown, f"{self._stream.name}_position") or START
+            last = await self._redis.hget(snapshot_key, f"{self._stream.name}_position") or START
             if order_of(entry.id) > order_of(last):
-                return NextDelivery(None, now.model_copy(update={"position": position}))
-        return snapshot_message(self._endpoint, now, Snapshot.of(await self._redis.hgetall(shown)))
+                return NextDelivery(None, cursor.model_copy(update={"position": position}))
+        return snapshot_message(
+            self._endpoint, cursor, Snapshot.of(await self._redis.hgetall(snapshot_key))
+        )
 
-    async def _take(self, step: NextDelivery, now: WebhookCursor) -> WebhookCursor:
-        if step.message is None:
-            return step.then
-        if await self._redis.hget(self._keys[0], "holder") != self._session.holder.encode():
-            await pause(self._session.stop, _LOOK_SECONDS)  # this copy is about to stand by
-            return now
-        failure = await post(self._http, self._endpoint, step.message)
-        name, event_id = self._endpoint.name, step.message.id
+    async def _attempt(self, delivery: NextDelivery, cursor: WebhookCursor) -> WebhookCursor:
+        if delivery.message is None:
+            return delivery.next_cursor
+        if await self._redis.hget(self._state_key, "holder") != self._session.holder.encode():
+            await pause(self._session.stop, _POLL_SECONDS)  # this copy is about to stand by
+            return cursor
+        failure = await post(self._http, self._endpoint, delivery.message)
+        name, event_id = self._endpoint.name, delivery.message.id
         counters.WEBHOOKS.labels(name, "failed" if failure else "delivered").inc()
         if failure:
             log.warning("not delivered", webhook=name, event_id=event_id, reason=failure.reason)
-            if failure.status == HTTPStatus.CONFLICT and step.message.data.previous_version:
-                return WebhookCursor(settings=now.settings, began=time())
-            return _after(failure, now)
+            if failure.status == HTTPStatus.CONFLICT and delivery.message.data.previous_version:
+                return WebhookCursor(settings=cursor.settings, began=time())
+            return _cursor_after_failure(failure, cursor)
         log.info("delivered", webhook=name, event_id=event_id)
-        return step.then
+        return delivery.next_cursor
 
 
-def _after(failure: Failure, now: WebhookCursor) -> WebhookCursor:
-    failures = now.failures + 1
-    retry = {"failures": failures, "retry_at": time() + failure.wait(failures)}
-    return now.model_copy(
+def _cursor_after_failure(failure: Failure, cursor: WebhookCursor) -> WebhookCursor:
+    failures = cursor.failures + 1
+    retry = {"failures": failures, "retry_at": time() + failure.retry_delay(failures)}
+    return cursor.model_copy(
         update={**retry, "failure": failure.reason, "gone": failure.status == HTTPStatus.GONE}
     )

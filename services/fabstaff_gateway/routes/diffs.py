@@ -20,10 +20,10 @@ from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff_gateway.dependencies import Link
+from fabstaff_gateway.dependencies import Connection
 
 _RECENT = 20
-_LOOK_SECONDS = 0.2
+_POLL_SECONDS = 0.2
 
 router = APIRouter(prefix="/api")
 
@@ -63,19 +63,24 @@ class _Cursor:
 
     @classmethod
     def at(
-        cls, link: Link, stream: Stream[Event], since: int | None, epoch: str | None, recent: int
+        cls,
+        connection: Connection,
+        stream: Stream[Event],
+        since: int | None,
+        epoch: str | None,
+        recent: int,
     ) -> "_Cursor":
-        client = link.client
-        current, plan = client.current("epoch", "sheet_version"), link.latest(PLANS)
+        client = connection.client
+        current, plan = client.current("epoch", "sheet_version"), connection.latest(PLANS)
         newest = (plan and plan.data.version) if stream is DIFFS else current.sheet_version
         if epoch not in (None, current.epoch) or (since or 0) > (newest or 0):
             raise _gone(f"Version {since} is of another epoch, and the versions have begun again.")
         end = client.end_of(stream)
         earlier = (event for _, event in client.backwards(stream, end))
-        backlog = list(islice(earlier, recent) if since is None else _back_to(since, earlier))
+        backlog = list(islice(earlier, recent) if since is None else _newer_than(since, earlier))
         return cls(client, stream, current.epoch, end, backlog[::-1], since or 0)
 
-    def flat(self, event: Event) -> dict[str, Any]:
+    def with_envelope_fields(self, event: Event) -> dict[str, Any]:
         """A diff from before a restore is part of the history that the new epoch goes on from."""
         return dict(event.data, epoch=self.epoch, time=event.time, because=event.because)
 
@@ -90,7 +95,7 @@ class _Cursor:
         return found if epoch == self.epoch else None
 
 
-def _back_to(version: int, latest_first: Iterator[Event]) -> Iterator[Event]:
+def _newer_than(version: int, latest_first: Iterator[Event]) -> Iterator[Event]:
     previous = 0
     for event in latest_first:
         if event.data.version <= version:
@@ -101,19 +106,23 @@ def _back_to(version: int, latest_first: Iterator[Event]) -> Iterator[Event]:
         raise _gone(f"The diffs since version {version} are no longer kept.")
 
 
-def _gone(why: str) -> HTTPException:
+def _gone(reason: str) -> HTTPException:
     return HTTPException(
-        HTTPStatus.GONE, f"{why} Get the whole again, and follow from its version."
+        HTTPStatus.GONE, f"{reason} Get the whole again, and follow from its version."
     )
 
 
 def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], what: str) -> None:
-    def listed(link: Link, since: Since = None, epoch: Epoch = None) -> list[ValueObject]:
-        cursor = _Cursor.at(link, stream, since, epoch, _RECENT)
-        return [published.model_validate(cursor.flat(event)) for event in cursor.backlog]
+    def listed(
+        connection: Connection, since: Since = None, epoch: Epoch = None
+    ) -> list[ValueObject]:
+        cursor = _Cursor.at(connection, stream, since, epoch, _RECENT)
+        return [
+            published.model_validate(cursor.with_envelope_fields(event)) for event in cursor.backlog
+        ]
 
-    def resumed(
-        link: Link,
+    def resume_cursor(
+        connection: Connection,
         since: Since = None,
         epoch: Epoch = None,
         last_event_id: Annotated[str | None, Header(pattern=r"^[\w-]*:\d{1,18}$")] = None,
@@ -121,10 +130,10 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
         if last_event_id:
             epoch, _, version = last_event_id.partition(":")
             since = int(version)
-        return _Cursor.at(link, stream, since, epoch, recent=0)
+        return _Cursor.at(connection, stream, since, epoch, recent=0)
 
     async def followed(
-        cursor: Annotated[_Cursor, Depends(resumed)], request: Request
+        cursor: Annotated[_Cursor, Depends(resume_cursor)], request: Request
     ) -> AsyncIterator[ServerSentEvent]:
         # When the stream ends, a client connects again and is told what stands in the way.
         while not request.app.state.stopping():
@@ -134,9 +143,11 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
             except (InputError, RedisError):
                 return
             for event in events:
-                diff = published.model_validate(cursor.flat(event)).model_dump_json()
+                diff = published.model_validate(
+                    cursor.with_envelope_fields(event)
+                ).model_dump_json()
                 yield ServerSentEvent(raw_data=diff, id=f"{cursor.epoch}:{event.data.version}")
-            await asyncio.sleep(_LOOK_SECONDS)
+            await asyncio.sleep(_POLL_SECONDS)
 
     router.get(
         path,

@@ -24,8 +24,8 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.dependencies import Link
-from fabstaff_gateway.schema import takes
+from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.schema import request_body
 
 # Moves have none: no valid move is refused, and their senders should not be kept waiting.
 _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
@@ -34,12 +34,12 @@ _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     ROSTER: "planner",
     CALLS: "scheduler",
 }
-_VERDICT_SECONDS = 5
+_VALIDATION_SECONDS = 5
 
 router = APIRouter(prefix="/api")
 
 
-class _Typed(ValueObject):
+class _EventType(ValueObject):
     type: str
 
 
@@ -50,33 +50,35 @@ class Receipt(ValueObject):
     """A service has taken it in. If not, it is safe in its stream, and one will."""
 
 
-def _require_right_to_write(request: Request) -> None:
-    if request.state.right != "write":
+def _require_write_permission(request: Request) -> None:
+    if request.state.permission != "write":
         raise HTTPException(HTTPStatus.FORBIDDEN, "this token may only read")
 
 
 @router.post(
     "/events",
     status_code=HTTPStatus.ACCEPTED,
-    dependencies=[Depends(_require_right_to_write)],
-    openapi_extra=takes("Event", "application/cloudevents+json"),
+    dependencies=[Depends(_require_write_permission)],
+    openapi_extra=request_body("Event", "application/cloudevents+json"),
 )
 def send_event(
-    link: Link, body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))]
+    connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))]
 ) -> Receipt:
     """Send any input as one CloudEvent. One that is invalid, or that a service refuses, is 422."""
-    stream = input_for(_Typed.model_validate_json(body).type)
-    event, client = stream.parse(Entry(b"", {FIELD: body})), link.client
-    judge, letters = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
+    stream = input_for(_EventType.model_validate_json(body).type)
+    event, client = stream.parse(Entry(b"", {FIELD: body})), connection.client
+    validator, dead_letters_end = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
     position = client.send_encoded(stream, body)
-    applied = judge is not None and _wait_for(judge, client, stream, position)
+    applied = validator is not None and _wait_until_handled(validator, client, stream, position)
     if applied:
-        _raise_if_refused(client, stream, position, letters)
+        _raise_if_refused(client, stream, position, dead_letters_end)
     return Receipt(id=event.id, applied=applied)
 
 
-def _wait_for(service: str, client: FabClient, stream: Stream[Event], position: bytes) -> bool:
-    deadline = monotonic() + _VERDICT_SECONDS
+def _wait_until_handled(
+    service: str, client: FabClient, stream: Stream[Event], position: bytes
+) -> bool:
+    deadline = monotonic() + _VALIDATION_SECONDS
     while not client.has_handled(service, stream.key(client.fab), position):
         if client.status_of(service) is None or monotonic() > deadline:
             return False
@@ -85,9 +87,9 @@ def _wait_for(service: str, client: FabClient, stream: Stream[Event], position: 
 
 
 def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, since: bytes) -> None:
-    for position, letter in client.backwards(DEAD):
+    for position, dead_letter in client.backwards(DEAD):
         if order_of(position) <= order_of(since):
             return
-        if (letter.data.stream, letter.data.entry_id) == (stream.name, entry.decode()):
+        if (dead_letter.data.stream, dead_letter.data.entry_id) == (stream.name, entry.decode()):
             client.withdraw_dead_letter(position)
-            raise InputError(letter.data.reason)
+            raise InputError(dead_letter.data.reason)

@@ -15,8 +15,8 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
 from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.dependencies import Link
-from fabstaff_gateway.schema import takes
+from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.schema import request_body
 
 _SERVICES = "estimator", "planner", "notifier", "scheduler"
 
@@ -38,9 +38,9 @@ class StatusSummary(ValueObject):
 
 
 @router.get("/status")
-def status(link: Link, request: Request) -> StatusSummary:
+def status(connection: Connection, request: Request) -> StatusSummary:
     """The current versions, and whether the services are running."""
-    client, plan = link.client, link.latest(PLANS)
+    client, plan = connection.client, connection.latest(PLANS)
     current = client.current("epoch", "diffs_version", "sheet_version")
     return StatusSummary(
         fab=client.fab,
@@ -52,53 +52,53 @@ def status(link: Link, request: Request) -> StatusSummary:
         problems=list(
             filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
         ),
-        may_write=request.state.right == "write",
+        may_write=request.state.permission == "write",
         signed_in=request.app.state.access.cookie_name in request.cookies,
     )
 
 
 @router.get("/settings")
-def settings(link: Link) -> FabSettings:
+def settings(connection: Connection) -> FabSettings:
     """The settings that the current plan was made under."""
-    if fab := link.client.current("settings").settings:
+    if fab := connection.client.current("settings").settings:
         return fab
-    raise link.lacks("plan", "planner")
+    raise connection.not_found("plan", "planner")
 
 
 @router.get("/forecast")
-def forecast(link: Link) -> Forecast:
+def forecast(connection: Connection) -> Forecast:
     """The current forecast."""
-    if event := link.latest(FORECASTS):
+    if event := connection.latest(FORECASTS):
         return event.data
-    raise link.lacks("forecast", "estimator")
+    raise connection.not_found("forecast", "estimator")
 
 
 @router.get("/plan")
-def plan(link: Link) -> Plan:
+def plan(connection: Connection) -> Plan:
     """The current plan."""
-    if event := link.latest(PLANS):
+    if event := connection.latest(PLANS):
         return event.data
-    raise link.lacks("plan", "planner")
+    raise connection.not_found("plan", "planner")
 
 
 @router.get("/sheet")
-def sheet(link: Link) -> ShiftSheet:
+def sheet(connection: Connection) -> ShiftSheet:
     """The current shift sheet."""
-    if current := link.client.current("sheet").sheet:
+    if current := connection.client.current("sheet").sheet:
         return current
-    raise link.lacks("shift sheet", "scheduler")
+    raise connection.not_found("shift sheet", "scheduler")
 
 
 @router.get("/advice", dependencies=[Depends(plan)])
-def advice(link: Link) -> Advice:
+def advice(connection: Connection) -> Advice:
     """What one more operator is worth, what depends on one person, and whom to cross-train."""
-    return link.advice()
+    return connection.advice()
 
 
-@router.post("/what-if", dependencies=[Depends(plan)], openapi_extra=takes("Question"))
+@router.post("/what-if", dependencies=[Depends(plan)], openapi_extra=request_body("Question"))
 def ask_what_if(
-    link: Link, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
+    connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
 ) -> WhatIfResult:
     """The diff and the cost change if something were otherwise. The read-only token may ask."""
-    question = WhatIfRequest.model_validate_json(body)
-    return what_if(*read_plan_context(link.client), question)
+    request = WhatIfRequest.model_validate_json(body)
+    return what_if(*read_plan_context(connection.client), request)
