@@ -1,9 +1,10 @@
 """A shift system that follows fabstaff's diffs. It needs only redis-py.
 
-    python examples/shift_system.py redis://127.0.0.1:6395 foundry posts.db
+    python examples/shift_system.py redis://127.0.0.1:6395 foundry assignments.db
 
 The position in the stream is saved in the same transaction as the changes, so after a crash no
-diff is missed and none is applied twice. It can join at any time, and be away for any time.
+diff is missed and none is applied twice. The program can start at any time, and be stopped for any
+length of time.
 """
 
 import json
@@ -27,9 +28,9 @@ db.executescript("""
 
 
 def load_current_plan() -> None:
-    """One read gives the plan and the position that goes with it, so there is no gap."""
+    """Replace the table with the current plan. One read gives the plan and its stream position."""
     snapshot = redis.hgetall(current)
-    if "diffs_version" not in snapshot:  # there is no plan yet, and the posts stay until there is
+    if "diffs_version" not in snapshot:  # no plan yet, so keep the assignments that we have
         redis.xread({diffs: "$"}, block=2000)
         return
     plan = json.loads(snapshot["plan"])
@@ -42,6 +43,7 @@ def load_current_plan() -> None:
 
 
 def apply(event: dict[str, Any], position: str) -> None:
+    """Apply one diff to the table, and save its position in the same transaction."""
     with db:
         for change in event["data"]["changes"]:
             db.execute("DELETE FROM posts WHERE operator = :operator", change)

@@ -1,4 +1,4 @@
-"""Where the gateway listens."""
+"""The gateway's address and its listening socket."""
 
 import socket
 from ipaddress import ip_address

@@ -1,4 +1,4 @@
-"""The routes put together, and errors as responses."""
+"""The FastAPI application: its routes, middleware and error responses."""
 
 from collections.abc import Callable
 from functools import cache
@@ -34,7 +34,7 @@ _router = APIRouter()
 
 @_router.get("/healthz")
 def healthz(connection: Connection) -> dict[str, str]:
-    """200 if the gateway can reach Redis. It needs no token."""
+    """The health check: 200 if the gateway can reach Redis. It needs no token."""
     connection.client.redis.ping()
     return {"status": "ok"}
 
@@ -70,7 +70,7 @@ def _error_response(_: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         cause = describe(problem, problem["loc"][1:])
-    elif isinstance(error, RedisError):  # its own words may say where the server is
+    elif isinstance(error, RedisError):  # its message may reveal the server's address
         log.warning("Redis failed a request", reason=cause)
         status, cause = HTTPStatus.SERVICE_UNAVAILABLE, "Redis does not answer, or takes no writes."
     elif not isinstance(error, InputError):

@@ -7,6 +7,8 @@ from fastapi import HTTPException, Request
 
 
 def body_of_at_most(limit: int) -> Callable[[Request], Awaitable[bytes]]:
+    """A FastAPI dependency that reads the body, and answers 413 if it is over `limit` bytes."""
+
     async def read(request: Request) -> bytes:
         too_large = HTTPException(
             HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"the body may have at most {limit:,} bytes"

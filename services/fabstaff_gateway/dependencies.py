@@ -1,4 +1,4 @@
-"""The gateway's link to its fab. It keeps nothing that is not in Redis."""
+"""The routes' connection to the fab's data in Redis, as a FastAPI dependency."""
 
 from functools import cached_property
 from http import HTTPStatus
@@ -17,6 +17,8 @@ _REDIS_TIMEOUT_SECONDS = 4  # less than the page waits for an answer
 
 
 class FabConnection:
+    """A client for one fab, with caches. It holds nothing that Redis cannot give again."""
+
     def __init__(self, server: RedisLocator, fab: str) -> None:
         self._server, self._fab = server, fab
         self._parsed: dict[str, tuple[bytes, Any]] = {}
@@ -25,11 +27,11 @@ class FabConnection:
 
     @cached_property
     def client(self) -> FabClient:
-        """Made on first use, so that the gateway can start before Redis does."""
+        """The fab's client, made on first use so that the gateway can start before Redis."""
         return FabClient(self._server.connect(self._fab, _REDIS_TIMEOUT_SECONDS), self._fab)
 
     def latest(self, stream: Stream[E]) -> E | None:
-        """Every page asks every other second, so an event is parsed once."""
+        """A stream's newest event, cached because every open page polls every two seconds."""
         position, cached = self.client.end_of(stream), self._parsed.get(stream.name)
         if cached is None or cached[0] != position:
             cached = self._parsed[stream.name] = position, self.client.latest(stream)
@@ -37,7 +39,7 @@ class FabConnection:
         return event
 
     def advice(self) -> Advice:
-        """It takes a solve for each center and crew, so it is worked out once for each plan."""
+        """The advice on the current plan, cached because it takes a solve per center and crew."""
         with self._advice_lock:
             position = self.client.end_of(PLANS)
             if self._advice is None or self._advice[0] != position:
@@ -45,6 +47,7 @@ class FabConnection:
             return self._advice[1]
 
     def not_found(self, what: str, service: str) -> HTTPException:
+        """A 404 for an output that is not published yet, with its service's problem if any."""
         problem = self.client.health_problem(service) or ""
         return HTTPException(HTTPStatus.NOT_FOUND, f"There is no {what} yet. {problem}".strip())
 

@@ -1,4 +1,4 @@
-"""What every request passes before it reaches a route, and every response on its way out."""
+"""The middleware that checks access on every request and adds headers to every response."""
 
 from http import HTTPStatus
 
@@ -21,6 +21,8 @@ _RESPONSE_HEADERS = {
 
 
 class AccessMiddleware:
+    """Refuses cross-site and unauthenticated requests, and sets `request.state.permission`."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
 

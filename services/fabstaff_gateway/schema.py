@@ -1,4 +1,4 @@
-"""The parts of the OpenAPI document that FastAPI cannot see, as bodies are read by hand."""
+"""The parts of the OpenAPI document that FastAPI cannot see, as the routes read raw bodies."""
 
 from functools import reduce
 from operator import or_
@@ -26,12 +26,14 @@ ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
 
 
 def request_body(model: str, *other_media_types: str) -> dict[str, Any]:
+    """The `openapi_extra` that declares a route's body. `complete` adds the model's schema."""
     body = {"schema": {"$ref": _REFERENCE.format(model=model)}}
     content = dict.fromkeys(["application/json", *other_media_types], body)
     return {"requestBody": {"required": True, "content": content}}
 
 
 def complete(document: dict[str, Any]) -> dict[str, Any]:
+    """Add the request bodies, the error body and the token scheme to FastAPI's document."""
     any_input = reduce(or_, (event for stream in INPUTS for event in stream.events))
     components = document["components"]
     for name, body in ("Event", any_input), ("Question", WhatIfRequest):

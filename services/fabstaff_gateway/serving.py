@@ -1,4 +1,4 @@
-"""Running the gateway."""
+"""The gateway's HTTP server."""
 
 import signal
 
@@ -17,7 +17,7 @@ _GRACE_SECONDS = 10
 
 
 def serve(server: RedisLocator, fab: str, tokens: Tokens, host: str, port: int) -> None:
-    """Until SIGINT or SIGTERM, which let the requests in hand finish."""
+    """Run the gateway until SIGINT or SIGTERM, and then let open requests finish."""
     structlog.contextvars.bind_contextvars(service="gateway", fab=fab)
     app = create_app(server, Access(fab, tokens), stopping=lambda: http.should_exit)
     config = uvicorn.Config(

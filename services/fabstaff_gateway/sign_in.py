@@ -1,4 +1,4 @@
-"""Trading a token for a cookie, so that a browser can use the page."""
+"""The sign-in routes, which give a browser a cookie in exchange for a token."""
 
 from http import HTTPStatus
 from pathlib import Path

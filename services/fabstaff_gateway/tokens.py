@@ -1,4 +1,4 @@
-"""The tokens of a deployment, and the right that each gives."""
+"""The tokens of a deployment, and the permission that each token gives."""
 
 import hmac
 from dataclasses import dataclass
@@ -12,9 +12,12 @@ Permission = Literal["read", "write"]
 
 @dataclass(frozen=True, repr=False)
 class Tokens:
+    """The values of FABSTAFF_TOKEN and FABSTAFF_READ_TOKEN."""
+
     write: str | None = None
-    """Without it, anyone on this machine may do anything, and nobody else may connect."""
+    """The token that allows everything. If None, the gateway is open, but on loopback only."""
     read: str | None = None
+    """The token that allows reading and what-if."""
 
     def __post_init__(self) -> None:
         if self.read and self.write in (None, self.read):
@@ -24,6 +27,7 @@ class Tokens:
                 raise InputError("a token must be printable ASCII, with no space at either end")
 
     def check_address(self, host: str) -> None:
+        """Refuse to listen beyond loopback without a token."""
         if not self.write and not is_loopback(host):
             raise InputError(f"set FABSTAFF_TOKEN to serve on {host}. Without it, use 127.0.0.1.")
 
@@ -39,5 +43,5 @@ class Tokens:
 
 
 def hash_token(token: str) -> str:
-    """What stands for a token in a cookie. It does not reveal the token, and changes with it."""
+    """A token's hash, which the sign-in cookie holds so as not to reveal the token."""
     return hmac.new(token.encode(), b"fabstaff sign-in", "sha256").hexdigest()

@@ -1,4 +1,4 @@
-"""The webhooks that a deployment has set up."""
+"""The webhook endpoints that FABSTAFF_WEBHOOKS configures."""
 
 from base64 import b64decode
 from collections import Counter
@@ -25,13 +25,15 @@ _MIN_KEY_BYTES = 24  # bytes, as the Standard Webhooks spec asks
 
 
 class Endpoint(ValueObject):
+    """One webhook: its URL, its signing keys and its filter."""
+
     model_config = ConfigDict(extra="forbid")
 
     name: Annotated[str, Field(pattern=r"^[\w.-]{1,60}$")]
-    """Stands for the endpoint in logs, metrics and Redis, since a URL may hold a token."""
+    """The endpoint's name in logs, metrics and Redis, used because a URL may hold a token."""
     url: Secret[AnyHttpUrl]
     keys: list[SecretBytes] = Field(alias="secret", min_length=1)
-    """Several while one replaces another: each request is signed with all."""
+    """The signing keys: several during a rotation, when each request is signed with all."""
     stream: Literal["diffs", "sheets"] = "diffs"
     fab: Name | None = None
     crews: list[Name] = []
@@ -53,11 +55,12 @@ class Endpoint(ValueObject):
 
     @property
     def digest(self) -> str:
-        """Changes with where the endpoint is and what it wants, but not with its secret."""
+        """A hash of the URL, filter and stream. A new secret leaves it unchanged."""
         identity = str(self.url.get_secret_value()), sorted(self.crews), sorted(self.work_centers)
         return blake2b(repr((*identity, self.stream)).encode(), digest_size=4).hexdigest()
 
     def wants(self, crew: str | None, work_center: str | None) -> bool:
+        """Whether an assignment to this crew and center passes the endpoint's filter."""
         return (
             work_center is not None
             and (not self.crews or crew in self.crews)
@@ -71,7 +74,7 @@ _ENDPOINTS: TypeAdapter[list[Endpoint]] = TypeAdapter(
 
 
 def read_endpoints(setting: str) -> list[Endpoint]:
-    """From the JSON of FABSTAFF_WEBHOOKS. No complaint quotes it."""
+    """Parse the JSON of FABSTAFF_WEBHOOKS. Errors never quote it, since it holds secrets."""
     try:
         endpoints = _ENDPOINTS.validate_json(setting)
     except ValidationError as error:

@@ -1,4 +1,4 @@
-"""What an endpoint is sent: its share of each diff, in a chain of versions of its own."""
+"""Webhook messages: each diff filtered for an endpoint, with its own `previous_version`."""
 
 from hashlib import blake2b
 from typing import NamedTuple
@@ -15,9 +15,10 @@ from fabstaff_notifier.endpoints import Endpoint
 
 
 class NextDelivery(NamedTuple):
+    """An endpoint's next message, if there is anything to send, and its cursor afterwards."""
+
     message: Event | None
     next_cursor: WebhookCursor
-    """Where the endpoint stands once it has the message."""
 
 
 def stream_for(endpoint: Endpoint) -> Stream[Event]:
@@ -25,7 +26,7 @@ def stream_for(endpoint: Endpoint) -> Stream[Event]:
 
 
 def snapshot_message(endpoint: Endpoint, cursor: WebhookCursor, current: Snapshot) -> NextDelivery:
-    """Everything so far in one first diff, or nothing if there is nothing yet."""
+    """The whole current plan or sheet as a first diff. No message if none is published yet."""
     stream = stream_for(endpoint)
     plan_or_sheet, position, diff, source = (
         (current.sheet, current.sheets_position, current.as_first_sheet_diff(), "scheduler")
@@ -35,7 +36,7 @@ def snapshot_message(endpoint: Endpoint, cursor: WebhookCursor, current: Snapsho
     new_cursor = WebhookCursor(settings=endpoint.digest, epoch=current.epoch, position=position)
     if not plan_or_sheet or not diff:
         return NextDelivery(None, new_cursor)
-    # Equal for a retry, but not for a later fresh start, which must not pass for a repeat.
+    # A retry keeps the id. A later reset changes it, or the receiver would ignore it as a repeat.
     id_parts = current.epoch, plan_or_sheet.version, endpoint.digest, cursor.began
     stable = {"id": str(uuid5(NAMESPACE_OID, repr(id_parts))), "time": time_of(position.encode())}
     event = stream.events[0].of(diff, source, epoch=current.epoch).model_copy(update=stable)
@@ -45,6 +46,7 @@ def snapshot_message(endpoint: Endpoint, cursor: WebhookCursor, current: Snapsho
 def forward_diff(
     endpoint: Endpoint, cursor: WebhookCursor, position: str, event: Event
 ) -> NextDelivery:
+    """The part of a diff that passes the endpoint's filter. No message if that part is empty."""
     diff: Diff | SheetDiff
     if isinstance(event.data, SheetDiff):
         diff = _filter_sheet_diff(event.data, endpoint)
@@ -53,7 +55,7 @@ def forward_diff(
     else:
         diff = _filter_plan_diff(event.data, endpoint)
         uncovered, has_changes = "", bool(diff.changes or diff.staffing)
-    # The first is sent even if empty, as it tells the endpoint to forget what it had.
+    # The first message is sent even if empty, as it tells the endpoint to clear its table.
     should_send = has_changes or cursor.delivered_version is None
     next_cursor = WebhookCursor(
         settings=cursor.settings,
@@ -64,9 +66,8 @@ def forward_diff(
         uncovered=uncovered,
     )
     diff = diff.model_copy(update={"previous_version": cursor.delivered_version})
-    return NextDelivery(
-        event.model_copy(update={"data": diff}) if should_send else None, next_cursor
-    )
+    message = event.model_copy(update={"data": diff}) if should_send else None
+    return NextDelivery(message, next_cursor)
 
 
 def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:

@@ -1,4 +1,4 @@
-"""One request to a webhook, to the Standard Webhooks spec, and when to make the next."""
+"""The HTTP sender for webhooks: signed Standard Webhooks requests, and their retry delays."""
 
 import asyncio
 import hmac
@@ -22,8 +22,10 @@ _MAX_RETRY_AFTER_SECONDS = 3600
 
 @dataclass(frozen=True)
 class Failure:
+    """A request that the endpoint did not accept."""
+
     reason: str
-    """In our own words only: an error's text or a response may repeat the URL."""
+    """The cause in our own words, since an error's text or a response may reveal the URL."""
     status: int | None = None
     retry_after: float = 0
 
@@ -38,13 +40,14 @@ def new_client() -> httpx.AsyncClient:
         return httpx.AsyncClient(timeout=None, follow_redirects=False)
     except OSError as error:
         raise InputError(f"SSL_CERT_FILE or SSL_CERT_DIR: {error.strerror}") from None
-    except (ImportError, ValueError, httpx.InvalidURL):  # its words may quote a password
+    except (ImportError, ValueError, httpx.InvalidURL):  # its message may quote a password
         raise InputError(
             "webhooks cannot use the proxy in the environment: name an HTTP one"
         ) from None
 
 
 async def post(http: httpx.AsyncClient, endpoint: Endpoint, event: Event) -> Failure | None:
+    """Send one signed request. Returns None if the endpoint accepted it."""
     body, url = event.model_dump_json().encode(), str(endpoint.url.get_secret_value())
     headers = _signed_headers(endpoint, event.id, body)
     try:

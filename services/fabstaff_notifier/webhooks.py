@@ -1,4 +1,4 @@
-"""Delivering the diffs to one endpoint, in order and at least once, beside the notifier."""
+"""The notifier's background task that delivers diffs to a webhook, in order and at least once."""
 
 from contextlib import suppress
 from http import HTTPStatus
@@ -33,7 +33,8 @@ log = structlog.get_logger()
 
 _POLL_SECONDS = 0.5
 
-# Refused to a copy that has lost the lease, and after a `fabstaff webhook reset`.
+# Stores a cursor and moves its consumer group. It does nothing if this replica has lost the lease,
+# or if the stored cursor has changed meanwhile, as after `fabstaff webhook reset`.
 _SAVE_CURSOR = """
 local state, webhooks, diffs = unpack(KEYS)
 local me, name, before, after, group, position = unpack(ARGV)
@@ -46,6 +47,7 @@ if position ~= '' then redis.call('XGROUP', 'CREATE', diffs, group, position, 'M
 
 
 async def deliver(endpoint: Endpoint, session: LeaseSession) -> None:
+    """Deliver diffs to one endpoint until the lease session stops."""
     async with new_client() as http:
         webhook = _Webhook(endpoint, session, http)
         while not session.stop.is_set():
@@ -59,6 +61,8 @@ async def deliver(endpoint: Endpoint, session: LeaseSession) -> None:
 
 
 class _Webhook:
+    """The delivery to one endpoint. Its progress is a `WebhookCursor` in Redis."""
+
     def __init__(self, endpoint: Endpoint, session: LeaseSession, http: httpx.AsyncClient) -> None:
         self._endpoint, self._session, self._http = endpoint, session, http
         self._redis: Any = session.redis
@@ -68,10 +72,10 @@ class _Webhook:
         self._stream_key = self._stream.key(fab)
         streams = (stream.key(fab) for stream in (self._stream, DIFFS, SHEETS))
         self._script_keys = [self._state_key, self._cursors_key, *streams]
-        self._save_cursor = self._redis.register_script(_SAVE_CURSOR)
+        self._save_cursor: Any = self._redis.register_script(_SAVE_CURSOR)
 
     async def advance(self) -> None:
-        """Make one attempt, or wait a moment for the next."""
+        """Make one delivery attempt and store the cursor, or wait a moment if nothing is due."""
         endpoint = self._endpoint
         stored = await self._redis.hget(self._cursors_key, endpoint.name) or b""
         cursor = WebhookCursor.model_validate_json(stored) if stored else None
@@ -86,46 +90,43 @@ class _Webhook:
             return
         else:
             next_cursor = await self._attempt(delivery, cursor)
-        group_position = "" if next_cursor.gone or not next_cursor.epoch else next_cursor.position
-        change = [
-            endpoint.name,
-            stored,
-            next_cursor.model_dump_json(),
-            group_of(endpoint.name),
-            group_position,
-        ]
+        await self._store(next_cursor, replacing=stored)
+
+    async def _store(self, cursor: WebhookCursor, replacing: bytes) -> None:
+        name = self._endpoint.name
+        group_position = "" if cursor.gone or not cursor.epoch else cursor.position
+        change = [name, replacing, cursor.model_dump_json(), group_of(name), group_position]
         await self._save_cursor(self._script_keys, [self._session.holder, *change])
 
     async def _next_delivery(self, cursor: WebhookCursor) -> NextDelivery | None:
+        """The next diff, or a snapshot after a gap or a new epoch. None if nothing is new."""
         snapshot_key = current_key(self._session.fab)
         if await self._redis.hget(snapshot_key, "epoch") == cursor.epoch.encode():
             block = int(_POLL_SECONDS * 1000)
-            if not (
-                found := await self._redis.xread({self._stream_key: cursor.position}, 1, block)
-            ):
+            found = await self._redis.xread({self._stream_key: cursor.position}, 1, block)
+            if not found:
                 return None
             entry = Entry(*found[0][1][0])
             position = entry.id.decode()
             with suppress(InputError):
                 event = self._stream.parse(entry)
-                if (event.epoch, event.data.previous_version) == (
-                    cursor.epoch,
-                    cursor.passed_version,
-                ):
+                expected = cursor.epoch, cursor.passed_version
+                if (event.epoch, event.data.previous_version) == expected:
                     return forward_diff(self._endpoint, cursor, position, event)
-            # An entry after the service's last is somebody else's. An earlier one shows a gap.
+            # An entry after the service's last output is from another writer, so skip it. A
+            # mismatch in an earlier entry means that diffs are missing.
             last = await self._redis.hget(snapshot_key, f"{self._stream.name}_position") or START
             if order_of(entry.id) > order_of(last):
                 return NextDelivery(None, cursor.model_copy(update={"position": position}))
-        return snapshot_message(
-            self._endpoint, cursor, Snapshot.of(await self._redis.hgetall(snapshot_key))
-        )
+        snapshot = Snapshot.of(await self._redis.hgetall(snapshot_key))
+        return snapshot_message(self._endpoint, cursor, snapshot)
 
     async def _attempt(self, delivery: NextDelivery, cursor: WebhookCursor) -> WebhookCursor:
+        """Send the delivery's message, if it has one, and return the cursor to store."""
         if delivery.message is None:
             return delivery.next_cursor
         if await self._redis.hget(self._state_key, "holder") != self._session.holder.encode():
-            await pause(self._session.stop, _POLL_SECONDS)  # this copy is about to stand by
+            await pause(self._session.stop, _POLL_SECONDS)  # this replica is about to stand by
             return cursor
         failure = await post(self._http, self._endpoint, delivery.message)
         name, event_id = self._endpoint.name, delivery.message.id

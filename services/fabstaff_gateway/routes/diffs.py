@@ -34,7 +34,7 @@ Epoch = Annotated[str | None, Query(description="The epoch of that version, to h
 
 
 class _EnvelopeFields(ValueObject):
-    """From the diff's envelope."""
+    """The fields of a diff's event envelope that the API returns with the diff."""
 
     epoch: str
     time: datetime | None
@@ -42,16 +42,16 @@ class _EnvelopeFields(ValueObject):
 
 
 class PublishedDiff(_EnvelopeFields, Diff):
-    pass
+    """A diff of the plan, with its epoch, time and cause."""
 
 
 class PublishedSheetDiff(_EnvelopeFields, SheetDiff):
-    pass
+    """A diff of the shift sheet, with its epoch, time and cause."""
 
 
 @dataclass
 class _Cursor:
-    """The diffs after a version, and the position from which more will come."""
+    """A client's place in a stream of diffs: its backlog, and the position to read on from."""
 
     client: FabClient
     stream: Stream[Event]
@@ -59,7 +59,7 @@ class _Cursor:
     position: bytes
     backlog: list[Event]
     since: int
-    """A plan is out before its diff, which a client that has the plan must not get."""
+    """The version that the client has. A plan comes out before its diff, which is then skipped."""
 
     @classmethod
     def at(
@@ -70,6 +70,7 @@ class _Cursor:
         epoch: str | None,
         recent: int,
     ) -> "_Cursor":
+        """A cursor after version `since`, or else with the `recent` latest diffs as backlog."""
         client = connection.client
         current, plan = client.current("epoch", "sheet_version"), connection.latest(PLANS)
         newest = (plan and plan.data.version) if stream is DIFFS else current.sheet_version
@@ -81,21 +82,25 @@ class _Cursor:
         return cls(client, stream, current.epoch, end, backlog[::-1], since or 0)
 
     def with_envelope_fields(self, event: Event) -> dict[str, Any]:
-        """A diff from before a restore is part of the history that the new epoch goes on from."""
+        """A diff's fields together with its epoch, time and cause.
+
+        The epoch is the cursor's, since a new epoch continues from the diffs of a restored backup.
+        """
         return dict(event.data, epoch=self.epoch, time=event.time, because=event.because)
 
     def read(self) -> list[Event] | None:
-        """What has come since the last call. None if the epoch is over."""
+        """The diffs that have arrived since the last call, or None if the epoch has ended."""
         found, self.backlog = self.backlog, []
         for self.position, event in self.client.read(self.stream, self.position):  # noqa: B020
             if event.data.version > self.since:
                 found.append(event)
         epoch = self.client.current("epoch").epoch
-        self.epoch = self.epoch or epoch  # a new fab's begins with its first service
+        self.epoch = self.epoch or epoch  # a new fab has no epoch until a service starts
         return found if epoch == self.epoch else None
 
 
 def _newer_than(version: int, latest_first: Iterator[Event]) -> Iterator[Event]:
+    """The diffs after a version, latest first. Raises 410 if some have been trimmed."""
     previous = 0
     for event in latest_first:
         if event.data.version <= version:
@@ -113,6 +118,8 @@ def _gone(reason: str) -> HTTPException:
 
 
 def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], what: str) -> None:
+    """Add a stream's two routes. `listed` and `followed` give their OpenAPI operation ids."""
+
     def listed(
         connection: Connection, since: Since = None, epoch: Epoch = None
     ) -> list[ValueObject]:
@@ -135,7 +142,7 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
     async def followed(
         cursor: Annotated[_Cursor, Depends(resume_cursor)], request: Request
     ) -> AsyncIterator[ServerSentEvent]:
-        # When the stream ends, a client connects again and is told what stands in the way.
+        # When the stream ends, the client reconnects and gets the error as a status code.
         while not request.app.state.stopping():
             try:
                 if (events := await run_in_threadpool(cursor.read)) is None:

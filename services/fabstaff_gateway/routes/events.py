@@ -1,4 +1,4 @@
-"""The route that takes events in."""
+"""The route that accepts input events."""
 
 from http import HTTPStatus
 from time import monotonic, sleep
@@ -27,7 +27,8 @@ from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Connection
 from fabstaff_gateway.schema import request_body
 
-# Moves have none: no valid move is refused, and their senders should not be kept waiting.
+# The service whose answer the gateway waits for. Moves are left out: no valid move is refused, and
+# their senders should not be kept waiting.
 _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     CONFIG: "planner",
     MIX: "estimator",
@@ -44,10 +45,12 @@ class _EventType(ValueObject):
 
 
 class Receipt(ValueObject):
+    """The response to an event that is now in its stream."""
+
     id: str
-    """The event's, which outputs will name among their causes."""
+    """The event's id, which outputs will list among their causes."""
     applied: bool
-    """A service has taken it in. If not, it is safe in its stream, and one will."""
+    """Whether a service has handled the event. If not, the event waits safely in its stream."""
 
 
 def _require_write_permission(request: Request) -> None:
@@ -64,7 +67,7 @@ def _require_write_permission(request: Request) -> None:
 def send_event(
     connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))]
 ) -> Receipt:
-    """Send any input as one CloudEvent. One that is invalid, or that a service refuses, is 422."""
+    """Send any input as one CloudEvent. An invalid or refused event gets 422."""
     stream = input_for(_EventType.model_validate_json(body).type)
     event, client = stream.parse(Entry(b"", {FIELD: body})), connection.client
     validator, dead_letters_end = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
@@ -87,6 +90,7 @@ def _wait_until_handled(
 
 
 def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, since: bytes) -> None:
+    """Turn the entry's dead letter, if it has one after position `since`, into an error."""
     for position, dead_letter in client.backwards(DEAD):
         if order_of(position) <= order_of(since):
             return

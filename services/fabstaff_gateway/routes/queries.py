@@ -1,4 +1,4 @@
-"""The routes that read what the services have published, and ask questions of it."""
+"""The read-only routes: status, the current outputs, advice and what-if."""
 
 from typing import Annotated
 
@@ -24,7 +24,7 @@ router = APIRouter(prefix="/api")
 
 
 class StatusSummary(ValueObject):
-    """Cheap enough to poll, and it changes whenever the plan, its diffs or the sheet do."""
+    """The fab's current versions and problems, cheap enough to poll for changes."""
 
     fab: str
     epoch: str | None
@@ -32,7 +32,7 @@ class StatusSummary(ValueObject):
     diffs_version: int | None
     sheet_version: int | None
     problems: list[str]
-    """Why what is published may be out of date."""
+    """The reasons why the published outputs may be out of date."""
     may_write: bool
     signed_in: bool
 
@@ -48,7 +48,7 @@ def status(connection: Connection, request: Request) -> StatusSummary:
         plan_version=plan.data.version if plan else None,
         diffs_version=current.diffs_version,
         sheet_version=current.sheet_version,
-        # Before the first plan the rest only wait for it, which is no news.
+        # Before the first plan the notifier and scheduler just wait, which is no problem.
         problems=list(
             filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
         ),
@@ -91,7 +91,7 @@ def sheet(connection: Connection) -> ShiftSheet:
 
 @router.get("/advice", dependencies=[Depends(plan)])
 def advice(connection: Connection) -> Advice:
-    """What one more operator is worth, what depends on one person, and whom to cross-train."""
+    """The advice on the current plan: where to hire, single points of failure, whom to train."""
     return connection.advice()
 
 
@@ -99,6 +99,6 @@ def advice(connection: Connection) -> Advice:
 def ask_what_if(
     connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
 ) -> WhatIfResult:
-    """The diff and the cost change if something were otherwise. The read-only token may ask."""
+    """The diff and cost change that a supposed change would cause. The read-only token may ask."""
     request = WhatIfRequest.model_validate_json(body)
     return what_if(*read_plan_context(connection.client), request)
