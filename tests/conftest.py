@@ -1,8 +1,60 @@
 import os
+from uuid import uuid4
 
+import pytest
+import structlog
 from hypothesis import settings
+from redis import Redis
+
+pytest.register_assert_rewrite("tests.harness")
+
+from fabstaff_cli.runtime.embedded import embedded_server  # noqa: E402
+from tests.harness.in_process import InProcessSystem  # noqa: E402
+from tests.harness.servers import docker_answers, redis_container  # noqa: E402
 
 # The same examples on every run, so that a failure can be repeated. `thorough` explores.
 settings.register_profile("usual", deadline=None, derandomize=True, max_examples=200)
 settings.register_profile("thorough", deadline=None, max_examples=5_000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "usual"))
+
+# Services in this process log to pytest's report, and not among the output of a command.
+structlog.configure(
+    processors=[
+        structlog.contextvars.merge_contextvars,
+        structlog.processors.format_exc_info,
+        structlog.processors.KeyValueRenderer(key_order=["event"]),
+    ],
+    logger_factory=structlog.stdlib.LoggerFactory(),
+)
+
+
+def pytest_report_header():
+    return f"server: {'Redis 7 in a container' if docker_answers() else 'the embedded Valkey'}"
+
+
+@pytest.fixture(scope="session")
+def redis_url(tmp_path_factory):
+    """One real server for all the tests of a worker: a container if Docker answers."""
+    folder = tmp_path_factory.mktemp("server with spaces")
+    with redis_container() if docker_answers() else embedded_server(folder) as url:
+        yield url
+
+
+@pytest.fixture
+def redis(redis_url):
+    """A client of the shared server, which is emptied after the test."""
+    with Redis.from_url(redis_url) as client:
+        yield client
+        client.flushall()
+
+
+@pytest.fixture
+def fab_name():
+    return f"廠 {uuid4().hex[:6]}"
+
+
+@pytest.fixture
+def system(redis, redis_url, fab_name):
+    """A fab whose services run in this process, once the test starts them."""
+    with InProcessSystem(redis, redis_url, fab_name) as system:
+        yield system

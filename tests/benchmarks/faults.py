@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from tests.integration.storm import run_chaos_test
+from tests.harness.chaos import run_chaos_test
 
 KILLS = 200
 

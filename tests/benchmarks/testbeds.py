@@ -8,7 +8,9 @@ from fabstaff.simulation.replicates import simulate
 from tests.benchmarks.measure import verdict
 from tests.benchmarks.simulation import trial_for
 from tests.datasets import dataset, reference_moves
-from tests.integration.system import fabstaff
+from tests.harness.commands import (
+    fabstaff_process,
+)
 
 DAYS, REPLICATES = 180, 2
 
@@ -24,7 +26,7 @@ def run():
 
 
 def interference():
-    check = json.loads(fabstaff("interference", dataset("mimac6"), "--simulate", "--json"))
+    check = json.loads(fabstaff_process("interference", dataset("mimac6"), "--simulate", "--json"))
     print("  center        wait, minutes  simulated  capacity lost  simulated")
     for pair in zip(check["estimated"], check["simulated"], strict=True):
         waits = "".join(f"{each['wait_minutes']:12.1f}" for each in pair)

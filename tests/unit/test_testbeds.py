@@ -5,7 +5,9 @@ import json
 import pytest
 
 from tests.datasets import dataset, reference_moves
-from tests.integration.system import fabstaff
+from tests.harness.commands import (
+    fabstaff,
+)
 
 
 def test_mimac6_makes_2065_moves_a_day():

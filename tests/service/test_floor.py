@@ -2,19 +2,10 @@
 
 import json
 
-import psutil
-
 from tests.builders import START
-from tests.integration.floor import configure, day, open_floor
-from tests.integration.receiver import Receiver, webhooks
-from tests.integration.system import assignments_of, duties_of, eventually, rebuild, rebuild_sheet
-
-
-def kill_scheduler(system):
-    """The notifier starts it again."""
-    (child,) = psutil.Process(system.process("notifier").pid).children()
-    child.kill()
-    eventually(lambda: not child.is_running() and not system.works("scheduler", child))
+from tests.harness.floor import configure, day, open_floor
+from tests.harness.outputs import assignments_of, duties_of, rebuild, rebuild_sheet
+from tests.harness.receiver import Receiver, webhooks
 
 
 def calls_on(system):
@@ -29,7 +20,8 @@ def test_an_absence_brings_a_call_and_declines_pass_it_on_through_a_crash(system
     assert len(system.data("diffs")) == 1  # the plan stands
     (first,) = calls_on(system)
 
-    kill_scheduler(system)
+    system.kill("scheduler")
+    system.start()
     (second,) = {"C0", "C2"} - {first}
     assert second in system.run("decline", first, START)
     assert "Litho on 2026-01-05, shift 0, is 1 short" in system.run("decline", second, START)
@@ -51,7 +43,7 @@ def test_long_absences_and_dated_changes_take_effect_on_their_days(system):
 
     def plan_on(offset):
         configure(system, start=day(offset))
-        return eventually(
+        return system.until(
             lambda: [e for e in system.events("plans") if e["data"]["start"] == day(offset)]
         )[0]
 
@@ -61,7 +53,7 @@ def test_long_absences_and_dated_changes_take_effect_on_their_days(system):
     third = plan_on(21)["data"]
     crews = {post["operator"]: post["crew"] for post in third["assignments"]}
     assert (crews["A1"], crews["N"]) == ("A", "C")
-    eventually(lambda: rebuild(system.data("diffs")) == assignments_of(third))
+    system.until(lambda: rebuild(system.data("diffs")) == assignments_of(third))
     assert plan_on(22)["data"]["arrangements"] == system.data("plans")[0]["arrangements"]
 
 
@@ -91,12 +83,12 @@ def test_a_webhook_that_asks_for_the_sheet_gets_its_share(system, monkeypatch):
         endpoints = of_c.endpoint("c", stream="sheets", crews=["C"]), plain.endpoint("plain")
         monkeypatch.setenv("FABSTAFF_WEBHOOKS", webhooks(*endpoints))
         open_floor(system)
-        eventually(lambda: of_c.diffs() and plain.diffs())
+        system.until(lambda: of_c.diffs() and plain.diffs())
         # Only D is rested for B's second night, and only C for A's first day.
         for operator, on in ("B0", day(1)), ("A0", day(0)):
             absence = {"operator": operator, "from": on, "to": on}
             system.answer("sheets", system.send("absence.reported", absence))
-        eventually(lambda: len(of_c.diffs()) == 2)
+        system.until(lambda: len(of_c.diffs()) == 2)
 
     first, second = of_c.diffs()
     assert {change["crew"] for change in first["changes"]} == {"C"}

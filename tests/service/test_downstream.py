@@ -11,7 +11,10 @@ import jsonschema
 import pytest
 
 from tests.datasets import ROOT
-from tests.integration.system import assignments_of, eventually, fabstaff
+from tests.harness.commands import (
+    fabstaff,
+)
+from tests.harness.outputs import assignments_of
 from tests.unit.logs import steady
 
 
@@ -27,7 +30,7 @@ def test_the_example_subscriber_joins_late_resumes_and_recovers_from_any_gap(sys
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as subscriber:
             try:
                 first_line = subscriber.stdout.readline()
-                eventually(lambda: stored() == assignments_of(system.data("plans")[-1]))
+                system.until(lambda: stored() == assignments_of(system.data("plans")[-1]))
             finally:
                 subscriber.kill()
         return first_line

@@ -6,8 +6,12 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.integration.floor import NAMES, day, gateway, open_floor
-from tests.integration.system import free_port
+from tests.harness.commands import (
+    free_port,
+)
+from tests.harness.floor import NAMES, day, gateway, open_floor
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 

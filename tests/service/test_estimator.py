@@ -1,9 +1,10 @@
 from datetime import UTC, datetime, timedelta
 
-from tests.integration.system import eventually
+from tests.harness.waiting import eventually
 from tests.unit.logs import at, steady
 
 X = [{"id": "X", "minutes_per_move": 6}]
+DAY_BEGINS = datetime(2026, 1, 6, 7, tzinfo=UTC)
 
 
 def send_moves(system, moves):
@@ -41,32 +42,39 @@ def test_a_burst_gives_one_forecast(system):
     system.answer("forecasts", system.configure(X))
     for day in range(-28, 0):
         last = send_moves(system, steady(48, [day]))
+        eventually(lambda: system.has_acked("moves"))
+        system.clock.advance(seconds=0.9)
     system.answer("forecasts", last)
     assert len(system.events("forecasts")) == 2
 
 
 def test_the_clock_closes_a_day_with_no_move_arriving(system):
+    system.clock.set(DAY_BEGINS - timedelta(hours=1))
     system.start("estimator")
     send_moves(system, steady(48, [-1]))
     system.drain("moves")
-    soon = datetime.now(UTC) + timedelta(seconds=6)
-    system.configure(X, start=None, shifts={"day_starts": soon.time()})
-    assert system.answer("forecasts", f"day:{soon.date()}")["start"] == str(soon.date())
-    assert system.data("forecasts")[0]["start"] == str(soon.date() - timedelta(days=1))
+    system.answer("forecasts", system.configure(X, start=None, shifts={"day_starts": "07:00"}))
+    system.clock.set(DAY_BEGINS)
+    assert system.answer("forecasts", "day:2026-01-06")["start"] == "2026-01-06"
+    assert [forecast["start"] for forecast in system.data("forecasts")] == [
+        "2026-01-05",
+        "2026-01-06",
+    ]
 
 
 def test_a_busy_feed_does_not_keep_the_day_open(system):
+    system.clock.set(DAY_BEGINS - timedelta(hours=1))
     system.start("estimator")
     send_moves(system, steady(48, [-1]))
     system.drain("moves")
-    soon = datetime.now(UTC) + timedelta(seconds=4)
-    system.configure(X, start=None, shifts={"day_starts": soon.time()})
+    system.clock.set(DAY_BEGINS - timedelta(seconds=4))
+    system.configure(X, start=None, shifts={"day_starts": "07:00"})
 
     def closed_while_moves_come():
-        send_moves(system, [{"time": datetime.now(UTC), "work_center": "X"}])
-        return str(soon.date()) in [forecast["start"] for forecast in system.data("forecasts")]
+        send_moves(system, [{"time": system.clock.now(), "work_center": "X"}])
+        return "2026-01-06" in [forecast["start"] for forecast in system.data("forecasts")]
 
-    assert eventually(closed_while_moves_come)
+    assert system.until(closed_while_moves_come)
 
 
 def test_a_new_config_applies_to_moves_already_received(system):
@@ -82,5 +90,7 @@ def test_demand_too_large_to_publish_is_reported_and_can_be_put_right(system):
     send_moves(system, steady(96, range(-7, 0)))
     system.configure([X[0] | {"fixed_hours_per_day": 100_000}])
     status = system.redis.hget
-    eventually(lambda: b"failed: hours" in (status(system.key("lease:estimator"), "status") or b""))
+    system.until(
+        lambda: b"failed: hours" in (status(system.key("lease:estimator"), "status") or b"")
+    )
     assert system.answer("forecasts", system.configure(X))["method"] == "history"

@@ -3,12 +3,9 @@
 import gzip
 import json
 import stat
-import subprocess
 from datetime import UTC, datetime, timedelta
-from urllib.request import urlopen
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from fabstaff.fab.limits import EVENT_BYTES
 from fabstaff.streams.admin.retention import Retention, trim_streams
@@ -16,7 +13,7 @@ from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_notifier.service import Notifier
 from fabstaff_planner.service import Planner
 from tests.builders import PAPER_HOURS, forecast_of, write_paper_folder
-from tests.integration.system import COMMAND, ENV, assignments_of, eventually, free_port, rebuild
+from tests.harness.outputs import assignments_of, rebuild
 from tests.unit.logs import steady
 
 NO_TIME = Retention(timedelta(0), timedelta(0))
@@ -44,32 +41,6 @@ def test_status_names_what_is_wrong_and_fails_on_it(system):
     assert status["dead_letters"] == 1
 
 
-def test_metrics_give_the_fab_and_the_process(system):
-    command = [*COMMAND, "serve", "planner", "--fab", system.name, "--redis-url", system.url]
-    env = ENV | {"FABSTAFF_METRICS_PORT": str(port := free_port())}
-
-    def scrape():
-        with urlopen(f"http://127.0.0.1:{port}/metrics") as response:
-            families = text_string_to_metric_families(response.read().decode())
-        values = {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
-        return values["fabstaff_rejected_total",] and values
-
-    with subprocess.Popen(command, env=env) as planner:
-        try:
-            eventually(lambda: system.works("planner", planner))
-            system.start_paper()
-            system.answer("dead", system.send("operator.left", {"operator": "nobody"}))
-            values = eventually(scrape)
-        finally:
-            planner.terminate()
-    assert values["fabstaff_healthy", system.name] == 1
-    assert values["fabstaff_plan_version", system.name] == 1
-    assert values["fabstaff_dead_letters", system.name] == 1
-    assert values["fabstaff_service_up", system.name, "notifier"] == 1
-    assert values["fabstaff_entries_total", "roster"] == 2
-    assert values["fabstaff_working",] == values["fabstaff_rejected_total",] == 1
-
-
 def test_a_plan_on_a_stale_forecast_says_so(system):
     today = datetime.now(UTC).date()
     system.configure(start=None)
@@ -82,7 +53,7 @@ def test_a_plan_on_a_stale_forecast_says_so(system):
     assert any("forecast is stale" in problem for problem in system.status()["problems"])
 
     system.start()
-    eventually(lambda: not system.data("plans")[-1]["stale_forecast"])
+    system.until(lambda: not system.data("plans")[-1]["stale_forecast"])
 
 
 def test_dead_letters_are_listed_resubmitted_and_discarded(system):
@@ -90,7 +61,7 @@ def test_dead_letters_are_listed_resubmitted_and_discarded(system):
     too_early = system.send("operator.qualified", {"operator": "op9", "work_center": "W1"})
     system.redis.xadd(system.key("config"), {"__data__": "[red]{"})
     system.redis.xadd(system.key("roster"), {"__data__": " " * (EVENT_BYTES + 1)})
-    eventually(lambda: len(system.data("dead")) == 5)
+    system.until(lambda: len(system.data("dead")) == 5)
     assert "op9 is not on the" in system.run("dead", "list")
     letters = [json.loads(line) for line in system.run("dead", "list", "--json").splitlines()]
     (early,) = (letter["id"] for letter in letters if too_early in letter["entry"])

@@ -10,10 +10,15 @@ import pytest
 
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
-from tests.integration.conftest import docker_answers
-from tests.integration.system import ENV, eventually, fabstaff, free_port
+from tests.harness.commands import (
+    ENV,
+    fabstaff_process,
+    free_port,
+)
+from tests.harness.servers import docker_answers
+from tests.harness.waiting import eventually
 
-pytestmark = pytest.mark.compose
+pytestmark = [pytest.mark.slow, pytest.mark.compose]
 
 
 def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
@@ -45,13 +50,15 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
             for bindings in (container["HostConfig"]["PortBindings"] or {}).values():
                 assert [binding["HostIp"] for binding in bindings] == ["127.0.0.1"]
         assert run(*compose, "exec", "-T", "planner", "id", "-u").strip() != "0"
-        assert "13,200 above the ideal" in fabstaff("load", write_paper_folder(tmp_path), *server)
+        assert "13,200 above the ideal" in fabstaff_process(
+            "load", write_paper_folder(tmp_path), *server
+        )
 
         run(*compose, "down")
         env["FABSTAFF_TOKEN"] = "for the test"
         run(*compose, "up", "-d")
         eventually(healthy_containers, seconds=180)
-        diff = fabstaff("roster", "leave", "op4", *server)
+        diff = fabstaff_process("roster", "leave", "op4", *server)
         assert "Plan 2" in diff
         assert "Because op4 left" in diff
         with httpx.Client(base_url=f"http://127.0.0.1:{page_port}", trust_env=False) as http:

@@ -1,5 +1,5 @@
 from tests.builders import FOUR_CREWS, PAPER_HOURS, forecast_of, paper_demand
-from tests.integration.system import assignments_of, eventually, rebuild
+from tests.harness.outputs import assignments_of, rebuild
 
 
 def test_events_sent_before_the_first_start_give_the_papers_plan_once(system):
@@ -51,7 +51,7 @@ def test_a_change_of_crew_and_of_config_each_replan(system):
     system.configure("X", shifts=FOUR_CREWS)
     system.send("forecast.published", forecast_of({"X": [18] * 4}).model_dump())
     system.send("operator.joined", {"operator": "a", "qualified": ["X"], "crew": "A"})
-    eventually(lambda: system.data("diffs"))
+    system.until(lambda: system.data("diffs"))
 
     diff = system.answer(
         "diffs", system.send("operator.crew_changed", {"operator": "a", "crew": "C"})

@@ -8,8 +8,8 @@ import pytest
 from standardwebhooks.webhooks import WebhookVerificationError
 
 from tests.builders import FOUR_CREWS
-from tests.integration.receiver import SECRET, Receiver, webhooks
-from tests.integration.system import assignments_of, eventually, fabstaff, rebuild
+from tests.harness.outputs import assignments_of, rebuild
+from tests.harness.receiver import SECRET, Receiver, webhooks
 
 
 @pytest.fixture
@@ -22,16 +22,18 @@ def leave(system, *leavers):
         system.answer("diffs", system.send("operator.left", {"operator": leaver}))
 
 
-def test_retries_keep_their_id_and_order_and_no_secret_leaks(system, set_up, capfd):
+def test_retries_keep_their_id_and_order_and_no_secret_leaks(system, set_up, caplog):
+    caplog.set_level("INFO", "fabstaff")
+    caplog.set_level("INFO", "fabstaff_notifier")
     next_secret = "whsec_" + b64encode(b"the secret that replaces it").decode()
     with Receiver() as elsewhere:
         answers = [(503, {"retry-after": "2"}), (307, {"location": elsewhere.url}), (200, {})]
         with Receiver((200, {}), *answers) as receiver:
             set_up(receiver.endpoint("shifts", secret=[SECRET, next_secret]))
             system.start_paper()
-            eventually(receiver.diffs)
+            system.until(receiver.diffs)
             leave(system, "op4", "op5")
-            eventually(lambda: len(receiver.diffs()) == 3)
+            system.until(lambda: len(receiver.diffs()) == 3)
 
     _, *tries, last = receiver.requests
     second, third = system.events("diffs")[1:]
@@ -47,7 +49,7 @@ def test_retries_keep_their_id_and_order_and_no_secret_leaks(system, set_up, cap
 
     stored = [system.redis.hgetall(key) for key in system.redis.scan_iter(_type="hash")]
     stored += [system.redis.xrange(key) for key in system.redis.scan_iter(_type="stream")]
-    seen = repr(stored) + capfd.readouterr().err
+    seen = repr(stored) + caplog.text
     assert "not delivered" in seen
     assert [secret for secret in (SECRET[6:-2], "in-the-url") if secret in seen] == []
 
@@ -57,10 +59,10 @@ def test_a_dead_endpoint_delays_nobody_and_catches_up_after_a_restart(system, se
         never_answers = well.endpoint("mute", url=f"http://127.0.0.1:{mute.getsockname()[1]}")
         set_up(never_answers, well.endpoint("well"), ill.endpoint("ill"))
         system.start_paper()
-        eventually(lambda: well.diffs() and ill.diffs())
+        system.until(lambda: well.diffs() and ill.diffs())
         ill.answers = [(500, {})] * 1000
         leave(system, "op4", "op5", "op1")
-        eventually(lambda: len(well.diffs()) == 4)
+        system.until(lambda: len(well.diffs()) == 4)
         status = system.status()
         assert [r["lag_entries"] for r in status["subscribers"] if "ill" in r["name"]] == [3]
         assert any('"ill" has failed' in warning for warning in status["warnings"])
@@ -69,7 +71,7 @@ def test_a_dead_endpoint_delays_nobody_and_catches_up_after_a_restart(system, se
         system.stop("notifier")
         ill.answers = []
         system.start()
-        eventually(lambda: len(ill.diffs()) == 4)
+        system.until(lambda: len(ill.diffs()) == 4)
         assert ill.diffs()[1:] == well.diffs()[1:] == system.data("diffs")[1:]
 
 
@@ -77,15 +79,15 @@ def test_410_ends_delivery_until_a_reset_sends_the_current_plan(system, set_up):
     with Receiver((410, {})) as receiver:
         set_up(receiver.endpoint("shifts"))
         system.start_paper()
-        eventually(lambda: any("answered 410" in each for each in system.status()["warnings"]))
+        system.until(lambda: any("answered 410" in each for each in system.status()["warnings"]))
         leave(system, "op4")
         assert (len(receiver.requests), system.status()["subscribers"]) == (1, [])
 
         assert 'Did you mean "shifts"' in system.run("webhook", "reset", "shift", status=1)
         system.run("webhook", "reset", "shifts")
-        eventually(receiver.diffs)
+        system.until(receiver.diffs)
         leave(system, "op5")
-        eventually(lambda: len(receiver.diffs()) == 2)
+        system.until(lambda: len(receiver.diffs()) == 2)
         assert [diff["version"] for diff in receiver.diffs()] == [2, 3]
         assert rebuild(receiver.diffs()) == assignments_of(system.data("plans")[-1])
 
@@ -94,17 +96,10 @@ def test_an_endpoint_that_is_out_of_step_answers_409_and_gets_every_post(system,
     with Receiver((204, {}), (409, {})) as receiver:
         set_up(receiver.endpoint("shifts"))
         system.start_paper()
-        eventually(receiver.diffs)
+        system.until(receiver.diffs)
         leave(system, "op4")
-        eventually(lambda: len(receiver.diffs()) == 2)
+        system.until(lambda: len(receiver.diffs()) == 2)
     assert rebuild(receiver.diffs()[1:]) == assignments_of(system.data("plans")[-1])
-
-
-def test_a_missing_certificate_file_stops_the_start(system):
-    setting = webhooks({"name": "a", "url": "https://127.0.0.1:1", "secret": SECRET})
-    command = "serve", "notifier", "--fab", system.name, "--redis-url", system.url
-    env = {"FABSTAFF_WEBHOOKS": setting, "SSL_CERT_FILE": "no such file"}
-    assert "SSL_CERT_FILE" in fabstaff(*command, status=1, **env)
 
 
 def test_a_filter_passes_what_enters_or_leaves_a_crew_or_center(system, set_up):
@@ -124,31 +119,15 @@ def test_a_filter_passes_what_enters_or_leaves_a_crew_or_center(system, set_up):
             other_fab.endpoint("other", fab="other"),
         )
         system.start()
-        eventually(lambda: crew_a.diffs() and w2.diffs())
+        system.until(lambda: crew_a.diffs() and w2.diffs())
         leave(system, "b1")
         system.answer(
             "diffs", system.send("operator.crew_changed", {"operator": "a1", "crew": "C"})
         )
         leave(system, "a2")
-        eventually(lambda: all(each.diffs()[-1]["version"] == 4 for each in (crew_a, w2)))
+        system.until(lambda: all(each.diffs()[-1]["version"] == 4 for each in (crew_a, w2)))
 
     assert concerned(crew_a) == [["a1", "a2"], ["a1"], ["a2"]]
     assert concerned(w2) == [["a2", "b2"], ["a2"]]
     assert (rebuild(crew_a.diffs()), rebuild(w2.diffs())) == ({"a1": "W1"}, {"b2": "W2"})
     assert other_fab.requests == []
-
-
-@pytest.mark.parametrize(
-    ("endpoint", "complaint"),
-    [
-        ({"secret": "whsec_hunter2"}, 'FABSTAFF_WEBHOOKS[0].secret: must be "whsec_"'),
-        ({"url": "ftp://me:hunter2@127.0.0.1"}, "FABSTAFF_WEBHOOKS[0].url: URL scheme"),
-        ({"crew": "hunter2"}, "FABSTAFF_WEBHOOKS[0].crew: extra inputs are not permitted"),
-    ],
-)
-def test_a_mistake_in_the_endpoints_is_named_without_quoting_it(system, endpoint, complaint):
-    setting = webhooks({"name": "a", "url": "http://127.0.0.1:1", "secret": SECRET} | endpoint)
-    command = "serve", "notifier", "--fab", system.name, "--redis-url", system.url
-    message = fabstaff(*command, status=1, FABSTAFF_WEBHOOKS=setting)
-    assert complaint in message
-    assert "hunter2" not in message

@@ -14,17 +14,12 @@ import fabstaff
 from fabstaff.files.folder import FabFolder
 from fabstaff_cli.example import foundry
 from fabstaff_cli.runtime.processes import SERVICES
-from tests.integration.receiver import Receiver, webhooks
-from tests.integration.servers import Node, quietly, system_on
-from tests.integration.system import (
-    COMMAND,
-    ENV,
-    assignments_of,
-    duties_of,
-    eventually,
-    rebuild,
-    rebuild_sheet,
-)
+from tests.harness.commands import COMMAND, ENV
+from tests.harness.outputs import assignments_of, duties_of, rebuild, rebuild_sheet
+from tests.harness.processes import ProcessSystem
+from tests.harness.receiver import Receiver, webhooks
+from tests.harness.servers import Node
+from tests.harness.waiting import eventually, quietly
 
 
 def run_chaos_test(folder, seed, kills):
@@ -40,7 +35,7 @@ def run_chaos_test(folder, seed, kills):
         Node(folder, "appendonly yes", "appendfsync always", 'save ""') as node,
         Receiver() as receiver,
         patch.dict(os.environ, FABSTAFF_WEBHOOKS=webhooks(receiver.endpoint("shifts"))),
-        system_on(node.url, node.redis, foundry.NAME, "error") as system,
+        ProcessSystem(node.redis, node.url, foundry.NAME, "error") as system,
     ):
         storm = _Storm(system, node, seed, kills, FabFolder(whole))
         storm.inject_faults(pool, half)

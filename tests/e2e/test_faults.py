@@ -9,20 +9,24 @@ from redis.exceptions import OutOfMemoryError
 
 from fabstaff.streams.connection import RedisLocator
 from tests.builders import write_paper_folder
-from tests.integration.receiver import Receiver, webhooks
-from tests.integration.servers import (
+from tests.harness.chaos import run_chaos_test
+from tests.harness.commands import (
+    fabstaff_process,
+    free_port,
+)
+from tests.harness.outputs import assignments_of, rebuild
+from tests.harness.processes import ProcessSystem
+from tests.harness.receiver import Receiver, webhooks
+from tests.harness.servers import (
     PASSWORD,
     Node,
     Security,
     cluster,
-    quietly,
     sentinels,
-    system_on,
 )
-from tests.integration.storm import run_chaos_test
-from tests.integration.system import assignments_of, eventually, fabstaff, free_port, rebuild
+from tests.harness.waiting import eventually, quietly
 
-pytestmark = pytest.mark.own_server
+pytestmark = [pytest.mark.slow, pytest.mark.own_server]
 
 DURABLE = "appendonly yes", "appendfsync always"
 
@@ -39,7 +43,7 @@ def test_a_storm_of_faults_loses_and_doubles_nothing(tmp_path):
 
 
 def test_a_full_server_is_reported_and_nothing_is_lost(tmp_path):
-    with Node(tmp_path).start() as node, system_on(node.url, node.redis) as system:
+    with Node(tmp_path).start() as node, ProcessSystem(node.redis, node.url) as system:
         system.start_paper()
         system.stop("planner")
         left = system.send("operator.left", {"operator": "op4"})
@@ -56,7 +60,7 @@ def test_a_full_server_is_reported_and_nothing_is_lost(tmp_path):
 
 def test_an_empty_server_raises_the_alarm_and_a_backup_mends_it(tmp_path, capfd):
     backup = tmp_path / "fab.jsonl.gz"
-    with Node(tmp_path, 'save ""').start() as node, system_on(node.url, node.redis) as system:
+    with Node(tmp_path, 'save ""').start() as node, ProcessSystem(node.redis, node.url) as system:
         system.start_paper()
         system.answer("diffs", system.send("operator.left", {"operator": "op4"}))
         system.run("backup", backup)
@@ -80,7 +84,7 @@ def test_an_empty_server_raises_the_alarm_and_a_backup_mends_it(tmp_path, capfd)
 def test_a_server_that_goes_back_in_time_begins_an_epoch(tmp_path, capfd, monkeypatch):
     with Node(tmp_path, *DURABLE).start() as node, Receiver() as receiver, ExitStack() as stack:
         monkeypatch.setenv("FABSTAFF_WEBHOOKS", webhooks(receiver.endpoint("shifts")))
-        system = stack.enter_context(system_on(node.url, node.redis))
+        system = stack.enter_context(ProcessSystem(node.redis, node.url))
         system.start_paper()
         eventually(receiver.diffs)
         shutil.copytree(node.folder, tmp_path / "earlier")
@@ -111,7 +115,7 @@ def test_tls_is_verified_and_no_message_shows_the_password(tmp_path, security):
             (node.url.partition("?")[0], "certificate verify failed"),
             (node.url.replace("s3cret", "s3cret2"), "refused"),
         ]:
-            message = fabstaff("status", "--redis-url", url, status=1)
+            message = fabstaff_process("status", "--redis-url", url, status=1)
             assert complaint in message
             assert "s3cret" not in message
 
@@ -121,7 +125,10 @@ def test_the_services_and_commands_follow_a_sentinel_failover(tmp_path, security
         hosts = ",".join([f"127.0.0.1:{free_port()}", *(watcher.host for watcher in watchers)])
         url = f"{security.scheme}+sentinel://{security.login}{hosts}/fabs{security.query}"
         url += "&sentinel_password=s3cret%2Fp%40ss"
-        with RedisLocator(url).connect("test") as redis, system_on(url, redis, "test") as system:
+        with (
+            RedisLocator(url).connect("test") as redis,
+            ProcessSystem(redis, url, "test") as system,
+        ):
             system.start()
             assert "13,200 above" in system.run("load", write_paper_folder(tmp_path / "paper"))
             system.stop("planner")
@@ -142,7 +149,7 @@ def test_a_cluster_holds_several_fabs_and_one_can_move_between_nodes(tmp_path, s
         url, systems = nodes[0].url, []
         for name, node in zip(["b", "c", "a"], nodes, strict=True):  # slots 3300, 7365 and 15495
             redis = stack.enter_context(RedisLocator(url).connect(name))
-            systems.append(system := stack.enter_context(system_on(url, redis, name)))
+            systems.append(system := stack.enter_context(ProcessSystem(redis, url, name)))
             system.start()
             system.run("load", write_paper_folder(tmp_path / name, name=name))
             assert node.redis.keys("*:plans") == [system.key("plans").encode()]

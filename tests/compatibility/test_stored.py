@@ -11,8 +11,9 @@ from fabstaff.files.check import check_folder
 from fabstaff.streams.catalog import INPUTS, OUTPUTS, Entry
 from fabstaff_cli.runtime.processes import STREAM_SERVICES
 from tests.compatibility.releases import each_release, lost_values, read_json
-from tests.integration.servers import Node, system_on
-from tests.integration.system import assignments_of, duties_of, eventually, rebuild, rebuild_sheet
+from tests.harness.in_process import InProcessSystem
+from tests.harness.outputs import assignments_of, duties_of, rebuild, rebuild_sheet
+from tests.harness.servers import Node
 
 pytestmark = each_release
 
@@ -22,7 +23,7 @@ KEPT_BY_DELIVERY = {"format", "revision", "holder", "causes", "suspect", "fatal_
 @pytest.fixture(params=["dump", "backup"])
 def stored(request, release, tmp_path):
     """The release's fab, with no service running yet."""
-    with Node(tmp_path) as node, system_on(node.url, node.redis, "foundry") as system:
+    with Node(tmp_path) as node, InProcessSystem(node.redis, node.url, "foundry") as system:
         if request.param == "dump":
             dump = gzip.decompress((release / "dump.rdb.gz").read_bytes())
             (node.folder / "dump.rdb").write_bytes(dump)
@@ -77,7 +78,7 @@ def test_the_services_carry_on_where_the_release_stopped(release, stored):
     assert lost_values(forecast["history"], stored.data("forecasts")[-1]["history"]) == []
     assert stored.data("forecasts")[-1]["mix"] == forecast["mix"]
     assert rebuild(stored.data("diffs")) == assignments_of(last_plan)
-    eventually(lambda: stored.sheet()["plan_version"] == last_plan["version"])
+    stored.until(lambda: stored.sheet()["plan_version"] == last_plan["version"])
     assert stored.sheet()["version"] > sheet["version"]
     assert rebuild_sheet(stored.data("sheets")) == duties_of(stored.sheet())
     assert len(stored.data("dead")) == 1

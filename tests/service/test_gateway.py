@@ -2,11 +2,14 @@
 
 import json
 import re
-from dataclasses import replace
 
 from fabstaff.fab.limits import EVENT_BYTES
-from tests.integration.floor import day, event, gateway, open_floor
-from tests.integration.system import assignments_of, eventually, fabstaff, free_port, rebuild
+from tests.harness.commands import (
+    fabstaff_process,
+    free_port,
+)
+from tests.harness.floor import day, event, gateway, open_floor
+from tests.harness.outputs import assignments_of, rebuild
 
 TOKENS = {"FABSTAFF_TOKEN": "to-write", "FABSTAFF_READ_TOKEN": "to-read"}
 
@@ -40,7 +43,7 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
         answer = http.post("/api/what-if", json={"leavers": ["A1"]}).json()
         accepted = leave(http, "A1")
         assert (accepted.status_code, accepted.json()["applied"]) == (202, True)
-        (diff,) = eventually(lambda: http.get("/api/diffs?since=1").json())
+        (diff,) = system.until(lambda: http.get("/api/diffs?since=1").json())
         assert (diff["changes"], diff["cost_change"]) == (answer["changes"], answer["cost_change"])
         plan = http.get("/api/plan").json()
         assert rebuild(http.get("/api/diffs?since=0").json()) == assignments_of(plan)
@@ -68,7 +71,7 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
 
 def test_server_sent_events_resume_without_a_gap_or_say_that_there_is_one(system):
     open_floor(system)
-    with gateway(system) as http:
+    with gateway(system) as http, system.clock.running():
         with (
             http.stream("GET", "/api/diffs/stream?since=0") as plans,
             http.stream("GET", "/api/sheet/diffs/stream") as sheets,
@@ -133,16 +136,19 @@ def test_without_a_token_it_serves_only_this_machine_and_bodies_are_capped(syste
         assert http.post("/api/events", content=megabytes).status_code == 413
         assert system.redis.xlen(system.key("roster")) == 1
 
+        server = {"FABSTAFF_REDIS_URL": system.url}
         serve = "serve", "gateway", "--fab", system.name, "--port", http.base_url.port
-        assert "cannot listen" in system.run(*serve, status=1)
-        assert "set FABSTAFF_TOKEN" in system.run(*serve, "--host", "0.0.0.0", status=1)
-        assert "needs a FABSTAFF_TOKEN" in fabstaff(
-            *serve, status=1, FABSTAFF_READ_TOKEN="r", FABSTAFF_REDIS_URL=system.url
+        assert "cannot listen" in fabstaff_process(*serve, status=1, **server)
+        assert "set FABSTAFF_TOKEN" in fabstaff_process(
+            *serve, "--host", "0.0.0.0", status=1, **server
+        )
+        assert "needs a FABSTAFF_TOKEN" in fabstaff_process(
+            *serve, status=1, FABSTAFF_READ_TOKEN="r", **server
         )
 
 
 def test_it_starts_without_redis_and_says_so(system):
-    with gateway(replace(system, url=f"redis://127.0.0.1:{free_port()}")) as http:
+    with gateway(system, FABSTAFF_REDIS_URL=f"redis://127.0.0.1:{free_port()}") as http:
         assert [http.get(path).status_code for path in ["/", "/healthz", "/api/plan"]] == [
             200,
             503,

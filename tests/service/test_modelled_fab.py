@@ -1,18 +1,14 @@
 """Simulation from the command line and in the estimator."""
 
 import json
-import signal
-import subprocess
-import sys
 
-import psutil
 import pytest
 
 from fabstaff_cli.example import foundry
 from tests.builders import write_paper_folder
-from tests.integration.system import eventually, fabstaff
-from tests.unit.logs import at
-from tests.unit.models import model_of, step
+from tests.harness.commands import (
+    fabstaff,
+)
 
 
 @pytest.fixture
@@ -36,33 +32,8 @@ def test_simulated_moves_are_the_same_history_whether_fed_or_written(system, new
     system.run("simulate", new_fab, "--days", 35, "--feed", "--out", new_fab / "moves.csv.gz")
     offline = json.loads(fabstaff("forecast", new_fab, "--json"))
     assert (offline["method"], offline["history"]["last_day"]) == ("routes", "2026-01-04")
-    assert eventually(lambda: system.data("forecasts")[-1] == offline)
+    assert system.until(lambda: system.data("forecasts")[-1] == offline)
     assert "exists already" in fabstaff("simulate", new_fab, "--out", new_fab / "mix.csv", status=1)
-
-
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])
-def test_a_long_simulation_holds_up_neither_ingest_nor_a_stop(system, stop, status):
-    system.configure("X", horizon_days=366, simulation={"replicates": 200})
-    system.send("model.supplied", model_of({"X": 99}, {"A": [step("X", 1)] * 99}).model_dump())
-    system.send("mix.changed", [{"from": "2026-01-01", "product": "A", "lots_per_day": 1000}])
-    system.start("estimator")
-    (process,) = system.services.processes.values()
-    eventually(lambda: len(psutil.Process(process.pid).children()) > 2)
-
-    system.send("moves.completed", {"moves": [{"time": at(0, 9), "work_center": "X"}]})
-    system.drain("moves")
-    assert system.data("forecasts") == []
-    workers = psutil.Process(process.pid).children()
-    process.send_signal(stop)
-    assert process.wait(30) == status
-    assert eventually(lambda: not any(map(at_work, workers)))
-
-
-def at_work(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_simulate_and_study_warm_up_on_a_mix_that_begins_today(new_fab):
@@ -91,14 +62,3 @@ def test_the_papers_matrix_is_printed_and_needs_the_papers_model(tmp_path):
     )
     assert "goes with --model paper" in fabstaff("plan", folder, "--matrix", status=1)
     assert "has no model" in fabstaff("study", folder, status=1)
-
-
-def test_simpy_and_the_mip_solver_load_only_when_used(tmp_path):
-    script = (
-        "import sys, fabstaff, fabstaff_cli.main, fabstaff_estimator.service, "
-        "fabstaff_planner.service; fabstaff.plan(sys.argv[1]); print(*sys.modules)"
-    )
-    command = [sys.executable, "-c", script, write_paper_folder(tmp_path)]
-    loaded = set(subprocess.check_output(command, text=True).split())
-    assert "fabstaff.staffing.solvers.min_cost_flow" in loaded
-    assert not loaded & {"simpy", "loky", "ortools.linear_solver"}

@@ -8,7 +8,12 @@ from uuid import uuid4
 import httpx
 
 from tests.builders import FOUR_CREWS, START
-from tests.integration.system import COMMAND, ENV, eventually, free_port
+from tests.harness.commands import (
+    COMMAND,
+    ENV,
+    free_port,
+)
+from tests.harness.waiting import eventually
 
 NAMES = {"A0": "陳怡君", "C0": "歐陽志豪", "A1": "<img src=x onerror=alert(1)>"}
 # Each crew has one for Litho, and two for 蝕刻, of whom the second could do Litho as well.
@@ -39,7 +44,7 @@ def open_floor(system):
     system.send("demand.supplied", {"rows": rows})
     system.send("roster.replaced", {"operators": PEOPLE})
     system.start()
-    eventually(lambda: system.data("sheets") and system.data("diffs"))
+    system.until(lambda: system.data("sheets") and system.data("diffs"))
 
 
 def event(kind, data):

@@ -1,90 +1,22 @@
 import json
-import os
-import re
-import signal
-import subprocess
-from contextlib import ExitStack, contextmanager, suppress
+from unittest.mock import patch
 
-import httpx
-import psutil
 import pytest
 
 from fabstaff_cli.example import foundry
 from tests.builders import write_paper_folder
 from tests.datasets import dataset
-from tests.integration.system import (
-    COMMAND,
-    ENV,
-    assignments_of,
-    eventually,
+from tests.harness.commands import (
     fabstaff,
     free_port,
-    rebuild,
+    running,
 )
+from tests.harness.outputs import assignments_of, rebuild
 
 
 @pytest.fixture
 def paper(system, tmp_path):
     return write_paper_folder(tmp_path, name=system.name)
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as stack:
-        yield stack
-
-
-@contextmanager
-def running(*arguments):
-    process = subprocess.Popen(
-        [*COMMAND, *map(str, arguments)],
-        env=ENV,
-        stdout=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        # Tests that a script starts with `&` ignore SIGINT, and the child would inherit that.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    with process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-
-
-def read_until(process, text):
-    lines = []
-    for line in process.stdout:
-        lines.append(line)
-        if text in line:
-            return "".join(lines)
-    pytest.fail(f"no {text!r} in {lines}")
-
-
-def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path):
-    done = subprocess.run(
-        [*COMMAND, "demo"], env=ENV | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True
-    )
-    complaints = [line for line in done.stderr.splitlines() if not line.startswith("Waiting for")]
-    assert (done.returncode, complaints) == (0, [])
-    for text in (
-        "Method: routes",
-        "Plan 1:",
-        "Because 00104 left",
-        "Because the product mix changed",
-    ):
-        assert text in done.stdout
-    assert list(tmp_path.iterdir()) == []
-
-
-@pytest.mark.parametrize(("encoding", "shown"), [("utf-8", "Noë王"), ("ascii", r"No\xeb\u738b")])
-def test_a_name_that_the_terminal_cannot_show_is_spelt_out(tmp_path, encoding, shown):
-    roster = write_paper_folder(tmp_path) / "roster.csv"
-    roster.write_text(roster.read_text().replace("op2", "Noë王"), encoding="utf-8")
-    assert shown in fabstaff("plan", tmp_path, PYTHONIOENCODING=encoding)
-    assert "Noë王" in assignments_of(
-        json.loads(fabstaff("plan", tmp_path, "--json", PYTHONIOENCODING=encoding))
-    )
 
 
 def test_the_services_and_the_offline_commands_give_the_same_answer(system, tmp_path):
@@ -113,7 +45,8 @@ def test_loading_a_changed_folder_gives_one_new_plan(system, paper):
 
 
 def test_load_gives_up_without_services_and_can_be_run_again(system, paper):
-    assert "is not running. Start it with `fabstaff up`" in system.run("load", paper, status=1)
+    with patch("fabstaff.streams.client.reply.PATIENCE_SECONDS", 0):
+        assert "is not running. Start it with `fabstaff up`" in system.run("load", paper, status=1)
     assert "has no plan yet" in system.run("show", status=1)
     system.start()
     assert "13,200 above the ideal" in system.run("load", paper)
@@ -194,43 +127,6 @@ def test_the_cost_table_is_the_papers(tmp_path):
     assert ["2", "38,400", "*24,000", "*26,400", "*24,000", "24,000"] in map(str.split, lines)
 
 
-def plan_at(gateway):
-    with suppress(httpx.TransportError):
-        return httpx.get(f"{gateway}/api/plan", trust_env=False).json()
-
-
-def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, stack):
-    folder, port = write_paper_folder(tmp_path / "fab"), free_port()
-    up = "up", folder, "--port", port, "--gateway-port", 0, "--data-dir", tmp_path / "data"
-    url = f"redis://127.0.0.1:{port}"
-    with running(*up) as first:
-        started = read_until(first, "Running on")
-        assert "Plan 1 is out" in started
-        page = re.search(r"http://\S+", started)[0]
-        assert eventually(lambda: plan_at(page))["version"] == 1
-        watch = stack.enter_context(running("watch", "--from-start", "--redis-url", url))
-        read_until(watch, "Plan 1")
-        fabstaff("roster", "leave", "op4", "--redis-url", url)
-        assert "another `fabstaff up` is using" in fabstaff(*up, status=1)
-        children = psutil.Process(first.pid).children(recursive=True)
-        os.killpg(first.pid, signal.SIGINT)  # as Ctrl-C does
-        assert first.wait(60) == 0
-        assert [child.is_running() for child in children] == [False] * 6
-    with running(*up) as second:
-        assert "Resuming" in read_until(second, "Running on")
-        assert "Plan 3" in fabstaff("roster", "leave", "op5", "--redis-url", url)
-        assert "Plan 2" in read_until(watch, "Plan 3")
-        assert len(json.loads(fabstaff("show", "--json", "--redis-url", url))["assignments"]) == 6
-
-
-def test_up_without_a_folder_serves_what_is_loaded_and_restarts_a_dead_service(system, paper):
-    with running("up", "--gateway-port", 0, "--redis-url", system.url) as up:
-        assert "Plan 1 is out" in system.run("load", paper)
-        children = psutil.Process(up.pid).children()
-        next(child for child in children if "planner" in child.cmdline()).kill()
-        assert "Because op4 left" in system.run("roster", "leave", "op4")
-
-
 def test_mix_shift_from_load_to_diff(system):
     folder = dataset("mix-shift")
     system.name = "lvhm"
@@ -240,5 +136,5 @@ def test_mix_shift_from_load_to_diff(system):
     assert "Because 00101 left" in system.run("roster", "leave", "00101")
     assert "the product mix changed" in system.run("mix", "set", "part_3=20")
     assert "the product mix changed" in system.run("mix", "replace", folder / "mix.csv")
-    eventually(lambda: len(system.data("diffs")) == 4)
+    system.until(lambda: len(system.data("diffs")) == 4)
     assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])

@@ -6,9 +6,11 @@ import sys
 import pytest
 
 from tests.datasets import ROOT
-from tests.integration.system import ENV
+from tests.harness.commands import (
+    ENV,
+)
 
-pytestmark = pytest.mark.packaging
+pytestmark = [pytest.mark.slow, pytest.mark.packaging]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -1,0 +1,86 @@
+"""`demo` and `up`, which run the server and every service as their children."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+from contextlib import ExitStack, suppress
+
+import httpx
+import psutil
+import pytest
+
+from tests.builders import write_paper_folder
+from tests.harness.commands import (
+    COMMAND,
+    ENV,
+    fabstaff_process,
+    free_port,
+    read_until,
+    running,
+)
+from tests.harness.waiting import eventually
+
+
+def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path):
+    done = subprocess.run(
+        [*COMMAND, "demo"], env=ENV | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True
+    )
+    complaints = [line for line in done.stderr.splitlines() if not line.startswith("Waiting for")]
+    assert (done.returncode, complaints) == (0, [])
+    for text in (
+        "Method: routes",
+        "Plan 1:",
+        "Because 00104 left",
+        "Because the product mix changed",
+    ):
+        assert text in done.stdout
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+def plan_at(gateway):
+    with suppress(httpx.TransportError):
+        return httpx.get(f"{gateway}/api/plan", trust_env=False).json()
+
+
+def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, stack):
+    folder, port = write_paper_folder(tmp_path / "fab"), free_port()
+    up = "up", folder, "--port", port, "--gateway-port", 0, "--data-dir", tmp_path / "data"
+    url = f"redis://127.0.0.1:{port}"
+    with running(*up) as first:
+        started = read_until(first, "Running on")
+        assert "Plan 1 is out" in started
+        page = re.search(r"http://\S+", started)[0]
+        assert eventually(lambda: plan_at(page))["version"] == 1
+        watch = stack.enter_context(running("watch", "--from-start", "--redis-url", url))
+        read_until(watch, "Plan 1")
+        fabstaff_process("roster", "leave", "op4", "--redis-url", url)
+        assert "another `fabstaff up` is using" in fabstaff_process(*up, status=1)
+        children = psutil.Process(first.pid).children(recursive=True)
+        os.killpg(first.pid, signal.SIGINT)  # as Ctrl-C does
+        assert first.wait(60) == 0
+        assert [child.is_running() for child in children] == [False] * 6
+    with running(*up) as second:
+        assert "Resuming" in read_until(second, "Running on")
+        assert "Plan 3" in fabstaff_process("roster", "leave", "op5", "--redis-url", url)
+        assert "Plan 2" in read_until(watch, "Plan 3")
+        assert (
+            len(json.loads(fabstaff_process("show", "--json", "--redis-url", url))["assignments"])
+            == 6
+        )
+
+
+def test_up_without_a_folder_serves_what_is_loaded_and_restarts_a_dead_service(system, tmp_path):
+    paper = write_paper_folder(tmp_path, name=system.name)
+    with running("up", "--gateway-port", 0, "--redis-url", system.url) as up:
+        assert "Plan 1 is out" in system.run("load", paper)
+        children = psutil.Process(up.pid).children()
+        next(child for child in children if "planner" in child.cmdline()).kill()
+        assert "Because op4 left" in system.run("roster", "leave", "op4")
