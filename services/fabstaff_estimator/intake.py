@@ -18,11 +18,13 @@ _PACK_AT = 500  # moves: enough to pay for numpy's calls, few enough to be in th
 
 
 class Intake:
+    """The move events of one batch, gathered so that they enter the log together."""
+
     def __init__(self, log: MoveLog) -> None:
         self._log = log
         self._ids: list[str] = []
         self._sizes: list[int] = []
-        self._loose: list[Move] = []
+        self._unpacked: list[Move] = []
         self._packed: list[Records] = []
 
     def add(self, event: MovesCompleted) -> None:
@@ -30,14 +32,14 @@ class Intake:
         DuplicateNumberer().number_duplicates(moves)
         self._ids.append(event.id)
         self._sizes.append(len(moves))
-        self._loose += moves
-        if len(self._loose) >= _PACK_AT:
-            self._packed.append(self._log.pack(self._loose))
-            self._loose = []
+        self._unpacked += moves
+        if len(self._unpacked) >= _PACK_AT:
+            self._packed.append(self._log.pack(self._unpacked))
+            self._unpacked = []
 
     def finish(self, fab: FabSettings | None, now: datetime) -> list[Cause]:
-        """Log the moves. Repeats and today's moves are no cause for a forecast."""
-        records = concat_records(*self._packed, self._log.pack(self._loose))
+        """Add the moves to the log, and return a cause for each event that changed past days."""
+        records = concat_records(*self._packed, self._log.pack(self._unpacked))
         changes_history = self._log.add(records)
         if fab:
             changes_history &= is_before(today(fab, now), records, fab)

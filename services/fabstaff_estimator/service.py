@@ -1,3 +1,5 @@
+"""The estimator service: from moves, mix and settings to forecasts."""
+
 from collections import deque
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -40,6 +42,8 @@ class _State(State):
 
 
 class Estimator(Service):
+    """Keeps the move log, and publishes a forecast when its inputs or the day change."""
+
     name = "estimator"
     inputs = (CONFIG, MIX, MOVES)
     output = FORECASTS
@@ -86,19 +90,19 @@ class Estimator(Service):
     def waiting_for(self) -> str | None:
         return None if self._state.fab else "the fab's settings"
 
-    def ready(self, due: PendingOutput) -> bool:
+    def ready(self, pending: PendingOutput) -> bool:
         if self._simulator.busy:
             return False
         busy = sum(self.clock.monotonic() - time < 3600 for time in self._forecast_times)
         if (
             busy == _PROMPT_FORECASTS_AN_HOUR
-            and all(cause.why == HISTORY_CHANGED for cause in due.causes)
+            and all(cause.why == HISTORY_CHANGED for cause in pending.causes)
             and not self.on_tick(self.clock.now())
         ):
-            return due.since_first >= _TRICKLE_SECONDS
+            return pending.since_first >= _TRICKLE_SECONDS
         has_data = len(self._log) or self._state.schedule.demand or self._state.model
         quiet = _QUIET_SECONDS if has_data else _QUIET_SECONDS_WITHOUT_DATA
-        return due.since_last >= quiet or due.since_first >= _LONGEST_BURST_SECONDS
+        return pending.since_last >= quiet or pending.since_first >= _LONGEST_BURST_SECONDS
 
     def produce(self, because: str) -> Forecast:
         state = self._state

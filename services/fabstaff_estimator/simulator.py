@@ -7,7 +7,7 @@ from fabstaff.streams.service import OutputDeferredError
 
 
 class BackgroundSimulator:
-    """A `Simulate` that keeps its latest runs, and starts others if asked for another trial."""
+    """A `Simulate` that never blocks. It keeps the runs of the latest experiment."""
 
     def __init__(self) -> None:
         self._latest: Replicates | None = None

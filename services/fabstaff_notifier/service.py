@@ -1,3 +1,5 @@
+"""The notifier service: from plans to the diffs that shift systems follow."""
+
 from collections.abc import Mapping
 
 from fabstaff.events.envelope import Event
@@ -13,11 +15,13 @@ class _State(State):
     compared: Plan | None = None
     """The last plan that subscribers are up to date with."""
     received: Plan | None = None
-    """A later plan, until it has been compared."""
+    """The plan that has arrived but has not been compared yet."""
     diff_version: int | None = None
 
 
 class Notifier(Service):
+    """Compares each plan with the previous plan, and publishes any difference."""
+
     name = "notifier"
     inputs = (PLANS,)
     output = DIFFS

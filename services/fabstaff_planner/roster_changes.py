@@ -23,6 +23,7 @@ DatedEvent = OperatorJoined | OperatorLeft | OperatorCrewChanged
 
 
 def dated(event: DatedEvent, today: date) -> DatedChange:
+    """The change that an event describes, effective today unless the event gives a day."""
     who, day = event.data.operator, event.data.effective or today
     match event:
         case OperatorJoined(data=joiner):

@@ -15,11 +15,13 @@ _ORDINARY_LEAVERS = 2  # in a small team even these are a large share
 
 
 class PendingRoster(ValueObject):
+    """A roster that is held until it is confirmed or discarded, with the id of its event."""
+
     event: str
     roster: Roster
 
     def after(self, change: RosterEvent, today: date) -> "PendingRoster":
-        """With a later change too, which confirming must not undo."""
+        """This roster with a later change applied, so that confirming it keeps that change."""
         with suppress(ValueError):
             return PendingRoster(
                 event=self.event, roster=change_roster(self.roster, change, today)[0]
@@ -27,6 +29,7 @@ class PendingRoster(ValueObject):
         return self
 
     def noted_in(self, plan: Plan, in_force: Roster) -> Plan:
+        """The plan with a warning that this roster is held."""
         leavers = in_force.missing_from(self.roster)
         warning = (
             f"A new roster is held, as it lacks {len(leavers)} of the {len(in_force.operators)} "
@@ -38,15 +41,16 @@ class PendingRoster(ValueObject):
 
 
 def lacks_too_many(new: Roster, in_force: Roster, guard: RosterGuard) -> bool:
+    """Whether a new roster omits so many operators that it must be confirmed."""
     leavers, everyone = len(in_force.missing_from(new)), len(in_force.operators)
     unusual = leavers > _ORDINARY_LEAVERS or leavers == everyone
     return unusual and leavers > guard.confirm_above * everyone
 
 
-def named_by(verdict: HeldRosterRef, held: PendingRoster | None) -> PendingRoster:
-    """A verdict names its roster, lest it apply to a later one that nobody has looked at."""
+def named_by(reference: HeldRosterRef, held: PendingRoster | None) -> PendingRoster:
+    """The held roster, if it is the one named. Nobody may confirm a later roster unseen."""
     if held is None:
         raise InputError("no roster is held")
-    if held.event != verdict.event:
-        raise InputError(f'the roster that is held is "{held.event}", not "{verdict.event}"')
+    if held.event != reference.event:
+        raise InputError(f'the roster that is held is "{held.event}", not "{reference.event}"')
     return held

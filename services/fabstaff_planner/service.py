@@ -1,3 +1,5 @@
+"""The planner service: from forecasts and roster events to plans."""
+
 from collections.abc import Mapping
 from datetime import datetime
 
@@ -27,6 +29,8 @@ class _State(WorkforceState):
 
 
 class Planner(Service):
+    """Keeps the workforce, and publishes a plan when it or the forecast changes."""
+
     name = "planner"
     inputs = (CONFIG, FORECASTS, ROSTER)
     output = PLANS
@@ -37,7 +41,7 @@ class Planner(Service):
         super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
         self._started = self.clock.now()
-        self._news: list[Cause] = []
+        self._due_causes: list[Cause] = []
 
     def handle(self, event: Event) -> Cause:
         state = self._state
@@ -51,18 +55,20 @@ class Planner(Service):
         day = today(state.fab, now) if state.fab else now.date()
         if day != state.day:  # what fell due meanwhile comes before this event
             self._catch_up()
-        return Cause.of(event, state.take(event, state.fab, day))
+        return Cause.of(event, state.apply(event, state.fab, day))
 
     def finish_batch(self) -> list[Cause]:
-        """A day's joins, leaves and returns are planned together with its forecast."""
+        """Apply the day's joins, leaves and returns, to share one plan with its forecast."""
         self._catch_up()
-        news, self._news = self._news, []
-        return news
+        causes, self._due_causes = self._due_causes, []
+        return causes
 
     def _catch_up(self) -> None:
         if fab := self._state.fab:
             day = today(fab, self.clock.now())
-            self._news += [Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)]
+            self._due_causes += [
+                Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)
+            ]
 
     def on_tick(self, now: datetime) -> Cause | None:
         state = self._state
@@ -75,8 +81,8 @@ class Planner(Service):
         ):
             return None
         stale = [] if state.said_stale else [f"no forecast has come for {day}"]
-        news = stale + state.catch_up(state.fab, day)
-        return Cause(ids=[f"day:{day}"], why=" and ".join(news)) if news else None
+        reasons = stale + state.catch_up(state.fab, day)
+        return Cause(ids=[f"day:{day}"], why=" and ".join(reasons)) if reasons else None
 
     def waiting_for(self) -> str | None:
         state = self._state
@@ -98,8 +104,8 @@ class Planner(Service):
         assert state.fab
         assert state.roster
         assert state.forecast
-        basis = state.fab, state.roster, state.forecast, state.past
-        plan, state.past = make_plan(*basis, arrangements=state.arrangements, today=state.day)
+        inputs = state.fab, state.roster, state.forecast, state.past
+        plan, state.past = make_plan(*inputs, arrangements=state.arrangements, today=state.day)
         state.said_stale = today(state.fab, self.clock.now()) > plan.start
         if state.said_stale:
             warnings = [stale_warning(plan.start), *plan.warnings]

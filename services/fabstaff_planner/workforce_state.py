@@ -1,4 +1,4 @@
-"""The planner's people: the roster in force, one that is held, and the floor's arrangements."""
+"""The planner's stored workforce: the roster in force, any held roster, and the arrangements."""
 
 from datetime import date, timedelta
 
@@ -23,21 +23,24 @@ from fabstaff_planner.floor_changes import rearrange
 from fabstaff_planner.roster_changes import DatedEvent, change_roster, dated
 from fabstaff_planner.roster_guard import PendingRoster, lacks_too_many, named_by
 
-SHELF_LIFE = timedelta(days=31)
+PARKED_FOR = timedelta(days=31)
 
 
 class ParkedArrangements(ValueObject):
-    """The arrangements of someone whom an export left out, in case the next has them again."""
+    """The arrangements of an operator whom an export dropped, kept in case that was a mistake."""
 
     since: date
     arrangements: Arrangements
 
 
 class WorkforceState(State):
+    """The part of the planner's state that roster events change."""
+
     roster: Roster | None = None
     held: PendingRoster | None = None
     arrangements: Arrangements = Arrangements()
     shelved: dict[str, ParkedArrangements] = {}
+    """The parked arrangements, by operator."""
     day: date | None = None
     """The production day up to which the changes dated ahead have been made."""
 
@@ -45,7 +48,7 @@ class WorkforceState(State):
     def _workforce(self) -> Workforce:
         return Workforce(roster=self.roster or Roster(operators=[]), arrangements=self.arrangements)
 
-    def take(self, event: Event, fab: FabSettings | None, today: date) -> str:
+    def apply(self, event: Event, fab: FabSettings | None, today: date) -> str:
         """Apply an event of the roster stream, and say what happened."""
         if isinstance(event, RosterConfirmed):
             self._replace_roster(named_by(event.data, self.held).roster, today)
@@ -78,32 +81,30 @@ class WorkforceState(State):
         return why
 
     def _replace_roster(self, export: Roster, today: date) -> None:
-        """HR may list a joiner ahead of their day, and may leave someone out by mistake."""
+        """Put an export in force. It may list a joiner early, or omit someone by mistake."""
         before = {person.operator for person in self._workforce.roster.operators}
         expected = self.arrangements.joiners
         too_early = expected - before
         people = [person for person in export.operators if person.operator not in too_early]
         listed = {person.operator for person in people}
-        shelved = {who: s for who, s in self.shelved.items() if today - s.since <= SHELF_LIFE}
+        parked = {who: s for who, s in self.shelved.items() if today - s.since <= PARKED_FOR}
         for who in sorted(before - listed - expected):
             if (own := self.arrangements.about({who})) != Arrangements():
-                shelved[who] = ParkedArrangements(since=today, arrangements=own)
+                parked[who] = ParkedArrangements(since=today, arrangements=own)
         arrangements = self.arrangements.about(listed | expected)
-        for who in sorted(listed & shelved.keys()):
-            own = shelved.pop(who).arrangements
+        for who in sorted(listed & parked.keys()):
+            own = parked.pop(who).arrangements
             if who not in before:
                 arrangements = arrangements.together_with(own)
         self.roster, self.held = Roster(operators=people), None
-        self.arrangements, self.shelved = arrangements, shelved
+        self.arrangements, self.shelved = arrangements, parked
 
     def catch_up(self, fab: FabSettings, today: date) -> list[str]:
-        """Make the changes that are due and forget what is over. Returns what alters the plan."""
-        workforce, news = self._workforce, []
+        """Make the changes that are due, drop what is over, and return the reasons to replan."""
+        workforce, reasons = self._workforce, []
         if self.day != today:
-            news, self.day = (
-                list(workforce.due_change_reasons(fab, self.day or today, today)),
-                today,
-            )
+            reasons = list(workforce.due_change_reasons(fab, self.day or today, today))
+            self.day = today
         now = workforce.on(today)
         if due := workforce.due(today):
             self.roster = now.roster
@@ -112,4 +113,4 @@ class WorkforceState(State):
             )
         if now.arrangements != self.arrangements:
             self.arrangements = now.arrangements
-        return news
+        return reasons

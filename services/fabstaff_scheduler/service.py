@@ -1,3 +1,5 @@
+"""The scheduler service: from plans and declined calls to the shift sheet."""
+
 from collections.abc import Mapping
 from datetime import datetime
 
@@ -28,6 +30,8 @@ class _State(State):
 
 
 class Scheduler(Service):
+    """Keeps the shift sheet current, and publishes each change to it."""
+
     name = "scheduler"
     inputs = (CONFIG, PLANS, CALLS)
     output = SHEETS
@@ -60,13 +64,13 @@ class Scheduler(Service):
             return Cause(ids=[f"shift:{turn.isoformat()}"], why="a new shift began")
         return None
 
-    def ready(self, due: PendingOutput) -> bool:
+    def ready(self, pending: PendingOutput) -> bool:
         fab, plan = self._state.fab, self._state.plan
         if not fab or not plan or plan.settings != fab.digest():
             return False  # the planner says what it is waiting for
         if today(fab, self.clock.now()) > plan.start and not plan.stale_forecast:
-            return due.since_first >= _NEW_DAY_SECONDS
-        return due.since_last >= _QUIET_SECONDS or due.since_first >= _LONGEST_BURST_SECONDS
+            return pending.since_first >= _NEW_DAY_SECONDS
+        return pending.since_last >= _QUIET_SECONDS or pending.since_first >= _LONGEST_BURST_SECONDS
 
     def produce(self, because: str) -> SheetDiff | None:
         state = self._state

@@ -43,7 +43,7 @@ def test_an_entry_whose_delivery_was_lost_is_not_overtaken(system):
 @pytest.mark.parametrize(
     ("meanwhile", "complaint"),
     [
-        (("HSET", "state:planner", "holder", "another"), "another copy has taken over"),
+        (("HSET", "state:planner", "holder", "another"), "another replica has taken over"),
         (("HSET", "state:planner", "revision", "7"), "not the one that this process read"),
         (("HSET", "current", "epoch", "another"), "the epoch has changed"),
         (("SET", "dead", "not a stream"), "WRONGTYPE"),

@@ -1,1 +1,1 @@
-"""Redis streams: their names, delivery to the services, and a client for everyone else."""
+"""Redis streams: their catalog, the runtime of the services, clients, and administration."""

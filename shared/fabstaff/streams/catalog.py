@@ -18,7 +18,7 @@ E = TypeVar("E", bound=Event, covariant=True)
 
 
 def key(fab: str, name: str) -> str:
-    """The braces keep all of a fab's keys in one Redis Cluster slot."""
+    """A Redis key of a fab. The braces keep all the fab's keys in one Redis Cluster slot."""
     return f"fabstaff:{{{fab}}}:{name}"
 
 
@@ -27,12 +27,12 @@ def state_key(fab: str, service: str) -> str:
 
 
 def lease_key(fab: str, service: str) -> str:
-    """Exists while a copy of the service works, and says what it is waiting for, if anything."""
+    """The key of the hash that names a service's working replica, and any reason it is stuck."""
     return key(fab, f"lease:{service}")
 
 
 def current_key(fab: str) -> str:
-    """A public hash: the epoch, the current plan, and the position that its diffs go on from."""
+    """The key of the public hash with the epoch, the current plan and its position in the diffs."""
     return key(fab, "current")
 
 
@@ -41,7 +41,7 @@ def webhooks_key(fab: str) -> str:
 
 
 def hold_key(fab: str, service: str) -> str:
-    """While this exists the service takes events in but publishes nothing."""
+    """The key that pauses publishing. While it exists, the service only takes events in."""
     return key(fab, f"hold:{service}")
 
 
@@ -56,6 +56,8 @@ class _Identified(ValueObject):
 
 
 class Entry(NamedTuple):
+    """A stream entry as Redis returns it, before any validation."""
+
     id: bytes
     fields: dict[bytes, bytes]
 
@@ -75,6 +77,8 @@ class Entry(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The entry as text for a dead letter, whatever bytes it holds."""
+
         def decode(raw: bytes) -> str:
             return raw.decode(errors="backslashreplace")
 
@@ -84,8 +88,10 @@ class Entry(NamedTuple):
 
 
 class Stream(Generic[E]):
+    """One of a fab's streams, with the types of event that it carries."""
+
     def __init__(self, name: str, *events: type[E], bulky: bool = False) -> None:
-        """A `bulky` stream is large and soon out of date, and so has a shorter retention."""
+        """Name a stream. A `bulky` one is large and soon out of date, so it is kept less long."""
         self.name, self.events, self.bulky = name, events, bulky
 
     def key(self, fab: str) -> str:
@@ -111,6 +117,7 @@ class Stream(Generic[E]):
             )
 
     def parse(self, entry: Entry) -> E:
+        """The event in an entry. Raises InputError, naming each fault, if it is invalid."""
         if FIELD not in entry.fields:
             raise InputError(f"the entry has no field {FIELD.decode()}")
         self.check_size(entry.fields[FIELD])
@@ -144,10 +151,12 @@ OUTPUTS: tuple[Stream[Event], ...] = (FORECASTS, PLANS, DIFFS, SHEETS, DEAD)
 
 
 def stream_of(event: Event) -> Stream[Event]:
+    """The stream that carries an event."""
     return next(stream for stream in INPUTS + OUTPUTS if isinstance(event, stream.events))
 
 
 def input_for(event_type: str) -> Stream[Event]:
+    """The input stream for a CloudEvents `type`. Raises InputError if there is none."""
     streams = {event.type_name(): stream for stream in INPUTS for event in stream.events}
     if event_type not in streams:
         shown = event_type[: limits.NAME_LENGTH]

@@ -20,6 +20,8 @@ _NOT_THE_PRIMARY = exceptions.AskError, exceptions.ClusterDownError, exceptions.
 
 
 class RedisLocator:
+    """A parsed Redis URL, which finds the node that holds a fab."""
+
     def __init__(self, url: str) -> None:
         scheme, _, rest = url.partition("://")
         self._scheme, self._has_sentinels = scheme.removesuffix("+sentinel"), "+" in scheme
@@ -65,6 +67,7 @@ class RedisLocator:
         raise exceptions.ConnectionError(f'no node of the cluster serves the slot of "{fab}"')
 
     def all_urls(self) -> set[str]:
+        """The plain URL of every primary node."""
         return {url for _, url in self._primaries()}
 
     def connect(self, fab: str, timeout: float = 30) -> Redis:
@@ -111,18 +114,20 @@ class RedisLocator:
 
 
 def _ask(url: str, *command: str) -> Any:
-    patience = {"socket_timeout": _LOOKUP_SECONDS, "socket_connect_timeout": _LOOKUP_SECONDS}
-    with Redis.from_url(url, **patience) as redis:
+    timeouts = {"socket_timeout": _LOOKUP_SECONDS, "socket_connect_timeout": _LOOKUP_SECONDS}
+    with Redis.from_url(url, **timeouts) as redis:
         return redis.execute_command(*command)
 
 
 def _join(name: bytes | None, port: int, otherwise: str = "") -> str:
-    """A cluster node may not know the name that its clients reach it by."""
+    """HOST:PORT of a node. `otherwise` is the host of a node that does not know its own name."""
     host = (name or b"").decode().strip("?")
     return f"[{host}]:{port}" if ":" in host else f"{host or otherwise}:{port}"
 
 
 def _following(base: Any, locate: Callable[[], str]) -> Any:
+    """A connection class that calls `locate` before each connect, and so follows a failover."""
+
     class Following(base):  # type: ignore[misc]
         def _connect(self) -> Any:
             if (place := urlsplit(locate())).hostname:

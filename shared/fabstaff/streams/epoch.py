@@ -1,4 +1,4 @@
-"""Noticing that Redis has lost data, and naming the history that begins there.
+"""Epochs: noticing that Redis has lost data, and marking where a new history begins.
 
 Plan versions are unique only within an epoch. Every output carries its epoch, so a subscriber
 that sees a new one knows to take the current plan afresh.
@@ -38,25 +38,26 @@ return redis.call('HMGET', current, 'epoch', 'epoch_reason')
 
 
 def new_epoch(reason: str) -> dict[str, str]:
-    """The fields of the `current` hash that begin an epoch. A fab's first has no reason."""
+    """The fields of the `current` hash that begin an epoch. `reason` is empty for the first."""
     began = datetime.now(UTC).isoformat(timespec="seconds")
     return {"epoch": str(uuid4()), "epoch_began": began, "epoch_reason": reason}
 
 
 def remedy_for(reason: str) -> str:
+    """What an administrator should do after an epoch began for this reason, if anything."""
     return _REMEDIES.get(reason, "")
 
 
 @dataclass
 class EpochGuard:
-    """What Redis has confirmed to this process. It outlives connections."""
+    """Detects data loss by remembering, across connections, the writes that Redis confirmed."""
 
     epoch: str = ""
     revision: int = 0
     last_output: bytes = b""
 
     async def check_epoch(self, redis: Redis, fab: str, service: type[Service]) -> None:
-        """Learn the epoch, and begin one if there is none or Redis has broken its word."""
+        """Read the epoch, and begin a new epoch if there is none or confirmed writes are gone."""
         found = await redis.hget(current_key(fab), "epoch")
         epoch = found.decode() if isinstance(found, bytes) else ""
         if epoch != self.epoch or not epoch:
@@ -75,9 +76,9 @@ class EpochGuard:
         self.epoch, self.revision, self.last_output = epoch, 0, b""
 
     async def _has_lost_writes(self, redis: Redis, fab: str, service: type[Service]) -> bool:
-        # Another copy may have caught up on the revisions, but its outputs have other ids.
+        # Another replica may have caught up on the revisions, but its outputs have other ids.
         revision = int(await redis.hget(state_key(fab, service.name), "revision") or 0)
         output, stream = self.last_output, service.output.key(fab)
         output_lost = bool(output) and not await redis.xrange(stream, output, output)
-        self.last_output = b""  # while this copy stands by, it may be trimmed
+        self.last_output = b""  # while this replica stands by, it may be trimmed
         return output_lost or revision < self.revision

@@ -1,4 +1,4 @@
-"""What a service is to the delivery code: events in, state kept, one kind of event out."""
+"""The interface of a service: it takes events in, keeps state, and publishes one kind of event."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -18,26 +18,32 @@ from fabstaff.streams.catalog import Stream
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 
 MOST_CAUSES_OF_A_KIND = 100
-"""An output names only this many, the latest, of the events that have the same `Cause.why`."""
+"""The most events with the same `Cause.why` that an output names. The latest are kept."""
 
 
 Changes = dict[str, bytes | None]
-"""Fields of a stored hash. None deletes one."""
+"""Changed fields of a stored hash. A value of None deletes the field."""
 
 
 class State(BaseModel):
-    """Stored in a Redis hash, one field to an attribute. Assigning an attribute saves it."""
+    """A service's stored state: a Redis hash with one field for each attribute.
+
+    Assigning an attribute saves it. Never rename one without a migration: the stored field would
+    be ignored, and the attribute would silently fall back to its default.
+    """
 
     model_config = ConfigDict(extra="ignore")
 
     @classmethod
     def restore(cls, stored: Mapping[str, bytes]) -> Self:
+        """The state from the fields of its hash."""
         fields = {name: from_json(stored[name]) for name in cls.model_fields if name in stored}
         state = cls.model_validate(fields)
         state.model_fields_set.clear()
         return state
 
     def pop_dirty_fields(self) -> Changes:
+        """The attributes assigned since the last call, as JSON."""
         changes: Changes = {name: to_json(getattr(self, name)) for name in self.model_fields_set}
         self.model_fields_set.clear()
         return changes
@@ -56,32 +62,33 @@ class Cause(ValueObject):
 
     @classmethod
     def passed_on(cls, output: Event, otherwise: str) -> "Cause":
-        """Another service's output, which brings its own causes along."""
+        """The cause made of another service's output, which includes that output's own causes."""
         return cls(ids=[output.id, *output.cause_ids], why=output.because or otherwise)
 
 
 @dataclass(frozen=True)
 class PendingOutput:
-    """An output that is owed."""
+    """An output that has causes but is not published yet."""
 
     causes: list[Cause]
     since_first: float
     """Seconds since the first of the causes."""
     since_last: float
+    """Seconds since the latest of the causes."""
 
 
 class OutputDeferredError(Exception):
-    """`produce` has set off work in the background. Events go on until `ready` says it is done."""
+    """Raised by `produce` to say that it works in the background until `ready` is true again."""
 
 
 class Service(ABC):
-    """A service does no I/O. Delivery calls it from one task, and stores what it changed."""
+    """The logic of a service, with no I/O. The runtime calls it and stores what it changed."""
 
     name: ClassVar[str]
     inputs: ClassVar[tuple[Stream[Event], ...]]
     output: ClassVar[Stream[Event]]
     answers_each_event: ClassVar[bool] = False
-    """If not, all the events that are waiting get one output together."""
+    """Whether each event gets its own output. Otherwise all waiting events share one."""
 
     def __init__(
         self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
@@ -109,14 +116,14 @@ class Service(ABC):
         return []
 
     def on_tick(self, now: datetime) -> Cause | None:
-        """A reason to publish that the time alone gives."""
+        """A reason to publish that comes from the time alone, such as the start of a day."""
         return None
 
     def waiting_for(self) -> str | None:
         """What the service lacks before it can publish anything."""
         return None
 
-    def ready(self, due: PendingOutput) -> bool:
+    def ready(self, pending: PendingOutput) -> bool:
         """Whether to publish now, or give more events the time to come."""
         return True
 
@@ -124,6 +131,7 @@ class Service(ABC):
         """Abandon any work in the background."""
 
     def checked_settings(self, event: FabConfigured) -> FabSettings:
+        """The settings in an event. Raises InputError if they are another fab's."""
         if event.data.name != self.fab_name:
             raise InputError(
                 f'these are the settings of "{event.data.name}", not "{self.fab_name}"'

@@ -15,10 +15,12 @@ from fabstaff.staffing.plan import Plan
 
 
 class Snapshot(ValueObject):
+    """The fields of a fab's `current` hash."""
+
     epoch: str = ""
     epoch_began: datetime | None = None
     epoch_reason: str = ""
-    """Why the epoch before this one ended. Empty for a fab's first."""
+    """Why the previous epoch ended. Empty in a fab's first epoch."""
     plan: Json[Plan] | None = None
     """The latest plan that the notifier has seen. The diffs so far add up to it."""
     diffs_position: str = "0-0"
@@ -28,19 +30,19 @@ class Snapshot(ValueObject):
     sheet_version: int | None = None
     sheets_position: str = "0-0"
     sheets_version: int | None = None
-    """As `diffs_version`, for the diffs of the sheet."""
+    """The `previous_version` of the sheet diff that will follow `sheets_position`."""
     plans_position: str = "0-0"
     settings: Json[FabSettings] | None = None
-    """Those that the plan at `plans_position` was made under."""
+    """The settings that the plan at `plans_position` was made under."""
     forecast_id: str | None = None
-    """The id of that plan's `forecast.published`."""
+    """The id of the forecast event behind the plan at `plans_position`."""
 
     @classmethod
     def of(cls, fields: Mapping[bytes, bytes]) -> Self:
         return cls.model_validate({name.decode(): value.decode() for name, value in fields.items()})
 
     def as_first_diff(self) -> Diff | None:
-        """One diff that stands for all of them so far."""
+        """One diff that stands for all the diffs of the plan so far."""
         if self.plan is None or not (diff := make_diff(None, self.plan, "", None)):
             return None
         reason = {"reason": f"This is how things stand in plan {self.plan.version}."}
@@ -53,6 +55,7 @@ class Snapshot(ValueObject):
         )
 
     def as_first_sheet_diff(self) -> SheetDiff | None:
+        """One diff that stands for all the diffs of the sheet so far."""
         if self.sheet is None or not (diff := make_sheet_diff(None, self.sheet, "", None)):
             return None
         reason = {"reason": f"This is how things stand on sheet {self.sheet.version}."}

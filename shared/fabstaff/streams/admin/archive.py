@@ -20,6 +20,8 @@ class _Line(BaseModel):
 
 
 class Header(_Line):
+    """The first line of a backup."""
+
     fabstaff_backup: int
     """The format of the file."""
     fab: str
@@ -27,14 +29,18 @@ class Header(_Line):
 
 
 class HashField(_Line):
+    """One field of a Redis hash."""
+
     kind: Literal["field"] = "field"
     key: str
-    """Without the fab's prefix, here and below."""
+    """The Redis key without the fab's prefix, as in every record."""
     name: str
     value: bytes
 
 
 class StreamEntry(_Line):
+    """One entry of a stream."""
+
     kind: Literal["entry"] = "entry"
     key: str
     id: str
@@ -42,11 +48,13 @@ class StreamEntry(_Line):
 
 
 class Group(_Line):
+    """A consumer group of a stream."""
+
     kind: Literal["group"] = "group"
     key: str
     name: bytes
     position: str
-    """All entries up to here are acked."""
+    """The entry up to which the group has acked everything."""
 
 
 Record = HashField | StreamEntry | Group
@@ -63,7 +71,10 @@ def write_archive(path: Path, header: Header, records: Iterable[Record]) -> None
 
 
 def read_archive(path: Path) -> tuple[Header, Iterator[Record]]:
-    """Gzip's checksum is at the end, so the records are sound only once all have been read."""
+    """A backup's header and records.
+
+    Gzip's checksum comes last, so the records are known to be sound only once all have been read.
+    """
     lines = _lines(path)
     try:
         header = Header.model_validate_json(next(lines, b""))

@@ -15,10 +15,12 @@ _MOST_COUNTED = 100  # where the server does not know a group's lag
 
 @dataclass(frozen=True)
 class Backlog:
+    """The entries of one stream that one consumer group has yet to ack."""
+
     stream: str
     group: str
     entries: int
-    """Not yet acked, whether delivered or not."""
+    """How many entries are not acked, whether delivered or not."""
     oldest: bytes | None
 
     def age(self, now: datetime) -> timedelta:
@@ -36,6 +38,7 @@ def server_time(client: FabClient) -> datetime:
 
 
 def backlogs(client: FabClient, stream: Stream[Event]) -> list[Backlog]:
+    """The backlog of each consumer group of a stream."""
     key = stream.key(client.fab)
     groups = client.redis.xinfo_groups(key) if client.redis.exists(key) else []
     return [_backlog(client.redis, key, stream.name, group) for group in groups]

@@ -52,7 +52,7 @@ def _hashes(fab: str, services: Iterable[str]) -> list[str]:
 
 
 def back_up(client: FabClient, services: Sequence[str]) -> Iterator[Record]:
-    """The fab as it was at one instant.
+    """The records of a fab's whole state at one instant.
 
     The hashes and each stream's positions are read in one transaction. Entries never change, so
     they can follow at leisure as long as none is trimmed.

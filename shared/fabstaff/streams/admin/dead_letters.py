@@ -9,7 +9,7 @@ from fabstaff.streams.client.fab_client import FabClient
 
 _PAGE = 20
 
-# Of two people who resubmit a letter at once, only the one who removes it sends it.
+# Of two people who resubmit a dead letter at once, only whoever deletes it sends it.
 _RESUBMIT = """
 if redis.call('XDEL', KEYS[1], unpack(ARGV, 3)) > 0 then
     return redis.call('XADD', KEYS[2], '*', ARGV[1], ARGV[2])
@@ -18,12 +18,14 @@ end
 
 
 class DeadLetter(Rejection):
+    """A rejected entry, as it stands in the dead stream."""
+
     id: str
-    """The letter's own entry in the dead stream."""
+    """The id of its entry in the dead stream."""
 
 
 def letters(client: FabClient) -> Iterator[DeadLetter]:
-    """From the oldest."""
+    """A fab's dead letters, oldest first."""
     start = b"-"
     while page := client.redis.xrange(DEAD.key(client.fab), start, count=_PAGE):
         for entry in map(Entry._make, page):
@@ -37,7 +39,10 @@ def letters(client: FabClient) -> Iterator[DeadLetter]:
 
 
 def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[DeadLetter]]:
-    """These letters, or all, each with those that other services wrote about the same entry."""
+    """The dead letters with these ids, or all, grouped by the entry that was rejected.
+
+    Several services may reject one entry. A group has the dead letters of them all.
+    """
     entries: dict[tuple[str, str], list[DeadLetter]] = {}
     for letter in letters(client):
         entries.setdefault((letter.stream, letter.entry_id), []).append(letter)
@@ -61,4 +66,5 @@ def resubmit(client: FabClient, group: Sequence[DeadLetter]) -> bytes | None:
 
 
 def discard(client: FabClient, group: Sequence[DeadLetter]) -> None:
+    """Delete the dead letters about one entry."""
     client.redis.xdel(DEAD.key(client.fab), *(letter.id for letter in group))

@@ -17,8 +17,8 @@ _SCRAPE_SECONDS = 3
 _OF_A_FAB: dict[str, tuple[str, Callable[[Status], float | None]]] = {
     "healthy": ("1 if `fabstaff status` finds no problem.", lambda s: s.healthy),
     "warnings": ("The warnings of `fabstaff status`.", lambda s: len(s.warnings)),
-    "last_move_age_seconds": ("Since a moves event arrived.", lambda s: s.last_move_seconds),
-    "forecast_age_seconds": ("Since the last forecast.", lambda s: s.last_forecast_seconds),
+    "last_move_age_seconds": ("Time since a moves event.", lambda s: s.last_move_seconds),
+    "forecast_age_seconds": ("Time since the last forecast.", lambda s: s.last_forecast_seconds),
     "plan_version": ("The latest plan.", lambda s: s.plan_version),
     "dead_letters": ("Entries in the dead stream.", lambda s: s.dead_letters),
 }
@@ -46,7 +46,7 @@ class _FabCollector(Collector):
         self._server, self._fabs, self._services = server, fabs, services
 
     def describe(self) -> list[GaugeMetricFamily]:
-        """Without this, registering would scrape."""
+        """No descriptions. Without this method, registering the collector would scrape."""
         return []
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
@@ -58,12 +58,14 @@ class _FabCollector(Collector):
         for name, (meaning, read) in _OF_A_FAB.items():
             yield _gauge(name, meaning, ["fab"], (([s.fab], read(s)) for s in statuses))
         running = (([s.fab, each.name], each.running) for s in statuses for each in s.services)
-        yield _gauge("service_up", "1 if a copy works.", ["fab", "service"], running)
+        yield _gauge("service_up", "1 if a replica is working.", ["fab", "service"], running)
         readers = [([s.fab, r.name], r) for s in statuses for r in (*s.services, *s.subscribers)]
         entries = ((labels, reader.lag_entries) for labels, reader in readers)
         yield _gauge("lag_entries", "Entries not yet acked.", ["fab", "group"], entries)
         seconds = ((labels, reader.lag_seconds) for labels, reader in readers)
-        yield _gauge("lag_seconds", "The age of the oldest of them.", ["fab", "group"], seconds)
+        yield _gauge(
+            "lag_seconds", "The age of the oldest unacked entry.", ["fab", "group"], seconds
+        )
 
     def _status_of(self, fab: str) -> Status:
         with self._server.connect(fab, timeout=_SCRAPE_SECONDS) as redis:

@@ -14,13 +14,15 @@ from fabstaff.streams.service import Service
 log = structlog.get_logger()
 
 TRIMMING = "trimming"
-"""A backup holds this up, as a load holds up a service."""
+"""The name under which a backup pauses trimming, as a load pauses a service."""
 
-_ENDS = DIFFS, SHEETS, DEAD  # no service has to read these, so their writers trim them
+_FINAL_OUTPUTS = DIFFS, SHEETS, DEAD  # no service reads these, so their writers trim them
 
 
 @dataclass(frozen=True)
 class Retention:
+    """How long entries are kept: `bulk` for the large streams, and `records` for the rest."""
+
     records: timedelta = timedelta(days=30)
     bulk: timedelta = timedelta(days=2)
 
@@ -30,7 +32,8 @@ class Retention:
 
 def trim_streams(client: FabClient, service: type[Service], retention: Retention) -> None:
     """Trim the streams that are a service's to trim, and warn of any group that prevents it."""
-    for stream in *service.inputs, *(end for end in _ENDS if end in (service.output, DEAD)):
+    written = (stream for stream in _FINAL_OUTPUTS if stream in (service.output, DEAD))
+    for stream in *service.inputs, *written:
         now, groups = server_time(client), backlogs(client, stream)
         for behind in groups:
             if behind.age(now) > STALLED_AFTER:

@@ -43,19 +43,23 @@ class Reader(ValueObject):
 
 
 class ServiceStatus(Reader):
+    """Whether a service is running, and how far behind it is."""
+
     running: bool
     holder: str | None
-    """The host and process of the copy that works."""
+    """The host and process of the working replica."""
 
 
 class Status(ValueObject):
+    """The health of a fab: the output of `fabstaff status`."""
+
     fab: str
     epoch: str | None
     services: list[ServiceStatus]
     subscribers: list[Reader]
     """Webhooks, and other programs' consumer groups."""
     last_move_seconds: float | None
-    """Since a moves event last arrived."""
+    """Seconds since a moves event last arrived."""
     last_forecast_seconds: float | None
     forecast_start: date | None
     plan_version: int | None
@@ -128,8 +132,8 @@ class _Inspection:
         if self._memory >= 1:
             yield "Redis is out of memory and takes no writes. Raise its maxmemory."
         for service in services:
-            if trouble := self._client.health_problem(service.name):
-                yield trouble
+            if problem := self._client.health_problem(service.name):
+                yield problem
             elif service.stalled:
                 yield f"The {service.name} is {_behind(service)}."
         if self._config and self._forecast:
@@ -153,11 +157,11 @@ class _Inspection:
         for reader in subscribers:
             if reader.stalled:
                 yield f'The group "{reader.name}" is {_behind(reader)}, and holds up trimming.'
-        for name, subscription in read_cursors(self._client).items():
-            if subscription.gone:
+        for name, cursor in read_cursors(self._client).items():
+            if cursor.gone:
                 yield f'The webhook "{name}" answered 410, and gets nothing until it is reset.'
-            elif times := subscription.failures:
-                yield f'The webhook "{name}" has failed {times} time(s): {subscription.failure}.'
+            elif times := cursor.failures:
+                yield f'The webhook "{name}" has failed {times} time(s): {cursor.failure}.'
 
 
 def _behind(reader: Reader) -> str:

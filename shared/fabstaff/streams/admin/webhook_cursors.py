@@ -1,4 +1,4 @@
-"""How far each webhook has got. The notifier keeps this, and it holds neither URL nor secret."""
+"""How far delivery to each webhook has got. A cursor holds neither the URL nor the secret."""
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab.values import ValueObject
@@ -7,14 +7,16 @@ from fabstaff.streams.client.fab_client import FabClient
 
 
 class WebhookCursor(ValueObject):
+    """One webhook's stored position and retry state."""
+
     settings: str
-    """A digest of the endpoint's URL and filter. With another, the endpoint starts afresh."""
+    """A digest of the endpoint's URL and filter. If that changes, delivery starts again."""
     began: float = 0
-    """When it was set up or reset, until its first message is delivered."""
+    """When the webhook was set up or reset. It is 0 once the first message is delivered."""
     epoch: str = ""
     position: str = "0-0"
     passed_version: int | None = None
-    """Of the diff at `position`, which the filter may have kept from the endpoint."""
+    """The version of the diff at `position`, which the filter may have withheld."""
     delivered_version: int | None = None
     uncovered: str = ""
     """A digest of the sheet's gaps as the endpoint last heard of them."""
@@ -25,16 +27,18 @@ class WebhookCursor(ValueObject):
 
 
 def group_of(webhook: str) -> str:
-    """A consumer group that only marks the webhook's position, so that trimming respects it."""
+    """The name of the consumer group that marks a webhook's position, for trimming to respect."""
     return f"webhook:{webhook}"
 
 
 def read_cursors(client: FabClient) -> dict[str, WebhookCursor]:
+    """Each webhook's cursor, by name."""
     stored = sorted(client.redis.hgetall(webhooks_key(client.fab)).items())
     return {name.decode(): WebhookCursor.model_validate_json(value) for name, value in stored}
 
 
 def reset(client: FabClient, webhook: str) -> None:
+    """Forget a webhook's position, so that it is sent the current plan whole."""
     if webhook not in (known := read_cursors(client)):
         raise InputError(f'there is no webhook "{webhook}".{did_you_mean(webhook, known)}')
     with client.redis.pipeline(transaction=True) as pipeline:

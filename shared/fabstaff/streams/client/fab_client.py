@@ -33,7 +33,7 @@ E = TypeVar("E", bound=Event)
 START = b"0-0"
 """The position before a stream's first entry."""
 
-_HOLD_SECONDS = 10  # a sender that dies holds a service up no longer than this
+_PAUSE_SECONDS = 10  # a sender that dies holds a service up no longer than this
 _BLOCK_MS = 250
 
 
@@ -52,6 +52,8 @@ def fabs_on(server: RedisLocator) -> list[str]:
 
 
 class FabClient:
+    """A synchronous client for one fab's streams."""
+
     def __init__(self, redis: Redis, fab: str) -> None:
         self.fab = fab
         self.redis: Any = redis
@@ -66,7 +68,7 @@ class FabClient:
             pipeline.execute()
 
     def send_encoded(self, stream: Stream[Event], event: bytes) -> bytes:
-        """Returns the event's position."""
+        """Append an event that is already JSON, and return its position."""
         stream.check_size(event)
         return bytes(self.redis.xadd(stream.key(self.fab), {FIELD: event}))
 
@@ -80,18 +82,18 @@ class FabClient:
         return newest[1] if (newest := self.latest_with_position(stream)) else None
 
     def latest_with_position(self, stream: Stream[E]) -> tuple[bytes, E] | None:
-        """The newest valid event, after its position."""
+        """The position of the newest valid event, and that event."""
         return next(self.backwards(stream), None)
 
     def backwards(self, stream: Stream[E], last: bytes = b"+") -> Iterator[tuple[bytes, E]]:
-        """The valid events from a position back to the oldest, each after its own."""
+        """Pairs of position and valid event, from a position back to the oldest."""
         while found := self.redis.xrevrange(stream.key(self.fab), last, count=1):
             entry, last = Entry(*found[0]), b"(" + found[0][0]
             with suppress(InputError):
                 yield entry.id, stream.parse(entry)
 
     def read(self, stream: Stream[E], after: bytes, block: bool = False) -> list[tuple[bytes, E]]:
-        """Some of the events after a position, each with its own. May wait briefly for one."""
+        """The next few pairs of position and event. With `block`, waits briefly for the first."""
         reply = self.redis.xread({stream.key(self.fab): after}, 50, _BLOCK_MS if block else None)
         return [(entry[0], stream.parse(Entry(*entry))) for _, found in reply for entry in found]
 
@@ -108,18 +110,18 @@ class FabClient:
                 yield event
 
     def current(self, *fields: str) -> Snapshot:
-        """All of the `current` hash, or only some fields, as the plan and the sheet are large."""
+        """The `current` hash, or only the named fields, since the plan and the sheet are large."""
         if not fields:
             return Snapshot.of(self.redis.hgetall(current_key(self.fab)))
         values = zip(fields, self.redis.hmget(current_key(self.fab), fields), strict=True)
         return Snapshot.of({name.encode(): value for name, value in values if value is not None})
 
     def withdraw_dead_letter(self, position: bytes) -> None:
-        """Its sender is being told of the refusal, and must not find it resubmitted later."""
+        """Delete a dead letter whose sender is told directly, so that nobody resubmits it."""
         self.redis.xdel(DEAD.key(self.fab), position)
 
     def status_of(self, service: str) -> str | None:
-        """None if the service is not running; else why it cannot publish, or an empty string."""
+        """Why a service cannot publish: empty if it can, and None if it is not running."""
         status = self.redis.hget(lease_key(self.fab, service), "status")
         return None if status is None else str(status.decode())
 
@@ -133,13 +135,14 @@ class FabClient:
     def pause_publishing(self, *services: str) -> None:
         """Keep services from publishing for some seconds, while more input is on its way."""
         for service in services:
-            self.redis.set(hold_key(self.fab, service), 1, ex=_HOLD_SECONDS)
+            self.redis.set(hold_key(self.fab, service), 1, ex=_PAUSE_SECONDS)
 
     def resume_publishing(self, service: str) -> None:
+        """End a pause that `pause_publishing` began."""
         self.redis.delete(hold_key(self.fab, service))
 
     def diff_for(self, plan: PlanPublished, position: bytes, timeout: float) -> Diff | None:
-        """The diff of the plan at a position, once the notifier has seen it. It may have none."""
+        """Wait for the diff of the plan at a position. None if the plan changes nothing."""
         deadline = monotonic() + timeout
         while not self.has_handled("notifier", PLANS.key(self.fab), position):
             if monotonic() > deadline:
@@ -154,6 +157,7 @@ class FabClient:
         return next((diff.data for diff in diffs if plan.id in diff.cause_ids), None)
 
     def has_handled(self, service: str, key: str, position: bytes) -> bool:
+        """Whether a service has acked the entry at a position of a stream."""
         return any(
             group["name"] == service.encode()
             and order_of(group["last-delivered-id"]) >= order_of(position)

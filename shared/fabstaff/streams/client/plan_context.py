@@ -11,12 +11,15 @@ from fabstaff.streams.client.fab_client import FabClient
 
 
 class PlanContext(NamedTuple):
+    """A published plan, with the settings and the forecast that it was made from."""
+
     fab: FabSettings
     forecast: Forecast
     plan: Plan
 
 
 def read_plan_context(client: FabClient) -> PlanContext:
+    """The context of the current plan. Raises FabstaffError if there is no plan yet."""
     current = client.current("plans_position", "settings", "forecast_id")
     plans = client.backwards(PLANS, current.plans_position.encode())
     if current.settings and (newest := next(plans, None)):
@@ -24,5 +27,5 @@ def read_plan_context(client: FabClient) -> PlanContext:
         for _, forecast in client.backwards(FORECASTS):
             if forecast.id == current.forecast_id:
                 return PlanContext(current.settings, forecast.data, newest[1].data)
-    trouble = client.health_problem("planner") or ""
-    raise FabstaffError(f'"{client.fab}" has no plan to ask about yet. {trouble}'.strip())
+    problem = client.health_problem("planner") or ""
+    raise FabstaffError(f'"{client.fab}" has no plan to ask about yet. {problem}'.strip())

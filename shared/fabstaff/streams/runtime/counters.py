@@ -1,4 +1,4 @@
-"""What one process has done, for Prometheus. The fab's own figures are in `metrics`."""
+"""Prometheus counters of one process. The metrics of a whole fab are in `admin.metrics`."""
 
 from prometheus_client import Counter, Gauge, Histogram
 
@@ -7,5 +7,5 @@ REJECTED = Counter("fabstaff_rejected", "Entries that this process sent to the d
 PUBLISHED = Counter("fabstaff_published", "Outputs published by this process.")
 PRODUCING = Histogram("fabstaff_produce_seconds", "Time to work out a forecast, plan or diff.")
 RECOVERIES = Counter("fabstaff_recoveries", "Times this process has started over from Redis.")
-WORKING = Gauge("fabstaff_working", "1 if this copy of the service works, and 0 if it stands by.")
+WORKING = Gauge("fabstaff_working", "1 if this replica is working, and 0 if it stands by.")
 WEBHOOKS = Counter("fabstaff_webhook_attempts", "Requests to webhooks.", ["endpoint", "outcome"])

@@ -1,4 +1,4 @@
-"""Delivery's own part of a service's stored state."""
+"""The runtime's own bookkeeping, which is stored in the same hash as a service's state."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _SEEN = "seen:"
 
 
 class PoisonCandidate(ValueObject):
-    """The entry that a recovery began with. If this is still stored, that recovery failed."""
+    """An entry that may be crashing the service. It stays stored if its recovery fails."""
 
     stream: str
     entry_id: str
@@ -25,11 +25,13 @@ class PoisonCandidate(ValueObject):
 
 
 class DeliveryState(State):
+    """What the runtime must know after a restart: pending causes, and past crashes."""
+
     causes: list[Cause] = []
-    """Of the next output. They are stored, since their events are acked before it is out."""
+    """The causes of the next output, stored because their events are acked before it is out."""
     suspect: PoisonCandidate | None = None
     fatal_tries: int = 0
-    """Attempts in a row to work out an output that the process did not survive."""
+    """How many times in a row the process has died while computing an output."""
 
     def add_causes(self, causes: list[Cause]) -> None:
         kept, later = [], Counter[str]()
@@ -51,16 +53,17 @@ class Deduplicator:
 
     @staticmethod
     def idempotency_key(event: Event) -> str:
+        """The hash field that marks an event as handled."""
         # With the data, since a sender that reuses its ids would otherwise lose events unseen.
         essence = event.model_dump_json(include={"source", "id", "type", "data"})
         return _SEEN + blake2b(essence.encode(), digest_size=8).hexdigest()
 
-    def __contains__(self, mark: str) -> bool:
-        return mark in self._times
+    def __contains__(self, key: str) -> bool:
+        return key in self._times
 
-    def add(self, mark: str) -> None:
-        now = self._times[mark] = time()
-        self._changes[mark] = b"%.3f" % now
+    def add(self, key: str) -> None:
+        now = self._times[key] = time()
+        self._changes[key] = b"%.3f" % now
         expired = list(takewhile(lambda old: now - self._times[old] > self._seconds, self._times))
         if not expired and len(self._times) > _MOST_SEEN:
             expired = [next(iter(self._times))]

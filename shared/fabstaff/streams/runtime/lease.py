@@ -1,6 +1,6 @@
-"""Which copy of a service works. Any others stand by until its lease runs out.
+"""The lease that picks the working replica of a service. Others stand by until it expires.
 
-The lease only decides who tries. What makes two copies safe is the holder's name in the stored
+The lease only decides who tries. What makes two replicas safe is the holder's name in the stored
 state: it never expires, and every commit checks it.
 """
 
@@ -22,7 +22,7 @@ log = structlog.get_logger()
 
 LEASE_SECONDS = 5
 
-_LOOK_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 _REMINDER_SECONDS = 60
 
 _CLAIM = """
@@ -40,26 +40,29 @@ _RELEASE = "if redis.call('HGET', KEYS[1], 'holder') == ARGV[1] then redis.call(
 
 
 def new_instance_id() -> str:
+    """A name for this replica: host, process id and a random part."""
     return f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(3)}"
 
 
 class Lease:
+    """One replica's claim on a service."""
+
     def __init__(self, redis: Redis, fab: str, service: str, me: str) -> None:
         self._keys, self._me = [lease_key(fab, service), state_key(fab, service)], me
         self._claim, self._release = map(redis.register_script, (_CLAIM, _RELEASE))
         self.status: Callable[[], str] = lambda: ""
-        """Why the service is not publishing, if it is not. It is shown with the lease."""
+        """Gives the reason why the service is not publishing, which is stored with the lease."""
 
     async def take(self) -> str:
-        """Take the lease unless another copy has it, and say who has it now."""
+        """Take the lease unless another replica has it, and return the id of its holder."""
         holder: bytes = await self._claim(self._keys, [self._me, "", LEASE_SECONDS, 1])
         return holder.decode()
 
     async def keep(self) -> None:
-        """Renew the lease until cancelled. That does nothing once another copy has taken over."""
+        """Renew the lease until cancelled, unless another replica has taken over."""
         shown, renewed_at, reminded_at = "", monotonic(), monotonic()
         while True:
-            await asyncio.sleep(_LOOK_SECONDS)
+            await asyncio.sleep(_POLL_SECONDS)
             status, now = self.status(), monotonic()
             if status != shown or now - renewed_at > LEASE_SECONDS / 5:
                 shown, renewed_at = status, now

@@ -25,6 +25,8 @@ _STALL_SECONDS = 8  # longer than FastStream's pause after a failed read
 
 
 class BatchReader:
+    """Reads all of a service's input streams, one batch at a time."""
+
     def __init__(self, broker: RedisBroker, store: Store, fab: str, service: type[Service]) -> None:
         self._store, self._streams = store, service.inputs
         self._queue = asyncio.Queue[Batch](maxsize=1)
@@ -41,12 +43,12 @@ class BatchReader:
                 polling_interval=_BLOCK_MS,
             )
             subscribe = broker.subscriber(
-                stream=source, ack_policy=AckPolicy.MANUAL, parser=_as_it_is, decoder=_entries
+                stream=source, ack_policy=AckPolicy.MANUAL, parser=_unparsed, decoder=_entries
             )
             subscribe(self._receiver(stream))
 
     async def pending(self, singly: bool) -> AsyncIterator[Batch]:
-        """What an earlier run received and did not commit. FastStream never reads it again.
+        """The batches that an earlier run received and did not commit, which FastStream skips.
 
         Each batch must be committed before the next is asked for.
         """
@@ -56,10 +58,11 @@ class BatchReader:
                 yield Batch(stream, entries)
                 count = _next_count(entries)
 
-    async def next(self, patience: float) -> Batch | None:
+    async def next(self, timeout: float) -> Batch | None:
+        """The next batch, or None if none arrives within `timeout` seconds."""
         batch, started = None, monotonic()
         with suppress(TimeoutError):
-            async with asyncio.timeout(patience):
+            async with asyncio.timeout(timeout):
                 batch = await self._queue.get()
         self._waited += monotonic() - started
         if batch:
@@ -69,7 +72,10 @@ class BatchReader:
         return batch
 
     async def _check_flow(self) -> None:
-        """FastStream never reads again what went to a lost connection, or to a paused copy."""
+        """Raise OutOfStepError if entries are waiting and none arrives.
+
+        FastStream never re-reads entries that went to a lost connection or a paused replica.
+        """
         self._checked_at = self._waited
         for stream, unhandled in (await self._store.input_backlog()).unhandled.items():
             if not unhandled:
@@ -95,8 +101,8 @@ def _next_count(entries: list[Entry]) -> int:
     return min(_BYTES_PER_READ // (largest + 1) + 1, 4 * len(entries), _LARGEST_READ)
 
 
-async def _as_it_is(message: Any) -> StreamMessage[Any]:
-    """FastStream's own parser would decode the whole batch, and fail it for one bad entry."""
+async def _unparsed(message: Any) -> StreamMessage[Any]:
+    """A parser that decodes nothing. FastStream's own would fail a batch for one bad entry."""
     return StreamMessage(raw_message=message, body=b"")
 
 

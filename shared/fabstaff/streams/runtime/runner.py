@@ -35,7 +35,7 @@ _broker_log = logging.getLogger(__name__)  # FastStream's own logger writes to s
 _DEALT_WITH = asyncio.CancelledError, RedisError, StreamGroupNotFoundError
 _broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _DEALT_WITH)))
 
-_EAGER_SECONDS = 0.05  # between looks while an output is owed
+_EAGER_SECONDS = 0.05  # between checks while an output is pending
 _IDLE_SECONDS = 0.25
 _RECONNECT_SECONDS = 1
 _TRIM_SECONDS = 60
@@ -43,7 +43,7 @@ _TRIM_SECONDS = 60
 
 @dataclass(frozen=True)
 class LeaseSession:
-    """One stretch of holding the lease, on one connection."""
+    """The period for which a replica holds the lease on one connection."""
 
     redis: Redis
     fab: str
@@ -52,11 +52,13 @@ class LeaseSession:
 
 
 BackgroundTask = Callable[[LeaseSession], Coroutine[Any, Any, None]]
-"""Runs beside the working copy of a service, and returns soon after `stop` is set."""
+"""A task that runs beside the working replica, and returns soon after `stop` is set."""
 
 
 @dataclass
 class ServiceRunner:
+    """Runs one replica of a service for one fab."""
+
     service: type[Service]
     server: RedisLocator
     fab: str
@@ -68,7 +70,7 @@ class ServiceRunner:
 
     def __post_init__(self) -> None:
         self._me, self._guard, self._stop = new_instance_id(), EpochGuard(), asyncio.Event()
-        self._restart: RestartReason | None = None
+        self._restart_reason: RestartReason | None = None
         self._trimmed_at = float("-inf")
 
     def run(self) -> None:
@@ -97,8 +99,10 @@ class ServiceRunner:
             except (HandlerError, OutOfStepError, RedisError, OSError) as error:
                 log.warning("starting over from Redis", reason=str(error))
                 counters.RECOVERIES.inc()
-                self._restart = RestartReason(str(error), is_a_bug=isinstance(error, HandlerError))
-                if not self._restart.is_a_bug:
+                self._restart_reason = RestartReason(
+                    str(error), is_a_bug=isinstance(error, HandlerError)
+                )
+                if not self._restart_reason.is_a_bug:
                     await pause(self._stop, _RECONNECT_SECONDS)
         log.info("stopped")
 
@@ -112,7 +116,7 @@ class ServiceRunner:
             await store.check_format()
             await self._trim()  # before any write, since it may be what frees memory
             lease = Lease(redis, self.fab, self.service.name, self._me)
-            if not await self._wait_for_turn(redis, lease):
+            if not await self._wait_for_lease(redis, lease):
                 return
             await store.create_groups()
             heartbeat = asyncio.create_task(lease.keep())
@@ -132,8 +136,8 @@ class ServiceRunner:
             heartbeat.cancel()
             await lease.release()
 
-    async def _wait_for_turn(self, redis: Redis, lease: Lease) -> bool:
-        """False if told to stop first."""
+    async def _wait_for_lease(self, redis: Redis, lease: Lease) -> bool:
+        """Stand by until this replica has the lease. Returns False if it is stopped first."""
         known = None
         while not self._stop.is_set():
             await self._guard.check_epoch(redis, self.fab, self.service)
@@ -153,19 +157,19 @@ class ServiceRunner:
     async def _work(self, broker: RedisBroker, store: Store, worker: Worker) -> None:
         reader = BatchReader(broker, store, self.fab, self.service)
         async for pending in reader.pending(singly=worker.failed_to_recover):
-            await self._watched(worker.recover(pending, self._restart))
+            await self._with_watchdog(worker.recover(pending, self._restart_reason))
             if self._stop.is_set():
                 return
-        self._restart = None
+        self._restart_reason = None
         await broker.start()
         log.info("started")
         while not self._stop.is_set():
             batch = await reader.next(
                 _EAGER_SECONDS if worker.has_pending_output else _IDLE_SECONDS
             )
-            await self._watched(worker.step(batch))
+            await self._with_watchdog(worker.step(batch))
 
-    async def _watched(self, step: Coroutine[Any, Any, None]) -> None:
+    async def _with_watchdog(self, step: Coroutine[Any, Any, None]) -> None:
         if self.step_seconds:
             faulthandler.dump_traceback_later(self.step_seconds, exit=True)
         try:

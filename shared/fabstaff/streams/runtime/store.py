@@ -22,7 +22,7 @@ local group, me, revision, epoch = unpack(ARGV, 1, 4)
 if redis.call('HGET', current, 'epoch') ~= epoch then
     return redis.error_reply('ERR the epoch has changed')
 elseif redis.call('HGET', state, 'holder') ~= me then
-    return redis.error_reply('ERR another copy has taken over')
+    return redis.error_reply('ERR another replica has taken over')
 elseif (redis.call('HGET', state, 'revision') or '0') ~= revision then
     return redis.error_reply('ERR the stored state is not the one that this process read')
 end
@@ -66,7 +66,7 @@ if #acks > 0 then redis.call('XACK', input, group, unpack(acks)) end
 return {revised, position}
 """
 
-_SURVEY = """
+_BACKLOG = """
 local unhandled = {}
 for i = 4, #KEYS do
     local count = redis.call('XPENDING', KEYS[i], group)[1]
@@ -85,18 +85,20 @@ return {unhandled, redis.call('EXISTS', KEYS[3])}
 
 
 class OutOfStepError(Exception):
-    """What is in memory no longer matches Redis, and must be read again."""
+    """The state in memory no longer matches Redis, and must be read again."""
 
 
 @dataclass(frozen=True)
 class Batch:
+    """Consecutive entries of one stream."""
+
     stream: Stream[Event]
     entries: list[Entry]
 
 
 @dataclass
 class Commit:
-    """What happens together or not at all."""
+    """The acks and writes of one step, which happen together or not at all."""
 
     acks: Batch | None = None
     state: Changes = field(default_factory=dict)
@@ -108,12 +110,16 @@ class Commit:
 
 @dataclass(frozen=True)
 class InputBacklog:
+    """The input that is waiting for a service, and whether its publishing is paused."""
+
     unhandled: dict[Stream[Event], int]
-    """At least this many entries of each input are not acked."""
-    held: bool
+    """A lower bound on the unacked entries of each input."""
+    paused: bool
 
 
 class Store:
+    """A service's state in Redis. A commit fails unless this replica is still the writer."""
+
     def __init__(
         self, redis: Redis, fab: str, service: type[Service], me: str, guard: EpochGuard
     ) -> None:
@@ -121,13 +127,14 @@ class Store:
         self._group, self._me, self._guard = service.name, me, guard
         self._state_key = state_key(fab, service.name)
         self._commit = redis.register_script(_FENCE + _COMMIT)
-        self._survey = redis.register_script(_FENCE + _SURVEY)
+        self._backlog = redis.register_script(_FENCE + _BACKLOG)
 
     @property
     def epoch(self) -> str:
         return self._guard.epoch
 
     async def check_format(self) -> None:
+        """Raise FabstaffError if the stored state has a format that this release cannot read."""
         if (found := int(await self._redis.hget(self._state_key, "format") or FORMAT)) != FORMAT:
             raise FabstaffError(
                 f"{self._state_key} has format {found} and this release reads format {FORMAT}. "
@@ -135,7 +142,7 @@ class Store:
             )
 
     async def create_groups(self) -> None:
-        """At the start of each stream, so that events sent before the first run are handled."""
+        """Create the consumer groups, at position 0 so that earlier events are handled too."""
         for stream in self._service.inputs:
             try:
                 await self._redis.xgroup_create(stream.key(self._fab), self._group, "0", True)
@@ -144,6 +151,7 @@ class Store:
                     raise
 
     async def load(self) -> dict[str, bytes]:
+        """The fields of the stored state."""
         await self.check_format()  # a later release may have had the lease meanwhile
         # The revision comes first: a write during the scan then fails the next commit.
         self._guard.revision = int(await self._redis.hget(self._state_key, "revision") or 0)
@@ -165,6 +173,7 @@ class Store:
         return [Entry(*entry) for _, entries in reply for entry in entries]
 
     async def commit(self, commit: Commit) -> None:
+        """Carry out a commit in one atomic script."""
         source = commit.acks.stream if commit.acks else self._service.inputs[0]
         streams = source, self._service.output, DEAD
         first: Changes = {} if self._guard.revision else {"format": b"%d" % FORMAT}
@@ -185,8 +194,8 @@ class Store:
     async def input_backlog(self) -> InputBacklog:
         inputs = (stream.key(self._fab) for stream in self._service.inputs)
         keys = [hold_key(self._fab, self._group), *inputs]
-        unhandled, held = await self._fenced(self._survey, keys, [])
-        return InputBacklog(dict(zip(self._service.inputs, unhandled, strict=True)), bool(held))
+        unhandled, paused = await self._fenced(self._backlog, keys, [])
+        return InputBacklog(dict(zip(self._service.inputs, unhandled, strict=True)), bool(paused))
 
     async def _fenced(self, script: AsyncScript, keys: list[str], arguments: list[Any]) -> Any:
         fence: list[Any] = [self._group, self._me, self._guard.revision, self._guard.epoch]

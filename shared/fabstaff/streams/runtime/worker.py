@@ -32,13 +32,15 @@ class HandlerError(Exception):
 
 
 class RestartReason(NamedTuple):
-    """What made this process start over."""
+    """Why this process started over from Redis."""
 
     reason: str
     is_a_bug: bool
 
 
 class Worker:
+    """Drives a service step by step, and commits the result of each step."""
+
     def __init__(
         self, service: Service, store: Store, stored: Mapping[str, bytes], retention: timedelta
     ) -> None:
@@ -47,13 +49,13 @@ class Worker:
         self._first_cause = self._last_cause = self._clock.monotonic()
         self._failure, self._retry_at = "", 0.0
         self._may_crash_on_publish = bool(self._delivery.causes)
-        """The last run ended with an output owed, and may have died of working it out."""
+        """Whether the last run ended with an output pending, and so may have died computing it."""
         if (tries := self._delivery.fatal_tries) >= _MOST_TRIES:
             self._fail(f"working out what to publish ended the process {tries} times")
 
     @property
     def failed_to_recover(self) -> bool:
-        """If so, pending entries must be taken one by one, to find the one to blame."""
+        """Whether the last recovery failed. Entries are then retried singly, to find the cause."""
         return self._delivery.suspect is not None
 
     @property
@@ -71,7 +73,7 @@ class Worker:
         self._service.close()
 
     async def recover(self, batch: Batch, restart: RestartReason | None) -> None:
-        """A step on entries that an earlier run failed to commit, which they may be to blame for.
+        """Handle entries that an earlier run did not commit. One of them may have crashed it.
 
         The attempt is stored before it is made, so that it counts even if the process dies of it.
         """
@@ -96,6 +98,7 @@ class Worker:
             await self._commit(Commit(Batch(batch.stream, [entry]), dead=[letter]))
 
     async def step(self, batch: Batch | None) -> None:
+        """Handle a batch if there is one, publish if that is due, and commit."""
         commit = Commit(acks=batch)
         if batch:
             await self._take(batch, commit)
@@ -112,8 +115,8 @@ class Worker:
         await self._commit(commit)
 
     async def _commit(self, commit: Commit) -> None:
-        for keeper in self._service, self._delivery, self._seen:
-            commit.state |= keeper.pop_dirty_fields()
+        for part in self._service, self._delivery, self._seen:
+            commit.state |= part.pop_dirty_fields()
         if commit.acks or commit.state or commit.outputs:
             await self._store.commit(commit)
         if commit.acks:
@@ -159,11 +162,11 @@ class Worker:
         return EventRejected.of(rejection, service, causes, epoch=self._store.epoch)
 
     def _handle_once(self, event: Event) -> Cause | None:
-        if (mark := Deduplicator.idempotency_key(event)) in self._seen:
+        if (key := Deduplicator.idempotency_key(event)) in self._seen:
             _log_event("ignored a repeat", event)
             return None
         cause = self._service.handle(event)
-        self._seen.add(mark)
+        self._seen.add(key)
         _log_event("handled", event)
         return cause
 
@@ -176,13 +179,18 @@ class Worker:
         self._delivery.add_causes(causes)
 
     async def _time_to_publish(self, in_hand: int) -> bool:
-        """Not while input waits: an output that is out of date at once would still move people."""
+        """Whether the service is ready, is not paused, and has no more input waiting.
+
+        An output that further input outdates at once would still move people.
+        """
         now = self._clock.monotonic()
-        due = PendingOutput(self._delivery.causes, now - self._first_cause, now - self._last_cause)
-        if not self._service.ready(due):
+        pending = PendingOutput(
+            self._delivery.causes, now - self._first_cause, now - self._last_cause
+        )
+        if not self._service.ready(pending):
             return False
-        survey = await self._store.input_backlog()
-        return sum(survey.unhandled.values()) <= in_hand and not survey.held
+        backlog = await self._store.input_backlog()
+        return sum(backlog.unhandled.values()) <= in_hand and not backlog.paused
 
     async def _publish(self, commit: Commit) -> None:
         service, causes = self._service, self._delivery.causes
@@ -206,7 +214,7 @@ class Worker:
         self._delivery.causes = []
 
     def _fail(self, reason: str, **facts: object) -> None:
-        """The causes stay owed. The input that puts this right can still come in."""
+        """Report a failure and retry later. The causes stay pending, and input is still read."""
         self._failure = f"failed: {reason}"
         self._retry_at = self._clock.monotonic() + _RETRY_SECONDS
         log.error("could not publish", reason=self._failure, **facts)
