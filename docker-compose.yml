@@ -55,10 +55,17 @@ services:
 
   notifier:
     <<: *service
-    command: [serve, notifier]
+    command: [serve, notifier, --no-scheduler]
     healthcheck:
       <<: *health
       test: [CMD, fabstaff, health, notifier]
+
+  scheduler:
+    <<: *service
+    command: [serve, scheduler]
+    healthcheck:
+      <<: *health
+      test: [CMD, fabstaff, health, scheduler]
 
   gateway:
     <<: *service

@@ -24,7 +24,7 @@ spec:
       containers:
         - name: notifier
           image: fabstaff:0.1.0
-          args: [serve, notifier]
+          args: [serve, notifier, --no-scheduler]
           envFrom:
             - configMapRef: {name: fabstaff}
             - secretRef: {name: fabstaff}
@@ -34,7 +34,7 @@ spec:
           readinessProbe:
             tcpSocket: {port: metrics}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}  # with its child, the scheduler
+            requests: {cpu: 100m, memory: 128Mi}
             limits: {memory: 1Gi}
           securityContext:
             allowPrivilegeEscalation: false

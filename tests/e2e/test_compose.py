@@ -44,7 +44,7 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
     try:
         run(*compose, "up", "-d", "--build")
         containers = eventually(healthy_containers, seconds=180)
-        assert len(containers) == 5
+        assert len(containers) == 6
         for container in containers:
             assert container["HostConfig"]["RestartPolicy"]["Name"] == "unless-stopped"
             for bindings in (container["HostConfig"]["PortBindings"] or {}).values():
