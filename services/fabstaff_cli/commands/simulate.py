@@ -1,11 +1,9 @@
 """The command `simulate`."""
 
-import csv
-import gzip
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from signal import SIGTERM
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,6 +11,7 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff.fab.calendar import today
 from fabstaff.fab.moves import Move
+from fabstaff.files.export.moves import MoveWriter, new_move_log
 from fabstaff.files.folder import FabFolder
 from fabstaff_cli.options import (
     AsJson,
@@ -21,15 +20,12 @@ from fabstaff_cli.options import (
     Seed,
     day_option,
 )
+from fabstaff_cli.runtime.signals import unwinding_on
 from fabstaff_cli.views.studies import simulation_view
 from fabstaff_cli.views.terminal import present, progress
 
 if TYPE_CHECKING:
     from fabstaff.streams.client.fab_client import FabClient
-
-_COLUMNS = ["time", "lot", "product", "step", "tool", "work_center"]
-
-Sink = Callable[[list[Move]], None]
 
 
 def simulate(
@@ -51,7 +47,7 @@ def simulate(
     seed: Seed = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write the moves to this new .csv or .csv.gz file."),
+        typer.Option(metavar="FILE", help="Write the moves to a new .csv, .csv.gz or .xlsx file."),
     ] = None,
     feed: Annotated[
         bool,
@@ -81,18 +77,19 @@ def simulate(
     experiment = Experiment.of(fab, model, steady_state_mix(model, mix, first_day), first_day, days)
     with ExitStack() as stack:
         sinks = []
+        if out:
+            stack.enter_context(unwinding_on(SIGTERM))
+            sinks.append(stack.enter_context(new_move_log(out)))
         if feed:
             from fabstaff_cli.runtime.connect import connect_to_fab  # loads redis
 
             sinks.append(_feeder(stack.enter_context(connect_to_fab(redis_url, fab.name))))
-        if out:
-            sinks.append(stack.enter_context(_log_file(out)))
         tell = stack.enter_context(progress("Simulating"))
         report = run_with_moves(experiment, fab, sinks, tell)
     present(report, simulation_view(report), as_json)
 
 
-def _feeder(client: "FabClient") -> Sink:
+def _feeder(client: "FabClient") -> MoveWriter:
     from fabstaff.events.inputs import Moves, MovesCompleted
     from fabstaff_cli.runtime.loading import MOVES_PER_EVENT
 
@@ -102,17 +99,3 @@ def _feeder(client: "FabClient") -> Sink:
             client.send(MovesCompleted.of(data, "simulation"))
 
     return send
-
-
-@contextmanager
-def _log_file(path: Path) -> Iterator[Sink]:
-    opener = gzip.open if path.suffix == ".gz" else open
-    try:
-        with opener(path, "xt", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
-            writer.writeheader()
-            yield writer.writerows
-    except FileExistsError:
-        raise InputError(f"{path} exists already. Name a new file.") from None
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -1,11 +1,11 @@
 """An invented foundry: three products, five work centers, four crews of ten."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from importlib.resources import files
 from pathlib import Path
 from random import Random
+
+from fabstaff_cli.example.tables import write_settings, write_table
 
 NAME = "foundry"
 START = date(2026, 1, 5)
@@ -48,19 +48,19 @@ _CREW = [
 
 
 def write(folder: Path) -> None:
-    settings = files("fabstaff_cli.example").joinpath("foundry.toml").read_bytes()
-    (folder / "fab.toml").write_bytes(settings)
+    """Write the example's files into a folder that exists."""
+    write_settings(folder, NAME)
     since = START - timedelta(days=_LOGGED_DAYS)
     mix = ((since, product, lots) for product, lots in MIX.items())
-    _write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
-    _write_table(folder / "roster.csv", "operator,crew,qualified", _roster())
-    _write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
+    write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
+    write_table(folder / "roster.csv", "operator,crew,qualified", _roster())
+    write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
     tools = ((center, center, machines, 168, 4) for center, (machines, *_) in _TOOLS.items())
-    _write_table(
+    write_table(
         folder / "tools.csv", "tool_group,work_center,machines,mtbf_hours,mttr_hours", tools
     )
     header = "product,step,tool_group,minutes,batch_family,batch_max_lots,sampled"
-    _write_table(folder / "routes.csv", header, _routes())
+    write_table(folder / "routes.csv", header, _routes())
 
 
 def _routes() -> Iterator[tuple[object, ...]]:
@@ -102,8 +102,3 @@ def _journey(
         yield moment, index * 10, center
         if center == "Metrology" and random.random() < _REWORKED:
             index -= 2
-
-
-def _write_table(path: Path, header: str, rows: Iterable[Sequence[object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
