@@ -8,8 +8,10 @@ import typer
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.events import floor, inputs
 from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import PLANS
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import (
     Center,
     FabName,
@@ -49,14 +51,24 @@ def join(
         typer.Option("--name", metavar="NAME", help="Their name, to show beside the id."),
     ] = None,
     effective: Effective = None,
+    new: Annotated[
+        bool,
+        typer.Option(
+            "--new", help="Add them even though their id is like another's, as 105 is like 00105."
+        ),
+    ] = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Add an operator."""
-    centers = [center for given in qualified or [] for center in given.split("|")]
-    newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name)
     with connect_to_fab(redis_url, fab) as client:
-        _check_names(client, newcomer)
+        names = LiveNames(client)
+        centers = names.centers(center for given in qualified or [] for center in given.split("|"))
+        crew = crew and names.crew(crew)
+        newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name)
+        _refuse_unknown_names(newcomer, names.fab)
+        if not new:
+            names.refuse_lookalike_joiner(newcomer.operator)
         send_change(client, inputs.OperatorJoined.of(dict(newcomer, effective=effective), SOURCE))
 
 
@@ -81,7 +93,9 @@ def crew(
 ) -> None:
     """Put an operator in another crew."""
     with connect_to_fab(redis_url, fab) as client:
-        _check_names(client, Operator(operator=operator, qualified=[], crew=crew))
+        names = LiveNames(client)
+        crew = names.crew(crew)
+        _refuse_unknown_names(Operator(operator=operator, qualified=[], crew=crew), names.fab)
         change = {"operator": operator, "crew": crew, "effective": effective}
         send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE))
 
@@ -91,7 +105,9 @@ def qualify(
 ) -> None:
     """Record a qualification gained or renewed today."""
     with connect_to_fab(redis_url, fab) as client:
-        _check_names(client, Operator(operator=operator, qualified=[center]))
+        names = LiveNames(client)
+        center = names.center(center)
+        _refuse_unknown_names(Operator(operator=operator, qualified=[center]), names.fab)
         gained = {"operator": operator, "work_center": center}
         send_change(client, inputs.OperatorQualified.of(gained, SOURCE))
 
@@ -101,7 +117,7 @@ def withdraw(
 ) -> None:
     """Withdraw a qualification."""
     with connect_to_fab(redis_url, fab) as client:
-        lost = {"operator": operator, "work_center": center}
+        lost = {"operator": operator, "work_center": LiveNames(client).center(center, operator)}
         send_change(client, inputs.OperatorDisqualified.of(lost, SOURCE))
 
 
@@ -177,9 +193,9 @@ def _held_roster(client: FabClient) -> inputs.HeldRosterRef:
     return inputs.HeldRosterRef(event=plan.data.held_roster.event)
 
 
-def _check_names(client: FabClient, person: Operator) -> None:
+def _refuse_unknown_names(person: Operator, fab: FabSettings) -> None:
     """Refuse an unknown center or crew. The planner only warns, as new settings may follow."""
-    for _, complaint in Roster(operators=[person]).unknown_references(settings_of(client)):
+    for _, complaint in Roster(operators=[person]).unknown_references(fab):
         raise InputError(complaint)
 
 

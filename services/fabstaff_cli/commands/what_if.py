@@ -8,8 +8,9 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff.staffing.analysis import what_if as whatif
 from fabstaff.staffing.analysis.advice import advise
-from fabstaff.staffing.analysis.what_if import WhatIfRequest
+from fabstaff.staffing.analysis.what_if import Hire, WhatIfRequest
 from fabstaff.streams.client.plan_context import read_plan_context
+from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import (
     AsJson,
     FabName,
@@ -64,6 +65,10 @@ def what_if(
     }
     request = WhatIfRequest.model_validate(asked)
     with connect_to_fab(redis_url, fab) as client:
+        names = LiveNames(client)
+        for leaver in request.leavers:
+            names.refuse_mistyped_id(leaver)
+        request = request.model_copy(update={"hires": [_spelt(h, names) for h in request.hires]})
         result = whatif.what_if(*read_plan_context(client), request)
     present(result, what_if_view(result), as_json)
 
@@ -78,6 +83,11 @@ def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = N
 def _hire(text: str) -> dict[str, Any]:
     centers, _, crew = text.partition("=")
     return {"qualified": [center for center in centers.split("|") if center], "crew": crew or None}
+
+
+def _spelt(hire: Hire, names: LiveNames) -> Hire:
+    """A hire with their work centers and crew as the fab spells them."""
+    return Hire(qualified=names.centers(hire.qualified), crew=hire.crew and names.crew(hire.crew))
 
 
 def _pairs(option: str, texts: Several) -> Iterator[tuple[str, str]]:

@@ -5,6 +5,7 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import MIX, PLANS, SHEETS, stream_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter, sheet_diffs_up_to
+from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.views.plan import cost_line, diff_view, pins_line, unassigned_view
 from fabstaff_cli.views.sheet import sheet_diff_view
@@ -44,6 +45,8 @@ def send_floor_change(client: FabClient, event: Event) -> None:
 def send_arrangement(
     kind: type[Event], fab: str | None, redis_url: str | None, **data: str | None
 ) -> None:
-    """Connect, and send a floor change about one operator."""
+    """Connect, and send a floor change about one operator, at a center as the fab spells it."""
     with connect_to_fab(redis_url, fab) as client:
+        if center := data.get("work_center"):
+            data["work_center"] = LiveNames(client).center(center)
         send_floor_change(client, kind.of(data, SOURCE))

@@ -1,0 +1,75 @@
+"""The roster, mix, demand and model that the services hold, with any events still queued."""
+
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from itertools import takewhile
+from typing import TypeVar
+
+from fabstaff.events.envelope import Event
+from fabstaff.events.inputs import DemandSupplied, MixChanged, ModelSupplied
+from fabstaff.fab.calendar import today
+from fabstaff.fab.process_model import ProcessModel
+from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.settings import FabSettings
+from fabstaff.streams.catalog import MIX, ROSTER, Stream, state_key
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.service import State
+from fabstaff_planner.workforce_state import WorkforceState
+
+S = TypeVar("S", bound=State)
+
+
+class ProductionState(State):
+    """The fields of the estimator's stored state that a load replaces, and the day it is on."""
+
+    schedule: ProductionPlan = ProductionPlan()
+    model: ProcessModel | None = None
+    forecast_start: date | None = None
+
+    def take(self, event: Event) -> None:
+        """Apply an event of the mix stream."""
+        match event:
+            case MixChanged(data=mix):
+                self.schedule = self.schedule.with_mix(mix.rows, replace=mix.replace)
+            case DemandSupplied(data=demand):
+                self.schedule = self.schedule.with_demand(demand.rows, replace=demand.replace)
+            case ModelSupplied(data=model):
+                self.model = model
+
+
+def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
+    """The planner's roster and arrangements."""
+    queued = _queued(client, ROSTER, "planner")
+    state = _stored(client, "planner", WorkforceState)
+    state.day = state.day or today(fab, datetime.now(UTC))
+    for event in queued:
+        with suppress(ValueError):  # the planner will reject it
+            state.take(event, fab, state.day)
+    return state
+
+
+def read_production(client: FabClient) -> ProductionState:
+    """The estimator's mix, supplied demand and model."""
+    queued = _queued(client, MIX, "estimator")
+    state = _stored(client, "estimator", ProductionState)
+    for event in queued:
+        state.take(event)
+    return state
+
+
+def _queued(client: FabClient, stream: Stream[Event], service: str) -> list[Event]:
+    """The events that a service has yet to handle, oldest first.
+
+    Read them before its state: an event handled in between is then applied twice, and not lost.
+    """
+    key = stream.key(client.fab)
+    unhandled = takewhile(
+        lambda found: not client.has_handled(service, key, found[0]), client.backwards(stream)
+    )
+    return [event for _, event in unhandled][::-1]
+
+
+def _stored(client: FabClient, service: str, kind: type[S]) -> S:
+    fields = list(kind.model_fields)
+    values = client.redis.hmget(state_key(client.fab, service), fields)
+    return kind.restore({name: v for name, v in zip(fields, values, strict=True) if v is not None})
