@@ -1,11 +1,16 @@
 """The command `load`."""
 
+import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from fabstaff.errors import FabstaffError
+from fabstaff.events.envelope import Event
 from fabstaff.files.folder import FabFolder
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_cli.live.undone import undone_by
 from fabstaff_cli.options import Folder, RedisUrl, SkipBadRows
 from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
@@ -13,6 +18,7 @@ from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.files import report_skipped
 from fabstaff_cli.views.loading import loaded_view
 from fabstaff_cli.views.terminal import say
+from fabstaff_cli.views.undone import undone_view
 
 
 def load(
@@ -22,12 +28,44 @@ def load(
         float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for the plan.")
     ] = LOAD_SECONDS,
     skip_bad_rows: SkipBadRows = False,
+    yes: Annotated[
+        bool, typer.Option("--yes", "-y", help="Do not ask before undoing live changes.")
+    ] = False,
 ) -> None:
-    """Replace the live settings, roster and mix with those of a fab folder."""
+    """Replace the live settings, roster and mix with those of a fab folder.
+
+    Its demand and model replace the live ones too, and its moves are added. A table that the
+    folder lacks is left as it is. The command returns when the new plan is out.
+
+    This undoes live changes that the folder does not have: someone who has left comes back, and so
+    does the old mix. Such changes are listed first. On a terminal you are asked whether to go on;
+    without one, as in a scheduled job, the load goes on.
+    """
     files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
     with connect(Settings.overridden_by(redis_url=redis_url).server, files.fab.name) as client:
-        loaded = load_folder(client, files, timeout)
+        loaded = load_folder(client, files, timeout, partial(_review, client, ask=not yes))
     say(*loaded_view(client.fab, loaded))
     report_skipped(files)
     if loaded.plan and loaded.plan.held_roster and files.roster():
         raise FabstaffError("the folder's roster is held, and not in force. The rest is loaded.")
+
+
+def _review(client: FabClient, events: list[Event], ask: bool) -> None:
+    """List the live changes that these events undo, and stop the load unless the user agrees."""
+    if undone := undone_by(client, events):
+        say(*undone_view(undone))
+        if ask and _on_terminal() and not _agrees():
+            raise FabstaffError(
+                "nothing was loaded. To keep these changes, put them in the folder."
+            )
+
+
+def _on_terminal() -> bool:
+    """Whether someone can both see a question and answer it."""
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+
+
+def _agrees() -> bool:
+    # Not typer.confirm, which turns Ctrl-C into status 1.
+    print("Load the folder anyway? [y/N] ", end="", flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")

@@ -1,6 +1,6 @@
 """Publishing a fab folder so that the services answer it with one forecast and one plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from tempfile import TemporaryFile
@@ -41,13 +41,22 @@ class Loaded:
     """The new plan, or None while the fab has no roster."""
 
 
-def load_folder(client: FabClient, folder: FabFolder, timeout: float) -> Loaded:
-    """Publish a folder and wait for its plan. Nothing is sent unless every file is valid."""
+def load_folder(
+    client: FabClient,
+    folder: FabFolder,
+    timeout: float,
+    review: Callable[[list[Event]], None] = lambda _: None,
+) -> Loaded:
+    """Publish a folder and wait for its plan. Nothing is sent unless every file is valid.
+
+    `review` is shown the events that will replace live data, and may raise to stop the load.
+    """
     *tables, config = _events_but_moves(folder)
     forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
     plans = ReplyWaiter(client, PLANS, ["planner"])
     with TemporaryFile() as spool:
         moves = _spool_moves(folder, spool)
+        review([*tables, config])
         with _resumed_afterwards(client, "planner"):
             with _resumed_afterwards(client, "estimator"):
                 _send_moves(client, spool)
