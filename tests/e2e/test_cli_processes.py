@@ -1,0 +1,81 @@
+"""Where the scheduler runs, and `load` on a real terminal."""
+
+import os
+import pty
+import signal
+import subprocess
+from urllib.request import urlopen
+
+import psutil
+import pytest
+from tests.harness.commands import COMMAND, ENV, fabstaff, free_port, running
+from tests.harness.in_process import InProcessSystem
+from tests.harness.waiting import eventually
+
+from tests.builders import write_paper_folder
+
+
+def test_the_scheduler_runs_alone_with_health_and_metrics(system, monkeypatch):
+    place = "--fab", system.name, "--redis-url", system.url
+    assert "not running" in fabstaff("health", "scheduler", *place, status=1)
+    with running("serve", "notifier", "--no-scheduler", *place) as notifier:
+        monkeypatch.setitem(ENV, "FABSTAFF_METRICS_PORT", str(port := free_port()))
+        with running("serve", "scheduler", *place) as scheduler:
+            eventually(lambda: system.works("notifier", notifier))
+            eventually(lambda: system.works("scheduler", scheduler))
+            assert psutil.Process(notifier.pid).children() == []
+            assert "scheduler is running" in fabstaff("health", "scheduler", *place)
+            with urlopen(f"http://127.0.0.1:{port}/metrics") as response:
+                assert 'service="scheduler"} 1.0' in response.read().decode()
+            scheduler.send_signal(signal.SIGINT)
+            assert scheduler.wait(30) == 0
+
+
+def test_a_notifier_that_stands_by_brings_a_scheduler_and_restarts_it(system):
+    system.redis.hset(system.key("lease:notifier"), mapping={"holder": "another", "status": ""})
+    with running("serve", "notifier", "--fab", system.name, "--redis-url", system.url) as notifier:
+        parent = psutil.Process(notifier.pid)
+        (first,) = eventually(parent.children)
+        first.kill()
+        (second,) = eventually(lambda: [child for child in parent.children() if child != first])
+        eventually(lambda: system.works("scheduler", second))
+        assert not system.works("notifier", notifier)
+        notifier.terminate()
+        assert notifier.wait(60) == 0
+        assert not second.is_running()
+
+
+def test_only_the_notifier_takes_no_scheduler(system):
+    assert "only the notifier" in system.run("serve", "planner", "--no-scheduler", status=1)
+
+
+@pytest.mark.parametrize(("key", "status"), [("Enter", 1), ("Ctrl-C", 130)])
+def test_load_asks_on_a_terminal(redis, redis_url, fab_name, tmp_path, key, status):
+    folder = write_paper_folder(tmp_path, name=fab_name)
+    with InProcessSystem(redis, redis_url, fab_name) as system:
+        system.start()
+        system.run("load", folder)
+        system.run("roster", "leave", "op4")
+    ours, theirs = pty.openpty()
+    with (
+        open(ours, "r+b", buffering=0) as terminal,
+        subprocess.Popen(
+            [*COMMAND, "load", folder, "--redis-url", redis_url],
+            env=ENV,
+            stdin=theirs,
+            stdout=theirs,
+            stderr=theirs,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        ) as load,
+    ):
+        os.close(theirs)
+        shown = b""
+        while b"[y/N]" not in shown:
+            shown += terminal.read(4096)
+        assert b"Operator op4" in shown
+        if key == "Enter":
+            terminal.write(b"\n")
+        else:
+            load.send_signal(signal.SIGINT)
+        assert load.wait(30) == status
+    assert len(system.data("config")) == 1
