@@ -20,11 +20,17 @@ class InputError(FabstaffError, ValueError):
     """A file, event or argument that cannot be used as it is."""
 
 
-def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
-    """A sentence, with a leading space, that offers the closest choice; empty if none is close."""
+def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The choice that is most like a word, in any case; None if none is close."""
     by_lowercase = {choice.lower(): choice for choice in choices}
     close = get_close_matches(word[:_LONGEST_NAME].lower(), by_lowercase, n=1, cutoff=likeness)
-    return f' Did you mean "{by_lowercase[close[0]]}"?' if close else ""
+    return by_lowercase[close[0]] if close else None
+
+
+def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
+    """A sentence, with a leading space, that offers the closest choice; empty if none is close."""
+    choice = closest(word, choices, likeness)
+    return "" if choice is None else f' Did you mean "{choice}"?'
 
 
 def list_some(items: Sequence[str], most: int = 3, separator: str = ", ") -> str:
@@ -51,6 +57,11 @@ def describe(details: ErrorDetails, location: Sequence[str | int]) -> str:
         cause = re.sub("^[A-Z](?![A-Z])", lambda letter: letter[0].lower(), details["msg"])
         if isinstance(details["input"], str | int | float):
             cause += f' (got "{str(details["input"])[:_LONGEST_QUOTE]}")'
+    return at_key(location, cause)
+
+
+def at_key(location: Sequence[str | int], cause: str) -> str:
+    """A cause after the key that it concerns, as in `work_centers[0].id: is required`."""
     path = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)
     path, cause = _shortened(path.lstrip("."), _LONGEST_NAME), _shortened(cause, _LONGEST_CAUSE)
     return f"{path}: {cause}" if path else cause

@@ -20,12 +20,25 @@ def check(folder):
 
 
 def test_a_sound_folder_is_summed_up(tmp_path):
-    assert check(write_paper_folder(tmp_path)) == (
+    assert check(write_paper_folder(tmp_path, shifts={"per_day": 1})) == (
         0,
         [
             "roster: 8 operator(s), 0 crew(s), 15 qualification(s)",
             "demand: 25 figure(s), 2026-01-05 to 2026-01-09",
             "Errors: 0. Warnings: 0.",
+        ],
+    )
+
+
+def test_a_roster_without_crews_is_warned_of_where_a_day_has_several_shifts(tmp_path):
+    status, lines = check(write_paper_folder(tmp_path))
+    assert (status, lines[2:]) == (
+        0,
+        [
+            f"Warning: {tmp_path}: The roster has no crews, so it is one team that works, and is "
+            'paid for, every shift. To plan each crew by itself, add a column "crew" to the '
+            "roster and set shifts.crews in fab.toml.",
+            "Errors: 0. Warnings: 1.",
         ],
     )
 
@@ -65,7 +78,8 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
     log = "time,work_center,tool,operator,product\n" + "".join(
         f"2026-01-02 08:00,{r}\n" for r in rows
     )
-    status, lines = check(write(tmp_path, roster="operator,qualified\n00101,Litho\n", moves=log))
+    roster = "operator,qualified,crew\n00101,Litho,A\n"
+    status, lines = check(write(tmp_path, roster=roster, moves=log))
     assert status == 0
     assert [line.removeprefix("Warning: moves.csv ") for line in lines[2:-1]] == [
         'row 3, column "work_center": 2 move(s) at "Lihto", which is not a work center, are left '
@@ -98,6 +112,25 @@ def test_skipped_rows_are_counted_and_saved_as_they_were(tmp_path):
         ["4", "2026-01-02 09:00", "Litho", "x"],
         ["5", "'=1+1", ""],
     ]
+
+
+def test_runs_in_the_same_second_each_save_their_skipped_rows(tmp_path):
+    for _ in range(3):
+        all_moves(FabFolder(write(tmp_path, moves=MOVES), skip_bad_rows=True))
+    assert len(list(tmp_path.glob("skipped/*/moves.csv"))) == 3
+
+
+def test_skipped_rows_appear_only_once_their_table_has_been_read_to_its_end(tmp_path):
+    folder = FabFolder(write(tmp_path, moves=MOVES), skip_bad_rows=True)
+    batches = folder.move_columns()
+    next(batches)
+    assert not list(tmp_path.glob("skipped/*/moves.csv"))
+    with pytest.raises(KeyboardInterrupt):
+        batches.throw(KeyboardInterrupt)
+    assert not (tmp_path / "skipped").exists()
+    all_moves(folder)
+    (saved,) = tmp_path.glob("skipped/*/moves.csv")
+    assert len(saved.read_text().splitlines()) == 4
 
 
 def test_skipping_names_the_people_that_it_takes_out(tmp_path, caplog):

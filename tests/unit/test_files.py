@@ -246,7 +246,10 @@ def test_settings_may_be_saved_by_notepad_and_drop_the_leading_zero(tmp_path, en
         ({"shifts": {"availability": 75}}, "shifts.availability: input should be less than"),
         ({"shifts": {"crews": {"A": "1"}}}, "crews need rotation_start"),
         ({"shifts": FOUR_CREWS | {"per_day": 1}}, 'crew B has the pattern "22--"'),
-        ({"files": {"dateorder": "DMY"}}, 'files.dateorder is not a setting. Did you mean "date_o'),
+        (
+            {"files": {"dateorder": "DMY"}},
+            'files: "dateorder" is not a setting. Did you mean "date_order"?',
+        ),
         ({"files": {"mix": {"encoding": "hex"}}}, 'files.mix.encoding: "hex" is not an encoding'),
         ('name = "a"\ntimezone = UTC\n', 'line 2, column 12): "timezone = UTC"'),
     ],

@@ -1,12 +1,16 @@
 import csv
 import tomllib
 from datetime import date
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 import fabstaff
+from fabstaff.fab.roster import NO_CREWS
 from fabstaff.files.folder import FabFolder
+from fabstaff.files.settings import TableSettings
+from fabstaff.scaffold.draft import draft_from_log, write_template
 from fabstaff_cli.main import app
 from tests.datasets import dataset
 
@@ -48,7 +52,10 @@ def test_a_log_gives_centers_service_times_and_a_roster(tmp_path):
     assert folder.fab.start == date(2020, 1, 15)
     assert 'time is "TRACK_OUT_TIME"' in said
     assert "Still to set" in said
-    assert run("check", folder.path).endswith("Errors: 0. Warnings: 0.\n")
+    checked = run("check", folder.path)
+    assert checked.endswith("Errors: 0. Warnings: 1.\n")
+    assert NO_CREWS in " ".join(said.split())
+    assert NO_CREWS in " ".join(checked.split())
 
 
 def test_the_logs_own_centers_are_kept_under_their_commonest_spelling(tmp_path):
@@ -98,6 +105,30 @@ def test_files_that_are_in_the_folder_already_are_used_and_left_alone(tmp_path):
     assert fabstaff.forecast(tmp_path).history.moves == 8
     with pytest.raises(fabstaff.InputError, match=r"has a fab\.toml already"):
         run("init", tmp_path)
+
+
+@pytest.mark.parametrize("folder_exists", [False, True])
+@pytest.mark.parametrize("from_log", [False, True])
+def test_an_interrupted_draft_leaves_nothing(tmp_path, monkeypatch, folder_exists, from_log):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    log, folder = tmp_path / "export.txt", tmp_path / "fab"
+    log.write_text(LOG)
+    if folder_exists:
+        folder.mkdir()
+    before = set(tmp_path.rglob("*"))
+    monkeypatch.setattr(Path, "write_text", interrupt)  # fab.toml is written last
+    with pytest.raises(KeyboardInterrupt):
+        draft_from_log(folder, log, TableSettings()) if from_log else write_template(folder)
+    assert set(tmp_path.rglob("*")) == before
+
+
+def test_a_draft_saves_the_rows_that_it_skips(tmp_path):
+    folder, said = draft(tmp_path, LOG + "f;ETCH-02;-;soon;007\n", "--skip-bad-rows")
+    (saved,) = folder.path.glob("skipped/*/*")
+    assert "soon" in saved.read_text()
+    assert "Skipped 1 bad row(s) of export.txt" in said
 
 
 def test_the_template_can_be_planned(tmp_path):

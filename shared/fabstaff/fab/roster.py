@@ -16,6 +16,11 @@ from fabstaff.fab.values import Day, Name, Price, ValueObject
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _ALIKE_IDS = 0.9  # ids resemble each other by design, so only a near match is worth offering
 
+NO_CREWS = (
+    "The roster has no crews, so it is one team that works, and is paid for, every shift. To plan "
+    'each crew by itself, add a column "crew" to the roster and set shifts.crews in fab.toml.'
+)
+
 
 def similar_id(id: str, known_ids: Iterable[str]) -> str | None:
     """A known id that differs from `id`, but only in leading zeros, case or spacing.
@@ -139,3 +144,9 @@ class Roster(ValueObject):
     def updated(self, changed: Operator) -> "Roster":
         old = self.find(changed.operator)
         return Roster(operators=[changed if person is old else person for person in self.operators])
+
+
+def no_crews_warning(fab: FabSettings, roster: Roster) -> Iterator[str]:
+    """The warning, if it applies, that each operator counts as working several shifts a day."""
+    if fab.shifts.per_day > 1 and roster.operators and not roster.operators[0].crew:
+        yield NO_CREWS

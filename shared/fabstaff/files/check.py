@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.fab.roster import Roster
-from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.roster import Roster, no_crews_warning
 from fabstaff.files.check_moves import check_moves
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
-from fabstaff.files.fab_toml import fab_in, file_settings_in, read_toml
+from fabstaff.files.fab_toml.reader import fab_in, file_settings_in, read_toml
+from fabstaff.files.fab_toml.usable import UsableSettings
 from fabstaff.files.folder import Tables
 from fabstaff.files.sources.text import Progress
 
@@ -36,55 +37,55 @@ class Findings:
 
 
 def check_folder(path: Path, progress: Progress | None = None) -> Findings:
+    """Check `fab.toml`, and then every table that can be read in spite of any errors in it."""
     findings = Findings()
-    diagnostics = findings.diagnostics
+    diagnostics, folder = findings.diagnostics, CellLocation(str(path))
     if (toml := findings.attempt(lambda: read_toml(path, diagnostics))) is None:
         return findings
-    fab, settings = (
-        fab_in(toml, diagnostics) or _stand_in(toml),
-        file_settings_in(toml, diagnostics),
-    )
-    if fab is None or settings is None:
-        diagnostics.warn(
-            CellLocation(str(path)), "the tables are checked once fab.toml is put right."
-        )
-        return findings
+    fab, settings = fab_in(toml, diagnostics), file_settings_in(toml, diagnostics)
+    if fab and settings:
+        usable = UsableSettings(fab, settings, unreadable=set(), knows_tools=True)
+    else:
+        usable = UsableSettings.of(toml)
+    tables, unchecked = Tables(path, usable.fab, usable.files, diagnostics), list[str]()
 
-    tables = Tables(path, fab, settings, diagnostics)
-    if roster := findings.attempt(tables.roster):
+    def attempt(read: Callable[[], _Result], *names: str) -> _Result | None:
+        if usable.unreadable.isdisjoint(names):
+            return findings.attempt(read)
+        unchecked.extend(name for name in names if _may_exist(tables, name, toml))
+        return None
+
+    if roster := attempt(tables.roster, "roster", "qualifications"):
         findings.contents.append(_roster_line(roster))
-    if mix := findings.attempt(tables.mix):
+    if mix := attempt(tables.mix, "mix"):
         findings.contents.append(f"mix: {len({row.product for row in mix}):,} product(s)")
-    if demand := findings.attempt(tables.demand):
+    if demand := attempt(tables.demand, "demand"):
         days = [row.day for row in demand]
         findings.contents.append(f"demand: {len(demand):,} figure(s), {min(days)} to {max(days)}")
-    if model := findings.attempt(tables.model):
+    if model := attempt(tables.model, "tools", "routes"):
         groups, products = len(model.tool_groups), len(model.products)
         findings.contents.append(f"model: {groups:,} tool group(s), {products:,} product(s)")
-    if moves := findings.attempt(lambda: check_moves(tables, roster, mix or [], progress)):
+    log = partial(check_moves, tables, roster, mix or [], progress, knows_tools=usable.knows_tools)
+    if moves := attempt(log, "moves"):
         findings.contents.append(moves)
+
+    if unchecked:
+        diagnostics.warn(
+            folder, f"not checked until fab.toml is put right: {', '.join(unchecked)}."
+        )
+    for warning in no_crews_warning(fab, roster) if fab and roster else ():
+        diagnostics.warn(folder, warning)
     if not len(diagnostics):
-        for warning in _warnings(tables, roster, has_demand=bool(moves or demand or model)):
-            diagnostics.warn(CellLocation(str(path)), warning)
+        for warning in _warnings(roster, has_demand=bool(moves or demand or model)):
+            diagnostics.warn(folder, warning)
     return findings
 
 
-def _stand_in(toml: dict[str, Any]) -> FabSettings | None:
-    """The names in settings that have errors, which are all that the tables are checked against."""
-    with suppress(AttributeError, LookupError, TypeError, ValueError):
-        crews = dict.fromkeys(toml.get("shifts", {}).get("crews", {}), "1")
-        centers = {c["id"]: c.get("tools", []) for c in toml["work_centers"]}
-        return FabSettings.model_validate(
-            {
-                "name": "stand-in",
-                "horizon_days": 1,
-                "unstaffed": toml.get("unstaffed", []),
-                "shifts": {"crews": crews, "rotation_start": "2001-01-01"},
-                "costs": dict.fromkeys(["normal_shift", "overtime_shift", "training"], 0),
-                "work_centers": [{"id": name, "tools": tools} for name, tools in centers.items()],
-            }
-        )
-    return None
+def _may_exist(tables: Tables, table: str, toml: dict[str, Any]) -> bool:
+    """Whether the folder has a file for a table, or `fab.toml` has settings for it."""
+    with suppress(InputError, TypeError):
+        return bool(tables.find(table)) or table in toml.get("files", {})
+    return True
 
 
 def _roster_line(roster: Roster) -> str:
@@ -97,7 +98,7 @@ def _roster_line(roster: Roster) -> str:
     )
 
 
-def _warnings(tables: Tables, roster: Roster | None, has_demand: bool) -> Iterator[str]:
+def _warnings(roster: Roster | None, has_demand: bool) -> Iterator[str]:
     if roster is None or not roster.operators:
         yield "no operators. A plan needs them, in roster.csv or roster.xlsx."
     elif idle := [person.operator for person in roster.operators if not person.qualified]:

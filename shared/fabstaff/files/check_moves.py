@@ -71,14 +71,23 @@ class _NameChecks:
 
 
 def check_moves(
-    tables: Tables, roster: Roster | None, mix: list[MixRow], progress: Progress | None
+    tables: Tables,
+    roster: Roster | None,
+    mix: list[MixRow],
+    progress: Progress | None,
+    *,
+    knows_tools: bool,
 ) -> str | None:
-    """Reports to the tables' problems, and gives a line on the log if it has any move."""
+    """Report the log's errors and odd names, and return a line on the log if it has any move.
+
+    Without `knows_tools`, the settings lack some centers or tools, so none is reported as unknown.
+    """
     if not (path := tables.find("moves")):
         return None
     checks = _NameChecks(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
     reader = MoveReader(path, checks.centers, tables.context)
-    tallies = {column: _Tally(column) for column in ("work_center", "tool", "operator", "product")}
+    columns = [*(("work_center", "tool") if knows_tools else ()), "operator", "product"]
+    tallies = {column: _Tally(column) for column in columns}
     count, ends = 0, list[int]()
     for batch in reader.batches(progress):
         count += len(batch)

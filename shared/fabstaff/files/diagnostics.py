@@ -4,7 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -53,6 +53,8 @@ class _GatheredError(InputError):
 
 
 class SkippedRowSink(Protocol):
+    def saving(self) -> AbstractContextManager[None]: ...
+
     def add(self, location: CellLocation, cause: str) -> None: ...
 
 
@@ -124,7 +126,8 @@ class Diagnostics:
         """Lets a block run to its end, and then raises one InputError for all that it found."""
         before = len(self)
         try:
-            yield
+            with self.skipped.saving() if self.skipped else nullcontext():
+                yield
         except InputError as error:
             if not isinstance(error, _GatheredError):
                 for line in str(error).splitlines():

@@ -12,7 +12,7 @@ from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import Costs, FabSettings, WorkCenter
 from fabstaff.files.autosched.reader import has_autosched, read_autosched
 from fabstaff.files.diagnostics import Diagnostics
-from fabstaff.files.fab_toml import FAB_TOML, fab_in, file_settings_in, read_toml
+from fabstaff.files.fab_toml.reader import FAB_TOML, fab_in, file_settings_in, read_toml
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.process_model import read_model
 from fabstaff.files.readers.production_plan import read_demand, read_mix

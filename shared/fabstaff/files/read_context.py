@@ -6,7 +6,7 @@ from typing import Self
 
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import Diagnostics
-from fabstaff.files.fab_toml import FAB_TOML, file_settings_in, read_toml
+from fabstaff.files.fab_toml.reader import FAB_TOML, file_settings_in, read_toml
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.sources.encodings import EncodingHints
 

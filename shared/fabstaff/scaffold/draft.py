@@ -8,11 +8,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from fabstaff.atomic import new_files
 from fabstaff.errors import InputError
 from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
 from fabstaff.files.diagnostics import Diagnostics
-from fabstaff.files.export.excel_csv import write_csv, writing
-from fabstaff.files.fab_toml import FAB_TOML
+from fabstaff.files.export.excel_csv import write_csv
+from fabstaff.files.fab_toml.reader import FAB_TOML
 from fabstaff.files.moves.reader import MOVES, MoveReader
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.settings import FileSettings, TableSettings
@@ -61,9 +62,8 @@ def write_template(folder: Path) -> Draft:
         ],
         "moves": [["time", "work_center", "lot", "product", "step", "operator"]],
     }
-    written = _write(
-        folder, toml_text.settings_text(_name(folder)) + toml_text.TEMPLATE_CENTERS, tables
-    )
+    text = toml_text.settings_text(_name(folder)) + toml_text.TEMPLATE_CENTERS
+    written = _write(folder, text, tables, copies={})
     examples = "Your work centers, operators and moves, in place of the examples."
     return Draft(written, to_set=[examples, *notes.PLACEHOLDERS])
 
@@ -95,16 +95,18 @@ def draft_from_log(
     people, minutes = derive_people(profile, centers), minutes_per_move(profile, centers)
     start, columns = _start(profile), _mapping(reader.source.header)
 
-    copy = _copy_into(folder, log)
+    in_place = folder.resolve() == log.resolve().parent
+    log_name = log.resolve().name if in_place else _name_of_copy(folder, log)
     settings = given.model_dump(exclude_defaults=True, exclude={"columns"})
-    if copy.name.lower() not in [f"moves{ending}" for ending in ENDINGS]:
-        settings["file"] = copy.name
+    if log_name.lower() not in [f"moves{ending}" for ending in ENDINGS]:
+        settings["file"] = log_name
     text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
     text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
-    own_roster = find_file(folder, "roster", context)
-    written = _write(folder, text, {} if own_roster else _roster_tables(people))
+    own_roster = _existing_table(folder, "roster")
+    tables = {} if own_roster else _roster_tables(people)
+    written = _write(folder, text, tables, copies={} if in_place else {log_name: log})
     return Draft(
-        files=written if copy.samefile(log) else [*written, copy.name],
+        files=written,
         guesses=[
             *notes.about_log(reader.source.header, profile, start),
             *notes.about_fab(centers, [] if own_roster else people, minutes),
@@ -119,11 +121,14 @@ def draft_from_log(
 
 
 def _check_new(folder: Path) -> None:
-    with writing(folder):
-        if folder.is_file():
-            raise InputError(f"{folder} is a file. Name a folder, and give the log with --from.")
-        if (folder / FAB_TOML).exists():
-            raise InputError(f"{folder} has a fab.toml already. Name a new folder.")
+    try:
+        is_file, has_settings = folder.is_file(), (folder / FAB_TOML).exists()
+    except OSError as error:
+        raise InputError(f"cannot write {folder}: {error.strerror}") from None
+    if is_file:
+        raise InputError(f"{folder} is a file. Name a folder, and give the log with --from.")
+    if has_settings:
+        raise InputError(f"{folder} has a fab.toml already. Name a new folder.")
 
 
 def _name(folder: Path) -> str:
@@ -157,16 +162,14 @@ def _mapping(header: Header) -> dict[str, str]:
     return {name: columns[name] for name in MOVES.names if name in columns}
 
 
-def _copy_into(folder: Path, log: Path) -> Path:
-    if folder.resolve() == log.resolve().parent:
-        return log.resolve()
-    if there := folder.is_dir() and find_file(folder, "moves", ReadContext()):
+def _name_of_copy(folder: Path, log: Path) -> str:
+    if there := _existing_table(folder, "moves"):
         raise InputError(f"{there} is there already. Draft from that, or name a new folder.")
-    ending = next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
-    with writing(copy := folder / f"moves{ending}"):
-        folder.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(log, copy)
-    return copy
+    return "moves" + next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
+
+
+def _existing_table(folder: Path, table: str) -> Path | None:
+    return find_file(folder, table, ReadContext()) if folder.is_dir() else None
 
 
 def _roster_tables(people: list[Person]) -> _Tables:
@@ -178,12 +181,15 @@ def _roster_tables(people: list[Person]) -> _Tables:
     return tables
 
 
-def _write(folder: Path, settings: str, tables: _Tables) -> list[str]:
-    """A table that the folder has already is left as it is."""
-    with writing(folder / FAB_TOML):
-        folder.mkdir(parents=True, exist_ok=True)
-        new = [name for name in tables if not find_file(folder, name, ReadContext())]
-        (folder / FAB_TOML).write_text(settings, encoding="utf-8")
-    for name in new:
-        write_csv(folder / f"{name}.csv", tables[name])
-    return [FAB_TOML, *(f"{name}.csv" for name in new)]
+def _write(folder: Path, settings: str, tables: _Tables, copies: dict[str, Path]) -> list[str]:
+    """Write all files or none, and return their names. A table that the folder has is kept."""
+    new = {
+        f"{name}.csv": rows for name, rows in tables.items() if not _existing_table(folder, name)
+    }
+    with new_files(folder) as staging:
+        for name, original in copies.items():
+            shutil.copyfile(original, staging / name)
+        for name, rows in new.items():
+            write_csv(staging / name, rows)
+        (staging / FAB_TOML).write_text(settings, encoding="utf-8")
+    return [FAB_TOML, *new, *copies]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from fabstaff.errors import list_some
+from fabstaff.fab.roster import NO_CREWS
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.tables.header import Header
 from fabstaff.scaffold.centers import Center
@@ -13,7 +14,7 @@ from fabstaff.scaffold.toml_text import PLACEHOLDER_MINUTES
 
 PLACEHOLDERS = [
     "The time zone, the shifts and the costs. All are placeholders.",
-    "Crews. Until the roster has them, it is one team that works, and is paid for, every shift.",
+    f"Crews. {NO_CREWS}",
 ]
 
 _FEW_MOVES = 10

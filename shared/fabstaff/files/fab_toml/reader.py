@@ -4,20 +4,20 @@ import re
 import tomllib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
-from fabstaff.errors import InputError, describe, did_you_mean
+from fabstaff.errors import InputError
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files import limits
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
-from fabstaff.files.settings import FileSettings, RosterSettings
+from fabstaff.files.fab_toml.review import SettingsReview
+from fabstaff.files.settings import FileSettings
 from fabstaff.files.sources.text import TextFile
 
 FAB_TOML = "fab.toml"
 
-_Settings = TypeVar("_Settings", bound=BaseModel)
 _LOCATION = CellLocation(FAB_TOML)
 
 
@@ -50,29 +50,35 @@ def read_toml(folder: Path, diagnostics: Diagnostics) -> dict[str, Any]:
 
 
 def fab_in(toml: dict[str, Any], diagnostics: Diagnostics) -> FabSettings | None:
-    """None if it has errors, which go to `diagnostics`."""
-    return _validated(FabSettings, {key: toml[key] for key in toml if key != "files"}, diagnostics)
+    """The fab's settings; or None, with all their errors reported to `diagnostics`."""
+    try:
+        return FabSettings.model_validate(_without_files(toml))
+    except ValidationError:
+        _report(review_fab(toml), diagnostics)
+        return None
 
 
 def file_settings_in(toml: dict[str, Any], diagnostics: Diagnostics) -> FileSettings | None:
-    """None if they have errors, which go to `diagnostics`."""
-    return _validated(FileSettings, toml.get("files", {}), diagnostics, "files")
-
-
-def _validated(
-    model: type[_Settings], given: Any, diagnostics: Diagnostics, *within: str
-) -> _Settings | None:
+    """The settings under `[files]`; or None, with all their errors reported to `diagnostics`."""
     try:
-        return model.model_validate(given)
-    except ValidationError as error:
-        for problem in error.errors():
-            path = [*within, *problem["loc"]]
-            if problem["type"] == "extra_forbidden":
-                known = FileSettings if len(path) == 2 else RosterSettings
-                hint = did_you_mean(str(path[-1]), known.model_fields.keys() - {path[-1]})
-                diagnostics.file_error(
-                    _LOCATION, f"{'.'.join(map(str, path))} is not a setting.{hint}"
-                )
-            else:
-                diagnostics.file_error(_LOCATION, describe(problem, path))
+        return FileSettings.model_validate(toml.get("files", {}))
+    except ValidationError:
+        _report(review_files(toml), diagnostics)
         return None
+
+
+def review_fab(toml: dict[str, Any]) -> SettingsReview:
+    return SettingsReview(FabSettings, _without_files(toml))
+
+
+def review_files(toml: dict[str, Any]) -> SettingsReview:
+    return SettingsReview(FileSettings, toml.get("files", {}), within=("files",))
+
+
+def _without_files(toml: dict[str, Any]) -> dict[str, Any]:
+    return {key: toml[key] for key in toml if key != "files"}
+
+
+def _report(review: SettingsReview, diagnostics: Diagnostics) -> None:
+    for error in review.errors:
+        diagnostics.file_error(_LOCATION, str(error))
