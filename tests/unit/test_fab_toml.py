@@ -100,6 +100,19 @@ def test_a_rule_between_sections_is_applied_in_spite_of_errors_elsewhere(tmp_pat
     assert_one_error_starts_with_each(errors, ["shifts.availability", "idle_tool_hour needs one"])
 
 
+def test_each_bad_pattern_is_one_error_in_either_form(tmp_path):
+    crews = {"A": "13", "B": "08:00 -", "C": ["07:00", "20:00"], "D": "19:00 -", "E": "4"}
+    errors, _, _ = check(tmp_path, {"shifts": FOUR_CREWS | {"day_starts": "7:00", "crews": crews}})
+    starts = ["shifts: crew A", 'shifts.crews.B: "08:00"', 'shifts.crews.C: "20:00"']
+    assert_one_error_starts_with_each(errors, [*starts, "shifts: crew E"])
+
+
+def test_start_times_are_not_blamed_for_a_bad_start_of_the_day(tmp_path):
+    shifts = FOUR_CREWS | {"day_starts": 7, "crews": {"A": "07:00 19:00 -"}}
+    errors, _, _ = check(tmp_path, {"shifts": shifts})
+    assert_one_error_starts_with_each(errors, ["shifts.day_starts: write the time in quotes"])
+
+
 @pytest.mark.parametrize(
     ("shifts", "error"),
     [

@@ -1,4 +1,5 @@
 import csv
+import re
 import tomllib
 from datetime import date
 from pathlib import Path
@@ -129,6 +130,15 @@ def test_a_draft_saves_the_rows_that_it_skips(tmp_path):
     (saved,) = folder.path.glob("skipped/*/*")
     assert "soon" in saved.read_text()
     assert "Skipped 1 bad row(s) of export.txt" in said
+
+
+def test_the_settings_that_the_template_shows_in_comments_are_valid(tmp_path):
+    run("init", tmp_path)
+    settings = tmp_path / "fab.toml"
+    settings.write_text(re.sub(r"(?m)^# (?=[\w.]+ = )", "", settings.read_text()))
+    fab = FabFolder(tmp_path).fab
+    assert fab.shifts.crews == {"A": "11--", "B": "22--", "C": "--11", "D": "--22"}
+    assert fab.costs.currency == "NT$"
 
 
 def test_the_template_can_be_planned(tmp_path):

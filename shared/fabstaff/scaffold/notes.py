@@ -41,7 +41,7 @@ def about_fab(
     if minutes:
         yield (
             "minutes_per_move, such that the log's moves fill the shifts that were worked. "
-            "That takes past staffing for right: put in measured times if you have them."
+            "That assumes that past staffing was correct: put in measured times if you have them."
         )
 
 

@@ -4,11 +4,14 @@ import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from glob import escape
+from textwrap import fill
 
+from fabstaff.fab.roster import NO_CREWS
 from fabstaff.scaffold.centers import Center
 
 PLACEHOLDER_MINUTES = 5
 
+_WIDTH = 98
 _SETTINGS = """\
 # Drafted by `fabstaff init`. SET marks a placeholder, and CHECK a guess from the log.
 
@@ -20,15 +23,20 @@ timezone = "UTC"  # SET: the fab's own, such as "Asia/Taipei"
 per_day = 2  # SET
 day_starts = "00:00"  # SET: when the first shift starts
 availability = 0.75  # SET: the share of a shift that goes on work
-# SET: without crews, the roster is one team that stands for every shift. To plan each crew by
-# itself, add a column "crew" to the roster, and give each day's shift, or "-" for a day off:
+{no_crews}
+# A pattern repeats from rotation_start. For each day it has the start time of the crew's shift,
+# which follows from day_starts and per_day, or "-" for a day off:
 # rotation_start = 2026-01-01
-# crews = {{ A = "11--", B = "22--", C = "--11", D = "--22" }}
+# crews.A = "00:00 00:00 - -"
+# crews.B = "12:00 12:00 - -"
+# crews.C = "- - 00:00 00:00"
+# crews.D = "- - 12:00 12:00"
 
 [costs]  # SET: in any one currency
 normal_shift = 1200
 overtime_shift = 2400
 training = 3600  # to qualify one operator for one center
+# currency = "NT$"  # a label to show with money
 """
 TEMPLATE_CENTERS = """
 [[work_centers]]  # SET: once for each center
@@ -48,7 +56,8 @@ def settings_text(name: str, start: date | None = None) -> str:
     pin = (
         f'start = {start}  # CHECK: "today" is the day after the log. Delete this in a live fab.\n'
     )
-    return _SETTINGS.format(name=_string(name), start=pin if start else "")
+    no_crews = fill(f"SET: {NO_CREWS}", _WIDTH, initial_indent="# ", subsequent_indent="# ")
+    return _SETTINGS.format(name=_string(name), start=pin if start else "", no_crews=no_crews)
 
 
 def log_text(settings: Mapping[str, str], columns: Mapping[str, str]) -> str:

@@ -140,9 +140,8 @@ def _shifts_rule_parts(shifts: dict[str, Any]) -> Iterator[dict[str, Any]]:
     if crews := _as(dict, shifts.get("crews")):
         yield _only(shifts, "rotation_start") | {"crews": {"any": DAY_OFF}}
     for crew, pattern in crews.items():
-        timed = ["day_starts"] if ":" in str(pattern) else []
         alone = {"crews": {crew: pattern}, "rotation_start": _ANY_DAY}
-        yield _only(shifts, "per_day", *timed) | alone
+        yield _only(shifts, "per_day", "day_starts") | alone
 
 
 def _fab_rule_parts(fab: dict[str, Any]) -> Iterator[dict[str, Any]]:
