@@ -38,6 +38,10 @@ _THREE_NUMBERS = re.compile(r"(\d{1,4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d{
 _WEEKDAY = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]?\s+|\s*\(\w{1,3}\)$", re.IGNORECASE
 )
+_CALENDAR_WORD = re.compile(
+    "(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)",
+    re.IGNORECASE,
+)
 _MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d")
 _ZONE_NAME = re.compile(r":\d\d.*\s(?![AP]M|UTC|GMT)([A-Z]{2,5})$")
 
@@ -172,7 +176,8 @@ def _interpretations(text: str) -> dict[Order, date]:
 
 
 def _with_month_name(text: str) -> date | None:
-    if len(text) > 40 or not re.search("[a-zA-Z]{3}", text) or ":" in text:
+    may_be_a_date = _CALENDAR_WORD.search(text) and re.search(r"\d", text)
+    if len(text) > 40 or ":" in text or not may_be_a_date:
         return None
     from dateutil.parser import parse  # slow to load, and seldom needed
 
