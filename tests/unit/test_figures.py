@@ -88,7 +88,7 @@ def test_the_overtime_of_shifts_that_no_crew_works_is_listed_too():
 def test_the_plan_says_what_p_star_and_the_ideal_are():
     *_, plan = planned()
     assert lines_of(plan_view(plan))[-3:-1] == [
-        "p*: the number of operators that costs least, if enough were qualified.",
+        "p*: the number of operators that costs least, given enough qualified people.",
         "Cost 7,200 = normal 2,400 + overtime 4,800 + training 0; 2,400 above the ideal "
         "(every center at its cheapest staffing, with no training).",
     ]

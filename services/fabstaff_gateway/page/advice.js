@@ -52,7 +52,7 @@ function hireValue(each) {
   const net = each.fills_shortfall
     ? tag("fills a required position", "warn")
     : tag(`with their pay, costs ${moreOrLess(-each.net)}`, each.net > 0 ? "good" : "");
-  return [h("b", {}, place(each)), ` saves ${money(each.saves)} `, net];
+  return [h("b", {}, place(each)), ` saves ${money(each.saves)} before their pay `, net];
 }
 
 const singlePointOfFailure = (each) => [h("b", {}, place(each)), ": only ", person(each)];

@@ -112,8 +112,7 @@ function coverOf(shift, mayWrite) {
 
 function centerCard(shift, cover, mayWrite) {
   const there = cover.working.length + cover.calls.length;
-  const spare = there - cover.need;
-  const staffed = spare > 0 ? `${there} here, ${spare} spare` : `${there} of ${cover.need} needed`;
+  const staffed = `has ${there}, needs ${cover.need}`;
   return h(
     "li",
     { class: `center ${cover.uncovered ? "bad" : ""}` },
@@ -121,7 +120,7 @@ function centerCard(shift, cover, mayWrite) {
       "h4",
       {},
       cover.work_center,
-      h("span", {}, cover.uncovered ? `${staffed}, ${cover.uncovered} short` : staffed),
+      h("span", {}, cover.uncovered ? `${staffed}: ${cover.uncovered} short` : staffed),
     ),
     cover.working.length
       ? h("p", { class: "people" }, cover.working.map(onDuty))

@@ -79,7 +79,7 @@ function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_c
         part("Normal pay", "normal"),
         part("overtime", "overtime"),
         part("training", "training"),
-      ].join(", "),
+      ].join(", ") + ".",
     ),
     shortfalls.map((short) =>
       h("p", {}, `${place(short)} would be ${short.operators} below its minimum.`),

@@ -3,7 +3,7 @@
 from fabstaff.staffing.money import money
 from fabstaff.staffing.plan import Plan
 
-P_STAR = "the number of operators that costs least, if enough were qualified"
+P_STAR = "the number of operators that costs least, given enough qualified people"
 IDEAL = "every center at its cheapest staffing, with no training"
 
 
