@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 
 class Price(NamedTuple):
-    """Compares as the planner must rank its aims."""
+    """Compares as the planner must rank its objectives."""
 
     unfilled: int
     objective: Fraction
-    moves: int
+    reassignments: int
     trainings: int
     total: Fraction
 
@@ -25,8 +25,8 @@ def needs(fab, forecast, crew):
     """For each center, the need on each of a crew's shifts in each scenario."""
     per_day = fab.shifts.per_day
     useful = Fraction(24, per_day) * exact(fab.shifts.availability)
-    courses = forecast.scenarios or [{c.work_center: c.hours for c in forecast.work_centers}]
-    found = {center: [[] for _ in courses] for center in fab.center_ids}
+    scenarios = forecast.scenarios or [{c.work_center: c.hours for c in forecast.work_centers}]
+    found = {center: [[] for _ in scenarios] for center in fab.center_ids}
     for offset in range(forecast.days):
         day = forecast.start + timedelta(days=offset)
         for shift in range(per_day):
@@ -34,9 +34,9 @@ def needs(fab, forecast, crew):
                 pattern = fab.shifts.crews[crew]
                 if pattern[(day - fab.shifts.rotation_start).days % len(pattern)] != str(shift + 1):
                     continue
-            for center, by_course in found.items():
-                for course, shifts in zip(courses, by_course, strict=True):
-                    n = ceil(exact(course[center][offset]) / useful)
+            for center, by_scenario in found.items():
+                for scenario, shifts in zip(scenarios, by_scenario, strict=True):
+                    n = ceil(exact(scenario[center][offset]) / useful)
                     shifts.append(
                         n // per_day + ((shift - day.toordinal()) % per_day < n % per_day)
                     )
@@ -48,26 +48,26 @@ def all_needs(fab, roster, forecast):
     return {crew: needs(fab, forecast, crew) for crew in crews}
 
 
-def price(fab, roster, forecast, posts, crew_needs=None):
-    """`posts` gives each operator's center; an operator who is not in it has none."""
+def price(fab, roster, forecast, center_of, crew_needs=None):
+    """`center_of` gives each operator's center; an operator who is not in it has none."""
     costs, centers = fab.costs, {center.id: center for center in fab.work_centers}
-    staff = Counter((person.crew, posts.get(person.operator)) for person in roster.operators)
-    unfilled = normal = overtime = training = moves = trainings = 0
+    staff = Counter((person.crew, center_of.get(person.operator)) for person in roster.operators)
+    unfilled = normal = overtime = training = reassignments = trainings = 0
     for crew, by_center in (crew_needs or all_needs(fab, roster, forecast)).items():
         shifts = len(next(iter(by_center.values()))[0])
         normal += exact(costs.normal_shift) * shifts * sum(p.crew == crew for p in roster.operators)
-        for center, courses in by_center.items():
+        for center, scenarios in by_center.items():
             have = staff[crew, center]
             unfilled += max(0, centers[center].min_operators - have) if shifts else 0
-            short = sum(max(0, need - have) for course in courses for need in course)
-            overtime += exact(costs.overtime_shift) * Fraction(short, len(courses))
+            short = sum(max(0, need - have) for scenario in scenarios for need in scenario)
+            overtime += exact(costs.overtime_shift) * Fraction(short, len(scenarios))
     for person in roster.operators:
-        post = posts.get(person.operator)
-        moves += person.work_center not in (None, post)
-        if post and post not in person.qualified:
-            rates = person.training.get(post), centers[post].training, costs.training
+        assigned = center_of.get(person.operator)
+        reassignments += person.work_center not in (None, assigned)
+        if assigned and assigned not in person.qualified:
+            rates = person.training.get(assigned), centers[assigned].training, costs.training
             training += exact(next(rate for rate in rates if rate is not None))
             trainings += 1
-    move_cost = costs.normal_shift if costs.reassignment is None else costs.reassignment
-    objective = overtime + training + moves * exact(move_cost)
-    return Price(unfilled, objective, moves, trainings, normal + overtime + training)
+    reassignment_cost = costs.normal_shift if costs.reassignment is None else costs.reassignment
+    objective = overtime + training + reassignments * exact(reassignment_cost)
+    return Price(unfilled, objective, reassignments, trainings, normal + overtime + training)

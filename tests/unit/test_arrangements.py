@@ -29,14 +29,14 @@ def away(operator, first, last):
     return Absence(operator=operator, first=day(first), last=None if last is None else day(last))
 
 
-def plan_on(offset, past=None, fab=FAB, roster=ROSTER, **arranged):
+def plan_on(offset, carryover=None, fab=FAB, roster=ROSTER, **arranged):
     forecast = forecast_of({"X": [18] * 28, "Y": [36] * 28}, start=day(offset))
-    return make_plan(fab, roster, forecast, past, arrangements=Arrangements(**arranged))
+    return make_plan(fab, roster, forecast, carryover, arrangements=Arrangements(**arranged))
 
 
 def test_a_short_absence_leaves_the_plan_alone():
-    before, past = plan_on(0)
-    after, _ = plan_on(0, past, absences=[away("a", 0, 12)])
+    before, carryover = plan_on(0)
+    after, _ = plan_on(0, carryover, absences=[away("a", 0, 12)])
     assert make_diff(before, after, "", 1) is None
     assert after.cost == before.cost
 
@@ -46,17 +46,17 @@ def test_a_short_absence_leaves_the_plan_alone():
     [[away("a", 1, 14)], [away("a", 1, 7), away("a", 8, 14)], [away("a", 1, 14), away("a", 2, 3)]],
 )
 def test_a_long_absence_takes_the_operator_out_on_its_days_only(absences):
-    past, posts = None, []
+    carryover, centers = None, []
     for offset in 0, 1, 14, 15:
-        plan, past = plan_on(offset, past, absences=absences)
-        posts.append(assignments_of(plan))
+        plan, carryover = plan_on(offset, carryover, absences=absences)
+        centers.append(assignments_of(plan))
     usual, without = {"a": "X", "b": "Y", "c": "Y"}, {"b": "Y", "c": "X"}
-    assert posts == [usual, without, without, usual]
+    assert centers == [usual, without, without, usual]
 
 
 def test_the_diff_tells_an_absence_from_a_leaver():
-    before, past = plan_on(0)
-    after, _ = plan_on(0, past, absences=[away("a", 0, None)])
+    before, carryover = plan_on(0)
+    after, _ = plan_on(0, carryover, absences=[away("a", 0, None)])
     reason = make_diff(before, after, "a is absent", 1).changes[0].reason
     assert "leaves X and is out of the plan until their absence ends" in reason
     assert [(p.operator, p.work_center) for p in after.people if p.away] == [("a", "X")]
@@ -70,9 +70,9 @@ def test_an_absence_as_long_as_the_horizon_is_long():
 
 def test_a_qualification_lapses_during_an_absence():
     fab, absences = fab_of("XY", qualifications={"lapse_days": 20}), [away("a", 1, 30)]
-    past = None
+    carryover = None
     for offset in range(32):
-        plan, past = plan_on(offset, past, fab, absences=absences)
+        plan, carryover = plan_on(offset, carryover, fab, absences=absences)
     assert plan.people[0].lapsed == ["X"]
     assert plan.assignments[0].needs_training
 
@@ -145,7 +145,7 @@ def test_training_is_paid_for_once_it_has_started():
         plan, _ = plan_on(4, roster=roster, trainings=[training])
         assert plan.warnings == ["Training is overdue: b for Y since 2026-01-08."]
         return plan.cost.training, [
-            post.operator for post in plan.assignments if post.needs_training
+            assignment.operator for assignment in plan.assignments if assignment.needs_training
         ]
 
     assert training_cost("requested")[0] == 3600
@@ -155,8 +155,8 @@ def test_training_is_paid_for_once_it_has_started():
 def test_a_lapse_is_warned_of_thirty_days_ahead_but_not_at_the_center_worked():
     worked = dict.fromkeys("XY", day(-150))  # 183 days from then is day 33
     roster = roster_of({"a": "X", "b": "Y", "c": {"qualified": "X|Y", "last_worked": worked}})
-    early, past = plan_on(2, roster=roster)
-    due, _ = plan_on(3, past, roster=roster)
+    early, carryover = plan_on(2, roster=roster)
+    due, _ = plan_on(3, carryover, roster=roster)
     assert (early.lapses, early.warnings) == ([], [])
     assert [(each.operator, each.work_center, each.day) for each in due.lapses] == [
         ("c", "X", day(33))

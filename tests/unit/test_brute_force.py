@@ -52,13 +52,13 @@ def cases(draw):
     )
     people = draw(st.lists(person, max_size=5))
     daily = st.lists(st.integers(0, 600).map(lambda n: n / 10), min_size=days, max_size=days)
-    course = st.fixed_dictionaries(dict.fromkeys(names, daily))
-    forecast = forecast_of(draw(course), scenarios=draw(st.lists(course, max_size=3)))
+    scenario = st.fixed_dictionaries(dict.fromkeys(names, daily))
+    forecast = forecast_of(draw(scenario), scenarios=draw(st.lists(scenario, max_size=3)))
     return fab, roster_of({f"op{n}": data for n, data in enumerate(people)}), forecast
 
 
 def assignments_of(plan):
-    return {post.operator: post.work_center for post in plan.assignments}
+    return {assignment.operator: assignment.work_center for assignment in plan.assignments}
 
 
 @given(cases())
@@ -70,8 +70,8 @@ def test_no_assignment_is_better(case):
     names = [person.operator for person in roster.operators]
     options = [fab.center_ids + [None] * (not person.qualified) for person in roster.operators]
     best = min(
-        oracle.price(*case, dict(zip(names, posts, strict=True)), needs)
-        for posts in product(*options)
+        oracle.price(*case, dict(zip(names, chosen, strict=True)), needs)
+        for chosen in product(*options)
     )
     ours = oracle.price(fab, roster, forecast, assignments_of(plan), needs)
     assert ours[:4] == best[:4]
@@ -85,10 +85,12 @@ def test_p_star_is_the_smallest_staffing_of_least_cost(case):
     needs = oracle.all_needs(*case)
     normal, overtime = oracle.exact(fab.costs.normal_shift), oracle.exact(fab.costs.overtime_shift)
     for level in make_plan(*case)[0].staffing:
-        courses = needs[level.crew][level.work_center]
+        scenarios = needs[level.crew][level.work_center]
         costs = [
-            normal * p * len(courses[0])
-            + overtime * sum(max(0, n - p) for course in courses for n in course) / len(courses)
+            normal * p * len(scenarios[0])
+            + overtime
+            * sum(max(0, n - p) for scenario in scenarios for n in scenario)
+            / len(scenarios)
             for p in range(20)
         ]
         assert level.p_star == min(range(level.min_operators, 20), key=costs.__getitem__)
@@ -110,8 +112,8 @@ def test_row_order_changes_nothing(case, random):
 
 
 @given(cases())
-def test_planning_again_moves_nobody(case):
-    first, past = make_plan(*case)
-    second, _ = make_plan(*case, past)
+def test_planning_again_reassigns_nobody(case):
+    first, carryover = make_plan(*case)
+    second, _ = make_plan(*case, carryover)
     assert second.assignments == first.assignments
     assert second.version == 2

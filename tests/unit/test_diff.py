@@ -12,8 +12,8 @@ PEOPLE = {"a": "X", "b": "X", "c": "Y"}
 
 def diff_after(people, hours=HOURS, before=PEOPLE, because="c left", **settings):
     fab = fab_of(HOURS, **settings)
-    first, past = make_plan(fab, roster_of(before), forecast_of(HOURS))
-    second, _ = make_plan(fab, roster_of(people), forecast_of(hours), past)
+    first, carryover = make_plan(fab, roster_of(before), forecast_of(HOURS))
+    second, _ = make_plan(fab, roster_of(people), forecast_of(hours), carryover)
     return make_diff(first, second, because, previous_version=1)
 
 
@@ -68,16 +68,16 @@ def test_a_change_of_crew_is_a_change_in_place():
 
 @given(st.lists(cases(), min_size=1, max_size=4))
 def test_the_diffs_rebuild_the_plan_whatever_changes(history):
-    posts, before, past, version = {}, None, None, None
+    rebuilt, before, carryover, version = {}, None, None, None
     for case in history:
-        plan, past = make_plan(*case, past)
+        plan, carryover = make_plan(*case, carryover)
         if diff := make_diff(before, plan, "it changed", version):
             version = diff.version
             for change in diff.changes:
-                assert posts.pop(change.operator, [None])[0] == change.origin
+                assert rebuilt.pop(change.operator, [None])[0] == change.origin
                 if change.to:
-                    posts[change.operator] = change.to, change.crew, change.needs_training
+                    rebuilt[change.operator] = change.to, change.crew, change.needs_training
         before = plan
-        assert posts == {
+        assert rebuilt == {
             a.operator: (a.work_center, a.crew, a.needs_training) for a in plan.assignments
         }

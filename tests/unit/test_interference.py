@@ -121,9 +121,9 @@ def test_with_an_idle_cost_no_assignment_or_overtime_is_better(quarters, people,
         )
 
     best = min(
-        sum(center_cost(center, posts.count(center)) for center in "XY")
-        + 3600 * sum(post not in own for post, own in zip(posts, people, strict=True))
-        for posts in product("XY", repeat=len(people))
+        sum(center_cost(center, chosen.count(center)) for center in "XY")
+        + 3600 * sum(center not in own for center, own in zip(chosen, people, strict=True))
+        for chosen in product("XY", repeat=len(people))
     )
     cost = make_plan(fab, roster_of({f"op{n}": q for n, q in enumerate(people)}), forecast)[0].cost
     assert cost.overtime + cost.training + cost.idle == pytest.approx(float(best), abs=0.02)

@@ -12,16 +12,16 @@ def days_ago(days):
     return START - timedelta(days=days)
 
 
-def replan(person, busy, day=0, past=None, **forecast):
-    """Plan one operator when only one center has work. Returns (needs training, past)."""
+def replan(person, busy, day=0, carryover=None, **forecast):
+    """Plan one operator when only one center has work. Returns (needs training, carryover)."""
     hours = {"X": [0] * 5, "Y": [0] * 5} | {busy: [18] * 5}
     start = START + timedelta(days=day)
-    plan, past = make_plan(
-        FAB, roster_of({"a": person}), forecast_of(hours, start, **forecast), past
+    plan, carryover = make_plan(
+        FAB, roster_of({"a": person}), forecast_of(hours, start, **forecast), carryover
     )
-    (post,) = plan.assignments
-    assert post.work_center == busy
-    return post.needs_training, past
+    (assignment,) = plan.assignments
+    assert assignment.work_center == busy
+    return assignment.needs_training, carryover
 
 
 @pytest.mark.parametrize(("idle", "lapsed"), [(182, False), (183, True)])
@@ -43,30 +43,30 @@ def test_a_recorded_move_gives_no_qualification_that_the_roster_lacks():
 @pytest.mark.parametrize(("idle", "lapsed"), [(182, False), (183, True)])
 def test_the_rosters_current_center_counts_as_working_only_while_qualified(idle, lapsed):
     person = {"qualified": "X|Y", "work_center": "X", "last_worked": {"X": days_ago(idle)}}
-    _, past = replan(person, "Y")
-    assert replan(person, "X", day=100, past=past)[0] is lapsed
+    _, carryover = replan(person, "Y")
+    assert replan(person, "X", day=100, carryover=carryover)[0] is lapsed
 
 
-def test_being_posted_keeps_that_qualification_while_another_lapses():
-    _, past = replan("X|Y", "X")
-    assert replan("X|Y", "Y", day=182, past=past)[0] is False
-    assert replan("X|Y", "Y", day=183, past=past)[0] is True
-    assert replan("X|Y", "X", day=400, past=past)[0] is False
+def test_being_assigned_keeps_that_qualification_while_another_lapses():
+    _, carryover = replan("X|Y", "X")
+    assert replan("X|Y", "Y", day=182, carryover=carryover)[0] is False
+    assert replan("X|Y", "Y", day=183, carryover=carryover)[0] is True
+    assert replan("X|Y", "X", day=400, carryover=carryover)[0] is False
 
 
-def test_the_clock_runs_from_the_end_of_a_posting():
-    _, past = replan("X|Y", "X")
-    _, past = replan("X|Y", "Y", day=100, past=past)  # day 99 was the last at X
-    assert replan("X|Y", "X", day=99 + 182, past=past)[0] is False
-    assert replan("X|Y", "X", day=99 + 183, past=past)[0] is True
+def test_the_clock_runs_from_the_end_of_an_assignment():
+    _, carryover = replan("X|Y", "X")
+    _, carryover = replan("X|Y", "Y", day=100, carryover=carryover)  # day 99 was the last at X
+    assert replan("X|Y", "X", day=99 + 182, carryover=carryover)[0] is False
+    assert replan("X|Y", "X", day=99 + 183, carryover=carryover)[0] is True
 
 
-def test_being_posted_without_the_qualification_does_not_renew_it():
+def test_being_assigned_without_the_qualification_does_not_renew_it():
     person = {"qualified": "X", "last_worked": {"X": days_ago(300)}}
-    _, past = replan(person, "X")
-    assert replan(person, "X", day=5, past=past)[0] is True
+    _, carryover = replan(person, "X")
+    assert replan(person, "X", day=5, carryover=carryover)[0] is True
 
 
-def test_a_withdrawn_qualification_is_gone_even_at_the_current_post():
-    _, past = replan("X", "X")
-    assert replan("", "X", day=1, past=past)[0] is True
+def test_a_withdrawn_qualification_is_gone_even_at_the_current_center():
+    _, carryover = replan("X", "X")
+    assert replan("", "X", day=1, carryover=carryover)[0] is True

@@ -40,7 +40,9 @@ def test_the_shortage_costs_13200(plan):
         "total": 142800,
         "above_ideal": 13200,
     }
-    assert [post.work_center for post in plan.assignments if post.needs_training] == ["W3"]
+    assert [
+        assignment.work_center for assignment in plan.assignments if assignment.needs_training
+    ] == ["W3"]
 
 
 def test_the_overtime_listed_is_the_overtime_paid(plan):

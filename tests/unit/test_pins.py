@@ -43,20 +43,20 @@ def every_price(case, arrangements):
         centers = [c for c in fab.center_ids if at(person.operator, c) not in arrangements.bars]
         return centers + [None] * set(centers).isdisjoint(person.qualified)
 
-    for posts in product(*map(allowed, roster.operators)):
-        yield oracle.price(*case, dict(zip(names, posts, strict=True)), needs)
+    for chosen in product(*map(allowed, roster.operators)):
+        yield oracle.price(*case, dict(zip(names, chosen, strict=True)), needs)
 
 
 @given(restricted_cases())
 def test_no_allowed_assignment_is_better(restricted):
     case, arrangements = restricted
     plan, _ = make_plan(*case, arrangements=arrangements)
-    posts = assignments_of(plan)
+    chosen = assignments_of(plan)
 
-    assert all(posts[pin.operator] == pin.work_center for pin in arrangements.pins)
-    assert all(posts.get(bar.operator) != bar.work_center for bar in arrangements.bars)
+    assert all(chosen[pin.operator] == pin.work_center for pin in arrangements.pins)
+    assert all(chosen.get(bar.operator) != bar.work_center for bar in arrangements.bars)
     bound = list(every_price(case, arrangements))
-    assert oracle.price(*case, posts)[:4] == min(bound)[:4]
+    assert oracle.price(*case, chosen)[:4] == min(bound)[:4]
 
     def least(prices):
         return min((price.unfilled, price.total) for price in prices)[1]
@@ -65,7 +65,7 @@ def test_no_allowed_assignment_is_better(restricted):
     assert plan.cost_of_pins == pytest.approx(float(extra), abs=0.02)
 
 
-def test_a_required_position_is_filled_by_a_chain_of_moves_however_long():
+def test_a_required_position_is_filled_by_a_chain_of_reassignments_however_long():
     # Each may go only one center along, at the cost of a move and a training. Nothing is saved.
     centers = [f"W{n}" for n in range(9)]
     people = {f"op{n}": {"qualified": [c], "work_center": c} for n, c in enumerate(centers[:-1])}
@@ -87,8 +87,10 @@ def test_a_pin_shows_its_cost_and_the_diff_names_it():
     # which is cheaper than training the first for Y.
     case = fab_of("XY", costs={"training": 50_000}), roster_of({"a": "X", "b": "Y", "c": "X|Y"})
     forecast = forecast_of({"X": [18] * 5, "Y": [36] * 5})
-    free, past = make_plan(*case, forecast)
-    pinned, _ = make_plan(*case, forecast, past, arrangements=Arrangements(pins=[at("c", "X")]))
+    free, carryover = make_plan(*case, forecast)
+    pinned, _ = make_plan(
+        *case, forecast, carryover, arrangements=Arrangements(pins=[at("c", "X")])
+    )
     assert (free.cost_of_pins, pinned.cost_of_pins) == (0, 10 * 2400)
     (change,) = make_diff(free, pinned, "c was pinned to X", 1).changes
     assert change.reason.startswith(
@@ -119,9 +121,9 @@ LEARNING = Training(operator="op1", work_center="W3", status="started", since=ST
     ],
 )
 def test_a_contradiction_is_refused_by_name(method, argument, refusal):
-    standing = Arrangements(pins=[at("op1", "W1")], bars=[at("op1", "W2")], trainings=[LEARNING])
+    in_force = Arrangements(pins=[at("op1", "W1")], bars=[at("op1", "W2")], trainings=[LEARNING])
     with pytest.raises(InputError, match=refusal):
-        getattr(standing, method)(argument)
+        getattr(in_force, method)(argument)
 
 
 def test_saying_it_again_changes_nothing():

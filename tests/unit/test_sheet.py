@@ -29,7 +29,7 @@ from tests.unit.test_arrangements import away, day
 ONE_EACH = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "ABCD"}
 
 
-def sheet_of(people=ONE_EACH, hours=None, logbook=None, at=None, rules=None, **arranged):
+def sheet_of(people=ONE_EACH, hours=None, history=None, at=None, rules=None, **arranged):
     """`at` is hours from the start of day 0, for a fab that follows the clock."""
     hours = hours or {"X": 18}
     now = datetime(2026, 1, 5, tzinfo=UTC) + timedelta(hours=at or 0)
@@ -37,7 +37,7 @@ def sheet_of(people=ONE_EACH, hours=None, logbook=None, at=None, rules=None, **a
     fab = fab_of(hours, start=start, horizon_days=28, shifts=FOUR_CREWS, sheet=rules or {})
     forecast = forecast_of({center: [h] * 28 for center, h in hours.items()}, start=now.date())
     plan, _ = make_plan(fab, roster_of(people), forecast, arrangements=Arrangements(**arranged))
-    return make_sheet(fab, plan, logbook, now)
+    return make_sheet(fab, plan, history, now)
 
 
 def calls_of(sheet):
@@ -77,9 +77,9 @@ def test_an_absence_is_covered_by_the_only_one_who_has_had_their_rest():
 
 def test_a_declined_call_leaves_a_gap_with_its_reason():
     absences = [away("a", 0, 0)]
-    before, logbook = sheet_of(absences=absences)
+    before, history = sheet_of(absences=absences)
     after, _ = sheet_of(
-        absences=absences, logbook=logbook.declining(Decline(operator="c", day=START))
+        absences=absences, history=history.declining(Decline(operator="c", day=START))
     )
     diff = make_sheet_diff(before, after, "c declined", 1)
     assert [(c.operator, c.origin, c.to, c.overtime) for c in diff.changes] == [
@@ -91,60 +91,60 @@ def test_a_declined_call_leaves_a_gap_with_its_reason():
 
 
 def test_a_decline_of_no_call_is_refused_with_the_calls_there_are():
-    _, logbook = sheet_of(absences=[away("a", 0, 0)])
+    _, history = sheet_of(absences=[away("a", 0, 0)])
     with pytest.raises(
         InputError, match=r"no call on 2026-01-05 at 12:00\. Their calls are: 2026-01-05 at 00:00"
     ):
-        logbook.declining(Decline(operator="c", day=START, shift=1))
+        history.declining(Decline(operator="c", day=START, shift=1))
     with pytest.raises(InputError, match=r"no call on 2026-03-01 at 12:00\."):
-        logbook.declining(Decline(operator="c", day="2026-03-01", shift=1))
+        history.declining(Decline(operator="c", day="2026-03-01", shift=1))
     with pytest.raises(InputError, match=r"no call on 2026-01-05 in the day's 3rd shift\."):
-        logbook.declining(Decline(operator="c", day=START, shift=2))
+        history.declining(Decline(operator="c", day=START, shift=2))
 
 
 def test_a_call_stands_though_a_newcomer_would_make_it_fairer():
     absences = [away("a", 0, 1)]
-    before, logbook = sheet_of(absences=absences)
+    before, history = sheet_of(absences=absences)
     more = ONE_EACH | {"c2": {"qualified": "X", "crew": "C"}}
     assert len({who for *_, who in calls_of(sheet_of(more, absences=absences)[0])}) == 2
-    assert calls_of(sheet_of(more, logbook=logbook, absences=absences)[0]) == calls_of(before)
+    assert calls_of(sheet_of(more, history=history, absences=absences)[0]) == calls_of(before)
 
 
 def test_a_call_no_longer_needed_is_cancelled_unless_its_shift_has_begun():
-    _, logbook = sheet_of(absences=[away("a", 1, 1)], at=0)
-    assert calls_of(sheet_of(logbook=logbook, at=23)[0]) == []
-    assert len(calls_of(sheet_of(logbook=logbook, at=25)[0])) == 1
+    _, history = sheet_of(absences=[away("a", 1, 1)], at=0)
+    assert calls_of(sheet_of(history=history, at=23)[0]) == []
+    assert len(calls_of(sheet_of(history=history, at=25)[0])) == 1
 
 
 def test_nobody_is_called_for_less_than_half_a_shift():
     absences = [away("a", 0, 0)]
-    early, logbook = sheet_of(absences=absences, at=5)
+    early, history = sheet_of(absences=absences, at=5)
     late, _ = sheet_of(absences=absences, at=7)
     assert (calls_of(early), calls_of(late)) == ([(0, 0, "c")], [])
     assert late.shifts[0].work_centers[0].reason.startswith("More than half of the shift is over")
-    assert calls_of(sheet_of(absences=absences, logbook=logbook, at=7)[0]) == calls_of(early)
+    assert calls_of(sheet_of(absences=absences, history=history, at=7)[0]) == calls_of(early)
 
 
-def test_over_months_the_cap_holds_the_calls_go_round_and_the_logbook_levels_off():
+def test_over_months_the_cap_holds_the_calls_go_round_and_the_history_levels_off():
     people = {f"{name}{n}": data for name, data in ONE_EACH.items() for n in range(2)}
-    logbook, worked, sizes = None, Counter(), []
+    history, worked, sizes = None, Counter(), []
     for shift in range(2 * 86):  # to the end of March
-        sheet, logbook = sheet_of(people, {"X": 45}, logbook, at=12 * shift + 1, rules={"days": 2})
+        sheet, history = sheet_of(people, {"X": 45}, history, at=12 * shift + 1, rules={"days": 2})
         now = sheet.shifts[0]
         worked.update((now.day.month, call.operator) for call in now.work_centers[0].calls)
-        sizes.append(len(logbook.worked))
+        sizes.append(len(history.worked))
     # Demand asks for a call a day. Three 12-hour shifts each are all that 46 hours allow.
     assert worked == {(month, who): 3 for month in (1, 2, 3) for who in people}
     assert max(sizes) == 63
 
 
 def test_the_shifts_worked_before_a_crew_change_count_as_work():
-    _, logbook = sheet_of(at=0)  # b works the night of day 1, which ends as day 2 begins
+    _, history = sheet_of(at=0)  # b works the night of day 1, which ends as day 2 begins
     people = ONE_EACH | {"b": {"qualified": "X", "crew": "A"}}
     absences = [away("a", 2, 2), away("c", 2, 2)]
     today = {"at": 48.5, "rules": {"days": 1}, "absences": absences}
     assert calls_of(sheet_of(people, **today)[0]) == [(2, 0, "b")]
-    assert calls_of(sheet_of(people, logbook=logbook, **today)[0]) == []
+    assert calls_of(sheet_of(people, history=history, **today)[0]) == []
 
 
 SPARE_AT_Y = {
@@ -215,9 +215,9 @@ def test_shifts_follow_the_wall_clock_when_it_goes_back():
 
 
 def test_the_diffs_rebuild_the_sheet_and_a_shift_that_ends_is_no_change():
-    first, logbook = sheet_of(at=1)
-    second, logbook = sheet_of(logbook=logbook, at=13)
-    third, _ = sheet_of(logbook=logbook, at=25, absences=[away("a", 1, 4)])
+    first, history = sheet_of(at=1)
+    second, history = sheet_of(history=history, at=13)
+    third, _ = sheet_of(history=history, at=25, absences=[away("a", 1, 4)])
     assert make_sheet_diff(first, second, "", 1) is None
     table = {}
     for diff in make_sheet_diff(None, first, "", None), make_sheet_diff(second, third, "", 1):
@@ -236,10 +236,10 @@ def test_someone_who_goes_home_ill_has_worked_until_then():
     # b, on the night of day 0, leaves at hour 22. Nobody else can take the morning that a misses.
     people = ONE_EACH | {"c": {"qualified": "", "crew": "C"}, "d": {"qualified": "", "crew": "D"}}
     absences = [away("a", 1, 1), away("b", 0, 0)]
-    _, logbook = sheet_of(people, absences=absences[:1], at=13)
+    _, history = sheet_of(people, absences=absences[:1], at=13)
     people["b"] = {"qualified": "X", "crew": "D"}  # which frees them from the next night
     for hour in 22, 25:
-        sheet, logbook = sheet_of(people, logbook=logbook, absences=absences, at=hour)
+        sheet, history = sheet_of(people, history=history, absences=absences, at=hour)
         assert (1, 0, "b") not in calls_of(sheet)
     assert (1, 0, "b") in calls_of(sheet_of(people, absences=absences, at=22)[0])
 
@@ -249,12 +249,12 @@ def test_part_of_an_overtime_shift_counts_toward_the_cap_unless_it_was_declined(
     declines, called_again
 ):
     people, rules = {"a": ONE_EACH["a"], "c": ONE_EACH["c"]}, {"max_overtime_hours_per_month": 12}
-    sheet, logbook = sheet_of(people, absences=[away("a", 0, 0)], rules=rules, at=1)
+    sheet, history = sheet_of(people, absences=[away("a", 0, 0)], rules=rules, at=1)
     assert [call for call in calls_of(sheet) if call[2] == "c"] == [(0, 0, "c")]
     if declines:
-        logbook = logbook.declining(Decline(operator="c", day=START))
+        history = history.declining(Decline(operator="c", day=START))
     absences = [away("a", 0, 0), away("c", 0, 0)]
-    sheet, _ = sheet_of(people, logbook=logbook, absences=absences, rules=rules, at=11)
+    sheet, _ = sheet_of(people, history=history, absences=absences, rules=rules, at=11)
     assert any(who == "c" for *_, who in calls_of(sheet)) == called_again
 
 

@@ -141,10 +141,10 @@ def unevenness(schedules):
 
 @given(cases(most_people=12))
 def test_a_sheet_repeats_and_making_it_again_keeps_every_call(case):
-    sheet, logbook = make_sheet(*case)
+    sheet, history = make_sheet(*case)
     check_rules(*case, sheet)
     assert make_sheet(*case)[0] == sheet
-    assert make_sheet(*case, logbook)[0].shifts == sheet.shifts
+    assert make_sheet(*case, history)[0].shifts == sheet.shifts
 
 
 def test_a_sheet_too_large_to_prove_still_keeps_the_rules_and_its_calls(monkeypatch):
@@ -153,9 +153,9 @@ def test_a_sheet_too_large_to_prove_still_keeps_the_rules_and_its_calls(monkeypa
 
     @given(cases(most_people=12))
     def check(case):
-        sheet, logbook = make_sheet(*case)
+        sheet, history = make_sheet(*case)
         check_rules(*case, sheet)
-        again, _ = make_sheet(*case, logbook)
+        again, _ = make_sheet(*case, history)
         check_rules(*case, again)
         assert again.shifts == sheet.shifts or score(again) > score(sheet)
         warned.extend(warning for warning in sheet.warnings if "cut short" in warning)

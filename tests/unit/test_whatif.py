@@ -20,28 +20,28 @@ from tests.unit.test_forecast_routes import PAST, STEADY, A, near
 from tests.unit.test_pins import PAPER, restricted_cases
 
 
-def ask(case, **question):
+def ask(case, **asked):
     fab, _, forecast = case
-    return what_if(fab, forecast, make_plan(*case)[0], WhatIfRequest(**question))
+    return what_if(fab, forecast, make_plan(*case)[0], WhatIfRequest(**asked))
 
 
 @given(restricted_cases(), st.data())
 @settings(max_examples=100)
 def test_the_answer_is_the_diff_that_the_change_would_bring(restricted, data):
     (fab, roster, forecast), arrangements = restricted
-    live, past = make_plan(fab, roster, forecast, arrangements=arrangements)
+    live, carryover = make_plan(fab, roster, forecast, arrangements=arrangements)
     level = data.draw(st.sampled_from(live.staffing))
     leavers = [person.operator for person in roster.operators[1:2]]
     hire = {"qualified": [level.work_center], "crew": level.crew}
-    question = WhatIfRequest(leavers=leavers, hires=[hire], costs={"overtime_shift": 3000})
-    outcome = what_if(fab, forecast, live, question)
+    asked = WhatIfRequest(leavers=leavers, hires=[hire], costs={"overtime_shift": 3000})
+    result = what_if(fab, forecast, live, asked)
 
     dearer = fab.model_copy(update={"costs": fab.costs.model_copy(update={"overtime_shift": 3000})})
     roster = roster.joined_by(Operator(operator="hire-1", **hire))
     roster = roster.without(*leavers) if leavers else roster
-    real, _ = make_plan(dearer, roster, forecast, past, arrangements=arrangements)
-    diff = make_diff(live, real, question.in_words(), 1)
-    assert (outcome.changes, outcome.cost, outcome.cost_change) == (
+    real, _ = make_plan(dearer, roster, forecast, carryover, arrangements=arrangements)
+    diff = make_diff(live, real, asked.in_words(), 1)
+    assert (result.changes, result.cost, result.cost_change) == (
         diff.changes,
         real.cost,
         diff.cost_change,
@@ -49,8 +49,8 @@ def test_the_answer_is_the_diff_that_the_change_would_bring(restricted, data):
 
 
 def test_asking_nothing_changes_nothing():
-    outcome = ask(PAPER)
-    assert (outcome.changes, outcome.staffing, outcome.cost_change) == ([], [], 0)
+    result = ask(PAPER)
+    assert (result.changes, result.staffing, result.cost_change) == ([], [], 0)
 
 
 def test_a_lapsed_qualification_stays_lapsed():
@@ -64,7 +64,7 @@ def test_a_lapsed_qualification_stays_lapsed():
 
 
 @pytest.mark.parametrize(
-    ("question", "refusal"),
+    ("asked", "refusal"),
     [
         ({"leavers": ["op9"]}, "operator op9 is not on the roster"),
         ({"hires": [{"qualified": ["W11"]}]}, '"W11", which is not a work center'),
@@ -73,9 +73,9 @@ def test_a_lapsed_qualification_stays_lapsed():
         ({"mix": [{"product": "A", "lots_per_day": 1}]}, "does not follow the mix"),
     ],
 )
-def test_a_question_that_cannot_be_answered_is_refused_by_name(question, refusal):
+def test_a_question_that_cannot_be_answered_is_refused_by_name(asked, refusal):
     with pytest.raises(InputError, match=refusal):
-        ask(PAPER, **question)
+        ask(PAPER, **asked)
 
 
 def remixed(forecast, *rows):
@@ -165,9 +165,9 @@ def test_a_training_under_way_is_not_advised_again():
     assert "X" not in [each.work_center for each in advised]
 
 
-def test_whom_the_plan_posts_untrained_is_trained_first():
+def test_whom_the_plan_assigns_untrained_is_trained_first():
     fab, _, forecast = PAPER
     plan, _ = make_plan(*PAPER)
-    (untrained,) = [post for post in plan.assignments if post.needs_training]
+    (untrained,) = [assignment for assignment in plan.assignments if assignment.needs_training]
     first = advise(fab, forecast, plan).cross_train[0]
     assert (first.operator, first.work_center) == (untrained.operator, "W3")

@@ -14,22 +14,22 @@ from fabstaff_cli.views.tables import days_in_words, heading, legend, table, who
 _MOST_ROWS = 10
 
 
-def what_if_view(outcome: WhatIfResult) -> Iterator[RenderableType]:
-    cost, before = outcome.cost, outcome.previous_cost
+def what_if_view(result: WhatIfResult) -> Iterator[RenderableType]:
+    cost, before = result.cost, result.previous_cost
     in_words = partial(more_or_less, currency=cost.currency)
-    than = "than" if outcome.cost_change else "as"
-    change = f"{in_words(outcome.cost_change)} {than} plan {outcome.plan_version}"
+    than = "than" if result.cost_change else "as"
+    change = f"{in_words(result.cost_change)} {than} plan {result.plan_version}"
     yield heading(f"It would cost {money(cost.total, cost.currency)} ({change})")
     yield (
         f"Normal pay {in_words(cost.normal - before.normal)}, "
         f"overtime {in_words(cost.overtime - before.overtime)}, "
         f"training {in_words(cost.training - before.training)}."
     )
-    yield from changes_view(outcome.changes, outcome.staffing, outcome.shortfalls)
+    yield from changes_view(result.changes, result.staffing, result.shortfalls)
 
 
 def advice_view(advice: Advice) -> Iterator[RenderableType]:
-    worths = [
+    hires = [
         [
             hire.work_center,
             hire.crew or "",
@@ -38,9 +38,9 @@ def advice_view(advice: Advice) -> Iterator[RenderableType]:
         ]
         for hire in advice.one_more[:_MOST_ROWS]
     ]
-    yield heading(f"One more operator: the best {len(worths)} of {len(advice.one_more)} places")
+    yield heading(f"One more operator: the best {len(hires)} of {len(advice.one_more)} places")
     costs = [">Cost without their pay", ">Cost with their pay"]
-    yield table(["Work center", "Crew", *costs, "Fills a shortfall"], worths)
+    yield table(["Work center", "Crew", *costs, "Fills a shortfall"], hires)
     yield legend(
         f"Cost: over {days_in_words(advice.days)}, against plan {advice.plan_version}, "
         "with a hire who is qualified for that center."

@@ -64,8 +64,10 @@ def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
 
 def plan_view(plan: Plan) -> Iterator[RenderableType]:
     people = defaultdict(list)
-    for post in plan.assignments:
-        people[post.work_center, post.crew].append(post.operator + "*" * post.needs_training)
+    for assignment in plan.assignments:
+        people[assignment.work_center, assignment.crew].append(
+            assignment.operator + "*" * assignment.needs_training
+        )
     overtime = Counter[tuple[str, str | None]]()
     for entry in plan.overtime:
         overtime[entry.work_center, entry.crew] += entry.operators
@@ -82,7 +84,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
             rows.append([center, "-", "", "", str(shifts), "(shifts that no crew works)"])
     yield table(["Work center", "Crew", ">p*", ">Assigned", ">Overtime shifts", "Operators"], rows)
     yield _P_STAR_LEGEND
-    if any(post.needs_training for post in plan.assignments):
+    if any(assignment.needs_training for assignment in plan.assignments):
         yield legend("* after an operator: needs training there")
     yield from unassigned_view(plan)
     if away := [person.operator for person in plan.people if person.away]:

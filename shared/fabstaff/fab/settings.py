@@ -151,8 +151,8 @@ class Shifts(_Section):
         """The shift (from 0) that a crew works on a day, or None on its day off."""
         assert self.rotation_start
         pattern = self.crews[crew]
-        mark = pattern[(day - self.rotation_start).days % len(pattern)]
-        return None if mark == DAY_OFF else int(mark) - 1
+        character = pattern[(day - self.rotation_start).days % len(pattern)]
+        return None if character == DAY_OFF else int(character) - 1
 
     def overlap(self) -> str | None:
         """Two crews that at some time work the same shift."""
@@ -349,11 +349,9 @@ class FabSettings(_Section):
 
     def hours_without_moves(self, center: WorkCenter, day: date) -> float:
         """The paper's S(t), and administration."""
-        due = (
-            chore for chore in center.time_based if (day - chore.on).days % chore.every_days == 0
-        )
+        due = (task for task in center.time_based if (day - task.on).days % task.every_days == 0)
         administration = center.administration_hours_per_shift * self.shifts.per_day
-        return center.fixed_hours_per_day + administration + sum(chore.hours for chore in due)
+        return center.fixed_hours_per_day + administration + sum(task.hours for task in due)
 
     def center_of_tool(self, tool: str) -> str | None:
         """The first work center with a pattern that matches the tool's name."""

@@ -67,7 +67,7 @@ class _Entry(NamedTuple):
         return self.who.lent_from if isinstance(self.who, OnDuty) else None
 
     @property
-    def essence(self) -> object:
+    def compared(self) -> object:
         return self.shift.slot, self.center, self.who.crew, self.called
 
 
@@ -83,7 +83,7 @@ def make_sheet_diff(
         _change(was, now, cause)
         for key in sorted(old | new)
         for was, now in [(old.get(key), new.get(key))]
-        if not (was and now and was.essence == now.essence)
+        if not (was and now and was.compared == now.compared)
     ]
     uncovered = list(_uncovered(after.shifts))
     if before and not changes and extent_of(uncovered) == extent_of(list(_uncovered(earlier))):
@@ -121,14 +121,14 @@ def _change(was: _Entry | None, now: _Entry | None, cause: str) -> ShiftChange:
         to=now.center if now else None,
         overtime=latest.called,
         lent_from=now.lent_from if now else None,
-        reason=f"{cause} {_in_words(latest, stands=now is not None)}.",
+        reason=f"{cause} {_in_words(latest, holds=now is not None)}.",
         previous_crew=was.who.crew if was else None,
     )
 
 
-def _in_words(entry: _Entry, stands: bool) -> str:
+def _in_words(entry: _Entry, holds: bool) -> str:
     center, called = entry.center, entry.called
-    if not stands:
+    if not holds:
         return f"the call to {center} is off" if called else f"does not work this shift at {center}"
     if entry.lent_from:
         return f"is lent from {entry.lent_from} to {center}"

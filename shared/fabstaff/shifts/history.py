@@ -50,7 +50,7 @@ class ShiftHistory(ValueObject):
     def shifts(self) -> list[Shift]:
         return self.sheet.shifts if self.sheet else []
 
-    def promises(self) -> dict[tuple[str, Slot], str]:
+    def committed_calls(self) -> dict[tuple[str, Slot], str]:
         """The center of each call and loan on the sheet."""
         return {
             (each.operator, shift.slot): cover.work_center

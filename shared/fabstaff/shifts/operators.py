@@ -32,14 +32,14 @@ class RosterPeriod(NamedTuple):
 @dataclass
 class SheetOperator:
     id: str
-    stints: list[RosterPeriod]
+    periods: list[RosterPeriod]
     absences: list[Absence]
     declines: list[Decline]
     constraints: AssignmentConstraints
-    timetable: OperatorSchedule
+    schedule: OperatorSchedule
 
     def on(self, day: date) -> RosterPeriod:
-        return next(stint for stint in reversed(self.stints) if stint.since <= day)
+        return next(period for period in reversed(self.periods) if period.since <= day)
 
     def is_absent(self, day: date) -> bool:
         return any(absence.covers(day) for absence in self.absences)
@@ -48,7 +48,7 @@ class SheetOperator:
         person = self.on(day).person
         return bool(person and day < (person.qualified.get(center, day) or date.max))
 
-    def unavailable(self, slot: Slot, center: str) -> Ineligibility | None:
+    def unavailability(self, slot: Slot, center: str) -> Ineligibility | None:
         """What keeps them from a center, the rules on working time aside."""
         if self.is_absent(slot.day):
             return Ineligibility.ABSENT
@@ -56,18 +56,18 @@ class SheetOperator:
             return Ineligibility.DECLINED
         return None if self.constraints.is_allowed(self.id, center) else Ineligibility.RESTRICTED
 
-    def objection(self, slot: Slot, center: str) -> Ineligibility | None:
-        return self.unavailable(slot, center) or self.timetable.objection(slot)
+    def ineligibility(self, slot: Slot, center: str) -> Ineligibility | None:
+        return self.unavailability(slot, center) or self.schedule.ineligibility(slot)
 
-    def strain(self, fab: FabSettings, slot: Slot) -> Ineligibility | None:
+    def rule_violation(self, fab: FabSettings, slot: Slot) -> Ineligibility | None:
         """The rule that a regular shift breaks, because they worked with another crew before."""
-        person, timetable = self.on(slot.day).person, self.timetable
+        person, schedule = self.on(slot.day).person, self.schedule
         if not person or not (crew := person.crew) or crew not in crews_on(fab, slot):
             return None
-        earlier = [each for each in timetable.shifts if each.starts < slot.starts]
-        if any(timetable.too_close(s, slot) and crew not in crews_on(fab, s) for s in earlier):
+        earlier = [each for each in schedule.shifts if each.starts < slot.starts]
+        if any(schedule.too_close(s, slot) and crew not in crews_on(fab, s) for s in earlier):
             return Ineligibility.REST
-        runs = timetable.overlong_runs(slot.day, {slot.day, *(each.day for each in earlier)})
+        runs = schedule.overlong_runs(slot.day, {slot.day, *(each.day for each in earlier)})
         if any(fab.shifts.worked_by(crew, day) is None for run in runs for day in run):
             return Ineligibility.RUN
         return None
@@ -77,56 +77,56 @@ def crews_on(fab: FabSettings, slot: Slot) -> list[str]:
     return [crew for crew in fab.shifts.crews if fab.shifts.worked_by(crew, slot.day) == slot.shift]
 
 
-def staff_of(
-    fab: FabSettings, plan: Plan, logbook: ShiftHistory, days: list[date]
+def sheet_operators(
+    fab: FabSettings, plan: Plan, history: ShiftHistory, days: list[date]
 ) -> list[SheetOperator]:
     """Everyone on the roster or about to be, in order of id, with their regular shifts."""
-    constraints, absences = (
-        AssignmentConstraints.of(plan.arrangements),
-        spells(plan.arrangements.absences),
-    )
+    constraints = AssignmentConstraints.of(plan.arrangements)
+    absences = spells(plan.arrangements.absences)
     declines = defaultdict(list)
-    for decline in logbook.declined:
+    for decline in history.declined:
         declines[decline.operator].append(decline)
     staff = {
         who: SheetOperator(
             who,
-            stints,
+            periods,
             absences.get(who, []),
             declines[who],
             constraints,
             OperatorSchedule(fab.sheet, [], []),
         )
-        for who, stints in sorted(_stints(fab, plan, constraints).items())
+        for who, periods in sorted(_roster_periods(fab, plan, constraints).items())
     }
-    for worked in logbook.worked:
-        record(worked, staff)
+    for worked in history.worked:
+        add_worked(worked, staff)
 
     # Where the logbook is silent, the crews' patterns stand for the past as well.
-    logged = {worked.slot for worked in logbook.worked}
+    logged = {worked.slot for worked in history.worked}
     margin = max(fab.sheet.max_consecutive_days, _LONGEST_REST)
     for day in days_from(days[0] - timedelta(days=margin), len(days) + 2 * margin):
         works = {
             crew: s for s in slots_of(fab, day) if s not in logged for crew in crews_on(fab, s)
         }
-        for member in staff.values():
-            person = member.on(day).person
-            if person and person.crew in works and not member.is_absent(day):
-                member.timetable.shifts.append(works[person.crew])
+        for operator in staff.values():
+            person = operator.on(day).person
+            if person and person.crew in works and not operator.is_absent(day):
+                operator.schedule.shifts.append(works[person.crew])
     return list(staff.values())
 
 
-def record(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
+def add_worked(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
     for who in staff.keys() & worked.regular:
-        staff[who].timetable.shifts.append(worked.slot)
+        staff[who].schedule.shifts.append(worked.slot)
     for who in staff.keys() & worked.called:
-        staff[who].timetable.add_call(worked.slot)
+        staff[who].schedule.add_call(worked.slot)
 
 
-def _stints(
+def _roster_periods(
     fab: FabSettings, plan: Plan, constraints: AssignmentConstraints
 ) -> dict[str, list[RosterPeriod]]:
-    worth = {(level.work_center, level.crew): level.next_position_saves for level in plan.staffing}
+    next_saves = {
+        (level.work_center, level.crew): level.next_position_saves for level in plan.staffing
+    }
 
     def provisional(since: date, person: OperatorSkills) -> RosterPeriod:
         def centers() -> Iterator[str | None]:
@@ -137,7 +137,7 @@ def _stints(
                 if constraints.is_allowed(person.operator, center)
             ]
             yield person.work_center if person.work_center in usable else None
-            yield from sorted(usable, key=lambda center: -worth.get((center, person.crew), 0))
+            yield from sorted(usable, key=lambda center: -next_saves.get((center, person.crew), 0))
             if person.work_center and constraints.is_allowed(person.operator, person.work_center):
                 yield person.work_center  # as a trainee
 
@@ -146,23 +146,23 @@ def _stints(
             since, person.model_copy(update={"work_center": center}), provisional=True
         )
 
-    stints = {
+    periods = {
         person.operator: [
             provisional(date.min, person) if person.away else RosterPeriod(date.min, person)
         ]
         for person in plan.people
     }
     for change in plan.arrangements.upcoming:
-        own = stints.setdefault(change.operator, [RosterPeriod(date.min, None)])
+        own = periods.setdefault(change.operator, [RosterPeriod(date.min, None)])
         day, person = change.effective, own[-1].person
         match change:
             case Join(joiner=joiner) if person is None:
                 newcomer = operator_status(
                     joiner, PlanCarryover(), {}, day, fab.qualifications.lapse_days
                 )
-                own.append(provisional(day, to_skills_row(newcomer, posts={})))
+                own.append(provisional(day, to_skills_row(newcomer, center_of={})))
             case Transfer(crew=crew) if person and crew != person.crew:
                 own.append(provisional(day, person.model_copy(update={"crew": crew})))
             case Leave():
                 own.append(RosterPeriod(day, None))
-    return stints
+    return periods

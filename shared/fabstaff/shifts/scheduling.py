@@ -8,7 +8,7 @@ from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of, today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.builder import SheetBuilder
 from fabstaff.shifts.history import ShiftHistory, Worked
-from fabstaff.shifts.operators import SheetOperator, crews_on, record, staff_of
+from fabstaff.shifts.operators import SheetOperator, add_worked, crews_on, sheet_operators
 from fabstaff.shifts.sheet import Shift, ShiftSheet
 from fabstaff.shifts.solvers.problem import CenterShift
 from fabstaff.shifts.solvers.solve import choose
@@ -16,59 +16,62 @@ from fabstaff.staffing.plan import Plan
 
 
 def make_sheet(
-    fab: FabSettings, plan: Plan, logbook: ShiftHistory | None = None, now: datetime | None = None
+    fab: FabSettings, plan: Plan, history: ShiftHistory | None = None, now: datetime | None = None
 ) -> tuple[ShiftSheet, ShiftHistory]:
     """The sheet from the shift under way, and the logbook to make the next one from."""
     now = now or datetime.now(UTC)
     instant, days = now_seconds(fab, now), days_from(today(fab, now), fab.sheet.days)
-    logbook = (logbook or ShiftHistory()).at(instant, days[0])
+    history = (history or ShiftHistory()).at(instant, days[0])
     planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
-    staff = {member.id: member for member in staff_of(fab, plan, logbook, days)}
-    draft, worked = SheetBuilder(fab, plan, list(staff.values()), slots, instant), [*logbook.worked]
-    for shift in logbook.shifts:
+    staff = {operator.id: operator for operator in sheet_operators(fab, plan, history, days)}
+    builder, worked = (
+        SheetBuilder(fab, plan, list(staff.values()), slots, instant),
+        [*history.worked],
+    )
+    for shift in history.shifts:
         if shift.slot.starts < instant < shift.slot.ends:
-            draft.keep_calls(shift)
-            if part := logbook.left_early(shift, draft.present_on(shift.slot), instant):
-                record(part, staff)
+            builder.keep_calls(shift)
+            if part := history.left_early(shift, builder.present_on(shift.slot), instant):
+                add_worked(part, staff)
                 worked.append(part)
-    proven = _fill(draft, logbook.promises())
+    proven = _fill(builder, history.committed_calls())
 
-    shifts = [_shift(fab, draft, slot, instant) for slot in slots]
+    shifts = [_shift(fab, builder, slot, instant) for slot in slots]
     sheet = ShiftSheet(
-        version=logbook.sheet.version + 1 if logbook.sheet else 1,
+        version=history.sheet.version + 1 if history.sheet else 1,
         plan_version=plan.version,
         shifts=shifts,
-        warnings=[*_strains(fab, staff, shifts), *_warnings(plan, shifts, days[0], proven)],
+        warnings=[*_rule_violations(fab, staff, shifts), *_warnings(plan, shifts, days[0], proven)],
     )
-    return sheet, logbook.model_copy(update={"sheet": sheet, "worked": worked})
+    return sheet, history.model_copy(update={"sheet": sheet, "worked": worked})
 
 
-def _fill(draft: SheetBuilder, promises: dict[tuple[str, Slot], str]) -> bool:
+def _fill(builder: SheetBuilder, committed_calls: dict[tuple[str, Slot], str]) -> bool:
     """Fill gaps until nobody is free for any. Returns whether no other way fills more."""
     proven = True
-    while (problem := draft.problem(promises)).options:
+    while (problem := builder.problem(committed_calls)).options:
         choice = choose(problem)
         proven &= choice.proven
         for option in choice.options:
-            draft.take(option)
+            builder.take(option)
     return proven or not problem.gaps
 
 
-def _shift(fab: FabSettings, draft: SheetBuilder, slot: Slot, instant: float) -> Shift:
+def _shift(fab: FabSettings, builder: SheetBuilder, slot: Slot, instant: float) -> Shift:
     return Shift(
         day=slot.day,
         shift=slot.shift,
         starts=datetime.fromtimestamp(slot.starts, fab.zone),
         ends=datetime.fromtimestamp(slot.ends, fab.zone),
         under_way=slot.starts < instant,
-        crews=[] if draft.crewless else crews_on(fab, slot),
-        work_centers=[draft.cover(CenterShift(slot, center)) for center in fab.center_ids],
+        crews=[] if builder.crewless else crews_on(fab, slot),
+        work_centers=[builder.cover(CenterShift(slot, center)) for center in fab.center_ids],
     )
 
 
-def _strains(
+def _rule_violations(
     fab: FabSettings, staff: dict[str, SheetOperator], shifts: list[Shift]
 ) -> Iterator[str]:
     """The sheet cannot take anyone off a regular shift, so a supervisor must be told."""
@@ -76,7 +79,7 @@ def _strains(
     for shift in shifts:
         slot = shift.slot
         for who in Worked.of(shift).regular:
-            if who not in warned and (rule := staff[who].strain(fab, slot)):
+            if who not in warned and (rule := staff[who].rule_violation(fab, slot)):
                 warned.add(who)
                 yield (
                     f"After a change of crew, {who} {rule.format(rules=fab.sheet)} by working on "

@@ -64,7 +64,7 @@ class OperatorSchedule:
         windows = (run[start : start + length] for start in range(len(run) - length + 1))
         return [window for window in windows if day in window]
 
-    def objection(self, slot: Slot) -> Ineligibility | None:
+    def ineligibility(self, slot: Slot) -> Ineligibility | None:
         if slot in self.shifts:
             return Ineligibility.WORKING
         if any(self.too_close(slot, other) for other in self.shifts):

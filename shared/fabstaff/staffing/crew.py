@@ -26,53 +26,59 @@ class CrewPlan:
         self,
         fab: FabSettings,
         crew: str | None,
-        duty: CrewShifts,
-        members: list[OperatorStatus],
+        crew_shifts: CrewShifts,
+        statuses: list[OperatorStatus],
         demands: dict[str, Demand],
         constraints: AssignmentConstraints,
         solver: Solver,
     ) -> None:
-        self._fab, self._crew, self._duty, self._solver = fab, crew, duty, solver
+        self._fab, self._crew, self._crew_shifts, self._solver = fab, crew, crew_shifts, solver
         self._centers = {center.id: center for center in fab.work_centers}
         self._expected, self._curves = {}, {}
         for center, demand in demands.items():
-            self._expected[center], self._curves[center] = demand.during(duty, fab)
-        self._place(members, constraints, fab.costs.per_reassignment)
+            self._expected[center], self._curves[center] = demand.during(crew_shifts, fab)
+        self._assign(statuses, constraints, fab.costs.per_reassignment)
 
-    def _place(
-        self, members: list[OperatorStatus], constraints: AssignmentConstraints, reassignment: float
+    def _assign(
+        self,
+        statuses: list[OperatorStatus],
+        constraints: AssignmentConstraints,
+        reassignment: float,
     ) -> None:
-        self._members, self._constraints = members, constraints
+        self._statuses, self._constraints = statuses, constraints
         names = sorted(self._centers)  # so that the order in fab.toml breaks no tie
-        places = self._solver(self._problem(names, reassignment))
-        self.posts = {
-            member.operator.operator: None if at is None else names[at]
-            for member, at in zip(members, places, strict=True)
+        chosen = self._solver(self._problem(names, reassignment))
+        self.center_of = {
+            status.operator.operator: None if at is None else names[at]
+            for status, at in zip(statuses, chosen, strict=True)
         }
         """Each member's center, in the order of the members."""
-        self._assigned = Counter(self.posts.values())
+        self._assigned = Counter(self.center_of.values())
 
     def _replanned(
-        self, members: list[OperatorStatus], constraints: AssignmentConstraints, reassignment: float
+        self,
+        statuses: list[OperatorStatus],
+        constraints: AssignmentConstraints,
+        reassignment: float,
     ) -> Self:
         other = copy(self)
-        other._place(members, constraints, reassignment)
+        other._assign(statuses, constraints, reassignment)
         return other
 
     def joined_by(self, newcomer: OperatorStatus) -> Self:
-        members = [*self._members, newcomer]
-        return self._replanned(members, self._constraints, self._fab.costs.per_reassignment)
+        statuses = [*self._statuses, newcomer]
+        return self._replanned(statuses, self._constraints, self._fab.costs.per_reassignment)
 
     def cost_of_pins(self) -> float:
         """Both plans move people freely, so the figure does not hang on who is where today."""
-        if not any(map(self._constraints.is_restricted, self.posts)):
+        if not any(map(self._constraints.is_restricted, self.center_of)):
             return 0
-        bound = self._replanned(self._members, self._constraints, reassignment=0)
-        free = self._replanned(self._members, self._constraints.unrestricted(), reassignment=0)
-        return bound.variable_cost() - free.variable_cost()
+        constrained = self._replanned(self._statuses, self._constraints, reassignment=0)
+        free = self._replanned(self._statuses, self._constraints.unrestricted(), reassignment=0)
+        return constrained.variable_cost() - free.variable_cost()
 
     def _required(self, center: str) -> int:
-        return self._centers[center].min_operators if len(self._duty) else 0
+        return self._centers[center].min_operators if len(self._crew_shifts) else 0
 
     def _problem(self, names: list[str], reassignment: float) -> AssignmentProblem:
         scenarios, constraints = self._curves[names[0]].scenarios, self._constraints
@@ -94,20 +100,20 @@ class CrewPlan:
             for name in names
         ]
 
-        def candidate(member: OperatorStatus) -> Candidate:
-            qualified = [index[name] for name in member.qualified if name in index]
-            who, rates = member.operator.operator, constraints.rates_of(member.operator).items()
+        def candidate(status: OperatorStatus) -> Candidate:
+            qualified = [index[name] for name in status.qualified if name in index]
+            who, rates = status.operator.operator, constraints.rates_of(status.operator).items()
             training = [(index[name], price(cost)) for name, cost in rates if name in index]
             barred = [index[name] for name in constraints.bars.get(who, ()) if name in index]
             return Candidate(
                 qualified=tuple(sorted(qualified)),
-                current=index.get(member.current or ""),
+                current=index.get(status.current or ""),
                 training=tuple(sorted(training)),
                 pinned=index.get(constraints.pins.get(who, "")),
                 barred=tuple(sorted(barred)),
             )
 
-        candidates = [candidate(member) for member in self._members]
+        candidates = [candidate(status) for status in self._statuses]
         return AssignmentProblem(
             candidates,
             centers,
@@ -118,29 +124,29 @@ class CrewPlan:
         )
 
     def assignments(self) -> Iterator[Assignment]:
-        for member, post in zip(self._members, self.posts.values(), strict=True):
-            if post is None:
+        for status, center in zip(self._statuses, self.center_of.values(), strict=True):
+            if center is None:
                 continue
-            person = member.operator
+            person = status.operator
             yield Assignment(
                 operator=person.operator,
                 crew=self._crew,
-                work_center=post,
-                needs_training=post not in member.qualified,
-                training_cost=self._training_cost(member, post),
+                work_center=center,
+                needs_training=center not in status.qualified,
+                training_cost=self._training_cost(status, center),
                 name=person.name,
             )
 
     def unassigned(self) -> Iterator[Unassigned]:
-        for person in (member.operator for member in self._members):
-            if self.posts[person.operator] is None:
+        for person in (status.operator for status in self._statuses):
+            if self.center_of[person.operator] is None:
                 yield Unassigned(operator=person.operator, crew=self._crew, name=person.name)
 
-    def _training_cost(self, member: OperatorStatus, post: str | None) -> float:
-        if post is None or post in member.qualified:
+    def _training_cost(self, status: OperatorStatus, center: str | None) -> float:
+        if center is None or center in status.qualified:
             return 0
-        rate = self._fab.training_at(self._centers[post])
-        return self._constraints.rates_of(member.operator).get(post, rate)
+        rate = self._fab.training_at(self._centers[center])
+        return self._constraints.rates_of(status.operator).get(center, rate)
 
     def staffing(self, center: str) -> StaffingLevel:
         curve, assigned = self._curves[center], self._assigned[center]
@@ -167,9 +173,8 @@ class CrewPlan:
     def overtime(self, center: str, days: list[date]) -> Iterator[Overtime]:
         """The overtime at a center on the expected demand."""
         short = self._expected[center] - self._assigned[center]
-        shifts = zip(
-            self._duty.day.tolist(), self._duty.shift.tolist(), short.tolist(), strict=True
-        )
+        worked = self._crew_shifts
+        shifts = zip(worked.day.tolist(), worked.shift.tolist(), short.tolist(), strict=True)
         for day, shift, operators in shifts:
             if operators > 0:
                 yield Overtime(
@@ -182,14 +187,14 @@ class CrewPlan:
 
     def add_need(self, center: str, need: Ints) -> None:
         """Add this crew's part of a center's expected need, by day and shift."""
-        need[self._duty.day, self._duty.shift] += self._expected[center]
+        need[self._crew_shifts.day, self._crew_shifts.shift] += self._expected[center]
 
     def normal_pay(self) -> float:
-        return self._fab.costs.normal_shift * len(self._duty) * len(self._members)
+        return self._fab.costs.normal_shift * len(self._crew_shifts) * len(self._statuses)
 
     def variable_cost(self) -> float:
         """All that depends on who works where."""
-        training = sum(map(self._training_cost, self._members, self.posts.values()))
+        training = sum(map(self._training_cost, self._statuses, self.center_of.values()))
         return self.overtime_pay() + self.idle_cost() + training
 
     def overtime_pay(self) -> float:
@@ -204,5 +209,5 @@ class CrewPlan:
 
     def reassignments(self) -> int:
         """How many members leave the center they were at."""
-        pairs = zip(self._members, self.posts.values(), strict=True)
-        return sum(m.current in self._centers and m.current != post for m, post in pairs)
+        pairs = zip(self._statuses, self.center_of.values(), strict=True)
+        return sum(was.current in self._centers and was.current != now for was, now in pairs)

@@ -71,22 +71,22 @@ def make_diff(
 
 
 def _changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[Change]:
-    def essence(post: Assignment | None) -> object:
-        return post and (post.crew, post.work_center, post.needs_training)
+    def compared(assignment: Assignment | None) -> object:
+        return assignment and (assignment.crew, assignment.work_center, assignment.needs_training)
 
-    old = {post.operator: post for post in before.assignments} if before else {}
-    new = {post.operator: post for post in after.assignments}
+    old = {assignment.operator: assignment for assignment in before.assignments} if before else {}
+    new = {assignment.operator: assignment for assignment in after.assignments}
     changes = []
     for operator, latest in sorted((old | new).items()):
         was, now = old.get(operator), new.get(operator)
-        if essence(was) != essence(now):
+        if compared(was) != compared(now):
             change = Change(
                 operator=operator,
                 crew=latest.crew,
                 origin=was.work_center if was else None,
                 to=now.work_center if now else None,
                 needs_training=bool(now and now.needs_training),
-                reason=reasons.for_post(was, now) if now else reasons.for_departure(latest),
+                reason=reasons.for_assignment(was, now) if now else reasons.for_departure(latest),
                 name=latest.name,
                 previous_crew=was.crew if was else None,
             )

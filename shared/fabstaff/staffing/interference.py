@@ -15,10 +15,12 @@ from fabstaff.staffing.plan import Interference, Plan
 def on_duty(fab: FabSettings, plan: Plan) -> dict[str, Ints]:
     """For each center, the operators present by day and shift, overtime included."""
     crews = [crew for crew in dict.fromkeys(level.crew for level in plan.staffing) if crew]
-    duty = shifts_by_crew(fab.shifts, days_from(plan.start, plan.days), crews)
+    worked = shifts_by_crew(fab.shifts, days_from(plan.start, plan.days), crews)
     present = {c: np.zeros((plan.days, fab.shifts.per_day), np.int64) for c in fab.center_ids}
     for level in plan.staffing:
-        present[level.work_center][duty[level.crew].day, duty[level.crew].shift] += level.assigned
+        present[level.work_center][worked[level.crew].day, worked[level.crew].shift] += (
+            level.assigned
+        )
     for extra in plan.overtime:
         present[extra.work_center][(extra.day - plan.start).days, extra.shift] += extra.operators
     return present

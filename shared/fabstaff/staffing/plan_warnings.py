@@ -17,17 +17,17 @@ _MOST_UNKNOWN = 10  # a renamed center would otherwise warn once for everyone qu
 def roster_warnings(fab: FabSettings, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
     if unworked_shifts:
         yield "No crew works some of the shifts. All their demand is counted as overtime."
-    for _, misfit in islice(roster.unknown_references(fab), _MOST_UNKNOWN):
-        yield f"The roster does not fit the settings: {misfit}"
+    for _, complaint in islice(roster.unknown_references(fab), _MOST_UNKNOWN):
+        yield f"The roster does not fit the settings: {complaint}"
 
 
 def arrangement_warnings(
     fab: FabSettings, arrangements: Arrangements, lapses: list[Lapse], today: date
 ) -> Iterator[str]:
     centers = set(fab.center_ids)
-    for kind, postings in [("pin to", arrangements.pins), ("bar from", arrangements.bars)]:
-        void = (posting for posting in postings if posting.work_center not in centers)
-        for who, center in (posting.key for posting in islice(void, _MOST_UNKNOWN)):
+    for kind, arranged in [("pin to", arrangements.pins), ("bar from", arrangements.bars)]:
+        unknown = (each for each in arranged if each.work_center not in centers)
+        for who, center in (each.key for each in islice(unknown, _MOST_UNKNOWN)):
             yield f"Operator {who} has a {kind} {fab.not_a_center(center)}"
     for change in arrangements.upcoming:
         crew = change.crew if isinstance(change, Transfer) else None
@@ -52,5 +52,5 @@ def tool_warnings(fab: FabSettings, losses: list[Interference]) -> Iterator[str]
                 f"{loss.capacity_lost:.1%} of their time waiting for an operator."
             )
     known = {loss.work_center for loss in losses}
-    if blind := [c.id for c in fab.work_centers if fab.idle_cost_at(c) and c.id not in known]:
-        yield f"Idle tools are not costed at {list_some(blind)}: set machines, or supply a model."
+    if centers := [c.id for c in fab.work_centers if fab.idle_cost_at(c) and c.id not in known]:
+        yield f"Idle tools are not costed at {list_some(centers)}: set machines, or supply a model."

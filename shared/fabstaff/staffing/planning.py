@@ -33,7 +33,7 @@ def make_plan(
     fab: FabSettings,
     roster: Roster,
     forecast: Forecast,
-    past: PlanCarryover | None = None,
+    carryover: PlanCarryover | None = None,
     solver: Solver = assign,
     *,
     arrangements: Arrangements | None = None,
@@ -43,8 +43,8 @@ def make_plan(
 
     `today` decides who is away. It is the forecast's first day, unless that is stale.
     """
-    past, arrangements = past or PlanCarryover(), arrangements or Arrangements()
-    today, everyone = today or forecast.start, _standings(fab, roster, forecast, past)
+    carryover, arrangements = carryover or PlanCarryover(), arrangements or Arrangements()
+    today, everyone = today or forecast.start, _statuses(fab, roster, forecast, carryover)
     away = long_absent(arrangements.absences, fab, today)
     crews = plan_crews(
         fab, forecast, everyone, away, AssignmentConstraints.of(arrangements), solver
@@ -60,7 +60,7 @@ def make_plan(
         *arrangement_warnings(fab, arrangements, lapses, today),
     ]
     findings = {
-        "version": past.version + 1,
+        "version": carryover.version + 1,
         "settings": fab.digest(),
         "cost_of_pins": round(sum(part.cost_of_pins() for part in crews.values()), 2),
         "interference": losses,
@@ -68,8 +68,8 @@ def make_plan(
         "warnings": warnings,
     }
     records = {
-        person.operator: member.record(person.work_center, working=not person.away)
-        for member, person in zip(everyone, plan.people, strict=True)
+        person.operator: status.history(person.work_center, working=not person.away)
+        for status, person in zip(everyone, plan.people, strict=True)
     }
     plan = plan.model_copy(update=findings)
     return plan, PlanCarryover(version=plan.version, day=forecast.start, records=records)
@@ -83,17 +83,18 @@ def plan_crews(
     constraints: AssignmentConstraints,
     solver: Solver = assign,
 ) -> dict[str | None, CrewPlan]:
-    members = defaultdict[str | None, list[OperatorStatus]](list)
-    for member in everyone:
-        crew = members[member.operator.crew]  # it is a crew even while all of it is away
-        if member.operator.operator not in away:
-            crew.append(member)
-    named = [*fab.shifts.crews, *sorted(filter(None, members))] if any(members) else []
+    by_crew = defaultdict[str | None, list[OperatorStatus]](list)
+    for status in everyone:
+        crew = by_crew[status.operator.crew]  # it is a crew even while all of it is away
+        if status.operator.operator not in away:
+            crew.append(status)
+    named = [*fab.shifts.crews, *sorted(filter(None, by_crew))] if any(by_crew) else []
     days, demand = days_from(forecast.start, forecast.days), demands(fab, forecast)
+    worked = shifts_by_crew(fab.shifts, days, list(dict.fromkeys(named)))
     return {
-        crew: CrewPlan(fab, crew, duty, members[crew], demand, constraints, solver)
-        for crew, duty in shifts_by_crew(fab.shifts, days, list(dict.fromkeys(named))).items()
-        if len(duty) or members[crew] or crew
+        crew: CrewPlan(fab, crew, crew_shifts, by_crew[crew], demand, constraints, solver)
+        for crew, crew_shifts in worked.items()
+        if len(crew_shifts) or by_crew[crew] or crew
     }
 
 
@@ -108,7 +109,7 @@ def assemble_plan(
     days = days_from(forecast.start, forecast.days)
     # Beside named crews, None stands for shifts that nobody works: all overtime, and no level.
     staffed = [part for crew, part in crews.items() if crew or not any(crews)]
-    posts = {operator: post for part in staffed for operator, post in part.posts.items()}
+    center_of = {who: center for part in staffed for who, center in part.center_of.items()}
     assignments = [assignment for part in staffed for assignment in part.assignments()]
     return Plan(
         version=1,
@@ -132,20 +133,24 @@ def assemble_plan(
         },
         shift_starts=fab.shifts.start_times,
         overtime_rate=fab.costs.overtime_shift,
-        people=[to_skills_row(member, posts) for member in everyone],
+        people=[to_skills_row(status, center_of) for status in everyone],
         arrangements=arrangements,
     )
 
 
-def _standings(
-    fab: FabSettings, roster: Roster, forecast: Forecast, past: PlanCarryover
+def _statuses(
+    fab: FabSettings, roster: Roster, forecast: Forecast, carryover: PlanCarryover
 ) -> list[OperatorStatus]:
-    moves = defaultdict[str, dict[str, date]](dict)
+    last_moves = defaultdict[str, dict[str, date]](dict)
     for worked in forecast.last_worked:
-        moves[worked.operator][worked.work_center] = worked.day
+        last_moves[worked.operator][worked.work_center] = worked.day
     return [
         operator_status(
-            person, past, moves[person.operator], forecast.start, fab.qualifications.lapse_days
+            person,
+            carryover,
+            last_moves[person.operator],
+            forecast.start,
+            fab.qualifications.lapse_days,
         )
         for person in sorted(roster.operators, key=lambda person: person.operator)
     ]

@@ -16,7 +16,7 @@ class Reasons:
         self._levels = {(level.work_center, level.crew): level for level in after.staffing}
         self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
         self._saved = "overtime and idle tools" if after.cost.idle else "overtime"
-        self._vacated = _vacated_posts(before, after)
+        self._vacated = _vacated_positions(before, after)
         self._pins = {pin.key for pin in after.arrangements.pins}
         self._bars = {bar.key for bar in after.arrangements.bars}
         self._started = {t.key for t in after.arrangements.trainings if t.status == "started"}
@@ -25,7 +25,7 @@ class Reasons:
     def _money(self, amount: float) -> str:
         return money(amount, self._after.cost.currency)
 
-    def for_post(self, was: Assignment | None, now: Assignment) -> str:
+    def for_assignment(self, was: Assignment | None, now: Assignment) -> str:
         if was is None:
             what = f"starts at {now.work_center}"
         elif was.work_center != now.work_center:
@@ -37,8 +37,8 @@ class Reasons:
         stays = was and (was.work_center, was.crew) == (now.work_center, now.crew)
         if not stays and (gone := self._vacated.get((now.work_center, now.crew))):
             what += f", in place of {list_some(gone)}"
-        worth = f"{self._restriction(was, now)}{self._worth(was, now)}"
-        return f"{self._cause} {what}. {worth}{self._training(was, now)}"
+        saving = f"{self._restriction(was, now)}{self._saving(was, now)}"
+        return f"{self._cause} {what}. {saving}{self._training(was, now)}"
 
     def _restriction(self, was: Assignment | None, now: Assignment) -> str:
         if (now.operator, now.work_center) in self._pins:
@@ -47,19 +47,19 @@ class Reasons:
             return f"Is barred from {was.work_center}. "
         return ""
 
-    def _worth(self, was: Assignment | None, now: Assignment) -> str:
+    def _saving(self, was: Assignment | None, now: Assignment) -> str:
         level = self._levels.get((now.work_center, now.crew))
         saves = level.last_position_saves if level else 0
-        worth = f"The position saves {self._money(saves)} in {self._saved} {self._horizon}"
+        saving = f"The position saves {self._money(saves)} in {self._saved} {self._horizon}"
         if level and level.assigned <= level.min_operators:
-            return f"{worth}, and the center must have {level.min_operators}."
+            return f"{saving}, and the center must have {level.min_operators}."
         if not saves:
             return f"The position saves no overtime {self._horizon}."
         if was and was.crew == now.crew and was.work_center != now.work_center:
-            return f"{worth}{self._against(was)}."
-        return f"{worth}."
+            return f"{saving}{self._saving_at_old_center(was)}."
+        return f"{saving}."
 
-    def _against(self, was: Assignment) -> str:
+    def _saving_at_old_center(self, was: Assignment) -> str:
         level = self._levels.get((was.work_center, was.crew))
         if level is None:
             return ""
@@ -110,11 +110,14 @@ class Reasons:
         return reason
 
 
-def _vacated_posts(before: Plan | None, after: Plan) -> dict[tuple[str, str | None], list[str]]:
+def _vacated_positions(before: Plan | None, after: Plan) -> dict[tuple[str, str | None], list[str]]:
     """Who is no longer at each center in each crew. It explains a move that is only a stand-in."""
-    now = {post.operator: (post.work_center, post.crew) for post in after.assignments}
+    now = {
+        assignment.operator: (assignment.work_center, assignment.crew)
+        for assignment in after.assignments
+    }
     vacated = defaultdict(list)
-    for post in before.assignments if before else ():
-        if now.get(post.operator) != (place := (post.work_center, post.crew)):
-            vacated[place].append(post.operator)
+    for assignment in before.assignments if before else ():
+        if now.get(assignment.operator) != (place := (assignment.work_center, assignment.crew)):
+            vacated[place].append(assignment.operator)
     return vacated

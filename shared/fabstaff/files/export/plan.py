@@ -54,9 +54,15 @@ def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
 
 def _assignments(plan: Plan) -> Iterator[list[_Cell]]:
     yield ["operator", "name", "crew", "work_center", "needs_training"]
-    for post in plan.assignments:
-        training = "yes" if post.needs_training else "no"
-        yield [post.operator, post.name, post.crew, post.work_center, training]
+    for assignment in plan.assignments:
+        training = "yes" if assignment.needs_training else "no"
+        yield [
+            assignment.operator,
+            assignment.name,
+            assignment.crew,
+            assignment.work_center,
+            training,
+        ]
     for person in plan.unassigned:
         yield [person.operator, person.name, person.crew, None, "no"]
 
@@ -88,14 +94,14 @@ def _start_of(entry: Overtime, plan: Plan) -> datetime | None:
 def _training(plan: Plan) -> Iterator[list[_Cell]]:
     header, label = _currency_column(plan)
     yield ["operator", "name", "crew", "work_center", "cost", *header]
-    for post in plan.assignments:
-        if post.needs_training:
+    for assignment in plan.assignments:
+        if assignment.needs_training:
             yield [
-                post.operator,
-                post.name,
-                post.crew,
-                post.work_center,
-                post.training_cost,
+                assignment.operator,
+                assignment.name,
+                assignment.crew,
+                assignment.work_center,
+                assignment.training_cost,
                 *label,
             ]
 

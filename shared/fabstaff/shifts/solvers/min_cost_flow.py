@@ -48,11 +48,11 @@ class Network:
         self._add_loans()
         calls = (option for option in problem.options if not option.lent_from)
         for operator, own in grouped(calls, lambda call: call.operator).items():
-            self._add_calls(problem.timetables[operator], own)
+            self._add_calls(problem.schedules[operator], own)
         self._add_gaps()
         arcs = np.array([*map(self._arc_of, problem.options), *self._arcs], np.int64).T.copy()
         self.tail, self.head, self.capacity = arcs[:3]
-        self.aims: Ints = arcs[3:]
+        self.objectives: Ints = arcs[3:]
         """By aim and arc."""
 
     def best_flow(self) -> Ints:
@@ -70,17 +70,19 @@ class Network:
         # A flow is optimal if no cycle improves it. A cycle has two arcs at the source and two at
         # the sink, where all the aims lie but `kept`.
         gain, weight = np.zeros(len(self.tail), np.int64), 1
-        for name, aim in reversed(list(zip(Objectives._fields, self.aims, strict=True))[1:]):
-            gain += weight * aim
-            weight *= 1 + int(aim.sum() if name == "kept" else 2 * abs(aim).max())
+        _, *ranked = zip(Objectives._fields, self.objectives, strict=True)
+        for name, objective in reversed(ranked):
+            gain += weight * objective
+            weight *= 1 + int(objective.sum() if name == "kept" else 2 * abs(objective).max())
         return -gain
 
     def _arc_of(self, option: CoverOption) -> tuple[int, ...]:
-        kept = 3 if option.promised == option.place.center else int(option.promised is not None)
+        same_center = option.committed_to == option.place.center
+        kept = 3 if same_center else int(option.committed_to is not None)
         return self._tails[option], self._nodes["gap", option.place], 1, *Objectives(kept=kept)
 
-    def _add(self, tail: int, head: int, capacity: int, **aims: int) -> None:
-        self._arcs.append((tail, head, capacity, *Objectives(**aims)))
+    def _add(self, tail: int, head: int, capacity: int, **objectives: int) -> None:
+        self._arcs.append((tail, head, capacity, *Objectives(**objectives)))
 
     def _add_choice(self, tail: int, options: list[CoverOption]) -> None:
         """At most one of these options."""
@@ -96,18 +98,18 @@ class Network:
                 for own in grouped(loans, lambda loan: loan.operator).values():
                     self._add_choice(node, own)
 
-    def _add_calls(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
+    def _add_calls(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         operator, most = self._nodes["operator", calls[0].operator], 0
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
-            node, choices = self._nodes[operator, month], list(_exclusive(timetable, own))
+            node, choices = self._nodes[operator, month], list(_exclusive(schedule, own))
             shortest = min(call.place.slot.seconds for call in own)
-            room = min(len(choices), timetable.overtime_left(month) // shortest)
+            room = min(len(choices), schedule.overtime_left(month) // shortest)
             self._add(operator, node, room)
             for choice in choices:
                 self._add_choice(node, choice)
             most += room
         for earlier in range(most):
-            self._add(SOURCE, operator, 1, fairness=-1 - earlier - len(timetable.calls))
+            self._add(SOURCE, operator, 1, fairness=-1 - earlier - len(schedule.calls))
 
     def _add_gaps(self) -> None:
         gaps = self._problem.gaps
@@ -118,12 +120,10 @@ class Network:
             self._add(node, SINK, essential, filled=1, essential=1, urgency=urgency)
 
 
-def _exclusive(
-    timetable: OperatorSchedule, calls: list[CoverOption]
-) -> Iterator[list[CoverOption]]:
+def _exclusive(schedule: OperatorSchedule, calls: list[CoverOption]) -> Iterator[list[CoverOption]]:
     """An operator's calls, which come in order of time, in sets of which they can take one."""
     while calls:
         first = calls[0].place.slot
-        close = [call for call in calls if timetable.too_close(first, call.place.slot)]
+        close = [call for call in calls if schedule.too_close(first, call.place.slot)]
         yield close
         calls = calls[len(close) :]

@@ -25,26 +25,26 @@ class Program:
         self._conserve_flow()
         calls = (option for option in problem.options if not option.lent_from)
         for operator, own in grouped(calls, lambda call: call.operator).items():
-            self._keep_rest(problem.timetables[operator], own)
-            self._limit_runs(problem.timetables[operator], own)
-            self._limit_overtime(problem.timetables[operator], own)
+            self._keep_rest(problem.schedules[operator], own)
+            self._limit_runs(problem.schedules[operator], own)
+            self._limit_overtime(problem.schedules[operator], own)
 
     def best_flow(self) -> tuple[Ints, bool]:
         """The flow on each arc, and whether it is proven best in all but the preferences."""
-        demands, preferences = np.split(self._network.aims, [_PREFERENCES])
+        demands, preferences = np.split(self._network.objectives, [_PREFERENCES])
         flow, proven = self._maximize(demands, otherwise=np.zeros(len(self._arcs), np.int64))
-        for aim in filter(np.any, demands):
-            self._limit(zip(self._arcs, (-aim).tolist(), strict=True), most=-int(aim @ flow))
+        for each in filter(np.any, demands):
+            self._limit(zip(self._arcs, (-each).tolist(), strict=True), most=-int(each @ flow))
         self._solver.SetHint(self._arcs, flow.tolist())
         return self._maximize(preferences, otherwise=flow)[0], proven
 
-    def _maximize(self, aims: Ints, otherwise: Ints) -> tuple[Ints, bool]:
+    def _maximize(self, objectives: Ints, otherwise: Ints) -> tuple[Ints, bool]:
         gain = np.zeros(len(self._arcs), np.int64)
-        for aim in aims:
-            gain = gain * (1 + abs(aim) @ self._network.capacity) + aim
+        for each in objectives:
+            gain = gain * (1 + abs(each) @ self._network.capacity) + each
         objective = self._solver.Objective()
-        for arc, worth in zip(self._arcs, gain.tolist(), strict=True):
-            objective.SetCoefficient(arc, worth)
+        for arc, coefficient in zip(self._arcs, gain.tolist(), strict=True):
+            objective.SetCoefficient(arc, coefficient)
         objective.SetMaximization()
         exactly = MPSolverParameters()
         exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0)
@@ -52,9 +52,9 @@ class Program:
             return otherwise, False
         return np.array([round(a.solution_value()) for a in self._arcs]), status == Solver.OPTIMAL
 
-    def _limit(self, constraints: Iterable[tuple[Variable, int]], most: int) -> None:
+    def _limit(self, terms: Iterable[tuple[Variable, int]], most: int) -> None:
         row = self._solver.Constraint(-self._solver.infinity(), most)
-        for variable, factor in constraints:
+        for variable, factor in terms:
             row.SetCoefficient(variable, factor)
 
     def _count(self, options: Iterable[CoverOption]) -> list[tuple[Variable, int]]:
@@ -67,19 +67,17 @@ class Program:
                 if node > SINK:
                     balance[node].SetCoefficient(arc, sign)
 
-    def _keep_rest(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
+    def _keep_rest(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         """The shifts that start too soon after one shift are also too close to each other."""
         for first in dict.fromkeys(call.place.slot for call in calls):
             later = (call for call in calls if call.place.slot >= first)
-            self._limit(
-                self._count(c for c in later if timetable.too_close(first, c.place.slot)), 1
-            )
+            self._limit(self._count(c for c in later if schedule.too_close(first, c.place.slot)), 1)
 
-    def _limit_runs(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
-        fixed = timetable.days
+    def _limit_runs(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
+        fixed = schedule.days
         on_days_off = (call for call in calls if call.place.slot.day not in fixed)
         free = grouped(on_days_off, lambda call: call.place.slot.day)
-        runs = [run for day in free for run in timetable.overlong_runs(day, fixed | free.keys())]
+        runs = [run for day in free for run in schedule.overlong_runs(day, fixed | free.keys())]
         works = {day: self._solver.BoolVar("") for day in free if any(day in run for run in runs)}
         for day, worked in works.items():
             for alike in grouped(free[day], lambda call: call.place.slot).values():
@@ -88,9 +86,9 @@ class Program:
             optional = [(works[day], 1) for day in run if day in works]
             self._limit(optional, len(optional) - 1)
 
-    def _limit_overtime(self, timetable: OperatorSchedule, calls: list[CoverOption]) -> None:
+    def _limit_overtime(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         """The flow counts shifts, which is not enough when the clocks change."""
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             if len({call.place.slot.seconds for call in own}) > 1:
                 overtime = ((self._taken[call], call.place.slot.seconds) for call in own)
-                self._limit(overtime, timetable.overtime_left(month))
+                self._limit(overtime, schedule.overtime_left(month))

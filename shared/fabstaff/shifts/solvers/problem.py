@@ -28,7 +28,7 @@ class CoverOption(NamedTuple):
     place: CenterShift
     lent_from: CenterShift | None = None
     """None for a call."""
-    promised: str | None = None
+    committed_to: str | None = None
     """The center that the last sheet called or lent them to on this shift."""
 
 
@@ -38,7 +38,7 @@ class CoverProblem(NamedTuple):
     """In order of time."""
     spare: dict[CenterShift, int]
     """How many operators each center can lend."""
-    timetables: dict[str, OperatorSchedule]
+    schedules: dict[str, OperatorSchedule]
 
 
 def grouped(

@@ -23,26 +23,26 @@ def choose(problem: CoverProblem) -> Choice:
     """By the flow if that keeps the rules, as it does unless people are scarce."""
     network = Network(problem)
     best = list(compress(problem.options, network.best_flow()))
-    lawful = list(_within_rules(problem, best))
-    if len(lawful) == len(best):
+    legal = list(_within_rules(problem, best))
+    if len(legal) == len(best):
         return Choice(best, proven=True)
     if len(problem.options) <= LARGEST_PROGRAM:
         flow, proven = Program(problem, network).best_flow()
-        return Choice(list(compress(problem.options, flow)) or lawful, proven)
+        return Choice(list(compress(problem.options, flow)) or legal, proven)
     # What the flow gains by moving a call may rest on a broken rule, so those stand first.
-    made = [option for option in problem.options if option.promised == option.place.center]
+    made = [option for option in problem.options if option.committed_to == option.place.center]
     if 0 < len(made) < len(problem.options):
-        lawful = choose(problem._replace(options=made)).options
-    return Choice(lawful, proven=False)
+        legal = choose(problem._replace(options=made)).options
+    return Choice(legal, proven=False)
 
 
 def _within_rules(problem: CoverProblem, options: list[CoverOption]) -> Iterator[CoverOption]:
     """Without each call that breaks a rule, given the operator's earlier ones."""
     for operator, own in grouped(options, lambda option: option.operator).items():
-        timetable = problem.timetables[operator].copy()
+        schedule = problem.schedules[operator].copy()
         for option in own:
             if option.lent_from:
                 yield option
-            elif not timetable.objection(option.place.slot):
-                timetable.add_call(option.place.slot)
+            elif not schedule.ineligibility(option.place.slot):
+                schedule.add_call(option.place.slot)
                 yield option

@@ -44,18 +44,18 @@ class Advice(ValueObject):
 
 def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
     """`fab` and `forecast` are the ones that the plan was made from."""
-    bench, worths = CrossTrainingAdvisor(fab, plan), _worths(fab, forecast, plan)
+    advisor, hires = CrossTrainingAdvisor(fab, plan), _hire_values(fab, forecast, plan)
     return Advice(
         plan_version=plan.version,
-        one_more=sorted(worths, key=lambda worth: (not worth.fills_shortfall, -worth.net)),
-        depends_on_one=list(bench.dependences()),
-        cross_train=list(bench.to_train()),
+        one_more=sorted(hires, key=lambda hire: (not hire.fills_shortfall, -hire.net)),
+        depends_on_one=list(advisor.single_points_of_failure()),
+        cross_train=list(advisor.to_train()),
         days=plan.days,
         currency=fab.costs.currency,
     )
 
 
-def _worths(fab: FabSettings, forecast: Forecast, plan: Plan) -> Iterator[MarginalHireValue]:
+def _hire_values(fab: FabSettings, forecast: Forecast, plan: Plan) -> Iterator[MarginalHireValue]:
     everyone, away = map(from_skills_row, plan.people), {p.operator for p in plan.people if p.away}
     crews = plan_crews(
         fab, forecast, list(everyone), away, AssignmentConstraints.of(plan.arrangements)

@@ -42,7 +42,7 @@ class CrossTrainingAdvisor:
             if not person.away:
                 self._crews[person.crew].append(person)
 
-    def dependences(self) -> Iterator[SinglePointOfFailure]:
+    def single_points_of_failure(self) -> Iterator[SinglePointOfFailure]:
         for (center, crew), level in self._levels.items():
             if sole := self._sole_operator(level):
                 yield SinglePointOfFailure(
@@ -56,22 +56,27 @@ class CrossTrainingAdvisor:
     def to_train(self) -> Iterator[CrossTraining]:
         """First those whom the plan posts untrained, then stand-ins where one is worth most."""
         begun = [training.key for training in self._plan.arrangements.trainings]
-        posted = [post for post in self._plan.assignments if post.needs_training]
+        untrained = [
+            assignment for assignment in self._plan.assignments if assignment.needs_training
+        ]
         needed = [
             CrossTraining(
-                operator=post.operator,
-                name=post.name,
-                work_center=post.work_center,
-                crew=post.crew,
-                saves=self._levels[post.work_center, post.crew].last_position_saves,
+                operator=assignment.operator,
+                name=assignment.name,
+                work_center=assignment.work_center,
+                crew=assignment.crew,
+                saves=self._levels[assignment.work_center, assignment.crew].last_position_saves,
                 reason="The plan assigns them there.",
             )
-            for post in posted
-            if (post.operator, post.work_center) not in begun
+            for assignment in untrained
+            if (assignment.operator, assignment.work_center) not in begun
         ]
         yield from sorted(needed, key=lambda training: -training.saves)
 
-        learning = {*begun, *((post.operator, post.work_center) for post in posted)}
+        learning = {
+            *begun,
+            *((assignment.operator, assignment.work_center) for assignment in untrained),
+        }
         busy = {operator for operator, _ in learning}
         levels = [
             level
@@ -98,11 +103,12 @@ class CrossTrainingAdvisor:
             return None
         # A lapsed qualification is the quickest to regain.
         learner = min(
-            learners, key=lambda p: (self._missed(p), center not in p.lapsed, len(p.qualified))
+            learners,
+            key=lambda p: (self._loss_without(p), center not in p.lapsed, len(p.qualified)),
         )
-        stand_ins = (self._missed(person) for person in others if center in person.qualified)
+        stand_ins = (self._loss_without(person) for person in others if center in person.qualified)
         loss = min([level.last_position_saves, *stand_ins])
-        saves = round(max(0, loss - self._missed(learner)), 2)
+        saves = round(max(0, loss - self._loss_without(learner)), 2)
         if not (sole or saves > learner.training.get(center, self._training[center])):
             return None
         days = self._plan.days
@@ -129,7 +135,7 @@ class CrossTrainingAdvisor:
             if self._constraints.is_allowed(person.operator, level.work_center)
         ]
 
-    def _missed(self, person: OperatorSkills) -> float:
+    def _loss_without(self, person: OperatorSkills) -> float:
         """What their own center would lose if they stood in elsewhere."""
         if (level := self._levels.get((person.work_center or "", person.crew))) is None:
             return 0

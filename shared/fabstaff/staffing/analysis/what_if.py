@@ -110,28 +110,28 @@ class WhatIfResult(ValueObject):
 
 
 def what_if(
-    fab: FabSettings, forecast: Forecast, plan: Plan, question: WhatIfRequest
+    fab: FabSettings, forecast: Forecast, plan: Plan, request: WhatIfRequest
 ) -> WhatIfResult:
     """`fab` and `forecast` are the ones that the plan was made from."""
     ids = {person.operator for person in plan.people}
-    for leaver in question.leavers:
+    for leaver in request.leavers:
         if leaver not in ids:
             raise InputError(
                 f"operator {leaver} is not on the roster.{did_you_mean(leaver, ids, 0.9)}"
             )
-    gone = set(question.leavers)
+    gone = set(request.leavers)
     staying = [from_skills_row(person) for person in plan.people if person.operator not in gone]
-    everyone = [*staying, *_hired(fab, plan, question.hires)]
-    everyone.sort(key=lambda member: member.operator.operator)  # ties fall as in a real plan
+    everyone = [*staying, *_hired(fab, plan, request.hires)]
+    everyone.sort(key=lambda status: status.operator.operator)  # ties fall as in a real plan
     away = {person.operator for person in plan.people if person.away}
 
-    costs = fab.costs.model_copy(update=question.costs.model_dump(exclude_none=True))
+    costs = fab.costs.model_copy(update=request.costs.model_dump(exclude_none=True))
     fab = fab.model_copy(update={"costs": costs})
-    if question.mix:
-        forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in question.mix])
+    if request.mix:
+        forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in request.mix])
     crews = plan_crews(fab, forecast, everyone, away, AssignmentConstraints.of(plan.arrangements))
     other = assemble_plan(fab, forecast, crews, everyone, plan.arrangements)
-    return WhatIfResult.between(plan, other, question.in_words(fab.costs.currency))
+    return WhatIfResult.between(plan, other, request.in_words(fab.costs.currency))
 
 
 def _hired(fab: FabSettings, plan: Plan, hires: list[Hire]) -> list[OperatorStatus]:

@@ -21,14 +21,14 @@ class Demand:
     idle: Ints | None
     """By course, day and operator on a shift, the idle tool cost that this operator saves."""
 
-    def during(self, duty: CrewShifts, fab: FabSettings) -> tuple[Ints, CostCurve]:
+    def during(self, crew_shifts: CrewShifts, fab: FabSettings) -> tuple[Ints, CostCurve]:
         """The operators that each shift is expected to need, and the cost of any staffing."""
-        need = duty.need(self.need)
+        need = crew_shifts.need(self.need)
         if self.idle is None:
             return need[0], CostCurve.of(need[1:], fab.costs)
         # Whoever saves more idle time than overtime costs is called in too. That caps each
         # saving at the overtime rate, and so keeps C(p) convex and the flow exact.
-        idle = self.idle[:, duty.day]
+        idle = self.idle[:, crew_shifts.day]
         need = np.maximum(need, (idle > ticks(fab.costs.overtime_shift)).sum(-1))
         return need[0], CostCurve.of(need[1:], fab.costs, idle[1:])
 
@@ -38,7 +38,9 @@ def demands(fab: FabSettings, forecast: Forecast) -> dict[str, Demand]:
     days, found = days_from(forecast.start, forecast.days), {}
     for center in fab.work_centers:
         mean = expected[center.id].hours
-        hours = np.array([mean, *([course[center.id] for course in forecast.scenarios] or [mean])])
+        hours = np.array(
+            [mean, *([scenario[center.id] for scenario in forecast.scenarios] or [mean])]
+        )
         idle, machines = None, machines_at(center, expected[center.id])
         if machines and (rate := fab.idle_cost_at(center)):
             queue = ToolQueue.of(fab, center, machines, hours, days)

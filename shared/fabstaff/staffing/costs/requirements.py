@@ -18,9 +18,9 @@ def operator_shifts(hours: NDArray[np.float64], shifts: Shifts) -> Ints:
     return np.ceil(hours / shifts.useful_hours - _NOISE).astype(np.int64)
 
 
-def split_round_robin(total: Ints, hand: Ints, hands: Ints | int, ordinal: Ints) -> Ints:
+def split_round_robin(total: Ints, recipient: Ints, recipients: Ints | int, ordinal: Ints) -> Ints:
     """One hand's share of a total. Who gets the odd ones changes from day to day."""
-    share: Ints = total // hands + ((hand - ordinal) % hands < total % hands)
+    share: Ints = total // recipients + ((recipient - ordinal) % recipients < total % recipients)
     return share
 
 

@@ -38,38 +38,44 @@ class OperatorStatus:
     lapses: dict[str, date]
     """The first day on which each qualification no longer holds, unless it is used before."""
 
-    def record(self, post: str | None, working: bool) -> OperatorHistory:
+    def history(self, center: str | None, working: bool) -> OperatorHistory:
         """The post of someone who is away is kept for their return."""
         return OperatorHistory(
-            post=post,
-            qualified_at_post=working and post in self.qualified,
+            post=center,
+            qualified_at_post=working and center in self.qualified,
             worked=self.worked,
             listed=self.listed,
         )
 
 
 def operator_status(
-    operator: Operator, past: PlanCarryover, moves: dict[str, date], today: date, lapse_days: int
+    operator: Operator,
+    carryover: PlanCarryover,
+    last_moves: dict[str, date],
+    today: date,
+    lapse_days: int,
 ) -> OperatorStatus:
     """Where an operator is and what they may work at, given their latest move at each center."""
-    record = past.records.get(operator.operator)
-    current = record.post if record else operator.work_center
-    worked = record.worked if record else {}
-    on_the_job = record is not None and record.qualified_at_post
+    history = carryover.records.get(operator.operator)
+    current = history.post if history else operator.work_center
+    worked = history.worked if history else {}
+    on_the_job = history is not None and history.qualified_at_post
     # A posting that did not last until the next day does not count as working.
-    if current and on_the_job and past.day and past.day < today:
+    if current and on_the_job and carryover.day and carryover.day < today:
         worked = worked | {current: today - timedelta(days=1)}
-    listed = {c: record.listed.get(c, today) if record else today for c in operator.qualified}
+    listed = {c: history.listed.get(c, today) if history else today for c in operator.qualified}
 
     def lapse(center: str) -> date:
-        days = [dates[center] for dates in (operator.last_worked, worked, moves) if center in dates]
+        days = [
+            dates[center] for dates in (operator.last_worked, worked, last_moves) if center in dates
+        ]
         return max(days, default=listed[center]) + timedelta(days=lapse_days)
 
     lapses = {center: lapse(center) for center in listed}
     if current and on_the_job and current in lapses:  # it cannot lapse while they work there
         lapses[current] = max(lapses[current], today + timedelta(days=1))
     qualified = [center for center, day in lapses.items() if day > today]
-    if record is None and current and current in qualified:  # the roster says they work there
+    if history is None and current and current in qualified:  # the roster says they work there
         worked = {current: today}
         lapses[current] = lapse(current)
     return OperatorStatus(operator, current, qualified, worked, listed, lapses)

@@ -31,9 +31,8 @@ class AssignmentConstraints:
         return operator in self.pins or operator in self.bars
 
     def is_allowed(self, operator: str, center: str) -> bool:
-        return self.pins.get(operator, center) == center and center not in self.bars.get(
-            operator, ()
-        )
+        pinned_elsewhere = self.pins.get(operator, center) != center
+        return not pinned_elsewhere and center not in self.bars.get(operator, ())
 
     def unrestricted(self) -> Self:
         return replace(self, pins={}, bars={})

@@ -10,18 +10,18 @@ from fabstaff.staffing.people.carryover import OperatorStatus
 from fabstaff.staffing.plan import Lapse, OperatorSkills
 
 
-def to_skills_row(member: OperatorStatus, posts: Mapping[str, str | None]) -> OperatorSkills:
+def to_skills_row(status: OperatorStatus, center_of: Mapping[str, str | None]) -> OperatorSkills:
     """`posts` has everyone in the plan, and so nobody who is away."""
-    operator = member.operator
-    post = posts.get(operator.operator)
+    operator = status.operator
+    center = center_of.get(operator.operator)
     return OperatorSkills(
         operator=operator.operator,
         crew=operator.crew,
         name=operator.name,
-        work_center=posts.get(operator.operator, member.current),
-        away=operator.operator not in posts,
-        qualified={c: None if c == post else member.lapses[c] for c in sorted(member.qualified)},
-        lapsed=sorted(member.lapses.keys() - member.qualified),
+        work_center=center_of.get(operator.operator, status.current),
+        away=operator.operator not in center_of,
+        qualified={c: None if c == center else status.lapses[c] for c in sorted(status.qualified)},
+        lapsed=sorted(status.lapses.keys() - status.qualified),
         training=operator.training,
     )
 

@@ -39,12 +39,12 @@ def assign(problem: AssignmentProblem) -> list[int | None]:
 
     goes_to = network.solve()
     trained_for = iter(goes_to[network.hub])
-    places: list[int | None] = [None] * len(candidates)
+    chosen: list[int | None] = [None] * len(candidates)
     for node, group in enumerate(alike.values(), start=network.first_group):
         for index, head in zip(group, goes_to[node], strict=True):
             if head != network.sink:
-                places[index] = next(trained_for) if head == network.hub else head
-    return places
+                chosen[index] = next(trained_for) if head == network.hub else head
+    return chosen
 
 
 class _Network:
@@ -60,10 +60,12 @@ class _Network:
     def solve(self) -> dict[int, list[int]]:
         """For the hub and each group, the node that each of its people goes to."""
         numbers = chain.from_iterable(chain(self._choices(), self._positions()))
-        tail, head, capacity, *aims = np.fromiter(numbers, np.int64).reshape(-1, 7).T.copy()
+        tail, head, capacity, *objectives = np.fromiter(numbers, np.int64).reshape(-1, 7).T.copy()
         supplies = [0] * self.sink + [-self._people, *self._groups.values()]
         flow = SimpleMinCostFlow()
-        arcs = flow.add_arcs_with_capacity_and_unit_cost(tail, head, capacity, self._cost(*aims))
+        arcs = flow.add_arcs_with_capacity_and_unit_cost(
+            tail, head, capacity, self._cost(*objectives)
+        )
         flow.set_nodes_supplies(np.arange(len(supplies)), np.array(supplies))
         if (status := flow.solve()) != flow.OPTIMAL:
             raise RuntimeError(f"the assignment flow ended with {status}")
@@ -76,9 +78,9 @@ class _Network:
     def _choices(self) -> Iterator[_Arc]:
         for node, (candidate, size) in enumerate(self._groups.items(), start=self.first_group):
             for head, training in self._options(candidate).items():
-                moves = candidate.current not in (None, head)
-                money = (training or 0) + moves * self._reassignment
-                yield node, head, size, money, False, moves, training is not None
+                reassigned = candidate.current not in (None, head)
+                money = (training or 0) + reassigned * self._reassignment
+                yield node, head, size, money, False, reassigned, training is not None
 
     def _options(self, candidate: Candidate) -> dict[int, int | None]:
         """The nodes open to a candidate, each with its training cost if training is needed."""
@@ -109,7 +111,7 @@ class _Network:
                 yield node, self.sink, len(list(alike)), -saving, required, False, False
             yield node, self.sink, self._people, 0, False, False, False
 
-    def _cost(self, money: Ints, required: Ints, moves: Ints, trainings: Ints) -> Ints:
+    def _cost(self, money: Ints, required: Ints, reassigned: Ints, trained: Ints) -> Ints:
         """One number per arc that ranks the four aims, each above all of those after it."""
         # A flow is optimal if no cycle improves it. A cycle passes each center, the hub and the
         # sink at most once, so it changes the moves and the trainings by less than this.
@@ -122,4 +124,4 @@ class _Network:
         room = 2**58 // (steps * weight**2 * (self.first_group + len(self._groups)))
         money = money // max(int(np.gcd.reduce(money)), int(abs(money).max()) // room + 1)
         money -= required * (3 * steps * abs(money).max() + 1)
-        return (money * weight + moves) * weight + trainings
+        return (money * weight + reassigned) * weight + trained

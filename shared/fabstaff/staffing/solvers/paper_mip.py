@@ -70,12 +70,12 @@ class PaperSolver:
         program = formulate(problem)
         program.chosen = _solve(program)
         self.programs.append(program)
-        places: list[int | None] = [None] * len(problem.candidates)
-        for column, members in enumerate(program.groups.values()):
+        center_of: list[int | None] = [None] * len(problem.candidates)
+        for column, group in enumerate(program.groups.values()):
             rows = zip(program.rows, program.chosen, strict=True)
-            posts = [row.center for row, chosen in rows for _ in range(chosen[column])]
-            _seat(members, posts, problem, places)
-        return places
+            centers = [row.center for row, chosen in rows for _ in range(chosen[column])]
+            _assign_group(group, centers, problem, center_of)
+        return center_of
 
 
 def formulate(problem: AssignmentProblem) -> Program:
@@ -144,24 +144,24 @@ def _solve(program: Program) -> list[list[int]]:
     return [[round(variable.solution_value()) for variable in line] for line in variables]
 
 
-def _seat(
-    members: list[int],
-    posts: list[int | None],
+def _assign_group(
+    group: list[int],
+    centers: list[int | None],
     problem: AssignmentProblem,
-    places: list[int | None],
+    center_of: list[int | None],
 ) -> None:
     """Give a group's posts to its members, leaving as many as possible where they are.
 
     The dummy center is no place to work, so its people stay where they are qualified.
     """
-    movers = []
-    for member in members:
-        if (current := problem.candidates[member].current) is not None and current in posts:
-            posts.remove(current)
-            places[member] = current
+    reassigned = []
+    for index in group:
+        if (current := problem.candidates[index].current) is not None and current in centers:
+            centers.remove(current)
+            center_of[index] = current
         else:
-            movers.append(member)
-    for member, post in zip(movers, posts, strict=True):
-        qualified, current, *_ = problem.candidates[member]
+            reassigned.append(index)
+    for index, center in zip(reassigned, centers, strict=True):
+        qualified, current, *_ = problem.candidates[index]
         spare = current if current in qualified else next(iter(qualified), None)
-        places[member] = spare if post is None else post
+        center_of[index] = spare if center is None else center
