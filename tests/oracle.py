@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Price(NamedTuple):
-    """Compares as the planner must rank its objectives."""
+    """An assignment's cost, as a tuple that sorts as the planner must rank its objectives."""
 
     unfilled: int
     objective: Fraction
@@ -49,7 +49,7 @@ def all_needs(fab, roster, forecast):
 
 
 def price(fab, roster, forecast, center_of, crew_needs=None):
-    """`center_of` gives each operator's center; an operator who is not in it has none."""
+    """The price of an assignment. An operator who is not in `center_of` has no center."""
     costs, centers = fab.costs, {center.id: center for center in fab.work_centers}
     staff = Counter((person.crew, center_of.get(person.operator)) for person in roster.operators)
     unfilled = normal = overtime = training = reassignments = trainings = 0

@@ -30,7 +30,7 @@ ONE_EACH = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "ABCD"}
 
 
 def sheet_of(people=ONE_EACH, hours=None, history=None, at=None, rules=None, **arranged):
-    """`at` is hours from the start of day 0, for a fab that follows the clock."""
+    """A sheet and its history. `at` is hours into day 0, for a fab that follows the clock."""
     hours = hours or {"X": 18}
     now = datetime(2026, 1, 5, tzinfo=UTC) + timedelta(hours=at or 0)
     start = START if at is None else None

@@ -11,7 +11,7 @@ from fabstaff_cli.views.tables import table, who
 
 
 class Skills(ValueObject):
-    """The plan's keys of the same names."""
+    """The skills matrix as `show skills --json` prints it: a plan's `people` and `lapses`."""
 
     people: list[OperatorSkills]
     lapses: list[Lapse]

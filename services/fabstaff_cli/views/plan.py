@@ -105,6 +105,7 @@ def unassigned_view(plan: Plan) -> Iterator[RenderableType]:
 
 
 def cost_line(plan: Plan) -> str:
+    """A plan's cost in one sentence: its parts, and how far it is from the ideal."""
     cost, amount = plan.cost, partial(money, currency=plan.cost.currency)
     idle = f", and idle tools {amount(cost.idle)}" if cost.idle else ""
     # Only a shortfall, whose missing people are not paid, puts a plan below the ideal.
@@ -118,12 +119,13 @@ def cost_line(plan: Plan) -> str:
 
 
 def pins_line(plan: Plan) -> str:
+    """What a plan's pins and bars cost, in one sentence."""
     cost = money(plan.cost_of_pins, plan.cost.currency)
     return f"Pins and bars cost {cost} over {days_in_words(plan.days)}."
 
 
 def costs_view(plan: Plan) -> Iterator[RenderableType]:
-    """C(p) as in the paper's Table 3, a table to a crew."""
+    """Each center's cost by number of operators, as in the paper's Table 3, for each crew."""
     for crew in dict.fromkeys(level.crew for level in plan.staffing):
         levels = [level for level in plan.staffing if level.crew == crew]
         for first in range(0, len(levels), 7):
@@ -163,6 +165,7 @@ def diff_view(diff: Diff) -> Iterator[RenderableType]:
 def changes_view(
     changes: list[Change], levels: list[LevelChange], shortfalls: list[Shortfall]
 ) -> Iterator[RenderableType]:
+    """The changed assignments and levels, and the shortfalls, of a diff or a what-if."""
     if changes:
         yield table(
             ["Operator", "Crew", "From", "To", "Reason"],

@@ -155,7 +155,7 @@ def backtest_view(result: Backtest) -> Iterator[RenderableType]:
 
 
 def matrix_view(program: Program) -> Iterator[RenderableType]:
-    """As the paper's Tables 4, 6 and 7, a few groups across at a time."""
+    """An assignment matrix as in the paper's Tables 4, 6 and 7, a few groups across at a time."""
     problem = program.problem
     names = [f"G{number}" for number in range(1, len(program.groups) + 1)]
     names = [*names, "Dummy"][: len(program.supplies)]

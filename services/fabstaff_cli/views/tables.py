@@ -1,4 +1,4 @@
-"""The parts that all views are made of."""
+"""The parts that all views are made of: tables, headings, legends and warnings."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
@@ -22,6 +22,7 @@ class _Named(Protocol):
 
 
 def who(person: _Named) -> str:
+    """An operator's id, followed by their name if they have one."""
     return f"{person.operator} {person.name or ''}".strip()
 
 
@@ -39,7 +40,10 @@ def heading(text: str) -> Text:
 
 
 def table(headers: list[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A header that starts with ">" is set right. A column with nothing in it is left out."""
+    """A table of plain text, without any column that is empty in every row.
+
+    A header that starts with ">" aligns its column to the right.
+    """
     rows = list(rows)
     filled = [index for index in range(len(headers)) if any(row[index] for row in rows)]
     columns = [

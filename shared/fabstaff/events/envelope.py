@@ -14,6 +14,8 @@ Label = Annotated[str, Field(min_length=1, max_length=1_000)]
 
 
 class Event(ValueObject):
+    """A CloudEvents 1.0 envelope. Each subclass fixes `type` and the model of `data`."""
+
     # Where an output came from is in the envelope, so `data` is the same live and offline.
     # CloudEvents attributes cannot be lists, which is why `causes` is text.
     specversion: Literal["1.0"]
@@ -22,12 +24,14 @@ class Event(ValueObject):
     type: str
     time: datetime | None = None
     causes: str | None = Field(default=None, exclude_if=lambda causes: causes is None)
-    """On outputs, the ids of the events that led to this one, back to the inputs. Spaces
-    separate them; a space in an id is `%20` and a percent sign `%25`."""
+    """On outputs, the ids of the events that led to this one, back to the inputs.
+
+    Spaces separate the ids. A space in an id is `%20`, and a percent sign `%25`.
+    """
     because: str | None = Field(default=None, exclude_if=lambda because: because is None)
-    """On outputs, the causes in words."""
+    """On outputs, the causes of the event in words."""
     epoch: str | None = Field(default=None, exclude_if=lambda epoch: epoch is None)
-    """On outputs, the history that this event is part of. Versions are unique within one."""
+    """On outputs, the id of the fab's current history. Versions are unique within an epoch."""
     data: Any
 
     @classmethod
@@ -59,4 +63,5 @@ class Event(ValueObject):
 
     @property
     def cause_ids(self) -> list[str]:
+        """The ids in `causes`, unescaped."""
         return [unquote(cause) for cause in self.causes.split(" ")] if self.causes else []

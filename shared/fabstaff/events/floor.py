@@ -10,15 +10,21 @@ from fabstaff.shifts.history import Decline
 
 
 class OperatorId(ValueObject):
+    """The operator whom an event is about."""
+
     operator: Name
 
 
 class ReturnToWork(OperatorId):
+    """An operator's return from an absence."""
+
     on: Day | None = None
-    """Their first day back. Today if not given."""
+    """The operator's first day back. Today if not given."""
 
 
 class TrainingRequest(OperatorAtCenter):
+    """An operator's training for a work center."""
+
     due: Day | None = None
     """When the training should be complete."""
 
@@ -31,7 +37,7 @@ class AbsenceReported(Event):
 
 
 class AbsenceEnded(Event):
-    """An operator is back sooner than reported. On its first day, this cancels the absence."""
+    """An operator is back sooner than reported. A return on an absence's first day cancels it."""
 
     type: Literal["fabstaff.absence.ended"]
     data: ReturnToWork
@@ -52,14 +58,14 @@ class OperatorUnpinned(Event):
 
 
 class OperatorBarred(Event):
-    """An operator is not to be posted, called or lent to this center."""
+    """An operator is not to be assigned, called or lent to this center."""
 
     type: Literal["fabstaff.operator.barred"]
     data: OperatorAtCenter
 
 
 class OperatorUnbarred(Event):
-    """A bar is lifted."""
+    """An operator's bar from this center is lifted."""
 
     type: Literal["fabstaff.operator.unbarred"]
     data: OperatorAtCenter
@@ -112,3 +118,4 @@ FloorEvent = (
     | TrainingStarted
     | TrainingCancelled
 )
+"""The supervisor's events that the planner handles. A decline goes to the scheduler."""

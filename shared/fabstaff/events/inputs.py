@@ -18,13 +18,17 @@ Row = TypeVar("Row")
 
 
 class Moves(ValueObject):
+    """A batch of completed moves."""
+
     moves: Annotated[list[Move], limits.at_most(limits.MOVES_IN_AN_EVENT)]
 
 
 class Rows(ValueObject, Generic[Row]):
+    """A batch of rows of the mix or of supplied demand."""
+
     rows: Annotated[list[Row], limits.at_most(limits.ROWS_IN_AN_EVENT)]
     replace: bool = False
-    """Drop all earlier rows. Otherwise a row replaces only the one for the same name and day."""
+    """Whether to drop all earlier rows. If not, a row replaces the row of its name and day."""
 
     @model_validator(mode="before")
     @classmethod
@@ -33,18 +37,22 @@ class Rows(ValueObject, Generic[Row]):
 
 
 class HeldRosterRef(ValueObject):
+    """The held roster that an event confirms or discards."""
+
     event: Label
     """The id of the `roster.replaced` that is held, as the plan's `held_roster` gives it."""
 
 
 class _Dated(ValueObject):
+    """A change to the roster that may be dated ahead."""
+
     effective: Day | None = None
     """The first production day on which the change holds. At once if not given."""
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_other_names_for_it(cls, given: Any) -> Any:
-        """Ignored like any unknown key, one of these would let next month's leaver go today."""
+    def _refuse_misspelt_effective(cls, given: Any) -> Any:
+        """Refuse a likely misspelling of `effective`, which would make the change at once."""
         if isinstance(given, dict) and "effective" not in given:
             for key in given:
                 if key.lower().startswith("ef") or key.lower() in ("date", "day", "from", "on"):
@@ -53,21 +61,29 @@ class _Dated(ValueObject):
 
 
 class Joiner(_Dated, Operator):
+    """A new operator, and the day on which they join."""
+
     model_config = ConfigDict(from_attributes=True)  # so that any Operator can join
 
 
 class Leaver(_Dated):
+    """An operator who leaves, and their first day off the roster."""
+
     operator: Name
 
 
 class CrewChange(_Dated):
+    """An operator's new crew, and their first day in it."""
+
     operator: Name
     crew: Name
 
 
 class NewQualification(OperatorAtCenter):
+    """A qualification that an operator has gained or renewed."""
+
     last_worked: Day | None = None
-    """Today if not given."""
+    """The last day on which the operator worked at the center. Today if not given."""
 
 
 class FabConfigured(Event):
@@ -78,14 +94,14 @@ class FabConfigured(Event):
 
 
 class MovesCompleted(Event):
-    """One or many moves. Sending a move again is harmless."""
+    """One or many moves were completed. Sending a move again is harmless."""
 
     type: Literal["fabstaff.moves.completed"]
     data: Moves
 
 
 class MixChanged(Event):
-    """Rows of the production schedule."""
+    """Rows of the production schedule, each with a product's lot starts a day."""
 
     type: Literal["fabstaff.mix.changed"]
     data: Rows[MixRow]
@@ -127,7 +143,7 @@ class RosterDiscarded(Event):
 
 
 class OperatorJoined(Event):
-    """A new operator."""
+    """A new operator is on the roster."""
 
     type: Literal["fabstaff.operator.joined"]
     data: Joiner

@@ -11,13 +11,15 @@ from fabstaff.staffing.plan import Plan
 
 
 class Rejection(ValueObject):
+    """A stream entry that a service could not use, and the reason: a dead letter."""
+
     stream: str
     """The stream's short name, such as `roster`."""
     entry_id: str
     entry: str
     """The entry as it was received."""
     truncated: bool = False
-    """The entry was over the size limit, and only its beginning is here."""
+    """Whether the entry was over the size limit, so that only its beginning is here."""
     reason: str
     service: str
 
@@ -37,14 +39,14 @@ class PlanPublished(Event):
 
 
 class AssignmentsChanged(Event):
-    """What a plan changed. Applying these in order rebuilds the assignments."""
+    """What a plan changed. Applying these events in order rebuilds the assignments."""
 
     type: Literal["fabstaff.assignments.changed"]
     data: Diff
 
 
 class SheetChanged(Event):
-    """What changed on the shift sheet. Applying these in order rebuilds who works when."""
+    """What changed on the shift sheet. Applying these events in order rebuilds who works when."""
 
     type: Literal["fabstaff.sheet.changed"]
     data: SheetDiff

@@ -20,7 +20,10 @@ class Slot(NamedTuple):
 
 
 def slots_of(fab: FabSettings, day: date) -> list[Slot]:
-    """A day's shifts. They change by the wall clock, so one is longer when the clocks go back."""
+    """A production day's shifts, in order.
+
+    Shifts change by the wall clock, so one is an hour longer when the clocks go back.
+    """
     first, count = datetime.combine(day, fab.shifts.day_starts, fab.zone), fab.shifts.per_day
     edges = [round((first + timedelta(days=n / count)).timestamp()) for n in range(count + 1)]
     return [Slot(day, shift, edges[shift], edges[shift + 1]) for shift in range(count)]
@@ -55,12 +58,12 @@ def production_day(fab: FabSettings, moment: datetime) -> date:
 
 
 def today(fab: FabSettings, now: datetime) -> date:
-    """The first day to plan. Only moves from before it are history."""
+    """The fab's current production day: the first day to plan. Earlier moves are history."""
     return fab.start or production_day(fab, now)
 
 
 def now_seconds(fab: FabSettings, now: datetime) -> float:
-    """The fab's now, in Unix seconds. With `start` pinned, that day is always about to begin."""
+    """The fab's current time, in Unix seconds. A pinned `start` day is always about to begin."""
     return day_begins(fab, fab.start) if fab.start else now.timestamp()
 
 

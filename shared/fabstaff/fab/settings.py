@@ -39,14 +39,14 @@ _PLANNING_ONLY: Any = {
 
 
 def check_fab_name(name: str) -> str:
-    """The name stands between braces in every Redis key, so it can hold none itself."""
+    """Return a fab's name if it is usable. Redis keys hold it in braces, so it may have none."""
     if not name or name != name.strip() or re.search(r"[{}]", name):
         raise InputError(f'"{name}" cannot name a fab: use text without braces or outer spaces')
     return name
 
 
 class _Section(ValueObject):
-    """A misspelt setting would silently leave the default in force, so it is refused."""
+    """A table of `fab.toml`. Unknown keys are refused, as a typo would leave a default in force."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -101,16 +101,20 @@ def currency_field() -> Any:
 
 
 class Shifts(_Section):
+    """The `[shifts]` table: how a day is divided, and which crew works when."""
+
     per_day: int = Field(default=2, ge=1, le=9)
-    """Shifts in a production day, all of one length."""
+    """Number of shifts in a production day, all of the same length."""
     day_starts: time = time(0)
     """Fab time at which a production day and its first shift start."""
     availability: float = Field(default=0.75, ge=0.1, le=1)
-    """Share of a shift that an operator spends on work."""
+    """Share of a shift that an operator spends working, after breaks."""
     crews: dict[Name, _CrewPattern] = Field(default={}, max_length=limits.CREWS)
-    """Each crew's repeating pattern: for each day, the start time of its shift or `-` for a day
-    off, as in `"07:00 07:00 - -"` or a list. The short form `"11--"`, in which 1 is the day's
-    first shift, means the same and is the form that events carry."""
+    """Each crew's repeating pattern: a shift's start time for each day, or `-` for a day off.
+
+    Write `"07:00 07:00 - -"`, or a list. The short form `"11--"`, in which 1 is the day's first
+    shift, means the same and is the form that events carry.
+    """
     rotation_start: Day | None = None
     """The date on which every crew's pattern begins. Required with `crews`."""
 
@@ -144,7 +148,7 @@ class Shifts(_Section):
 
     @property
     def useful_hours(self) -> float:
-        """The work that one operator gives in one shift."""
+        """The hours of work that one operator gives in one shift."""
         return 24 / self.per_day * self.availability
 
     def worked_by(self, crew: str, day: date) -> int | None:
@@ -155,7 +159,7 @@ class Shifts(_Section):
         return None if character == DAY_OFF else int(character) - 1
 
     def overlap(self) -> str | None:
-        """Two crews that at some time work the same shift."""
+        """The names of two crews that at some time work the same shift, or None if no two do."""
         for (one, first), (other, second) in combinations(self.crews.items(), 2):
             days = range(lcm(len(first), len(second)))
             if any(first[day % len(first)] == second[day % len(second)] != DAY_OFF for day in days):
@@ -164,6 +168,8 @@ class Shifts(_Section):
 
 
 class Costs(_Section):
+    """The `[costs]` table: the rates that a plan weighs, all in one currency."""
+
     normal_shift: Price
     """Pay for one operator's regular shift."""
     overtime_shift: Price
@@ -171,7 +177,7 @@ class Costs(_Section):
     training: Price
     """Cost of qualifying one operator for a work center."""
     reassignment: Price | None = None
-    """Cost of moving an operator to another center. One `normal_shift` if not set."""
+    """Cost counted for moving an operator to another center. One `normal_shift` if not set."""
     currency: _Currency | None = currency_field()
     """A label of up to 8 characters to show with money, such as `NT$` or `TWD`."""
 
@@ -181,6 +187,8 @@ class Costs(_Section):
 
 
 class Qualifications(_Section):
+    """The `[qualifications]` table: when an unused qualification lapses."""
+
     lapse_days: int = Field(default=183, ge=1, le=100_000)
     """A qualification lapses this many days after the operator last worked at the center."""
     warn_days: int = Field(default=30, ge=0, le=100_000)
@@ -188,100 +196,119 @@ class Qualifications(_Section):
 
 
 class Absences(_Section):
+    """The `[absences]` table: which absences change the plan, and not only the shift sheet."""
+
     long_days: int = Field(default=14, ge=1, le=100_000)
-    """An absence this long, or as long as the horizon, takes the operator out of the plan."""
+    """An absence of this many days, or of the whole horizon, takes the operator out of the plan."""
 
 
 class SheetRules(_Section):
+    """The `[sheet]` table: the length of the shift sheet, and the rules for overtime calls."""
+
     days: int = Field(default=7, ge=1, le=limits.SHEET_DAYS)
-    """Days on the shift sheet, from today, as far as the horizon goes."""
+    """Days that the shift sheet covers, from today. It never goes beyond the horizon."""
     min_rest_hours: float = Field(default=11, ge=0, le=168)
-    """Least rest between an overtime shift and the operator's shifts before and after it."""
+    """Least hours of rest between an overtime shift and the operator's other shifts."""
     max_consecutive_days: int = Field(default=6, ge=1, le=31)
-    """No call makes an operator work more production days in a row than this."""
+    """No overtime call makes an operator work more production days in a row than this."""
     max_overtime_hours_per_month: float = Field(default=46, ge=0, le=744)
-    """Most hours of calls for one operator in a calendar month."""
+    """Most hours of overtime calls for one operator in a calendar month."""
     lend: bool = False
     """Whether a spare qualified operator may be lent to another center for a shift."""
 
 
 class RosterGuard(_Section):
+    """The `[roster]` table: when a new roster looks like an incomplete export."""
+
     confirm_above: float = Field(default=0.2, ge=0, le=1)
     """A new roster that lacks more than this share of the operators is held until confirmed."""
 
 
 class ForecastSettings(_Section):
+    """The `[forecast]` table: what the forecast is made from."""
+
     history_days: int = Field(default=91, ge=7, le=366)
-    """Days of moves, up to the latest, that the forecast learns from."""
+    """Days of history that the forecast learns from, counted back from the latest move."""
     use_model: Literal["auto", "always", "never"] = "auto"
-    """When to simulate the fab's model. `auto` does for a fab or product without history."""
+    """When to forecast by simulation. `auto` simulates a fab or a product that has no history."""
 
 
 class SimulationSettings(_Section):
+    """The `[simulation]` table: how the fab's model is run."""
+
     replicates: int = Field(default=8, ge=1, le=200)
-    """Runs behind a forecast from the model. Each is a scenario."""
+    """Number of simulated runs in a forecast from the model. Each run is one scenario."""
     seed: int = Field(default=0, gt=-(2**63), lt=2**63)
-    """Equal seeds give equal runs."""
+    """Seed of the simulation's random numbers. The same seed gives the same runs."""
     warm_up_days: int | None = Field(default=None, ge=0, le=3660)
-    """Days run before any count. If not set, 0 for a model with initial lots, and otherwise
-    three times the longest route's processing time."""
+    """Days to simulate before results are counted. If not set, 0 for a model with initial lots,
+    and otherwise three times the longest route's processing time."""
 
 
 class InterferenceSettings(_Section):
+    """The `[interference]` table: how plans treat tools that wait for an operator."""
+
     idle_tool_hour: Price | None = None
-    """Cost of a tool waiting an hour for an operator. If set, plans weigh it."""
+    """Cost of one tool waiting an hour for an operator. If it is set, plans weigh this cost."""
     tolerated_loss: float = Field(default=0.02, ge=0, le=1)
-    """Share of a bottleneck center's tool time that may go in waiting before a plan warns."""
+    """Plans warn if a bottleneck's tools lose more than this share of their time in waiting."""
     bottleneck_load: float = Field(default=0.85, ge=0, le=10)
-    """A center is a bottleneck if the model loads one of its tool groups this much."""
+    """A center is a bottleneck if the mix asks for this share of a tool group's uptime, or more."""
 
 
 class RecurringTask(_Section):
+    """Work that comes round by the calendar whatever the moves, such as a weekly clean."""
+
     hours: Hours
-    """Operator time that a recurring task, such as a clean, takes each time."""
+    """Operator hours that a recurring task, such as a clean, takes each time."""
     every_days: int = Field(ge=1, le=3660)
-    """Days from one time to the next."""
+    """Days from one occurrence of the task to the next."""
     on: Day = date(2001, 1, 1)
-    """Any day on which it is done. The default is a Monday."""
+    """Any one date on which the task is done. The default is a Monday."""
     name: Name | None = None
-    """For the reader."""
+    """A label for the task, for whoever reads the file. It has no effect."""
 
 
 class WorkCenter(_Section):
+    """A `[[work_centers]]` table: a group of tools that one qualification covers."""
+
     id: Name
-    """The name that moves, rosters and plans use."""
+    """The center's name, as moves, rosters and plans spell it."""
     minutes_per_move: float = Field(default=0, ge=0, le=1440)
-    """Operator time that one move takes."""
+    """Operator minutes that one move takes."""
     fixed_hours_per_day: Hours = 0
-    """Operator time that a day takes whatever the moves."""
+    """Operator hours that the center needs each day, however many moves it has."""
     time_based: Annotated[list[RecurringTask], limits.at_most(100)] = []
+    """Recurring tasks at the center."""
     administration_hours_per_shift: Hours = 0
-    """Operator time that each shift spends on hand-over and reports."""
+    """Operator hours that each shift spends on hand-over and reports."""
     min_operators: int = Field(default=1, ge=0, le=10_000)
-    """Fewest operators that each crew must have here."""
+    """Fewest operators that each crew must have at the center."""
     training: Price | None = None
-    """Cost of qualifying for this center, if it is not `costs.training`."""
+    """Cost of qualifying one operator for the center. `costs.training` if not set."""
     tools: Annotated[list[Name], limits.at_most(10_000)] = []
-    """Name patterns such as `ETCH-*`, for moves that name only the tool."""
+    """Patterns of the center's tool names, such as `ETCH-*`, for moves that name only the tool."""
     machines: int | None = Field(default=None, ge=1, le=10_000)
-    """Tools that wait for these operators. The model's count if not set."""
+    """Number of tools that the center's operators serve. Taken from the model if not set."""
     bottleneck: bool | None = None
-    """Whether tool time lost here is output lost. Judged from the model if not set."""
+    """Whether tool time lost at the center is output lost. Judged from the model if not set."""
     idle_tool_hour: Price | None = None
-    """Its own cost of an idle tool-hour, if it is not `interference.idle_tool_hour`."""
+    """Cost of an idle tool-hour at the center. `interference.idle_tool_hour` if not set."""
 
 
 class FabSettings(_Section):
+    """All of a fab's settings."""
+
     name: Annotated[Name, AfterValidator(check_fab_name)]
-    """Names the fab's streams."""
+    """The fab's name, which is part of the names of its streams."""
     timezone: str = "UTC"
-    """IANA name of the fab's time zone."""
+    """IANA name of the fab's time zone, such as `Asia/Taipei`."""
     start: Day | None = None
-    """Pins "today", for examples and replays. Leave it out in a live fab."""
+    """A fixed date for "today", for examples and replays. Leave it out in a live fab."""
     horizon_days: int = Field(ge=1, le=limits.HORIZON_DAYS)
     """Days to forecast and plan, from today."""
     unstaffed: Annotated[list[Name], limits.at_most(10_000)] = []
-    """Centers whose moves need nobody."""
+    """Work centers whose moves need no operator."""
     shifts: Shifts = Shifts()
     costs: Costs
     qualifications: Qualifications = Qualifications()
@@ -328,15 +355,20 @@ class FabSettings(_Section):
         return ZoneInfo(self.timezone)
 
     def with_runs(self, replicates: int | None = None, seed: int | None = None) -> Self:
+        """A copy with another number of replicates or another seed, whichever is given."""
         given = {"replicates": replicates, "seed": seed}
         changes = {name: value for name, value in given.items() if value is not None}
         return self.model_copy(update={"simulation": self.simulation.model_copy(update=changes)})
 
     def demand_digest(self) -> str:
-        """Changes with every setting that a forecast depends on."""
+        """A hash of the settings that a forecast depends on."""
         return self.digest(leaving_out=_PLANNING_ONLY)
 
     def digest(self, leaving_out: Any = None) -> str:
+        """A hash of the settings that differ from their defaults.
+
+        Defaults are left out so that a release with a new setting keeps the stored digests.
+        """
         text = self.model_dump_json(exclude=leaving_out, exclude_defaults=True)
         return blake2b(text.encode(), digest_size=8).hexdigest()
 
@@ -348,7 +380,7 @@ class FabSettings(_Section):
         return (self.interference.idle_tool_hour or 0) if own is None else own
 
     def hours_without_moves(self, center: WorkCenter, day: date) -> float:
-        """The paper's S(t), and administration."""
+        """A day's operator hours besides moves: the paper's S(t), and administration."""
         due = (task for task in center.time_based if (day - task.on).days % task.every_days == 0)
         administration = center.administration_hours_per_shift * self.shifts.per_day
         return center.fixed_hours_per_day + administration + sum(task.hours for task in due)

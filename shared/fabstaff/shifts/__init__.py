@@ -1,1 +1,1 @@
-"""From a plan to the shift sheet: who works each coming shift, and whom to call in."""
+"""The shift sheet, made from a plan: who works each coming shift, and whom to call in."""

@@ -1,4 +1,4 @@
-"""A sheet in the making: who is at each center on each shift, and what is still open."""
+"""A shift sheet being built: who is at each center on each shift, and which gaps are open."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ from fabstaff.staffing.plan import Plan
 
 @dataclass
 class _Coverage:
+    """Who is at one work center on one shift so far."""
+
     need: int
     minimum: int
     working: dict[str, OnDuty] = field(default_factory=dict)
@@ -26,12 +28,14 @@ class _Coverage:
 
     @property
     def spare(self) -> int:
-        """Those it can lend, without leaving its work to trainees alone."""
+        """How many operators the center can lend, without leaving its work to trainees alone."""
         qualified = sum(not each.needs_training for each in self.working.values())
         return min(len(self.working) - self.need, qualified - bool(self.need))
 
 
 class SheetBuilder:
+    """Starts from the crews' regular shifts, and takes calls and loans to fill the gaps."""
+
     def __init__(
         self,
         fab: FabSettings,
@@ -42,7 +46,7 @@ class SheetBuilder:
     ) -> None:
         self._fab, self._staff = fab, {operator.id: operator for operator in staff}
         self.crewless = not any(level.crew for level in plan.staffing)
-        """The paper's reading: one team stands for every shift, so nobody is ever off duty."""
+        """Whether the roster has no crews. As in the paper, one team then works every shift."""
         self._nearly_over = {slot for slot in slots if now > slot.starts + slot.seconds / 2}
         self._skilled = defaultdict[str, list[SheetOperator]](list)
         for operator in staff:
@@ -77,7 +81,7 @@ class SheetBuilder:
             )
 
     def keep_calls(self, begun: Shift) -> None:
-        """Nobody is sent home from a shift because it turns out to need fewer."""
+        """Keep the calls of a shift under way: nobody is sent home because fewer are needed."""
         slot = begun.slot
         for cover in begun.work_centers:
             place, called = CenterShift(slot, cover.work_center), {c.operator for c in cover.calls}
@@ -95,6 +99,7 @@ class SheetBuilder:
         }
 
     def take(self, option: CoverOption) -> None:
+        """Put a call or a loan on the sheet."""
         operator, coverage = self._staff[option.operator], self._coverage[option.place]
         if lender := option.lent_from:
             del self._regular[operator.id, lender.slot]
@@ -106,6 +111,7 @@ class SheetBuilder:
             operator.schedule.add_call(option.place.slot)
 
     def problem(self, committed_calls: dict[tuple[str, Slot], str]) -> CoverProblem:
+        """The gaps that are still open, and every call or loan that could fill one."""
         gaps = {
             place: Gap(
                 coverage.need - coverage.present, max(0, coverage.minimum - coverage.present)
@@ -136,6 +142,7 @@ class SheetBuilder:
         return [each for each in self._skilled[center] if each.is_qualified(center, slot.day)]
 
     def cover(self, place: CenterShift) -> Coverage:
+        """One center's coverage on one shift, as the sheet publishes it."""
         coverage = self._coverage[place]
         uncovered = max(0, coverage.need - coverage.present)
         return Coverage(

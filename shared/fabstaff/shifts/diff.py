@@ -11,31 +11,37 @@ from fabstaff.shifts.sheet import OnDuty, OperatorRef, Shift, ShiftSheet
 
 
 class ShiftChange(ValueObject):
+    """A change to where one operator works on one shift, with its reason."""
+
     operator: Name
     crew: Name | None
     name: Name | None = None
     day: Day
     shift: int
+    """The shift's index in its production day, from 0."""
     starts: datetime
     ends: datetime
     origin: Name | None = Field(alias="from")
-    """Null for someone who was not on this shift."""
+    """The operator's center before, or null if they were not on this shift."""
     to: Name | None
-    """Null for someone who no longer is."""
+    """The operator's center now, or null if they are no longer on this shift."""
     overtime: bool
-    """Whether this makes, moves or cancels a call."""
+    """Whether the change makes, moves or cancels an overtime call."""
     lent_from: Name | None = None
     reason: str
     previous_crew: Name | None = None
-    """The crew that goes with `from`."""
+    """The operator's crew before, which goes with `from`."""
 
 
 class Uncovered(ValueObject):
+    """A gap at one work center on one shift that no call or loan can fill."""
+
     work_center: Name
     day: Day
     shift: int
+    """The shift's index in its production day, from 0."""
     crews: list[Name]
-    """Those on duty."""
+    """The crews on duty."""
     operators: int
     reason: str
     starts: datetime | None = None
@@ -43,17 +49,21 @@ class Uncovered(ValueObject):
 
 
 class SheetDiff(ValueObject):
+    """The changes from one shift sheet to the next."""
+
     version: int
-    """The sheet that this diff leads to."""
+    """The version of the sheet that this diff leads to."""
     previous_version: int | None
-    """The `version` of the diff before, null for the first. Sheets in between changed nothing."""
+    """The `version` of the previous diff, or null. Sheets between the two changed nothing."""
     plan_version: int
     changes: list[ShiftChange]
     uncovered: list[Uncovered]
-    """All of the new sheet's, changed or not."""
+    """All gaps on the new sheet, changed or not."""
 
 
 class _Entry(NamedTuple):
+    """One operator at one center on one shift of a sheet."""
+
     shift: Shift
     center: str
     who: OperatorRef
@@ -74,7 +84,10 @@ class _Entry(NamedTuple):
 def make_sheet_diff(
     before: ShiftSheet | None, after: ShiftSheet, because: str, previous_version: int | None
 ) -> SheetDiff | None:
-    """None if nobody's shifts changed, nor what is uncovered. A shift that ends is no change."""
+    """The diff between two sheets, or None if nobody's shifts changed and no gap did.
+
+    A shift that leaves the sheet because it is over is not a change.
+    """
     earlier = before.shifts if before and after.shifts else []
     earlier = [shift for shift in earlier if shift.slot.ends > after.shifts[0].slot.starts]
     old, new = _entries(earlier), _entries(after.shifts)

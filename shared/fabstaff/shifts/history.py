@@ -1,4 +1,4 @@
-"""What one sheet hands to the next: the calls made and declined, and the shifts worked."""
+"""State carried from sheet to sheet: the calls made and declined, and the shifts worked."""
 
 from datetime import date, timedelta
 from typing import Self
@@ -11,21 +11,23 @@ from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.sheet import Shift, ShiftSheet
 
 MEMORY = timedelta(days=31)
-"""Enough for a calendar month, and for the longest run of days that the settings allow."""
+"""How long worked shifts are kept: a calendar month, or the longest run of days allowed."""
 
 
 class Decline(ValueObject):
+    """An operator's refusal of the overtime calls of one shift or one production day."""
+
     operator: Name
     day: Day
     shift: int | None = Field(default=None, ge=0, le=8)
-    """The day's first shift is 0. If not given, they decline the whole day."""
+    """The shift's index in its production day, from 0. If not given, the whole day is declined."""
 
     def covers(self, day: date, shift: int | None) -> bool:
         return self.day == day and self.shift in (None, shift)
 
 
 class Worked(ValueObject):
-    """A shift that is over, as its last sheet had it, or the part before some left it."""
+    """Who worked a shift that is over, or the part of a shift before they left it."""
 
     slot: Slot
     regular: list[str]
@@ -42,6 +44,8 @@ class Worked(ValueObject):
 
 
 class ShiftHistory(ValueObject):
+    """The last sheet, the shifts worked lately, and the calls declined."""
+
     sheet: ShiftSheet | None = None
     worked: list[Worked] = []
     declined: list[Decline] = []
@@ -51,7 +55,7 @@ class ShiftHistory(ValueObject):
         return self.sheet.shifts if self.sheet else []
 
     def committed_calls(self) -> dict[tuple[str, Slot], str]:
-        """The center of each call and loan on the sheet."""
+        """The center of each call and loan on the last sheet, by operator and shift."""
         return {
             (each.operator, shift.slot): cover.work_center
             for shift in self.shifts
@@ -60,7 +64,10 @@ class ShiftHistory(ValueObject):
         }
 
     def declining(self, decline: Decline) -> Self:
-        """A decline must match a call, since a wrong date would leave the real one standing."""
+        """The history with one more decline.
+
+        A decline must match a call, since a wrong date would leave the real call in force.
+        """
         who = decline.operator
         if any(d.operator == who and d.covers(decline.day, decline.shift) for d in self.declined):
             return self
@@ -79,7 +86,7 @@ class ShiftHistory(ValueObject):
         return shift_name(decline.day, decline.shift, next(starts, None))
 
     def left_early(self, begun: Shift, still_there: set[str], now: float) -> Worked | None:
-        """Those who are off a shift under way are taken to have worked it until now."""
+        """The part of a shift under way that was worked by operators who are now off it."""
         declined = {d.operator for d in self.declined if d.covers(begun.day, begun.shift)}
         were, slot = Worked.of(begun), begun.slot._replace(ends=int(now))
         regular = [who for who in were.regular if who not in still_there]
@@ -87,7 +94,7 @@ class ShiftHistory(ValueObject):
         return Worked(slot=slot, regular=regular, called=called) if regular or called else None
 
     def at(self, now: float, today: date) -> Self:
-        """With the shifts that have ended written up, and what no rule looks back to forgotten."""
+        """The history as of now: ended shifts are recorded, and what no rule needs is dropped."""
         known = {worked.slot for worked in self.worked}
         ended = [Worked.of(s) for s in self.shifts if s.slot.ends <= now and s.slot not in known]
         worked = [

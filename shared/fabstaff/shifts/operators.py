@@ -21,16 +21,19 @@ _LONGEST_REST = 8  # days; no rule about rest looks further
 
 
 class RosterPeriod(NamedTuple):
-    """An operator as they are from some day on."""
+    """An operator's crew, center and qualifications from some day on."""
 
     since: date
     person: OperatorSkills | None
-    """None while they are not on the roster."""
+    """The operator's row of the skills matrix, or None while they are not on the roster."""
     provisional: bool = False
+    """Whether the center is a guess, which the plan of that day will settle."""
 
 
 @dataclass
 class SheetOperator:
+    """One operator over the days of a sheet, with all that decides whether they can be called."""
+
     id: str
     periods: list[RosterPeriod]
     absences: list[Absence]
@@ -39,6 +42,7 @@ class SheetOperator:
     schedule: OperatorSchedule
 
     def on(self, day: date) -> RosterPeriod:
+        """The roster period that holds a day."""
         return next(period for period in reversed(self.periods) if period.since <= day)
 
     def is_absent(self, day: date) -> bool:
@@ -49,7 +53,7 @@ class SheetOperator:
         return bool(person and day < (person.qualified.get(center, day) or date.max))
 
     def unavailability(self, slot: Slot, center: str) -> Ineligibility | None:
-        """What keeps them from a center, the rules on working time aside."""
+        """What keeps the operator from a center on a shift, working-time rules aside, or None."""
         if self.is_absent(slot.day):
             return Ineligibility.ABSENT
         if any(decline.covers(slot.day, slot.shift) for decline in self.declines):
@@ -57,10 +61,11 @@ class SheetOperator:
         return None if self.constraints.is_allowed(self.id, center) else Ineligibility.RESTRICTED
 
     def ineligibility(self, slot: Slot, center: str) -> Ineligibility | None:
+        """Why the operator cannot be called to a center on a shift, or None if they can."""
         return self.unavailability(slot, center) or self.schedule.ineligibility(slot)
 
     def rule_violation(self, fab: FabSettings, slot: Slot) -> Ineligibility | None:
-        """The rule that a regular shift breaks, because they worked with another crew before."""
+        """The working-time rule that a regular shift breaks after a change of crew, or None."""
         person, schedule = self.on(slot.day).person, self.schedule
         if not person or not (crew := person.crew) or crew not in crews_on(fab, slot):
             return None
@@ -100,7 +105,7 @@ def sheet_operators(
     for worked in history.worked:
         add_worked(worked, staff)
 
-    # Where the logbook is silent, the crews' patterns stand for the past as well.
+    # A past shift that the history lacks is taken to have followed the crews' patterns.
     logged = {worked.slot for worked in history.worked}
     margin = max(fab.sheet.max_consecutive_days, _LONGEST_REST)
     for day in days_from(days[0] - timedelta(days=margin), len(days) + 2 * margin):
@@ -115,6 +120,7 @@ def sheet_operators(
 
 
 def add_worked(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
+    """Add a worked shift to the schedules of the operators who worked it."""
     for who in staff.keys() & worked.regular:
         staff[who].schedule.shifts.append(worked.slot)
     for who in staff.keys() & worked.called:
@@ -124,6 +130,7 @@ def add_worked(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
 def _roster_periods(
     fab: FabSettings, plan: Plan, constraints: AssignmentConstraints
 ) -> dict[str, list[RosterPeriod]]:
+    """Each operator's periods, from the plan and from the changes that are dated ahead."""
     next_saves = {
         (level.work_center, level.crew): level.next_position_saves for level in plan.staffing
     }

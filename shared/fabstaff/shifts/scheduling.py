@@ -1,4 +1,4 @@
-"""From a plan to the shift sheet."""
+"""Making the shift sheet from a plan."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
@@ -18,7 +18,7 @@ from fabstaff.staffing.plan import Plan
 def make_sheet(
     fab: FabSettings, plan: Plan, history: ShiftHistory | None = None, now: datetime | None = None
 ) -> tuple[ShiftSheet, ShiftHistory]:
-    """The sheet from the shift under way, and the logbook to make the next one from."""
+    """The sheet from the shift under way on, and the history to make the next sheet from."""
     now = now or datetime.now(UTC)
     instant, days = now_seconds(fab, now), days_from(today(fab, now), fab.sheet.days)
     history = (history or ShiftHistory()).at(instant, days[0])
@@ -49,7 +49,7 @@ def make_sheet(
 
 
 def _fill(builder: SheetBuilder, committed_calls: dict[tuple[str, Slot], str]) -> bool:
-    """Fill gaps until nobody is free for any. Returns whether no other way fills more."""
+    """Fill gaps until nobody is free for any, and return whether no other choice fills more."""
     proven = True
     while (problem := builder.problem(committed_calls)).options:
         choice = choose(problem)
@@ -74,7 +74,7 @@ def _shift(fab: FabSettings, builder: SheetBuilder, slot: Slot, instant: float) 
 def _rule_violations(
     fab: FabSettings, staff: dict[str, SheetOperator], shifts: list[Shift]
 ) -> Iterator[str]:
-    """The sheet cannot take anyone off a regular shift, so a supervisor must be told."""
+    """Warnings of regular shifts that break a rule, as the sheet cannot take anyone off those."""
     warned = set()
     for shift in shifts:
         slot = shift.slot

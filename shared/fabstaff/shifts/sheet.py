@@ -9,6 +9,8 @@ from fabstaff.fab.values import Day, Name, ValueObject
 
 
 class OperatorRef(ValueObject):
+    """An operator as a sheet names them."""
+
     operator: Name
     crew: Name | None
     name: Name | None = None
@@ -20,28 +22,34 @@ class OnDuty(OperatorRef):
     needs_training: bool = False
     lent_from: Name | None = None
     provisional: bool = False
-    """They join, return or change crew before this shift, and that day's plan settles where."""
+    """Whether the center is a guess, as the operator first joins, returns or changes crew.
+
+    The plan of that day settles where the operator works.
+    """
 
 
 class Coverage(ValueObject):
-    """One work center on one shift."""
+    """Who covers one work center on one shift."""
 
     work_center: Name
     need: int
-    """For the expected demand, and at least `min_operators` if a crew is on duty."""
+    """Operators needed for the expected demand; at least `min_operators` if a crew is on duty."""
     working: list[OnDuty]
     calls: list[OperatorRef]
     """Off-duty operators to call in on overtime."""
     absent: list[OperatorRef]
     uncovered: int
+    """How many operators are still missing after calls and loans."""
     reason: str | None = None
     """Why nobody can be found for what is `uncovered`."""
 
 
 class Shift(ValueObject):
+    """One shift on the sheet, with the coverage of every work center."""
+
     day: Day
     shift: int
-    """The day's first shift is 0."""
+    """The shift's index in its production day, from 0."""
     starts: datetime
     ends: datetime
     under_way: bool
@@ -58,8 +66,10 @@ class Shift(ValueObject):
 
 
 class ShiftSheet(ValueObject):
+    """Who works each coming shift, whom to call in, and what stays uncovered."""
+
     version: int = Field(ge=1)
     plan_version: int
     shifts: list[Shift]
-    """From the one under way."""
+    """The shifts in order of time, beginning with the shift under way."""
     warnings: list[str] = []

@@ -9,7 +9,7 @@ from fabstaff.fab.settings import SheetRules
 
 
 class Ineligibility(StrEnum):
-    """Why a qualified operator cannot fill a gap. Each can follow a count of people."""
+    """Why a qualified operator cannot fill a gap, worded to follow a count of people."""
 
     WORKING = "already on this shift"
     ABSENT = "absent"
@@ -21,16 +21,19 @@ class Ineligibility(StrEnum):
 
 
 def month_of(slot: Slot) -> date:
+    """The first day of the month in which a shift's production day falls."""
     return slot.day.replace(day=1)
 
 
 @dataclass
 class OperatorSchedule:
+    """One operator's shifts, and the working-time rules that any further call must keep."""
+
     rules: SheetRules
     shifts: list[Slot]
-    """All that they work, before, on and after the sheet."""
+    """Every shift that the operator works before, during and after the sheet's days."""
     calls: list[Slot]
-    """Those of them that are overtime."""
+    """The overtime shifts among `shifts`."""
 
     def copy(self) -> "OperatorSchedule":
         return OperatorSchedule(self.rules, [*self.shifts], [*self.calls])
@@ -44,16 +47,17 @@ class OperatorSchedule:
         return {slot.day for slot in self.shifts}
 
     def too_close(self, one: Slot, other: Slot) -> bool:
+        """Whether two shifts leave less than the least rest between them."""
         rest = max(one.starts - other.ends, other.starts - one.ends)
         return rest < self.rules.min_rest_hours * 3600
 
     def overtime_left(self, month: date) -> int:
-        """In seconds."""
+        """The seconds of overtime that the operator may still work in a month."""
         used = sum(call.seconds for call in self.calls if month_of(call) == month)
         return round(self.rules.max_overtime_hours_per_month * 3600) - used
 
     def overlong_runs(self, day: date, days: set[date]) -> list[list[date]]:
-        """The runs through a day, one longer than is allowed, that working on `days` makes."""
+        """Each run of `days` through `day` that is one day longer than the rules allow."""
         first = last = day
         while (earlier := first - timedelta(days=1)) in days:
             first = earlier
@@ -65,6 +69,7 @@ class OperatorSchedule:
         return [window for window in windows if day in window]
 
     def ineligibility(self, slot: Slot) -> Ineligibility | None:
+        """The working-time rule that a call for this shift would break, or None."""
         if slot in self.shifts:
             return Ineligibility.WORKING
         if any(self.too_close(slot, other) for other in self.shifts):

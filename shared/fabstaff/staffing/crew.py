@@ -20,7 +20,7 @@ _SHORTEST_CURVE = 6  # the paper's Table 3
 
 
 class CrewPlan:
-    """The best posts for a crew's members, and what follows from them."""
+    """The best assignment of one crew's operators, and its costs, overtime and shortfalls."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class CrewPlan:
             status.operator.operator: None if at is None else names[at]
             for status, at in zip(statuses, chosen, strict=True)
         }
-        """Each member's center, in the order of the members."""
+        """Each operator's center, in the order of `statuses`."""
         self._assigned = Counter(self.center_of.values())
 
     def _replanned(
@@ -66,11 +66,15 @@ class CrewPlan:
         return other
 
     def joined_by(self, newcomer: OperatorStatus) -> Self:
+        """The crew's best assignment with one more operator."""
         statuses = [*self._statuses, newcomer]
         return self._replanned(statuses, self._constraints, self._fab.costs.per_reassignment)
 
     def cost_of_pins(self) -> float:
-        """Both plans move people freely, so the figure does not hang on who is where today."""
+        """What the crew's pins and bars add to the least cost.
+
+        Reassignments are free on both sides, so the figure does not depend on who is where today.
+        """
         if not any(map(self._constraints.is_restricted, self.center_of)):
             return 0
         constrained = self._replanned(self._statuses, self._constraints, reassignment=0)
@@ -168,10 +172,11 @@ class CrewPlan:
             yield Shortfall(work_center=center, crew=self._crew, operators=unfilled)
 
     def unfilled(self) -> int:
+        """How many required positions are empty, at all centers together."""
         return sum(short.operators for center in self._centers for short in self.shortfalls(center))
 
     def overtime(self, center: str, days: list[date]) -> Iterator[Overtime]:
-        """The overtime at a center on the expected demand."""
+        """The overtime shifts that a center needs for the expected demand."""
         short = self._expected[center] - self._assigned[center]
         worked = self._crew_shifts
         shifts = zip(worked.day.tolist(), worked.shift.tolist(), short.tolist(), strict=True)
@@ -193,7 +198,7 @@ class CrewPlan:
         return self._fab.costs.normal_shift * len(self._crew_shifts) * len(self._statuses)
 
     def variable_cost(self) -> float:
-        """All that depends on who works where."""
+        """The costs that depend on who works where: overtime, idle tools and training."""
         training = sum(map(self._training_cost, self._statuses, self.center_of.values()))
         return self.overtime_pay() + self.idle_cost() + training
 
@@ -204,10 +209,10 @@ class CrewPlan:
         return sum(curve.idle(self._assigned[name]) for name, curve in self._curves.items())
 
     def ideal_cost(self) -> float:
-        """The sum of C(p*)."""
+        """The cost with p* operators at every center: the sum of C(p*)."""
         return sum(c.total(c.p_star(self._required(name))) for name, c in self._curves.items())
 
     def reassignments(self) -> int:
-        """How many members leave the center they were at."""
+        """How many operators leave the center that they were at."""
         pairs = zip(self._statuses, self.center_of.values(), strict=True)
         return sum(was.current in self._centers and was.current != now for was, now in pairs)

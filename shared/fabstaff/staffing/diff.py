@@ -8,20 +8,24 @@ from fabstaff.staffing.reasons import Reasons
 
 
 class Change(ValueObject):
+    """A change to one operator's assignment, with its reason."""
+
     operator: Name
     crew: Name | None
     origin: Name | None = Field(alias="from")
-    """Null for someone who had no assignment."""
+    """The operator's center before, or null if they had no assignment."""
     to: Name | None
-    """Null for someone who has none now. Equal to `from` if only crew or training changed."""
+    """The operator's center now, or null. It equals `from` if only crew or training changed."""
     needs_training: bool
     reason: str
     name: Name | None = None
     previous_crew: Name | None = None
-    """The crew that goes with `from`."""
+    """The operator's crew before, which goes with `from`."""
 
 
 class LevelChange(ValueObject):
+    """A change to one crew's `p_star` or `assigned` at one work center, with its reason."""
+
     work_center: Name
     crew: Name | None
     p_star: int
@@ -32,21 +36,23 @@ class LevelChange(ValueObject):
 
 
 class Diff(ValueObject):
+    """The changes from one plan to the next."""
+
     version: int
-    """The plan that this diff leads to."""
+    """The version of the plan that this diff leads to."""
     previous_version: int | None
-    """The `version` of the diff before, null for the first. Plans in between changed nothing."""
+    """The `version` of the previous diff, or null. Plans between the two changed nothing."""
     start: Day
     changes: list[Change]
     staffing: list[LevelChange]
     shortfalls: list[Shortfall]
-    """All of the new plan's, changed or not."""
+    """All shortfalls of the new plan, changed or not."""
     cost: PlanCost
-    """The new plan's."""
+    """The cost of the new plan."""
     cost_change: Money
-    """The new plan's total less that of the plan before it."""
+    """The new plan's total cost less the previous plan's. A saving is negative."""
     stale_forecast: bool = False
-    """The new plan's."""
+    """Whether the new plan starts on a day that was already over."""
 
 
 def make_diff(

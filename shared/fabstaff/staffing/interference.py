@@ -1,4 +1,4 @@
-"""What machine interference a plan leaves at each work center."""
+"""Machine interference under a plan: how long each work center's tools wait for an operator."""
 
 from collections.abc import Iterator
 
@@ -29,7 +29,7 @@ def on_duty(fab: FabSettings, plan: Plan) -> dict[str, Ints]:
 def estimate_interference(
     fab: FabSettings, forecast: Forecast, plan: Plan
 ) -> Iterator[Interference]:
-    """On the expected demand, for each center whose number of machines is known."""
+    """The tools' waiting on the expected demand, at each center with a known number of machines."""
     demands = {demand.work_center: demand for demand in forecast.work_centers}
     known = [(c, n) for c in fab.work_centers if (n := machines_at(c, demands[c.id]))]
     present = on_duty(fab, plan) if known else {}

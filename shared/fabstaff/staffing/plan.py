@@ -10,12 +10,12 @@ from fabstaff.fab.values import Day, Money, Name, ValueObject
 
 
 class StaffingLevel(ValueObject):
-    """One crew's level at one work center."""
+    """How many operators one crew has at one work center, and what other numbers would cost."""
 
     work_center: Name
     crew: Name | None
     p_star: int
-    """The staffing of least cost, were there no limit on people or their qualifications."""
+    """The number of operators that costs least, given enough qualified people."""
     assigned: int
     min_operators: int = 1
     last_position_saves: Money = 0
@@ -23,10 +23,12 @@ class StaffingLevel(ValueObject):
     next_position_saves: Money = 0
     """The overtime that one operator more would save."""
     costs: list[Money] = []
-    """C(p) for p = 0, 1, 2 and on, to beyond both `p_star` and `assigned`."""
+    """C(p), the cost with p = 0, 1, 2... operators, to beyond both `p_star` and `assigned`."""
 
 
 class Assignment(ValueObject):
+    """The work center at which an operator works."""
+
     operator: Name
     crew: Name | None
     work_center: Name
@@ -50,17 +52,19 @@ class OperatorSkills(ValueObject):
     crew: Name | None
     name: Name | None = None
     work_center: Name | None = None
-    """Their center in the plan or, if they are `away`, the last that they had."""
+    """The operator's center in the plan or, if the operator is `away`, their last center."""
     away: bool = False
-    """A long absence has taken them out of the plan."""
+    """Whether a long absence has taken the operator out of the plan."""
     qualified: dict[Name, date | None] = {}
-    """Each valid qualification and the day it will lapse, which is null while they work there."""
+    """Each valid qualification and the day it will lapse: null where the operator works now."""
     lapsed: list[Name] = []
     training: dict[Name, Money] = {}
-    """Per center, what training them costs, if not the center's rate."""
+    """The operator's own cost of training, for each center where it is not the center's rate."""
 
 
 class Lapse(ValueObject):
+    """A qualification that will soon expire for lack of use."""
+
     operator: Name
     work_center: Name
     day: date
@@ -68,20 +72,24 @@ class Lapse(ValueObject):
 
 
 class Overtime(ValueObject):
+    """The extra operators that one work center needs on one shift."""
+
     work_center: Name
     day: Day
     shift: int
-    """The day's first shift is 0."""
+    """The shift's index in its production day, from 0. `shift_starts` has its start time."""
     operators: int
     crew: Name | None = None
     """The crew that is short on this shift."""
 
 
 class Shortfall(ValueObject):
+    """A crew that has fewer operators at a work center than the center's minimum."""
+
     work_center: Name
     crew: Name | None
     operators: int
-    """Positions of `min_operators` that nobody fills."""
+    """How many of the center's `min_operators` are missing."""
 
 
 class Interference(ValueObject):
@@ -90,27 +98,30 @@ class Interference(ValueObject):
     work_center: Name
     machines: int
     wait_minutes: float
-    """On average, each time a tool calls."""
+    """The mean wait each time a tool calls for an operator."""
     capacity_lost: float
-    """The share of the tools' time."""
+    """The share of the tools' time that goes in waiting."""
     bottleneck: bool
     too_much: bool
-    """A bottleneck that loses more than `interference.tolerated_loss`."""
+    """Whether the center is a bottleneck that loses more than `interference.tolerated_loss`."""
 
 
 class PlanCost(ValueObject):
+    """What a plan costs over its horizon."""
+
     normal: Money
+    """Pay for regular shifts."""
     overtime: Money
-    """The mean over the forecast's scenarios."""
+    """Pay for overtime shifts, as the mean over the forecast's scenarios."""
     training: Money
     total: Money
-    """`normal` + `overtime` + `training`."""
+    """The sum of `normal`, `overtime` and `training`."""
     above_ideal: Money
-    """`total` and `idle` less the sum of C(p*)."""
+    """The sum of `total` and `idle`, less the cost with p* everywhere and no training."""
     reassignment: Money = 0
-    """What this plan's moves weighed in the choice. It is not paid out, so not in `total`."""
+    """The cost counted for moving people to other centers. It is not paid, so not in `total`."""
     idle: Money = 0
-    """The tools' waiting at `idle_tool_hour`. It is in C(p), and not in `total`."""
+    """The cost of tools waiting for operators. It is in C(p), and not in `total`."""
     currency: str | None = currency_field()
     """The label of `costs.currency`. The key is absent if the fab has set none."""
 
@@ -119,18 +130,23 @@ class HeldRoster(ValueObject):
     """A new roster that lacks so many people that it waits to be confirmed."""
 
     event: str
-    """The id of its `roster.replaced`."""
+    """The id of the `roster.replaced` event that brought the roster."""
     leavers: list[Name]
 
 
 class Plan(ValueObject):
+    """Staffing levels, assignments and their cost, for a whole fab over the horizon."""
+
     version: int = Field(ge=1)
     start: Day
     days: int
     staffing: list[StaffingLevel]
     assignments: list[Assignment]
     overtime: list[Overtime]
-    """The overtime that the expected demand needs."""
+    """The overtime shifts that the expected demand needs.
+
+    `cost.overtime` is the mean over the scenarios, and so need not be the price of this list.
+    """
     shortfalls: list[Shortfall]
     cost: PlanCost
     unassigned: list[Unassigned] = []
@@ -143,13 +159,13 @@ class Plan(ValueObject):
     """The pay for one overtime shift. Null in older plans."""
     people: list[OperatorSkills] = []
     lapses: list[Lapse] = []
-    """Those within `qualifications.warn_days`, soonest first."""
+    """The qualifications that lapse within `qualifications.warn_days`, soonest first."""
     arrangements: Arrangements = Arrangements()
     cost_of_pins: Money = 0
-    """The least that a plan can cost with the pins and bars, less the least without them."""
+    """The least that a plan can cost with the pins and bars, less the least without any."""
     settings: str | None = None
     """A digest of the settings that the plan was made under."""
     stale_forecast: bool = False
-    """The forecast, and so the plan, starts on a day that was already over."""
+    """Whether the forecast, and so the plan, starts on a day that was already over."""
     held_roster: HeldRoster | None = None
     warnings: list[str] = []

@@ -15,6 +15,7 @@ _MOST_UNKNOWN = 10  # a renamed center would otherwise warn once for everyone qu
 
 
 def roster_warnings(fab: FabSettings, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
+    """Warnings of shifts that no crew works, and of names that the settings do not have."""
     if unworked_shifts:
         yield "No crew works some of the shifts. All their demand is counted as overtime."
     for _, complaint in islice(roster.unknown_references(fab), _MOST_UNKNOWN):
@@ -24,6 +25,7 @@ def roster_warnings(fab: FabSettings, roster: Roster, unworked_shifts: bool) -> 
 def arrangement_warnings(
     fab: FabSettings, arrangements: Arrangements, lapses: list[Lapse], today: date
 ) -> Iterator[str]:
+    """Warnings of unknown centers and crews, overdue training, and coming lapses."""
     centers = set(fab.center_ids)
     for kind, arranged in [("pin to", arrangements.pins), ("bar from", arrangements.bars)]:
         unknown = (each for each in arranged if each.work_center not in centers)
@@ -45,6 +47,7 @@ def arrangement_warnings(
 
 
 def tool_warnings(fab: FabSettings, losses: list[Interference]) -> Iterator[str]:
+    """Warnings of bottlenecks that wait too long, and of idle time that cannot be costed."""
     for loss in losses:
         if loss.too_much:
             yield (

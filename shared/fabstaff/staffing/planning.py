@@ -1,4 +1,4 @@
-"""From a roster and a forecast to a plan for the whole fab."""
+"""Making a plan for the whole fab from a roster and a forecast."""
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
@@ -39,9 +39,9 @@ def make_plan(
     arrangements: Arrangements | None = None,
     today: date | None = None,
 ) -> tuple[Plan, PlanCarryover]:
-    """The plan of least cost, and the past to make the next one from.
+    """The plan of least cost, and the carryover to make the next plan from.
 
-    `today` decides who is away. It is the forecast's first day, unless that is stale.
+    `today` decides who is away. It is the forecast's first day, unless the forecast is stale.
     """
     carryover, arrangements = carryover or PlanCarryover(), arrangements or Arrangements()
     today, everyone = today or forecast.start, _statuses(fab, roster, forecast, carryover)
@@ -83,6 +83,7 @@ def plan_crews(
     constraints: AssignmentConstraints,
     solver: Solver = assign,
 ) -> dict[str | None, CrewPlan]:
+    """Each crew's best assignments. The key None stands for the shifts that no crew works."""
     by_crew = defaultdict[str | None, list[OperatorStatus]](list)
     for status in everyone:
         crew = by_crew[status.operator.crew]  # it is a crew even while all of it is away
@@ -105,7 +106,7 @@ def assemble_plan(
     everyone: list[OperatorStatus],
     arrangements: Arrangements,
 ) -> Plan:
-    """The crews' parts put together: who works where, and what that costs."""
+    """A plan put together from its crews' parts, without version or warnings."""
     days = days_from(forecast.start, forecast.days)
     # Beside named crews, None stands for shifts that nobody works: all overtime, and no level.
     staffed = [part for crew, part in crews.items() if crew or not any(crews)]

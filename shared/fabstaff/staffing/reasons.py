@@ -8,7 +8,7 @@ from fabstaff.staffing.plan import Assignment, Plan, StaffingLevel
 
 
 class Reasons:
-    """Each reason gives the cause, then what happens, then the money."""
+    """The reasons for the changes between two plans: the cause, what happens, then the money."""
 
     def __init__(self, before: Plan | None, after: Plan, because: str) -> None:
         self._before, self._after = before, after
@@ -111,7 +111,7 @@ class Reasons:
 
 
 def _vacated_positions(before: Plan | None, after: Plan) -> dict[tuple[str, str | None], list[str]]:
-    """Who is no longer at each center in each crew. It explains a move that is only a stand-in."""
+    """The operators who have left each center and crew, so a reason can name whom one replaces."""
     now = {
         assignment.operator: (assignment.work_center, assignment.crew)
         for assignment in after.assignments

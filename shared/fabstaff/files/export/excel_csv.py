@@ -1,4 +1,4 @@
-"""CSV that Excel opens as it was meant."""
+"""Writing CSV that Excel opens without changing ids into numbers or text into formulas."""
 
 import csv
 import re
@@ -32,7 +32,11 @@ def write_csv(path: Path, rows: Iterable[Iterable[object]], decimal: str = ".") 
 
 
 def as_cell(value: object, decimal: str = ".") -> str:
-    """Text gets a first character that keeps it text, if it needs one. Reading takes it off."""
+    """A value as the text of a CSV cell.
+
+    Text that Excel would alter gets a first character that keeps it text, which fabstaff's readers
+    take off again.
+    """
     match value:
         case None:
             return ""

@@ -19,7 +19,7 @@ _WIDEST = 150  # characters
 
 
 def export_paths(out: Path) -> list[Path]:
-    """The files that an export to `out` writes. Refuses if one exists."""
+    """The files that an export to `out` writes. Raises InputError if one cannot be created."""
     match out.suffix.lower():
         case ".xlsx":
             paths = [out]

@@ -23,22 +23,24 @@ SOURCE, SINK = 0, 1
 
 
 class Objectives(NamedTuple):
-    """What a unit of flow on an arc achieves. Each aim ranks above all of those after it."""
+    """What a unit of flow on an arc achieves. Each objective ranks above all the later ones."""
 
     filled: int = 0
+    """1 if the arc fills a gap."""
     essential: int = 0
-    """It brings a center up to `min_operators`."""
+    """1 if the arc helps to bring a center up to `min_operators`."""
     kept: int = 0
-    """It keeps a call already made, or failing that its operator and shift."""
+    """3 if the arc keeps a call already made, and 1 if it keeps only its operator and shift."""
     urgency: int = 0
-    """If a gap must stay open, a later one leaves more time to find another way."""
+    """Higher for a sooner gap, since a later one leaves more time to find another way."""
     lent: int = 0
+    """1 if the arc is a loan, which costs no overtime."""
     fairness: int = 0
-    """An operator's nth call counts −n, so the best total is the most even spread."""
+    """Minus n for an operator's nth call, so that the best total is the most even spread."""
 
 
 class Network:
-    """The first arcs are the problem's options, in their order."""
+    """The flow network of a cover problem. Its first arcs are the problem's options, in order."""
 
     def __init__(self, problem: CoverProblem) -> None:
         self._problem = problem
@@ -53,7 +55,7 @@ class Network:
         arcs = np.array([*map(self._arc_of, problem.options), *self._arcs], np.int64).T.copy()
         self.tail, self.head, self.capacity = arcs[:3]
         self.objectives: Ints = arcs[3:]
-        """By aim and arc."""
+        """What a unit of flow achieves, by objective and arc."""
 
     def best_flow(self) -> Ints:
         flow, most = SimpleMinCostFlow(), len(self._problem.options)
@@ -66,9 +68,9 @@ class Network:
         return np.array(flow.flows(arcs))
 
     def _costs(self) -> Ints:
-        """One number per arc that ranks the aims. The first is met by taking a maximum flow."""
+        """One cost per arc that ranks the objectives. A maximum flow meets the first by itself."""
         # A flow is optimal if no cycle improves it. A cycle has two arcs at the source and two at
-        # the sink, where all the aims lie but `kept`.
+        # the sink, where all the objectives lie but `kept`.
         gain, weight = np.zeros(len(self.tail), np.int64), 1
         _, *ranked = zip(Objectives._fields, self.objectives, strict=True)
         for name, objective in reversed(ranked):
@@ -85,7 +87,7 @@ class Network:
         self._arcs.append((tail, head, capacity, *Objectives(**objectives)))
 
     def _add_choice(self, tail: int, options: list[CoverOption]) -> None:
-        """At most one of these options."""
+        """Add a node through which at most one of these options can be taken."""
         node = self._nodes["choice", options[0]]
         self._add(tail, node, 1)
         self._tails |= dict.fromkeys(options, node)
@@ -121,7 +123,7 @@ class Network:
 
 
 def _exclusive(schedule: OperatorSchedule, calls: list[CoverOption]) -> Iterator[list[CoverOption]]:
-    """An operator's calls, which come in order of time, in sets of which they can take one."""
+    """An operator's calls, given in order of time, in sets so close that only one can be worked."""
     while calls:
         first = calls[0].place.slot
         close = [call for call in calls if schedule.too_close(first, call.place.slot)]

@@ -13,10 +13,13 @@ from fabstaff.staffing.costs.requirements import Ints
 
 # A limit on nodes and not on time, so that the answer does not depend on the machine.
 _SETTINGS = "limits/nodes = 200\nmisc/catchctrlc = FALSE"
-_PREFERENCES = Objectives._fields.index("urgency")  # one objective for all aims would lose digits
+# The objectives from this one on are solved second, as one sum of them all would lose digits.
+_PREFERENCES = Objectives._fields.index("urgency")
 
 
 class Program:
+    """A cover problem's flow network, plus the rules on rest, runs of days and overtime."""
+
     def __init__(self, problem: CoverProblem, network: Network) -> None:
         self._solver, self._network = Solver.CreateSolver("SCIP"), network
         self._solver.SetSolverSpecificParametersAsString(_SETTINGS)
@@ -68,12 +71,13 @@ class Program:
                     balance[node].SetCoefficient(arc, sign)
 
     def _keep_rest(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
-        """The shifts that start too soon after one shift are also too close to each other."""
+        """Allow at most one call among a shift and the shifts that start too soon after it."""
         for first in dict.fromkeys(call.place.slot for call in calls):
             later = (call for call in calls if call.place.slot >= first)
             self._limit(self._count(c for c in later if schedule.too_close(first, c.place.slot)), 1)
 
     def _limit_runs(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
+        """Keep a day off in every run of days that would otherwise be too long."""
         fixed = schedule.days
         on_days_off = (call for call in calls if call.place.slot.day not in fixed)
         free = grouped(on_days_off, lambda call: call.place.slot.day)
@@ -87,7 +91,7 @@ class Program:
             self._limit(optional, len(optional) - 1)
 
     def _limit_overtime(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
-        """The flow counts shifts, which is not enough when the clocks change."""
+        """Cap a month's overtime in seconds. The flow counts shifts, whose lengths may differ."""
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             if len({call.place.slot.seconds for call in own}) > 1:
                 overtime = ((self._taken[call], call.place.slot.seconds) for call in own)

@@ -11,31 +11,37 @@ _Key = TypeVar("_Key")
 
 
 class CenterShift(NamedTuple):
+    """One work center on one shift."""
+
     slot: Slot
     center: str
 
 
 class Gap(NamedTuple):
+    """The operators that one work center lacks on one shift."""
+
     operators: int
     essential: int
-    """How many of them it takes to reach `min_operators`."""
+    """How many of the missing operators it takes to reach `min_operators`."""
 
 
 class CoverOption(NamedTuple):
-    """An operator who could fill a gap without breaking a rule, were it their only new shift."""
+    """A call or loan that could fill a gap within the rules, if the operator took no other."""
 
     operator: str
     place: CenterShift
     lent_from: CenterShift | None = None
-    """None for a call."""
+    """Where a lent operator would otherwise work. None for a call."""
     committed_to: str | None = None
-    """The center that the last sheet called or lent them to on this shift."""
+    """The center to which the last sheet called or lent the operator on this shift."""
 
 
 class CoverProblem(NamedTuple):
+    """A solver's input: a sheet's gaps, and the calls and loans that could fill them."""
+
     gaps: dict[CenterShift, Gap]
     options: list[CoverOption]
-    """In order of time."""
+    """The possible calls and loans, in order of time."""
     spare: dict[CenterShift, int]
     """How many operators each center can lend."""
     schedules: dict[str, OperatorSchedule]

@@ -1,4 +1,4 @@
-"""Whom to call and lend. Equal problems give equal answers, however busy the machine is."""
+"""Choosing whom to call and lend. Equal problems give equal answers, however busy the machine."""
 
 from collections.abc import Iterator
 from itertools import compress
@@ -9,18 +9,24 @@ from fabstaff.shifts.solvers.mip import Program
 from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
 
 LARGEST_PROGRAM = 4_000
-"""Options. An integer program of that size takes seconds, and a larger one minutes."""
+"""The most options for an integer program. This many take seconds, and more take minutes."""
 
 
 class Choice(NamedTuple):
+    """The calls and loans that a solver chose."""
+
     options: list[CoverOption]
-    """They keep every rule together."""
+    """The chosen options, which together keep every rule."""
     proven: bool
-    """No choice is better. If one may be, there may also be options left that this allows."""
+    """Whether no other choice is better. If not, more options may still fit beside these."""
 
 
 def choose(problem: CoverProblem) -> Choice:
-    """By the flow if that keeps the rules, as it does unless people are scarce."""
+    """The best calls and loans for a problem.
+
+    The min-cost flow decides if its answer keeps the rules, as it does unless people are scarce.
+    Otherwise the integer program decides, if the problem is small enough.
+    """
     network = Network(problem)
     best = list(compress(problem.options, network.best_flow()))
     legal = list(_within_rules(problem, best))
@@ -29,7 +35,7 @@ def choose(problem: CoverProblem) -> Choice:
     if len(problem.options) <= LARGEST_PROGRAM:
         flow, proven = Program(problem, network).best_flow()
         return Choice(list(compress(problem.options, flow)) or legal, proven)
-    # What the flow gains by moving a call may rest on a broken rule, so those stand first.
+    # What the flow gains by moving a call may rest on a broken rule, so calls made come first.
     made = [option for option in problem.options if option.committed_to == option.place.center]
     if 0 < len(made) < len(problem.options):
         legal = choose(problem._replace(options=made)).options
@@ -37,7 +43,7 @@ def choose(problem: CoverProblem) -> Choice:
 
 
 def _within_rules(problem: CoverProblem, options: list[CoverOption]) -> Iterator[CoverOption]:
-    """Without each call that breaks a rule, given the operator's earlier ones."""
+    """The options, less each call that breaks a rule given the operator's earlier calls."""
     for operator, own in grouped(options, lambda option: option.operator).items():
         schedule = problem.schedules[operator].copy()
         for option in own:

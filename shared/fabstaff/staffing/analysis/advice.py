@@ -18,24 +18,26 @@ from fabstaff.staffing.planning import plan_crews
 
 
 class MarginalHireValue(ValueObject):
-    """One more operator in a crew, qualified for a center, once everyone is placed anew."""
+    """What one more operator, qualified for a center, saves once the crew is planned again."""
 
     work_center: Name
     crew: Name | None
     saves: Money
-    """Overtime, training and idle tools, over the horizon."""
+    """The saving in overtime, training and idle tools over the horizon."""
     net: Money
-    """`saves` less their normal pay."""
+    """The saving less the hire's normal pay. It is positive if the hire pays off."""
     fills_shortfall: bool
 
 
 class Advice(ValueObject):
+    """Where to hire, which centers depend on one person, and whom to cross-train."""
+
     plan_version: int
     one_more: list[MarginalHireValue]
-    """The most valuable first."""
+    """The value of a hire for each center and crew, the most valuable first."""
     depends_on_one: list[SinglePointOfFailure]
     cross_train: list[CrossTraining]
-    """The most pressing first. It names nobody twice."""
+    """The trainings to begin, the most pressing first. No operator is named twice."""
     days: int
     """The plan's horizon, which every amount covers."""
     currency: str | None = currency_field()
@@ -43,7 +45,7 @@ class Advice(ValueObject):
 
 
 def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
-    """`fab` and `forecast` are the ones that the plan was made from."""
+    """The advice for a plan, given the settings and the forecast that the plan was made from."""
     advisor, hires = CrossTrainingAdvisor(fab, plan), _hire_values(fab, forecast, plan)
     return Advice(
         plan_version=plan.version,

@@ -21,17 +21,22 @@ class SinglePointOfFailure(ValueObject):
 
 
 class CrossTraining(ValueObject):
+    """A recommendation to train one operator for one work center."""
+
     operator: Name
     name: Name | None = None
     work_center: Name
     crew: Name | None
     saves: Money
-    """Overtime over the horizon, in the case that `reason` gives."""
+    """The overtime saved over the horizon, in the case that `reason` describes."""
     reason: str
 
 
 class CrossTrainingAdvisor:
-    """What a crew could do at once, with no time to train, if a center lost one of its people."""
+    """Finds a plan's single points of failure, and whom to cross-train.
+
+    It asks what a crew could do at once, with no time to train, if a center lost an operator.
+    """
 
     def __init__(self, fab: FabSettings, plan: Plan) -> None:
         self._training = {center.id: fab.training_at(center) for center in fab.work_centers}
@@ -54,7 +59,7 @@ class CrossTrainingAdvisor:
         return able[0] if len(able) == 1 and (level.p_star or level.last_position_saves) else None
 
     def to_train(self) -> Iterator[CrossTraining]:
-        """First those whom the plan posts untrained, then stand-ins where one is worth most."""
+        """Whom to train: first operators assigned untrained, then the stand-ins worth most."""
         begun = [training.key for training in self._plan.arrangements.trainings]
         untrained = [
             assignment for assignment in self._plan.assignments if assignment.needs_training
@@ -136,7 +141,7 @@ class CrossTrainingAdvisor:
         ]
 
     def _loss_without(self, person: OperatorSkills) -> float:
-        """What their own center would lose if they stood in elsewhere."""
+        """What an operator's own center would lose if the operator stood in elsewhere."""
         if (level := self._levels.get((person.work_center or "", person.crew))) is None:
             return 0
         return inf if level.assigned <= level.min_operators else level.last_position_saves

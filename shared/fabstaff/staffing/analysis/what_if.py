@@ -1,4 +1,4 @@
-"""What a plan would be if something were otherwise. Nothing is published or remembered."""
+"""What-if: the plan under other people, mix or rates. Nothing is published or stored."""
 
 from datetime import date
 from itertools import count
@@ -26,7 +26,7 @@ _BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
 
 
 class _StrictModel(ValueObject):
-    """A misspelt key would get the answer to another question, so it is refused."""
+    """A part of a request. Unknown keys are refused, as a typo would ask another question."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -41,16 +41,23 @@ class _StrictModel(ValueObject):
 
 
 class Hire(_StrictModel):
+    """Imagined new operators, all in one crew and with the same qualifications."""
+
     qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)] = []
     crew: Name | None = None
     count: int = Field(default=1, ge=1, le=limits.WHAT_IF_ITEMS)
 
 
 class StartRate(_StrictModel):
+    """An imagined number of lots of one product to start each day."""
+
     product: Name
     lots_per_day: float = Field(ge=0, le=limits.LOTS_A_DAY)
     since: Day | None = Field(default=None, alias="from")
-    """The plan's first day, unless it is later. The rate holds until the product's next row."""
+    """The day from which the rate holds, until the product's next row of the mix.
+
+    If it is absent or in the past, the rate holds from the plan's first day.
+    """
 
     def row(self, today: date) -> MixRow:
         since = max(self.since or today, today)
@@ -58,7 +65,7 @@ class StartRate(_StrictModel):
 
 
 class Rates(_StrictModel):
-    """Those of the settings' `costs` that are to differ."""
+    """Imagined values for the settings' `costs`. A rate that is not given stays as it is."""
 
     normal_shift: Price | None = None
     overtime_shift: Price | None = None
@@ -67,12 +74,15 @@ class Rates(_StrictModel):
 
 
 class WhatIfRequest(_StrictModel):
+    """The changes to try, all at once."""
+
     leavers: Annotated[list[Name], _BOUNDED] = []
     hires: Annotated[list[Hire], _BOUNDED] = []
     mix: Annotated[list[StartRate], _BOUNDED] = []
     costs: Rates = Rates()
 
     def in_words(self, currency: str | None = None) -> str:
+        """The changes as a cause for reasons, such as "00104 left and 1 operator joined"."""
         hired = sum(hire.count for hire in self.hires)
         rates = self.costs.model_dump(exclude_none=True)
         clauses = [
@@ -94,6 +104,7 @@ class WhatIfResult(ValueObject):
     cost: PlanCost
     previous_cost: PlanCost
     cost_change: Money
+    """The imagined plan's total cost less the current plan's. A saving is negative."""
 
     @classmethod
     def between(cls, before: Plan, after: Plan, because: str) -> Self:
@@ -112,7 +123,7 @@ class WhatIfResult(ValueObject):
 def what_if(
     fab: FabSettings, forecast: Forecast, plan: Plan, request: WhatIfRequest
 ) -> WhatIfResult:
-    """`fab` and `forecast` are the ones that the plan was made from."""
+    """What a request would change, given a plan and the settings and forecast it was made from."""
     ids = {person.operator for person in plan.people}
     for leaver in request.leavers:
         if leaver not in ids:

@@ -1,1 +1,1 @@
-"""From forecast hours to the operators needed, and the cost of any staffing level."""
+"""The cost model: the operators that forecast hours need, and the cost of any staffing level."""

@@ -19,19 +19,25 @@ def ticks(money: float) -> int:
 
 @dataclass(frozen=True)
 class CostCurve:
-    """Its lists have an element for each position from the first, summed over the scenarios."""
+    """One crew's cost at one work center, as a function of its number of positions.
+
+    The lists have an element for each position from the first, summed over the scenarios.
+    """
 
     costs: Costs
     shifts: int
     scenarios: int
     covered: list[int]
-    """The overtime shifts that the position takes over."""
+    """For each position, the overtime shifts that it takes over."""
     idle_saved: list[int]
-    """The ticks of idle tool time that it saves."""
+    """For each position, the cost of idle tools that it saves, in ticks."""
 
     @classmethod
     def of(cls, need: Ints, costs: Costs, idle: Ints | None = None) -> "CostCurve":
-        """`need` is operators by scenario and shift, and `idle` adds what each one there saves."""
+        """The curve for a `need` of operators by scenario and shift.
+
+        `idle` has a third axis: the idle tool cost that each further operator on a shift saves.
+        """
         scenarios, shifts = need.shape
         covered = np.bincount(need.ravel())[::-1].cumsum()[::-1][1:].tolist()
         if idle is None:
@@ -42,7 +48,7 @@ class CostCurve:
 
     @cached_property
     def savings(self) -> list[int]:
-        """R in ticks. It never rises, which is why C(p) is convex."""
+        """What each position saves, in ticks: the paper's R. It never rises, so C(p) is convex."""
         rate, pairs = ticks(self.costs.overtime_shift), (self.covered, self.idle_saved)
         return [rate * shifts + idle for shifts, idle in zip_longest(*pairs, fillvalue=0)]
 
@@ -52,14 +58,15 @@ class CostCurve:
         return ticks(self.costs.normal_shift) * self.shifts * self.scenarios
 
     def overtime(self, positions: int) -> float:
-        """V(p), as the mean over the scenarios."""
+        """The overtime pay with this many positions, averaged over scenarios: the paper's V(p)."""
         return self.costs.overtime_shift * sum(self.covered[positions:]) / self.scenarios
 
     def idle(self, positions: int) -> float:
+        """The cost of idle tools with this many positions, averaged over scenarios."""
         return sum(self.idle_saved[positions:]) / TICKS / self.scenarios
 
     def total(self, positions: int) -> float:
-        """C(p)."""
+        """Normal pay, overtime and idle tools with this many positions: the paper's C(p)."""
         normal = self.costs.normal_shift * self.shifts * positions
         return normal + self.overtime(positions) + self.idle(positions)
 

@@ -14,12 +14,12 @@ from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 
 @dataclass(frozen=True)
 class Demand:
-    """One work center's. The first course is the expected one, and the rest are the scenarios."""
+    """One work center's demand. Row 0 is the expected demand, and each later row is a scenario."""
 
     need: Ints
-    """Operator-shifts by course and day."""
+    """Operator-shifts needed, by row and day."""
     idle: Ints | None
-    """By course, day and operator on a shift, the idle tool cost that this operator saves."""
+    """The idle tool cost that each further operator on a shift saves, by row, day and operator."""
 
     def during(self, crew_shifts: CrewShifts, fab: FabSettings) -> tuple[Ints, CostCurve]:
         """The operators that each shift is expected to need, and the cost of any staffing."""
@@ -34,6 +34,7 @@ class Demand:
 
 
 def demands(fab: FabSettings, forecast: Forecast) -> dict[str, Demand]:
+    """Each work center's demand. A forecast without scenarios is its own only scenario."""
     expected = {center.work_center: center for center in forecast.work_centers}
     days, found = days_from(forecast.start, forecast.days), {}
     for center in fab.work_centers:

@@ -1,4 +1,4 @@
-"""From hours of demand to the operators that each crew needs on each of its shifts."""
+"""The operators that each crew needs on each of its shifts, worked out from hours of demand."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -19,7 +19,7 @@ def operator_shifts(hours: NDArray[np.float64], shifts: Shifts) -> Ints:
 
 
 def split_round_robin(total: Ints, recipient: Ints, recipients: Ints | int, ordinal: Ints) -> Ints:
-    """One hand's share of a total. Who gets the odd ones changes from day to day."""
+    """One recipient's share of a total. Who gets the remainder rotates with `ordinal`."""
     share: Ints = total // recipients + ((recipient - ordinal) % recipients < total % recipients)
     return share
 
@@ -29,14 +29,14 @@ class CrewShifts:
     """The shifts that one crew works in the horizon, one array element each."""
 
     day: Ints
-    """Index into the horizon."""
+    """Each shift's day, as an index into the horizon."""
     shift: Ints
     ordinal: Ints
-    """`date.toordinal()` of the day."""
+    """Each shift's day, as `date.toordinal()`."""
     crews: Ints
-    """How many crews work this shift."""
+    """How many crews work each shift."""
     rank: Ints
-    """Which of those crews this is."""
+    """This crew's index among the crews that work each shift."""
     shifts_per_day: int
 
     def __len__(self) -> int:
@@ -56,9 +56,9 @@ class CrewShifts:
 def shifts_by_crew(
     shifts: Shifts, days: list[date], crews: list[str]
 ) -> dict[str | None, CrewShifts]:
-    """Each crew's duty, and under None the shifts that none of them works.
+    """The shifts that each crew works, and under None the shifts that no crew works.
 
-    With no crews that is every shift: the paper's one team. A crew without a pattern works none.
+    With no crews, None has every shift: the paper's one team. A crew without a pattern works none.
     """
     rows: dict[str | None, list[tuple[int, ...]]] = {crew: [] for crew in [*crews, None]}
     for index, day in enumerate(days):

@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-9  # tools
 
 
 def tools_waiting(machines: int, operators: int, load: Floats) -> Floats:
-    """The mean number of tools in the queue.
+    """The mean number of tools that wait for an operator.
 
     `load` is the operators that the tools would keep busy if none ever had to wait.
     """
@@ -34,6 +34,7 @@ def tools_waiting(machines: int, operators: int, load: Floats) -> Floats:
 
 
 def machines_at(center: WorkCenter, forecast: CenterForecast) -> int | None:
+    """A center's number of tools, from the settings or else the model. None if unknown."""
     return center.machines or forecast.machines
 
 
@@ -49,7 +50,10 @@ class ToolQueue:
     def of(
         cls, fab: FabSettings, center: WorkCenter, machines: int, hours: Floats, days: list[date]
     ) -> "ToolQueue":
-        """`hours` has days on its last axis. Only moves hold a tool up: other work can wait."""
+        """The queue for a center's demand, which `hours` gives with days on its last axis.
+
+        Only moves hold a tool up, since other work can wait.
+        """
         for_moves = np.maximum(hours - [fab.hours_without_moves(center, day) for day in days], 0)
         load = (for_moves / (24 * fab.shifts.availability)).round(2)
         loads, row = np.unique(load, return_inverse=True)
@@ -59,12 +63,12 @@ class ToolQueue:
         return cls(load, row.reshape(load.shape), np.array([*columns[:-1], 0 * loads]).T)
 
     def waiting(self, operators: Ints) -> Floats:
-        """Tools waiting, for operators by day and shift."""
+        """The mean number of tools waiting, given the operators present by day and shift."""
         columns = np.minimum(operators, self._waiting.shape[1] - 1)
         return np.take_along_axis(self._waiting[self._row], columns, axis=1)
 
     def savings(self, idle_shift: float) -> Ints:
-        """On a last axis, what each further operator on a shift saves, in ticks.
+        """What each further operator on a shift saves, in ticks, along a new last axis.
 
         The queue is convex in the operators. The running minimum only removes float noise.
         """

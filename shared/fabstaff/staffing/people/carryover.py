@@ -1,4 +1,4 @@
-"""What one plan hands to the next: who is where, and when each qualification was last used."""
+"""State carried from plan to plan: who is where, and when each qualification was last used."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -8,18 +8,21 @@ from fabstaff.fab.values import ValueObject
 
 
 class OperatorHistory(ValueObject):
-    """One operator's past. It outlives a new export of the roster, which knows none of this."""
+    """What plans remember of one operator. A new export of the roster leaves it in place."""
 
     post: str | None
-    """The last plan's center for them."""
+    """The center to which the last plan assigned the operator."""
     qualified_at_post: bool
+    """Whether the operator was qualified for that center, and not away."""
     worked: dict[str, date]
-    """The last day posted at each center while qualified."""
+    """For each center, the last day on which the operator was assigned there and qualified."""
     listed: dict[str, date]
-    """When each qualification was first seen. One with no other date lapses counting from then."""
+    """The day each qualification was first seen, from which it lapses if it has no other date."""
 
 
 class PlanCarryover(ValueObject):
+    """The last plan's version and first day, and each operator's history."""
+
     version: int = 0
     day: date | None = None
     records: dict[str, OperatorHistory] = {}
@@ -27,7 +30,7 @@ class PlanCarryover(ValueObject):
 
 @dataclass(frozen=True, slots=True)
 class OperatorStatus:
-    """An operator on the day of a plan."""
+    """An operator's center and valid qualifications on the first day of a plan."""
 
     operator: Operator
     current: str | None
@@ -39,7 +42,7 @@ class OperatorStatus:
     """The first day on which each qualification no longer holds, unless it is used before."""
 
     def history(self, center: str | None, working: bool) -> OperatorHistory:
-        """The post of someone who is away is kept for their return."""
+        """What to remember of the operator. Someone away keeps their center for their return."""
         return OperatorHistory(
             post=center,
             qualified_at_post=working and center in self.qualified,
@@ -55,12 +58,12 @@ def operator_status(
     today: date,
     lapse_days: int,
 ) -> OperatorStatus:
-    """Where an operator is and what they may work at, given their latest move at each center."""
+    """An operator's status today. `last_moves` has the day of their latest move at each center."""
     history = carryover.records.get(operator.operator)
     current = history.post if history else operator.work_center
     worked = history.worked if history else {}
     on_the_job = history is not None and history.qualified_at_post
-    # A posting that did not last until the next day does not count as working.
+    # An assignment that did not last until the next day does not count as working.
     if current and on_the_job and carryover.day and carryover.day < today:
         worked = worked | {current: today - timedelta(days=1)}
     listed = {c: history.listed.get(c, today) if history else today for c in operator.qualified}

@@ -10,12 +10,12 @@ from fabstaff.fab.roster import Operator
 
 @dataclass(frozen=True)
 class AssignmentConstraints:
-    """Each map is by operator."""
+    """Pins, bars and started training, each keyed by operator."""
 
     pins: dict[str, str]
     bars: dict[str, set[str]]
     started: dict[str, set[str]]
-    """The centers where their training has begun."""
+    """The centers for which each operator's training has begun."""
 
     @classmethod
     def of(cls, arrangements: Arrangements) -> Self:
@@ -35,10 +35,11 @@ class AssignmentConstraints:
         return not pinned_elsewhere and center not in self.bars.get(operator, ())
 
     def unrestricted(self) -> Self:
+        """A copy without pins and bars."""
         return replace(self, pins={}, bars={})
 
     def rates_of(self, person: Operator) -> dict[str, float]:
-        """Their own costs of training. One that has begun is paid for, whatever the plan does."""
+        """An operator's own training costs by center. Training that has begun costs no more."""
         if begun := self.started.get(person.operator):
             return person.training | dict.fromkeys(begun, 0)
         return person.training

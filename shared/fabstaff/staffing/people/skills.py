@@ -11,7 +11,7 @@ from fabstaff.staffing.plan import Lapse, OperatorSkills
 
 
 def to_skills_row(status: OperatorStatus, center_of: Mapping[str, str | None]) -> OperatorSkills:
-    """`posts` has everyone in the plan, and so nobody who is away."""
+    """An operator's row of the skills matrix. An operator who is not in `center_of` is away."""
     operator = status.operator
     center = center_of.get(operator.operator)
     return OperatorSkills(
@@ -27,7 +27,7 @@ def to_skills_row(status: OperatorStatus, center_of: Mapping[str, str | None]) -
 
 
 def from_skills_row(person: OperatorSkills) -> OperatorStatus:
-    """The way back, so that a published plan is all it takes to plan again on the same day."""
+    """An operator's status from their row, so that a published plan is enough to plan again."""
     operator = Operator(
         operator=person.operator,
         qualified=list(person.qualified),
@@ -39,12 +39,13 @@ def from_skills_row(person: OperatorSkills) -> OperatorStatus:
 
 
 def newcomer(operator: Operator) -> OperatorStatus:
-    """Someone with no center yet, all of whose qualifications hold."""
+    """The status of an operator who has no center yet, and whose qualifications are all valid."""
     lapses = dict.fromkeys(operator.qualified, date.max)
     return OperatorStatus(operator, None, list(lapses), worked={}, listed={}, lapses=lapses)
 
 
 def coming_lapses(fab: FabSettings, people: list[OperatorSkills], today: date) -> list[Lapse]:
+    """The qualifications that lapse within `qualifications.warn_days`, soonest first."""
     centers, soon = set(fab.center_ids), today + timedelta(days=fab.qualifications.warn_days)
     lapses = (
         Lapse(operator=person.operator, work_center=center, day=day)

@@ -19,14 +19,14 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from fabstaff.staffing.costs.requirements import Ints
 from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 
-# Tail, head, capacity, money, and whether it is a required position, a move, a training.
+# Tail, head, capacity, money, and whether it is a required position, a reassignment, a training.
 _Arc = tuple[int, int, int, int, bool, bool, bool]
 
 
 def assign(problem: AssignmentProblem) -> list[int | None]:
-    """Each candidate's center, or None for one who is not worth training for any.
+    """Each candidate's center, or None for a candidate who is not worth training for any.
 
-    The result fills the most required positions, then costs least, then moves the fewest
+    The result fills the most required positions, then costs least, then reassigns the fewest
     people, then trains the fewest.
     """
     candidates, centers, reassignment, *_ = problem
@@ -48,7 +48,7 @@ def assign(problem: AssignmentProblem) -> list[int | None]:
 
 
 class _Network:
-    """Nodes are the centers, the hub, the sink, and one for each group of like candidates."""
+    """The flow network of the centers, the hub, the sink and groups of like candidates."""
 
     def __init__(
         self, centers: Sequence[CenterPositions], reassignment: int, groups: dict[Candidate, int]
@@ -112,12 +112,12 @@ class _Network:
             yield node, self.sink, self._people, 0, False, False, False
 
     def _cost(self, money: Ints, required: Ints, reassigned: Ints, trained: Ints) -> Ints:
-        """One number per arc that ranks the four aims, each above all of those after it."""
+        """One cost per arc that ranks the four objectives, each above all the later ones."""
         # A flow is optimal if no cycle improves it. A cycle passes each center, the hub and the
-        # sink at most once, so it changes the moves and the trainings by less than this.
+        # sink at most once, so it changes the reassignments and the trainings by less than this.
         weight = self.first_group + 1
-        # Filling a required position costs at most a move, a training and another's saving. With
-        # bars it may take a chain of such steps, through every center.
+        # Filling a required position costs at most a reassignment, a training and another
+        # position's saving. With bars it may take a chain of such steps, through every center.
         steps = weight if any(candidate.barred for candidate in self._groups) else 1
         # The solver multiplies costs by the number of nodes. Only rates of many digits in a very
         # large fab exceed that room, and then the last digits are dropped.

@@ -19,16 +19,16 @@ Cell = int | Literal["M"] | None
 
 
 class Positions(NamedTuple):
-    """A row of the matrix."""
+    """A row of the assignment matrix: one position, or several that are alike."""
 
     center: int | None
-    """None for the dummy work center."""
+    """The center's index, or None for the dummy work center."""
     number: int
-    """The paper's k."""
+    """The position's number at its center: the paper's k."""
     demand: int
     saving: int = 0
     if_dummy: Cell = None
-    """The cost of leaving it to a dummy operator."""
+    """The cost of leaving the position to a dummy operator."""
 
 
 @dataclass
@@ -39,16 +39,18 @@ class Program:
     equations: Literal["1-5", "6-9", "10-14"]
     rows: list[Positions]
     groups: dict[Candidate, list[int]]
-    """Operators with the same qualifications, by index."""
+    """The indices of the operators in each group with the same qualifications."""
     chosen: list[list[int]] = field(default_factory=list)
 
     @property
     def supplies(self) -> list[int]:
-        """Of each group, and last of the dummy operators if there are any."""
+        """The size of each group, and last the number of dummy operators if there are any."""
         dummies = sum(row.demand for row in self.rows) - len(self.problem.candidates)
         return [*map(len, self.groups.values()), *[dummies] * (dummies > 0)]
 
     def cells(self, row: Positions) -> list[Cell]:
+        """A row's costs, one for each entry of `supplies`."""
+
         def cost(group: Candidate) -> Cell:
             if row.center is None:
                 return M
@@ -79,7 +81,11 @@ class PaperSolver:
 
 
 def formulate(problem: AssignmentProblem) -> Program:
-    """Choose the case from the supply S, the cheapest demand Dm, and D, which needs no overtime."""
+    """The one of the paper's three programs that fits a problem.
+
+    The choice compares the supply S with the cheapest staffing Dm, and with the staffing D that
+    needs no overtime.
+    """
     centers, groups = problem.centers, defaultdict(list)
     for index, candidate in enumerate(problem.candidates):
         groups[candidate._replace(current=None)].append(index)
@@ -97,7 +103,10 @@ def formulate(problem: AssignmentProblem) -> Program:
 
 
 def _removable(index: int, center: CenterPositions) -> list[Positions]:
-    """Removing the k-th position costs C(p* − k) − C(p* − k + 1); a required one costs M."""
+    """A center's p* positions as rows, any of which may be left empty.
+
+    Removing the k-th position costs C(p* − k) − C(p* − k + 1); a required one costs M.
+    """
 
     def removal(k: int) -> Cell:
         left = center.p_star - k
@@ -150,7 +159,7 @@ def _assign_group(
     problem: AssignmentProblem,
     center_of: list[int | None],
 ) -> None:
-    """Give a group's posts to its members, leaving as many as possible where they are.
+    """Give a group's centers to its operators, leaving as many as possible where they are.
 
     The dummy center is no place to work, so its people stay where they are qualified.
     """

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 
 class CenterPositions(NamedTuple):
+    """The positions that a crew can fill at one work center."""
+
     required: int
-    """Positions to fill before any other, whatever they save."""
+    """How many positions to fill before any other, whatever they save."""
     savings: Sequence[int]
-    """What each position saves, from the first. It never rises."""
+    """What each position saves, from the first. No position saves more than the one before."""
     training: int
     name: str = ""
     p_star: int = 0
@@ -17,25 +19,27 @@ class CenterPositions(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An operator. Centers are given by index."""
+    """An operator to assign, with each center given by its index."""
 
     qualified: tuple[int, ...]
     current: int | None = None
     training: tuple[tuple[int, int], ...] = ()
-    """(center, cost) wherever this operator's training is not at the center's rate."""
+    """Pairs of center and cost, wherever the operator's training is not at the center's rate."""
     pinned: int | None = None
     barred: tuple[int, ...] = ()
 
 
 class AssignmentProblem(NamedTuple):
+    """A solver's input: one crew's operators, and the positions open to them."""
+
     candidates: Sequence[Candidate]
     centers: Sequence[CenterPositions]
     reassignment: int
     crew: str | None = None
     units: int = 1
-    """To one of the fab's currency."""
+    """How many of the problem's units of money make one unit of the fab's currency."""
     currency: str | None = None
 
 
 Solver = Callable[[AssignmentProblem], list[int | None]]
-"""Gives each candidate's center, or None for one who has none."""
+"""A function that gives each candidate's center, or None for a candidate who gets none."""
