@@ -1,11 +1,13 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
+QUIETLY := --quiet --disable-pip-version-check
+INSTALL := $(BIN)/pip install $(QUIETLY) --constraint constraints.txt --editable
 
 # Twice as many workers as cores, because many tests spend their time waiting for a server.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, 2 * os.cpu_count()))')
 PYTEST := $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
-.PHONY: demo test test-slow test-all lint bench docs
+.PHONY: demo test test-slow test-all test-docker lint bench docs constraints
 
 demo: .venv/installed
 	@$(BIN)/fabstaff demo
@@ -18,6 +20,10 @@ test-slow: .venv/installed-dev
 
 test-all: .venv/installed-dev
 	$(PYTEST)
+
+# The tests that run differently where Docker answers: on Redis 7 in a container, and compose.
+test-docker: .venv/installed-dev
+	$(PYTEST) -m 'compose or shared_server and not browser'
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -32,13 +38,22 @@ docs: .venv/installed-dev
 	$(BIN)/fabstaff asyncapi > docs/asyncapi.json
 	$(BIN)/python -m tests.docs
 
+# Pins the newest versions that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear .venv/newest
+	.venv/newest/bin/pip install $(QUIETLY) --no-compile --editable '.[dev]'
+	echo '# The versions that make, CI and the image install. `make constraints` renews them.' \
+		> constraints.txt
+	.venv/newest/bin/pip freeze --exclude-editable >> constraints.txt
+	rm -r .venv/newest
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) '.[dev]'
 	@touch $@ .venv/installed

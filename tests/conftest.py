@@ -32,6 +32,13 @@ def pytest_report_header():
     return f"server: {'Redis 7 in a container' if docker_answers() else 'the embedded Valkey'}"
 
 
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "redis_url" in item.fixturenames:
+            item.add_marker(pytest.mark.shared_server)
+
+
 @pytest.fixture(scope="session")
 def redis_url(tmp_path_factory):
     """One real server for all the tests of a worker: a container if Docker answers."""

@@ -1,4 +1,4 @@
-"""`pytest -m compose`: the image and docker-compose.yml, from load to diff."""
+"""The image and docker-compose.yml, from load to diff."""
 
 import json
 import shutil

@@ -26,7 +26,7 @@ from tests.harness.servers import (
 )
 from tests.harness.waiting import eventually, quietly
 
-pytestmark = [pytest.mark.slow, pytest.mark.own_server]
+pytestmark = pytest.mark.slow
 
 DURABLE = "appendonly yes", "appendfsync always"
 

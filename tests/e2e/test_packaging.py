@@ -1,4 +1,4 @@
-"""`pytest -m packaging`. The git install takes what is committed, not the work tree."""
+"""Installing fabstaff as a user does. The git install takes what is committed, not the work tree."""
 
 import subprocess
 import sys
@@ -26,7 +26,7 @@ def test_the_demo_runs_from_an_installation_outside_the_checkout(source, tmp_pat
         (package,) = tmp_path.glob("*.whl")
     else:
         package = f"git+{ROOT.as_uri()}"
-    run("venv/bin/pip", "install", "--no-compile", package)
+    run("venv/bin/pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", package)
 
     assert "Because the product mix changed" in run("venv/bin/fabstaff", "demo")
     (site,) = tmp_path.glob("venv/lib/*/site-packages")
