@@ -13,7 +13,7 @@ _LONGEST_CAUSE = 600
 
 
 class FabstaffError(Exception):
-    """Something a user can put right. The message names the place and the cause."""
+    """An error that a user can put right. The message names the place and the cause."""
 
 
 class InputError(FabstaffError, ValueError):
@@ -46,7 +46,7 @@ def explain(error: ValidationError) -> str:
 
 
 def describe(details: ErrorDetails, location: Sequence[str | int]) -> str:
-    """One of pydantic's findings in plain words, after the place where it was found."""
+    """One of pydantic's errors in plain words, after the key at which it was found."""
     if details["type"] == "missing":
         cause = "is required"
     elif details["type"] == "value_error":

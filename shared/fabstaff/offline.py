@@ -1,4 +1,4 @@
-"""A folder's forecast and plan without a server. The services give the same answers."""
+"""Forecasting and planning a fab folder without a server, with the services' own results."""
 
 from datetime import UTC, datetime
 from functools import cached_property
@@ -47,7 +47,7 @@ def plan(
 
 
 class Inputs:
-    """What a folder holds, each part read once and only if it is needed."""
+    """The contents of a fab folder, each part read only if it is needed."""
 
     def __init__(
         self, folder: Path, progress: Progress | None = None, *, skip_bad_rows: bool = False
@@ -60,17 +60,19 @@ class Inputs:
 
     @cached_property
     def recent_moves(self) -> MoveLog:
-        """The moves that bear on today's forecast, which take no more memory in a longer log."""
+        """The moves that bear on today's forecast. A longer log takes no more memory."""
         return recent_log(self.files.move_columns(self._progress), self.fab, self.today)
 
     @cached_property
     def log(self) -> MoveLog:
+        """The whole move log, however old."""
         log = MoveLog()
         for moves in self.files.move_columns(self._progress):
             log.add(moves.packed_for(log))
         return log
 
     def roster(self) -> Roster:
+        """The folder's roster. Raises InputError if it has none."""
         if (roster := self.files.roster()) is None:
             raise InputError(f"{self._folder} has no roster.csv, and a plan needs people")
         return roster

@@ -1,1 +1,1 @@
-"""The fab as its people describe it: settings, calendar, roster, moves and schedule."""
+"""The domain: a fab's settings, calendar, roster, moves, production plan and process model."""

@@ -13,6 +13,8 @@ from fabstaff.fab.values import Day, Name, ValueObject
 
 
 class Absence(ValueObject):
+    """A run of production days on which an operator is away."""
+
     operator: Name
     first: Day = Field(alias="from")
     """The first production day away."""
@@ -34,16 +36,17 @@ class Absence(ValueObject):
         return self.first <= day <= (self.last or day)
 
     def reaches(self, day: date) -> bool:
-        """Whether it lasts at least until the day before."""
+        """Whether the absence lasts at least until the day before `day`."""
         return self.last is None or (day - self.last).days <= 1
 
     def is_long(self, fab: FabSettings) -> bool:
+        """Whether the absence is long enough to take the operator out of the plan."""
         days = (self.last - self.first).days + 1 if self.last else inf
         return days >= min(fab.absences.long_days, fab.horizon_days)
 
 
 def spells(absences: Iterable[Absence]) -> dict[str, list[Absence]]:
-    """Each operator's unbroken times away: a sick note and its extension are one spell."""
+    """Each operator's absences, merged where they touch, such as a sick note and its extension."""
     found = defaultdict[str, list[Absence]](list)
     for absence in sorted(absences, key=lambda absence: absence.first):
         own = found[absence.operator]

@@ -1,4 +1,4 @@
-"""What the floor has arranged for its operators. A new export of the roster leaves it standing."""
+"""Absences, pins, bars, trainings and dated changes. A new roster export leaves them in force."""
 
 from collections.abc import Collection
 from datetime import date, timedelta
@@ -25,21 +25,26 @@ class OperatorAtCenter(ValueObject):
 
 
 class Training(OperatorAtCenter):
+    """An operator's training for a work center, requested or under way."""
+
     status: Literal["requested", "started"]
     since: Day
-    """When it reached this status."""
+    """The day on which the training reached its status."""
     due: Day | None = None
-    """When it should be complete."""
+    """The day by which the training should be complete."""
 
 
 class Arrangements(ValueObject):
-    """Each change returns new arrangements, or refuses a contradiction by name."""
+    """The absences, pins, bars, trainings and dated changes of a fab's operators.
+
+    Each change returns new arrangements, or raises InputError for a contradiction.
+    """
 
     absences: Annotated[list[Absence], _BOUNDED] = []
     pins: Annotated[list[OperatorAtCenter], _BOUNDED] = []
     bars: Annotated[list[OperatorAtCenter], _BOUNDED] = []
     trainings: Annotated[list[Training], _BOUNDED] = []
-    """Those under way or asked for. One that is complete is a qualification."""
+    """Trainings requested or under way. A completed training is a qualification."""
     upcoming: Annotated[list[DatedChange], _BOUNDED] = []
     """Joins, leaves and crew changes dated ahead, in order of their days."""
 
@@ -47,7 +52,7 @@ class Arrangements(ValueObject):
         return self._with(absences=[*_other_than(absence, self.absences), absence])
 
     def with_return(self, operator: str, day: date) -> Self:
-        """The operator is back on a day. An absence that would have begun on it is cancelled."""
+        """End an operator's absence before `day`, or cancel one that would begin on `day`."""
         own = [absence for absence in self.absences if absence.operator == operator]
         if not (ended := [absence for absence in own if absence.covers(day)]):
             others = f" They are away {list_some([str(absence) for absence in own])}." * bool(own)
@@ -83,7 +88,7 @@ class Arrangements(ValueObject):
         return self._with(bars=_other_than(bar, self.bars))
 
     def with_training(self, training: Training) -> Self:
-        """Request or start a training. Doing so again only moves its due date."""
+        """Request or start a training. Repeating either only moves the due date."""
         who, center = training.key
         if OperatorAtCenter(operator=who, work_center=center) in self.bars:
             raise InputError(f"operator {who} cannot train for {center}: they are barred from it.")
@@ -112,7 +117,7 @@ class Arrangements(ValueObject):
         return self._with(upcoming=others)
 
     def still_relevant(self, operators: Collection[str], today: date) -> Self:
-        """Without what is over, and what concerns people who are gone."""
+        """The arrangements that are not over, of these operators and those about to join."""
         upcoming = [change for change in self.upcoming if change.effective > today]
         people = {*operators, *(change.operator for change in upcoming if change.change == "join")}
         # The earlier parts of a spell stay with it, since they may be what makes it long.
@@ -124,21 +129,24 @@ class Arrangements(ValueObject):
         return self._with(absences=absences, upcoming=upcoming).about(people)
 
     def about(self, operators: Collection[str]) -> Self:
+        """The arrangements of these operators only."""
         return self._with(
             **{kind: [e for e in items if e.operator in operators] for kind, items in self}
         )
 
     def together_with(self, others: Self) -> Self:
-        """These and the arrangements of other people."""
+        """These arrangements combined with those of other operators."""
         lists = {kind: [*items, *getattr(others, kind)] for kind, items in self}
         lists["upcoming"].sort(key=lambda change: change.effective)
         return self._with(**lists)
 
     @property
     def joiners(self) -> set[str]:
+        """The ids of the operators whose joining is dated ahead."""
         return {change.operator for change in self.upcoming if change.change == "join"}
 
     def pin_of(self, operator: str) -> str | None:
+        """The work center that an operator is pinned to, if any."""
         return next((pin.work_center for pin in self.pins if pin.operator == operator), None)
 
     def training_of(self, pair: OperatorAtCenter) -> Training | None:

@@ -1,4 +1,4 @@
-"""How much fabstaff takes. Each limit is far above real use, and past it comes a refusal."""
+"""Size limits on fabstaff's input. Each is far above real use, and more is refused."""
 
 from typing import Any
 
@@ -16,14 +16,14 @@ LOTS_A_DAY = 10_000
 PRICE = 1_000_000_000
 NAME_LENGTH = 200
 ARRANGEMENTS = 50_000
-"""Of each kind: absences, pins, bars, trainings and changes dated ahead."""
+"""The most of each kind: absences, pins, bars, trainings and changes dated ahead."""
 SHEET_DAYS = 31
 SIGN_IN_BYTES = 4_000
 WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000
-"""Of each kind: leavers, hires and mix rows."""
+"""The most of each kind in a what-if: leavers, hires and mix rows."""
 
 
 def at_most(items: int) -> Any:
-    """Bounds a list. It stops at its first bad item, as a million complaints take long to word."""
+    """A limit on a list's length. Validation stops at the first bad item, to stay fast."""
     return Field(max_length=items, fail_fast=True)

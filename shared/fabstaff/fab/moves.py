@@ -15,20 +15,24 @@ _CONTENT_FIELDS = ("work_center", "tool", "product", "step", "operator")
 # A dict and not a model, because moves come by the million and a dict validates twice as fast.
 @with_config(VALUE_RULES)
 class MoveFields(TypedDict):
+    """One lot finishing one operation."""
+
     time: Annotated[datetime, Field(ge=datetime(1990, 1, 1))]
     """When the operation finished. Without an offset it is fab time."""
     work_center: NotRequired[NameOrBlank | None]
-    """Required unless `tool` is given."""
+    """The work center of the operation. Required unless `tool` is given."""
     tool: NotRequired[NameOrBlank | None]
     lot: NotRequired[NameOrBlank | None]
     product: NotRequired[NameOrBlank | None]
     step: NotRequired[NameOrBlank | None]
     operator: NotRequired[NameOrBlank | None]
     id: NotRequired[NameOrBlank | None]
-    """Moves with the same id are one move."""
+    """The move's own id, if it has one. Moves with the same id are one move."""
     rank: NotRequired[Annotated[int, Field(ge=1, le=1_000_000)]]
-    """Tells apart moves that are equal in every field: 2 for the second, and so on. Within one
-    event, moves without lot or id are ranked without it."""
+    """The move's number among moves that are equal in every field: 2 for the second.
+
+    Within one event, moves without lot or id are ranked without it.
+    """
 
 
 def _require_center_or_tool(move: MoveFields) -> MoveFields:
@@ -41,7 +45,7 @@ Move = Annotated[MoveFields, AfterValidator(_require_center_or_tool)]
 
 
 class DuplicateNumberer:
-    """Tells apart the moves of one export that only look the same.
+    """Numbers the moves of one export that are equal in every field but are distinct.
 
     A furnace finishes six lots in one second, and a log without lots shows six equal rows. Each
     gets its rank among them, and an overlapping export gets the same ranks.

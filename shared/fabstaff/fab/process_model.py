@@ -1,4 +1,4 @@
-"""The fab model: tools and routes, in as much detail as a simulation needs. Times are minutes."""
+"""The process model: tools and routes, as a simulation needs them. Times are in minutes."""
 
 from collections import Counter
 from typing import Annotated, Self
@@ -21,23 +21,25 @@ Share = Annotated[float, Field(ge=0, le=1)]
 # Duration and Step are read at every simulated move, and slots read faster than a model's fields.
 @dataclass(frozen=True, slots=True, config=VALUE_RULES)
 class Duration:
+    """A length of time in minutes: fixed, uniform or exponential."""
+
     mean: Minutes
     spread: Minutes = 0
-    """The time is uniform within this much of the mean, unless it is exponential."""
+    """Half the width of a uniform time's range. An exponential time ignores it."""
     exponential: bool = False
 
 
 class Downtime(ValueObject):
-    """Failures or maintenance, of each machine by itself."""
+    """Recurring failures or maintenance, which each machine of a group has by itself."""
 
     lasts: Duration
     between: Duration
     first: Duration | None = None
-    """Until the first, if that is not `between`."""
+    """The time until the first downtime, if it is not `between`."""
     by_wafers: bool = False
-    """`between` and `first` count wafers processed, not minutes."""
+    """Whether `between` and `first` count wafers processed, not minutes."""
     planned: bool = False
-    """The interval runs from start to start, and the machines of a group take turns."""
+    """Whether this is maintenance: timed from start to start, with machines taking turns."""
 
     @model_validator(mode="after")
     def _check_interval(self) -> Self:
@@ -47,50 +49,56 @@ class Downtime(ValueObject):
 
 
 class Changeover(ValueObject):
+    """The time that a machine takes to change to a setup."""
+
     to: Name
     minutes: Minutes
     after: Name | None = None
-    """The setup it applies after. Any, if not given."""
+    """The previous setup for which this time holds. Any setup, if not given."""
     min_run: Count = 0
     """Lots to run on the new setup, while there are any, before another change."""
 
 
 class ToolGroup(ValueObject):
+    """Interchangeable machines that share one queue."""
+
     name: Name
     work_center: Name
     machines: int = Field(ge=1, le=10_000)
     setup_minutes: Minutes = 0
-    """For a change of setup that neither the step nor `changeovers` gives a time for."""
+    """The time of a setup change for which the step and `changeovers` give none."""
     changeovers: list[Changeover] = []
     handling_minutes: Minutes = 0
-    """To load and unload a run."""
+    """The time to load and unload a run."""
     downtimes: list[Downtime] = []
 
 
 @dataclass(frozen=True, slots=True, config=VALUE_RULES)
 class Step:
+    """One operation on a product's route."""
+
     name: Name
     tool_group: Name
     minutes: Duration
-    """For a lot or a batch, or for one wafer if `per_wafer`."""
+    """The processing time of a lot or a batch, or of one wafer if `per_wafer`."""
     per_wafer: bool = False
     wafer_interval: Minutes | None = None
-    """In a cascading tool, from one wafer entering to the next."""
+    """The time from one wafer entering a cascading tool to the next."""
     lot_interval: Minutes | None = None
-    """In a cascading tool, from one lot entering to the next."""
+    """The time from one lot entering a cascading tool to the next."""
     setup: Name | None = None
     setup_minutes: Minutes | None = None
     batch_family: Name | None = None
-    """Steps of one family can share a run."""
+    """The name shared by steps whose lots can be in one batch."""
     batch_min_wafers: Count = 0
     batch_max_wafers: Count = 0
     sampled: Share = 1
     """The share of lots that do this step."""
     reworked: Annotated[float, Field(ge=0, lt=1)] = 0
-    """The share of those that then go back to `rework_to`."""
+    """The share of the lots doing this step that then go back to `rework_to`."""
     rework_to: Name | None = None
     transport: Duration | None = None
-    """From here to the next step."""
+    """The transport time from this step to the next."""
 
     def minutes_for(self, wafers: int, minutes: float, handling: float) -> tuple[float, float]:
         """How long a run takes, and how soon the machine can start the next."""
@@ -102,23 +110,29 @@ class Step:
 
 
 class LotType(ValueObject):
+    """A class of a product's lots, such as regular or hot."""
+
     name: Name
     share: Share = 1
-    """Of the product's starts."""
+    """The share of the product's starts that are of this type."""
     wafers: Wafers = 1
     priority: Priority = 0
-    """Higher goes first."""
+    """The dispatch priority. A higher number goes first."""
     due_after: Minutes | None = None
-    """Lots with due dates are served by them, and others in order of arrival."""
+    """Minutes from a lot's start to its due date. Without it, lots go in order of arrival."""
 
 
 class Product(ValueObject):
+    """A product with its route and its types of lot."""
+
     name: Name
     steps: Annotated[list[Step], limits.at_most(10_000)] = Field(min_length=1)
     lot_types: list[LotType] = Field(min_length=1)
 
 
 class InitialLot(ValueObject):
+    """A lot that is in the fab when a simulation begins."""
+
     name: Name
     product: Name
     step: Name
@@ -128,6 +142,8 @@ class InitialLot(ValueObject):
 
 
 class ProcessModel(ValueObject):
+    """A fab's tools, routes and initial lots, for simulation."""
+
     tool_groups: Annotated[list[ToolGroup], limits.at_most(10_000)] = Field(min_length=1)
     products: Annotated[list[Product], limits.at_most(10_000)] = Field(min_length=1)
     initial_lots: Annotated[list[InitialLot], limits.at_most(100_000)] = []

@@ -1,4 +1,4 @@
-"""What planning knows of the days ahead: the product mix, and demand worked out elsewhere."""
+"""The production plan: the product mix, and demand that was worked out elsewhere."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -11,8 +11,10 @@ from fabstaff.fab.values import Day, Hours, Name, ValueObject
 
 
 class MixRow(ValueObject):
+    """The rate at which a product's lots are started, from a day on."""
+
     since: Day = Field(alias="from")
-    """The rate holds from this day until the product's next row."""
+    """The first day of the rate, which holds until the product's next row."""
     product: Name
     lots_per_day: float = Field(ge=0, le=limits.LOTS_A_DAY)
 
@@ -22,6 +24,8 @@ class MixRow(ValueObject):
 
 
 class DemandRow(ValueObject):
+    """The operator hours that a work center needs on a day, supplied by the user."""
+
     work_center: Name
     day: Day
     hours: Hours
@@ -33,6 +37,8 @@ class DemandRow(ValueObject):
 
 
 class ProductionPlan(ValueObject):
+    """The product mix and the supplied demand."""
+
     mix: list[MixRow] = []
     demand: list[DemandRow] = []
 
@@ -43,9 +49,11 @@ class ProductionPlan(ValueObject):
         return [row for row in rows if row.since > day or row is current[row.product]]
 
     def with_mix(self, rows: Iterable[MixRow], *, replace: bool) -> Self:
+        """The plan with these mix rows merged in or, with `replace`, in place of all others."""
         merged = {row.key: row for row in [*([] if replace else self.mix), *rows]}
         return self.model_copy(update={"mix": list(merged.values())})
 
     def with_demand(self, rows: Iterable[DemandRow], *, replace: bool) -> Self:
+        """The plan with these demand rows merged in or, with `replace`, in place of all others."""
         merged = {row.key: row for row in [*([] if replace else self.demand), *rows]}
         return self.model_copy(update={"demand": list(merged.values())})

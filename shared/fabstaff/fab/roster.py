@@ -39,7 +39,7 @@ class NotOnRosterError(InputError):
     """An unknown operator id. The message offers the id that was probably meant."""
 
     def __init__(self, operator: str, known_ids: Collection[str], when: str = "") -> None:
-        """`when` continues the sentence, as in " on 2026-01-08"."""
+        """Word the error. `when` continues the sentence, as in " on 2026-01-08"."""
         others = [known for known in known_ids if known != operator]
         similar = similar_id(operator, others)
         hint = (
@@ -50,19 +50,21 @@ class NotOnRosterError(InputError):
 
 
 class Operator(ValueObject):
+    """A person on the roster, with their qualifications."""
+
     operator: Name
     """The operator's id. It is text: `00101` is not `101`."""
     qualified: Annotated[list[Name], limits.at_most(limits.WORK_CENTERS)]
     """Work centers that the operator is qualified for."""
     crew: Name | None = None
-    """Either every operator has a crew or none has."""
+    """The operator's crew. Either every operator has a crew or none has."""
     name: Name | None = None
     work_center: Name | None = None
-    """Where the operator works now. It counts until they are in a plan."""
+    """The center where the operator works now. It counts until they are in a plan."""
     last_worked: dict[Name, Day] = Field(default={}, max_length=limits.WORK_CENTERS)
-    """Per center, the last day worked there."""
+    """The last day that the operator worked at each center."""
     training: dict[Name, Price] = Field(default={}, max_length=limits.WORK_CENTERS)
-    """Per center, what training this operator costs, if not the center's rate."""
+    """The cost of training this operator for each center, if not the center's rate."""
 
     @field_validator("qualified", mode="before")
     @classmethod
@@ -72,11 +74,13 @@ class Operator(ValueObject):
         return given
 
     def qualified_for(self, center: str, day: date) -> Self:
+        """The operator with a qualification for `center`, last used on `day` or later."""
         qualified = list(dict.fromkeys([*self.qualified, center]))
         last_worked = self.last_worked | {center: max(day, self.last_worked.get(center, day))}
         return self.model_validate(dict(self, qualified=qualified, last_worked=last_worked))
 
     def withdrawn_from(self, center: str) -> Self:
+        """The operator without their qualification for `center`."""
         if center not in self.qualified:
             hint = did_you_mean(center, self.qualified)
             raise InputError(f'operator {self.operator} is not qualified for "{center}".{hint}')
@@ -87,6 +91,8 @@ class Operator(ValueObject):
 
 
 class Roster(ValueObject):
+    """All of a fab's operators."""
+
     operators: Annotated[list[Operator], limits.at_most(limits.OPERATORS)]
 
     @model_validator(mode="after")
@@ -103,7 +109,7 @@ class Roster(ValueObject):
         return self
 
     def unknown_references(self, fab: FabSettings) -> Iterator[tuple[Operator, str]]:
-        """Each center or crew named here that the fab does not have, as a sentence."""
+        """Each operator who names a center or crew that the fab lacks, with a sentence on it."""
         centers, crews = {*fab.center_ids, *fab.unstaffed}, fab.shifts.crews
         for person in self.operators:
             who = f"operator {person.operator}"
@@ -121,16 +127,19 @@ class Roster(ValueObject):
         return [person.operator for person in self.operators]
 
     def find(self, operator: str) -> Operator:
+        """The operator with this id. Raises NotOnRosterError if there is none."""
         for person in self.operators:
             if person.operator == operator:
                 return person
         raise NotOnRosterError(operator, self.ids)
 
     def missing_from(self, other: "Roster") -> list[str]:
+        """The ids on this roster that the other roster lacks."""
         kept = set(other.ids)
         return [operator for operator in self.ids if operator not in kept]
 
     def joined_by(self, newcomer: Operator) -> "Roster":
+        """The roster with a new operator. Adding an identical operator again changes nothing."""
         if newcomer in self.operators:
             return self
         if any(person.operator == newcomer.operator for person in self.operators):
@@ -142,6 +151,7 @@ class Roster(ValueObject):
         return Roster(operators=[person for person in self.operators if person is not leaver])
 
     def updated(self, changed: Operator) -> "Roster":
+        """The roster with `changed` in place of the operator who has the same id."""
         old = self.find(changed.operator)
         return Roster(operators=[changed if person is old else person for person in self.operators])
 

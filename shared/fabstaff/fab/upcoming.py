@@ -18,6 +18,8 @@ class _Dated(ValueObject):
 
 
 class Join(_Dated):
+    """An operator joining the roster on a day."""
+
     change: Literal["join"] = "join"
     joiner: Operator
 
@@ -29,6 +31,8 @@ class Join(_Dated):
 
 
 class Leave(_Dated):
+    """An operator leaving the roster on a day."""
+
     change: Literal["leave"] = "leave"
 
     def apply(self, roster: Roster) -> Roster:
@@ -39,6 +43,8 @@ class Leave(_Dated):
 
 
 class Transfer(_Dated):
+    """An operator changing crew on a day."""
+
     change: Literal["crew"] = "crew"
     crew: Name
 
@@ -55,7 +61,7 @@ DatedChange = Annotated[Join | Leave | Transfer, Field(discriminator="change")]
 
 
 def after(roster: Roster, changes: Iterable[DatedChange]) -> Roster:
-    """The roster once these have taken effect. Any that a later export overtook is passed over."""
+    """The roster after these changes. A change that a later export overtook is skipped."""
     for change in changes:
         with suppress(ValueError):
             roster = change.apply(roster)

@@ -1,4 +1,4 @@
-"""The roster and the floor's arrangements together, as the days go by."""
+"""The roster and the arrangements together, and how they change from day to day."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -12,6 +12,8 @@ from fabstaff.fab.values import ValueObject
 
 
 class Workforce(ValueObject):
+    """A roster with its absences, pins, bars, trainings and dated changes."""
+
     roster: Roster = Roster(operators=[])
     arrangements: Arrangements = Arrangements()
 
@@ -21,24 +23,25 @@ class Workforce(ValueObject):
             raise NotOnRosterError(operator, known_ids)
 
     def expecting(self, change: DatedChange) -> Arrangements:
-        """The arrangements with a change kept for its day."""
+        """The arrangements with a dated change added. Raises InputError if it cannot apply."""
         if change not in self.arrangements.upcoming:
             check_in_turn(self.roster, self.arrangements.upcoming, change)
         return self.arrangements.with_upcoming(change)
 
     def on(self, today: date) -> "Workforce":
-        """With the changes that are due made, and what is over forgotten."""
+        """The workforce on a day: due changes are made, and what is over is dropped."""
         roster = after(self.roster, self.due(today))
         return Workforce(
             roster=roster, arrangements=self.arrangements.still_relevant(roster.ids, today)
         )
 
     def due_change_reasons(self, fab: FabSettings, before: date, today: date) -> Iterator[str]:
-        """What the passing of days does to a plan, as clauses that can follow "because"."""
+        """What changed from `before` to `today`, as clauses that can follow "because"."""
         yield from (change.in_words(ahead=False) for change in self.due(today))
         were, are = (long_absent(self.arrangements.absences, fab, day) for day in (before, today))
         yield from (f"{operator}'s long absence began" for operator in sorted(are - were))
         yield from (f"{operator} is back" for operator in sorted(were - are))
 
     def due(self, today: date) -> list[DatedChange]:
+        """The dated changes whose day has come."""
         return [change for change in self.arrangements.upcoming if change.effective <= today]

@@ -21,9 +21,11 @@ _Result = TypeVar("_Result")
 
 @dataclass
 class Findings:
+    """The result of checking a folder: its errors and warnings, and what its tables hold."""
+
     diagnostics: Diagnostics = field(default_factory=lambda: Diagnostics(log_warnings=False))
     contents: list[str] = field(default_factory=list)
-    """A line for each table without errors, on what it holds."""
+    """A line on what each table holds, for the tables without errors."""
 
     @property
     def problems(self) -> Diagnostics:
@@ -31,6 +33,7 @@ class Findings:
         return self.diagnostics
 
     def attempt(self, read: Callable[[], _Result]) -> _Result | None:
+        """The result of `read`; or None, with its errors added to `diagnostics`."""
         with suppress(InputError), self.diagnostics.gathering():
             return read()
         return None

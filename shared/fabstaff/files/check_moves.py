@@ -1,6 +1,6 @@
-"""Names in a move log that the rest of the folder does not have.
+"""Warning of names in a move log that the rest of the folder does not have.
 
-They are no errors, because a live feed may send them too, but each is likely a slip.
+Such names are not errors, because a live feed may send them too, but each is likely a mistake.
 """
 
 from collections import Counter
@@ -40,7 +40,7 @@ class _Tally:
 
 
 class _NameChecks:
-    """For each column, what is odd about a name in it, or "" if nothing is."""
+    """A method for each column, which gives the warning about a name, or "" for none."""
 
     def __init__(self, fab: FabSettings, people: Iterable[str], mix: list[MixRow]) -> None:
         self._fab, self._people = fab, set(people)

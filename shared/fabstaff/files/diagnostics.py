@@ -1,4 +1,4 @@
-"""What is wrong with a user's files, gathered so that it can all be put right in one go."""
+"""Errors and warnings about a user's files, gathered so that all can be fixed in one go."""
 
 import logging
 import re
@@ -26,9 +26,11 @@ def quote(text: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class CellLocation:
+    """The file, row and column that a message is about, with the row's cells."""
+
     file: str
     row: int | None = None
-    """As a spreadsheet shows it."""
+    """The row's number, as a spreadsheet shows it."""
     column: str | None = None
     cells: Sequence[str] = ()
     """The row as it was written."""
@@ -37,6 +39,7 @@ class CellLocation:
     """What this file calls each of the table's columns."""
 
     def at(self, column: str) -> "CellLocation":
+        """The location of one of the table's columns in this row."""
         return replace(self, column=self.titles.get(column, column))
 
     def __str__(self) -> str:
@@ -45,22 +48,26 @@ class CellLocation:
 
 
 class AmbiguousValueError(ValueError):
-    """A cell that can be read in two ways. It puts its whole column in doubt, not just its row."""
+    """A cell that can be read in two ways. It affects its whole column, so is never skipped."""
 
 
 class _GatheredError(InputError):
-    """Sums up errors that have been counted already."""
+    """A summary of errors that have been counted already."""
 
 
 class SkippedRowSink(Protocol):
+    """A destination for the bad rows that are skipped."""
+
     def saving(self) -> AbstractContextManager[None]: ...
 
     def add(self, location: CellLocation, cause: str) -> None: ...
 
 
 class Diagnostics:
+    """The errors and warnings found while reading files. Its length counts the errors."""
+
     def __init__(self, skipped: SkippedRowSink | None = None, *, log_warnings: bool = True) -> None:
-        """With `skipped`, a row that is wrong by itself goes there and is no error."""
+        """Start with no errors. With `skipped`, a row's own errors go there and do not count."""
         self.skipped, self._log_warnings = skipped, log_warnings
         self.warnings: list[str] = []
         self._kinds: dict[tuple[str, str | None, str], list[str]] = {}
@@ -72,13 +79,14 @@ class Diagnostics:
         return self._in_file.total()
 
     def warn(self, location: CellLocation, warning: str) -> None:
+        """Record a warning, unless the same warning has been given."""
         if (warning := f"{location}: {warning}") not in self.warnings:
             self.warnings.append(warning)
             if self._log_warnings:
                 _log.warning("Warning: %s", warning)
 
     def row_error(self, location: CellLocation, cause: str | ValueError) -> None:
-        """A row that is wrong by itself."""
+        """Record an error that concerns one row only, so that the row may be skipped."""
         if self.skipped is None or isinstance(cause, AmbiguousValueError):
             self.file_error(location, cause)
         else:
@@ -87,12 +95,12 @@ class Diagnostics:
                 self._first_skipped[location.file] = f"{location}: {cause}"
 
     def require_some(self, file: str, kept: int) -> None:
-        """An empty table would wipe out what the services have, so not all rows may be skipped."""
+        """Record an error if all rows were skipped: an empty table would wipe out live data."""
         if not kept and (first := self._first_skipped.get(file)):
             self.file_error(CellLocation(file), f"every row is bad, so none would be left. {first}")
 
     def file_error(self, location: CellLocation, cause: str | ValueError) -> None:
-        """An error that leaving out a row would not put right."""
+        """Record an error that skipping a row would not put right."""
         self._keep(
             location,
             f"{location}: {cause}",
@@ -115,7 +123,7 @@ class Diagnostics:
             self._kinds.setdefault(kind, []).append(error)
 
     def errors(self, of_a_kind: int = _KEPT_OF_A_KIND) -> Iterator[str]:
-        """A line for each error, and one that counts those too many to show."""
+        """A line for each error, up to a limit for each kind, and a count of the rest."""
         for kind, errors in self._kinds.items():
             yield from (shown := errors[:of_a_kind])
             if more := self._counts[kind] - len(shown):
@@ -123,7 +131,7 @@ class Diagnostics:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Lets a block run to its end, and then raises one InputError for all that it found."""
+        """Let a block run to its end, and then raise one InputError for all its errors."""
         before = len(self)
         try:
             with self.skipped.saving() if self.skipped else nullcontext():
@@ -137,7 +145,7 @@ class Diagnostics:
 
     @contextmanager
     def skipping_nothing(self) -> Iterator[None]:
-        """For tables that would mean something else without one of their rows."""
+        """Make bad rows errors in a block, for tables that a missing row would change."""
         skipped, self.skipped = self.skipped, None
         try:
             yield

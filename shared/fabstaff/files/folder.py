@@ -32,7 +32,7 @@ _MOVES_AT_ONCE = 5_000
 
 
 class Tables:
-    """Reads each table when asked. One that the folder does not have reads as None."""
+    """The tables of a folder, each read when asked for. A missing table reads as None."""
 
     def __init__(
         self, path: Path, fab: FabSettings, settings: FileSettings, diagnostics: Diagnostics
@@ -46,6 +46,7 @@ class Tables:
         return self.context
 
     def find(self, table: str) -> Path | None:
+        """The file that holds a table, if the folder has one."""
         return find_file(self.path, table, self.context)
 
     def roster(self) -> Roster | None:
@@ -60,7 +61,7 @@ class Tables:
         return read_demand(path, self.fab, self.context) if (path := self.find("demand")) else None
 
     def model(self) -> ProcessModel | None:
-        """From the tools and routes, or else from AutoSched files."""
+        """The process model, from the tables `tools` and `routes` or else from AutoSched files."""
         tools, routes = self.find("tools"), self.find("routes")
         if tools and routes:
             return read_model(tools, routes, self.fab, self.context)
@@ -84,7 +85,7 @@ class Tables:
                 yield batch.take(slice(first, first + _MOVES_AT_ONCE)).moves()
 
     def move_columns(self, progress: Progress | None = None) -> Iterator["MoveColumns"]:
-        """The same moves in larger batches, for those who need no object for each."""
+        """The moves in large batches of columns, which is faster than an object for each."""
         from fabstaff.files.moves.duplicates import ColumnDuplicateNumberer
         from fabstaff.files.moves.reader import MoveReader  # these load numpy
 
@@ -98,10 +99,12 @@ class Tables:
 
 
 class FabFolder(Tables):
+    """A fab folder whose `fab.toml` has been read and is valid."""
+
     def __init__(
         self, path: Path, settings_optional: bool = False, *, skip_bad_rows: bool = False
     ) -> None:
-        """With `settings_optional`, AutoSched files alone give enough of a fab to simulate."""
+        """Read `fab.toml`. With `settings_optional`, AutoSched files alone will do instead."""
         self.skipped = SkippedRows(path)
         diagnostics = Diagnostics(self.skipped if skip_bad_rows else None)
         if settings_optional and has_autosched(path) and not (path / FAB_TOML).exists():

@@ -1,4 +1,4 @@
-"""How large a file may be. Each limit is far above real use, and past it comes a refusal."""
+"""Size limits on files. Each is far above real use, and more is refused."""
 
 LOG_BYTES = 4_000_000_000
 TABLE_BYTES = 64_000_000
@@ -12,7 +12,7 @@ _HARMLESS_BYTES = 4_000_000
 
 
 def check_size(size: int, packed: int, most: int) -> None:
-    """Raises ValueError for `size` bytes that took `packed` on disk, if that is too many."""
+    """Raise ValueError if `size` bytes, which took `packed` on disk, are too many."""
     if size > most:
         raise ValueError(f"is too large: the limit is {most / 1e6:,.0f} MB, unpacked")
     if size > max(_HARMLESS_BYTES, _INFLATION * packed):

@@ -1,4 +1,4 @@
-"""What every table of a folder is read with."""
+"""The settings and the error sink that every table of a folder is read with."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,13 +13,15 @@ from fabstaff.files.sources.encodings import EncodingHints
 
 @dataclass(frozen=True)
 class ReadContext:
+    """The file settings, diagnostics and encoding hints for reading tables."""
+
     settings: FileSettings = field(default_factory=FileSettings)
     diagnostics: Diagnostics = field(default_factory=Diagnostics)
     hints: EncodingHints = field(default_factory=EncodingHints)
 
     @classmethod
     def beside(cls, path: Path, fab: FabSettings | None = None) -> Self:
-        """For a file named by itself: by the `fab.toml` in its folder, if there is one."""
+        """The context for a single file, from the `fab.toml` in its folder if there is one."""
         diagnostics, settings = Diagnostics(), None
         if (path.parent / FAB_TOML).exists():
             with diagnostics.gathering():
@@ -31,5 +33,5 @@ class ReadContext:
         )
 
     def advice(self, table: str, setting: str, *values: str) -> str:
-        """What the user must do to give a setting one of some values, without a capital or stop."""
+        """A clause that tells the user how to give a setting one of some values."""
         return f"set {setting} = {' or '.join(values)} under [files.{table}] in {FAB_TOML}"

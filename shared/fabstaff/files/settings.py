@@ -23,6 +23,8 @@ def _in_capitals(given: Any) -> Any:
 
 
 class _FormatSettings(ValueObject):
+    """How dates, numbers and text are written: set for all tables, or for one."""
+
     model_config = ConfigDict(extra="forbid")
 
     date_order: Annotated[Order, BeforeValidator(_in_capitals)] | None = None
@@ -31,18 +33,24 @@ class _FormatSettings(ValueObject):
 
 
 class TableSettings(_FormatSettings):
+    """The settings under `[files.TABLE]`: where a table is, and how it is written."""
+
     file: str | None = Field(default=None, pattern=r"^[^\x00-\x1f]+$")
     sheet: str | None = None
     columns: dict[str, str] = {}
-    """For each of the table's columns, its header in the file, or "" to do without it."""
+    """The header in the file of each of the table's columns, or "" to do without one."""
 
 
 class RosterSettings(TableSettings):
+    """The settings under `[files.roster]`."""
+
     min_level: float = Field(default=1, gt=0)
     """The least level in a skills matrix that counts as qualified."""
 
 
 class FileSettings(_FormatSettings):
+    """The settings under `[files]`."""
+
     moves: TableSettings = TableSettings()
     roster: RosterSettings = RosterSettings()
     qualifications: TableSettings = TableSettings()
@@ -52,7 +60,7 @@ class FileSettings(_FormatSettings):
     routes: TableSettings = TableSettings()
 
     def of(self, table: str) -> TableSettings:
-        """A table's own settings, filled in from those for all."""
+        """A table's own settings, with the gaps filled from the settings for all tables."""
         own: TableSettings = getattr(self, table, TableSettings())
         shared = {
             name: getattr(own, name) or getattr(self, name) for name in _FormatSettings.model_fields

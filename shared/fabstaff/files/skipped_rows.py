@@ -1,4 +1,4 @@
-"""The rows that were left out at the user's wish, counted and saved so that none is lost."""
+"""Counting and saving the bad rows that were skipped at the user's wish."""
 
 import csv
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from fabstaff.files.export.excel_csv import as_cell
 
 
 class SkippedRows:
-    """Saves each row as it was, under its header, with its number and its first problem."""
+    """Saves each skipped row as it was, under its header, with its number and first problem."""
 
     def __init__(self, fab_folder: Path) -> None:
         self._root = fab_folder / "skipped"

@@ -1,1 +1,1 @@
-"""From moves and the schedule to each work center's daily demand."""
+"""Forecasting each work center's daily demand from the moves and the production plan."""

@@ -1,4 +1,4 @@
-"""Putting a forecast together: turn moves into hours, and say what is doubtful."""
+"""Building a forecast: turning expected moves into hours, and adding warnings."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -94,7 +94,7 @@ def make_forecast(
 def demand_of(
     fab: FabSettings, first: date, count: int | None = None
 ) -> Callable[[Floats], Floats]:
-    """The paper's x(t): operator hours from moves, both by work center and day."""
+    """The paper's x(t): a function from moves to operator hours, both by center and day."""
     days = days_from(first, count or fab.horizon_days)
     minutes = np.array([[center.minutes_per_move] for center in fab.work_centers])
     other = np.array([[fab.hours_without_moves(c, day) for day in days] for c in fab.work_centers])

@@ -11,6 +11,8 @@ Method = Literal["routes", "history", "model", "supplied", "none"]
 
 
 class CenterForecast(ValueObject):
+    """The expected moves and operator hours of one work center."""
+
     work_center: Name
     moves: list[float]
     """Expected moves on each day."""
@@ -19,31 +21,33 @@ class CenterForecast(ValueObject):
     past_hours: list[float | None] = []
     """Operator hours on up to 56 days before `start`, and null where the moves are not known."""
     weekly_pattern: list[float] = []
-    """On each of the seven days from `start`, that weekday's moves over an average day's."""
+    """Each weekday's moves over an average day's, for the seven days from `start`."""
     machines: int | None = Field(default=None, ge=1)
-    """In the fab's model."""
+    """The center's number of machines in the fab's model."""
     tool_load: float | None = None
-    """In the fab's model, the share of its uptime that the mix asks of the busiest tool group."""
+    """The share of its uptime that the mix asks of the model's busiest tool group here."""
 
 
 class LoadProfile(ValueObject):
-    """What a product's starts lead to, so that another mix can be tried."""
+    """A product's starts and the moves that one lot causes, for trying another mix."""
 
     product: Name
     lots_per_day: list[float]
     """The starts that the forecast assumes on each day."""
     moves: dict[Name, list[float]]
-    """At each center, the moves of one lot on the day it starts and on each day after."""
+    """One lot's moves at each center, on the day it starts and on each day after."""
 
 
 class LastWorked(ValueObject):
+    """The latest day on which an operator made a move at a work center."""
+
     operator: Name
     work_center: Name
     day: Day
 
 
 class HistoryReport(ValueObject):
-    """What the forecast had to learn from."""
+    """A summary of the moves that the forecast learnt from."""
 
     moves: int = 0
     """Distinct moves within `forecast.history_days`."""
@@ -54,7 +58,7 @@ class HistoryReport(ValueObject):
     shut_days: list[Day] = []
     """Days that count as zero, because their weekday never has a move."""
     silent_work_centers: dict[str, int] = {}
-    """Days on which only this center was silent. They too are missing, not zero."""
+    """The number of days on which each center alone was silent: missing, not zero."""
     future_moves: int = 0
     """Moves dated after today. They become history when their day has closed."""
     unknown_work_centers: dict[str, int] = {}
@@ -62,20 +66,25 @@ class HistoryReport(ValueObject):
 
 
 class Forecast(ValueObject):
+    """Each work center's expected moves and operator hours on each day of the horizon."""
+
     start: Day
     days: int = Field(ge=1, le=366)
     method: Method = "supplied"
-    """`routes` follows lots and the mix, `history` repeats recent weeks, `model` is simulated,
-    `supplied` is demand given for every center and day, and `none` has no moves to go by."""
+    """The method by which the forecast was made.
+
+    `routes` follows lots and the mix, `history` repeats recent weeks, `model` is simulated,
+    `supplied` is demand given for every center and day, and `none` has no moves to go by.
+    """
     work_centers: list[CenterForecast]
     scenarios: list[dict[Name, list[Hours]]] = Field(default=[], max_length=200)
-    """Equally likely courses of each center's daily hours. Empty when nothing varies."""
+    """Equally likely series of each center's daily hours. Empty when nothing varies."""
     estimated_products: list[Name] = []
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
     products: list[LoadProfile] = []
-    """Up to 100, those with most starts. Empty if the method does not follow the mix."""
+    """Load profiles of up to 100 products with most starts, if the method follows the mix."""
     mix: list[MixRow] = []
-    """The rows of the schedule that hold on `start` or begin later."""
+    """The rows of the mix that hold on `start` or begin later."""
     settings: str | None = None
     """A digest of the settings that bear on demand. The planner waits for it to match its own."""
     history: HistoryReport = HistoryReport()

@@ -1,4 +1,4 @@
-"""A forecast under another mix, from its products' footprints and without the moves behind it."""
+"""Adjusting a forecast to another mix, from its load profiles and without the move log."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _ROUNDING = 0.02  # hours; a forecast's moves and hours are rounded separately
 
 
 def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Forecast:
-    """The lots in progress go on as they were, and only the starts differ."""
+    """The forecast with other rows in its mix. WIP goes on as before; only the starts differ."""
     centers = forecast.work_centers
     moves, hours = np.array([c.moves for c in centers]), np.array([c.hours for c in centers])
     added = np.zeros_like(moves)
@@ -33,7 +33,7 @@ def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Foreca
     extra = np.where(supplied, 0, demand(new_moves) - demand(moves))
     if (hours + extra).max() > limits.HOURS_A_DAY:
         raise InputError(f"mix: a center would need over {limits.HOURS_A_DAY:,} hours in a day")
-    # A scenario keeps its swing: its hours for moves grow in the same proportion as the mean's.
+    # A scenario keeps its ratio to the mean: its hours for moves grow in the same proportion.
     fixed = demand(np.zeros_like(moves))
     scenarios = np.array(
         [[scenario[c.work_center] for c in centers] for scenario in forecast.scenarios]

@@ -1,4 +1,4 @@
-"""The moves to expect, by the best method that the data allows."""
+"""Forecasting moves by the best method that the data allows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -26,16 +26,18 @@ _MOST_BORROWED = 0.1  # share of the starts
 
 @dataclass(frozen=True)
 class MoveForecast:
+    """The expected moves at each work center, and the method that gave them."""
+
     method: Method
     moves: Floats
-    """By work center and day."""
+    """The expected moves, by work center and day."""
     scenarios: Floats | None = None
-    """By scenario, work center and day."""
+    """Equally likely moves, by scenario, work center and day."""
     estimated_products: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     load_profiles: dict[str, LoadProfileArrays] = field(default_factory=dict)
     weekly: Floats | None = None
-    """By work center, the factor of each of the first seven days."""
+    """The weekday factor of each of the first seven days, by work center."""
 
 
 def forecast_moves(
@@ -45,6 +47,7 @@ def forecast_moves(
     today: date,
     forecaster: SimulationForecaster | None,
 ) -> MoveForecast:
+    """Forecast moves from learnt routes, from recent weeks or by simulation, as data allows."""
     horizon, has_history = fab.horizon_days, history is not None and history.observed.any()
     if forecaster and (fab.forecast.use_model == "always" or not has_history):
         running: set[str] = set()

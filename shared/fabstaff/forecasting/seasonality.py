@@ -1,4 +1,4 @@
-"""What daily counts alone can tell: a level, a weekly pattern, and the variation around both."""
+"""Decomposing daily counts into a level, a weekday index, and the residuals around both."""
 
 from dataclasses import dataclass
 
@@ -16,19 +16,23 @@ _FIT_DAYS = 8 * WEEK
 
 @dataclass(frozen=True)
 class SeasonalDecomposition:
-    """Each work center's daily moves, taken apart. Days count from the first day of history."""
+    """Each center's daily moves as level, weekday index and residuals.
+
+    Days count from the first day of history.
+    """
 
     level: Floats
     """Moves on an average day of the latest four weeks."""
     weekday_index: Floats
-    """By center and `day % 7`, that weekday's moves over an average day's."""
+    """Each weekday's moves over an average day's, by center and `day % 7`."""
     shrinkage: Floats
-    """By center, the share of `weekday_index` that chance does not explain."""
+    """The weight of `weekday_index` at each center: the share that chance does not explain."""
     residuals: Floats
-    """By center and recent day, actual over expected moves. Each center's mean is 1."""
+    """Actual over expected moves, by center and recent day. Each center's mean is 1."""
 
     @classmethod
     def of(cls, moves: Floats, observed: NDArray[np.bool_]) -> "SeasonalDecomposition":
+        """Decompose moves by center and day, using only the `observed` days."""
         days = np.flatnonzero(observed)[-_FIT_DAYS:]
         moves = _fill_outages(moves[:, days], center_outages(moves, observed)[:, days], days)
         weekday_index, shrinkage = _fit_weekday_index(moves, days)
@@ -42,10 +46,10 @@ class SeasonalDecomposition:
         return self.apply_seasonality(np.repeat(self.level, len(days), axis=1), days)
 
     def apply_seasonality(self, moves: Floats, days: NDArray[np.intp]) -> Floats:
-        """Put the weekly pattern on at least a week of expected moves.
+        """At least a week of expected moves, with the weekday index applied.
 
-        The pattern multiplies a weekly mean, so a rhythm that the moves already have from the
-        schedule is replaced and not squared.
+        The index multiplies a weekly mean, so a weekly pattern that the moves already have from the
+        mix is replaced and not squared.
         """
         means = sliding_window_view(moves, WEEK, axis=1).mean(2)
         means = np.pad(means, [(0, 0), (WEEK // 2, WEEK // 2)], mode="edge")
@@ -55,10 +59,10 @@ class SeasonalDecomposition:
         return seasonal
 
     def scenarios(self, moves: Floats) -> Floats:
-        """Courses of moves by scenario, center and day, whose mean is `moves`.
+        """Moves by scenario, center and day, whose mean is `moves`.
 
-        Each replays the past swings from another starting day, so centers that peak together
-        still do, and so do the days of a busy spell.
+        Each scenario replays the past residuals from another starting day, so centers that peak
+        together still do, and so do the days of a busy spell.
         """
         past = self.residuals.shape[1]
         if np.allclose(self.residuals, 1):
@@ -68,7 +72,7 @@ class SeasonalDecomposition:
 
 
 def _fill_outages(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]) -> Floats:
-    """With each gap at the center's mean for that weekday, or else for any working day."""
+    """The moves with each gap set to the center's mean for that weekday, or any working day."""
     known, same_weekday = (~gaps & moves.any(0)).astype(float), days[:, None] % WEEK == days % WEEK
     any_day = _ratio(moves.sum(1, keepdims=True), known.sum(1, keepdims=True), otherwise=0)
     peers = known @ same_weekday
@@ -76,7 +80,7 @@ def _fill_outages(moves: Floats, gaps: NDArray[np.bool_], days: NDArray[np.intp]
 
 
 def _fit_weekday_index(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, Floats]:
-    """Fit moves = week's level × weekday's factor, and weigh the factors against the misfit."""
+    """Fit moves = week's level × weekday index, and return the index with its shrinkage."""
     weekday = (days[:, None] % WEEK == np.arange(WEEK)).astype(float)
     weeks_ago = (days[-1] - days) // WEEK
     week = (weeks_ago[:, None] == np.unique(weeks_ago)).astype(float)
@@ -100,7 +104,7 @@ def _fit_weekday_index(moves: Floats, days: NDArray[np.intp]) -> tuple[Floats, F
 
 
 def _residuals(moves: Floats, factors: Floats, days: NDArray[np.intp]) -> Floats:
-    """Each day against the four weeks around it, so that a slow drift is not taken for a swing."""
+    """Each day's moves over the mean of the four weeks around it, which removes slow drift."""
     around = (abs(days[:, None] - days) <= LEVEL_DAYS // 2).astype(float)
     expected = factors * _ratio(moves @ around, factors @ around, otherwise=0)
     working = expected.any(0)

@@ -1,4 +1,4 @@
-"""Moves from simulating the fab's model, as the paper forecasts them."""
+"""Forecasting moves by simulating the fab's process model, as the paper does."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -17,14 +17,18 @@ from fabstaff.simulation.run import run_warnings
 
 
 class Simulated(NamedTuple):
+    """The result of a forecast by simulation."""
+
     moves: Floats
-    """By replicate, center and day."""
+    """The simulated moves, by replicate, center and day."""
     load_profiles: dict[str, LoadProfileArrays]
     warnings: list[str]
 
 
 @dataclass(frozen=True)
 class SimulationForecaster:
+    """Forecasts moves and tool loads from a process model and a mix."""
+
     fab: FabSettings
     model: ProcessModel
     mix: list[MixRow]
@@ -33,7 +37,7 @@ class SimulationForecaster:
 
     @property
     def products(self) -> set[str]:
-        """Those with both a route and a rate."""
+        """The products that have both a route and a rate."""
         scheduled = {row.product for row in whole_mix(self.model, self.mix)}
         return scheduled & {product.name for product in self.model.products}
 
@@ -59,7 +63,7 @@ class SimulationForecaster:
         return Simulated(moves, load_profiles, run_warnings(experiment, runs))
 
     def tool_loads(self) -> dict[str, float]:
-        """For each center, the load on its busiest tool group over the horizon."""
+        """The load on each center's busiest tool group over the horizon."""
         mix, busiest = whole_mix(self.model, self.mix), dict[str, float]()
         loads = mean_loads(self.model, mix, self.today, self.fab.horizon_days)
         for group in self.model.tool_groups:

@@ -1,4 +1,4 @@
-"""When a forecast is too old to plan on without saying so."""
+"""Deciding when a forecast is too old to plan on without a warning."""
 
 from datetime import date, datetime, timedelta
 

@@ -16,18 +16,20 @@ _LEFT_OVER = "Other"
 
 @dataclass
 class Center:
+    """A proposed work center, with the moves at each of its locations."""
+
     name: str
     locations: Counter[Location] = field(default_factory=Counter)
     named_in_log: bool = False
 
     @property
     def tools(self) -> list[str]:
-        """Those that come without a center in some move."""
+        """The center's tools that some move names without a work center."""
         return sorted(location.tool for location in self.locations if not location.work_center)
 
 
 def propose_centers(profile: LogProfile) -> list[Center]:
-    """The busiest first."""
+    """The work centers that a log suggests, the busiest first."""
     by_name: dict[str, Center] = {}
     busiest_first = sorted(profile.locations.items(), key=lambda each: (-each[1], each[0]))
     center_of_tool = {
@@ -46,13 +48,13 @@ def propose_centers(profile: LogProfile) -> list[Center]:
 
 
 def _kind_of(tool: str) -> str:
-    """`Machine 4 - Turning` is of the kind `Turning`, and `ETCH-01A` of `ETCH`."""
+    """A tool's name without its numbering: `Turning` for `Machine 4 - Turning`."""
     words = _ANY_TOOL.sub("", _NUMBERING.sub("", tool))
     return re.sub(r"([\s_-])[\s_-]+", r"\1", words).strip(" _-#.:/()[]") or tool
 
 
 def _without_rare_ones(centers: list[Center], profile: LogProfile) -> list[Center]:
-    """A center with under a move a day would still need a shift a day, so it joins another."""
+    """The centers, with any under a move a day merged, as each would need a shift a day."""
     rare = [c for c in centers if c.locations.total() < len(profile.days) and not c.named_in_log]
     if len(rare) == len(centers):
         return centers
@@ -60,7 +62,7 @@ def _without_rare_ones(centers: list[Center], profile: LogProfile) -> list[Cente
     staff = {center.name: _staff(center, profile) for center in centers}
 
     def similarity(one: Center, other: Center) -> tuple[float, int]:
-        """How alike their names are, and how much of their work is by the same people."""
+        """How alike two centers' names are, and how much of their work is by the same people."""
         ours, theirs = _words(one.name), _words(other.name)
         return len(ours & theirs) / max(1, len(theirs)), (
             staff[one.name] & staff[other.name]

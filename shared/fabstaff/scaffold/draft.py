@@ -35,6 +35,8 @@ _OUTLIER_GAP_DAYS = 60
 
 @dataclass
 class Draft:
+    """What `init` wrote and guessed, and what is left for the user to set."""
+
     files: list[str]
     guesses: list[str] = field(default_factory=list)
     to_set: list[str] = field(default_factory=list)
@@ -42,7 +44,7 @@ class Draft:
 
 
 class _InitReadContext(ReadContext):
-    """Before there is a fab.toml, what it would say is given by options."""
+    """A context whose advice names the options of `init`, as there is no `fab.toml` yet."""
 
     def advice(self, table: str, setting: str, *values: str) -> str:
         kind, _, column = setting.partition(".")
@@ -52,6 +54,7 @@ class _InitReadContext(ReadContext):
 
 
 def write_template(folder: Path) -> Draft:
+    """Write a small example folder to fill in."""
     _check_new(folder)
     tables = {
         "roster": [
@@ -76,7 +79,10 @@ def draft_from_log(
     skip_bad_rows: bool = False,
     progress: Progress | None = None,
 ) -> Draft:
-    """Nothing is written, but for skipped rows, unless the whole log can be read."""
+    """Draft a fab folder from a move log.
+
+    Nothing but skipped rows is written unless the whole log can be read.
+    """
     _check_new(folder)
     skipped = SkippedRows(folder)
     context = _InitReadContext(
@@ -143,7 +149,7 @@ def _start(profile: LogProfile) -> date | None:
 
 
 def _last_day(profile: LogProfile) -> date:
-    """Not counting a few moves long after the rest, which have a mistyped year."""
+    """The log's last day, ignoring a few moves long after the rest, whose year is mistyped."""
     days, outliers = sorted(profile.days), 0
     for earlier, later in reversed(list(pairwise(days))):
         outliers += profile.days[later]
@@ -155,7 +161,7 @@ def _last_day(profile: LogProfile) -> date:
 
 
 def _mapping(header: Header) -> dict[str, str]:
-    """Complete, so that the log reads the same without the guessing."""
+    """The header of every column, so that the log reads the same without guessing."""
     taken = {name: header.titles[at] for name, at in header.index.items()}
     passed_over = {name: "" for name in MOVES.names if header.misspelling_of(name)}
     columns = passed_over | dict(header.mapping) | taken

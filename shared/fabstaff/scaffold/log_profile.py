@@ -16,7 +16,7 @@ _SHIFT_MS = 12 * 3_600_000
 
 
 class Location(NamedTuple):
-    """Where a move was made. One of the two may be empty."""
+    """The work center and tool of a move. One of the two may be empty."""
 
     work_center: str
     tool: str
@@ -27,10 +27,10 @@ class Work(NamedTuple):
 
     ms: NDArray[np.int64]
     location: NDArray[np.int32]
-    """An index into `LogProfile.locations`."""
+    """Each move's index into `LogProfile.locations`."""
 
     def shares_of_shifts(self) -> NDArray[np.float64]:
-        """Each move's equal part of its shift: the twelve hours from a move that is in no other."""
+        """Each move's equal share of its shift: the twelve hours from the shift's first move."""
         shares, first = np.zeros(len(self.ms)), 0
         while first < len(self.ms):
             end = int(np.searchsorted(self.ms, self.ms[first] + _SHIFT_MS))
@@ -40,11 +40,13 @@ class Work(NamedTuple):
 
 @dataclass
 class LogProfile:
+    """A move log's counts by location and day, and each operator's work."""
+
     locations: Counter[Location] = field(default_factory=Counter)
-    """The moves at each."""
+    """The number of moves at each location."""
     days: Counter[date] = field(default_factory=Counter)
     work: dict[str, Work] = field(default_factory=dict)
-    """By operator."""
+    """The moves of each operator."""
     has_offsets: bool = False
 
     @classmethod
@@ -64,7 +66,7 @@ class LogProfile:
         return profile
 
     def _count(self, batch: MoveColumns) -> NDArray[np.int32]:
-        """Adds a batch's moves to the counts, and gives each one's spot."""
+        """Add a batch's moves to the counts, and return the index of each move's location."""
         self.has_offsets |= not batch.fab_time.all()
         for day, moves in zip(*np.unique(batch.ms // MS_PER_DAY, return_counts=True), strict=True):
             self.days[day_of(day * MS_PER_DAY)] += int(moves)
@@ -78,4 +80,5 @@ class LogProfile:
 
 
 def day_of(ms: int) -> date:
+    """The date of a time in milliseconds since 1970."""
     return (datetime(1970, 1, 1) + timedelta(milliseconds=int(ms))).date()

@@ -21,6 +21,7 @@ _FEW_MOVES = 10
 
 
 def about_log(header: Header, profile: LogProfile, start: date | None) -> Iterator[str]:
+    """Notes on the columns that were used and the days that the log covers."""
     titles = {name: header.titles[at] for name, at in header.index.items()}
     taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
     unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
@@ -32,6 +33,7 @@ def about_log(header: Header, profile: LogProfile, start: date | None) -> Iterat
 def about_fab(
     centers: list[Center], people: list[Person], minutes: dict[str, float]
 ) -> Iterator[str]:
+    """Notes on the work centers, operators and service times that were guessed."""
     tools = sum(len(center.tools) for center in centers)
     source = f"grouped from the names of {tools:,} tools" if tools else "as the log names them"
     names = list_some([center.name for center in centers], most=15)
@@ -48,6 +50,7 @@ def about_fab(
 def about_demand(
     profile: LogProfile, centers: list[Center], minutes: dict[str, float]
 ) -> Iterator[str]:
+    """Notes on the settings for demand that the user must still give."""
     if unknown := [center.name for center in centers if center.name not in minutes]:
         yield f"minutes_per_move of {list_some(unknown)}. {PLACEHOLDER_MINUTES} is a placeholder."
     yield "fixed_hours_per_day, for work that the log does not show."
@@ -56,6 +59,7 @@ def about_demand(
 
 
 def about_roster(people: list[Person], last_day: date) -> Iterator[str]:
+    """Notes on what the user must still put right in the roster."""
     if not people:
         yield "The roster. The log names no operators, so put yours in roster.csv."
         return

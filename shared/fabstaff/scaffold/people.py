@@ -16,14 +16,17 @@ RECENT_DAYS = 28
 
 @dataclass(frozen=True)
 class Person:
+    """An operator as the log shows them."""
+
     operator: str
     last_worked: dict[str, date]
     work_center: str
-    """Where most of their moves were, in their last four weeks."""
+    """The center with most of the operator's moves in their last four weeks."""
     moves: int
 
 
 def derive_people(profile: LogProfile, centers: list[Center]) -> list[Person]:
+    """The operators that the log names, with the last day worked at each center."""
     people, center_of = [], _center_of_locations(profile, centers)
     for operator, work in profile.work.items():
         where = center_of[work.location]
@@ -36,7 +39,7 @@ def derive_people(profile: LogProfile, centers: list[Center]) -> list[Person]:
 
 
 def minutes_per_move(profile: LogProfile, centers: list[Center]) -> dict[str, float]:
-    """For each center with signed moves, the minutes at which they fill the shifts worked."""
+    """The minutes at which each center's moves that name an operator fill the shifts worked."""
     shifts, moves = np.zeros(len(centers)), np.zeros(len(centers))
     center_of = _center_of_locations(profile, centers)
     for work in profile.work.values():

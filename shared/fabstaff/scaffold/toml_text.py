@@ -53,6 +53,7 @@ fixed_hours_per_day = 16
 
 
 def settings_text(name: str, start: date | None = None) -> str:
+    """The top of `fab.toml`: the name, horizon, shifts and costs."""
     pin = (
         f'start = {start}  # CHECK: "today" is the day after the log. Delete this in a live fab.\n'
     )
@@ -61,6 +62,7 @@ def settings_text(name: str, start: date | None = None) -> str:
 
 
 def log_text(settings: Mapping[str, str], columns: Mapping[str, str]) -> str:
+    """The `[files.moves]` sections, which say how to read the log."""
     lines = ["", "[files.moves]", *_pairs(settings)] if settings else []
     lines += [
         "",
@@ -71,6 +73,7 @@ def log_text(settings: Mapping[str, str], columns: Mapping[str, str]) -> str:
 
 
 def center_text(center: Center, minutes: float | None) -> str:
+    """One `[[work_centers]]` section."""
     origin = "CHECK: the shifts worked here, spread over the moves" if minutes else "SET"
     lines = [
         "",

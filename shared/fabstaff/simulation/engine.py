@@ -1,4 +1,4 @@
-"""The shop floor: lots are released, travel their routes, and are counted."""
+"""The simulation engine: lots are released, follow their routes, and are counted."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
@@ -21,6 +21,8 @@ SimulatedMove = tuple[float, str, RouteStep]
 
 
 class FabSimulation:
+    """One replicate of an experiment."""
+
     def __init__(self, experiment: Experiment, replicate: int = 0) -> None:
         self._experiment, model = experiment, experiment.model
         self._clock = clock = Clock(f"{experiment.seed}/{replicate}")
@@ -42,7 +44,10 @@ class FabSimulation:
             self._start(lot.name, self._routes[lot.product][lot.step], lot, None)
 
     def run(self, each_day: Callable[[list[SimulatedMove]], None] | None = None) -> Run:
-        """Nothing is kept of a day but its counts, so memory does not grow with the moves."""
+        """Simulate the warm-up and the counted days, passing each day's moves to `each_day`.
+
+        Only a day's counts are kept, so memory does not grow with the moves.
+        """
         experiment = self._experiment
         moves = {
             _product_and_center(route_step): np.zeros(experiment.days, np.int64)
@@ -78,7 +83,7 @@ class FabSimulation:
         return route_steps
 
     def _schedule_releases(self, rates: dict[str, float]) -> None:
-        """At even intervals. What is left of an interval at the end of a day carries over."""
+        """Schedule a day's releases at even intervals. The rest of an interval carries over."""
         for product in self._experiment.model.products:
             for kind in product.lot_types:
                 if rate := rates.get(product.name, 0) * kind.share:

@@ -16,16 +16,18 @@ _LONGEST_WARM_UP = 3660  # days
 
 @dataclass(frozen=True)
 class OperatorCoverage:
-    """The operators of one work center."""
+    """The operators on duty at one work center, and their time for a move."""
 
     on_duty: list[int]
-    """On each shift from the first counted day. The warm-up repeats the list."""
+    """The operators on each shift from the first counted day. The warm-up repeats the list."""
     shift_minutes: float
     minutes_per_move: float
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """A process model and a mix, to be simulated over some days."""
+
     model: ProcessModel
     mix: list[MixRow]
     first_day: date
@@ -33,12 +35,13 @@ class Experiment:
     warm_up_days: int
     seed: int
     attendance: dict[str, OperatorCoverage] = field(default_factory=dict)
-    """Tools at any other work center never wait for an operator."""
+    """The operators of each work center. Tools at other centers never wait for an operator."""
 
     @classmethod
     def of(
         cls, fab: FabSettings, model: ProcessModel, mix: list[MixRow], first_day: date, days: int
     ) -> "Experiment":
+        """An experiment with the fab's seed and warm-up, and the model's orders in its mix."""
         warm_up = fab.simulation.warm_up_days
         if warm_up is None:
             longest = max(raw_minutes(model, product)[0] for product in model.products)
@@ -77,12 +80,14 @@ def steady_state_mix(model: ProcessModel, mix: list[MixRow], day: date) -> list[
 
 
 def rates_on(mix: list[MixRow], day: date) -> dict[str, float]:
+    """Lots a day of each product on a day. `mix` must be in order of day."""
     return {row.product: row.lots_per_day for row in mix if row.since <= day}
 
 
 def mean_loads(
     model: ProcessModel, mix: list[MixRow], first_day: date, days: int
 ) -> dict[str, float]:
+    """Each tool group's load under the mean mix of some days."""
     daily = [rates_on(mix, first_day + timedelta(days=day)) for day in range(days)]
     names = [product.name for product in model.products]
     return tool_loads(model, {p: sum(rates.get(p, 0) for rates in daily) / days for p in names})

@@ -8,7 +8,7 @@ from fabstaff.simulation.experiment import OperatorCoverage
 
 
 class Operators:
-    """A run starts when an operator comes to it. The handling is part of the run's own time."""
+    """A center's operators. A run starts when one comes, and its time includes the handling."""
 
     def __init__(self, clock: Clock, coverage: OperatorCoverage, warm_up_minutes: float) -> None:
         self._clock, self._coverage = clock, coverage
@@ -19,6 +19,7 @@ class Operators:
         self._change_shift(None)
 
     def call(self, lots: int, start: Callable[[], None]) -> None:
+        """Ask for an operator to handle some lots, and call `start` when one comes."""
         self._calls.append((self._clock.now, lots, start))
         self._serve()
 

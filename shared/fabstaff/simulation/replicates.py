@@ -1,4 +1,7 @@
-"""Runs of one trial, on all cores. Each has its own seed, so their number changes nothing."""
+"""Running an experiment's replicates on all cores.
+
+Each replicate has its own seed, so the number of cores changes no result.
+"""
 
 import os
 import signal
@@ -11,11 +14,11 @@ from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.run import Run
 
 Simulate = Callable[[Experiment, int], list[Run]]
-"""Gives that many runs of a trial."""
+"""A function that runs a number of replicates of an experiment."""
 
 
 class Replicates:
-    """Starts the runs in other processes and returns at once."""
+    """An experiment's runs, which start in other processes as soon as this is created."""
 
     def __init__(self, experiment: Experiment, count: int, cores: int | None = None) -> None:
         import loky  # unlike multiprocessing, it needs no `__main__` guard in the caller's script
@@ -31,7 +34,7 @@ class Replicates:
         return all(future.done() for future in self._futures)
 
     def runs(self, progress: Callable[[float], None] | None = None) -> list[Run]:
-        """Waits for them, and lets the processes go."""
+        """Wait for the runs, shut the processes down, and return the runs."""
         runs = []
         with closing(self):
             for future in self._futures:
@@ -45,6 +48,7 @@ class Replicates:
 
 
 def simulate(experiment: Experiment, count: int) -> list[Run]:
+    """Run `count` replicates of an experiment and wait for them."""
     return Replicates(experiment, count).runs()
 
 
@@ -56,7 +60,7 @@ def _init_worker(parent: int) -> None:
 
 
 def _exit_with(parent: int) -> None:
-    """A parent that is killed cannot shut its pool down."""
+    """Exit when the parent process is gone, as a killed parent cannot shut its pool down."""
     while os.getppid() == parent:
         sleep(1)
     os._exit(1)

@@ -13,6 +13,8 @@ from fabstaff.simulation.station import RouteStep
 
 
 class SimulationReport(ValueObject):
+    """The output of `fabstaff simulate`: moves, throughput and tool use of one run."""
+
     start: Day
     days: int
     warm_up_days: int
@@ -31,6 +33,7 @@ def run_with_moves(
     sinks: Sequence[Callable[[list[Move]], None]],
     progress: Callable[[float], None],
 ) -> SimulationReport:
+    """Simulate once in this process, passing each day's moves to every sink."""
     origin, days_done = datetime.combine(experiment.first_day, fab.shifts.day_starts), 0
 
     def emit_day(done: list[SimulatedMove]) -> None:

@@ -1,4 +1,4 @@
-"""What one run of a trial reports."""
+"""The results of one run of an experiment."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ _SATURATED = 0.995
 
 
 class ToolUse(ValueObject):
+    """How busy a tool group was in a run."""
+
     tool_group: str
     work_center: str
     load: float
@@ -24,9 +26,11 @@ class ToolUse(ValueObject):
 
 
 class Throughput(ValueObject):
+    """The finished lots of one type, and their mean cycle time."""
+
     lot_type: str
     lots: int
-    """Started and finished within the run, and finished after the warm-up."""
+    """The lots that started within the run and finished after the warm-up."""
     cycle_days: float
 
 
@@ -40,8 +44,10 @@ class Waiting(ValueObject):
 
 @dataclass(frozen=True)
 class Run:
+    """The moves, tool use, throughput and waiting of one run."""
+
     moves: dict[tuple[str, str], NDArray[np.int64]]
-    """By product and work center, the moves on each day."""
+    """The moves on each day, by product and work center."""
     tools: list[ToolUse]
     throughput: list[Throughput]
     waiting: list[Waiting]
@@ -59,22 +65,24 @@ class Run:
 
     @property
     def bottleneck(self) -> ToolUse:
+        """The tool group that most limits the fab."""
         return max(self.tools, key=lambda use: (use.load >= 1 and use.load, _congestion(use)))
 
     @property
     def overloaded(self) -> bool:
-        """The mix asks too much, or setups and small batches leave a group that never rests."""
+        """Whether the mix asks too much, or setups and small batches saturate a tool group."""
         worst = self.bottleneck
         others = sum(use.queue for use in self.tools) - worst.queue
         return worst.load >= 1 or (worst.utilisation >= _SATURATED and worst.queue > others + 10)
 
 
 def _congestion(use: ToolUse) -> tuple[int, float]:
-    """A batch tool can be always busy with room to spare, so among busy groups the queue tells."""
+    """A key to rank tool groups by. A batch tool can be always busy, so the queue comes first."""
     return use.queue if use.utilisation >= _SATURATED else 0, use.load
 
 
 def run_warnings(experiment: Experiment, runs: list[Run]) -> list[str]:
+    """Warnings about an overloaded fab, products without a route, and runs without a move."""
     found = []
     if worst := next((run.bottleneck for run in runs if run.overloaded), None):
         found.append(

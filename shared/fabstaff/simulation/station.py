@@ -25,22 +25,24 @@ class RouteStep:
     step: Step
     station: "Station"
     minutes_left: float
-    """Of processing, from here to the end of the route."""
+    """The processing minutes from this step to the end of the route."""
     next: "RouteStep | None" = None
     rework: "RouteStep | None" = None
 
 
 @dataclass(slots=True, eq=False)
 class Lot:
+    """A lot in the simulated fab."""
+
     name: str
     route_step: RouteStep
     wafers: int
     priority: int
     due: float | None
     slack: float
-    """The minutes that its due date allows for each minute of processing."""
+    """The minutes that the lot's due date allows for each minute of processing."""
     lot_type: str | None
-    """None for a lot that was in the fab from the start."""
+    """The name of the lot's type, or None for a lot that was in the fab from the start."""
     started: float
 
 
@@ -54,6 +56,8 @@ class _Machine:
 
 
 class Station:
+    """A simulated tool group, with its machines and queues."""
+
     def __init__(
         self,
         clock: Clock,
@@ -80,9 +84,11 @@ class Station:
 
     @property
     def queue(self) -> int:
+        """The number of lots waiting."""
         return sum(map(len, self._queues.values()))
 
     def arrive(self, lot: Lot) -> None:
+        """Start a lot on an idle machine, or add it to the queue."""
         step = lot.route_step.step
         if self._idle and not step.batch_family:
             self._start(self._idle_machine_for(step), [lot])
@@ -103,7 +109,7 @@ class Station:
             self._take_next(self._idle_machine_for(event.value))  # type: ignore[arg-type]
 
     def _idle_machine_for(self, step: Step) -> _Machine:
-        """One that has the setup, else the one idle for longest."""
+        """Take an idle machine: one with the step's setup, or else the one idle for longest."""
         if step.setup:
             for index, machine in enumerate(self._idle):
                 if machine.setup == step.setup:
@@ -128,7 +134,7 @@ class Station:
             self._idle.append(machine)
 
     def _choose(self, machine: _Machine) -> _Kind | None:
-        """By priority, then to avoid a setup, then for the fullest batch, then by urgency."""
+        """The queue to serve next: by priority, then no setup, then fullest batch, then urgency."""
         if len(self._queues) == 1:
             ((kind, queue),) = self._queues.items()
             return kind if not kind[1] or _can_start(queue) else None
@@ -197,7 +203,7 @@ class Station:
                 machine.pending_downtime += self._clock.draw(downtime.lasts)
 
     def _go_down(self, event: Any) -> None:
-        """A machine finishes its run first. It loses the same time as if it stopped at once."""
+        """Start a downtime. A busy machine finishes its run first, and loses the same time."""
         machine: _Machine
         downtime: Downtime
         machine, downtime = event.value

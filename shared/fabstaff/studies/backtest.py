@@ -21,14 +21,16 @@ _MOST_FORECASTS = 12
 
 
 class Errors(ValueObject):
-    """Summed absolute error over summed actual moves."""
+    """A forecast's summed absolute error over the summed actual moves."""
 
     center_totals: float
+    """The error of each center's total over the days scored."""
     center_days: float
+    """The error of each center on each day."""
 
     @classmethod
     def of(cls, pairs: list[tuple[Floats, Floats]]) -> "Errors":
-        """From pairs of forecast and actual moves, each by center and day."""
+        """The errors in pairs of forecast and actual moves, each by center and day."""
         moves = sum(actual.sum() for _, actual in pairs)
         totals = sum(abs((expected - actual).sum(1)).sum() for expected, actual in pairs)
         days = sum(abs(expected - actual).sum() for expected, actual in pairs)
@@ -36,6 +38,8 @@ class Errors(ValueObject):
 
 
 class Replay(ValueObject):
+    """The errors of a forecast made from one past day, and of the trailing mean."""
+
     start: Day
     method: Method
     forecast: Errors
@@ -43,10 +47,12 @@ class Replay(ValueObject):
 
 
 class Backtest(ValueObject):
+    """The errors of forecasts made from past days, beside those of the trailing mean."""
+
     days: int
     replays: list[Replay]
     forecast: Errors
-    """Of all replays together."""
+    """The errors of all replays together."""
     trailing_mean: Errors
 
 
@@ -58,7 +64,10 @@ def backtest(
     days: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Backtest:
-    """A forecast sees the moves before its start and the whole mix. Missing days are skipped."""
+    """Forecast from past days, and score each forecast against the moves that followed.
+
+    A forecast sees the moves before its start and the whole mix. Missing days are skipped.
+    """
     whole_year = fab.forecast.model_copy(update={"history_days": 366})
     history = LogReader(log, fab.model_copy(update={"forecast": whole_year}), today).history()
     seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)

@@ -13,9 +13,11 @@ from fabstaff.staffing.plan import Interference, Plan
 
 
 class InterferenceCheck(ValueObject):
+    """The time that tools wait for operators: as a plan estimates it, and as simulated."""
+
     estimated: list[Interference]
     simulated: list[Waiting] = []
-    """The mean over the replicates."""
+    """The simulated waiting at each center, as the mean over the replicates."""
     warnings: list[str]
 
 
@@ -26,6 +28,7 @@ def simulate_waiting(
     plan: Plan,
     simulate: Simulate,
 ) -> InterferenceCheck:
+    """The check with the waiting that a simulation with the plan's operators shows."""
     runs = simulate(_with_operators(experiment, fab, plan), fab.simulation.replicates)
     warnings = [
         *check.warnings,
@@ -35,7 +38,7 @@ def simulate_waiting(
 
 
 def _with_operators(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experiment:
-    """The trial with the plan's operators on each shift. Their breaks stretch each move."""
+    """The experiment with the plan's operators on each shift. Their breaks stretch each move."""
     present, shifts = on_duty(fab, plan), fab.shifts
     coverage = {
         center.id: OperatorCoverage(

@@ -16,21 +16,26 @@ from fabstaff.staffing.planning import make_plan
 
 
 class BestPlan(ValueObject):
+    """The operators at each center, and the cost, of the plan that is best over all replicates."""
+
     operators: list[int]
     cost: PlanCost
-    """The mean over the replicates."""
+    """The plan's mean cost over the replicates."""
 
 
 class Study(ValueObject):
+    """How much the plans made from single replicates differ from each other."""
+
     work_centers: list[str]
     solutions: list[list[int]]
-    """For each replicate, the operators at each work center, all crews together."""
+    """The operators at each work center, all crews together, for each replicate."""
     moves_per_day: float
     distance_percentiles: dict[int, float]
-    """Of the Euclidean distance between two solutions. 1.41 is one operator elsewhere."""
+    """Percentiles of the Euclidean distance of two solutions. 1.41 is one operator moved."""
     identical: float
-    """The share of pairs of solutions."""
+    """The share of pairs of solutions that are the same."""
     within_one_operator: float
+    """The share of pairs of solutions that differ by at most one operator moved."""
     best_plan: BestPlan
     """The one plan that costs least across all the replicates."""
     mean_replicate_cost: Money
@@ -39,7 +44,7 @@ class Study(ValueObject):
 
 
 def study_replicates(fab: FabSettings, roster: Roster, forecast: Forecast) -> Study:
-    """The forecast's scenarios are the replicates. There must be two or more."""
+    """Plan on each of a forecast's scenarios, of which it needs two, and compare the plans."""
 
     def plan_on(scenario: dict[str, list[float]]) -> Plan:
         centers = [_with_hours(each, scenario[each.work_center]) for each in forecast.work_centers]

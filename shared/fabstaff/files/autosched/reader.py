@@ -1,4 +1,4 @@
-"""A fab model from AutoSched AP files, laid out as the SMT2020 testbed has them."""
+"""Building a process model from AutoSched AP files, laid out as in the SMT2020 testbed."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -143,7 +143,7 @@ def _tool_groups(
 def _downtimes(
     files: AutoSchedFiles, tools: dict[str, Row]
 ) -> defaultdict[tuple[str, str], list[Downtime]]:
-    """By the kind and name of what they are attached to."""
+    """The downtimes, by the kind and name of the resource that they are attached to."""
     calendars = {
         "down": {row.text("DOWNCALNAME"): row for row in files.rows("downcal.txt")},
         "pm": {row.text("PMCALNAME"): row for row in files.rows("pmcal.txt")},
@@ -229,7 +229,7 @@ def _initial_lot(row: Row) -> InitialLot:
 
 
 def _left_out(files: AutoSchedFiles) -> Iterator[str]:
-    """Every file and filled column that was not read. Ask for it last."""
+    """Every file and filled column that was not read. Call this after all reading."""
     unused = files.filled - files.used - _LABELS - _IMPLIED
     for feature, columns in _FEATURES.items():
         if present := unused & columns:

@@ -19,7 +19,7 @@ _MINUTES = {"sec": 1 / 60, "min": 1, "hr": 60, "day": 1440, "pieces": 1, "": 1}
 
 @dataclass
 class AutoSchedFiles:
-    """A folder of such files."""
+    """A folder of AutoSched files, with a record of the files and columns that were read."""
 
     folder: Path
     opened: set[str] = field(default_factory=set)
@@ -28,6 +28,7 @@ class AutoSchedFiles:
     used: set[str] = field(default_factory=set)
 
     def rows(self, name: str, required: bool = False) -> list["Row"]:
+        """The rows of a file. A missing file has none, unless it is `required`."""
         path = self.folder / Path(name).name
         if not required and not path.exists():
             return []
@@ -47,27 +48,32 @@ class AutoSchedFiles:
 
 @dataclass
 class Row:
+    """One row of an AutoSched file. Its errors name the file, the row and the column."""
+
     _cells: dict[str, str]
     location: str
     _used: set[str]
 
     def get(self, column: str) -> str | None:
+        """A cell's text, or None if it is empty."""
         self._used.add(column)
         return self._cells.get(column)
 
     def text(self, column: str) -> str:
+        """A cell's text, which is required."""
         if (cell := self.get(column)) is None:
             raise InputError(f"{self.location}: {column} is required")
         return cell
 
     def reference(self, column: str, names: set[str], source: str) -> str:
+        """A cell that must hold one of the `names` that the file `source` defines."""
         if (name := self.text(column)) not in names:
             hint = did_you_mean(name, names)
             raise InputError(f'{self.location}: {column} "{name}" is not in {source}.{hint}')
         return name
 
     def choice(self, column: str, *known: str) -> str:
-        """A word that changes the meaning of the row. The first is the default."""
+        """A cell that must hold one of the `known` words. The first is the default."""
         word = (self.get(column) or known[0]).lower()
         if word not in known:
             supported = ", ".join(filter(None, known))
@@ -86,11 +92,12 @@ class Row:
         raise InputError(f'{self.location}: {column} must be a number, 0 or more (got "{cell}")')
 
     def minutes(self, column: str, units: str) -> float | None:
+        """A time in minutes, converted from the unit in the column `units`; None if empty."""
         unit = _MINUTES[self.choice(units, "", *filter(None, _MINUTES))]
         return self.number(column) * unit if self.get(column) else None
 
     def duration(self, shape: str, mean: str, units: str) -> Duration:
-        """The spread of a uniform time is in the column named like its mean, with a 2."""
+        """A distribution of times. A uniform spread is in the mean's column name plus "2"."""
         self.text(mean)
         kind = self.choice(shape, "constant", "uniform", "exponential")
         spread = self.minutes(f"{mean}2", units)
@@ -112,7 +119,7 @@ class Row:
 
     @contextmanager
     def locating_errors(self) -> Iterator[None]:
-        """Names this row in the error of a model that is made from it."""
+        """Name this row in any validation error that the block raises."""
         try:
             yield
         except ValidationError as error:

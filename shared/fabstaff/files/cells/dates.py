@@ -1,4 +1,4 @@
-"""Dates and times as people, databases and spreadsheets write them."""
+"""Parsing dates and times as people, databases and spreadsheets write them."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -65,7 +65,7 @@ def has_hour_before_colon(cell: str) -> bool:
 
 
 class Dates:
-    """Reads one table's dates. For `01/02/2026`, the others or a setting must give the order."""
+    """A parser of one table's dates. Other cells or a setting must settle `01/02/2026`."""
 
     def __init__(
         self, cells: Callable[[], Iterable[str]], order: Order | None, advice: str
@@ -74,13 +74,14 @@ class Dates:
         self._midnight = lru_cache(maxsize=4096)(self._start_of)
 
     def day(self, cell: str) -> date:
-        """The date as written. A time of day is dropped."""
+        """A cell's date as written, without any time of day."""
         text = _plain(cell)
         if _SERIAL.fullmatch(text):
             return _from_serial(text).date()
         return self._midnight(_split(text)[0]).date()
 
     def moment(self, cell: str) -> datetime:
+        """A cell's date and time. It has a time zone only if the cell has an offset."""
         text = _plain(cell)
         day, clock = _split(text)
         if clock:
@@ -132,7 +133,7 @@ class Dates:
 
 
 def _one_date_an_hour(cells: Iterable[str]) -> Iterator[tuple[str, dict[Order, date]]]:
-    """With its readings. Cells that agree up to a colon have one date, so the rest are not read."""
+    """One cell with its possible dates, from each run of cells that agree up to a colon."""
     for _, same_hour in groupby(cells, lambda cell: cell.partition(":")[0]):
         for cell in same_hour:
             if interpretations := _interpretations(_split(_plain(cell))[0]):
@@ -156,7 +157,7 @@ def _split(text: str) -> tuple[str, re.Match[str] | None]:
 
 @lru_cache(maxsize=4096)
 def _interpretations(text: str) -> dict[Order, date]:
-    """The date under each order that makes one. A date that shows its order is the same in all."""
+    """The date under each order that gives one. An unambiguous date is the same in all."""
     text = _WEEKDAY.sub("", text)
     numbers = _THREE_NUMBERS.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
     if not numbers:
@@ -212,7 +213,10 @@ def _zone(text: str) -> timezone:
 
 
 def _from_serial(text: str) -> datetime:
-    """To the second, or else 07:00 written as .291666 would fall in the day before."""
+    """A spreadsheet's day number as a time, rounded to the second.
+
+    Unrounded, 07:00 written as .291666 would fall in the production day before.
+    """
     moment = _SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
     _checked(moment.date(), text)
     return moment

@@ -1,4 +1,4 @@
-"""Cells that hold names and ids, which are text whatever they look like."""
+"""Parsing names and ids, which are text whatever they look like."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -23,6 +23,7 @@ UNCALCULATED = "#UNCALCULATED"
 
 
 def trim(cell: str) -> str:
+    """A cell's text without the spaces and invisible characters around it."""
     return cell.strip(_PADDING).strip()
 
 
@@ -46,6 +47,7 @@ def read_name(cell: str) -> str:
 
 
 def check_intact(text: str) -> None:
+    """Raise ValueError for a spreadsheet error, a formula without result or a bad character."""
     if text == UNCALCULATED:
         raise ValueError("has a formula without a result. Open the workbook and save it again.")
     if _SPREADSHEET_ERROR.fullmatch(text):
@@ -55,14 +57,14 @@ def check_intact(text: str) -> None:
 
 
 def fold(name: str) -> str:
-    """What is left of a name without case and spacing. `W1-1` stays apart from `W11`."""
+    """A name without its case and spacing, for comparison. `W1-1` stays apart from `W11`."""
     plain = normalize("NFKC", trim(name)).casefold().replace("centre", "center")
     spaced = re.sub(r"[\s_.-]+", " ", plain)
     return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 
 
 class NameMatcher:
-    """Some names, each to be found in any case and spacing."""
+    """Finds known names whatever their case and spacing."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self._names = set(names)
@@ -71,7 +73,7 @@ class NameMatcher:
             self._by_fold[fold(name)] = None if fold(name) in self._by_fold else name
 
     def find(self, text: str) -> str | None:
-        """None if no name fits, or if several do and none exactly."""
+        """The known name that a text stands for; None if none fits, or several and none exactly."""
         return text if text in self._names else self._by_fold.get(fold(text))
 
     def read(self, cell: str) -> str:
@@ -81,7 +83,7 @@ class NameMatcher:
 
 
 def center_parser(centers: list[str]) -> Callable[[str], str]:
-    """Reads a cell that must name one of these work centers."""
+    """A parser for a cell that must name one of these work centers."""
     matcher = NameMatcher(centers)
 
     def read(cell: str) -> str:

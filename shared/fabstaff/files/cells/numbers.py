@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parsing numbers as people and spreadsheets write them."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -37,7 +37,7 @@ class Numeric(str):
 
 
 class Numbers:
-    """Reads one table's numbers. For `1,234`, the others or a setting must show what is meant."""
+    """A parser of one table's numbers. Other cells or a setting must settle `1,234`."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Numbers:
         raise AmbiguousValueError(f"{quote(cell)} could be {low:g} or {high:g}. {advice}")
 
     def read_share(self, cell: str) -> float:
-        """A number that may be a percentage."""
+        """A cell's number, which may be written as a percentage."""
         text = trim(cell)
         return self.read(text[:-1]) / 100 if text.endswith("%") else self.read(cell)
 

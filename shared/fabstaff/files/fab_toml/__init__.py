@@ -1,1 +1,1 @@
-"""Reading `fab.toml`, finding every error in it, and making do with the rest."""
+"""Reading `fab.toml`, finding every error in it, and salvaging its valid settings."""

@@ -1,4 +1,4 @@
-"""`fab.toml`, which holds the fab's settings and those for reading its files."""
+"""Reading `fab.toml`, which holds the fab's settings and the settings for its files."""
 
 import re
 import tomllib
@@ -22,6 +22,7 @@ _LOCATION = CellLocation(FAB_TOML)
 
 
 def read_toml(folder: Path, diagnostics: Diagnostics) -> dict[str, Any]:
+    """The parsed `fab.toml` of a folder. Raises InputError if it is missing or not TOML."""
     path = folder / FAB_TOML
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name the folder that holds fab.toml.")

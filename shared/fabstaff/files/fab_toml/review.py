@@ -33,6 +33,8 @@ LEAST_SETTINGS: dict[str, Any] = {
 
 
 class SettingError(NamedTuple):
+    """An error in the settings, with the key or section that it concerns."""
+
     path: KeyPath
     cause: str
 
@@ -44,7 +46,7 @@ class SettingsReview:
     """All errors in some settings, leaving out any that only follows from another."""
 
     def __init__(self, model: type[BaseModel], given: Any, within: KeyPath = ()) -> None:
-        """`within` is where the settings stand in `fab.toml`."""
+        """Review `given` against `model`. `within` is the settings' place in `fab.toml`."""
         self._unknown_keys: list[SettingError] = []
         self._respelt: set[KeyPath] = set()
         self._sections: list[tuple[type[BaseModel], dict[str, Any], KeyPath]] = []

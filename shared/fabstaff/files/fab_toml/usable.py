@@ -15,6 +15,8 @@ _FINDS_THE_TABLE = {"file", "sheet", "columns"}
 
 @dataclass(frozen=True)
 class UsableSettings:
+    """The settings to check a folder's tables with, and what they cannot check."""
+
     fab: FabSettings
     """The fab's names, which are all that tables are checked against. The rest is a stand-in."""
     files: FileSettings
@@ -25,6 +27,7 @@ class UsableSettings:
 
     @classmethod
     def of(cls, toml: dict[str, Any]) -> Self:
+        """The usable part of a parsed `fab.toml` that has errors."""
         review = review_fab(toml)
         bad_keys = {error.path[:1] for error in review.bad_values}
         given = {key: value for key, value in review.corrected.items() if (key,) not in bad_keys}

@@ -1,4 +1,4 @@
-"""Telling apart the rows of one log that only look the same."""
+"""Numbering the rows of one log that are equal but stand for distinct moves."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -58,7 +58,7 @@ class ColumnDuplicateNumberer:
 
 
 def _content_hashes(moves: MoveColumns) -> NDArray[np.uint64]:
-    """A hash of all by which the forecast knows a move. With a lot, that is its step and place."""
+    """A hash of the fields that identify each move: with a lot, its time, step and center."""
     names = {
         column: np.array([0, *map(hash, names[1:])])[codes]
         for column, (codes, names) in moves.columns.items()

@@ -1,4 +1,4 @@
-"""The table `moves`. It has millions of rows, so the loops over them stay inside C."""
+"""Reading the table `moves`. It has millions of rows, so the loops over them stay inside C."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -35,11 +35,11 @@ _TIME_COLUMNS = "time", "date"
 _MOST_CACHED_CELLS = 20_000
 
 _ErrorsByRow = dict[int, dict[str, str | ValueError]]
-"""By row of a block, and column."""
+"""The errors of a block of rows, by row and column."""
 
 
 class _CellEncoder(dict[str, int]):
-    """Gives each cell a code. A text is read only the first time that it is met."""
+    """Gives each cell a code. A text is parsed only the first time that it is met."""
 
     def __init__(self, read: Callable[[str], str]) -> None:
         self._read = read
@@ -58,7 +58,7 @@ class _CellEncoder(dict[str, int]):
         return np.fromiter(map(self.__getitem__, cells), np.int32, len(cells))
 
     def clear_if_large(self) -> None:
-        """Or else a column of ids would fill the memory."""
+        """Empty the cache once it is large, or a column of ids would fill the memory."""
         if len(self) > _MOST_CACHED_CELLS:
             self.clear()
             self._codes, self.errors = {"": 0}, {}
@@ -69,6 +69,8 @@ class _CellEncoder(dict[str, int]):
 
 
 class MoveReader:
+    """Reads a move log in batches of columns."""
+
     def __init__(
         self, path: Path, centers: Sequence[str], context: ReadContext, columns: Columns = MOVES
     ) -> None:
@@ -78,7 +80,7 @@ class MoveReader:
         self._times = TimeReader(self.source.dates(dated))
 
     def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
-        """The good rows, all of rank 1. The others go to the sheet's problems."""
+        """The good rows, all of rank 1. Bad rows are reported to the diagnostics."""
         blocks = (block for block in self.source.blocks(progress) if block.rows)
         encoders = {
             name: _CellEncoder(self._centers.read if name == "work_center" else read_name)

@@ -1,4 +1,4 @@
-"""A log's times as milliseconds since 1970, a block of rows at once where they are all alike."""
+"""Parsing a log's times to milliseconds since 1970, a block at once if all have one form."""
 
 import re
 from collections.abc import Sequence
@@ -33,20 +33,24 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Times(NamedTuple):
+    """The parsed times of a block of rows."""
+
     ms: NDArray[np.int64]
     fab_time: NDArray[np.bool_]
     errors: dict[int, ValueError]
-    """By row."""
+    """The error of each row whose time could not be parsed."""
 
 
 class TimeReader:
+    """Parses a column of times by the fastest method that their form allows."""
+
     def __init__(self, dates: Dates) -> None:
         self._dates = dates
         self._day = lru_cache(_CACHED)(lambda cell: str(dates.day(cell)))
         self._hour = lru_cache(_CACHED)(self._read_hour)
 
     def read(self, cells: Sequence[str], days: Sequence[str] | None) -> Times:
-        """`days` are the dates of those cells that have only a time of day."""
+        """The times in `cells`. `days` has the dates of cells with only a time of day."""
         with suppress(ValueError):
             return _iso(cells)  # the commonest form, four times faster than by hours
         with suppress(ValueError):
@@ -57,7 +61,7 @@ class TimeReader:
         return self._one_by_one(cells, days)
 
     def _by_hours(self, cells: Sequence[str]) -> Times:
-        """A log has millions of times and few hours, so only the hours are read as text."""
+        """The times, with only each distinct hour parsed as text, as a log has few hours."""
         if not has_hour_before_colon(cells[0]):  # 07.30.00, as Oracle and Db2 write it
             cells = list(map(_DOTS_OF_A_CLOCK.sub, repeat(":"), cells))
         hours, past_the_hour = _on_the_hour(cells)
@@ -86,7 +90,7 @@ class TimeReader:
 
 
 def _iso(cells: Sequence[str]) -> Times:
-    """Raises ValueError unless all cells are of one plain form. numpy alone would take "today"."""
+    """The times, if all have one ISO form; else raises ValueError. numpy alone takes "today"."""
     shape = cells[0].translate(_AS_ZEROS)
     if _ISO_SHAPE.fullmatch(shape):
         shapes = "\n".join(cells).translate(_AS_ZEROS)
@@ -98,7 +102,7 @@ def _iso(cells: Sequence[str]) -> Times:
 
 
 def _on_the_hour(cells: Sequence[str]) -> tuple[NDArray[np.str_], NDArray[np.int64]]:
-    """The cells with zeros for their minutes and seconds, and the milliseconds that those were."""
+    """The cells with their minutes and seconds zeroed, and the milliseconds taken off."""
     if (longest := max(map(len, cells))) > LONGEST_MOMENT:
         raise ValueError(longest)
     width = longest + len(_LEAST)

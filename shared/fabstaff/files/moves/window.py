@@ -1,4 +1,4 @@
-"""A long log cut down, as it is read, to the moves that can bear on a forecast."""
+"""Cutting a long log down, as it is read, to the moves that can bear on a forecast."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -23,8 +23,8 @@ _MARGIN_DAYS = 3  # more than a time zone and the start of the day can shift a m
 def recent_log(batches: Iterable[MoveColumns], fab: FabSettings, today: date) -> MoveLog:
     """A log that gives the same forecast for `today` as the whole log does.
 
-    It has the `history_days` up to the latest past move and all after them. Of earlier moves it has
-    each operator's last of each operation, as those keep qualifications alive.
+    It has the `history_days` up to the latest past move, and all later moves. Of earlier moves it
+    has each operator's last at each operation, as those moves keep qualifications alive.
     """
     log, old = MoveLog(), np.zeros(0, RECORD)
     surely_past = day_begins(fab, today) * 1000 // MS_PER_DAY - _MARGIN_DAYS

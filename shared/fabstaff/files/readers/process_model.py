@@ -1,4 +1,4 @@
-"""`tools.csv` and `routes.csv`, which together make a fab model."""
+"""Reading the tables `tools` and `routes`, which together make a process model."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -71,7 +71,10 @@ class _RouteRow(ValueObject):
         return self
 
     def as_step(self) -> Step:
-        """A lot counts as one wafer. Without a family, a batch is of this step alone."""
+        """The row as a step.
+
+        A lot counts as one wafer. Without a family, a batch is of this step alone.
+        """
         own_family = f"{self.product} {self.step}"[-200:] if self.batch_max_lots else None
         return Step(
             name=self.step,
@@ -145,12 +148,12 @@ def _read_routes(
 
 
 def _plain(name: str) -> str:
-    """One row typed differently would silently become a product of its own, with one step."""
+    """A product's name for comparison, as a variant would silently be a product of its own."""
     return normalize("NFKC", name).casefold().rstrip(".")
 
 
 def _in_order(route: dict[str, Step]) -> list[Step]:
-    """By number if all steps have one, so that sorting the file does no harm; else as listed."""
+    """A route's steps: by number if all have one, so a sorted file works; else as listed."""
     try:
         return [route[name] for name in sorted(route, key=float)]
     except ValueError:

@@ -1,4 +1,4 @@
-"""The tables `mix` and `demand`."""
+"""Reading the tables `mix` and `demand`."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""The tables `roster` and `qualifications`, which together make a roster."""
+"""Reading the tables `roster` and `qualifications`, which together make a roster."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -56,6 +56,7 @@ def read_roster(
     qualifications: Path | None = None,
     context: ReadContext | None = None,
 ) -> Roster:
+    """The roster in a list or skills matrix, with any table of `qualifications` added."""
     context = context or ReadContext.beside(path, fab)
     with context.diagnostics.gathering():
         source = _open(path, fab, context)
@@ -135,7 +136,7 @@ def _parsers(fab: FabSettings) -> dict[str, Parser]:
 def _without_notes(
     rows: list[CellLocation], at: int, diagnostics: Diagnostics
 ) -> Iterator[CellLocation]:
-    """A legend or a heading would otherwise become an operator, with a place in the plan."""
+    """The rows that are not a legend or a heading, which would otherwise become operators."""
     ids_are_names = 2 * sum(" " in trim(row.cells[at]) for row in rows) > len(rows)
     for row in rows:
         text, *others = filter(None, map(trim, row.cells))

@@ -1,4 +1,4 @@
-"""A skills matrix: a roster with a column for each work center."""
+"""Reading a skills matrix: a roster with a column for each work center."""
 
 import re
 from dataclasses import dataclass, field
@@ -22,11 +22,15 @@ _LEVEL = re.compile(r"(?:l|lv|lvl|level)? ?(10|\d)([.,]\d\d?)?")
 
 @dataclass
 class Skills:
+    """The qualifications in one operator's row, with the dates last worked."""
+
     qualified: list[str] = field(default_factory=list)
     last_worked: dict[str, date] = field(default_factory=dict)
 
 
 class SkillsMatrix:
+    """A parser for the work center columns of a skills matrix."""
+
     def __init__(self, source: RowSource, fab: FabSettings, min_level: float) -> None:
         self._source, self._min_level = source, min_level
         header, matcher = source.header, NameMatcher(centers := [*fab.center_ids, *fab.unstaffed])
@@ -39,7 +43,7 @@ class SkillsMatrix:
         self._check_columns(fab)
 
     def skills(self, row: CellLocation) -> Skills | None:
-        """None if a cell cannot be read, which is reported."""
+        """The qualifications in a row; or None, with the unreadable cells reported."""
         skills, readable = Skills(), True
         for at, center in self._centers.items():
             try:
@@ -74,7 +78,7 @@ class SkillsMatrix:
         return day
 
     def _check_columns(self, fab: FabSettings) -> None:
-        """A center's column that went unread would have its people trained all over again."""
+        """Report centers with no column or two: their people would be trained all over again."""
         header, diagnostics = self._source.header, self._source.diagnostics
         location, found = self._source.location(header.number), list(self._centers.values())
         for center in dict.fromkeys([*fab.center_ids, *found]):

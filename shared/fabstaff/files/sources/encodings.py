@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fabstaff.fab.settings import FabSettings
 
 _BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose BOM it starts with
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
@@ -43,7 +43,7 @@ _CODE_PAGE_BY_TIMEZONE = {
 
 
 class EncodingHints(NamedTuple):
-    """What the fab's settings say of the text to expect."""
+    """The names and time zone in the fab's settings, which hint at a file's code page."""
 
     names: Collection[str] = ()
     timezone: str = "UTC"
@@ -55,14 +55,14 @@ class EncodingHints(NamedTuple):
 
 
 def codec_of(name: str) -> str:
-    """Raises LookupError unless the name is of a text encoding."""
+    """The codec to read a named encoding with. Raises LookupError unless it is for text."""
     b"  ".decode(name, "replace")
     codec = codecs.lookup(name).name
     return _ON_WINDOWS.get(codec, codec)
 
 
 def encoding_from_first_bytes(head: bytes) -> str | None:
-    """The encoding that a file's first bytes give away."""
+    """The encoding that a BOM or UTF-16's zero bytes show, if any."""
     for bom, encoding in _BOMS.items():
         if head.startswith(bom):
             return encoding
@@ -73,7 +73,7 @@ def encoding_from_first_bytes(head: bytes) -> str | None:
 
 
 def invalid_utf8_share(sample: bytes) -> float:
-    """Of the characters beyond ASCII, the share that are not valid UTF-8."""
+    """The share of the characters beyond ASCII that are not valid UTF-8."""
     text = sample.decode("utf-8", "replace")
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     return broken / max(1, len(re.findall(r"[^\0-\x7f]", text)))

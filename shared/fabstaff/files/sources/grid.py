@@ -14,22 +14,27 @@ DELIMITERS = ",;\t|"
 
 
 class Grid(Protocol):
+    """The rows of text cells in a delimited file or a worksheet."""
+
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The file's name, and the sheet's if needed, for messages."""
 
     @property
     def delimiter(self) -> str | None:
-        """None in a workbook."""
+        """The character between cells, or None in a workbook."""
 
     def top(self, count: int) -> list[list[str]]:
-        """The first rows."""
+        """The first `count` rows."""
 
     def rows_after(self, count: int, progress: Progress | None = None) -> Iterator[list[str]]:
-        """All later rows, empty ones too. May raise csv.Error."""
+        """All rows after the first `count`, empty ones too. May raise csv.Error."""
 
 
 @dataclass(frozen=True)
 class Delimited:
+    """A text file as a grid, under one choice of delimiter."""
+
     file: TextFile
     delimiter: str
 

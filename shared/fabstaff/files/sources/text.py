@@ -36,6 +36,7 @@ _NOT_TEXT = {
 
 
 def first_bytes(path: Path) -> bytes:
+    """The first four bytes of a file, which show its type."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file")
@@ -47,16 +48,18 @@ def first_bytes(path: Path) -> bytes:
 
 @dataclass
 class TextFile:
+    """A text file in any encoding, plain or gzipped."""
+
     path: Path
     most_bytes: int = limits.TABLE_BYTES
     encoding: str | None = None
-    """For a file that is not Unicode."""
+    """The code page to use if the file is not Unicode."""
     hints: EncodingHints = field(default_factory=EncodingHints)
     on_guess: Callable[[str, str], None] = lambda encoding, example: None
-    """Told of a code page that is only the likeliest, and of a cell read by it."""
+    """A callback for when the code page is a guess, given the page and a cell read by it."""
 
     def lines(self, progress: Progress | None = None) -> Iterator[str]:
-        """Unzipped and decoded. Line ends all read as a line feed, and bad bytes as U+FFFD."""
+        """The decoded lines. Every line end reads as a line feed, and a bad byte as U+FFFD."""
         return chain.from_iterable(map(io.StringIO, self._whole_lines(progress)))
 
     def _whole_lines(self, progress: Progress | None) -> Iterator[str]:

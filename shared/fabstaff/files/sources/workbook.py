@@ -26,6 +26,8 @@ _ROWS_AT_ONCE = 200
 
 @dataclass(frozen=True)
 class Worksheet:
+    """One sheet of a workbook as a grid."""
+
     path: Path
     title: str
     hidden: bool
@@ -70,6 +72,7 @@ class Worksheet:
 
 
 def worksheets(path: Path, most_bytes: int) -> list[Worksheet]:
+    """The sheets of a workbook. Raises InputError if it is damaged or too large."""
     with _reporting_damage(path), ZipFile(path) as archive:
         parts = archive.infolist()
     if not any(part.filename.startswith("xl/") for part in parts):

@@ -17,6 +17,7 @@ _UNREAD_ENDINGS = ".xls", ".xlsb", ".ods", ".zip", ".csv.zip", ".csv.txt", ".csv
 
 
 def find_file(folder: Path, table: str, context: ReadContext) -> Path | None:
+    """The file that the settings name for a table, or else the file named after it, if any."""
     if named := context.settings.of(table).file:
         return folder / named
     try:
@@ -38,7 +39,7 @@ def find_file(folder: Path, table: str, context: ReadContext) -> Path | None:
 def find_header(
     path: Path, columns: Columns, context: ReadContext, most_bytes: int
 ) -> tuple[Grid, Header]:
-    """The row that names the most columns, under any delimiter or on any sheet."""
+    """The grid and row that name the most columns, under any delimiter or on any sheet."""
     table, mapping = columns.table, context.settings.of(columns.table).columns
     for name in mapping.keys() - set(columns.names):
         hint = did_you_mean(name, columns.names) or f" It has {', '.join(columns.names)}."

@@ -13,24 +13,28 @@ TOP_ROWS = 50  # a header may be any of as many first rows
 
 @dataclass(frozen=True)
 class WideLayout:
-    """The other form of a table, with a column for each day or each work center."""
+    """The wide form of a table, with a column for each day or each work center."""
 
     instead_of: tuple[str, ...]
     """The required columns that this form does without."""
     heads: Callable[[str], bool]
-    """Whether a header is that of such a column."""
+    """A test of whether a header names a day or work center."""
     what: str
+    """The form's columns in words, for messages."""
 
 
 @dataclass(frozen=True)
 class Columns:
+    """The columns that a kind of table has."""
+
     table: str
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     one_of: tuple[str, ...] = ()
+    """Columns of which the table needs at least one."""
     across: WideLayout | None = None
     guessed: tuple[str, ...] = ("name",)
-    """Optional columns to take under a synonym. Others are, only if the user says so."""
+    """Optional columns to accept under a synonym. Others need a mapping from the user."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -42,7 +46,7 @@ class Columns:
 
 
 class Header:
-    """One row, taken for the header."""
+    """A row taken as a table's header, matched against the table's columns."""
 
     def __init__(
         self, number: int, cells: list[str], columns: Columns, mapping: Mapping[str, str]
@@ -51,9 +55,9 @@ class Header:
         self.titles = list(map(trim, cells))
         self._folded = list(map(fold, self.titles))
         self.index: dict[str, int] = {}
-        """Where each of the table's columns is."""
+        """The position of each of the table's columns."""
         self.across: list[int] = []
-        """Where the columns for days or work centers are, if the table is in that form."""
+        """The positions of the columns for days or work centers, in the wide form."""
         self._take_by_name()
         self._take_by_synonym()
         if columns.across and set(columns.across.instead_of) & set(self.missing):
@@ -95,12 +99,13 @@ class Header:
 
     @property
     def unused(self) -> list[int]:
+        """The positions of the titles that match no column."""
         used = {*self.index.values(), *self.across}
         return [at for at, title in enumerate(self.titles) if title and at not in used]
 
     @property
     def missing(self) -> list[str]:
-        """Required columns that it lacks, and all of `one_of` if it has none of those."""
+        """The required columns that the header lacks, and all of `one_of` if it has none."""
         columns = self.columns
         spared = columns.across.instead_of if columns.across and self.across else ()
         either = () if self.index.keys() & columns.one_of else columns.one_of
@@ -108,13 +113,13 @@ class Header:
 
     @property
     def fit(self) -> tuple[bool, int, int, int]:
-        """Greater for a row that is more likely the header."""
+        """A score that is greater for a row that is more likely the header."""
         named = sum(bool(self.titles[at]) for at in self.index.values())
         hopeless = not (named or self.across)
         return not self.missing, named, len(self.across), len(self.unused) * hopeless
 
     def twice(self) -> Iterator[str]:
-        """Titles of columns in use that another column has as well."""
+        """The titles in use that appear more than once."""
         unused = {self._folded[at] for at in self.unused}
         return (self.titles[at] for at in self.index.values() if self._folded[at] in unused)
 
@@ -124,7 +129,7 @@ class Header:
         return next((titles[each] for each in self.columns.synonyms[name] if each in titles), None)
 
     def misspelling_of(self, name: str, likeness: float = 0.8) -> str | None:
-        """An unused title that is nearly this one, and is no known name of another column."""
+        """An unused title that is nearly `name`, and is no known name of another column."""
         known = {each for names in self.columns.synonyms.values() for each in names}
         titles = {self._folded[at]: self.titles[at] for at in self.unused}
         close = get_close_matches(fold(name), sorted(titles.keys() - known), 1, likeness)

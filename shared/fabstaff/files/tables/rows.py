@@ -26,12 +26,16 @@ _DECORATION = re.compile(r"[-=+ ]*|```\w*|\(?\d+ rows?( \w+)?\.?\)?|(\([^\d()]*\
 
 
 class Block(NamedTuple):
+    """Some hundreds of rows, with their row numbers."""
+
     numbers: Sequence[int]
     rows: list[list[str]]
-    """Each as wide as the header."""
+    """The rows' cells, padded or cut to the header's width."""
 
 
 class RowSource:
+    """The rows under the header of a table's file."""
+
     def __init__(
         self,
         path: Path,
@@ -58,6 +62,7 @@ class RowSource:
             self.check_count(count)
 
     def check_count(self, rows: int) -> None:
+        """Raise InputError if a table has more rows than one event can carry."""
         if rows > ROWS_IN_AN_EVENT:
             raise InputError(f"{self.name} is too large: the limit is {ROWS_IN_AN_EVENT:,} rows")
 
@@ -98,7 +103,7 @@ class RowSource:
         return Block(numbers, fitted)
 
     def is_data(self, cells: list[str]) -> bool:
-        """False for an empty row, a rule, units, a total, a count of rows or the header again."""
+        """Whether a row is data: not empty, a rule, units, a total, a count or the header again."""
         texts = list(map(trim, cells))
         filled = [text for text in texts if text not in NOTHING]
         if not filled or texts == self.header.titles or _DECORATION.fullmatch(" ".join(filled)):
@@ -125,7 +130,7 @@ class RowSource:
         return Numbers(lambda: self.cells(at), decimal, delimiter, f"To say which, {advice}.")
 
     def cells(self, columns: list[int], first: Iterable[str] = ()) -> Iterator[str]:
-        """Reads the file once more, to look ahead for a cell that settles a doubt."""
+        """The cells of some columns, from a second pass over the file, to settle an ambiguity."""
         yield from first
         with suppress(csv.Error):  # `blocks` reports it
             for cells in self._grid.rows_after(self.header.number) if columns else ():

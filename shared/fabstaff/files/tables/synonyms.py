@@ -56,5 +56,5 @@ _ONLY_IN = {("roster", "operator"): ["id", "name", "fullname", "姓名"]}
 
 
 def synonyms(table: str, column: str) -> list[str]:
-    """Folded, as the headers to compare them with must be."""
+    """The other names of a table's column, folded for comparison with folded headers."""
     return [fold(name) for name in _SYNONYMS.get(column, []) + _ONLY_IN.get((table, column), [])]

@@ -20,7 +20,7 @@ from fabstaff.files.tables.rows import RowSource
 
 Row = TypeVar("Row")
 Parser = Callable[[str], Any]
-"""Gives a cell's value, or "" if it has none. Raises ValueError with the cause."""
+"""A function from a cell to its value, or "" for none. It raises ValueError with the cause."""
 
 EMPTY = "is empty. Fill it in, or delete the row."
 
@@ -42,7 +42,7 @@ class Table(Generic[Row]):
     def read(
         self, path: Path, context: ReadContext | None = None, **parsers: Parser
     ) -> Iterator[tuple[Row, CellLocation]]:
-        """Each good row with its place. A column that is named in `parsers` is read by that.
+        """Each good row with its location. `parsers` overrides how some columns are read.
 
         Errors go to `context.diagnostics`. Without a `context`, they are raised after the last row.
         """
@@ -71,7 +71,7 @@ class Table(Generic[Row]):
         location: CellLocation,
         context: ReadContext,
     ) -> Row | None:
-        """None if anything is wrong with the cells, all of which is reported."""
+        """The validated row; or None, with everything that is wrong with its cells reported."""
         values, causes = {}, dict[str, str | ValueError]()
         for column, cell in cells.items():
             try:
@@ -110,7 +110,7 @@ class Table(Generic[Row]):
                     yield record, replace(location, titles=titles)
 
     def _days(self, source: RowSource, parsers: Mapping[str, Parser]) -> list[int]:
-        """The columns of days across. One that only looks like a day would silently be lost."""
+        """The positions of the day columns. A title that only looks like a day is an error."""
         header, days = source.header, []
         if header.across and self.days_across:
             dated = (at for at in header.unused if re.search(r"\d", header.titles[at]))
@@ -146,6 +146,7 @@ class Table(Generic[Row]):
 
 
 def day_parser(dates: Dates) -> Parser:
+    """A parser for a cell that holds a date or nothing."""
     return lambda cell: "" if trim(cell) in NOTHING else dates.day(cell)
 
 

@@ -30,24 +30,25 @@ _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
 
 @dataclass(frozen=True)
 class History:
-    """The moves of the closed days that a forecast learns from, one array element each."""
+    """The moves of the closed days that a forecast learns from, as an array for each field."""
 
     first_day: date
     time: NDArray[np.int32]
-    """From the start of `first_day`, in units of which every production day has `DAY`."""
+    """Each move's time from the start of `first_day`, with `DAY` units in a production day."""
     lot: NDArray[np.uint32]
-    """A code; 0 for a move without a lot."""
+    """Each move's lot code, which is 0 for a move without a lot."""
     operation: NDArray[np.uint32]
-    """An index into `operations` and `center_of`."""
+    """Each move's index into `operations` and `center_of`."""
     operations: list[Operation]
     center_of: NDArray[np.intp]
     """Each operation's work center, or `centers` if it is unstaffed or unknown."""
     centers: int
     observed: NDArray[np.bool_]
-    """For each day from `first_day`, whether the feed saw all of it."""
+    """Whether the feed saw the whole day, for each day from `first_day`."""
 
     @property
     def products(self) -> set[str]:
+        """The products that the moves name."""
         used = np.flatnonzero(np.bincount(self.operation)).tolist()
         return {product for code in used if (product := self.operations[code].product)}
 
@@ -133,6 +134,7 @@ class LogReader:
         return [np.concatenate(column)[distinct] for column in columns]
 
     def report(self, history: History | None) -> HistoryReport:
+        """A summary of the history: its span, its gaps and the moves that were left out."""
         tomorrow = self._today + timedelta(days=1)
         so_far = sum(
             int(is_before(tomorrow, block, self._fab).sum()) for block in self._past_blocks()
@@ -193,12 +195,12 @@ class LogReader:
 
 
 def is_before(day: date, records: Records, fab: FabSettings) -> NDArray[np.bool_]:
-    """Which records are from before a production day."""
+    """A mask of the records that are from before a production day."""
     return _instants(records, fab) < day_begins(fab, day) * 1000
 
 
 def _distinct(content: NDArray[np.uint64], ids: NDArray[np.uint64]) -> NDArray[np.bool_]:
-    """One move for each id, and one for each content and rank that no such move stands for."""
+    """A mask of one move for each id, and one for each content and rank that no id covers."""
     has_id = ids >= FIRST_ID
     distinct = first_occurrences(np.where(has_id, ids, content + ids))
     if has_id.any() and not has_id.all():

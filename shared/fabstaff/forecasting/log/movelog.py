@@ -47,6 +47,8 @@ class Operation(NamedTuple):
 
 
 class MoveLog:
+    """Packed moves in a block for each day, which can be saved and restored in pages."""
+
     def __init__(self) -> None:
         self.lots, self.operators = StringPool[str | None](None), StringPool[str | None](None)
         self.lots[""] = self.operators[""] = 0
@@ -66,6 +68,7 @@ class MoveLog:
 
     @property
     def operations(self) -> list[Operation]:
+        """Every operation, in the order of their codes."""
         return [Operation(*(part or None for part in op)) for op in self._operations.in_order]
 
     def blocks(self) -> Iterator[Records]:
@@ -73,7 +76,7 @@ class MoveLog:
         return (self._blocks[day] for day in sorted(self._blocks))
 
     def add(self, records: Records) -> NDArray[np.bool_]:
-        """Keep the records that are not yet in the log to the letter, and say which those are."""
+        """Add the records that the log lacks, and return a mask of the added records."""
         days = records["ms"] // MS_PER_DAY
         added = np.zeros(len(records), bool)
         for day in np.unique(days).tolist():
@@ -87,7 +90,7 @@ class MoveLog:
         return added
 
     def pack(self, moves: Sequence[Move]) -> Records:
-        """Records to `add`. This is the hot path of ingest, so its loops stay inside C."""
+        """The moves as records to `add`. This is ingest's hot path, so its loops stay inside C."""
         records = np.zeros(len(moves), RECORD)
         if not moves:
             return records
@@ -121,7 +124,7 @@ class MoveLog:
             pool.free(np.flatnonzero(~used).tolist())
 
     def unsaved_pages(self) -> dict[str, bytes | None]:
-        """The pages written to since the last call, and None for those dropped."""
+        """The pages changed since the last call, with None for each page that was dropped."""
         pages: dict[str, bytes | None] = dict.fromkeys(self._dropped_pages)
         self._dropped_pages.clear()
         for column, pool in self._pools.items():
@@ -136,7 +139,7 @@ class MoveLog:
 
     @classmethod
     def from_pages(cls, pages: Mapping[str, bytes]) -> "MoveLog":
-        """The log that wrote these pages. Names without a slash belong to others."""
+        """The log that wrote these pages. Names without a slash are not the log's."""
         by_table: dict[str, dict[int, bytes]] = {}
         for name, page in pages.items():
             table, slash, number = name.rpartition("/")
@@ -165,7 +168,7 @@ def fingerprints(*columns: NDArray[Any]) -> NDArray[np.uint64]:
 
 
 def first_occurrences(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
-    """Which elements are the first of their value. Repeats are rare, so only they are ranked."""
+    """A mask of the first element of each value. Repeats are rare, so only they are ranked."""
     in_order = np.sort(hashes)
     repeated = np.flatnonzero(np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]]))
     first = np.ones(len(hashes), bool)

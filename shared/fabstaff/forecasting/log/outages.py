@@ -19,10 +19,10 @@ _CENTER_HAS_STOPPED = 2 * WEEK
 
 
 def observed_days(time: NDArray[np.int32], days: int) -> NDArray[np.bool_]:
-    """Which days the feed saw whole.
+    """A mask of the days that the feed saw whole.
 
-    A day is judged against the same weekday in other weeks. So a fab that shuts on Sundays or
-    at night has real zeros there, while a gap in a round-the-clock feed is an outage.
+    A day is judged against the same weekday in other weeks. So a fab that shuts on Sundays or at
+    night has real zeros there, while a gap in a round-the-clock feed is an outage.
     """
     slots = np.bincount(time // (DAY // _SLOTS), minlength=days * _SLOTS).reshape(days, _SLOTS)
     moves = slots.sum(1)
@@ -49,10 +49,10 @@ def observed_days(time: NDArray[np.int32], days: int) -> NDArray[np.bool_]:
 
 
 def center_outages(moves: NDArray[np.float64], observed: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """By center and day, where one center's part of the feed was silent while the rest ran.
+    """A mask, by center and day, of where one center's feed was silent while the rest ran.
 
-    That is a single stretch without moves at a center that is otherwise busy every working day.
-    One that has lasted two weeks and not ended is taken to be true.
+    An outage is a single stretch without moves at a center that is otherwise busy every working
+    day. A stretch that has lasted two weeks and not ended is taken to be a real stop.
     """
     outages = np.zeros(moves.shape, bool)
     working = np.flatnonzero(observed & moves.any(0))
@@ -67,6 +67,6 @@ def center_outages(moves: NDArray[np.float64], observed: NDArray[np.bool_]) -> N
 
 
 def _run_lengths(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """For each true flag the length of the run that it is in, and 0 for a false one."""
+    """The length of the run that each true flag is in, and 0 for each false flag."""
     runs = [(flag, len(list(run))) for flag, run in groupby(flags.tolist())]
     return np.repeat([flag * length for flag, length in runs], [length for _, length in runs])

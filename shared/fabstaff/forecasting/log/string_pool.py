@@ -1,4 +1,4 @@
-"""Small numbers that stand for names, so that a move takes few bytes."""
+"""Dictionary encoding: small numbers that stand for names, so that a move takes few bytes."""
 
 import json
 from array import array
@@ -10,7 +10,7 @@ _Value = TypeVar("_Value", bound=Hashable)
 
 
 class Codes(dict[_Value, int], Generic[_Value]):
-    """Numbers its keys in the order in which they are first looked up."""
+    """A dict that numbers its keys in the order in which they are first looked up."""
 
     def __missing__(self, value: _Value) -> int:
         code = self[value] = len(self)
@@ -18,7 +18,7 @@ class Codes(dict[_Value, int], Generic[_Value]):
 
 
 class StringPool(dict[_Value, int], Generic[_Value]):
-    """Codes that are stored in pages, and used again once freed. Code 0 is the blank."""
+    """Codes for names, stored in pages and used again once freed. Code 0 is the blank."""
 
     def __init__(self, blank: _Value) -> None:
         super().__init__({blank: 0})
@@ -37,9 +37,11 @@ class StringPool(dict[_Value, int], Generic[_Value]):
         return code
 
     def encode(self, values: Iterable[_Value]) -> Sequence[int]:
+        """The code of each value. A new value gets a new code."""
         return array("I", list(map(self.__getitem__, values)))
 
     def free(self, codes: Iterable[int]) -> None:
+        """Release codes that are no longer in use."""
         blank = self.in_order[0]
         for code in codes:
             if (value := self.in_order[code]) != blank:
@@ -49,10 +51,12 @@ class StringPool(dict[_Value, int], Generic[_Value]):
                 self._unsaved.add(code // _PAGE)
 
     def unsaved_pages(self) -> dict[int, bytes]:
+        """The pages changed since the last call, by number."""
         unsaved, self._unsaved = self._unsaved, set()
         return {n: json.dumps(self.in_order[n * _PAGE : (n + 1) * _PAGE]).encode() for n in unsaved}
 
     def read_pages(self, pages: Iterable[bytes]) -> None:
+        """Restore the pool from all its pages, in order."""
         items = (item for page in pages for item in json.loads(page))
         values: list[Any] = [tuple(item) if isinstance(item, list) else item for item in items]
         blank, self.in_order = values[0], values

@@ -28,7 +28,7 @@ from fabstaff.forecasting.seasonality import LEVEL_DAYS
 
 
 class TransitionTable:
-    """What lots did after each step: hop to another, or leave the fab."""
+    """What lots did after each step: the next step and the wait for it, or leaving the fab."""
 
     def __init__(self, transitions: Ints, ends: Ints, steps: int) -> None:
         self._transitions = np.concatenate([transitions, pack_transitions(ends, NEVER, 0)])
@@ -40,9 +40,10 @@ class TransitionTable:
     def draw(
         self, lots: Lots, random: np.random.Generator, time_at_step: Ints | None = None
     ) -> tuple[Lots, Flags]:
-        """Every lot's next move, like that of a random earlier lot, and whether it makes one.
+        """Each lot's next move, drawn from the past transitions, and whether it makes one.
 
-        A lot that has `time_at_step` follows a lot that waited as long, or moves now if none did.
+        With `time_at_step`, a lot follows an earlier lot that waited as long, or moves now if none
+        did.
         """
         low, high = self._bounds[lots.step], self._bounds[lots.step + 1]
         if time_at_step is not None:
@@ -61,19 +62,21 @@ class TransitionTable:
 
 @dataclass(frozen=True)
 class Routes:
+    """The routes learnt from a history, and the WIP that is on them."""
+
     center_of: Ints
     """Each step's work center."""
     transitions: TransitionTable
     releases: dict[str, Lots]
-    """First moves of new lots, for each product whose route was seen from end to end."""
+    """The first moves of new lots, for each product whose route was seen from end to end."""
     start_rates: dict[str, float]
     """Lots started a day lately, for every product seen."""
     wip: Lots
     """The latest move of each lot that is on a route with a known end."""
     time_at_step: Ints
-    """How long each of them was then seen not to move. In an outage it may have."""
+    """How long each lot of `wip` has been seen not to move. An outage does not count."""
     wip_without_route: dict[str, Ints]
-    """For the other products, when each lot in progress was first seen."""
+    """When each lot in progress was first seen, for the products with no known end."""
     log_too_short: bool
     """Whether the log is too short to tell a long wait from the end of a route."""
 
@@ -113,7 +116,7 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
     if not releases:
         return None
 
-    # Ends show on fewer days than hops do. Repeating some restores their share.
+    # Ends show on fewer days than transitions do. Repeating some restores their share.
     repeats = round(len(ends) * seen.sum() / censoring.shows_ends.sum())
     wip = last_moves.where(active & has_end[product_of_lot]).in_order()
     unobserved_days = np.append(np.flatnonzero(~seen), len(seen))
@@ -133,7 +136,7 @@ def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
 
 
 def _products_with_an_end(ends: Ints, traces: LotTraces, steps: Steps) -> Flags:
-    """A few scrapped lots do not make an end. A last step does, or many finished lots."""
+    """A mask of the products with a last step or many finished lots, not just some scrap."""
     finished = np.bincount(steps.product_of[ends], minlength=len(steps.products))
     started = np.bincount(steps.product_of[traces.first_moves.step], minlength=len(steps.products))
     has_end: Flags = 4 * finished > started
@@ -143,7 +146,7 @@ def _products_with_an_end(ends: Ints, traces: LotTraces, steps: Steps) -> Flags:
 
 
 class _Censoring:
-    """On which days a lot's first or last sighting is really its start or end."""
+    """The days on which a lot's first or last sighting is really its start or end."""
 
     def __init__(self, seen: Flags, transitions: Ints) -> None:
         self.long_wait = float(np.quantile(wait_of(transitions), 0.999, overwrite_input=True)) / DAY

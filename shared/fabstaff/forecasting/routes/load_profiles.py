@@ -1,4 +1,4 @@
-"""The moves that one lot of a product makes, by center and days since its start."""
+"""Load profiles: the moves that one lot of a product makes, by center and days since its start."""
 
 from collections.abc import Iterator, Mapping
 from statistics import fmean
@@ -16,24 +16,28 @@ from fabstaff.forecasting.seasonality import Floats
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, visits
 from fabstaff.simulation.run import Run
 
-MOST_PRODUCTS = 100  # a job shop has thousands, and every forecast carries their footprints
+MOST_PRODUCTS = 100  # a job shop has thousands, and every forecast carries their load profiles
 _LOTS = 200  # of each product
 
 
 class LoadProfileArrays(NamedTuple):
+    """A product's load profile as arrays."""
+
     rates: Floats
     """Lots started on each day."""
     moves: Floats
-    """Of one lot, by center and day."""
+    """The moves of one lot, by center and day."""
 
 
 def busiest(rates: Mapping[str, Floats]) -> list[str]:
+    """The names of the `MOST_PRODUCTS` products with most starts, in alphabetical order."""
     return sorted(sorted(rates, key=lambda name: (-rates[name].sum(), name))[:MOST_PRODUCTS])
 
 
 def to_load_profiles(
     profiles: dict[str, LoadProfileArrays], centers: list[str], days: int
 ) -> Iterator[LoadProfile]:
+    """The busiest products' load profiles, rounded and trimmed for the forecast."""
     for product in busiest({product: profile.rates for product, profile in profiles.items()}):
         rates, moves = profiles[product]
         daily = (np.trim_zeros(row, "b").tolist() for row in moves[:, :days].round(3))
@@ -47,7 +51,7 @@ def to_load_profiles(
 def along_routes(
     routes: Routes, rates: dict[str, Floats], centers: int, days: int
 ) -> dict[str, LoadProfileArrays]:
-    """`rates` lacks the products that are not being started."""
+    """Load profiles from learnt routes. A product that `rates` lacks has no starts."""
     rates = dict.fromkeys(routes.releases, np.zeros(days)) | rates
     products = busiest(rates)
     releases = (releases_of(routes, product, _LOTS) for product in products)
@@ -67,7 +71,7 @@ def along_routes(
 def from_model(
     model: ProcessModel, product: Product, runs: list[Run], centers: list[str], days: int
 ) -> Floats:
-    """The route's processing times, stretched to the cycle time of the runs."""
+    """A product's load profile from its processing times, stretched to the runs' cycle time."""
     center_of = {group.name: group.work_center for group in model.tool_groups}
     kinds = {kind.name for kind in product.lot_types}
     cycles = [

@@ -1,4 +1,4 @@
-"""Each lot's trail through the fab: where it was first and last seen, and every hop between."""
+"""Each lot's trace: where it was first and last seen, and every transition between."""
 
 import re
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from fabstaff.forecasting.log.outages import DAY
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-# A hop is (step, wait, next step) in one integer, which sorts fast and keeps memory low.
+# A transition is (step, wait, next step) in one integer, which sorts fast and keeps memory low.
 _STEP_BITS, _WAIT_BITS = 19, 25
 MOST_STEPS = 2**_STEP_BITS
 NEVER = 2**_WAIT_BITS - 1
@@ -22,6 +22,7 @@ NEVER = 2**_WAIT_BITS - 1
 
 
 def pack_transitions(step: Ints, wait: Ints | int, then: Ints | int) -> Ints:
+    """Each transition's step, wait and next step, packed in one integer."""
     transitions = step.astype(np.int64)
     for bits, part in (_WAIT_BITS, wait), (_STEP_BITS, then):
         transitions <<= bits
@@ -30,12 +31,14 @@ def pack_transitions(step: Ints, wait: Ints | int, then: Ints | int) -> Ints:
 
 
 def wait_of(transitions: Ints) -> Ints:
+    """The wait in each packed transition."""
     waits = np.right_shift(transitions, _STEP_BITS)
     waits &= NEVER
     return waits
 
 
 def next_step_of(transitions: Ints) -> Ints:
+    """The next step in each packed transition."""
     steps: Ints = transitions & MOST_STEPS - 1
     return steps
 
@@ -47,15 +50,16 @@ class Lots(NamedTuple):
     time: Ints
 
     def where(self, chosen: Flags | Ints) -> "Lots":
+        """The lots that a mask or a list of indices chooses."""
         return Lots(self.step[chosen], self.time[chosen])
 
     def in_order(self) -> "Lots":
-        """Sorted, so that the order in which moves arrived cannot change a forecast."""
+        """The lots sorted, so that the order in which moves arrived cannot change a forecast."""
         return self.where(np.lexsort((self.time, self.step)))
 
 
 def traced_moves(history: History) -> Flags:
-    """Which moves name a lot, a product and a step."""
+    """A mask of the moves that name a lot, a product and a step."""
     named = np.array([bool(op.product and op.step) for op in history.operations])
     traced: Flags = named[history.operation] & (history.lot > 0)
     return traced
@@ -86,20 +90,24 @@ class Steps:
 
 @dataclass(frozen=True)
 class LotTraces:
+    """The first move, the last move and the transitions of every lot in a history."""
+
     first_moves: Lots
+    """Each lot's first move."""
     last_moves: Lots
-    """The same lots in the same order as `first_moves`."""
+    """Each lot's last move, in the same order as `first_moves`."""
     transitions: Ints
     departures: Ints
-    """For each step, the hops from it."""
+    """The number of transitions from each step."""
     arrivals: Ints
+    """The number of transitions to each step."""
 
     @classmethod
     def of(cls, history: History, traced: Flags, seen: Flags, steps: Steps) -> "LotTraces":
-        """From the traced moves, given the days on which lots could be seen."""
+        """The traces in the traced moves, given the days on which lots could be seen."""
         step, time, first = _lot_by_lot(history, traced, steps)
         last = np.append(first[1:], True)
-        # Across an outage a lot seems to skip steps and to wait for days, so that is no hop.
+        # Across an outage a lot seems to skip steps and to wait for days, which is no transition.
         spell = np.where(seen, np.cumsum(~seen), -1).astype(np.int16)[time // DAY]
         is_transition = ~last[:-1] & (spell[:-1] == spell[1:]) & (spell[1:] >= 0)
         here, there = step[:-1][is_transition], step[1:][is_transition]
@@ -123,7 +131,7 @@ def _lot_by_lot(history: History, traced: Flags, steps: Steps) -> tuple[Ints, In
 
 
 def sort_rows(*columns: NDArray[Any]) -> None:
-    """In place. Rows that fit in one integer each sort several times faster that way."""
+    """Sort parallel columns in place. Rows that fit in one integer sort several times faster."""
     sizes = [int(column.max()) + 1 for column in columns]
     if prod(sizes) < 2**63:
         rows = np.asarray(np.ravel_multi_index(columns, sizes))

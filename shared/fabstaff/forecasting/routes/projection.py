@@ -1,4 +1,4 @@
-"""Expected moves per day, from sending the lots in progress and the starts down the routes."""
+"""Projecting daily moves by sending the WIP and the starts down the learnt routes."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -55,7 +55,7 @@ def project(
 def advance_lots(
     routes: Routes, lots: Lots, tags: NDArray[Any], until: int, random: np.random.Generator
 ) -> Iterator[tuple[Lots, NDArray[Any]]]:
-    """Move after move, the lots that are still on their way, each with its tag."""
+    """The lots that are still in the fab after each successive move, with their tags."""
     for _ in range(_LONGEST_ROUTE):
         if not len(tags):
             break
@@ -66,7 +66,7 @@ def advance_lots(
 
 
 def releases_of(routes: Routes, product: str | None, count: int) -> Lots:
-    """First moves for new lots. A product with no whole route borrows those of all the others."""
+    """First moves for new lots. A product with no whole route borrows from all other products."""
     if product in routes.releases:
         return _spread(routes.releases[product], count)
     return _spread(Lots(*map(np.concatenate, zip(*routes.releases.values(), strict=True))), count)
@@ -79,7 +79,7 @@ def _initial_samples(
     seen_until: int,
     random: np.random.Generator,
 ) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """The step, time and weight of each traveller's first move that history has not counted."""
+    """The step, time and weight of each sample lot's first move that history has not counted."""
     first_seen = np.concatenate([np.empty(0, np.int64), *routes.wip_without_route.values()])
     lots = len(routes.wip.step) + len(first_seen) + sum(map(np.sum, rates.values()))
     copies = max(1, int(_SAMPLE_LOTS / max(lots, 1)))
