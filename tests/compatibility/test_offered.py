@@ -9,7 +9,7 @@ import typer.main
 import fabstaff
 from fabstaff.streams.asyncapi import asyncapi
 from fabstaff.streams.connection import RedisLocator
-from fabstaff_cli.main import app
+from fabstaff_cli.app import app
 from fabstaff_cli.settings import Settings
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.app import create_app

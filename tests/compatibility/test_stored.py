@@ -9,7 +9,7 @@ import pytest
 import fabstaff
 from fabstaff.files.check import check_folder
 from fabstaff.streams.catalog import INPUTS, OUTPUTS, Entry
-from fabstaff_cli.runtime.processes import STREAM_SERVICES
+from fabstaff_cli.runtime.processes import SERVICES
 from tests.compatibility.releases import each_release, lost_values, read_json
 from tests.harness.in_process import InProcessSystem
 from tests.harness.outputs import assignments_of, duties_of, rebuild, rebuild_sheet
@@ -41,7 +41,7 @@ def test_every_stored_event_and_field_of_state_is_read_whole(release, stored):
             event = stream.parse(entry).model_dump_json()
             assert lost_values(json.loads(entry.text), json.loads(event)) == [], stream.name
 
-    for name, home in STREAM_SERVICES.items():
+    for name, home in SERVICES.items():
         fields = {
             k.decode(): v for k, v in stored.redis.hgetall(stored.key(f"state:{name}")).items()
         }

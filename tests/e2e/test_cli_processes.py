@@ -8,11 +8,11 @@ from urllib.request import urlopen
 
 import psutil
 import pytest
+
+from tests.builders import write_paper_folder
 from tests.harness.commands import COMMAND, ENV, fabstaff, free_port, running
 from tests.harness.in_process import InProcessSystem
 from tests.harness.waiting import eventually
-
-from tests.builders import write_paper_folder
 
 
 def test_the_scheduler_runs_alone_with_health_and_metrics(system, monkeypatch):

@@ -8,6 +8,7 @@ import pytest
 from redis.exceptions import OutOfMemoryError
 
 from fabstaff.streams.connection import RedisLocator
+from fabstaff_cli.runtime.processes import SERVICES
 from tests.builders import write_paper_folder
 from tests.harness.chaos import run_chaos_test
 from tests.harness.commands import (
@@ -37,7 +38,7 @@ def alarms(capfd):
 
 
 def test_a_storm_of_faults_loses_and_doubles_nothing(tmp_path):
-    counts = run_chaos_test(tmp_path, seed=1, kills=12)
+    counts = run_chaos_test(tmp_path, seed=1, kills=16)
     for fault in "planner killed", "server killed", "connections cut", "memory full", "diffs":
         assert counts[fault]
 
@@ -67,8 +68,7 @@ def test_an_empty_server_raises_the_alarm_and_a_backup_mends_it(tmp_path, capfd)
         first_epoch = system.status()["epoch"]
         node.kill()
         node.start()
-        eventually(lambda: all(map(system.works, ["estimator", "planner", "notifier"])))
-        eventually(lambda: system.redis.exists(system.key("lease:scheduler")))
+        eventually(lambda: all(map(system.works, SERVICES)))
         assert "because Redis came back empty" in system.status()["problems"][0]
         assert ["Redis came back empty" in alarm for alarm in alarms(capfd)] == [True] * 4
 

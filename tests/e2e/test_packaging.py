@@ -1,4 +1,4 @@
-"""Installing fabstaff as a user does. The git install takes what is committed, not the work tree."""
+"""Installing as a user does. The git install takes what is committed, not the work tree."""
 
 import subprocess
 import sys

@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from tests.harness.commands import ENV
-from tests.harness.in_process import InProcessSystem
 
 from tests.builders import write_paper_folder
+from tests.harness.commands import ENV
+from tests.harness.in_process import InProcessSystem
 
 HEAVY = {
     *("redis", "faststream", "fastapi", "httpx", "prometheus_client"),

@@ -31,7 +31,9 @@ def run_chaos_test(folder, seed, kills):
     lines = (half / "moves.csv").read_text().splitlines(keepends=True)
     (half / "moves.csv").write_text("".join(lines[: len(lines) // 2]))
     with (
-        ThreadPoolExecutor(4) as pool,  # a service is stopped when the thread that began it ends
+        ThreadPoolExecutor(
+            len(SERVICES) + 1
+        ) as pool,  # a child stops with the thread that began it
         Node(folder, "appendonly yes", "appendfsync always", 'save ""') as node,
         Receiver() as receiver,
         patch.dict(os.environ, FABSTAFF_WEBHOOKS=webhooks(receiver.endpoint("shifts"))),

@@ -10,7 +10,7 @@ from threading import Thread
 from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.runtime.runner import ServiceRunner
-from fabstaff_cli.runtime.processes import STREAM_SERVICES
+from fabstaff_cli.runtime.processes import SERVICES
 from fabstaff_notifier.endpoints import read_endpoints
 from fabstaff_notifier.webhooks import deliver
 from tests.harness.clock import ManualClock
@@ -39,9 +39,9 @@ class InProcessSystem(System):
             self._loop.close()
 
     def start(self, *names):
-        for name in names or STREAM_SERVICES:
+        for name in names or SERVICES:
             if name not in self._running:
-                self.start_as(resolve_name(STREAM_SERVICES[name]))
+                self.start_as(resolve_name(SERVICES[name]))
 
     def start_as(self, service):
         """Start a service from its class, which may be a test's own."""

@@ -17,7 +17,9 @@ class ProcessSystem(System):
         stop(self.services.processes.values())
 
     def start(self, *names):
-        self.services.keep_running(self.name, names or SERVICES)
+        for name in names or SERVICES:
+            options = ["--no-scheduler"] if name == "notifier" else []
+            self.services.keep_running(self.name, [name], options)
 
     def stop(self, name):
         stop([self.services.processes.pop((self.name, name))])

@@ -2,7 +2,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from fabstaff_cli.runtime.processes import STREAM_SERVICES
+from fabstaff_cli.runtime.processes import SERVICES
 from fabstaff_cli.settings import Settings
 from tests.datasets import ROOT
 
@@ -21,7 +21,7 @@ def test_each_manifest_fits_the_kubernetes_schema_and_a_misspelt_one_does_not(na
         kubernetes_validate.validate(MANIFESTS[name] | {"sepc": {}}, VERSION, strict=True)
 
 
-@pytest.mark.parametrize("service", [*STREAM_SERVICES, "gateway"])
+@pytest.mark.parametrize("service", [*SERVICES, "gateway"])
 def test_each_service_is_deployed(service):
     (container,) = MANIFESTS[f"Deployment fabstaff-{service}"]["spec"]["template"]["spec"][
         "containers"

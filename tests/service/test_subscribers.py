@@ -1,4 +1,4 @@
-"""What other systems are written against: the subscriber example and the AsyncAPI document."""
+"""Following the diffs from another system: the example subscriber, and redis-cli alone."""
 
 import json
 import shutil
@@ -7,15 +7,10 @@ import subprocess
 import sys
 from contextlib import closing
 
-import jsonschema
 import pytest
 
 from tests.datasets import ROOT
-from tests.harness.commands import (
-    fabstaff,
-)
 from tests.harness.outputs import assignments_of
-from tests.unit.logs import steady
 
 
 def test_the_example_subscriber_joins_late_resumes_and_recovers_from_any_gap(system, tmp_path):
@@ -70,30 +65,3 @@ def test_redis_cli_alone_can_join_and_follow(system):
         c["operator"]: c["to"] for c in diff["data"]["changes"]
     }
     assert posts == assignments_of(system.data("plans")[-1]) | {"op4": None}
-
-
-def test_the_committed_asyncapi_document_is_current():
-    committed = json.loads((ROOT / "docs/asyncapi.json").read_text())
-    generated = json.loads(fabstaff("asyncapi"))
-    assert committed == generated, "run `make docs`"
-
-
-def test_every_event_on_every_stream_fits_the_asyncapi_document(system):
-    system.send("moves.completed", {"moves": steady(lambda day: 50 + day % 3, range(-9, 0))})
-    system.start_paper()
-    system.answer("dead", system.send("operator.left", {"operator": "op99"}))
-    system.send("call.declined", {"operator": "op1", "day": "2026-01-05"})
-
-    document = json.loads(fabstaff("asyncapi"))
-    addresses = {
-        each["address"].replace("NAME", system.name) for each in document["channels"].values()
-    }
-    assert addresses == {key.decode() for key in system.redis.scan_iter(_type="stream")}
-    for stream, channel in document["channels"].items():
-        (message,) = channel["messages"].values()
-        schema = {"$ref": f"{message['$ref']}/payload", "components": document["components"]}
-        events = system.events(stream)
-        for event in events:
-            jsonschema.validate(event, schema, jsonschema.Draft7Validator)
-        with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(events[0] | {"data": {}}, schema, jsonschema.Draft7Validator)
