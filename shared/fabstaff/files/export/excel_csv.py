@@ -2,31 +2,20 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
-
-from fabstaff.errors import InputError
 
 _FORMULA = re.compile(r"\s*[=+@-]")
 # Excel drops leading zeros, rounds long numbers, and makes numbers or dates of 1E5, 1.10 and 3-1.
 _ALTERED = re.compile(r"0\d+|\d{12,}|\d+[Ee][+-]?\d+|\d+([.,:/-]\d+)+")
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Turns a failure to create a file into a message."""
-    try:
-        yield
-    except FileExistsError:
-        raise InputError(f"{path} exists already. Name a new file.") from None
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-
-
 def write_csv(path: Path, rows: Iterable[Iterable[object]], decimal: str = ".") -> None:
-    """Writes a new file. With decimal commas, Excel expects semicolons between cells."""
-    with writing(path), path.open("x", encoding="utf-8-sig", newline="") as file:
+    """Write rows to a temporary path from `fabstaff.atomic`, which also reports any failure.
+
+    With decimal commas, Excel expects semicolons between cells.
+    """
+    with path.open("x", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file, delimiter=";" if decimal == "," else ",")
         writer.writerows([as_cell(value, decimal) for value in row] for row in rows)
 
