@@ -6,10 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.harness.commands import (
-    free_port,
-)
-from tests.harness.floor import NAMES, day, gateway, open_floor
+from tests.harness.commands import free_port
+from tests.harness.floor import NAMES, configure, day, gateway, open_floor
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -109,6 +107,38 @@ def test_pins_what_if_charts_and_skills_on_a_tablet(system, page):
         form.get_by_label("Operator").fill("B1")
         form.get_by_role("button", name="Work it out").click()
         expect(form.locator("output")).to_contain_text("It would cost 16,800 more")
+
+
+@pytest.mark.parametrize(
+    ("costs", "label"),
+    [({}, ""), ({"currency": "TWD"}, "TWD "), ({"currency": "<img>$"}, "<img>$")],
+)
+def test_the_figures_add_up_and_carry_the_currency_as_text(system, page, costs, label):
+    """Without B1, crew B is one short on its 14 shifts: 33,600 of overtime for 16,800 of pay."""
+    open_floor(system)
+    configure(system, costs=costs)
+    system.send("operator.left", {"operator": "B1"})
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        expect(page.locator("#board-overtime")).to_have_text(
+            f"Overtime {label}33,600: the expected demand needs 14 overtime shifts "
+            f"at {label}2,400 = {label}33,600."
+        )
+        expect(page.locator("#advice-lists")).to_contain_text(
+            f"saves {label}33,600 before pay; with pay, the plan costs {label}16,800 less"
+        )
+        form = page.locator("#what-if-form")
+        form.get_by_label("How many").fill("1")
+        form.get_by_label("Qualified for").select_option("蝕刻")
+        form.get_by_label("Into crew").select_option("B")
+        form.get_by_role("button", name="Work it out").click()
+        expect(form.locator("output")).to_contain_text(f"It would cost {label}16,800 less")
+        expect(form.locator("output")).to_contain_text(
+            f"Normal pay {label}16,800 more, overtime {label}33,600 less, training the same."
+        )
+        unit = f" in {label.strip()}" if label else ""
+        expect(page.locator("#cost-caption")).to_contain_text(f"Cost{unit} over 28 days")
+        assert page.locator("img").count() == 0
 
 
 def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):

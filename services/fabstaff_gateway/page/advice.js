@@ -51,8 +51,8 @@ function list(title, items, otherwise) {
 function hireValue(each) {
   const net = each.fills_shortfall
     ? tag("fills a required position", "warn")
-    : tag(`with their pay, costs ${moreOrLess(-each.net)}`, each.net > 0 ? "good" : "");
-  return [h("b", {}, place(each)), ` saves ${money(each.saves)} before their pay `, net];
+    : tag(`with pay, the plan costs ${moreOrLess(-each.net)}`, each.net > 0 ? "good" : "");
+  return [h("b", {}, place(each)), ` saves ${money(each.saves)} before pay; `, net];
 }
 
 const singlePointOfFailure = (each) => [h("b", {}, place(each)), ": only ", person(each)];
