@@ -157,5 +157,5 @@ def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):
     with gateway(system, port, **tokens):
         expect(page.locator("#verdict")).to_contain_text("with 1 call")
         expect(alert).to_be_hidden()
-        system.stop("notifier")
+        system.stop("scheduler")
         expect(alert).to_contain_text("The scheduler")
