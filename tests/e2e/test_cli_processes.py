@@ -58,7 +58,7 @@ def test_load_asks_on_a_terminal(redis, redis_url, fab_name, tmp_path, key, stat
         system.run("roster", "leave", "op4")
     ours, theirs = pty.openpty()
     with (
-        open(ours, "r+b", buffering=0) as terminal,
+        os.fdopen(ours, "r+b", buffering=0) as terminal,
         subprocess.Popen(
             [*COMMAND, "load", folder, "--redis-url", redis_url],
             env=ENV,

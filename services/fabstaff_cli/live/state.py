@@ -26,7 +26,7 @@ class ProductionState(State):
     model: ProcessModel | None = None
     forecast_start: date | None = None
 
-    def take(self, event: Event) -> None:
+    def apply(self, event: Event) -> None:
         """Apply an event of the mix stream."""
         match event:
             case MixChanged(data=mix):
@@ -44,7 +44,7 @@ def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
     state.day = state.day or today(fab, datetime.now(UTC))
     for event in queued:
         with suppress(ValueError):  # the planner will reject it
-            state.take(event, fab, state.day)
+            state.apply(event, fab, state.day)
     return state
 
 
@@ -53,7 +53,7 @@ def read_production(client: FabClient) -> ProductionState:
     queued = _queued(client, MIX, "estimator")
     state = _stored(client, "estimator", ProductionState)
     for event in queued:
-        state.take(event)
+        state.apply(event)
     return state
 
 

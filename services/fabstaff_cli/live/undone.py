@@ -72,10 +72,10 @@ def _in_roster(client: FabClient, fab: FabSettings, event: Event) -> Iterator[Un
     assert live.day
     # The planner's own rules say what would be left, as for someone listed before they join.
     after = live.model_copy()
-    after.take(event, fab, live.day)
+    after.apply(event, fab, live.day)
     is_held = after.held is not None
     if after.held:
-        after.take(inputs.RosterConfirmed.of({"event": after.held.event}, SOURCE), fab, live.day)
+        after.apply(inputs.RosterConfirmed.of({"event": after.held.event}, SOURCE), fab, live.day)
 
     held = [live.held.event] if live.held else []
     history = read_history(client, ROSTER, inputs.RosterReplaced, held)

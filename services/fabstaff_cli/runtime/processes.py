@@ -17,8 +17,6 @@ SERVICES = {
 }
 """The class of each service that reads the streams."""
 
-STREAM_SERVICES = SERVICES
-
 _PR_SET_PDEATHSIG = 1
 _GRACE_SECONDS = 30
 _RESTART_SECONDS = 5
