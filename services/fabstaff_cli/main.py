@@ -17,11 +17,3 @@ def main() -> None:
             run()
     except KeyboardInterrupt:
         raise SystemExit(130) from None
-
-
-def __getattr__(name: str) -> object:
-    if name != "app":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from fabstaff_cli.app import app
-
-    return app

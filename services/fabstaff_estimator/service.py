@@ -114,7 +114,7 @@ class Estimator(Service):
         forecast = pruning.merge_last_worked(state.forgotten_work, forecast)
         # Only here, where no input waits: settings that need more history may follow the moves.
         first_kept = pruning.first_day_to_keep(state.fab, forecast)
-        self._log.forget_before(first_kept)
+        self._log.prune_before(first_kept)
         state.schedule = pruning.schedule_from(first_kept, state.schedule)
         state.forgotten_work = pruning.worked_until(first_kept, forecast, state.forgotten_work)
         state.forecast_start = start

@@ -107,7 +107,7 @@ def compare_memory(source, scratch):
 
     longer = [rewritten(source, scratch / str(n), reversed(range(n)), earlier) for n in (2, 10)]
     for name, statement in {
-        "check": "assert not len(check_folder(folder).problems)",
+        "check": "assert not len(check_folder(folder).diagnostics)",
         "into a forecast's log": "Inputs(folder).recent_moves",
     }.items():
         once, twice, tenfold = (peak_mb(statement, folder) for folder in [source, *longer])

@@ -87,7 +87,7 @@ def test_the_services_carry_on_where_the_release_stopped(release, stored):
 def test_the_fab_folder_is_read_whole(release):
     folder = release / "foundry"
     then, now = read_json(release / "expected/folder-plan.json"), fabstaff.plan(folder)
-    assert len(check_folder(folder).problems) == 0
+    assert len(check_folder(folder).diagnostics) == 0
     assert (now.start.isoformat(), now.days) == (then["start"], then["days"])
     assert {(person.operator, person.crew, *person.qualified) for person in now.people} == {
         (person["operator"], person["crew"], *person["qualified"]) for person in then["people"]

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 import fabstaff
 from fabstaff.files.folder import FabFolder
-from fabstaff_cli.main import app
+from fabstaff_cli.app import app
 from tests.builders import write_paper_folder
 from tests.unit.folders import all_moves, write
 

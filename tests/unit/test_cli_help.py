@@ -7,8 +7,8 @@ import typer.main
 from typer.testing import CliRunner
 
 from fabstaff.errors import InputError
+from fabstaff_cli.app import app
 from fabstaff_cli.command_table import COMMANDS
-from fabstaff_cli.main import app
 
 
 def walk(command, words=()):

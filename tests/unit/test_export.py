@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import fabstaff
 from fabstaff.files.export.excel_csv import write_csv
-from fabstaff_cli.main import app
+from fabstaff_cli.app import app
 from tests.unit.folders import write
 
 NAMES = ["=1+1", "+886", "-2", "@陳怡君"]

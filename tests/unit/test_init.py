@@ -12,7 +12,7 @@ from fabstaff.fab.roster import NO_CREWS
 from fabstaff.files.folder import FabFolder
 from fabstaff.files.settings import TableSettings
 from fabstaff.scaffold.draft import draft_from_log, write_template
-from fabstaff_cli.main import app
+from fabstaff_cli.app import app
 from tests.datasets import dataset
 
 # Two days. Operator 007 makes three moves on each, and 008 makes two on the first.

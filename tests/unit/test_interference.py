@@ -47,8 +47,8 @@ def test_the_queue_is_that_of_the_balance_equations_and_convex(machines, percent
 def test_a_simulation_of_busy_tools_confirms_the_queue(operators):
     # 20 tools that never lack work each call every 100 minutes, for 10 minutes of service.
     model = model_of({"X": 20}, {"A": [step("X", {"mean": 100, "spread": 50})]})
-    attendance = {"X": OperatorCoverage([operators], 720, minutes_per_move=10)}
-    (waiting,) = run(model, {"A": 290}, days=150, attendance=attendance).waiting
+    coverage = {"X": OperatorCoverage([operators], 720, minutes_per_move=10)}
+    (waiting,) = run(model, {"A": 290}, days=150, coverage=coverage).waiting
     assert waiting.capacity_lost == pytest.approx(
         tools_waiting(20, operators, np.array(2.0)) / 20, rel=0.2
     )
@@ -56,9 +56,7 @@ def test_a_simulation_of_busy_tools_confirms_the_queue(operators):
 
 def test_tools_wait_through_a_shift_without_operators():
     model = model_of({"X": 1}, {"A": [step("X", 1)]})
-    (waiting,) = run(
-        model, {"A": 500}, attendance={"X": OperatorCoverage([5, 0], 720, 0.1)}
-    ).waiting
+    (waiting,) = run(model, {"A": 500}, coverage={"X": OperatorCoverage([5, 0], 720, 0.1)}).waiting
     assert waiting.capacity_lost == pytest.approx(0.5, abs=0.01)
 
 

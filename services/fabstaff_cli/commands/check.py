@@ -15,10 +15,10 @@ def check(folder: Folder) -> None:
 
     with progress("Checking") as tell:
         findings = check_folder(folder, tell)
-    problems = findings.problems
+    diagnostics = findings.diagnostics
     say(*findings.contents)
-    say(*(f"Warning: {warning}" for warning in problems.warnings), style="yellow")
-    say(*problems.errors(), style="red")
-    say(f"Errors: {len(problems):,}. Warnings: {len(problems.warnings):,}.")
-    if len(problems):
+    say(*(f"Warning: {warning}" for warning in diagnostics.warnings), style="yellow")
+    say(*diagnostics.errors(), style="red")
+    say(f"Errors: {len(diagnostics):,}. Warnings: {len(diagnostics.warnings):,}.")
+    if len(diagnostics):
         raise typer.Exit(1)

@@ -80,5 +80,5 @@ def plan(
     report_skipped(inputs.files)
     if out:
         with unwinding_on(SIGTERM):
-            report_written(export_plan(result, out, inputs.files.reading.settings.decimal or "."))
+            report_written(export_plan(result, out, inputs.files.context.settings.decimal or "."))
     present(result, chain(costs_view(result) if costs else (), views, plan_view(result)), as_json)

@@ -27,11 +27,6 @@ class Findings:
     contents: list[str] = field(default_factory=list)
     """A line on what each table holds, for the tables without errors."""
 
-    @property
-    def problems(self) -> Diagnostics:
-        """Another name for `diagnostics`."""
-        return self.diagnostics
-
     def attempt(self, read: Callable[[], _Result]) -> _Result | None:
         """The result of `read`; or None, with its errors added to `diagnostics`."""
         with suppress(InputError), self.diagnostics.gathering():

@@ -40,11 +40,6 @@ class Tables:
         self.path, self.fab = path, fab
         self.context = ReadContext(settings, diagnostics, EncodingHints.of(fab))
 
-    @property
-    def reading(self) -> ReadContext:
-        """Another name for `context`."""
-        return self.context
-
     def find(self, table: str) -> Path | None:
         """The file that holds a table, if the folder has one."""
         return find_file(self.path, table, self.context)

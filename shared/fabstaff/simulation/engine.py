@@ -29,7 +29,7 @@ class FabSimulation:
         self._warm_up = experiment.warm_up_days * MINUTES_A_DAY
         self._operators = {
             center: Operators(clock, coverage, self._warm_up)
-            for center, coverage in experiment.attendance.items()
+            for center, coverage in experiment.coverage.items()
         }
         self._stations = {
             group.name: Station(clock, group, self._operators.get(group.work_center), self._finish)

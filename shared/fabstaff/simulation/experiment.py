@@ -34,7 +34,7 @@ class Experiment:
     days: int
     warm_up_days: int
     seed: int
-    attendance: dict[str, OperatorCoverage] = field(default_factory=dict)
+    coverage: dict[str, OperatorCoverage] = field(default_factory=dict)
     """The operators of each work center. Tools at other centers never wait for an operator."""
 
     @classmethod

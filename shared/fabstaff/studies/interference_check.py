@@ -49,7 +49,7 @@ def _with_operators(experiment: Experiment, fab: FabSettings, plan: Plan) -> Exp
         for center in fab.work_centers
         if center.minutes_per_move
     }
-    return replace(experiment, attendance=coverage)
+    return replace(experiment, coverage=coverage)
 
 
 def _mean_waiting(runs: list[Run]) -> list[Waiting]:

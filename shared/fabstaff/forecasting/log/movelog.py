@@ -107,7 +107,7 @@ class MoveLog:
             records["id"] = array("Q", ids)
         return records
 
-    def forget_before(self, day: date) -> None:
+    def prune_before(self, day: date) -> None:
         """Drop the moves stamped with an earlier date, and the names that only they used."""
         first = (day - _EPOCH[True].date()).days
         if not (dropped := [number for number in self._blocks if number < first]):
