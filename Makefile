@@ -5,7 +5,8 @@ INSTALL := $(BIN)/pip install $(QUIETLY) --constraint constraints.txt --editable
 
 # Twice as many workers as cores, because many tests spend their time waiting for a server.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, 2 * os.cpu_count()))')
-PYTEST := $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
+# The tests start many interpreters, and none should compile the source again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 
 .PHONY: demo test test-slow test-all test-docker lint bench docs constraints
 

@@ -61,7 +61,13 @@ def fab_name():
 
 
 @pytest.fixture
-def system(redis, redis_url, fab_name):
+def in_process(redis, redis_url, fab_name):
     """A fab whose services run in this process, once the test starts them."""
     with InProcessSystem(redis, redis_url, fab_name) as system:
         yield system
+
+
+@pytest.fixture
+def system(in_process):
+    """The fab under test. In tests/e2e it is one whose services are real processes."""
+    return in_process

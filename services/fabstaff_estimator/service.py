@@ -2,19 +2,14 @@
 
 from collections import deque
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import datetime
 
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import (
-    DemandSupplied,
     FabConfigured,
-    MixChanged,
-    ModelSupplied,
     MovesCompleted,
 )
 from fabstaff.fab.calendar import today
-from fabstaff.fab.process_model import ProcessModel
-from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Forecast, LastWorked
@@ -22,8 +17,9 @@ from fabstaff.forecasting.log import pruning
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
-from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
+from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
+from fabstaff_estimator.production_state import ProductionState
 from fabstaff_estimator.simulator import BackgroundSimulator
 
 _QUIET_SECONDS = 1  # a burst is over when nothing has changed for this long
@@ -33,11 +29,8 @@ _PROMPT_FORECASTS_AN_HOUR = 12
 _TRICKLE_SECONDS = 300  # past that, late moves alone give a forecast this often
 
 
-class _State(State):
+class _State(ProductionState):
     fab: FabSettings | None = None
-    schedule: ProductionPlan = ProductionPlan()
-    model: ProcessModel | None = None
-    forecast_start: date | None = None
     forgotten_work: list[LastWorked] = []
 
 
@@ -59,23 +52,13 @@ class Estimator(Service):
         self._forecast_times = deque[float](maxlen=_PROMPT_FORECASTS_AN_HOUR)
 
     def handle(self, event: Event) -> Cause | None:
-        state = self._state
-        match event:
-            case MovesCompleted():
-                self._intake.add(event)
-            case MixChanged(data=mix):
-                state.schedule = state.schedule.with_mix(mix.rows, replace=mix.replace)
-                return Cause.of(event, "the product mix changed")
-            case DemandSupplied(data=demand):
-                state.schedule = state.schedule.with_demand(demand.rows, replace=demand.replace)
-                return Cause.of(event, "demand was supplied")
-            case ModelSupplied(data=model):
-                state.model = model
-                return Cause.of(event, "a model of the fab was supplied")
-            case FabConfigured():
-                state.fab = self.checked_settings(event)
-                return Cause.of(event, "the settings were published")
-        return None
+        if isinstance(event, MovesCompleted):
+            self._intake.add(event)
+            return None
+        if isinstance(event, FabConfigured):
+            self._state.fab = self.checked_settings(event)
+            return Cause.of(event, "the settings were published")
+        return Cause.of(event, self._state.apply(event))
 
     def finish_batch(self) -> list[Cause]:
         intake, self._intake = self._intake, Intake(self._log)

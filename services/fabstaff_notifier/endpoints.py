@@ -87,3 +87,8 @@ def read_endpoints(setting: str) -> list[Endpoint]:
         if count > 1:
             raise InputError(f'FABSTAFF_WEBHOOKS: two endpoints are named "{name}"')
     return endpoints
+
+
+def endpoints_of(fab: str, setting: str) -> list[Endpoint]:
+    """The endpoints in `FABSTAFF_WEBHOOKS` that get this fab's diffs."""
+    return [endpoint for endpoint in read_endpoints(setting) if endpoint.fab in (None, fab)]

@@ -1,4 +1,4 @@
-"""200 kills of the services, with faults of the server in between. STORM_SEED picks the run"""
+"""200 kills of the services, with faults of the server in between. CHAOS_SEED picks the run"""
 
 import os
 from pathlib import Path
@@ -11,7 +11,7 @@ KILLS = 200
 
 
 def run():
-    seed, started = int(os.environ.get("STORM_SEED", "0")), perf_counter()
+    seed, started = int(os.environ.get("CHAOS_SEED", "0")), perf_counter()
     with TemporaryDirectory() as scratch:
         counts = run_chaos_test(Path(scratch), seed, KILLS)
     for what, times in sorted(counts.items()):

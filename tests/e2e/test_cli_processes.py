@@ -11,7 +11,6 @@ import pytest
 
 from tests.builders import write_paper_folder
 from tests.harness.commands import COMMAND, ENV, fabstaff, free_port, running
-from tests.harness.in_process import InProcessSystem
 from tests.harness.waiting import eventually
 
 
@@ -50,17 +49,16 @@ def test_only_the_notifier_takes_no_scheduler(system):
 
 
 @pytest.mark.parametrize(("key", "status"), [("Enter", 1), ("Ctrl-C", 130)])
-def test_load_asks_on_a_terminal(redis, redis_url, fab_name, tmp_path, key, status):
-    folder = write_paper_folder(tmp_path, name=fab_name)
-    with InProcessSystem(redis, redis_url, fab_name) as system:
-        system.start()
-        system.run("load", folder)
-        system.run("roster", "leave", "op4")
+def test_load_asks_on_a_terminal(in_process, tmp_path, key, status):
+    folder = write_paper_folder(tmp_path, name=in_process.name)
+    in_process.start()
+    in_process.run("load", folder)
+    in_process.run("roster", "leave", "op4")
     ours, theirs = pty.openpty()
     with (
         os.fdopen(ours, "r+b", buffering=0) as terminal,
         subprocess.Popen(
-            [*COMMAND, "load", folder, "--redis-url", redis_url],
+            [*COMMAND, "load", folder, "--redis-url", in_process.url],
             env=ENV,
             stdin=theirs,
             stdout=theirs,
@@ -78,4 +76,4 @@ def test_load_asks_on_a_terminal(redis, redis_url, fab_name, tmp_path, key, stat
         else:
             load.send_signal(signal.SIGINT)
         assert load.wait(30) == status
-    assert len(system.data("config")) == 1
+    assert len(in_process.data("config")) == 1

@@ -18,12 +18,12 @@ from tests.unit.logs import at
 from tests.unit.models import model_of, step
 
 
-def test_a_paused_copy_is_replaced_and_commits_nothing_when_it_wakes(system):
+def test_a_paused_replica_is_replaced_and_commits_nothing_when_it_wakes(system):
     system.start_paper()
     first = system.process("planner")
     with Services(system.url, "info") as second:
         second.keep_running(system.name, ["planner"])
-        for leaver in "op1", "op2":  # the copy that stands by takes nothing from the one that works
+        for leaver in "op1", "op2":  # the standby takes nothing from the working replica
             system.answer("plans", system.send("operator.left", {"operator": leaver}))
         assert system.works("planner", first)
 
@@ -63,17 +63,17 @@ def buggy_planner(system, bug):
         planner.wait()
 
 
-def test_a_death_while_planning_blames_no_event_and_can_be_put_right(system):
+def test_a_death_while_planning_blames_no_event_and_can_be_put_right(in_process):
     def status():
-        return system.redis.hget(system.key("lease:planner"), "status") or b""
+        return in_process.redis.hget(in_process.key("lease:planner"), "status") or b""
 
-    system.start_paper()
-    system.stop("planner")
-    system.send("operator.left", {"operator": "op4"})
-    with buggy_planner(system, "die planning") as keep_running:
+    in_process.start_paper()
+    in_process.stop("planner")
+    in_process.send("operator.left", {"operator": "op4"})
+    with buggy_planner(in_process, "die planning") as keep_running:
         eventually(lambda: keep_running() or b"ended the process 3 times" in status(), 120)
-        plan = system.answer("plans", system.send("operator.left", {"operator": "op5"}))
-    assert (plan["version"], len(plan["assignments"]), system.data("dead")) == (2, 6, [])
+        plan = in_process.answer("plans", in_process.send("operator.left", {"operator": "op5"}))
+    assert (plan["version"], len(plan["assignments"]), in_process.data("dead")) == (2, 6, [])
 
 
 @pytest.mark.parametrize(
@@ -84,43 +84,37 @@ def test_a_death_while_planning_blames_no_event_and_can_be_put_right(system):
         ("hang", "it ended the process 3 times"),
     ],
 )
-def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(system, bug, reason):
-    system.start_paper()
-    system.stop("planner")
+def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(in_process, bug, reason):
+    in_process.start_paper()
+    in_process.stop("planner")
     for leaver in "op1", "op4", "op5":
-        last = system.send("operator.left", {"operator": leaver})
-    with buggy_planner(system, bug) as keep_running:
-        eventually(lambda: keep_running() or last in system.events("plans")[-1]["causes"], 120)
-    assert sorted(assignments_of(system.data("plans")[-1])) == [
-        "op2",
-        "op3",
-        "op4",
-        "op6",
-        "op7",
-        "op8",
-    ]
-    (letter,) = system.data("dead")
+        last = in_process.send("operator.left", {"operator": leaver})
+    with buggy_planner(in_process, bug) as keep_running:
+        eventually(lambda: keep_running() or last in in_process.events("plans")[-1]["causes"], 120)
+    planned = sorted(assignments_of(in_process.data("plans")[-1]))
+    assert planned == ["op2", "op3", "op4", "op6", "op7", "op8"]
+    (letter,) = in_process.data("dead")
     assert reason in letter["reason"]
     assert json.loads(letter["entry"])["data"] == {"operator": "op4"}
 
-    system.start()
-    eventually(lambda: system.works("planner"))
-    assert "1 event(s) taken" in system.run("dead", "resubmit", "--all")
-    eventually(lambda: "op4" not in assignments_of(system.data("plans")[-1]))
-    assert system.data("dead") == []
+    in_process.start()
+    in_process.until(lambda: in_process.status()["healthy"])
+    assert "1 event(s) taken" in in_process.run("dead", "resubmit", "--all")
+    eventually(lambda: "op4" not in assignments_of(in_process.data("plans")[-1]))
+    assert in_process.data("dead") == []
 
 
-def test_sigterm_lets_the_step_in_hand_finish(system):
-    system.start_paper()
-    system.stop("planner")
-    command = [sys.executable, "-m", "tests.harness.buggy_planner", system.url, system.name]
+def test_sigterm_lets_the_step_in_hand_finish(in_process):
+    in_process.start_paper()
+    in_process.stop("planner")
+    command = [sys.executable, "-m", "tests.harness.buggy_planner", in_process.url, in_process.name]
     with subprocess.Popen([*command, "dawdle"], cwd=ROOT) as planner:
-        left = system.send("operator.left", {"operator": "op4"})
-        eventually(lambda: system.redis.exists("in hand"))
+        left = in_process.send("operator.left", {"operator": "op4"})
+        eventually(lambda: in_process.redis.exists("in hand"))
         planner.terminate()
     assert planner.returncode == 0
-    assert left in system.events("plans")[-1]["causes"]
-    assert system.redis.xpending(system.key("roster"), "planner")["pending"] == 0
+    assert left in in_process.events("plans")[-1]["causes"]
+    assert in_process.redis.xpending(in_process.key("roster"), "planner")["pending"] == 0
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -9)])

@@ -37,7 +37,7 @@ def alarms(capfd):
     return [log["event"] for log in logs if log["level"] == "critical"]
 
 
-def test_a_storm_of_faults_loses_and_doubles_nothing(tmp_path):
+def test_random_faults_lose_and_double_nothing(tmp_path):
     counts = run_chaos_test(tmp_path, seed=1, kills=16)
     for fault in "planner killed", "server killed", "connections cut", "memory full", "diffs":
         assert counts[fault]

@@ -8,7 +8,6 @@ import pytest
 
 from tests.builders import write_paper_folder
 from tests.harness.commands import ENV
-from tests.harness.in_process import InProcessSystem
 
 HEAVY = {
     *("redis", "faststream", "fastapi", "httpx", "prometheus_client"),
@@ -87,13 +86,12 @@ def test_a_command_without_a_server_imports_only_what_it_uses(tmp_path, command,
     assert modules_of(*(word.format(folder) for word in command.split())) & HEAVY <= needed
 
 
-def test_commands_on_a_running_fab_import_redis_and_no_solver(redis, redis_url, fab_name):
-    with InProcessSystem(redis, redis_url, fab_name) as system:
-        system.start_paper()
-        for command in "show", "health planner", "dead list", "roster pin op1 w2", "mix set a=1":
-            with system.clock.running():
-                env = {"FABSTAFF_REDIS_URL": redis_url, "FABSTAFF_FAB": fab_name}
-                assert modules_of(*command.split(), **env) & HEAVY == {"redis"}, command
+def test_commands_on_a_running_fab_import_redis_and_no_solver(in_process):
+    in_process.start_paper()
+    env = {"FABSTAFF_REDIS_URL": in_process.url, "FABSTAFF_FAB": in_process.name}
+    for command in "show", "health planner", "dead list", "roster pin op1 w2", "mix set a=1":
+        with in_process.clock.running():
+            assert modules_of(*command.split(), **env) & HEAVY == {"redis"}, command
 
 
 @pytest.mark.parametrize(
@@ -110,3 +108,14 @@ def test_commands_on_a_running_fab_import_redis_and_no_solver(redis, redis_url, 
 def test_ctrl_c_during_an_import_ends_the_command_quietly_with_130(tmp_path, module, how):
     done = run(INTERRUPT_AN_IMPORT, module, how, "plan", write_paper_folder(tmp_path))
     assert (done.returncode, done.stdout, done.stderr) == (130, "", "")
+
+
+def test_simpy_and_the_mip_solver_load_only_when_used(tmp_path):
+    script = (
+        "import sys, fabstaff, fabstaff_cli.main, fabstaff_estimator.service, "
+        "fabstaff_planner.service; fabstaff.plan(sys.argv[1]); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, write_paper_folder(tmp_path)]
+    loaded = set(subprocess.check_output(command, text=True).split())
+    assert "fabstaff.staffing.solvers.min_cost_flow" in loaded
+    assert not loaded & {"simpy", "loky", "ortools.linear_solver"}

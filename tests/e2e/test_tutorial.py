@@ -11,8 +11,6 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
-import pytest
-
 from tests.datasets import ROOT
 from tests.harness.commands import fabstaff, free_port, read_until, running
 
@@ -63,7 +61,6 @@ def assert_shows(output, shown):
         assert found, f"the tutorial shows {piece!r}, but the output is:\n{output}"
 
 
-@pytest.mark.own_server
 def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)

@@ -77,10 +77,10 @@ def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, st
         )
 
 
-def test_up_without_a_folder_serves_what_is_loaded_and_restarts_a_dead_service(system, tmp_path):
-    paper = write_paper_folder(tmp_path, name=system.name)
-    with running("up", "--gateway-port", 0, "--redis-url", system.url) as up:
-        assert "Plan 1 is out" in system.run("load", paper)
+def test_up_alone_serves_what_is_loaded_and_restarts_a_dead_service(in_process, tmp_path):
+    paper = write_paper_folder(tmp_path, name=in_process.name)
+    with running("up", "--gateway-port", 0, "--redis-url", in_process.url) as up:
+        assert "Plan 1 is out" in in_process.run("load", paper)
         children = psutil.Process(up.pid).children()
         next(child for child in children if "planner" in child.cmdline()).kill()
-        assert "Because op4 left" in system.run("roster", "leave", "op4")
+        assert "Because op4 left" in in_process.run("roster", "leave", "op4")

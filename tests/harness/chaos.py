@@ -39,8 +39,8 @@ def run_chaos_test(folder, seed, kills):
         patch.dict(os.environ, FABSTAFF_WEBHOOKS=webhooks(receiver.endpoint("shifts"))),
         ProcessSystem(node.redis, node.url, foundry.NAME, "error") as system,
     ):
-        storm = _Storm(system, node, seed, kills, FabFolder(whole))
-        storm.inject_faults(pool, half)
+        chaos = _Chaos(system, node, seed, kills, FabFolder(whole))
+        chaos.inject_faults(pool, half)
         plan = system.settle()
 
         assert system.data("forecasts")[-1] == fabstaff.forecast(whole).model_dump(mode="json")
@@ -50,16 +50,16 @@ def run_chaos_test(folder, seed, kills):
         assert rebuild(receiver.diffs()) == assignments_of(plan)
         assert {
             each["operator"] for each in plan["assignments"] + plan["unassigned"]
-        } == storm.staff
+        } == chaos.staff
         eventually(lambda: system.sheet()["plan_version"] == plan["version"])
         assert rebuild_sheet(system.data("sheets")) == duties_of(system.sheet())
         assert system.data("dead") == []
         assert len({event["epoch"] for event in system.events("plans")}) == 1
         assert system.status()["problems"] == []
-        return storm.counts + Counter(plans=plan["version"], diffs=len(system.data("diffs")))
+        return chaos.counts + Counter(plans=plan["version"], diffs=len(system.data("diffs")))
 
 
-class _Storm:
+class _Chaos:
     def __init__(self, system, node, seed, kills, folder):
         self._system, self._node, self._seed, self._kills = system, node, seed, kills
         self._folder, self._over = folder, Event()
@@ -71,13 +71,13 @@ class _Storm:
         sleep(2)  # the services start before their server does
         self._node.start()
         killers = [pool.submit(self._kill, name) for name in SERVICES]
-        server_trouble = pool.submit(self._trouble_the_server)
+        server_faults = pool.submit(self._inject_server_faults)
         try:
             self._load(first_load)
             self._feed(lambda: all(killer.done() for killer in killers))
         finally:
             self._over.set()
-            for each in server_trouble, *killers:
+            for each in server_faults, *killers:
                 each.result()
 
     def _kill(self, name):
@@ -90,7 +90,7 @@ class _Storm:
             self._system.start(name)
             self.counts[f"{name} killed"] += 1
 
-    def _trouble_the_server(self):
+    def _inject_server_faults(self):
         random, redis = Random(self._seed), self._node.redis
         for fault in cycle(random.sample(["server killed", "connections cut", "memory full"], 3)):
             if self._over.wait(random.uniform(2, 8)):

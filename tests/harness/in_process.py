@@ -11,7 +11,7 @@ from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.runtime.runner import ServiceRunner
 from fabstaff_cli.runtime.processes import SERVICES
-from fabstaff_notifier.endpoints import read_endpoints
+from fabstaff_notifier.endpoints import endpoints_of
 from fabstaff_notifier.webhooks import deliver
 from tests.harness.clock import ManualClock
 from tests.harness.commands import in_this_process
@@ -45,9 +45,8 @@ class InProcessSystem(System):
 
     def start_as(self, service):
         """Start a service from its class, which may be a test's own."""
-        endpoints = read_endpoints(os.environ.get("FABSTAFF_WEBHOOKS", "[]"))
-        own = [each for each in endpoints if each.fab in (None, self.name)]
-        tasks = [partial(deliver, endpoint) for endpoint in own if service.name == "notifier"]
+        endpoints = endpoints_of(self.name, os.environ.get("FABSTAFF_WEBHOOKS", "[]"))
+        tasks = [partial(deliver, each) for each in endpoints if service.name == "notifier"]
         server = RedisLocator(self.url)
         runner = ServiceRunner(service, server, self.name, Retention(), None, tasks, self.clock)
 

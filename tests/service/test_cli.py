@@ -86,12 +86,15 @@ def test_mistakes_get_a_message_and_change_nothing(system, paper):
     system.run("load", paper)
     for arguments, message in [
         (["roster", "leave", "op99"], "operator op99 is not on the roster"),
-        (["roster", "qualify", "op1", "w3"], 'Did you mean "W3"?'),
+        (["roster", "qualify", "op1", "W3x"], 'Did you mean "W3"?'),
         (["roster", "crew", "op1", "A"], 'crew "A", which is not in shifts.crews'),
         (["roster", "replace", paper / "none.csv"], "No such file"),
         (["mix", "set", "logic"], "PRODUCT=LOTS_PER_DAY"),
         (["mix", "set", "logic=-1"], "lots_per_day: input should be greater"),
-        (["mix", "set", "logic=1", "--from", "soon"], "from: input should be a valid date"),
+        (
+            ["mix", "set", "logic=1", "--from", "soon"],
+            '--from: "soon" is not a day written as',
+        ),
         (["show", "--fab", "other"], 'has no fab "other"'),
         (["serve", "planner"], "which fab?"),
         (["plan", paper / "none"], "is not a folder"),

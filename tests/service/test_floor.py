@@ -24,7 +24,7 @@ def test_an_absence_brings_a_call_and_declines_pass_it_on_through_a_crash(system
     system.start()
     (second,) = {"C0", "C2"} - {first}
     assert second in system.run("decline", first, START)
-    assert "Litho on 2026-01-05, shift 0, is 1 short" in system.run("decline", second, START)
+    assert "Litho on 2026-01-05 at 00:00 is 1 short" in system.run("decline", second, START)
     assert "2 declined" in system.run("show", "sheet")
     assert "operator B0 has no call" in system.run("decline", "B0", START, status=1)
 

@@ -17,7 +17,8 @@ def test_a_roster_before_the_config_waits(system):
     system.send("demand.supplied", paper_demand())
     system.drain("roster", "mix")
     assert system.data("plans") == []
-    assert "waiting for the fab's settings" in system.run("health", "planner", "--fab", system.name)
+    health = "health", "planner", "--fab", system.name
+    system.until(lambda: "waiting for the fab's settings" in system.run(*health))
 
     system.configure()
     assert len(system.answer("plans", left)["assignments"]) == 7

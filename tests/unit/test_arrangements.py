@@ -171,7 +171,7 @@ def test_a_change_dated_ahead_to_an_unknown_crew_is_warned_of_before_its_day():
 
 
 def export(people, roster, offset):
-    people.take(RosterReplaced.of(roster, "hr"), FAB, day(offset))
+    people.apply(RosterReplaced.of(roster, "hr"), FAB, day(offset))
     people.catch_up(FAB, day(offset))
 
 

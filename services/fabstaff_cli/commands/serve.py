@@ -81,10 +81,9 @@ def serve(
 
 
 def _serve_notifier(settings: Settings, fab: str, with_scheduler: bool) -> None:
-    from fabstaff_notifier.endpoints import read_endpoints
+    from fabstaff_notifier.endpoints import endpoints_of
 
-    endpoints = read_endpoints(settings.webhooks.get_secret_value())
-    endpoints = [each for each in endpoints if each.fab in (None, fab)]
+    endpoints = endpoints_of(fab, settings.webhooks.get_secret_value())
     with _child_scheduler(settings, fab) if with_scheduler else nullcontext():
         from fabstaff_notifier.sender import new_client
         from fabstaff_notifier.webhooks import deliver

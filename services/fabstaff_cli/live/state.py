@@ -1,40 +1,20 @@
 """The roster, mix, demand and model that the services hold, with any events still queued."""
 
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from itertools import takewhile
 from typing import TypeVar
 
 from fabstaff.events.envelope import Event
-from fabstaff.events.inputs import DemandSupplied, MixChanged, ModelSupplied
 from fabstaff.fab.calendar import today
-from fabstaff.fab.process_model import ProcessModel
-from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import MIX, ROSTER, Stream, state_key
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.service import State
+from fabstaff_estimator.production_state import ProductionState
 from fabstaff_planner.workforce_state import WorkforceState
 
 S = TypeVar("S", bound=State)
-
-
-class ProductionState(State):
-    """The fields of the estimator's stored state that a load replaces, and the day it is on."""
-
-    schedule: ProductionPlan = ProductionPlan()
-    model: ProcessModel | None = None
-    forecast_start: date | None = None
-
-    def apply(self, event: Event) -> None:
-        """Apply an event of the mix stream."""
-        match event:
-            case MixChanged(data=mix):
-                self.schedule = self.schedule.with_mix(mix.rows, replace=mix.replace)
-            case DemandSupplied(data=demand):
-                self.schedule = self.schedule.with_demand(demand.rows, replace=demand.replace)
-            case ModelSupplied(data=model):
-                self.model = model
 
 
 def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
