@@ -5,8 +5,9 @@ Each replicate has its own seed, so the number of cores changes no result.
 
 import os
 import signal
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from multiprocessing import resource_tracker
 from threading import Thread
 from time import sleep
 
@@ -25,10 +26,11 @@ class Replicates:
 
         self.request = experiment, count
         workers = min(count, cores or loky.cpu_count())
-        self._pool = loky.ProcessPoolExecutor(
-            workers, initializer=_init_worker, initargs=(os.getpid(),)
-        )
-        self._futures = [self._pool.submit(_run, experiment, number) for number in range(count)]
+        with _sigint_blocked():
+            self._pool = loky.ProcessPoolExecutor(
+                workers, initializer=_init_worker, initargs=(os.getpid(),)
+            )
+            self._futures = [self._pool.submit(_run, experiment, number) for number in range(count)]
 
     def done(self) -> bool:
         return all(future.done() for future in self._futures)
@@ -50,6 +52,17 @@ class Replicates:
 def simulate(experiment: Experiment, count: int) -> list[Run]:
     """Run `count` replicates of an experiment and wait for them."""
     return Replicates(experiment, count).runs()
+
+
+@contextmanager
+def _sigint_blocked() -> Iterator[None]:
+    """Block Ctrl-C in the processes that the block starts, which would print a traceback."""
+    resource_tracker.ensure_running()  # first, because starting it unblocks the signal
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _init_worker(parent: int) -> None:
