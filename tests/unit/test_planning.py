@@ -126,3 +126,13 @@ def test_rates_of_many_digits_do_not_overflow_the_solver():
     people = {f"op{n}": f"W{n % 120}|W{n * 7 % 113}" for n in range(600)}
     costs = {"normal_shift": 333333333.3333, "overtime_shift": 999999999.9999, "training": 0.0001}
     assert plan_for(hours, people, costs=costs).cost.overtime == 0
+
+
+@pytest.mark.parametrize(
+    ("method", "shifts", "warned"),
+    [("history", 2, True), ("history", 1, False), ("supplied", 2, False)],
+)
+def test_a_plan_warns_that_a_roster_without_crews_is_paid_for_every_shift(method, shifts, warned):
+    fab, forecast = fab_of("X", shifts={"per_day": shifts}), forecast_of({"X": [9]}, method=method)
+    plan, _ = make_plan(fab, roster_of({"a": "X"}), forecast)
+    assert ["is paid for, every shift" in each for each in plan.warnings] == [True] * warned

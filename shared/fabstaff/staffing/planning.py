@@ -9,7 +9,7 @@ import numpy as np
 from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.calendar import days_from
-from fabstaff.fab.roster import Roster
+from fabstaff.fab.roster import Roster, no_crews_warning
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.costs.demand import demands
@@ -59,6 +59,8 @@ def make_plan(
         *tool_warnings(fab, losses),
         *arrangement_warnings(fab, arrangements, lapses, today),
     ]
+    if forecast.method != "supplied":  # the paper's own setting: given demand, and one team
+        warnings += no_crews_warning(fab, roster)
     findings = {
         "version": carryover.version + 1,
         "settings": fab.digest(),

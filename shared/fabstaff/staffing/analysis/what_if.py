@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from fabstaff.errors import InputError, did_you_mean, list_some
+from fabstaff.errors import InputError, list_some
 from fabstaff.fab import limits
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import NotOnRosterError, Operator, Roster
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Money, Name, Price, ValueObject
 from fabstaff.forecasting.forecast import Forecast
@@ -127,9 +127,7 @@ def what_if(
     ids = {person.operator for person in plan.people}
     for leaver in request.leavers:
         if leaver not in ids:
-            raise InputError(
-                f"operator {leaver} is not on the roster.{did_you_mean(leaver, ids, 0.9)}"
-            )
+            raise NotOnRosterError(leaver, ids)
     gone = set(request.leavers)
     staying = [from_skills_row(person) for person in plan.people if person.operator not in gone]
     everyone = [*staying, *_hired(fab, plan, request.hires)]
