@@ -14,7 +14,7 @@ from tests import docs
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
 
-PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+PAGES = {path.name: path.read_text() for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
 
 
 def block(page, language):
@@ -63,7 +63,7 @@ def test_every_public_name_resolves_and_is_documented():
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    folder = ROOT if page == "README.md" else ROOT / "docs"
+    folder = ROOT if (ROOT / page).exists() else ROOT / "docs"
     links = re.findall(r"\]\((?!http|#)([^)#]+)", PAGES[page])
     assert [link for link in links if not (folder / link).exists()] == []
 
