@@ -3,8 +3,8 @@ BIN := .venv/bin
 QUIETLY := --quiet --disable-pip-version-check
 INSTALL := $(BIN)/pip install $(QUIETLY) --constraint constraints.txt --editable
 
-# Twice as many workers as cores, because many tests spend their time waiting for a server.
-WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, 2 * os.cpu_count()))')
+# One worker more than there are cores, because many tests spend their time waiting for a server.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min(8, os.cpu_count() + 1))')
 # The tests start many interpreters, and none should compile the source again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses $(WORKERS) --dist worksteal
 

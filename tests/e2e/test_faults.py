@@ -151,6 +151,7 @@ def test_a_cluster_holds_several_fabs_and_one_can_move_between_nodes(tmp_path, s
             redis = stack.enter_context(RedisLocator(url).connect(name))
             systems.append(system := stack.enter_context(ProcessSystem(redis, url, name)))
             system.start()
+            eventually(lambda s=system: all(map(s.works, SERVICES)))
             system.run("load", write_paper_folder(tmp_path / name, name=name))
             assert node.redis.keys("*:plans") == [system.key("plans").encode()]
         assert "several fabs. Choose with --fab: a, b, c" in systems[0].run("show", status=1)
