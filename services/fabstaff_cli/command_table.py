@@ -9,7 +9,7 @@ class Listing(NamedTuple):
     target: str
     """`module:name` in `fabstaff_cli.commands`: a function, or a dict of subcommands by name."""
     summary: str
-    """For a function, the first line of its docstring. A test keeps the two equal."""
+    """The line in `--help`. A test keeps it equal to the first line of a function's docstring."""
 
 
 SECTIONS: dict[str, dict[str, Listing]] = {

@@ -36,7 +36,7 @@ def list_dead_letters(
     """List the rejected events, with the reason for each."""
     rows = []
     with connect_to_fab(redis_url, fab) as client:
-        for rejected in dead_stream.letters(client):
+        for rejected in dead_stream.read_dead_letters(client):
             if as_json:
                 present(rejected, (), as_json)
             when = f"{time_of(rejected.id.encode()):%Y-%m-%d %H:%M}"
@@ -63,7 +63,7 @@ def resubmit(
                 say(f"{group[0].id} stays: {error}.")
                 failed += 1
         handled = _wait_until_handled(client, sent)
-        for rejected in dead_stream.letters(client):
+        for rejected in dead_stream.read_dead_letters(client):
             if original := sent.pop((rejected.stream, rejected.entry_id), None):
                 say(f"{original.id} was rejected again, as {rejected.id}: {rejected.reason}")
                 failed += 1

@@ -19,10 +19,10 @@ class Item(NamedTuple):
     """One thing that can change, such as an operator's crew."""
 
     path: Path
-    """Its place in its table. It is part of every item whose path begins its own."""
+    """The item's place in its table. An item is part of any item whose path starts its own."""
     label: str
     absent: str = "none"
-    """Its value in a table that lacks it."""
+    """The value to show for the item when a table lacks it."""
 
 
 Facts = dict[Item, str]

@@ -1,7 +1,7 @@
 """Epochs: noticing that Redis has lost data, and marking where a new history begins.
 
 Plan versions are unique only within an epoch. Every output carries its epoch, so a subscriber
-that sees a new one knows to take the current plan afresh.
+that sees a new epoch knows to read the current plan again.
 """
 
 from dataclasses import dataclass

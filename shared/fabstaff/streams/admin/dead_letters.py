@@ -24,7 +24,7 @@ class DeadLetter(Rejection):
     """The id of its entry in the dead stream."""
 
 
-def letters(client: FabClient) -> Iterator[DeadLetter]:
+def read_dead_letters(client: FabClient) -> Iterator[DeadLetter]:
     """A fab's dead letters, oldest first."""
     start = b"-"
     while page := client.redis.xrange(DEAD.key(client.fab), start, count=_PAGE):
@@ -44,9 +44,9 @@ def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[DeadLett
     Several services may reject one entry. A group has the dead letters of them all.
     """
     entries: dict[tuple[str, str], list[DeadLetter]] = {}
-    for letter in letters(client):
-        entries.setdefault((letter.stream, letter.entry_id), []).append(letter)
-    known = {letter.id for group in entries.values() for letter in group}
+    for dead_letter in read_dead_letters(client):
+        entries.setdefault((dead_letter.stream, dead_letter.entry_id), []).append(dead_letter)
+    known = {dead_letter.id for group in entries.values() for dead_letter in group}
     if unknown := [each for each in ids or () if each not in known]:
         raise InputError(f'there is no dead letter "{unknown[0]}". See `fabstaff dead list`.')
     return [g for g in entries.values() if ids is None or any(each.id in ids for each in g)]
@@ -54,17 +54,17 @@ def by_entry(client: FabClient, ids: Sequence[str] | None) -> list[list[DeadLett
 
 def resubmit(client: FabClient, group: Sequence[DeadLetter]) -> bytes | None:
     """Move an entry back to the end of its stream, and give its position there."""
-    letter = group[0]
-    if not (stream := next((each for each in INPUTS if each.name == letter.stream), None)):
-        raise InputError(f"it is no input, and would undo later {letter.stream}")
-    if letter.truncated:
+    dead_letter = group[0]
+    if not (stream := next((each for each in INPUTS if each.name == dead_letter.stream), None)):
+        raise InputError(f"it is no input, and would undo later {dead_letter.stream}")
+    if dead_letter.truncated:
         raise InputError("it is over the size limit")
     keys = [DEAD.key(client.fab), stream.key(client.fab)]
-    arguments = [FIELD, letter.entry, *(each.id for each in group)]
+    arguments = [FIELD, dead_letter.entry, *(each.id for each in group)]
     position: bytes | None = client.redis.register_script(_RESUBMIT)(keys, arguments)
     return position
 
 
 def discard(client: FabClient, group: Sequence[DeadLetter]) -> None:
     """Delete the dead letters about one entry."""
-    client.redis.xdel(DEAD.key(client.fab), *(letter.id for letter in group))
+    client.redis.xdel(DEAD.key(client.fab), *(dead_letter.id for dead_letter in group))
