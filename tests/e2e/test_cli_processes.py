@@ -71,6 +71,7 @@ def test_load_asks_on_a_terminal(in_process, tmp_path, key, status):
         while b"[y/N]" not in shown:
             shown += terminal.read(4096)
         assert b"Operator op4" in shown
+        eventually(lambda: psutil.Process(load.pid).status() == psutil.STATUS_SLEEPING)
         if key == "Enter":
             terminal.write(b"\n")
         else:

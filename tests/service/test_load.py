@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from io import StringIO
 
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from fabstaff_cli.commands import load as load_command
 from tests.builders import FOUR_CREWS, START, write_paper_folder
 
-UNDOES, UNSURE = "undoes changes that were made live", "no record of their last load"
+UNDOES, UNSURE = "undoes changes that were made live", "records do not show whether"
 TOOLS = "tool_group,work_center,machines\nT1,W1,{}\n"
 LEAVER = "Operator op4", "not on the roster", "on the roster"
 
@@ -177,6 +178,45 @@ def test_a_roster_that_was_held_does_not_count_as_loaded(system, folder):
     assert (done.returncode, listed(done.stdout)) == (1, [])
     roster.write_text(whole.replace("op7,W4", "op7,W1"))
     assert listed(system.run("load", folder)) == []
+
+
+@pytest.mark.parametrize("then", [["roster", "replace", "whole.csv"], ["load", "cut short"]])
+def test_nor_does_a_held_roster_that_another_one_superseded(system, folder, then, monkeypatch):
+    monkeypatch.chdir(folder.parent)
+    shutil.copy(folder / "roster.csv", "whole.csv")
+    cut_short = shutil.copytree(folder, folder.parent / "cut short")
+    (cut_short / "roster.csv").write_text("operator,qualified\nop1,W2|W5\n")
+    system.run("load", cut_short, status=1)
+    system.command(then)
+    system.send("roster.replaced", {"operators": system.data("roster")[0]["operators"][:-1]})
+    assert listed(system.run("load", folder)) == [("Operator op8", *LEAVER[1:])]
+
+
+def test_a_roster_that_will_be_held_undoes_a_change_only_if_it_is_confirmed(system, folder):
+    system.run("roster", "leave", "op4")
+    (folder / "roster.csv").write_text("operator,qualified\nop4,W4|W5\n")
+    output = system.command(["load", folder]).stdout
+    assert listed(output) == [(*LEAVER[:2], "on the roster, if confirmed")]
+
+
+def test_someone_who_joined_and_left_since_the_last_load_is_listed(system, folder):
+    system.run("roster", "join", "op9", "--qualified", "W1")
+    edit(folder / "roster.csv", "op8,", "op9,W1\nop8,")
+    system.run("roster", "leave", "op9")
+    assert listed(system.run("load", folder)) == [("Operator op9", *LEAVER[1:])]
+
+
+def test_after_an_export_from_hr_a_difference_may_be_either_kind(system, folder):
+    edit(folder / "roster.csv", "op8,", "op9,W1\nop8,")
+    system.send_paper_roster()  # op9 is new in the folder, or has joined and left again
+    certain, unsure = system.run("load", folder).split(UNSURE)
+    assert (listed(certain), listed(unsure)) == ([], [("Operator op9", *LEAVER[1:])])
+
+
+def test_a_change_dated_ahead_is_listed_if_the_load_moves_today_past_it(system, folder):
+    system.run("roster", "leave", "op4", "--from", "2026-01-07")
+    edit(folder / "fab.toml", str(START), "2026-01-08")
+    assert listed(system.run("load", folder)) == [LEAVER]
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import typer
 
 from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_cli.live.undone import undone_by
@@ -38,21 +39,23 @@ def load(
     folder lacks is left as it is. The command returns when the new plan is out.
 
     This undoes live changes that the folder does not have: someone who has left comes back, and so
-    does the old mix. Such changes are listed first. On a terminal you are asked whether to go on;
-    without one, as in a scheduled job, the load goes on.
+    does the old mix. Such changes are listed first. On a terminal you are asked whether to go on.
+    In a scheduled job, or if the output is piped or redirected, the load goes on.
     """
     files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
     with connect(Settings.overridden_by(redis_url=redis_url).server, files.fab.name) as client:
-        loaded = load_folder(client, files, timeout, partial(_review, client, ask=not yes))
+        loaded = load_folder(
+            client, files, timeout, partial(_review, client, files.fab, ask=not yes)
+        )
     say(*loaded_view(client.fab, loaded))
     report_skipped(files)
     if loaded.plan and loaded.plan.held_roster and files.roster():
         raise FabstaffError("the folder's roster is held, and not in force. The rest is loaded.")
 
 
-def _review(client: FabClient, events: list[Event], ask: bool) -> None:
+def _review(client: FabClient, fab: FabSettings, events: list[Event], ask: bool) -> None:
     """List the live changes that these events undo, and stop the load unless the user agrees."""
-    if undone := undone_by(client, events):
+    if undone := undone_by(client, fab, events):
         say(*undone_view(undone))
         if ask and _on_terminal() and not _agrees():
             raise FabstaffError(

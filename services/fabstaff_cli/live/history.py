@@ -1,6 +1,6 @@
 """What the streams still show of the last load of a table, and of the changes since."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
@@ -23,29 +23,35 @@ class TableHistory:
     """The data that its last load sent, or None if the stream does not have that."""
     changed: set[Path]
     """The items that later events changed. The empty path stands for the whole table."""
+    replaced: bool
+    """Whether anything but a load has replaced the whole table since."""
 
 
 def read_history(
-    client: FabClient, stream: Stream[Event], kind: type[Event], held: Collection[str] = ()
+    client: FabClient,
+    stream: Stream[Event],
+    kind: type[Event],
+    was_held: Callable[[Event], bool] = lambda _: False,
 ) -> TableHistory:
     """The history of the table that events of this kind replace.
 
-    `held` has the id of a roster that is held back. Like a discarded one, it never took effect.
+    `was_held` picks out the rosters that were held back. Those count only if they were confirmed.
     """
-    changed, without_effect = set[Path](), set(held)
+    changed, replaced, took_effect = set[Path](), False, dict[str, bool]()
     for position, event in client.backwards(stream):
-        if isinstance(event, inputs.RosterDiscarded):
-            without_effect.add(event.data.event)
-        elif event.id in without_effect:
-            continue
+        if isinstance(event, inputs.RosterConfirmed | inputs.RosterDiscarded):
+            took_effect[event.data.event] = isinstance(event, inputs.RosterConfirmed)
         elif isinstance(event, kind) and _replaces_all(event):
+            if not took_effect.get(event.id, not was_held(event)):
+                continue
             if not _is_ours(event):
                 changed.add(())
             elif _came_with_settings(client, position):
-                return TableHistory(event.data, changed)
+                return TableHistory(event.data, changed, replaced)
+            replaced = True
         elif isinstance(event, kind) or kind is inputs.RosterReplaced:
             changed.update(_items_changed_by(event))
-    return TableHistory(None, changed)
+    return TableHistory(None, changed, replaced)
 
 
 def _is_ours(event: Event) -> bool:

@@ -1,9 +1,9 @@
 """The live changes that loading a folder would undo.
 
 Each fact is compared three ways: as it is live, as the folder has it, and as the last load sent it.
-Where live and folder differ, and live is still as it was loaded, the user has edited the folder.
-Otherwise the fact was changed live. Live facts come from the services' state, so they are all found
-however far the streams were trimmed; trimming can only hide who changed them.
+Where live and folder differ, and nothing has touched the fact since that load, the user has edited
+the folder. Otherwise the fact was changed live. Live facts come from the services' state, so they
+are all found however far the streams were trimmed; trimming can only hide who changed them.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,6 +22,7 @@ from fabstaff_cli.live.facts import Facts, Item, Path
 from fabstaff_cli.live.history import TableHistory, read_history
 from fabstaff_cli.live.state import read_production, read_workforce
 from fabstaff_cli.runtime.sending import SOURCE
+from fabstaff_planner.roster_guard import lacks_too_many
 
 
 class Undone(NamedTuple):
@@ -34,7 +35,9 @@ class Undone(NamedTuple):
     """False if the stored data cannot tell it from an edit of the folder."""
 
 
-def undone_by(client: FabClient, events: Iterable[Event]) -> list[Undone]:
+def undone_by(
+    client: FabClient, new_settings: FabSettings, events: Iterable[Event]
+) -> list[Undone]:
     """What a load's events would undo. The first load of a fab undoes nothing."""
     published = (event.data for _, event in client.backwards(CONFIG))
     if not (fab := next((each for each in published if each.name == client.fab), None)):
@@ -45,7 +48,7 @@ def undone_by(client: FabClient, events: Iterable[Event]) -> list[Undone]:
         # As the services will read it, so that a default 1 equals the stored 1.0.
         event = type(sent).model_validate_json(sent.model_dump_json())
         if isinstance(event, inputs.RosterReplaced):
-            undone += _in_roster(client, fab, event)
+            undone += _in_roster(client, fab, new_settings, event)
             continue
         history = read_history(
             client, CONFIG if isinstance(event, inputs.FabConfigured) else MIX, type(event)
@@ -67,8 +70,12 @@ def undone_by(client: FabClient, events: Iterable[Event]) -> list[Undone]:
     return undone
 
 
-def _in_roster(client: FabClient, fab: FabSettings, event: Event) -> Iterator[Undone]:
-    live = read_workforce(client, fab)
+def _in_roster(
+    client: FabClient, old_settings: FabSettings, fab: FabSettings, event: Event
+) -> Iterator[Undone]:
+    live = read_workforce(client, old_settings)
+    # If the new settings move "today" on, changes dated ahead fall due, and are then overwritten.
+    live.catch_up(fab, today(fab, datetime.now(UTC)))
     assert live.day
     # The planner's own rules say what would be left, as for someone listed before they join.
     after = live.model_copy()
@@ -77,8 +84,13 @@ def _in_roster(client: FabClient, fab: FabSettings, event: Event) -> Iterator[Un
     if after.held:
         after.apply(inputs.RosterConfirmed.of({"event": after.held.event}, SOURCE), fab, live.day)
 
-    held = [live.held.event] if live.held else []
-    history = read_history(client, ROSTER, inputs.RosterReplaced, held)
+    def was_held(sent: Event) -> bool:
+        if live.held and live.held.event == sent.id:
+            return True
+        # Nothing records a held roster that another one superseded, but it still lacks many people.
+        return bool(live.roster and lacks_too_many(sent.data, live.roster, fab.roster))
+
+    history = read_history(client, ROSTER, inputs.RosterReplaced, was_held)
     loaded = history.loaded and facts.roster_facts(history.loaded)
     loaded_paths = {item.path for item in loaded or ()}
     now, then = facts.roster_facts(live.roster), facts.roster_facts(after.roster)
@@ -89,7 +101,7 @@ def _in_roster(client: FabClient, fab: FabSettings, event: Event) -> Iterator[Un
         # A qualification without a date counts from when it was first listed, which is no loss.
         is_copied = len(path) == 4 and loaded is not None and path[:3] not in loaded_paths
         if not (is_lost and (stays or is_copied)):
-            yield each
+            yield each._replace(after=f"{each.after}, if confirmed") if is_held else each
     if not is_held:
         kept = facts.arrangement_facts(after.arrangements)
         for item, text in facts.arrangement_facts(live.arrangements).items():
@@ -121,10 +133,12 @@ def _compare(
     paths = {item.path for item in differing}
     for item in differing:
         wholes = _wholes_of(item.path)
-        if paths & wholes or (loaded is not None and loaded.get(item) == now.get(item)):
-            continue
-        certain = loaded is not None or bool(history.changed & {*wholes, item.path})
-        yield Undone(item, now.get(item, item.absent), after.get(item, item.absent), certain)
+        if loaded is None:
+            certain = bool(history.changed & {*wholes, item.path})
+        else:
+            certain = loaded.get(item) != now.get(item) or item.path in history.changed
+        if not paths & wholes and (certain or loaded is None or history.replaced):
+            yield Undone(item, now.get(item, item.absent), after.get(item, item.absent), certain)
 
 
 def _wholes_of(path: Path) -> set[Path]:

@@ -9,8 +9,8 @@ from fabstaff_cli.views.tables import table
 
 _TITLES = {
     True: "This load undoes changes that were made live, and that the folder does not have:",
-    False: "This load overwrites the following. The server has no record of their last load, so "
-    "each may be a live change or your own edit of the folder:",
+    False: "This load overwrites the following. The server's records do not show whether each is "
+    "a live change or your own edit of the folder:",
 }
 
 

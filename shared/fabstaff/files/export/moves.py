@@ -33,7 +33,9 @@ def new_move_log(path: Path) -> Iterator[MoveWriter]:
     packed, ending = name.endswith(".gz"), Path(name.removesuffix(".gz")).suffix
     is_workbook = ending == ".xlsx" and not packed
     if not is_workbook and not _TEXT_ENDING.fullmatch(ending):
-        raise InputError(f"{path} must end in .csv, .csv.gz or .xlsx")
+        raise InputError(
+            f"{path} must end in .csv, .xlsx, or another text ending such as .tsv or .csv.gz"
+        )
     delimiter = "\t" if ending == ".tsv" else ","
     with (
         new_file(path) as unfinished,
