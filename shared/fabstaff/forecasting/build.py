@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from datetime import date
+from datetime import date, timedelta
+from math import isnan
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
 from fabstaff.forecasting.log.history import History, LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
+from fabstaff.forecasting.log.outages import center_outages
 from fabstaff.forecasting.move_forecast import forecast_moves
 from fabstaff.forecasting.routes.load_profiles import to_load_profiles
 from fabstaff.forecasting.seasonality import Floats
@@ -52,7 +54,7 @@ def make_forecast(
     machines = model.machines_by_center() if model else Counter[str]()
     tool_loads = forecaster.tool_loads() if forecaster else {}
     scenarios = [] if move_forecast.scenarios is None else list(move_forecast.scenarios)
-    past_hours = _past_hours(fab, history, today)
+    past_moves, past_hours = _past_days(fab, history, today)
     load_profiles = {} if fully_supplied else move_forecast.load_profiles
     return Forecast(
         start=today,
@@ -63,6 +65,7 @@ def make_forecast(
                 work_center=center,
                 moves=moves[n].tolist(),
                 hours=daily_hours,
+                past_moves=past_moves[n],
                 past_hours=past_hours[n],
                 weekly_pattern=[]
                 if move_forecast.weekly is None
@@ -101,19 +104,24 @@ def demand_of(
     return lambda moves: moves * minutes / 60 + other
 
 
-def _past_hours(fab: FabSettings, history: History | None, today: date) -> list[list[float | None]]:
+def _past_days(
+    fab: FabSettings, history: History | None, today: date
+) -> tuple[list[list[float | None]], list[list[float | None]]]:
+    """Moves and hours by center and past day, with None where the feed was silent."""
     if history is None:
-        return [[] for _ in fab.work_centers]
-    hours = demand_of(fab, history.first_day, len(history.observed))(history.daily_moves())
-    known = dict(
-        zip(
-            np.flatnonzero(history.observed),
-            hours.round(1).T[history.observed].tolist(),
-            strict=True,
-        )
-    )
-    days = range((today - history.first_day).days)[-_PAST_DAYS:]
-    return [[known[day][n] if day in known else None for day in days] for n in range(len(hours))]
+        return [[] for _ in fab.work_centers], [[] for _ in fab.work_centers]
+    daily = history.daily_moves()
+    known = history.observed & ~center_outages(daily, history.observed)
+    moves = np.full((len(daily), (today - history.first_day).days), np.nan)
+    moves[:, : daily.shape[1]] = np.where(known, daily, np.nan)
+    moves = moves[:, -_PAST_DAYS:]
+    days = moves.shape[1]
+    hours = demand_of(fab, today - timedelta(days), days)(moves).round(1)
+    return _with_none(moves), _with_none(hours)
+
+
+def _with_none(values: Floats) -> list[list[float | None]]:
+    return [[None if isnan(value) else value for value in row] for row in values.tolist()]
 
 
 def _supplied_hours(fab: FabSettings, production_plan: ProductionPlan, today: date) -> Floats:

@@ -18,8 +18,10 @@ class CenterForecast(ValueObject):
     """Expected moves on each day."""
     hours: list[Hours]
     """Expected operator hours on each day."""
+    past_moves: list[float | None] = []
+    """Moves on up to 56 days before `start`, and null where they are not known."""
     past_hours: list[float | None] = []
-    """Operator hours on up to 56 days before `start`, and null where the moves are not known."""
+    """Operator hours on the days of `past_moves`."""
     weekly_pattern: list[float] = []
     """Each weekday's moves over an average day's, for the seven days from `start`."""
     machines: int | None = Field(default=None, ge=1)
