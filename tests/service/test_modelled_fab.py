@@ -49,7 +49,9 @@ def test_simulate_and_study_warm_up_on_a_mix_that_begins_today(new_fab):
 def test_the_studies_print_their_tables(tmp_path):
     foundry.write(tmp_path)
     assert "pairs of solutions are identical" in fabstaff("study", tmp_path, "--replicates", 3)
-    assert "beside that of the 28-day mean" in fabstaff("backtest", tmp_path)
+    days = "--from", "2025-12-28", "--to", "2025-12-29"
+    assert "Error of 2 daily forecasts" in fabstaff("backtest", tmp_path, *days)
+    assert "is after --to" in fabstaff("backtest", tmp_path, *days[:3], "2025-12-27", status=1)
     assert "Most loaded tool groups" in fabstaff("simulate", tmp_path, "--days", 5)
     assert "simulated" in fabstaff("interference", tmp_path, "--simulate")
 

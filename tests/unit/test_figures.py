@@ -20,10 +20,11 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
 from fabstaff.studies.backtest import Backtest
 from fabstaff.studies.interference_check import InterferenceCheck
+from fabstaff_cli.views.accuracy import backtest_view
 from fabstaff_cli.views.analysis import advice_view, what_if_view
 from fabstaff_cli.views.plan import cost_line, costs_view, diff_view, plan_view
 from fabstaff_cli.views.sheet import sheet_diff_view, sheet_view
-from fabstaff_cli.views.studies import backtest_view, interference_view, simulation_view
+from fabstaff_cli.views.studies import interference_view, simulation_view
 from tests.builders import START, fab_of, forecast_of, roster_of
 
 # An operator gives 9 hours a shift, so 36 hours need two on each of the day's two shifts.
@@ -183,14 +184,23 @@ def headers_of(view):
 def test_a_backtest_says_whose_error_each_column_is():
     ours = {"center_totals": 0.01, "center_days": 0.03}
     mean = {"center_totals": 0.02, "center_days": 0.04}
-    result = Backtest(days=7, replays=[], forecast=ours, trailing_mean=mean)
+    result = Backtest(accuracy={}, days=7, replays=[], forecast=ours, trailing_mean=mean)
     assert "All 1.0% 2.0% 3.0% 4.0%" in lines_of(backtest_view(result))
-    assert headers_of(backtest_view(result))[1:] == [
+    assert headers_of(backtest_view(result))[1:5] == [
         "Center totals, forecast",
         "Center totals, 28-day mean",
         "Center-days, forecast",
         "Center-days, 28-day mean",
     ]
+
+
+def test_a_backtest_says_where_a_simple_forecast_does_as_well():
+    day = {"forecast": 0.1, "yesterday": 0.08, "trailing_mean": 0.2, "forecasts": 3}
+    accuracy = {"first_day": day, "first_week": day | {"yesterday": 0.11}}
+    result = Backtest(accuracy=accuracy, days=7, replays=[], forecast=None, trailing_mean=None)
+    lines = lines_of(backtest_view(result))
+    assert {"First day 10.0% 8.0% 20.0% 3", "28-day totals - - - 0"} <= set(lines)
+    assert lines[-1] == 'The forecast does no better than "yesterday again" on the first day.'
 
 
 def test_interference_says_which_columns_are_simulated():

@@ -39,3 +39,26 @@ def test_a_backtest_shows_what_following_the_mix_gains():
 def test_a_short_log_is_refused():
     with pytest.raises(fabstaff.InputError, match="needs 21 days of moves, and there are 10"):
         backtest(fab_of("X"), log_of(steady(50, range(-10, 0))), [], START)
+
+
+def test_a_backtest_scores_every_day_beside_the_simple_forecasts():
+    log = log_of(steady(100, range(-21, -1)), steady(200, [-1]))
+    accuracy = backtest(fab_of("X"), log, [], START).accuracy
+    assert (accuracy.forecasts, accuracy.first_start) == (7, at(-7).date())
+    assert accuracy.first_day.yesterday == accuracy.first_day.trailing_mean == 100 / 800
+    assert accuracy.first_week.yesterday == 7 * 100 / (28 * 100 + 7 * 100)
+    assert accuracy.totals_28_days is None
+
+
+def test_a_backtest_gives_28_day_totals_whatever_the_horizon():
+    log, first = log_of(steady(20, range(-42, 0))), at(-28).date()
+    result = backtest(fab_of("X", horizon_days=5), log, [], START, last=first)
+    assert (result.days, result.accuracy.totals_28_days.trailing_mean) == (5, 0)
+
+
+def test_a_backtest_keeps_to_the_chosen_days():
+    fab, log = fab_of("X"), log_of(steady(20, range(-28, 0)))
+    result = backtest(fab, log, [], START, first=at(-3).date(), last=at(-2).date())
+    assert (result.accuracy.forecasts, result.replays, result.forecast) == (2, [], None)
+    with pytest.raises(fabstaff.InputError, match="Choose days from 2025-12-22 to 2026-01-04"):
+        backtest(fab, log, [], START, first=START)

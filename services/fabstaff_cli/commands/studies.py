@@ -3,14 +3,16 @@
 Each imports its solvers when it runs, so that the other two start without them.
 """
 
+from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fabstaff.errors import InputError
 from fabstaff.fab.production_plan import ProductionPlan
-from fabstaff_cli.options import AsJson, Folder, Seed
-from fabstaff_cli.views.studies import backtest_view, interference_view, study_view
+from fabstaff_cli.options import AsJson, Folder, Seed, day_option
+from fabstaff_cli.views.accuracy import backtest_view
+from fabstaff_cli.views.studies import interference_view, study_view
 from fabstaff_cli.views.terminal import present, progress
 
 if TYPE_CHECKING:
@@ -86,23 +88,36 @@ def backtest(
             max=366,
             metavar="N",
             help="How many days each forecast covers. Default: horizon_days in fab.toml, or "
-            "fewer if the log is short.",
+            "fewer if the log is short, and always enough for the 28-day totals.",
         ),
+    ] = None,
+    since: Annotated[
+        str | None,
+        day_option("--from", "The first day to forecast from. Default: after 14 days of moves."),
+    ] = None,
+    until: Annotated[
+        str | None,
+        day_option("--to", "The last day to forecast from. Default: the last full day of moves."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Replay the fab's own moves, and score the forecast against them.
 
-    A trailing mean of the moves is scored beside it, for comparison.
+    It forecasts from every day, up to the latest 366. Two simple forecasts are scored beside it:
+    "yesterday again" and the 28-day mean.
     """
     from fabstaff.offline import Inputs
     from fabstaff.studies.backtest import backtest
 
+    first = date.fromisoformat(since) if since else date.min
+    last = date.fromisoformat(until) if until else date.max
+    if first > last:
+        raise InputError(f"--from {first} is after --to {last}")
     with progress("Reading moves") as tell:
         inputs = Inputs(folder, tell)
-        log = inputs.log
+        log, mix = inputs.log, inputs.schedule.mix
     with progress("Forecasting") as tell:
-        result = backtest(inputs.fab, log, inputs.schedule.mix, inputs.today, days, tell)
+        result = backtest(inputs.fab, log, mix, inputs.today, days, tell, first=first, last=last)
     present(result, backtest_view(result), as_json)
 
 

@@ -13,7 +13,6 @@ from fabstaff_cli.views.tables import heading, legend, table, warnings_view
 if TYPE_CHECKING:
     from fabstaff.simulation.report import SimulationReport
     from fabstaff.staffing.solvers.paper_mip import Cell, Program
-    from fabstaff.studies.backtest import Backtest, Errors
     from fabstaff.studies.interference_check import InterferenceCheck
     from fabstaff.studies.replicate_study import Study
 
@@ -129,29 +128,6 @@ def interference_view(check: InterferenceCheck) -> Iterator[RenderableType]:
             "Too much is over interference.tolerated_loss."
         )
     yield from warnings_view(check.warnings)
-
-
-def backtest_view(result: Backtest) -> Iterator[RenderableType]:
-    def figures(ours: Errors, mean: Errors) -> list[str]:
-        errors = ours.center_totals, mean.center_totals, ours.center_days, mean.center_days
-        return [f"{error:.1%}" for error in errors]
-
-    yield heading(f"Error of {result.days}-day forecasts, beside that of the 28-day mean")
-    rows = [[str(r.start), r.method, *figures(r.forecast, r.trailing_mean)] for r in result.replays]
-    errors = [
-        f">{scope},\n{predictor}"
-        for scope in ("Center totals", "Center-days")
-        for predictor in ("forecast", "28-day mean")
-    ]
-    yield table(
-        ["From", "Method", *errors],
-        [*rows, ["All", "", *figures(result.forecast, result.trailing_mean)]],
-    )
-    yield legend(
-        "Error: the moves that were predicted too many or too few, as a share of the actual moves.",
-        "Lower is better. The 28-day mean predicts that each center repeats its recent average.",
-        "Center totals: each center's moves over the whole period. Center-days: day by day.",
-    )
 
 
 def matrix_view(program: Program) -> Iterator[RenderableType]:

@@ -6,18 +6,29 @@ from datetime import date, timedelta
 import numpy as np
 
 from fabstaff.errors import InputError
+from fabstaff.fab.calendar import days_from
 from fabstaff.fab.production_plan import MixRow, ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
+from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.build import make_forecast
-from fabstaff.forecasting.forecast import Method
+from fabstaff.forecasting.forecast import Forecast, Method
 from fabstaff.forecasting.log.history import LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
-from fabstaff.forecasting.log.outages import WEEK
-from fabstaff.forecasting.seasonality import LEVEL_DAYS, Floats
+from fabstaff.forecasting.log.outages import WEEK, center_outages
+from fabstaff.forecasting.prediction import (
+    SCORED_DAYS,
+    TRAILING_DAYS,
+    ActualMoves,
+    Prediction,
+    mean_of_latest,
+)
+from fabstaff.forecasting.scoring import score
+from fabstaff.forecasting.seasonality import Floats
 
 _LEAST_HISTORY = 2 * WEEK
-_MOST_FORECASTS = 12
+_MOST_FORECASTS = 366
+_MOST_REPLAYS = 12
 
 
 class Errors(ValueObject):
@@ -30,10 +41,10 @@ class Errors(ValueObject):
 
     @classmethod
     def of(cls, pairs: list[tuple[Floats, Floats]]) -> "Errors":
-        """The errors in pairs of forecast and actual moves, each by center and day."""
-        moves = sum(actual.sum() for _, actual in pairs)
-        totals = sum(abs((expected - actual).sum(1)).sum() for expected, actual in pairs)
-        days = sum(abs(expected - actual).sum() for expected, actual in pairs)
+        """The errors in pairs of forecast and actual moves by center and day, skipping NaN."""
+        moves = sum(np.nansum(actual) for _, actual in pairs)
+        totals = sum(abs(np.nansum(expected - actual, 1)).sum() for expected, actual in pairs)
+        days = sum(np.nansum(abs(expected - actual)) for expected, actual in pairs)
         return cls(center_totals=round(totals / moves, 4), center_days=round(days / moves, 4))
 
 
@@ -47,13 +58,17 @@ class Replay(ValueObject):
 
 
 class Backtest(ValueObject):
-    """The errors of forecasts made from past days, beside those of the trailing mean."""
+    """The errors of forecasts made from past days, beside those of simple forecasts."""
 
+    accuracy: Accuracy
+    """The score of the forecasts from every day."""
     days: int
+    """The number of days on which each replay is scored."""
     replays: list[Replay]
-    forecast: Errors
-    """The errors of all replays together."""
-    trailing_mean: Errors
+    """Up to 12 of the forecasts, a week apart, that the log follows for all of `days`."""
+    forecast: Errors | None
+    """The errors of all replays together. Null if the chosen days leave no replay."""
+    trailing_mean: Errors | None
 
 
 def backtest(
@@ -63,38 +78,90 @@ def backtest(
     today: date,
     days: int | None = None,
     progress: Callable[[float], None] | None = None,
+    *,
+    first: date = date.min,
+    last: date = date.max,
 ) -> Backtest:
-    """Forecast from past days, and score each forecast against the moves that followed.
+    """Forecast from each day from `first` to `last`, and score that against the moves since.
 
     A forecast sees the moves before its start and the whole mix. Missing days are skipped.
     """
-    whole_year = fab.forecast.model_copy(update={"history_days": 366})
-    history = LogReader(log, fab.model_copy(update={"forecast": whole_year}), today).history()
-    seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)
-    if history is None or len(seen) < _LEAST_HISTORY + (days or WEEK):
-        needed = _LEAST_HISTORY + (days or WEEK)
-        raise InputError(f"a backtest needs {needed} days of moves, and there are {len(seen)}")
-    first, end = int(seen[_LEAST_HISTORY]), int(seen[-1]) + 1
-    days = days or min(fab.horizon_days, max(WEEK, (end - first) // 2))
-    starts = range(end - days, first - 1, -WEEK)[:_MOST_FORECASTS][::-1]
+    actual = _actual_moves(fab, log, today, least_days=_LEAST_HISTORY + (days or WEEK))
+    starts = _start_days(actual, first, last)
+    replay_days = days or min(fab.horizon_days, max(WEEK, (actual.end - starts[0]).days // 2))
+    replayed = [day for day in starts if day + timedelta(replay_days) <= actual.end]
+    replays = _Replays(actual, replayed[::-WEEK][:_MOST_REPLAYS], replay_days)
 
-    actual, replays, ours, means = history.daily_moves(), [], [], []
-    shortened = fab.model_copy(update={"horizon_days": days})
-    for number, start in enumerate(starts, start=1):
-        scored = seen[(seen >= start) & (seen < start + days)]
-        if actual[:, scored].any():
-            day = history.first_day + timedelta(days=start)
-            forecast = make_forecast(shortened, log, ProductionPlan(mix=mix), day)
-            moves = np.array([center.moves for center in forecast.work_centers])
-            mean = actual[:, seen[seen < start][-LEVEL_DAYS:]].mean(1, keepdims=True)
-            ours.append((moves[:, scored - start], actual[:, scored]))
-            means.append((mean, actual[:, scored]))
-            errors = {"forecast": Errors.of(ours[-1:]), "trailing_mean": Errors.of(means[-1:])}
-            replays.append(Replay(start=day, method=forecast.method, **errors))
+    fab = fab.model_copy(update={"horizon_days": days or max(replay_days, SCORED_DAYS)})
+    plan = ProductionPlan(mix=mix)
+    forecasts = (make_forecast(fab, log, plan, day) for day in starts)
+    predictions = []
+    for number, forecast in enumerate(forecasts, start=1):
+        predictions.append(Prediction.of(forecast, fab))
+        replays.consider(forecast)
         if progress:
             progress(number / len(starts))
-    if not replays:
+
+    accuracy = score(filter(None, predictions), actual)
+    if not accuracy.errors():
         raise InputError("no move in the days to be scored is at one of the fab's work centers")
     return Backtest(
-        days=days, replays=replays, forecast=Errors.of(ours), trailing_mean=Errors.of(means)
+        accuracy=accuracy,
+        days=replay_days,
+        replays=replays.each,
+        forecast=Errors.of(replays.forecasts) if replays.each else None,
+        trailing_mean=Errors.of(replays.means) if replays.each else None,
     )
+
+
+def _actual_moves(fab: FabSettings, log: MoveLog, today: date, least_days: int) -> ActualMoves:
+    """The moves up to the last day that the feed saw whole, as far back as a backtest goes."""
+    longest = fab.forecast.model_copy(update={"history_days": _LEAST_HISTORY + _MOST_FORECASTS})
+    history = LogReader(log, fab.model_copy(update={"forecast": longest}), today).history()
+    seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)
+    if history is None or len(seen) < least_days:
+        raise InputError(f"a backtest needs {least_days} days of moves, and there are {len(seen)}")
+    daily = history.daily_moves()
+    moves = np.where(history.observed & ~center_outages(daily, history.observed), daily, np.nan)
+    return ActualMoves(history.first_day, fab.center_ids, moves[:, : seen[-1] + 1])
+
+
+def _start_days(actual: ActualMoves, first: date, last: date) -> list[date]:
+    """The days from `first` to `last` that have enough history, and moves still to come."""
+    seen = np.flatnonzero(np.isfinite(actual.moves).any(0))
+    possible = days_from(actual.first_day, actual.moves.shape[1])[seen[_LEAST_HISTORY] :]
+    if starts := [day for day in possible if first <= day <= last]:
+        return starts
+    raise InputError(
+        f"none of the chosen days can be backtested. Choose days from {possible[0]} to "
+        f"{possible[-1]}: a forecast needs {_LEAST_HISTORY} days of moves before it, and moves "
+        "to be scored against."
+    )
+
+
+class _Replays:
+    """Scores the forecasts from a few chosen days one by one, each over the same span."""
+
+    def __init__(self, actual: ActualMoves, starts: list[date], days: int) -> None:
+        self._actual, self._starts, self._days = actual, starts, days
+        self.each: list[Replay] = []
+        self.forecasts: list[tuple[Floats, Floats]] = []
+        self.means: list[tuple[Floats, Floats]] = []
+
+    def consider(self, forecast: Forecast) -> None:
+        """Score a forecast, if it is from one of the chosen days and moves followed it."""
+        actual = self._actual.at(self._actual.work_centers, forecast.start, self._days)
+        if forecast.start not in self._starts or not np.nansum(actual):
+            return
+        past = self._actual.moves[:, : (forecast.start - self._actual.first_day).days]
+        moves = np.array([center.moves[: self._days] for center in forecast.work_centers])
+        self.forecasts.append((moves, actual))
+        self.means.append((mean_of_latest(TRAILING_DAYS, past)[:, None], actual))
+        self.each.append(
+            Replay(
+                start=forecast.start,
+                method=forecast.method,
+                forecast=Errors.of(self.forecasts[-1:]),
+                trailing_mean=Errors.of(self.means[-1:]),
+            )
+        )
