@@ -11,6 +11,7 @@ from fabstaff.events.inputs import (
 )
 from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.forecast import Forecast, LastWorked
 from fabstaff.forecasting.log import pruning
@@ -21,6 +22,7 @@ from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
 from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
 from fabstaff_estimator.production_state import ProductionState
 from fabstaff_estimator.simulator import BackgroundSimulator
+from fabstaff_estimator.track_record import TrackRecord
 
 _QUIET_SECONDS = 1  # a burst is over when nothing has changed for this long
 _QUIET_SECONDS_WITHOUT_DATA = 5  # a forecast of nothing would still set the first assignments
@@ -48,6 +50,7 @@ class Estimator(Service):
         self._state = _State.restore(stored)
         self._log = MoveLog.from_pages(stored)
         self._intake = Intake(self._log)
+        self._track_record, self._accuracy = TrackRecord(stored), Accuracy()
         self._simulator = BackgroundSimulator()
         self._forecast_times = deque[float](maxlen=_PROMPT_FORECASTS_AN_HOUR)
 
@@ -95,6 +98,8 @@ class Estimator(Service):
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
         forecast = pruning.merge_last_worked(state.forgotten_work, forecast)
+        self._accuracy = self._track_record.accuracy(forecast)
+        self._track_record.add(forecast, state.fab)
         # Only here, where no input waits: settings that need more history may follow the moves.
         first_kept = pruning.first_day_to_keep(state.fab, forecast)
         self._log.prune_before(first_kept)
@@ -104,8 +109,12 @@ class Estimator(Service):
         self._forecast_times.append(self.clock.monotonic())
         return forecast
 
+    def snapshot_fields(self) -> Changes:
+        return {"accuracy": self._accuracy.model_dump_json().encode()}
+
     def close(self) -> None:
         self._simulator.close()
 
     def pop_dirty_fields(self) -> Changes:
-        return self._state.pop_dirty_fields() | self._log.unsaved_pages()
+        changes = self._state.pop_dirty_fields() | self._track_record.pop_dirty_fields()
+        return changes | self._log.unsaved_pages()

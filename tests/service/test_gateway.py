@@ -38,6 +38,7 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
         open_floor(system)
         assert http.get("/api/plan").json() == system.data("plans")[-1]
         assert http.get("/api/forecast").json() == system.data("forecasts")[-1]
+        assert http.get("/api/forecast/accuracy").json()["forecasts"] == 0
         assert len(http.get("/api/sheet").json()["shifts"]) == 14
 
         answer = http.post("/api/what-if", json={"leavers": ["A1"]}).json()

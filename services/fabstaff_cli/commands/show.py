@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from enum import StrEnum
+from itertools import chain
 from signal import SIGTERM
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS
 from fabstaff_cli.options import AsJson, FabName, PlanFile, RedisUrl
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.runtime.signals import unwinding_on
+from fabstaff_cli.views.accuracy import live_accuracy_view
 from fabstaff_cli.views.files import report_written
 from fabstaff_cli.views.people import Skills, arrangements_view, skills_view
 from fabstaff_cli.views.plan import forecast_view, plan_view
@@ -54,7 +56,9 @@ def show(
                 typer.echo(f"Warning: {stale_warning(plan.data.start)}", err=True)
             return None
         if what is Output.FORECAST and (forecast := client.latest(FORECASTS)):
-            return present(forecast.data, forecast_view(forecast.data), as_json)
+            accuracy = client.current("accuracy").accuracy
+            view = chain(forecast_view(forecast.data), live_accuracy_view(accuracy))
+            return present(forecast.data, view, as_json)
         if what is Output.SHEET and (sheet := client.current("sheet").sheet):
             if problem := client.health_problem("scheduler"):
                 typer.echo(f"Warning: the sheet may be out of date. {problem}", err=True)

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Request
 from fabstaff.fab import limits
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
+from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.analysis.advice import Advice
@@ -71,6 +72,12 @@ def forecast(connection: Connection) -> Forecast:
     if event := connection.latest(FORECASTS):
         return event.data
     raise connection.not_found("forecast", "estimator")
+
+
+@router.get("/forecast/accuracy")
+def accuracy(connection: Connection) -> Accuracy:
+    """The score of the recently published forecasts. Its figures are null until a day closes."""
+    return connection.client.current("accuracy").accuracy
 
 
 @router.get("/plan")

@@ -8,6 +8,7 @@ from pydantic import Json
 
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
+from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.diff import Diff, make_diff
@@ -36,6 +37,8 @@ class Snapshot(ValueObject):
     """The settings that the plan at `plans_position` was made under."""
     forecast_id: str | None = None
     """The id of the forecast event behind the plan at `plans_position`."""
+    accuracy: Json[Accuracy] = Accuracy()
+    """The score of the recently published forecasts, as of the latest forecast."""
 
     @classmethod
     def of(cls, fields: Mapping[bytes, bytes]) -> Self:

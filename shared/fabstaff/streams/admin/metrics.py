@@ -8,6 +8,7 @@ from prometheus_client.registry import Collector
 from redis.exceptions import RedisError
 
 from fabstaff.errors import FabstaffError
+from fabstaff.forecasting.accuracy import PREDICTORS
 from fabstaff.streams.admin.status import Status, read_status
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.connection import RedisLocator
@@ -21,6 +22,11 @@ _OF_A_FAB: dict[str, tuple[str, Callable[[Status], float | None]]] = {
     "forecast_age_seconds": ("Time since the last forecast.", lambda s: s.last_forecast_seconds),
     "plan_version": ("The latest plan.", lambda s: s.plan_version),
     "dead_letters": ("Entries in the dead stream.", lambda s: s.dead_letters),
+    "forecasts_scored": ("Recent forecasts that are scored.", lambda s: s.accuracy.forecasts),
+    "forecast_inside_band_ratio": (
+        "The share of center-days inside the scenarios' 80% band.",
+        lambda s: s.accuracy.inside_band,
+    ),
 }
 
 
@@ -57,6 +63,12 @@ class _FabCollector(Collector):
         yield GaugeMetricFamily("fabstaff_redis_up", "1 if Redis answered this scrape.", reached)
         for name, (meaning, read) in _OF_A_FAB.items():
             yield _gauge(name, meaning, ["fab"], (([s.fab], read(s)) for s in statuses))
+        yield _gauge(
+            "forecast_error_ratio",
+            "Absolute error over actual moves, of recent forecasts and of two simple ones.",
+            ["fab", "figure", "predictor"],
+            (sample for status in statuses for sample in _forecast_errors(status)),
+        )
         running = (([s.fab, each.name], each.running) for s in statuses for each in s.services)
         yield _gauge("service_up", "1 if a replica is working.", ["fab", "service"], running)
         readers = [([s.fab, r.name], r) for s in statuses for r in (*s.services, *s.subscribers)]
@@ -70,6 +82,12 @@ class _FabCollector(Collector):
     def _status_of(self, fab: str) -> Status:
         with self._server.connect(fab, timeout=_SCRAPE_SECONDS) as redis:
             return read_status(FabClient(redis, fab), self._services)
+
+
+def _forecast_errors(status: Status) -> Iterator[tuple[list[str], float]]:
+    for figure, errors in status.accuracy.errors().items():
+        for predictor in PREDICTORS:
+            yield [status.fab, figure, predictor], errors.of(predictor)
 
 
 def _gauge(

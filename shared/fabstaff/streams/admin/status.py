@@ -8,6 +8,7 @@ from pydantic import computed_field
 from redis.exceptions import ResponseError
 
 from fabstaff.fab.values import ValueObject
+from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.staleness import is_overdue
 from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time, time_of
 from fabstaff.streams.admin.webhook_cursors import read_cursors
@@ -62,6 +63,8 @@ class Status(ValueObject):
     """Seconds since a moves event last arrived."""
     last_forecast_seconds: float | None
     forecast_start: date | None
+    accuracy: Accuracy
+    """The score of the recently published forecasts."""
     plan_version: int | None
     dead_letters: int
     problems: list[str]
@@ -104,6 +107,7 @@ class _Inspection:
             last_move_seconds=self._since_last_move,
             last_forecast_seconds=self._since(time_of(position)) if position else None,
             forecast_start=forecast.data.start if forecast else None,
+            accuracy=self._current.accuracy,
             plan_version=self._plan.data.version if self._plan else None,
             dead_letters=self._dead_letters,
             problems=list(self._problems(services)),
@@ -147,6 +151,7 @@ class _Inspection:
             yield f"A new epoch began at {began:%Y-%m-%d %H:%M} UTC, because {reason}."
         if self._plan and self._plan.data.held_roster:
             yield "A new roster is held. `fabstaff show` says who it lacks."
+        yield from self._current.accuracy.warnings
         if self._dead_letters:
             yield f"{self._dead_letters:,} event(s) were rejected. See `fabstaff dead list`."
         live = self._config and not self._config.data.start
