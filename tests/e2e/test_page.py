@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.harness.commands import free_port
 from tests.harness.floor import NAMES, configure, day, gateway, open_floor
+from tests.harness.track_record import start_with_bad_forecasts
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -90,6 +91,7 @@ def test_pins_what_if_charts_and_skills_on_a_tablet(system, page):
         page.locator("#chart-center").select_option("蝕刻")
         demand = page.get_by_role("img", name="蝕刻 needs 36 hours a day on average")
         expect(demand).to_contain_text("Capacity")
+        expect(page.locator("#accuracy")).to_contain_text("No published forecast has been scored")
         assert page.evaluate("document.documentElement.scrollWidth") <= 768
 
         form = page.locator("#pin-form")
@@ -159,3 +161,16 @@ def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):
         expect(alert).to_be_hidden()
         system.stop("scheduler")
         expect(alert).to_contain_text("The scheduler")
+
+
+def test_the_forecasts_score_warning_and_band_are_shown(system, page):
+    start_with_bad_forecasts(system)
+    page.set_viewport_size({"width": 360, "height": 740})
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        rows = page.locator("#accuracy tbody tr")
+        expect(rows.first.get_by_role("cell")).to_have_text(["50.0%", "8.0%", "4.0%"])
+        expect(rows.last).to_contain_text("not scored yet")
+        expect(page.locator("#warnings")).to_contain_text("does worse than a simple one")
+        expect(page.locator("#demand-chart .legend")).to_contain_text("80% band")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360

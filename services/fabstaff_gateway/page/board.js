@@ -4,8 +4,8 @@ import { centersOf, crewsOf, grouped } from "./choices.js";
 import { $, fill, h, person, table, tag } from "./dom.js";
 import { count, day, money, place } from "./words.js";
 
-export function showWarnings({ plan, sheet }) {
-  const warnings = [...(sheet?.warnings ?? []), ...plan.warnings];
+export function showWarnings({ plan, sheet, accuracy }) {
+  const warnings = [sheet, plan, accuracy].flatMap((part) => part?.warnings ?? []);
   $("warnings").hidden = !warnings.length;
   fill(
     $("warnings"),

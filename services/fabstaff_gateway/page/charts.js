@@ -47,11 +47,39 @@ function drawDemand({ forecast, settings }, center, levels) {
     hovertemplate: "%{y:.1f} h",
   });
   const traces = [
+    ...band(ahead, forecast.scenarios, center),
     line("History", behind, past, { color: colour("faint"), width: 1.5 }),
     line("Forecast", ahead, hours, { color: colour("accent"), width: 3 }),
     line("Capacity", ahead, capacity, { color: colour("good"), dash: "dash", shape: "hvh" }),
   ];
   draw("demand-chart", traces, { type: "date", tickformat: "%-d %b" }, { rangemode: "tozero" });
+}
+
+/** The area between the scenarios' 10th and 90th percentile on each day, if there are any. */
+function band(days, scenarios, center) {
+  if (!scenarios.length || !Object.hasOwn(scenarios[0], center)) return [];
+  const byDay = days.map((_, index) => scenarios.map((scenario) => scenario[center][index]));
+  const [low, high] = [0.1, 0.9].map((share) => byDay.map((hours) => quantile(hours, share)));
+  const edge = { x: days, mode: "lines", line: { width: 0 } };
+  return [
+    { ...edge, y: low, showlegend: false, hoverinfo: "skip" },
+    {
+      ...edge,
+      name: "80% band",
+      y: high,
+      customdata: low,
+      fill: "tonexty",
+      fillcolor: colour("band"),
+      hovertemplate: "%{customdata:.1f} to %{y:.1f} h",
+    },
+  ];
+}
+
+function quantile(values, share) {
+  const sorted = [...values].sort((a, b) => a - b);
+  const rank = share * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(rank)], sorted[Math.ceil(rank)]];
+  return below + (above - below) * (rank % 1);
 }
 
 function regularHours({ per_day, availability, crews, rotation_start }, levels, date) {
@@ -106,7 +134,7 @@ function draw(id, traces, xaxis, yaxis) {
     xaxis: { ...axis, showgrid: false, ...xaxis },
     yaxis: { ...axis, ...yaxis },
     font: { family: "system-ui, sans-serif", size: 0.85 * rem(), color: colour("ink") },
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
+    legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "normal" },
     margin: { l: 0, r: rem(), t: 0, b: 0 },
     hovermode: "x unified",
     hoverlabel: { bgcolor: colour("panel") },

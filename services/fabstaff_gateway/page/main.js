@@ -1,5 +1,6 @@
 // Keeping the page current, and saying so when it is not.
 
+import { showAccuracy } from "./accuracy.js";
 import { showAdvice } from "./advice.js";
 import { Refusal, get } from "./api.js";
 import { showArrangements } from "./arrangements.js";
@@ -16,6 +17,15 @@ import { moment, useCurrency } from "./words.js";
 
 const POLL_MS = 1500;
 const STATUS_TIMEOUT_SECONDS = 5;
+const PATHS = {
+  settings: "settings",
+  plan: "plan",
+  forecast: "forecast",
+  accuracy: "forecast/accuracy",
+  sheet: "sheet",
+  diffs: "diffs",
+  sheetDiffs: "sheet/diffs",
+};
 const VIEWS = [
   showChoices,
   showShifts,
@@ -27,6 +37,7 @@ const VIEWS = [
   showArrangements,
   showWhatIf,
   showCharts,
+  showAccuracy,
   showAdvice,
 ];
 
@@ -37,13 +48,11 @@ async function refresh() {
   const status = await get("status", STATUS_TIMEOUT_SECONDS);
   const key = JSON.stringify({ ...status, problems: null });
   if (key !== shown.key) {
-    const paths = ["settings", "plan", "forecast", "sheet", "diffs", "sheet/diffs"];
-    const [settings, plan, forecast, sheet, diffs, sheetDiffs] = await Promise.all(
-      paths.map((path) => get(path)),
+    const parts = await Promise.all(
+      Object.entries(PATHS).map(async ([name, path]) => [name, await get(path)]),
     );
-    const fab = settings &&
-      plan &&
-      forecast && { status, settings, plan, forecast, sheet, diffs, sheetDiffs };
+    const found = { status, ...Object.fromEntries(parts) };
+    const fab = found.settings && found.plan && found.forecast && found;
     show(status, fab);
     shown = { key, fab };
   }
