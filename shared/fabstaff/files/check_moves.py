@@ -10,10 +10,10 @@ from itertools import islice
 import numpy as np
 
 from fabstaff.errors import did_you_mean
+from fabstaff.fab.names import fold
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.cells.names import fold
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.folder import Tables
 from fabstaff.files.moves.columns import MoveColumns

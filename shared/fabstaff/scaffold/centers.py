@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fabstaff.files.cells.names import fold
+from fabstaff.fab.names import fold
 from fabstaff.scaffold.log_profile import Location, LogProfile
 
 _NUMBERING = re.compile(r"\d+(?:[號号][機机]?|[A-Za-z]?(?![^\W_]))")

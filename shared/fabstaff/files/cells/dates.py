@@ -9,8 +9,9 @@ from itertools import groupby, islice
 from typing import Literal, get_args
 from unicodedata import normalize
 
+from fabstaff.fab.names import trim
 from fabstaff.fab.values import FIRST_DAY
-from fabstaff.files.cells.names import check_intact, trim
+from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, quote
 
 Order = Literal["DMY", "MDY", "YMD"]

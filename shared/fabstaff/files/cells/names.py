@@ -6,6 +6,7 @@ from unicodedata import normalize
 
 from fabstaff.errors import did_you_mean
 from fabstaff.fab.limits import NAME_LENGTH
+from fabstaff.fab.names import fold, trim
 from fabstaff.files.diagnostics import quote
 
 NOTHING = frozenset(
@@ -13,18 +14,12 @@ NOTHING = frozenset(
 )
 """What databases and people write for no value."""
 
-_PADDING = " \t\r\n\0\xa0\u200b\u3000\ufeff"
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([=+@-].*|\d+)""")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|#{2,})")
 _ROUNDED = re.compile(r"\d+([.,]\d+)?E\+\d+")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FULL_WIDTH = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a]+")  # digits and letters
 UNCALCULATED = "#UNCALCULATED"
-
-
-def trim(cell: str) -> str:
-    """A cell's text without the spaces and invisible characters around it."""
-    return cell.strip(_PADDING).strip()
 
 
 def read_name(cell: str) -> str:
@@ -54,13 +49,6 @@ def check_intact(text: str) -> None:
         raise ValueError(f"{quote(text)} is a spreadsheet's error. Put a value in its place.")
     if "\ufffd" in text:
         raise ValueError(f"{quote(text)} has a character in another encoding. Type it again.")
-
-
-def fold(name: str) -> str:
-    """A name without its case and spacing, for comparison. `W1-1` stays apart from `W11`."""
-    plain = normalize("NFKC", trim(name)).casefold().replace("centre", "center")
-    spaced = re.sub(r"[\s_.-]+", " ", plain)
-    return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
 
 
 class NameMatcher:

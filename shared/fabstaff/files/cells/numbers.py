@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from unicodedata import normalize
 
-from fabstaff.files.cells.names import check_intact, trim
+from fabstaff.fab.names import trim
+from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, quote
 
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fabstaff.fab.names import trim
 from fabstaff.files import limits
-from fabstaff.files.cells.names import NameMatcher, read_name, trim
+from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.moves.columns import Coded, MoveColumns
 from fabstaff.files.moves.times import TimeReader
 from fabstaff.files.read_context import ReadContext

@@ -8,9 +8,10 @@ from typing import TypeVar
 
 from pydantic import TypeAdapter
 
+from fabstaff.fab.names import fold
 from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.cells.names import center_parser, fold
+from fabstaff.files.cells.names import center_parser
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.table import Table

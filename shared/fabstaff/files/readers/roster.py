@@ -9,10 +9,11 @@ from pydantic import TypeAdapter
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import OPERATORS
+from fabstaff.fab.names import trim
 from fabstaff.fab.roster import Operator, Roster, similar_id
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject
-from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name, trim
+from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix

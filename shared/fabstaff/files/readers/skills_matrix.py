@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from unicodedata import normalize
 
+from fabstaff.fab.names import trim
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.dates import is_date
-from fabstaff.files.cells.names import NOTHING, NameMatcher, check_intact, trim
+from fabstaff.files.cells.names import NOTHING, NameMatcher, check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
 from fabstaff.files.tables.rows import RowSource
 

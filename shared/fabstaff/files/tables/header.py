@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 
-from fabstaff.files.cells.names import fold, trim
+from fabstaff.fab.names import fold, trim
 from fabstaff.files.tables.synonyms import synonyms
 
 TOP_ROWS = 50  # a header may be any of as many first rows

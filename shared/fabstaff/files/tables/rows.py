@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from fabstaff.errors import InputError
 from fabstaff.fab.limits import ROWS_IN_AN_EVENT
+from fabstaff.fab.names import fold, trim
 from fabstaff.files import limits
 from fabstaff.files.cells.dates import Dates
-from fabstaff.files.cells.names import NOTHING, fold, trim
+from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.cells.numbers import Numbers
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.read_context import ReadContext

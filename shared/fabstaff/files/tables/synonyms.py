@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 
-from fabstaff.files.cells.names import fold
+from fabstaff.fab.names import fold
 
 
 def _each(things: str, endings: str) -> Iterator[str]:

@@ -10,8 +10,9 @@ from typing import Any, Generic, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from fabstaff.errors import describe
+from fabstaff.fab.names import trim
 from fabstaff.files.cells.dates import Dates, is_date
-from fabstaff.files.cells.names import NOTHING, read_name, trim
+from fabstaff.files.cells.names import NOTHING, read_name
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.discovery import find_file
