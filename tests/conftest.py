@@ -6,6 +6,7 @@ import structlog
 from hypothesis import settings
 from redis import Redis
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 pytest.register_assert_rewrite("tests.harness")
 
 from fabstaff_cli.runtime.embedded import embedded_server  # noqa: E402

@@ -18,12 +18,12 @@ def run():
         log.add(log.pack(moves))
     fab, actual = folder.fab, actual_moves(path, folder.fab)
     ours = make_forecast(fab, log, ProductionPlan(mix=folder.mix()), fab.start)
-    history = LogReader(log, fab, fab.start).history().daily_moves()
+    history = LogReader(log, fab, fab.start).history().daily_moves
     mean = np.repeat(history[:, -28:].mean(1, keepdims=True), fab.horizon_days, axis=1)
     mean_hours = dict(zip(fab.center_ids, demand_of(fab, fab.start)(mean).tolist(), strict=True))
 
     print("               center totals  center-days  plan above hindsight")
-    print("  target              3.50%       14.00%                 0.60%")
+    print("  target              2.50%       14.00%                 0.60%")
     for name, moves, forecast in [
         ("fabstaff", [center.moves for center in ours.work_centers], ours),
         ("28-day mean", mean, forecast_of(mean_hours, start=fab.start)),

@@ -1,6 +1,8 @@
 """Move logs whose future is known, and forecasts of them."""
 
 from datetime import datetime, time, timedelta
+from heapq import heappop, heappush, heapreplace
+from random import Random
 
 from fabstaff.fab.moves import DuplicateNumberer
 from fabstaff.fab.production_plan import ProductionPlan
@@ -38,6 +40,37 @@ def lots(product, route, per_day, days, until=0):
                 place = {"product": product, "step": step, "work_center": center}
                 moves.append({"time": moment, "lot": lot, **place})
     return moves
+
+
+def queued(routes, rate, days, machines, seed=0):
+    """Moves of lots that start at random, and wait for machines in the order they arrive.
+
+    `routes` has each product's steps as (center, tool group, mean hours), `rate` gives the lots a
+    day for a product and a day, and `machines` has each tool group's number.
+    """
+    random, arrivals, moves = Random(seed), [], []
+    for product in routes:
+        for day in days:
+            start = day
+            while (start := start + random.expovariate(rate(product, day))) < day + 1:
+                heappush(arrivals, (start, f"L{len(arrivals)}", product, 0))
+    free_from = {group: [days[0]] * count for group, count in machines.items()}
+    while arrivals:
+        now, lot, product, step = heappop(arrivals)
+        center, group, hours = routes[product][step]
+        done = max(now, free_from[group][0]) + random.gammavariate(4, hours / 4) / 24
+        heapreplace(free_from[group], done)
+        place = {"product": product, "step": str(step), "work_center": center}
+        moves.append({"time": at(done), "lot": lot, **place})
+        if step + 1 < len(routes[product]):
+            heappush(arrivals, (done, lot, product, step + 1))
+    return moves
+
+
+def mean_moves(moves, center, days):
+    """The moves a day that a log has at a center on some days."""
+    inside = [m for m in moves if at(days[0]) <= m["time"] < at(days[-1] + 1)]
+    return sum(move["work_center"] == center for move in inside) / len(days)
 
 
 def log_of(*exports):

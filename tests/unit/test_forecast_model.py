@@ -53,9 +53,9 @@ def test_a_new_fab_ramps_up_and_a_running_one_does_not():
 
 
 def test_only_the_product_without_history_is_taken_from_the_model():
-    result = forecast(HISTORY, [(0, "A", 0), (0, "B", 10)])
+    result = forecast(HISTORY, [(0, "A", 0), (0, "B", 15)])
     assert (result.method, result.estimated_products) == ("routes", ["B"])
-    assert (moves_at("X", result), np.mean(moves_at("Z", result))) == ([0] * 5, near(30))
+    assert (moves_at("X", result), np.mean(moves_at("Z", result))) == ([0] * 5, near(45))
     assert moves_at("Y", result) == near([24, 24, 0, 0, 0])
     assert result.warnings == ["No whole route is known for B: simulated from the model."]
 

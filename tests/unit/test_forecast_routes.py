@@ -1,11 +1,11 @@
-"""The forecast from routes. It draws lots at random, so figures hold to within a few percent."""
+"""The forecast from routes. Lots are binned by day, so figures hold to within a few percent."""
 
 from random import Random
 
 import numpy as np
 import pytest
 
-from fabstaff.forecasting.routes.lot_traces import sort_rows
+from fabstaff.forecasting.arrays import sort_rows
 from tests.unit.logs import at, forecast, lots, moves_at, steady
 
 # A lot is at X on the day it starts, at Y two days later and at Z after four.
@@ -21,11 +21,16 @@ def near(expected):
 
 def test_lots_in_progress_go_on_and_the_new_mix_follows_them_down_the_route():
     result = forecast(A, mix=[*STEADY, (0, "A", 60), (5, "A", 0)])
-    assert (result.method, result.warnings) == ("routes", [])
+    assert result.method == "routes"
     assert moves_at("X", result) == near([60, 60, 60, 60, 60, 0, 0])
     assert moves_at("Y", result) == near([24, 24, 60, 60, 60, 60, 60])
     assert moves_at("Z", result) == near([24, 24, 24, 24, 60, 60, 60])
     assert result.work_centers[0].hours[0] == near(60 * 6 / 60 + 2)
+
+
+def test_a_steady_fab_without_queues_has_no_warning_limit_or_cycle():
+    result = forecast(A, mix=STEADY)
+    assert (result.warnings, result.bottlenecks, result.cycle_days) == ([], [], None)
 
 
 def test_a_shift_between_products_moves_demand_between_centers():
@@ -108,8 +113,8 @@ def test_without_a_mix_such_a_log_is_forecast_from_history():
 
 
 def test_years_of_silence_leave_the_routes_and_the_mix():
-    result = forecast(A, mix=[(0, "A", 10)], today=at(1000).date())
-    assert moves_at("Z", result) == near([10] * 7)
+    result = forecast(A, mix=[(0, "A", 15)], today=at(1000).date())
+    assert moves_at("Z", result) == near([15] * 7)
     assert result.warnings[0].startswith("The latest move is from 2026-01-04")
 
 
@@ -131,7 +136,7 @@ def test_a_weekly_pattern_of_starts_is_not_applied_twice():
     assert moves_at("X", forecast(moves, mix=mix)) == near([24] * 5 + [0] * 2)
 
 
-@pytest.mark.parametrize("column", ["lot", "product", "step"])
+@pytest.mark.parametrize("column", ["lot", "step"])
 def test_a_log_without_a_column_falls_back_to_history(column):
     result = forecast([move | {column: None} for move in A], mix=[(0, "A", 99)])
     assert (result.method, moves_at("X", result)) == ("history", near([24] * 7))

@@ -1,7 +1,8 @@
 import pytest
 
 import fabstaff
-from fabstaff.fab.production_plan import MixRow
+from fabstaff.fab.production_plan import MixRow, ProductionPlan
+from fabstaff.forecasting.build import forecasts_from, make_forecast
 from fabstaff.studies.backtest import backtest
 from fabstaff.studies.replicate_study import study_replicates
 from tests.builders import START, fab_of, forecast_of, roster_of
@@ -62,3 +63,15 @@ def test_a_backtest_keeps_to_the_chosen_days():
     assert (result.accuracy.forecasts, result.replays, result.forecast) == (2, [], None)
     with pytest.raises(fabstaff.InputError, match="Choose days from 2025-12-22 to 2026-01-04"):
         backtest(fab, log, [], START, first=START)
+
+
+def test_forecasts_that_share_one_reading_of_the_log_are_those_made_one_by_one():
+    route = [("1", "X", 0), ("2", "Y", 30)]
+    moves = [move | {"operator": move["step"]} for move in lots("A", route, 7, range(-75, 0))]
+    log = log_of([move for move in moves if not at(-9) < move["time"] < at(-6)])
+    # The clocks went back 71 days before, and the history is shorter than the log.
+    fab = fab_of("XY", timezone="Europe/Berlin", forecast={"history_days": 30})
+    plan = ProductionPlan(mix=[MixRow(since=at(-4).date(), product="A", lots_per_day=9)])
+    days = [at(day).date() for day in (-80, -70, -45, -8, -5, 0, 3)]
+    one_by_one = [make_forecast(fab, log, plan, day) for day in days]
+    assert list(forecasts_from(fab, log, plan, days)) == one_by_one

@@ -21,6 +21,7 @@ _METHODS = {
     "supplied": "all demand was supplied; the log has",
     "none": "fixed and supplied hours only; the log has",
 }
+_MOST_BOTTLENECKS = 3
 _P_STAR_LEGEND = legend(f"p*: {P_STAR}.")
 
 
@@ -55,6 +56,11 @@ def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
         "Hours: the operator hours that the expected demand needs. "
         "First, Last and Peak day are hours too."
     )
+    if bottlenecks := forecast.bottlenecks[:_MOST_BOTTLENECKS]:
+        loads = (f"{' with '.join(each.work_centers)} {each.load:.0%}" for each in bottlenecks)
+        yield f"Highest loads lately, going by how waits grow with queues: {', '.join(loads)}."
+    if forecast.cycle_days:
+        yield f"The fab's ups and downs have repeated every {forecast.cycle_days} days, and go on."
     if forecast.mix:
         yield ""
         rates = ([row.product, str(row.since), f"{row.lots_per_day:g}"] for row in forecast.mix)

@@ -1,7 +1,9 @@
 """Building a forecast: turning expected moves into hours, and adding warnings."""
 
+import os
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from math import isnan
 
@@ -12,18 +14,19 @@ from fabstaff.fab.calendar import days_from
 from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.forecast import CenterForecast, Forecast, HistoryReport
 from fabstaff.forecasting.log.history import History, LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
-from fabstaff.forecasting.log.outages import center_outages
 from fabstaff.forecasting.move_forecast import forecast_moves
 from fabstaff.forecasting.routes.load_profiles import to_load_profiles
-from fabstaff.forecasting.seasonality import Floats
+from fabstaff.forecasting.routes.steps import ANY_PRODUCT
 from fabstaff.forecasting.simulated import SimulationForecaster
 from fabstaff.simulation.replicates import Simulate, simulate
 
 _SURELY_SHUT = 4  # weeks
 _PAST_DAYS = 56
+_MOST_THREADS = 4  # each holds its own copy of the history
 
 
 def make_forecast(
@@ -35,7 +38,28 @@ def make_forecast(
     run: Simulate = simulate,
 ) -> Forecast:
     """Forecast the horizon from `today`. Equal input, in any order, gives an equal forecast."""
-    reader = LogReader(log, fab, today)
+    return _forecast(fab, LogReader(log, fab, today), production_plan, model, run)
+
+
+def forecasts_from(
+    fab: FabSettings, log: MoveLog, production_plan: ProductionPlan, days: Sequence[date]
+) -> Iterator[Forecast]:
+    """What `make_forecast` gives on each of some days, with the log read only once."""
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        yield from pool.map(
+            lambda reader: _forecast(fab, reader, production_plan, None, simulate),
+            LogReader.on_each(log, fab, days),
+        )
+
+
+def _forecast(
+    fab: FabSettings,
+    reader: LogReader,
+    production_plan: ProductionPlan,
+    model: ProcessModel | None,
+    run: Simulate,
+) -> Forecast:
+    today = reader.today
     history, supplied = reader.history(), _supplied_hours(fab, production_plan, today)
     fully_supplied = not np.isnan(supplied).any()
     forecaster = (
@@ -43,7 +67,7 @@ def make_forecast(
     )
     may_simulate = fab.forecast.use_model != "never" and not fully_supplied
     move_forecast = forecast_moves(
-        fab, history, production_plan, today, forecaster if may_simulate else None
+        fab, history, production_plan.mix, today, forecaster if may_simulate else None
     )
     demand_hours = demand_of(fab, today)
 
@@ -56,6 +80,7 @@ def make_forecast(
     scenarios = [] if move_forecast.scenarios is None else list(move_forecast.scenarios)
     past_moves, past_hours = _past_days(fab, history, today)
     load_profiles = {} if fully_supplied else move_forecast.load_profiles
+    others = load_profiles.get(ANY_PRODUCT)
     return Forecast(
         start=today,
         days=fab.horizon_days,
@@ -82,6 +107,10 @@ def make_forecast(
         ],
         estimated_products=move_forecast.estimated_products,
         products=list(to_load_profiles(load_profiles, fab.center_ids, fab.horizon_days)),
+        other_products=others and others.published(fab.center_ids, fab.horizon_days),
+        logged_starts=move_forecast.logged_starts,
+        bottlenecks=move_forecast.bottlenecks,
+        cycle_days=move_forecast.cycle_days,
         mix=production_plan.mix_from(today),
         settings=fab.demand_digest(),
         history=report,
@@ -110,10 +139,8 @@ def _past_days(
     """Moves and hours by center and past day, with None where the feed was silent."""
     if history is None:
         return [[] for _ in fab.work_centers], [[] for _ in fab.work_centers]
-    daily = history.daily_moves()
-    known = history.observed & ~center_outages(daily, history.observed)
-    moves = np.full((len(daily), (today - history.first_day).days), np.nan)
-    moves[:, : daily.shape[1]] = np.where(known, daily, np.nan)
+    moves = np.full((history.centers, (today - history.first_day).days), np.nan)
+    moves[:, : len(history.observed)] = history.known_moves
     moves = moves[:, -_PAST_DAYS:]
     days = moves.shape[1]
     hours = demand_of(fab, today - timedelta(days), days)(moves).round(1)

@@ -30,14 +30,44 @@ class CenterForecast(ValueObject):
     """The share of its uptime that the mix asks of the model's busiest tool group here."""
 
 
-class LoadProfile(ValueObject):
-    """A product's starts and the moves that one lot causes, for trying another mix."""
+class Load(ValueObject):
+    """Some lots' starts and WIP, and the moves that one such lot causes."""
 
-    product: Name
     lots_per_day: list[float]
     """The starts that the forecast assumes on each day."""
     moves: dict[Name, list[float]]
     """One lot's moves at each center, on the day it starts and on each day after."""
+    wip: list[float] = []
+    """The lots in progress, by the day of `moves` that they come to next."""
+
+
+class LoadProfile(Load):
+    """A product's load, for trying another mix."""
+
+    product: Name
+
+
+class LoggedStarts(ValueObject):
+    """The lots that the log shows to have started lately."""
+
+    lots_per_day: float
+    days: int
+    """How many days that is the mean of: the latest 28 on which starts could be seen, or fewer."""
+
+
+class Bottleneck(ValueObject):
+    """Work centers whose waits grow with their queue, and so limit what the fab puts through."""
+
+    work_centers: list[Name]
+    """One center, or several that share their tools."""
+    moves_per_day: float
+    """Their mean moves in the latest 28 days."""
+    load: float = Field(gt=0, le=1)
+    """The share of their capacity that those moves used."""
+    wait_hours: float
+    """The mean time that those moves took, with their queueing."""
+    route_wait_hours: float
+    """The time that the load profiles allow for the same moves."""
 
 
 class LastWorked(ValueObject):
@@ -85,6 +115,13 @@ class Forecast(ValueObject):
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
     products: list[LoadProfile] = []
     """Load profiles of up to 100 products with most starts, if the method follows the mix."""
+    other_products: Load | None = None
+    """The average load of all lots that `products` leaves out."""
+    logged_starts: LoggedStarts | None = None
+    bottlenecks: list[Bottleneck] = []
+    """The capacity that the log shows, with the highest load first."""
+    cycle_days: int | None = None
+    """The days after which the fab's output repeats its ups and downs, if it clearly does."""
     mix: list[MixRow] = []
     """The rows of the mix that hold on `start` or begin later."""
     settings: str | None = None

@@ -1,27 +1,28 @@
 """Forecasting moves by the best method that the data allows."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import TypeVar
 
 import numpy as np
 
-from fabstaff.errors import list_some
-from fabstaff.fab.production_plan import ProductionPlan
+from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.settings import FabSettings
-from fabstaff.forecasting.forecast import Method
+from fabstaff.forecasting.arrays import Floats
+from fabstaff.forecasting.cycle import with_cycle
+from fabstaff.forecasting.forecast import Bottleneck, LoggedStarts, Method
+from fabstaff.forecasting.hindcasts import LEAD_DAYS, Projections, origins_until
 from fabstaff.forecasting.log.history import History
-from fabstaff.forecasting.log.outages import DAY, WEEK
-from fabstaff.forecasting.routes.learn import Routes, learn_routes
-from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays, along_routes
-from fabstaff.forecasting.routes.lot_traces import traced_moves
-from fabstaff.forecasting.routes.projection import project, start_rates
-from fabstaff.forecasting.seasonality import Floats, SeasonalDecomposition
+from fabstaff.forecasting.log.outages import WEEK
+from fabstaff.forecasting.recent_errors import start_from_present, without_bias
+from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays
+from fabstaff.forecasting.routes.route_forecast import RouteForecaster
+from fabstaff.forecasting.routes.traced_log import TracedLog
+from fabstaff.forecasting.scenarios import scenario_factors
+from fabstaff.forecasting.seasonality import WeeklyPattern
 from fabstaff.forecasting.simulated import SimulationForecaster
 
-_Value = TypeVar("_Value")
-_MOST_BORROWED = 0.1  # share of the starts
+# Routes are given up if their hindcasts' error is beyond this many times history's, and this much.
+_TIMES_WORSE, _LEAST_MISS = 2, 0.1
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,15 @@ class MoveForecast:
     load_profiles: dict[str, LoadProfileArrays] = field(default_factory=dict)
     weekly: Floats | None = None
     """The weekday factor of each of the first seven days, by work center."""
+    logged_starts: LoggedStarts | None = None
+    bottlenecks: list[Bottleneck] = field(default_factory=list)
+    cycle_days: int | None = None
 
 
 def forecast_moves(
     fab: FabSettings,
     history: History | None,
-    production_plan: ProductionPlan,
+    mix: list[MixRow],
     today: date,
     forecaster: SimulationForecaster | None,
 ) -> MoveForecast:
@@ -59,87 +63,108 @@ def forecast_moves(
         warning = "No full day of moves is known, so demand not supplied is fixed hours only."
         return MoveForecast("none", np.zeros((len(fab.work_centers), horizon)), warnings=[warning])
 
-    seasonality = SeasonalDecomposition.of(history.daily_moves(), history.observed)
-    first = (today - history.first_day).days
-    days = range(first, first + max(horizon, WEEK))
-    move_forecast = _follow_lots(history, seasonality, production_plan, days, forecaster)
-    move_forecast = move_forecast or _repeat_history(seasonality, days)
-    moves = move_forecast.moves[:, :horizon]
-    weekly = seasonality.apply_seasonality(np.ones((len(moves), WEEK)), np.array(days[:WEEK]))
+    actual, days = history.known_moves, _days_to_forecast(fab, history, today)
+    pattern = WeeklyPattern.of(history.daily_moves, history.observed)
+    projections, move_forecast = _best_method(fab, history, mix, days, pattern, forecaster)
+    projections, cycle_days = with_cycle(projections, actual, pattern)
+    if move_forecast.method == "routes":  # a level's bias is only that the past rose or fell
+        projections = without_bias(projections, actual)
+    projections = start_from_present(projections, actual)
+    moves = projections.ahead[:, :horizon]
+    load = max((bottleneck.load for bottleneck in move_forecast.bottlenecks), default=0)
+    change = projections.change_from(pattern.levels(actual, projections.origins[-1:])[0])
+    factors = scenario_factors(projections, actual, unsure_change=load * change)
     return replace(
-        move_forecast, moves=moves, scenarios=seasonality.scenarios(moves), weekly=weekly
+        move_forecast,
+        moves=moves,
+        scenarios=moves * factors[..., :horizon],
+        weekly=pattern.factors(np.array(days[:WEEK])),
+        cycle_days=cycle_days,
     )
 
 
-def _repeat_history(seasonality: SeasonalDecomposition, days: range) -> MoveForecast:
-    warning = (
-        "The forecast repeats recent weeks and does not follow the mix. That needs a mix, moves "
-        "with lot, product and step, and lots seen both starting and finishing."
-    )
-    return MoveForecast("history", seasonality.repeat(np.array(days)), warnings=[warning])
+def start_warnings(fab: FabSettings, history: History, mix: list[MixRow], today: date) -> list[str]:
+    """Those of the forecast's warnings that say where the mix does not fit the log's starts."""
+    if not history.observed.any():
+        return []
+    routes = _route_forecaster(history, mix, _days_to_forecast(fab, history, today), set())
+    return list(routes.start_warnings()) if routes else []
 
 
-def _follow_lots(
+def _days_to_forecast(fab: FabSettings, history: History, today: date) -> range:
+    """The horizon, and at least a week, in days from the history's first."""
+    first = (today - history.first_day).days
+    return range(first, first + max(fab.horizon_days, WEEK))
+
+
+def _route_forecaster(
+    history: History, mix: list[MixRow], days: range, in_model: set[str]
+) -> RouteForecaster | None:
+    log = TracedLog.of(history, {row.product for row in mix})
+    return RouteForecaster(history, log, mix, days, in_model) if log else None
+
+
+def _best_method(
+    fab: FabSettings,
     history: History,
-    seasonality: SeasonalDecomposition,
-    production_plan: ProductionPlan,
+    mix: list[MixRow],
     days: range,
+    pattern: WeeklyPattern,
     forecaster: SimulationForecaster | None,
-) -> MoveForecast | None:
-    """Forecast from routes, or None if the latest moves do not allow it."""
-    traced = traced_moves(history)
-    untraced = history.daily_moves(~traced)
-    seen = history.observed & (2 * untraced.sum(0) <= history.daily_moves().sum(0))
-    if not seen[history.observed][-1] or not (routes := learn_routes(history, traced, seen)):
-        return None
-
-    seen_until = max((int(np.flatnonzero(seen)[-1]) + 1) * DAY, int(history.time.max()))
-    # After a long silence, lots that started more than a history ago have left the fab.
-    start_days = range(max(seen_until // DAY, days.start - len(seen)), days.stop)
-    rates = start_rates(routes, production_plan.mix, history.first_day, start_days)
-    # In a job shop routes are borrowed, or outlast the log. With no mix to follow, history does
-    # better than such routes.
-    borrowed = sum(rate.sum() for product, rate in rates.items() if product not in routes.releases)
-    unreliable = routes.log_too_short or borrowed > _MOST_BORROWED * sum(
-        map(np.sum, rates.values())
-    )
-    if unreliable and not production_plan.mix:
-        return None
-    with_wip = {product for product, lots in routes.wip_without_route.items() if len(lots)}
-    unknown = with_wip | (rates.keys() - routes.releases.keys())
-    simulated = unknown & forecaster.products if forecaster else set()
-    unscheduled = rates.keys() - {row.product for row in production_plan.mix} - simulated
-    warnings = list(_warnings(routes, unknown - simulated, simulated, unscheduled))
-
-    routes = replace(routes, wip_without_route=_without(simulated, routes.wip_without_route))
-    moves = project(routes, _without(simulated, rates), start_days, seen_until, history.centers)
-    moves = moves[:, -len(days) :] + SeasonalDecomposition.of(untraced, seen).level
-    coming = {product: rate[-len(days) :] for product, rate in rates.items()}
-    load_profiles = along_routes(routes, coming, history.centers, len(days))
-    if forecaster and simulated:
-        replicates, own, model_warnings = forecaster.moves(
-            set(routes.releases), only=sorted(simulated)
+) -> tuple[Projections, MoveForecast]:
+    """Routes, unless there are none or they would have done far worse than history."""
+    repeated = _repeat_history(history, pattern, days)
+    routes = _route_forecaster(history, mix, days, forecaster.products if forecaster else set())
+    if not routes or not (mix or routes.reliable):  # poor routes are only worth it for a mix
+        reason = (
+            "That needs a mix, moves with lot and step, and lots seen both starting and finishing."
         )
-        load_profiles |= own
-        moves += np.pad(replicates.mean(0), [(0, 0), (0, len(days) - replicates.shape[2])], "edge")
-        warnings += model_warnings
-    moves = seasonality.apply_seasonality(moves, np.array(days))
-    return MoveForecast("routes", moves, None, sorted(unknown), warnings, load_profiles)
+    else:
+        routed = routes.projections()
+        error, to_beat = (
+            each.adjusted(pattern.apply).error(history.known_moves) for each in (routed, repeated)
+        )
+        if error <= _TIMES_WORSE * to_beat + _LEAST_MISS or len(routed.past) < WEEK:
+            routed, move_forecast = _follow_routes(routes, routed, fab.center_ids, forecaster)
+            return routed.adjusted(pattern.apply), move_forecast
+        reason = (
+            f"The routes in the log would have been {error:.0%} off on past days, and recent weeks "
+            f"{to_beat:.0%}. Check that a lot keeps one id, and a step one name."
+        )
+    warning = f"The forecast repeats recent weeks and does not follow the mix. {reason}"
+    move_forecast = MoveForecast("history", repeated.ahead, warnings=[warning])
+    return repeated.adjusted(pattern.apply), move_forecast
 
 
-def _warnings(
-    routes: Routes, borrowing: set[str], simulated: set[str], unscheduled: set[str]
-) -> Iterator[str]:
-    for products, warning in [
-        (borrowing, "No whole route is known for {}: estimated from the other products."),
-        (simulated, "No whole route is known for {}: simulated from the model."),
-        (unscheduled, "The mix has no row for {}: starts go on at the recent rate."),
-    ]:
-        if products:
-            yield warning.format(list_some(sorted(products)))
-    if routes.log_too_short:
-        yield "The log is short against the longest waits, so demand may be too low."
+def _follow_routes(
+    routes: RouteForecaster,
+    projections: Projections,
+    centers: list[str],
+    forecaster: SimulationForecaster | None,
+) -> tuple[Projections, MoveForecast]:
+    load_profiles = routes.load_profiles()
+    warnings = [*routes.route_warnings(), *routes.start_warnings()]
+    warnings += routes.overload_warnings(centers)
+    if forecaster and routes.simulated:
+        simulated = forecaster.moves(routes.routed, only=sorted(routes.simulated))
+        missing_days = len(projections.days) - simulated.moves.shape[2]
+        moves = np.pad(simulated.moves.mean(0), [(0, 0), (0, missing_days)], "edge")
+        projections = replace(projections, ahead=projections.ahead + moves)
+        load_profiles |= simulated.load_profiles
+        warnings += simulated.warnings
+    return projections, MoveForecast(
+        "routes",
+        projections.ahead,
+        estimated_products=sorted(routes.estimated),
+        warnings=warnings,
+        load_profiles=load_profiles,
+        logged_starts=routes.starts.logged(),
+        bottlenecks=routes.capacity.bottlenecks(centers),
+    )
 
 
-def _without(products: set[str], by_product: dict[str, _Value]) -> dict[str, _Value]:
-    return {product: value for product, value in by_product.items() if product not in products}
+def _repeat_history(history: History, pattern: WeeklyPattern, days: range) -> Projections:
+    origins = origins_until(history.observed, least_history=1)
+    levels = pattern.levels(history.known_moves, origins)[..., None]
+    past, ahead = levels[:-1].repeat(LEAD_DAYS, -1), levels[-1].repeat(len(days), -1)
+    return Projections(origins, past, days, ahead)

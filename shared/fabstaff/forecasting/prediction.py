@@ -9,8 +9,8 @@ import numpy as np
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.forecasting.seasonality import Floats
 
 SCORED_DAYS = 28
 """How many of a forecast's days are scored."""

@@ -16,8 +16,8 @@ from fabstaff.forecasting.accuracy import (
     Figure,
     SimpleForecast,
 )
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.prediction import SCORED_DAYS, ActualMoves, Prediction
-from fabstaff.forecasting.seasonality import Floats
 
 _FEWEST_DAYS_IN_A_TOTAL = 21
 

@@ -9,8 +9,8 @@ import numpy as np
 from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays, from_model
-from fabstaff.forecasting.seasonality import Floats
 from fabstaff.simulation.experiment import Experiment, backdated, mean_loads, whole_mix
 from fabstaff.simulation.replicates import Simulate
 from fabstaff.simulation.run import run_warnings

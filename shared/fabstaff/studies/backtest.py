@@ -11,11 +11,12 @@ from fabstaff.fab.production_plan import MixRow, ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
-from fabstaff.forecasting.build import make_forecast
+from fabstaff.forecasting.arrays import Floats
+from fabstaff.forecasting.build import forecasts_from
 from fabstaff.forecasting.forecast import Forecast, Method
 from fabstaff.forecasting.log.history import LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
-from fabstaff.forecasting.log.outages import WEEK, center_outages
+from fabstaff.forecasting.log.outages import WEEK
 from fabstaff.forecasting.prediction import (
     SCORED_DAYS,
     TRAILING_DAYS,
@@ -24,7 +25,6 @@ from fabstaff.forecasting.prediction import (
     mean_of_latest,
 )
 from fabstaff.forecasting.scoring import score
-from fabstaff.forecasting.seasonality import Floats
 
 _LEAST_HISTORY = 2 * WEEK
 _MOST_FORECASTS = 366
@@ -93,8 +93,7 @@ def backtest(
     replays = _Replays(actual, replayed[::-WEEK][:_MOST_REPLAYS], replay_days)
 
     fab = fab.model_copy(update={"horizon_days": days or max(replay_days, SCORED_DAYS)})
-    plan = ProductionPlan(mix=mix)
-    forecasts = (make_forecast(fab, log, plan, day) for day in starts)
+    forecasts = forecasts_from(fab, log, ProductionPlan(mix=mix), starts)
     predictions = []
     for number, forecast in enumerate(forecasts, start=1):
         predictions.append(Prediction.of(forecast, fab))
@@ -121,9 +120,7 @@ def _actual_moves(fab: FabSettings, log: MoveLog, today: date, least_days: int) 
     seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)
     if history is None or len(seen) < least_days:
         raise InputError(f"a backtest needs {least_days} days of moves, and there are {len(seen)}")
-    daily = history.daily_moves()
-    moves = np.where(history.observed & ~center_outages(daily, history.observed), daily, np.nan)
-    return ActualMoves(history.first_day, fab.center_ids, moves[:, : seen[-1] + 1])
+    return ActualMoves(history.first_day, fab.center_ids, history.known_moves[:, : seen[-1] + 1])
 
 
 def _start_days(actual: ActualMoves, first: date, last: date) -> list[date]:

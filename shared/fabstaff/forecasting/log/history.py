@@ -1,8 +1,11 @@
 """The move log read under a fab's settings: distinct moves, on production days, at work centers."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +28,7 @@ from fabstaff.forecasting.log.outages import DAY, WEEK, center_outages, observed
 from fabstaff.forecasting.log.string_pool import Codes
 
 _LATEST_MS = 2**47  # the year 6429: later dates stand for "never", and would overflow a datetime
+_ZONE_MARGIN_MS = 3 * MS_PER_DAY  # more than a block's moves can be from its first, in any zone
 _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
 
 
@@ -52,10 +56,22 @@ class History:
         used = np.flatnonzero(np.bincount(self.operation)).tolist()
         return {product for code in used if (product := self.operations[code].product)}
 
-    def daily_moves(self, among: NDArray[np.bool_] | slice = slice(None)) -> NDArray[np.float64]:
+    @cached_property
+    def daily_moves(self) -> NDArray[np.float64]:
         """Moves by work center and day."""
+        return self.count_moves(slice(None))
+
+    @cached_property
+    def known_moves(self) -> NDArray[np.float64]:
+        """The daily moves, with NaN wherever the feed was silent."""
+        known = self.observed & ~center_outages(self.daily_moves, self.observed)
+        return np.where(known, self.daily_moves, np.nan)
+
+    def count_moves(self, among: NDArray[np.bool_] | slice) -> NDArray[np.float64]:
+        """Some of the moves, by work center and day."""
         days = len(self.observed)
-        cells = self.center_of[self.operation[among]] * days + self.time[among] // DAY
+        cells = (self.center_of * days)[self.operation[among]]
+        cells += self.time[among] // DAY
         counts = np.bincount(cells, minlength=(self.centers + 1) * days)
         return counts.reshape(-1, days)[: self.centers].astype(np.float64)
 
@@ -64,7 +80,8 @@ class LogReader:
     """Reads a move log as a fab sees it at the start of a day."""
 
     def __init__(self, log: MoveLog, fab: FabSettings, today: date) -> None:
-        self._log, self._fab, self._today = log, fab, today
+        self._log, self._fab, self.today = log, fab, today
+        self._read: tuple[date, list[NDArray[Any]]] | None = None
         self._operations = log.operations
         by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
         self._center_names = [
@@ -75,8 +92,25 @@ class LogReader:
         self._center_of = np.array(
             [index.get(name, len(index)) for name in self._center_names], np.intp
         )
-        self._today_ms = day_begins(fab, today) * 1000
         self._earliest_ms = day_begins(fab, FIRST_DAY) * 1000  # some exports write it for "never"
+
+    @classmethod
+    def on_each(cls, log: MoveLog, fab: FabSettings, days: Sequence[date]) -> Iterator["LogReader"]:
+        """A reader for each of some days. They share one pass over the log."""
+        shared = cls(log, fab, days[-1])
+        if needed := {day for today in days for day in shared._on(today)._window()}:
+            first = min(needed)
+            shared._read = first, shared._distinct_moves(first, (max(needed) - first).days + 1)
+        return map(shared._on, days)
+
+    def _on(self, today: date) -> "LogReader":
+        reader = copy(self)
+        reader.today = today
+        return reader
+
+    @property
+    def _today_ms(self) -> float:
+        return day_begins(self._fab, self.today) * 1000
 
     def _tools_without_center(self) -> set[str]:
         return {op.tool for op in self._operations if op.tool and not op.work_center}
@@ -86,8 +120,7 @@ class LogReader:
         days = self._window()
         if not days:
             return None
-        starts = [day_begins(self._fab, day) * 1000 for day in days_from(days[0], len(days) + 1)]
-        time, lot, operation = self._distinct_moves(starts)
+        time, lot, operation = self._moves_on(days[0], len(days))
         lead_in = int(time.min()) // DAY
         time -= lead_in * DAY
         return History(
@@ -108,12 +141,23 @@ class LogReader:
             if len(past := instants[(instants >= self._earliest_ms) & (instants < self._today_ms)]):
                 last = self._day_of(past.max())
                 span = self._fab.forecast.history_days
-                silent = min((self._today - last).days - 1, span)
+                silent = min((self.today - last).days - 1, span)
                 return days_from(last - timedelta(days=span - 1), span + silent)
         return []
 
-    def _distinct_moves(self, day_starts: list[float]) -> list[NDArray[Any]]:
-        """Time, lot and operation of each distinct move between the first and last start."""
+    def _moves_on(self, first: date, days: int) -> list[NDArray[Any]]:
+        if self._read is None:
+            return self._distinct_moves(first, days)
+        read_from, (time, lot, operation) = self._read
+        offset = (first - read_from).days * DAY
+        inside = (time >= offset) & (time < offset + days * DAY)
+        return [time[inside] - offset, lot[inside], operation[inside]]
+
+    def _distinct_moves(self, first: date, days: int) -> list[NDArray[Any]]:
+        """Time, lot and operation of each distinct move on some days."""
+        day_starts = np.array(
+            [day_begins(self._fab, day) * 1000 for day in days_from(first, days + 1)], np.int64
+        )
         steps = Codes[tuple[str | None, str | None]]()
         details = Codes[tuple[str | None, ...]]()
         step_of = np.array([steps[op.step, op.work_center or op.tool] for op in self._operations])
@@ -126,7 +170,8 @@ class LogReader:
             by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
             by_details = fingerprints(instants, detail_of[block["operation"]], block["operator"])
             content = np.where(block["lot"] > 0, by_lot, ~by_details)
-            time = np.interp(instants, day_starts, np.arange(len(day_starts)) * DAY)
+            day = np.searchsorted(day_starts, instants, "right") - 1
+            time = day * DAY + (instants - day_starts[day]) * DAY // np.diff(day_starts)[day]
             kept = time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
             for column, part in zip(columns, (content, block["id"].copy(), *kept), strict=True):
                 column.append(part)
@@ -135,9 +180,11 @@ class LogReader:
 
     def report(self, history: History | None) -> HistoryReport:
         """A summary of the history: its span, its gaps and the moves that were left out."""
-        tomorrow = self._today + timedelta(days=1)
+        tomorrow = self.today + timedelta(days=1)
+        long_past = self._today_ms - _ZONE_MARGIN_MS
         so_far = sum(
-            int(is_before(tomorrow, block, self._fab).sum()) for block in self._past_blocks()
+            len(b) if b["ms"][0] < long_past else int(is_before(tomorrow, b, self._fab).sum())
+            for b in self._past_blocks()
         )
         future = len(self._log) - so_far
         if history is None:
@@ -150,7 +197,7 @@ class LogReader:
         ):
             if moves and center_name not in known:
                 unknown[center_name] += int(moves)
-        daily = history.daily_moves()
+        daily = history.daily_moves
         weekdays = np.arange(len(days)) % WEEK
         worked = weekdays[history.observed & daily.any(0)]
         shut = history.observed & ~np.isin(weekdays, worked) & daily.any()
@@ -171,7 +218,7 @@ class LogReader:
         """Each operator's latest day at each center, from the whole log."""
         operators, centers = self._log.operators.in_order, self._fab.center_ids
         latest = np.zeros((len(operators), len(centers) + 1), np.int64)
-        for block in self._past_blocks():
+        for block in self._past_blocks() if len(operators) > 1 else ():
             signed = block[block["operator"] > 0]
             instants = _instants(signed, self._fab)
             cells = signed["operator"], self._center_of[signed["operation"]]
@@ -188,7 +235,8 @@ class LogReader:
 
     def _past_blocks(self) -> list[Records]:
         """The blocks that can hold a move from before tomorrow, in any time zone."""
-        return [b for b in self._log.blocks() if b["ms"][0] < self._today_ms + 3 * MS_PER_DAY]
+        limit = self._today_ms + _ZONE_MARGIN_MS
+        return [block for block in self._log.blocks() if block["ms"][0] < limit]
 
     def _day_of(self, instant_ms: int) -> date:
         return production_day(self._fab, datetime.fromtimestamp(instant_ms / 1000, self._fab.zone))

@@ -1,161 +1,167 @@
-"""Each product's route, learnt from what its lots did.
+"""Each route as an average lot goes through it, learnt from what its lots did.
 
-A route is not a list of steps. It is, for each step, everything that lots were seen to do next
-and how long that took. Sampling, rework and scrap are then simply among the things lots do,
-and step names need no order.
+The transitions form a Markov chain, in which sampling, rework and scrap are simply among the
+things that lots do. The chain gives each step its visits per lot and its place in the order. The
+steps are then laid end to end, each as long as lots wait for it, which gives each step an age.
+So step names need no order, and the log may be shorter than a route.
 """
 
 from dataclasses import dataclass
-from math import ceil
 
 import numpy as np
 
-from fabstaff.forecasting.log.history import History
-from fabstaff.forecasting.log.outages import DAY
-from fabstaff.forecasting.routes.lot_traces import (
-    MOST_STEPS,
-    NEVER,
-    Flags,
-    Ints,
-    Lots,
-    LotTraces,
-    Steps,
-    next_step_of,
-    pack_transitions,
-    wait_of,
-)
-from fabstaff.forecasting.seasonality import LEVEL_DAYS
+from fabstaff.forecasting.arrays import Flags, Floats, Ints, ratio, sum_by
+from fabstaff.forecasting.routes.lot_traces import LotTraces
+from fabstaff.forecasting.routes.transitions import Transitions
 
-
-class TransitionTable:
-    """What lots did after each step: the next step and the wait for it, or leaving the fab."""
-
-    def __init__(self, transitions: Ints, ends: Ints, steps: int) -> None:
-        self._transitions = np.concatenate([transitions, pack_transitions(ends, NEVER, 0)])
-        self._transitions.sort()
-        self._bounds = np.searchsorted(
-            self._transitions, pack_transitions(np.arange(steps + 1), 0, 0)
-        )
-
-    def draw(
-        self, lots: Lots, random: np.random.Generator, time_at_step: Ints | None = None
-    ) -> tuple[Lots, Flags]:
-        """Each lot's next move, drawn from the past transitions, and whether it makes one.
-
-        With `time_at_step`, a lot follows an earlier lot that waited as long, or moves now if none
-        did.
-        """
-        low, high = self._bounds[lots.step], self._bounds[lots.step + 1]
-        if time_at_step is not None:
-            longer = np.searchsorted(
-                self._transitions, pack_transitions(lots.step, time_at_step, 0)
-            )
-            low = np.where(longer < high, longer, low)
-        chosen = low + (random.random(len(low)) * (high - low)).astype(np.int64)
-        transitions = self._transitions.take(chosen, mode="clip")
-        wait = wait_of(transitions)
-        goes_on = (low < high) & (wait != NEVER)
-        if time_at_step is not None:
-            wait = np.maximum(wait, time_at_step)
-        return Lots(next_step_of(transitions), lots.time + wait), goes_on
+MOST_ROUTES = 100  # a job shop has thousands, and the others borrow from these
+_LONGEST_ROUTE = 10_000  # moves; stops lots that a log shows circling for ever
+_LONGEST_CYCLE = 366  # days
+_NEGLIGIBLE = 1e-3  # of a lot
+_LEAST_ENTRY = 0.05  # the share of a route's starts that makes a step one of its first
+_LEAST_NEW = 0.1  # the share of a first step's lots that are new, even if the route loops to it
+_FIRST_STRETCH = 0.05  # of a route's moves; a lot first seen there has skipped the steps before
 
 
 @dataclass(frozen=True)
 class Routes:
-    """The routes learnt from a history, and the WIP that is on them."""
+    """The routes whose end is known, and each step's place on them."""
 
-    center_of: Ints
-    """Each step's work center."""
-    transitions: TransitionTable
-    releases: dict[str, Lots]
-    """The first moves of new lots, for each product whose route was seen from end to end."""
-    start_rates: dict[str, float]
-    """Lots started a day lately, for every product seen."""
-    wip: Lots
-    """The latest move of each lot that is on a route with a known end."""
-    time_at_step: Ints
-    """How long each lot of `wip` has been seen not to move. An outage does not count."""
-    wip_without_route: dict[str, Ints]
-    """When each lot in progress was first seen, for the products with no known end."""
-    log_too_short: bool
-    """Whether the log is too short to tell a long wait from the end of a route."""
+    names: list[str]
+    moves: Floats
+    """One lot's moves, by route, days since its start and work center."""
+    whole: Flags
+    """Whether each route is known from its start. If not, only the WIP follows it."""
+    route_of: Ints
+    """Each step's index in `names`, or -1 if it has no place on these routes."""
+    age: Floats
+    """The days from a lot's start until it finishes each step."""
+    lots_after: Floats
+    """The lots that go on from each step, for each lot started."""
+    starts_per_trace: Floats
+    """The lots started for each trace that begins at a step. It is 0 in mid-route."""
 
 
-def learn_routes(history: History, traced: Flags, seen: Flags) -> Routes | None:
-    """Learn from the traced moves, given the days on which lots could be seen.
-
-    Returns None unless some product was seen from end to end.
-    """
-    steps = Steps(history)
-    if not traced.any() or len(steps) >= MOST_STEPS:
-        return None
-    traces = LotTraces.of(history, traced, seen, steps)
-    if not len(traces.transitions):
-        return None
-    first_moves, last_moves = traces.first_moves, traces.last_moves
-    censoring = _Censoring(seen, traces.transitions)
-    ends = np.sort(last_moves.step[censoring.shows_ends[last_moves.time // DAY]])
-    has_end = _products_with_an_end(ends, traces, steps)
-    released = censoring.shows_starts[first_moves.time // DAY]
-    active = censoring.days_after[last_moves.time // DAY] < censoring.idle_cutoff_days
-    lately = np.flatnonzero(censoring.shows_starts)[-LEVEL_DAYS:]
-    released_lately = np.isin(first_moves.time // DAY, lately)
-    product_of_lot = steps.product_of[first_moves.step]
-
-    releases, start_rates, wip_without_route = {}, {}, {}
-    for number, product in enumerate(steps.products):
-        own = product_of_lot == number
-        start_rates[product] = float((own & released_lately).sum() / max(len(lately), 1))
-        if not has_end[number]:
-            wip_without_route[product] = np.sort(first_moves.time[own & active])
-        elif (own & released).any():
-            releases[product] = first_moves.where(own & released).in_order()
-        elif 2 * (at_head := own & (traces.arrivals[first_moves.step] == 0)).sum() > own.sum():
-            # All its lots started in the log's first days, at a step that nothing leads to.
-            releases[product] = first_moves.where(at_head).in_order()
-    if not releases:
+def learn_routes(
+    traces: LotTraces, transitions: Transitions, names: list[str], centers: int
+) -> Routes | None:
+    """The routes in the traces, or None unless some route was seen from end to end."""
+    entry, from_start = _entry_steps(traces, transitions, len(names))
+    visits, progress = _follow_chain(transitions, entry, traces.route_of)
+    finishing = sum_by(traces.route_of, visits * transitions.end_chance, len(names))
+    known = np.flatnonzero(_has_an_end(traces, transitions, len(names)) & (finishing > 0.5))
+    volume = sum_by(traces.route_of, transitions.arrivals, len(names))
+    known = np.sort(known[np.argsort(-volume[known], kind="stable")[:MOST_ROUTES]])
+    if not from_start[known].any():
         return None
 
-    # Ends show on fewer days than transitions do. Repeating some restores their share.
-    repeats = round(len(ends) * seen.sum() / censoring.shows_ends.sum())
-    wip = last_moves.where(active & has_end[product_of_lot]).in_order()
-    unobserved_days = np.append(np.flatnonzero(~seen), len(seen))
-    unobserved_from = unobserved_days[np.searchsorted(unobserved_days, wip.time // DAY)] * DAY
+    route_of = np.full(traces.steps, -1)
+    age, lots_after, moves_per_lot = np.zeros((3, traces.steps))
+    starts_per_trace = np.ones(traces.steps)
+    for number, route in enumerate(known):
+        steps = np.flatnonzero((traces.route_of == route) & (visits > 0))
+        steps = steps[np.argsort(progress[steps], kind="stable")]
+        line = _Line(transitions, steps, visits[steps], entry[steps])
+        route_of[steps], age[steps] = number, np.minimum(line.age, _LONGEST_CYCLE)
+        lots_after[steps], moves_per_lot[steps] = line.lots_after, line.moves
+        starts_per_trace[steps] = (entry[steps] > 0) * from_start[route] * line.starts_per_entry
+
+    placed, days = route_of >= 0, int(age.max()) + 2
+    moves = np.zeros((len(known), days, centers + 1))
+    # Lots start all day, so a step at the age of 1.25 days falls on two days, as 3 to 1.
+    later, day = np.modf(age[placed])
+    for offset, share in enumerate([1 - later, later]):
+        cells = route_of[placed], day.astype(int) + offset, traces.center_of[placed]
+        np.add.at(moves, cells, moves_per_lot[placed] * share)
     return Routes(
-        center_of=steps.center_of,
-        transitions=TransitionTable(
-            traces.transitions, ends[np.arange(repeats) * len(ends) // repeats], len(steps)
-        ),
-        releases=releases,
-        start_rates=start_rates,
-        wip=wip,
-        time_at_step=np.maximum(unobserved_from - wip.time, 0),
-        wip_without_route=wip_without_route,
-        log_too_short=censoring.idle_cutoff_days < censoring.long_wait,
+        names=[names[route] for route in known],
+        moves=moves[..., :centers],
+        whole=from_start[known],
+        route_of=route_of,
+        age=age,
+        lots_after=lots_after,
+        starts_per_trace=starts_per_trace,
     )
 
 
-def _products_with_an_end(ends: Ints, traces: LotTraces, steps: Steps) -> Flags:
-    """A mask of the products with a last step or many finished lots, not just some scrap."""
-    finished = np.bincount(steps.product_of[ends], minlength=len(steps.products))
-    started = np.bincount(steps.product_of[traces.first_moves.step], minlength=len(steps.products))
-    has_end: Flags = 4 * finished > started
-    last_steps = np.bincount(ends, minlength=len(steps)) > traces.departures
-    has_end[steps.product_of[last_steps]] = True
+def _entry_steps(traces: LotTraces, transitions: Transitions, routes: int) -> tuple[Floats, Flags]:
+    """The share of its route's lots that enter at each step, and which routes' start that is.
+
+    If no lot was seen to start, lots enter at the steps that nothing leads to. Those are the start
+    if most lots were first seen there, as when all started in the log's first days.
+    """
+    route, starts = traces.route_of, transitions.starts
+    # A revised route may begin at a step that used to be in mid-route.
+    is_first = _first_steps(route, starts, transitions.arrivals)
+    is_first |= _first_steps(route, transitions.latest_starts, transitions.latest_arrivals)
+    seen_to_start = sum_by(route, is_first, routes) > 0
+    first_seen = np.bincount(traces.step[traces.first], minlength=traces.steps)
+    lots = np.where(
+        seen_to_start[route], starts * is_first, first_seen * (transitions.arrivals == 0)
+    )
+    entering = sum_by(route, lots, routes)
+    from_start = seen_to_start | (2 * entering > sum_by(route, first_seen, routes))
+    return ratio(lots, entering[route], 0), from_start
+
+
+def _first_steps(route: Ints, starts: Floats, arrivals: Floats) -> Flags:
+    """A mask of the steps at which lots are new about as often as anywhere on their route."""
+    many = starts > _LEAST_ENTRY * np.bincount(route, starts)[route]
+    new, most_new = ratio(starts, starts + arrivals, 0) * many, np.zeros(len(route))
+    np.maximum.at(most_new, route, new)
+    return np.asarray(new > np.maximum(_LEAST_NEW, 0.75 * most_new[route]))
+
+
+def _follow_chain(transitions: Transitions, entry: Floats, route_of: Ints) -> tuple[Floats, Floats]:
+    """The visits that an entering lot pays to each step, and the share of its moves made by then.
+
+    The number of moves alone would put the steps of a loop after the route's end.
+    """
+    here, there = transitions.link_from, transitions.link_to
+    ways_on = transitions.departures + transitions.ends
+    chance = transitions.link_count / ways_on[here]
+    lots, visits, (before, after) = entry, entry.copy(), np.zeros((2, len(entry)))
+    for move in range(1, _LONGEST_ROUTE):
+        lots = sum_by(there, lots[here] * chance, len(entry))
+        visits += lots
+        before += move * lots
+        after = sum_by(here, (1 + after[there]) * chance, len(entry))
+        if lots.sum() < _NEGLIGIBLE:
+            break
+    before = ratio(before, visits, 0)
+    in_all = np.where(ways_on > 0, before + after, np.bincount(route_of, visits)[route_of])
+    return visits, ratio(before, in_all, 0)
+
+
+def _has_an_end(traces: LotTraces, transitions: Transitions, routes: int) -> Flags:
+    """A mask of the routes with a last step or many finished lots, not just some scrap."""
+    lots = np.bincount(traces.route_of[traces.step[traces.first]], minlength=routes)
+    has_end: Flags = 4 * sum_by(traces.route_of, transitions.ends, routes) > lots
+    has_end[traces.route_of[transitions.end_chance > 0.5]] = True
     return has_end
 
 
-class _Censoring:
-    """The days on which a lot's first or last sighting is really its start or end."""
+class _Line:
+    """One route's steps laid end to end.
 
-    def __init__(self, seen: Flags, transitions: Ints) -> None:
-        self.long_wait = float(np.quantile(wait_of(transitions), 0.999, overwrite_input=True)) / DAY
-        self.idle_cutoff_days = max(1, min(ceil(2 * self.long_wait), int(seen.sum()) // 3))
-        """Days without a move after which a lot counts as gone."""
-        self.days_after = seen[::-1].cumsum()[::-1] - seen
-        days_before = seen.cumsum() - seen
-        longest_spell = int(np.bincount(np.cumsum(~seen)[seen]).max())
-        margin = max(1, min(self.idle_cutoff_days, longest_spell // 3))
-        clear = np.convolve(seen, np.ones(margin + 1)) > margin
-        self.shows_starts: Flags = clear[:-margin] & (days_before >= self.idle_cutoff_days)
-        self.shows_ends: Flags = clear[margin:] & (self.days_after >= self.idle_cutoff_days)
+    Lots leave the line where traces end, and join it where traces begin in mid-route. So a split
+    adds a lot, scrap takes one away, and a lot that changes its id does both and stays one lot.
+    """
+
+    def __init__(
+        self, transitions: Transitions, steps: Ints, visits: Floats, entry: Floats
+    ) -> None:
+        end_chance = transitions.end_chance[steps]
+        # A step that no lot has yet been seen to leave loses lots in the chain, but not in the fab.
+        lost = visits * np.where(transitions.departures[steps] > 0, end_chance, 1)
+        visits_per_lot = visits / np.maximum(1 - (lost.cumsum() - lost), _NEGLIGIBLE)
+        joins = ratio(transitions.starts[steps], transitions.arrivals[steps], 0) * (entry == 0)
+        change = visits_per_lot * ((1 + joins) * (1 - end_chance) - 1)
+        lots_after = np.maximum(1 + change, 0).cumprod()
+        moves = np.append(1, lots_after[:-1]) * visits_per_lot * (1 + joins)
+
+        first_stretch = visits_per_lot.cumsum() <= _FIRST_STRETCH * visits_per_lot.sum()
+        self.starts_per_entry = max([1, *lots_after[first_stretch][-1:]])
+        self.lots_after = lots_after / self.starts_per_entry
+        self.moves = moves / self.starts_per_entry
+        self.age = (np.maximum(visits_per_lot - entry, 0) * transitions.wait_before[steps]).cumsum()

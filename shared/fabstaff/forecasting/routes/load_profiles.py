@@ -7,17 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fabstaff.fab.process_model import ProcessModel, Product
-from fabstaff.forecasting.forecast import LoadProfile
-from fabstaff.forecasting.log.outages import DAY
+from fabstaff.forecasting.arrays import Floats, ratio
+from fabstaff.forecasting.forecast import Load, LoadProfile
+from fabstaff.forecasting.routes.borrowing import RouteShares
 from fabstaff.forecasting.routes.learn import Routes
-from fabstaff.forecasting.routes.lot_traces import Lots
-from fabstaff.forecasting.routes.projection import advance_lots, releases_of
-from fabstaff.forecasting.seasonality import Floats
+from fabstaff.forecasting.routes.steps import ANY_PRODUCT
 from fabstaff.simulation.load import MINUTES_A_DAY, raw_minutes, visits
 from fabstaff.simulation.run import Run
 
 MOST_PRODUCTS = 100  # a job shop has thousands, and every forecast carries their load profiles
-_LOTS = 200  # of each product
 
 
 class LoadProfileArrays(NamedTuple):
@@ -27,45 +25,55 @@ class LoadProfileArrays(NamedTuple):
     """Lots started on each day."""
     moves: Floats
     """The moves of one lot, by center and day."""
+    wip: Floats = np.zeros(0)
+    """The lots in progress, by days since their start."""
+
+    def published(self, centers: list[str], days: int) -> Load:
+        """The profile rounded and trimmed for a forecast of some days."""
+        daily = (np.trim_zeros(row, "b").tolist() for row in self.moves.round(3))
+        return Load(
+            lots_per_day=self.rates[:days].round(4).tolist(),
+            moves={center: row for center, row in zip(centers, daily, strict=True) if row},
+            wip=np.trim_zeros(self.wip.round(2), "b").tolist(),
+        )
 
 
 def busiest(rates: Mapping[str, Floats]) -> list[str]:
     """The names of the `MOST_PRODUCTS` products with most starts, in alphabetical order."""
-    return sorted(sorted(rates, key=lambda name: (-rates[name].sum(), name))[:MOST_PRODUCTS])
+    named = rates.keys() - {ANY_PRODUCT}
+    return sorted(sorted(named, key=lambda name: (-rates[name].sum(), name))[:MOST_PRODUCTS])
 
 
 def to_load_profiles(
     profiles: dict[str, LoadProfileArrays], centers: list[str], days: int
 ) -> Iterator[LoadProfile]:
-    """The busiest products' load profiles, rounded and trimmed for the forecast."""
+    """The busiest products' load profiles, for a forecast of some days."""
     for product in busiest({product: profile.rates for product, profile in profiles.items()}):
-        rates, moves = profiles[product]
-        daily = (np.trim_zeros(row, "b").tolist() for row in moves[:, :days].round(3))
-        yield LoadProfile(
-            product=product,
-            lots_per_day=rates[:days].round(4).tolist(),
-            moves={center: row for center, row in zip(centers, daily, strict=True) if row},
-        )
+        yield LoadProfile(product=product, **dict(profiles[product].published(centers, days)))
 
 
 def along_routes(
-    routes: Routes, rates: dict[str, Floats], centers: int, days: int
+    routes: Routes, shares: RouteShares, rates: dict[str, Floats], wip: Floats
 ) -> dict[str, LoadProfileArrays]:
-    """Load profiles from learnt routes. A product that `rates` lacks has no starts."""
-    rates = dict.fromkeys(routes.releases, np.zeros(days)) | rates
-    products = busiest(rates)
-    releases = (releases_of(routes, product, _LOTS) for product in products)
-    step, time = map(np.concatenate, zip(*releases, strict=True))
-    moves = np.zeros((len(products), centers + 1, days))
-    product_of = np.arange(len(products)).repeat(_LOTS)
-    random = np.random.default_rng(0)
-    for lots, product in advance_lots(
-        routes, Lots(step, time % DAY), product_of, days * DAY, random
-    ):
-        np.add.at(moves, (product, routes.center_of[lots.step], lots.time // DAY), 1 / _LOTS)
-    return {
-        name: LoadProfileArrays(rates[name], moves[n, :centers]) for n, name in enumerate(products)
-    }
+    """Load profiles from learnt routes, given the WIP by route and age.
+
+    A route's WIP goes with the product that it is named after. The profile of `ANY_PRODUCT` is the
+    average of all other starts and WIP, which load the same tools.
+    """
+    named = busiest({p: r for p, r in rates.items() if r.any() or p not in shares.borrowing})
+    profiles, other_wip = {}, wip.copy()
+    for product, row in zip(named, shares.of_products(named), strict=True):
+        own = np.array([name == product for name in routes.names]) & routes.whole
+        moves = np.tensordot(row, routes.moves, 1).T
+        profiles[product] = LoadProfileArrays(rates[product], moves, wip[own].sum(0))
+        other_wip[own] = 0
+
+    others = np.array([rates[product] * (product not in profiles) for product in shares.products])
+    other_starts = shares.shares.T @ others
+    if (lots := other_starts.sum(1) + other_wip.sum(1)).any():
+        moves = np.tensordot(ratio(lots, lots.sum()), routes.moves, 1).T
+        profiles[ANY_PRODUCT] = LoadProfileArrays(other_starts.sum(0), moves, other_wip.sum(0))
+    return profiles
 
 
 def from_model(

@@ -1,0 +1,45 @@
+"""The array types of a forecast, and the few operations on them that numpy lacks."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Flags = NDArray[np.bool_]
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 1) -> Floats:
+    """`top / bottom`, and `otherwise` where the bottom is not above zero."""
+    quotient = np.full(np.broadcast(top, bottom).shape, otherwise, float)
+    np.divide(top, bottom, out=quotient, where=np.greater(bottom, 0))
+    return quotient
+
+
+def sum_by(groups: Ints, values: NDArray[Any], count: int) -> Floats:
+    """The sum of the values in each of `count` numbered groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def latest_before(days: Ints, known: Flags, count: int) -> Flags:
+    """For each of `days`, a mask of the latest `count` known days before it."""
+    so_far = np.append(0, known.cumsum())
+    since = so_far[np.clip(days, 0, len(known)), None] - so_far[:-1]
+    latest: Flags = known & (since > 0) & (since <= count)
+    return latest
+
+
+def sort_rows(*columns: NDArray[Any]) -> None:
+    """Sort parallel columns in place. Rows that fit in one integer sort several times faster."""
+    sizes = [int(column.max()) + 1 for column in columns]
+    if prod(sizes) < 2**63:
+        rows = np.asarray(np.ravel_multi_index(columns, sizes))
+        rows.sort()
+        for column, size in zip(columns[::-1], sizes[::-1], strict=True):
+            np.divmod(rows, size, out=(rows, column), casting="unsafe")
+    else:
+        order = np.lexsort(columns[::-1])
+        for column in columns:
+            column[:] = column[order]

@@ -1,0 +1,82 @@
+"""Scenarios from the hindcasts' errors: daily swings, and lasting shifts in level.
+
+Both are taken from all centers on the same past days, so centers that peak together still do.
+"""
+
+import numpy as np
+
+from fabstaff.forecasting.arrays import Floats, Ints, ratio
+from fabstaff.forecasting.hindcasts import LEAD_DAYS, Projections, independent_days
+from fabstaff.forecasting.log.outages import WEEK
+
+_MOST_SCENARIOS = 8 * WEEK
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_FITTED = 2  # figures for each center that the hindcasts take from their own future
+_NEXT_TO_NOTHING = 0.25  # of a center's mean
+_LARGEST_SHIFT = 0.5  # standard deviation; a few moves can be off by many times their number
+
+
+def scenario_factors(projections: Projections, actual: Floats, unsure_change: Floats) -> Floats:
+    """Moves over the forecast's, by scenario, center and day. They average to 1.
+
+    Each scenario replays the past errors from another day on, each at the lead that it stands for.
+    `unsure_change` is, by center and day, the part of the forecast that may or may not come about.
+    """
+    outcomes, leads = _outcomes(projections, actual)
+    if np.allclose(outcomes, 1):
+        return np.empty((0, *projections.ahead.shape))
+    count, days = len(outcomes), np.arange(len(leads))
+    bias = outcomes.mean(0)
+    swings = ratio(outcomes, bias)
+    replayed = swings[(np.arange(count)[:, None] + days) % count, :, leads].swapaxes(1, 2)
+
+    # A replay has no lasting shift, as it goes through the same days in every scenario. Such a
+    # shift must cover the bias, what few days cannot show, and a change that does not come about.
+    untested = np.sqrt((projections.leads + 1) / (leads + 1))
+    variance = ((bias - 1) ** 2 + _unseen_variance(swings - 1))[:, leads] * untested
+    size = np.minimum(np.sqrt(variance + (unsure_change / 2) ** 2), _LARGEST_SHIFT)
+    factors = replayed * np.exp(size * _shifts(swings[..., -1] - 1)[..., None])
+    return ratio(factors, factors.mean(0))
+
+
+def _outcomes(projections: Projections, actual: Floats) -> tuple[Floats, Ints]:
+    """Actual over expected moves by past day, center and lead, and each coming day's lead.
+
+    All leads are scored on the same days. To keep two thirds of the days, a short log gives up
+    the longer leads, and its longest stands in for them.
+    """
+    hindcasts = len(projections.past)
+    leads = np.arange(np.clip(hindcasts // 3, 1, LEAD_DAYS))
+    origin = np.arange(leads[-1], hindcasts)[:, None] - leads
+    expected, happened = (
+        moves[origin, :, leads].swapaxes(1, 2)
+        for moves in (projections.past, projections.on_past_days(actual))
+    )
+    errors = happened - expected
+    working = np.flatnonzero((np.isfinite(errors) & (expected > 0)).any((1, 2)))[-_MOST_SCENARIOS:]
+    expected, errors = np.nan_to_num(expected[working]), np.nan_to_num(errors[working])
+    # Against a day on which next to nothing was expected, any error would look huge.
+    usual = np.maximum(expected, _NEXT_TO_NOTHING * expected.sum(0) / max(len(working), 1))
+    return 1 + ratio(errors, usual, 0), np.minimum(projections.leads, leads[-1])
+
+
+def _unseen_variance(errors: Floats) -> Floats:
+    """How much more a new error varies than the hindcasts' did, by center and lead.
+
+    Their errors are few, for which Student's t distribution allows. They are also too small, as the
+    routes and the bias were fitted to the same days, for which Akaike's prediction error allows.
+    """
+    days = np.maximum(independent_days(errors), 2 * _FITTED + 1)
+    inflation = (days + 1) / (days - 3) * (days + _FITTED) / (days - _FITTED)
+    return np.asarray((errors**2).mean(0) * (inflation - 1))
+
+
+def _shifts(errors: Floats) -> Floats:
+    """The errors of past weeks in standard deviations, by scenario and center.
+
+    They are dealt out evenly, so that a scenario's shift is unrelated to the days it replays.
+    """
+    days = np.clip(len(errors) // 2, 1, WEEK)
+    weekly = np.mean([np.roll(errors, -day, 0) for day in range(days)], 0)
+    order = np.argsort(np.arange(len(errors)) * _GOLDEN_RATIO % 1)
+    return ratio(weekly, weekly.std(0).round(9), 0)[order]
