@@ -1,9 +1,11 @@
 import json
+from io import StringIO
 from unittest.mock import patch
 
 import pytest
 
 from fabstaff_cli.example import foundry
+from fabstaff_cli.views import terminal
 from tests.builders import write_paper_folder
 from tests.datasets import dataset
 from tests.harness.commands import (
@@ -141,3 +143,20 @@ def test_mix_shift_from_load_to_diff(system):
     assert "the product mix changed" in system.run("mix", "replace", folder / "mix.csv")
     system.until(lambda: len(system.data("diffs")) == 4)
     assert rebuild(system.data("diffs")) == assignments_of(system.data("plans")[-1])
+
+
+def test_mix_set_asks_before_it_sends_rates_far_from_the_logs(system, tmp_path, monkeypatch):
+    foundry.write(tmp_path)  # it starts 13 lots a day
+    system.name = foundry.NAME
+    system.start()
+    system.run("load", tmp_path)
+    in_wafers = "mix", "set", "logic=175", "memory=100", "power=50"
+    monkeypatch.setattr(terminal, "_can_ask", lambda: True)
+    monkeypatch.setattr("sys.stdin", StringIO("n\n"))
+    said, sent = system.run(*in_wafers, status=1), len(system.data("mix"))
+    assert "the mix was not changed" in said
+
+    said = system.run(*in_wafers, "--yes")
+    assert said.index("Does the mix count wafers?") < said.index("Plan 2")
+    assert "The forecast divides the mix by 25." in said
+    assert len(system.data("mix")) == sent + 1

@@ -7,7 +7,7 @@ from io import StringIO
 
 import pytest
 
-from fabstaff_cli.commands import load as load_command
+from fabstaff_cli.views import terminal
 from tests.builders import FOUR_CREWS, START, write_paper_folder
 
 UNDOES, UNSURE = "undoes changes that were made live", "records do not show whether"
@@ -224,7 +224,7 @@ def answer(monkeypatch):
     """A function that puts the command on a terminal, at which the user will type some text."""
 
     def type_in(text):
-        monkeypatch.setattr(load_command, "_on_terminal", lambda: True)
+        monkeypatch.setattr(terminal, "_can_ask", lambda: True)
         monkeypatch.setattr("sys.stdin", StringIO(text))
 
     return type_in

@@ -10,6 +10,7 @@ from fabstaff.files.folder import FabFolder
 from fabstaff_cli.app import app
 from tests.builders import write_paper_folder
 from tests.unit.folders import all_moves, write
+from tests.unit.logs import lots
 
 MOVES = "time,work_center\n2026-01-02 08:00,Litho\nsoon,Litho\n2026-01-02 09:00,Litho,x\n=1+1,\n"
 
@@ -88,8 +89,7 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
         "center.",
         'row 6, column "operator": 1 move(s) by 101, who is not on the roster. It has 00101: ids '
         "must match to the letter, and in leading zeros.",
-        'row 6, column "product": 1 move(s) of "LOGIC", which counts as another product than '
-        '"logic".',
+        'row 6, column "product": 1 move(s) of "LOGIC" are taken to be of "logic".',
     ]
 
 
@@ -153,3 +153,17 @@ def test_what_skipping_would_not_put_right_is_still_an_error(tmp_path, table, co
     folder = FabFolder(write(tmp_path, **{table: content}), skip_bad_rows=True)
     with pytest.raises(fabstaff.InputError, match=message):
         getattr(folder, table)()
+
+
+def test_a_mix_in_wafers_is_asked_about_before_any_plan(tmp_path):
+    route = [("1", "Litho", 0), ("2", "Litho", 5)]
+    rows = [",".join(map(str, move.values())) for move in lots("A", route, 4, range(-21, 0))]
+    moves = "\n".join(["time,lot,product,step,work_center", *rows])
+    mix = "from,product,lots_per_day\n2025-12-01,A,100\n"
+    status, lines = check(write(tmp_path, moves=moves, mix=mix))
+    assert status == 0
+    assert (
+        "Warning: mix.csv: The mix has 100 lots a day for the latest weeks, but the log shows 4.0 "
+        "started a day. That is 25 times as many. Does the mix count wafers? The forecast divides "
+        "the mix by 25."
+    ) in lines

@@ -1,6 +1,5 @@
 """The command `load`."""
 
-import sys
 from functools import partial
 from typing import Annotated
 
@@ -18,7 +17,7 @@ from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
 from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.files import report_skipped
 from fabstaff_cli.views.loading import loaded_view
-from fabstaff_cli.views.terminal import say
+from fabstaff_cli.views.terminal import declines, say
 from fabstaff_cli.views.undone import undone_view
 
 
@@ -57,18 +56,7 @@ def _review(client: FabClient, fab: FabSettings, events: list[Event], ask: bool)
     """List the live changes that these events undo, and stop the load unless the user agrees."""
     if undone := undone_by(client, fab, events):
         say(*undone_view(undone))
-        if ask and _on_terminal() and not _agrees():
+        if ask and declines("Load the folder anyway?"):
             raise FabstaffError(
                 "nothing was loaded. To keep these changes, put them in the folder."
             )
-
-
-def _on_terminal() -> bool:
-    """Whether someone can both see a question and answer it."""
-    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
-
-
-def _agrees() -> bool:
-    # Not typer.confirm, which turns Ctrl-C into status 1.
-    print("Load the folder anyway? [y/N] ", end="", flush=True)
-    return sys.stdin.readline().strip().lower() in ("y", "yes")

@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
-from fabstaff.errors import InputError, did_you_mean
+from fabstaff.errors import FabstaffError, InputError, did_you_mean
 from fabstaff.events import inputs
 from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import MixRow
+from fabstaff.forecasting.start_rates import question_about
 from fabstaff.streams.catalog import FORECASTS
+from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_cli.options import (
     FabName,
     RedisUrl,
@@ -21,7 +23,11 @@ from fabstaff_cli.runtime.sending import (
     SOURCE,
     send_change,
 )
-from fabstaff_cli.views.terminal import say
+from fabstaff_cli.views.terminal import declines, say
+
+_Yes = Annotated[
+    bool, typer.Option("--yes", "-y", help="Do not ask about rates that are far from the log's.")
+]
 
 
 def set_rates(
@@ -35,6 +41,7 @@ def set_rates(
     new: Annotated[
         bool, typer.Option("--new", help="Add a product even though its name is like another's.")
     ] = False,
+    yes: _Yes = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -50,7 +57,7 @@ def set_rates(
             )
             if hint:
                 raise InputError(f'"{row.product}" is not in the mix.{hint} If not, pass --new.')
-        send_change(client, inputs.MixChanged.of({"rows": rows}, SOURCE))
+        _send_mix(client, rows, replace=False, ask=not yes)
     for row in rows:
         if later := [r.since for r in schedule if r.product == row.product and r.since > row.since]:
             say(f"The new rate of {row.product} holds until its next row, on {min(later)}.")
@@ -67,6 +74,7 @@ def replace_mix(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="The new mix, in the form of mix.csv.")
     ],
+    yes: _Yes = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -74,7 +82,17 @@ def replace_mix(
     from fabstaff.files.readers.production_plan import read_mix
 
     with connect_to_fab(redis_url, fab) as client:
-        send_change(client, inputs.MixChanged.of({"rows": read_mix(file), "replace": True}, SOURCE))
+        _send_mix(client, read_mix(file), replace=True, ask=not yes)
+
+
+def _send_mix(client: FabClient, rows: list[MixRow], *, replace: bool, ask: bool) -> None:
+    """Send rows of the mix, unless they are far from the log's rate and the user thinks again."""
+    forecast = client.latest(FORECASTS)
+    if forecast and (question := question_about(forecast.data, rows, replace=replace)):
+        say(question)
+        if ask and declines("Send the mix anyway?"):
+            raise FabstaffError("the mix was not changed.")
+    send_change(client, inputs.MixChanged.of({"rows": rows, "replace": replace}, SOURCE))
 
 
 COMMANDS = {

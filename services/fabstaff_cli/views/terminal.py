@@ -48,3 +48,16 @@ def progress(what: str, measured: bool = True) -> Iterator[Callable[[float], Non
             print(f"{what}: {share:.0%}" if measured else what, file=sys.stderr)
 
     yield tell
+
+
+def declines(question: str) -> bool:
+    """Whether the user says no to a question. It is not asked unless someone can answer."""
+    if not _can_ask():
+        return False
+    # Not typer.confirm, which turns Ctrl-C into status 1.
+    print(f"{question} [y/N] ", end="", flush=True)
+    return sys.stdin.readline().strip().lower() not in ("y", "yes")
+
+
+def _can_ask() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))

@@ -1,27 +1,33 @@
-"""Warning of names in a move log that the rest of the folder does not have.
+"""Warning of names and start rates in a move log that the rest of the folder does not have.
 
-Such names are not errors, because a live feed may send them too, but each is likely a mistake.
+They are not errors, because a live feed may send them too, but each is likely a mistake.
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 from itertools import islice
 
 import numpy as np
 
 from fabstaff.errors import did_you_mean
+from fabstaff.fab.calendar import today
 from fabstaff.fab.names import fold
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.diagnostics import quote
+from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.folder import Tables
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.files.moves.reader import MoveReader
+from fabstaff.files.moves.window import recent_log
 from fabstaff.files.readers.roster import id_hint
 from fabstaff.files.sources.text import Progress
+from fabstaff.forecasting.log.history import LogReader
+from fabstaff.forecasting.move_forecast import start_warnings
 
 _MOST_IN_A_COLUMN = 100
+_START_DAYS = 28  # of the log to count starts in, which keeps a long log from taking more memory
 
 
 class _Tally:
@@ -67,7 +73,7 @@ class _NameChecks:
         usual = self._products.setdefault(fold(name), name)
         if name == usual or name in self._scheduled:
             return ""
-        return f"of {quote(name)}, which counts as another product than {quote(usual)}."
+        return f"of {quote(name)} are taken to be of {quote(usual)}."
 
 
 def check_moves(
@@ -89,11 +95,21 @@ def check_moves(
     columns = [*(("work_center", "tool") if knows_tools else ()), "operator", "product"]
     tallies = {column: _Tally(column) for column in columns}
     count, ends = 0, list[int]()
-    for batch in reader.batches(progress):
-        count += len(batch)
-        ends += [batch.ms.min(), batch.ms.max()]
-        for column, tally in tallies.items():
-            tally.add(batch.take(batch.codes("work_center") == 0) if column == "tool" else batch)
+
+    def tallied() -> Iterator[MoveColumns]:
+        nonlocal count
+        for batch in reader.batches(progress):
+            count += len(batch)
+            ends.extend([batch.ms.min(), batch.ms.max()])
+            for column, tally in tallies.items():
+                of_column = (
+                    batch.take(batch.codes("work_center") == 0) if column == "tool" else batch
+                )
+                tally.add(of_column)
+            if mix and "lot" in batch.columns:
+                yield batch
+
+    about_starts = _start_warnings(tables.fab, tallied(), mix)
 
     for column, tally in tallies.items():
         named = (
@@ -103,7 +119,18 @@ def check_moves(
         for name, moves, warning in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):
             location = reader.source.location(tally.first_row[name]).at(column)
             tables.context.diagnostics.warn(location, f"{moves:,} move(s) {warning}")
+    for warning in about_starts:
+        mix_file = tables.find("mix") or path
+        tables.context.diagnostics.warn(CellLocation(mix_file.name), warning)
     if not count:
         return None
     first, last = np.array([min(ends), max(ends)], "datetime64[ms]").astype("datetime64[D]")
     return f"moves: {count:,} row(s), {first} to {last}"
+
+
+def _start_warnings(fab: FabSettings, moves: Iterable[MoveColumns], mix: list[MixRow]) -> list[str]:
+    """The forecast's warnings on the mix's start rates, from the log's latest weeks."""
+    latest = fab.forecast.model_copy(update={"history_days": _START_DAYS})
+    fab, day = fab.model_copy(update={"forecast": latest}), today(fab, datetime.now(UTC))
+    history = LogReader(recent_log(moves, fab, day), fab, day).history()
+    return start_warnings(fab, history, mix, day) if history else []
