@@ -1,5 +1,6 @@
 """The array types of a forecast, and the few operations on them that numpy lacks."""
 
+from collections.abc import Iterator
 from math import prod
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
+
+_PART = 2**18  # rows
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 1) -> Floats:
@@ -20,7 +23,15 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 1) -> Floats:
 
 def sum_by(groups: Ints, values: NDArray[Any], count: int) -> Floats:
     """The sum of the values in each of `count` numbered groups."""
-    return np.bincount(groups, values, count).astype(float, copy=False)
+    sums = np.zeros(count)
+    for part in parts_of(groups):
+        sums += np.bincount(groups[part], values[part], count)
+    return sums
+
+
+def parts_of(column: NDArray[Any]) -> Iterator[slice]:
+    """Slices that cover a column. Working on one at a time keeps numpy's temporaries small."""
+    return (slice(first, first + _PART) for first in range(0, len(column), _PART))
 
 
 def latest_before(days: Ints, known: Flags, count: int) -> Flags:
@@ -29,6 +40,12 @@ def latest_before(days: Ints, known: Flags, count: int) -> Flags:
     since = so_far[np.clip(days, 0, len(known)), None] - so_far[:-1]
     latest: Flags = known & (since > 0) & (since <= count)
     return latest
+
+
+def mean_of_latest(days: int, moves: Floats) -> Floats:
+    """Each center's mean over its latest known days, or NaN if it has none."""
+    latest = (daily[~np.isnan(daily)][-days:] for daily in moves)
+    return np.array([known.mean() if len(known) else np.nan for known in latest])
 
 
 def sort_rows(*columns: NDArray[Any]) -> None:

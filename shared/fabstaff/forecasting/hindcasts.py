@@ -74,9 +74,3 @@ class Projections:
         """The hindcasts' summed absolute error on center-days, over the summed moves."""
         happened = np.where(np.isnan(self.past), np.nan, self.on_past_days(actual))
         return float(ratio(np.nansum(abs(happened - self.past)), np.nansum(happened), 0))
-
-    def change_from(self, levels: Floats) -> Floats:
-        """How far each center's moves ahead are from its level, as a share of the larger."""
-        around = abs(self.leads[:, None] - self.leads) <= WEEK // 2
-        weekly = self.ahead @ around / around.sum(0)
-        return ratio(abs(weekly - levels[:, None]), np.maximum(weekly, levels[:, None]), 0)

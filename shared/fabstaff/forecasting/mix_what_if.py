@@ -6,11 +6,12 @@ from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.settings import FabSettings
-from fabstaff.forecasting.arrays import Floats
+from fabstaff.forecasting.arrays import Floats, ratio
 from fabstaff.forecasting.build import demand_of
 from fabstaff.forecasting.forecast import Forecast, Load, LoadProfile
 from fabstaff.forecasting.routes.capacity import Capacity
 from fabstaff.forecasting.routes.projection import project
+from fabstaff.forecasting.scenarios import unsure_change, with_unsure_change
 
 _ROUNDING = 0.02  # hours; a forecast's moves and hours are rounded separately
 
@@ -29,22 +30,21 @@ def with_mix(fab: FabSettings, forecast: Forecast, rows: list[MixRow]) -> Foreca
     extra = np.where(supplied, 0, demand(new_moves) - demand(moves))
     if (hours + extra).max() > limits.HOURS_A_DAY:
         raise InputError(f"mix: a center would need over {limits.HOURS_A_DAY:,} hours in a day")
-    # A scenario keeps its ratio to the mean: its hours for moves grow in the same proportion.
+    # A scenario keeps its ratio to the mean, except that another change is now unsure.
     fixed = demand(np.zeros_like(moves))
-    scenarios = np.array(
-        [[scenario[c.work_center] for c in centers] for scenario in forecast.scenarios]
+    scenarios = np.array([[scenario[name] for name in names] for scenario in forecast.scenarios])
+    factors = ratio(
+        scenarios.reshape(-1, *hours.shape) - fixed, np.where(supplied, 0, hours - fixed)
     )
-    scenarios = scenarios.reshape(-1, *hours.shape)
-    residuals = np.divide(
-        scenarios - fixed, hours - fixed, np.ones_like(scenarios), where=hours > fixed
-    )
+    past = np.array([center.past_moves for center in centers], float)
+    before, after = (unsure_change(each, past, forecast.bottlenecks) for each in (moves, new_moves))
+    factors = with_unsure_change(factors, np.where(supplied, 0, after - before))
+    scenarios = hours + extra + (hours + extra - fixed) * (factors - 1)
     changed = zip(centers, new_moves.tolist(), _hours(hours + extra), strict=True)
     return forecast.model_copy(
         update={
             "work_centers": [c.model_copy(update={"moves": m, "hours": h}) for c, m, h in changed],
-            "scenarios": [
-                dict(zip(names, c, strict=True)) for c in _hours(scenarios + extra * residuals)
-            ],
+            "scenarios": [dict(zip(names, c, strict=True)) for c in _hours(scenarios)],
         }
     )
 

@@ -17,7 +17,7 @@ from fabstaff.forecasting.recent_errors import start_from_present, without_bias
 from fabstaff.forecasting.routes.load_profiles import LoadProfileArrays
 from fabstaff.forecasting.routes.route_forecast import RouteForecaster
 from fabstaff.forecasting.routes.traced_log import TracedLog
-from fabstaff.forecasting.scenarios import scenario_factors
+from fabstaff.forecasting.scenarios import scenario_factors, unsure_change, with_unsure_change
 from fabstaff.forecasting.seasonality import WeeklyPattern
 from fabstaff.forecasting.simulated import SimulationForecaster
 
@@ -71,13 +71,14 @@ def forecast_moves(
         projections = without_bias(projections, actual)
     projections = start_from_present(projections, actual)
     moves = projections.ahead[:, :horizon]
-    load = max((bottleneck.load for bottleneck in move_forecast.bottlenecks), default=0)
-    change = projections.change_from(pattern.levels(actual, projections.origins[-1:])[0])
-    factors = scenario_factors(projections, actual, unsure_change=load * change)
+    factors = with_unsure_change(
+        scenario_factors(projections, actual)[..., :horizon],
+        unsure_change(projections.ahead, actual, move_forecast.bottlenecks)[:, :horizon],
+    )
     return replace(
         move_forecast,
         moves=moves,
-        scenarios=moves * factors[..., :horizon],
+        scenarios=moves * factors,
         weekly=pattern.factors(np.array(days[:WEEK])),
         cycle_days=cycle_days,
     )

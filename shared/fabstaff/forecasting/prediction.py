@@ -9,7 +9,7 @@ import numpy as np
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
-from fabstaff.forecasting.arrays import Floats
+from fabstaff.forecasting.arrays import Floats, mean_of_latest
 from fabstaff.forecasting.forecast import Forecast
 
 SCORED_DAYS = 28
@@ -85,12 +85,6 @@ class ActualMoves:
         columns[(columns < 0) | (columns >= self.moves.shape[1])] = -1
         # Index -1 is this added row or column.
         return np.pad(self.moves, (0, 1), constant_values=np.nan)[rows][:, columns]
-
-
-def mean_of_latest(days: int, moves: Floats) -> Floats:
-    """Each center's mean over its latest known days, or NaN if it has none."""
-    latest = (daily[~np.isnan(daily)][-days:] for daily in moves)
-    return np.array([known.mean() if len(known) else np.nan for known in latest])
 
 
 def _band(forecast: Forecast, fab: FabSettings, days: int) -> Floats:

@@ -3,11 +3,15 @@
 Both are taken from all centers on the same past days, so centers that peak together still do.
 """
 
+from statistics import NormalDist
+
 import numpy as np
 
-from fabstaff.forecasting.arrays import Floats, Ints, ratio
+from fabstaff.forecasting.arrays import Floats, Ints, mean_of_latest, ratio
+from fabstaff.forecasting.forecast import Bottleneck
 from fabstaff.forecasting.hindcasts import LEAD_DAYS, Projections, independent_days
 from fabstaff.forecasting.log.outages import WEEK
+from fabstaff.forecasting.seasonality import LEVEL_DAYS
 
 _MOST_SCENARIOS = 8 * WEEK
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -16,11 +20,10 @@ _NEXT_TO_NOTHING = 0.25  # of a center's mean
 _LARGEST_SHIFT = 0.5  # standard deviation; a few moves can be off by many times their number
 
 
-def scenario_factors(projections: Projections, actual: Floats, unsure_change: Floats) -> Floats:
+def scenario_factors(projections: Projections, actual: Floats) -> Floats:
     """Moves over the forecast's, by scenario, center and day. They average to 1.
 
     Each scenario replays the past errors from another day on, each at the lead that it stands for.
-    `unsure_change` is, by center and day, the part of the forecast that may or may not come about.
     """
     outcomes, leads = _outcomes(projections, actual)
     if np.allclose(outcomes, 1):
@@ -31,12 +34,39 @@ def scenario_factors(projections: Projections, actual: Floats, unsure_change: Fl
     replayed = swings[(np.arange(count)[:, None] + days) % count, :, leads].swapaxes(1, 2)
 
     # A replay has no lasting shift, as it goes through the same days in every scenario. Such a
-    # shift must cover the bias, what few days cannot show, and a change that does not come about.
+    # shift must cover the bias, and what few days cannot show.
     untested = np.sqrt((projections.leads + 1) / (leads + 1))
     variance = ((bias - 1) ** 2 + _unseen_variance(swings - 1))[:, leads] * untested
-    size = np.minimum(np.sqrt(variance + (unsure_change / 2) ** 2), _LARGEST_SHIFT)
+    size = np.minimum(np.sqrt(variance), _LARGEST_SHIFT)
     factors = replayed * np.exp(size * _shifts(swings[..., -1] - 1)[..., None])
     return ratio(factors, factors.mean(0))
+
+
+def with_unsure_change(factors: Floats, change: Floats) -> Floats:
+    """The factors, with more of a change in some scenarios and less of it in others.
+
+    `change` is by center and day. Its size is uncertain by half, in the same way at all centers.
+    """
+    if not (count := len(factors)):
+        return factors
+    ranks = np.argsort(np.arange(count) * 2**0.5 % 1)  # unrelated to the order of the shifts
+    shares = np.array([NormalDist(0, 0.5).inv_cdf((rank + 0.5) / count) for rank in ranks])
+    factors = factors * np.exp(shares[:, None, None] * change)
+    return ratio(factors, factors.mean(0))
+
+
+def unsure_change(moves: Floats, past_moves: Floats, bottlenecks: list[Bottleneck]) -> Floats:
+    """The change from recent weeks that may come sooner or later, by center and day.
+
+    It is relative, and in proportion to the highest load. A fab without queues follows its starts,
+    but in a full one much depends on dispatching that the log does not show.
+    """
+    level = mean_of_latest(LEVEL_DAYS, past_moves)[:, None]
+    days = np.arange(moves.shape[1])
+    around = abs(days[:, None] - days) <= WEEK // 2
+    weekly = moves @ around / around.sum(0)
+    load = max((bottleneck.load for bottleneck in bottlenecks), default=0)
+    return load * ratio(weekly - level, np.maximum(weekly, level), 0)
 
 
 def _outcomes(projections: Projections, actual: Floats) -> tuple[Floats, Ints]:

@@ -11,7 +11,7 @@ from fabstaff.fab.production_plan import MixRow, ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
-from fabstaff.forecasting.arrays import Floats
+from fabstaff.forecasting.arrays import Floats, mean_of_latest
 from fabstaff.forecasting.build import forecasts_from
 from fabstaff.forecasting.forecast import Forecast, Method
 from fabstaff.forecasting.log.history import LogReader
@@ -22,7 +22,6 @@ from fabstaff.forecasting.prediction import (
     TRAILING_DAYS,
     ActualMoves,
     Prediction,
-    mean_of_latest,
 )
 from fabstaff.forecasting.scoring import score
 

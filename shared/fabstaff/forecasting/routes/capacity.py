@@ -7,12 +7,11 @@ would overrate nearly every center, and more would make a limit out of a trace o
 Throughput over load is the capacity. A center whose waits ignore its queue has shown no limit.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from fabstaff.forecasting.arrays import Flags, Floats, Ints, latest_before, ratio, sum_by
+from fabstaff.forecasting.arrays import Flags, Floats, Ints, latest_before, parts_of, ratio
 from fabstaff.forecasting.forecast import Bottleneck
 from fabstaff.forecasting.log.outages import DAY
 from fabstaff.forecasting.routes.transitions import Transitions
@@ -86,53 +85,56 @@ def learn_capacity(
     queue, arrivals, waited, usual = np.einsum("gc,kcds->kgds", members, by_center, optimize=True)
 
     window = latest_before(np.array(days) - margin, whole_days, LEVEL_DAYS)
-
-    def total(by_slot: Floats) -> Floats:
-        return np.asarray(window @ by_slot.sum(-1).T)
-
+    moves, waited_in_all, usual_in_all = (window @ x.sum(-1).T for x in (arrivals, waited, usual))
     lately = latest_before(np.array(days), censoring.seen, LEVEL_DAYS)
     return Capacity(
         members=members,
         throughput=ratio(lately @ (members @ daily_moves).T, lately.sum(1, keepdims=True), 0),
-        load=np.sqrt(_queueing_share(queue, waited, usual, total)).round(3),
-        wait=ratio(total(waited), total(arrivals), 0) / DAY,
-        route_wait=ratio(total(usual), total(arrivals), 0) / DAY,
+        load=np.sqrt(_queueing_share(queue, waited, usual, window)).round(3),
+        wait=ratio(waited_in_all, moves, 0) / DAY,
+        route_wait=ratio(usual_in_all, moves, 0) / DAY,
     )
 
 
-def _queueing_share(
-    queue: Floats, waited: Floats, usual: Floats, total: Callable[[Floats], Floats]
-) -> Floats:
-    """The share of the waits that the queues explain, less what chance could account for.
+def _queueing_share(queue: Floats, waited: Floats, usual: Floats, window: Flags) -> Floats:
+    """The share of the waits that the queues explain, by window of days and group.
 
     Waits are taken relative to the usual ones of their steps, which differ more than queues do.
+    That slowness `y` is regressed on the queue `x`, and the slope is damped where it is unsure.
     """
-    slowness, weight = ratio(waited, usual, 0), total(usual)
+    weight, x, y, xx, xy = (
+        window[:, None] * by_slot.sum(-1)
+        for by_slot in (usual, usual * queue, waited, usual * queue**2, waited * queue)
+    )
+    mean_x, mean_y = (ratio(_total(each), _total(weight), 0) for each in (x, y))
+    spread = xx - 2 * mean_x * x + mean_x**2 * weight
+    together = xy - mean_x * y - mean_y * x + mean_x * mean_y * weight
+    variance = np.where(_total(spread) > 1e-6 * _total(weight), _total(spread), 0)
+    slope = ratio(_total(together), variance, 0)
+    # Lots that wait at the same time share their luck, so only days count as independent.
+    standard_error = ratio(np.sqrt(_total((together - slope * spread) ** 2)), variance, 0)
+    beyond_chance = np.maximum(1 - ratio(_STANDARD_ERRORS * standard_error, slope) ** 2, 0)
+    return np.clip(ratio(beyond_chance * slope * mean_x, mean_y, 0), 0, 1)[..., 0]
 
-    def mean(values: Floats) -> Floats:
-        return ratio(total(usual * values), weight, 0)
 
-    mean_queue, mean_slowness = mean(queue), mean(slowness)
-    covariance = mean(queue * slowness) - mean_queue * mean_slowness
-    variance = (mean(queue**2) - mean_queue**2).round(6)
-    slope = ratio(covariance, variance, 0)
-    unexplained = np.maximum(mean(slowness**2) - mean_slowness**2 - slope * covariance, 0)
-    slope -= _STANDARD_ERRORS * np.sqrt(ratio(unexplained, variance * total(np.sign(usual)), 0))
-    return np.clip(ratio(slope * mean_queue, mean_slowness, 0), 0, 1)
+def _total(by_day: Floats) -> Floats:
+    return np.asarray(by_day.sum(-1, keepdims=True))
 
 
 def _by_slot(transitions: Transitions, center_of: Ints, centers: int) -> Floats:
     """By center, day and slot: the queue, the arrivals, their waits, and their usual waits."""
     days = len(transitions.censoring.seen)
-    shape, size = (centers + 1, days * _SLOTS), (centers + 1) * days * _SLOTS
-    row = (center_of * days * _SLOTS)[transitions.there]
-    left = np.bincount(row + (transitions.began + transitions.took) // (DAY // _SLOTS), None, size)
-    row += transitions.began // (DAY // _SLOTS)
-    arrivals = np.bincount(row, None, size)
-    change = (arrivals - left).reshape(shape)
-    waited = sum_by(row, transitions.took, size)
-    usual = sum_by(row, (transitions.wait_before * DAY).round()[transitions.there], size)
-    columns = np.array([(change.cumsum(1) - change).ravel(), arrivals, waited, usual])
+    size, usual_wait = (centers + 1) * days * _SLOTS, (transitions.wait_before * DAY).round()
+    columns = np.zeros((4, size))
+    for part in parts_of(transitions.there):
+        step, began, took = transitions.there[part], transitions.began[part], transitions.took[part]
+        first_slot = center_of[step] * days * _SLOTS
+        came, left = (first_slot + time // (DAY // _SLOTS) for time in (began, began + took))
+        columns[0] += np.bincount(left, None, size)
+        for column, values in zip(columns[1:], (None, took, usual_wait[step]), strict=True):
+            column += np.bincount(came, values, size)
+    growth = columns[1] - columns[0]
+    columns[0] = growth.cumsum() - growth  # every lot that came has left, so each center ends at 0
     return columns.reshape(4, centers + 1, days, _SLOTS)[:, :centers]
 
 

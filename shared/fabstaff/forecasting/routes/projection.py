@@ -10,6 +10,7 @@ import numpy as np
 from fabstaff.forecasting.arrays import Floats, ratio
 from fabstaff.forecasting.routes.capacity import Capacity
 
+_TOLERANCE = 0.002  # of a bottleneck's moves
 _FIRST_NEWTON_STEPS = 12
 _NEWTON_STEPS = 3  # on later days, which start from the delays of the day before
 
@@ -49,14 +50,17 @@ class _Queues:
     def flow(self, lots: Floats, newton_steps: int) -> Floats:
         """The lots that age by a day today, out of the lots by run and age."""
         visits = self._visits
-        for _ in range(newton_steps if self._limited.any() else 0):
+        for _ in range(newton_steps):
             days_taken = 1 + self._delay @ visits.T
             flow = lots / days_taken
             # By Little's law the queue is moves × wait, and wait = free wait + queue / capacity.
             wait = self._route_wait + self._delay
-            excess = flow @ visits - self._most_moves * (1 - self._free_wait / wait)
-            # The slope is that of changing all busy bottlenecks together, so no step overshoots.
+            moves = flow @ visits
+            excess = moves - self._most_moves * (1 - self._free_wait / wait)
             busy = self._limited & ((self._delay > 0) | (excess > 0))
+            if not (busy & (abs(excess) > _TOLERANCE * moves)).any():
+                return flow
+            # The slope is that of changing all busy bottlenecks together, so no step overshoots.
             slope = (flow / days_taken * (busy @ visits.T)) @ visits
             slope += self._most_moves * self._free_wait / wait**2
             self._delay = np.maximum(self._delay + ratio(excess, slope, 0), 0) * busy
