@@ -61,7 +61,8 @@ def compare(folder, readers):
 def rewritten(source, folder, copies, day_of):
     """The log again, as several gzip members, with each date replaced by `day_of(date, copy)`."""
     folder.mkdir()
-    shutil.copy(source / "fab.toml", folder)
+    for name in "fab.toml", "mix.csv":
+        shutil.copy(source / name, folder)
     header, _, rows = gzip.decompress((source / LOG).read_bytes()).partition(b"\n")
 
     @cache
