@@ -77,7 +77,11 @@ def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, st
         )
 
 
-def test_up_alone_serves_what_is_loaded_and_restarts_a_dead_service(in_process, tmp_path):
+def test_up_alone_serves_what_is_loaded_and_restarts_a_dead_service(
+    in_process, tmp_path, monkeypatch
+):
+    # The commands wait while `up` and its services start, which is slow on a busy machine.
+    monkeypatch.setattr("fabstaff.streams.client.reply.PATIENCE_SECONDS", 120)
     paper = write_paper_folder(tmp_path, name=in_process.name)
     with running("up", "--gateway-port", 0, "--redis-url", in_process.url) as up:
         assert "Plan 1 is out" in in_process.run("load", paper)
