@@ -14,7 +14,7 @@ from fabstaff.forecasting.log.outages import WEEK
 from fabstaff.forecasting.seasonality import LEVEL_DAYS
 
 _MOST_SCENARIOS = 8 * WEEK
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_SHIFT_STEP, _CHANGE_STEP = (5**0.5 - 1) / 2, 2**0.5  # for two unrelated orders of the scenarios
 _FITTED = 2  # figures for each center that the hindcasts take from their own future
 _NEXT_TO_NOTHING = 0.25  # of a center's mean
 _LARGEST_SHIFT = 0.5  # standard deviation; a few moves can be off by many times their number
@@ -49,7 +49,7 @@ def with_unsure_change(factors: Floats, change: Floats) -> Floats:
     """
     if not (count := len(factors)):
         return factors
-    ranks = np.argsort(np.arange(count) * 2**0.5 % 1)  # unrelated to the order of the shifts
+    ranks = _even_shuffle(count, _CHANGE_STEP)
     shares = np.array([NormalDist(0, 0.5).inv_cdf((rank + 0.5) / count) for rank in ranks])
     factors = factors * np.exp(shares[:, None, None] * change)
     return ratio(factors, factors.mean(0))
@@ -108,5 +108,9 @@ def _shifts(errors: Floats) -> Floats:
     """
     days = np.clip(len(errors) // 2, 1, WEEK)
     weekly = np.mean([np.roll(errors, -day, 0) for day in range(days)], 0)
-    order = np.argsort(np.arange(len(errors)) * _GOLDEN_RATIO % 1)
-    return ratio(weekly, weekly.std(0).round(9), 0)[order]
+    return ratio(weekly, weekly.std(0).round(9), 0)[_even_shuffle(len(errors), _SHIFT_STEP)]
+
+
+def _even_shuffle(count: int, step: float) -> Ints:
+    """The numbers below `count`, in a fixed order that an irrational step mixes evenly."""
+    return np.argsort(np.arange(count) * step % 1)
