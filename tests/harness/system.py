@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from functools import partial
 from uuid import uuid4
 
+from fabstaff_cli.runtime.processes import SERVICES
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, settings_of
 from tests.harness.commands import output_of
 from tests.harness.waiting import eventually
@@ -80,6 +81,9 @@ class System(ABC):
         self.send_paper_roster()
         self.start()
         self.until(lambda: self.data("diffs") and self.data("sheets"))
+        # A service says that it has stopped waiting a moment after it has published.
+        leases = [self.key(f"lease:{name}") for name in SERVICES]
+        self.until(lambda: not any(self.redis.hget(lease, "status") for lease in leases))
 
     def settle(self):
         """Wait until all input has become diffs, and give the plan."""
