@@ -16,11 +16,12 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(PYTEST) -m 'not slow'
 
+# The browser runs alone, because the other slow tests keep every core and the disk busy.
 test-slow: .venv/installed-dev
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not browser'
+	$(PYTEST) -m browser --numprocesses 0
 
-test-all: .venv/installed-dev
-	$(PYTEST)
+test-all: test test-slow
 
 # The tests that run differently where Docker answers: on Redis 7 in a container, and compose.
 test-docker: .venv/installed-dev

@@ -11,7 +11,7 @@ import pytest
 
 from tests.builders import write_paper_folder
 from tests.harness.commands import COMMAND, ENV, fabstaff, free_port, running
-from tests.harness.waiting import eventually
+from tests.harness.waiting import LIMIT_SECONDS, eventually
 
 
 def test_the_scheduler_runs_alone_with_health_and_metrics(system, monkeypatch):
@@ -27,7 +27,7 @@ def test_the_scheduler_runs_alone_with_health_and_metrics(system, monkeypatch):
             with urlopen(f"http://127.0.0.1:{port}/metrics") as response:
                 assert 'service="scheduler"} 1.0' in response.read().decode()
             scheduler.send_signal(signal.SIGINT)
-            assert scheduler.wait(30) == 0
+            assert scheduler.wait(LIMIT_SECONDS) == 0
 
 
 def test_a_notifier_that_stands_by_brings_a_scheduler_and_restarts_it(system):
@@ -40,7 +40,7 @@ def test_a_notifier_that_stands_by_brings_a_scheduler_and_restarts_it(system):
         eventually(lambda: system.works("scheduler", second))
         assert not system.works("notifier", notifier)
         notifier.terminate()
-        assert notifier.wait(60) == 0
+        assert notifier.wait(LIMIT_SECONDS) == 0
         assert not second.is_running()
 
 
@@ -76,5 +76,5 @@ def test_load_asks_on_a_terminal(in_process, tmp_path, key, status):
             terminal.write(b"\n")
         else:
             load.send_signal(signal.SIGINT)
-        assert load.wait(30) == status
+        assert load.wait(LIMIT_SECONDS) == status
     assert len(in_process.data("config")) == 1

@@ -43,7 +43,7 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
 
     try:
         run(*compose, "up", "-d", "--build")
-        containers = eventually(healthy_containers, seconds=180)
+        containers = eventually(healthy_containers)
         assert len(containers) == 6
         for container in containers:
             assert container["HostConfig"]["RestartPolicy"]["Name"] == "unless-stopped"
@@ -57,7 +57,7 @@ def test_compose_runs_the_system_and_keeps_its_data(tmp_path):
         run(*compose, "down")
         env["FABSTAFF_TOKEN"] = "for the test"
         run(*compose, "up", "-d")
-        eventually(healthy_containers, seconds=180)
+        eventually(healthy_containers)
         diff = fabstaff_process("roster", "leave", "op4", *server)
         assert "Plan 2" in diff
         assert "Because op4 left" in diff

@@ -13,7 +13,7 @@ import pytest
 from fabstaff_cli.runtime.processes import Services
 from tests.datasets import ROOT
 from tests.harness.outputs import assignments_of, rebuild
-from tests.harness.waiting import eventually
+from tests.harness.waiting import LIMIT_SECONDS, eventually
 from tests.unit.logs import at
 from tests.unit.models import model_of, step
 
@@ -71,7 +71,7 @@ def test_a_death_while_planning_blames_no_event_and_can_be_put_right(in_process)
     in_process.stop("planner")
     in_process.send("operator.left", {"operator": "op4"})
     with buggy_planner(in_process, "die planning") as keep_running:
-        eventually(lambda: keep_running() or b"ended the process 3 times" in status(), 120)
+        eventually(lambda: keep_running() or b"ended the process 3 times" in status())
         plan = in_process.answer("plans", in_process.send("operator.left", {"operator": "op5"}))
     assert (plan["version"], len(plan["assignments"]), in_process.data("dead")) == (2, 6, [])
 
@@ -90,7 +90,7 @@ def test_an_event_that_meets_a_bug_is_set_aside_and_can_be_resubmitted(in_proces
     for leaver in "op1", "op4", "op5":
         last = in_process.send("operator.left", {"operator": leaver})
     with buggy_planner(in_process, bug) as keep_running:
-        eventually(lambda: keep_running() or last in in_process.events("plans")[-1]["causes"], 120)
+        eventually(lambda: keep_running() or last in in_process.events("plans")[-1]["causes"])
     planned = sorted(assignments_of(in_process.data("plans")[-1]))
     assert planned == ["op2", "op3", "op4", "op6", "op7", "op8"]
     (letter,) = in_process.data("dead")
@@ -131,7 +131,7 @@ def test_a_long_simulation_holds_up_neither_ingest_nor_a_stop(system, stop, stat
     assert system.data("forecasts") == []
     workers = psutil.Process(process.pid).children()
     process.send_signal(stop)
-    assert process.wait(30) == status
+    assert process.wait(LIMIT_SECONDS) == status
     assert eventually(lambda: not any(map(at_work, workers)))
 
 

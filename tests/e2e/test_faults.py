@@ -137,7 +137,7 @@ def test_the_services_and_commands_follow_a_sentinel_failover(tmp_path, security
             primary.kill()
             system.start()
 
-            eventually(quietly(lambda: redis.xlen(system.key("diffs")) == 2), seconds=120)
+            eventually(quietly(lambda: redis.xlen(system.key("diffs")) == 2))
             assert queued in system.events("diffs")[1]["causes"]
             assert "Because op5 left" in system.run("roster", "leave", "op5")
             assert [plan["version"] for plan in system.data("plans")] == [1, 2, 3]

@@ -9,12 +9,13 @@ from playwright.sync_api import expect, sync_playwright
 from tests.harness.commands import free_port
 from tests.harness.floor import NAMES, configure, day, gateway, open_floor
 from tests.harness.track_record import start_with_bad_forecasts
+from tests.harness.waiting import LIMIT_SECONDS
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=1000 * LIMIT_SECONDS)
 
 
 @pytest.fixture(scope="module")
@@ -35,6 +36,7 @@ def page(browser):
     """It fails the test on a script error, a broken security policy or a request to elsewhere."""
     faults = []
     with browser.new_context(timezone_id="America/Los_Angeles") as context:
+        context.set_default_timeout(1000 * LIMIT_SECONDS)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda log: "Security Policy" in log.text and faults.append(log.text))

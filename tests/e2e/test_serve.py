@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.harness.commands import COMMAND, ENV, fabstaff_process, free_port
 from tests.harness.receiver import SECRET, webhooks
-from tests.harness.waiting import eventually
+from tests.harness.waiting import LIMIT_SECONDS, eventually
 
 
 def test_state_of_a_later_format_is_refused_and_left_alone(system):
@@ -25,7 +25,7 @@ def test_logs_carry_event_and_cause_ids_and_sigterm_is_a_clean_stop(system, capf
         system.answer(stream, left)
     for process in system.services.processes.values():
         process.terminate()
-        assert process.wait(30) == 0
+        assert process.wait(LIMIT_SECONDS) == 0
 
     out, err = capfd.readouterr()
     logs = [json.loads(line) for line in err.splitlines()]

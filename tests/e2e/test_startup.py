@@ -8,6 +8,7 @@ import pytest
 
 from tests.builders import write_paper_folder
 from tests.harness.commands import ENV
+from tests.harness.waiting import LIMIT_SECONDS
 
 HEAVY = {
     *("redis", "faststream", "fastapi", "httpx", "prometheus_client"),
@@ -56,7 +57,7 @@ def run(script, *arguments, **env):
         env=ENV | env,
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=LIMIT_SECONDS,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 

@@ -83,7 +83,7 @@ class _Chaos:
     def _kill(self, name):
         random = Random(f"{self._seed} {name}")
         for _ in range(-(-self._kills // len(SERVICES))):
-            eventually(quietly(lambda: self._over.is_set() or self._system.works(name)), 120)
+            eventually(quietly(lambda: self._over.is_set() or self._system.works(name)))
             if self._over.wait(random.uniform(0, 2.5)):
                 return
             self._system.kill(name)

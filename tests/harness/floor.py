@@ -13,7 +13,7 @@ from tests.harness.commands import (
     ENV,
     free_port,
 )
-from tests.harness.waiting import eventually
+from tests.harness.waiting import LIMIT_SECONDS, eventually
 
 NAMES = {"A0": "陳怡君", "C0": "歐陽志豪", "A1": "<img src=x onerror=alert(1)>"}
 # Each crew has one for Litho, and two for 蝕刻, of whom the second could do Litho as well.
@@ -63,11 +63,12 @@ def gateway(system, port=None, **env):
         with suppress(httpx.TransportError):
             return http.get("/healthz")
 
+    url = f"http://127.0.0.1:{port}"
     try:
-        with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=60, trust_env=False) as http:
+        with httpx.Client(base_url=url, timeout=LIMIT_SECONDS, trust_env=False) as http:
             eventually(answers)
             yield http
     finally:
         process.terminate()
-        status = process.wait(30)
+        status = process.wait(LIMIT_SECONDS)
     assert status == 0

@@ -16,6 +16,7 @@ from fabstaff_notifier.webhooks import deliver
 from tests.harness.clock import ManualClock
 from tests.harness.commands import in_this_process
 from tests.harness.system import System
+from tests.harness.waiting import LIMIT_SECONDS
 
 
 class InProcessSystem(System):
@@ -69,21 +70,21 @@ class InProcessSystem(System):
         self._call(_cancel(self._running.pop(name)[1]))
         self.redis.delete(self.key(f"lease:{name}"))
 
-    def until(self, condition, seconds=60):
+    def until(self, condition):
         def checked():
             for _, task in list(self._running.values()):
                 assert not task.done(), f"a service has ended: {task.exception()!r}"
             return condition()
 
         with self.clock.running():
-            return super().until(checked, seconds)
+            return super().until(checked)
 
     def command(self, arguments):
         with self.clock.running():
             return in_this_process(arguments, {"FABSTAFF_REDIS_URL": self.url})
 
     def _call(self, coroutine):
-        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(timeout=120)
+        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(LIMIT_SECONDS)
 
     async def _end_all(self):
         await asyncio.gather(*(_cancel(task) for _, task in self._running.values()))

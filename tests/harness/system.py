@@ -35,9 +35,9 @@ class System(ABC):
     def command(self, arguments):
         """Run a command against this server, and give its CompletedProcess."""
 
-    def until(self, condition, seconds=60):
+    def until(self, condition):
         """Let the services work until a condition holds, and give its result."""
-        return eventually(condition, seconds)
+        return eventually(condition)
 
     def key(self, stream):
         return f"fabstaff:{{{self.name}}}:{stream}"

@@ -5,8 +5,11 @@ from contextlib import suppress
 
 from redis import RedisError
 
+LIMIT_SECONDS = 180
+"""The limit of a test's wait. It is there to end a hang, so a busy machine must not reach it."""
 
-def eventually(condition, seconds=60):
+
+def eventually(condition, seconds=LIMIT_SECONDS):
     """The condition's first true result. The test fails if there is none in time."""
     deadline, pause = time.monotonic() + seconds, 0.005
     while not (result := condition()):
