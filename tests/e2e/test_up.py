@@ -11,6 +11,9 @@ import httpx
 import psutil
 import pytest
 
+from fabstaff.errors import FabstaffError
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.reply import PATIENCE_SECONDS
 from tests.builders import write_paper_folder
 from tests.harness.commands import (
     COMMAND,
@@ -20,7 +23,7 @@ from tests.harness.commands import (
     read_until,
     running,
 )
-from tests.harness.waiting import eventually
+from tests.harness.waiting import LIMIT_SECONDS, eventually
 
 
 def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path):
@@ -37,6 +40,25 @@ def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path)
     ):
         assert text in done.stdout
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.slow
+def test_up_waits_for_services_that_start_slowly(system, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import sys, time\nif 'serve' in sys.orig_argv: time.sleep({2 * PATIENCE_SECONDS})"
+    )
+    monkeypatch.setitem(ENV, "PYTHONPATH", str(tmp_path))
+    paper = write_paper_folder(tmp_path / "fab", name=system.name)
+    with running("up", paper, "--gateway-port", 0, "--redis-url", system.url) as up:
+        assert "Plan 1 is out" in read_until(up, "Running on")
+
+
+def test_a_service_that_stops_as_it_starts_is_named(system):
+    system.redis.hset(system.key("state:planner"), mapping={"format": 99, "revision": 1})
+    system.start()
+    system.process("planner").wait(LIMIT_SECONDS)
+    with pytest.raises(FabstaffError, match="the planner stopped as it started"):
+        system.services.wait_until_started(FabClient(system.redis, system.name))
 
 
 @pytest.fixture
@@ -65,7 +87,7 @@ def test_up_keeps_its_data_and_does_not_undo_changes_when_restarted(tmp_path, st
         assert "another `fabstaff up` is using" in fabstaff_process(*up, status=1)
         children = psutil.Process(first.pid).children(recursive=True)
         os.killpg(first.pid, signal.SIGINT)  # as Ctrl-C does
-        assert first.wait(60) == 0
+        assert first.wait(LIMIT_SECONDS) == 0
         assert [child.is_running() for child in children] == [False] * 6
     with running(*up) as second:
         assert "Resuming" in read_until(second, "Running on")
@@ -81,7 +103,7 @@ def test_up_alone_serves_what_is_loaded_and_restarts_a_dead_service(
     in_process, tmp_path, monkeypatch
 ):
     # The commands wait while `up` and its services start, which is slow on a busy machine.
-    monkeypatch.setattr("fabstaff.streams.client.reply.PATIENCE_SECONDS", 120)
+    monkeypatch.setattr("fabstaff.streams.client.reply.PATIENCE_SECONDS", LIMIT_SECONDS)
     paper = write_paper_folder(tmp_path, name=in_process.name)
     with running("up", "--gateway-port", 0, "--redis-url", in_process.url) as up:
         assert "Plan 1 is out" in in_process.run("load", paper)

@@ -10,12 +10,9 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.example import foundry
 from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.embedded import embedded_server
-from fabstaff_cli.runtime.loading import load_folder
+from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
 from fabstaff_cli.runtime.processes import Services
-from fabstaff_cli.runtime.sending import (
-    SOURCE,
-    send_change,
-)
+from fabstaff_cli.runtime.sending import SOURCE, send_change
 from fabstaff_cli.runtime.signals import unwinding_on
 from fabstaff_cli.views.plan import forecast_view, plan_view
 from fabstaff_cli.views.terminal import say
@@ -36,7 +33,8 @@ def demo() -> None:
         _announce("1. The four services start, and six weeks of moves go in.")
         services.keep_running(foundry.NAME)
         foundry.write(Path(scratch))
-        loaded = load_folder(client, FabFolder(Path(scratch)), timeout=60)
+        services.wait_until_started(client)
+        loaded = load_folder(client, FabFolder(Path(scratch)), LOAD_SECONDS)
         assert loaded.plan
         say(*forecast_view(loaded.forecast), "", *plan_view(loaded.plan))
 

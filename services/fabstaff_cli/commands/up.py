@@ -104,14 +104,15 @@ def up(
         if files:
             keep_running(files.fab.name)
             with connect(server, files.fab.name) as client:
-                _load_if_new(client, files)
+                _load_if_new(client, files, services)
         say(f"Running on {server}. Ctrl-C stops.")
         _supervise(keep_running, fabs, embedded=not settings.redis_url)
 
 
-def _load_if_new(client: FabClient, files: FabFolder) -> None:
+def _load_if_new(client: FabClient, files: FabFolder, services: Services) -> None:
     # Loading again would put back the folder's roster and mix over every change sent since.
     if client.end_of(CONFIG) == START:
+        services.wait_until_started(client)
         say(*loaded_view(client.fab, load_folder(client, files, LOAD_SECONDS)))
     else:
         say(

@@ -6,8 +6,11 @@ import signal
 import subprocess
 import sys
 from collections.abc import Collection, Iterable, Sequence
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, Self
+
+from fabstaff.errors import FabstaffError
+from fabstaff.streams.client.fab_client import FabClient
 
 SERVICES = {
     "estimator": "fabstaff_estimator.service:Estimator",
@@ -20,6 +23,7 @@ SERVICES = {
 _PR_SET_PDEATHSIG = 1
 _GRACE_SECONDS = 30
 _RESTART_SECONDS = 5
+_START_SECONDS = 120
 
 Process = subprocess.Popen[bytes]
 
@@ -81,6 +85,17 @@ class Services:
                 command.append("--no-scheduler")
             self.processes[key] = spawn([*command, *options], env=os.environ | self._env)
             self._started[key] = monotonic()
+
+    def wait_until_started(self, client: FabClient) -> None:
+        """Wait until a fab's services are at work, which takes long on a cold or busy machine."""
+        deadline = monotonic() + _START_SECONDS
+        for service in SERVICES:
+            while client.status_of(service) is None:
+                if self.processes[client.fab, service].poll() is not None:
+                    raise FabstaffError(f"the {service} stopped as it started. See its log above.")
+                if monotonic() > deadline:
+                    raise FabstaffError(f"the {service} did not start in {_START_SECONDS} seconds.")
+                sleep(0.05)
 
     def __enter__(self) -> Self:
         return self
