@@ -9,11 +9,11 @@ LIMIT_SECONDS = 180
 """The limit of a test's wait. It is there to end a hang, so a busy machine must not reach it."""
 
 
-def eventually(condition, seconds=LIMIT_SECONDS):
+def eventually(condition):
     """The condition's first true result. The test fails if there is none in time."""
-    deadline, pause = time.monotonic() + seconds, 0.005
+    deadline, pause = time.monotonic() + LIMIT_SECONDS, 0.005
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"still false after {seconds} s"
+        assert time.monotonic() < deadline, f"still false after {LIMIT_SECONDS} s"
         time.sleep(pause := min(1.5 * pause, 0.05))
     return result
 
