@@ -65,6 +65,8 @@ class Operator(ValueObject):
     """The last day that the operator worked at each center."""
     training: dict[Name, Price] = Field(default={}, max_length=limits.WORK_CENTERS)
     """The cost of training this operator for each center, if not the center's rate."""
+    expires: dict[Name, Day] = Field(default={}, max_length=limits.WORK_CENTERS)
+    """The day on which each certificate runs out: the first day without that qualification."""
 
     @field_validator("qualified", mode="before")
     @classmethod

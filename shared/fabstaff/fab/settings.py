@@ -30,10 +30,11 @@ _CURRENCY_LENGTH = 8
 
 _PLANNING_ONLY: Any = {
     **dict.fromkeys(["name", "costs", "qualifications", "roster", "interference"], True),
-    **dict.fromkeys(["absences", "sheet"], True),
+    **dict.fromkeys(["absences", "sheet", "planning"], True),
     "shifts": {"availability", "crews", "rotation_start"},
     "work_centers": {
-        "__all__": {"min_operators", "training", "machines", "bottleneck", "idle_tool_hour"}
+        "__all__": {"min_operators", "training", "training_days"}
+        | {"machines", "bottleneck", "idle_tool_hour"}
     },
 }
 
@@ -186,9 +187,22 @@ class Costs(_Section):
         return self.normal_shift if self.reassignment is None else self.reassignment
 
 
-class Qualifications(_Section):
-    """The `[qualifications]` table: when an unused qualification lapses."""
+class Planning(_Section):
+    """The `[planning]` table: how often a plan may change an operator's work center."""
 
+    period_days: int = Field(default=7, ge=1, le=100_000)
+    """Days in a planning period. A plan gives each operator one center for each period.
+
+    Periods are fixed on the calendar, and weekly ones begin on Mondays. With `horizon_days` or
+    more, each operator has one center throughout the horizon.
+    """
+
+
+class Qualifications(_Section):
+    """The `[qualifications]` table: how long training takes, and when a qualification lapses."""
+
+    training_days: int = Field(default=0, ge=0, le=limits.TRAINING_DAYS)
+    """Calendar days that a trainee spends at the new center before doing any work there."""
     lapse_days: int = Field(default=183, ge=1, le=100_000)
     """A qualification lapses this many days after the operator last worked at the center."""
     warn_days: int = Field(default=30, ge=0, le=100_000)
@@ -286,6 +300,8 @@ class WorkCenter(_Section):
     """Fewest operators that each crew must have at the center."""
     training: Price | None = None
     """Cost of qualifying one operator for the center. `costs.training` if not set."""
+    training_days: int | None = Field(default=None, ge=0, le=limits.TRAINING_DAYS)
+    """Days that training for the center takes. `qualifications.training_days` if not set."""
     tools: Annotated[list[Name], limits.at_most(10_000)] = []
     """Patterns of the center's tool names, such as `ETCH-*`, for moves that name only the tool."""
     machines: int | None = Field(default=None, ge=1, le=10_000)
@@ -311,6 +327,7 @@ class FabSettings(_Section):
     """Work centers whose moves need no operator."""
     shifts: Shifts = Shifts()
     costs: Costs
+    planning: Planning = Planning()
     qualifications: Qualifications = Qualifications()
     roster: RosterGuard = RosterGuard()
     absences: Absences = Absences()
@@ -374,6 +391,14 @@ class FabSettings(_Section):
 
     def training_at(self, center: WorkCenter) -> float:
         return self.costs.training if center.training is None else center.training
+
+    def training_days_at(self, center: WorkCenter) -> int:
+        own = center.training_days
+        return self.qualifications.training_days if own is None else own
+
+    def with_one_period(self) -> Self:
+        """A copy whose plans give each operator one center throughout, as the paper's do."""
+        return self.model_copy(update={"planning": Planning(period_days=self.horizon_days)})
 
     def idle_cost_at(self, center: WorkCenter) -> float:
         own = center.idle_tool_hour

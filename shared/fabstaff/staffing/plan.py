@@ -35,6 +35,30 @@ class Assignment(ValueObject):
     needs_training: bool
     training_cost: Money = 0
     name: Name | None = None
+    ready: date | None = None
+    """The first day on which a trainee works at the center. Null for anyone who works at once."""
+
+
+class PlannedChange(ValueObject):
+    """A later day on which an operator is expected to change center or to start training.
+
+    It is not binding: it becomes an assignment only if the plan of that day still has it.
+    """
+
+    operator: Name
+    crew: Name | None
+    """The operator's crew on that day."""
+    day: Day
+    origin: Name | None = Field(alias="from")
+    """The operator's center until that day, or null if they have none or have yet to join."""
+    to: Name | None
+    """The operator's center from that day, or null. It equals `from` if they must requalify."""
+    needs_training: bool
+    training_cost: Money = 0
+    ready: date | None = None
+    """The first day on which a trainee works at the center. Null for anyone who works at once."""
+    reason: str
+    name: Name | None = None
 
 
 class Unassigned(ValueObject):
@@ -56,19 +80,24 @@ class OperatorSkills(ValueObject):
     away: bool = False
     """Whether a long absence has taken the operator out of the plan."""
     qualified: dict[Name, date | None] = {}
-    """Each valid qualification and the day it will lapse: null where the operator works now."""
+    """Each valid qualification and the day it will lapse or expire.
+
+    The day is null where the operator works now, unless the certificate for that center expires.
+    """
     lapsed: list[Name] = []
     training: dict[Name, Money] = {}
     """The operator's own cost of training, for each center where it is not the center's rate."""
 
 
 class Lapse(ValueObject):
-    """A qualification that will soon expire for lack of use."""
+    """A qualification that will soon end, for lack of use or because its certificate runs out."""
 
     operator: Name
     work_center: Name
     day: date
     """The first day without the qualification, unless it is used or renewed before."""
+    expires: bool = False
+    """Whether its certificate runs out on that day, so that only recertifying keeps it."""
 
 
 class Overtime(ValueObject):
@@ -142,6 +171,7 @@ class Plan(ValueObject):
     days: int
     staffing: list[StaffingLevel]
     assignments: list[Assignment]
+    """Where each operator is on the plan's first day."""
     overtime: list[Overtime]
     """The overtime shifts that the expected demand needs.
 
@@ -149,6 +179,8 @@ class Plan(ValueObject):
     """
     shortfalls: list[Shortfall]
     cost: PlanCost
+    planned_changes: list[PlannedChange] = []
+    """The changes to `assignments` that are expected later in the horizon, soonest first."""
     unassigned: list[Unassigned] = []
     interference: list[Interference] = []
     need: dict[Name, list[list[int]]] = {}
