@@ -19,7 +19,7 @@ from fabstaff.staffing.money import money
 from fabstaff.staffing.people.carryover import OperatorStatus
 from fabstaff.staffing.people.constraints import AssignmentConstraints
 from fabstaff.staffing.people.skills import from_skills_row, newcomer
-from fabstaff.staffing.plan import Plan, PlanCost, Shortfall
+from fabstaff.staffing.plan import Plan, PlanCost, PlannedChange, Shortfall
 from fabstaff.staffing.planning import assemble_plan, plan_crews
 
 _BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
@@ -105,6 +105,10 @@ class WhatIfResult(ValueObject):
     previous_cost: PlanCost
     cost_change: Money
     """The imagined plan's total cost less the current plan's. A saving is negative."""
+    planned_changes: list[PlannedChange] = []
+    """The changes that the imagined plan expects later in the horizon."""
+    previous_planned_changes: list[PlannedChange] = []
+    """The changes that the current plan expects."""
 
     @classmethod
     def between(cls, before: Plan, after: Plan, because: str) -> Self:
@@ -117,6 +121,8 @@ class WhatIfResult(ValueObject):
             cost=after.cost,
             previous_cost=before.cost,
             cost_change=round(after.cost.total - before.cost.total, 2),
+            planned_changes=after.planned_changes,
+            previous_planned_changes=before.planned_changes,
         )
 
 
