@@ -75,7 +75,7 @@ def toml_of(settings):
             return "{" + ", ".join(f"{key} = {value(each)}" for key, each in item.items()) + "}"
         if isinstance(item, list):
             return "[" + ", ".join(map(value, item)) + "]"
-        return json.dumps(item, ensure_ascii=False)
+        return str(item) if isinstance(item, date) else json.dumps(item, ensure_ascii=False)
 
     return "".join(f"{key} = {value(item)}\n" for key, item in settings.items())
 
