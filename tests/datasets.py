@@ -2,10 +2,8 @@
 
 import csv
 import os
-import re
 from collections import defaultdict
 from pathlib import Path
-from shutil import copyfile, copytree
 
 import numpy as np
 import pytest
@@ -58,11 +56,3 @@ def reference_moves(folder):
     with (folder / "reference/daily_moves.csv").open() as file:
         days = list(csv.DictReader(file))
     return {area: np.mean([int(day[area]) for day in days]) for area in days[0] if area != "date"}
-
-
-def two_families(scratch):
-    """A copy of that data set without its training time, which is no setting of this release."""
-    folder = copytree(dataset("two-families"), scratch / "two-families", copy_function=copyfile)
-    settings = folder / "fab.toml"
-    settings.write_text(re.sub("training_days.*", "", settings.read_text()))
-    return folder

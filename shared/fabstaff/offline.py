@@ -10,6 +10,7 @@ from fabstaff.errors import InputError
 from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.workforce import Workforce
 from fabstaff.files.folder import FabFolder
 from fabstaff.files.moves.window import recent_log
 from fabstaff.files.sources.text import Progress
@@ -72,14 +73,20 @@ class Inputs:
         return log
 
     def roster(self) -> Roster:
-        """The folder's roster. Raises InputError if it has none."""
+        """The folder's whole roster, with leavers and joiners. Raises InputError if it has none."""
         if (roster := self.files.roster()) is None:
             raise InputError(f"{self._folder} has no roster.csv, and a plan needs people")
         return roster
+
+    def workforce(self) -> Workforce:
+        """The operators employed today, and the joins and leaves to come."""
+        return Workforce.of(self.roster(), self.today)
 
     def forecast(self) -> Forecast:
         model = self.files.model()
         return make_forecast(self.fab, self.recent_moves, self.schedule, self.today, model)
 
     def plan(self, solver: Solver = assign) -> Plan:
-        return make_plan(self.fab, self.roster(), self.forecast(), solver=solver)[0]
+        workforce = self.workforce()
+        inputs = self.fab, workforce.roster, self.forecast()
+        return make_plan(*inputs, arrangements=workforce.arrangements, solver=solver)[0]

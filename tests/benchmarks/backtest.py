@@ -1,8 +1,6 @@
 """forecasts from every day of two-families, and of two simulated fabs at several loads"""
 
 from datetime import date, timedelta
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 
 from fabstaff.fab.production_plan import MixRow
@@ -13,7 +11,7 @@ from fabstaff.simulation.experiment import Experiment
 from fabstaff.simulation.report import run_with_moves
 from fabstaff.studies.backtest import backtest
 from tests.benchmarks.measure import seconds
-from tests.datasets import dataset, two_families
+from tests.datasets import dataset
 
 LOGGED_DAYS, SCORED_DAYS, CHANGE_DAY = 126, 84, 60
 
@@ -40,13 +38,12 @@ def report_simulated(name, fab, model, rates, before, after):
 
 def run():
     print("  first day, first week and 28-day totals (yesterday again, 28-day mean), and the band")
-    with TemporaryDirectory() as scratch:
-        folder = two_families(Path(scratch))
-        once = seconds(lambda: Inputs(folder).forecast())
-        started, inputs = perf_counter(), Inputs(folder)
-        fab, mix = inputs.fab, inputs.schedule.mix
-        result = backtest(fab, inputs.log, mix, inputs.today, first=date(2018, 2, 12))
-        took = perf_counter() - started
+    folder = dataset("two-families")
+    once = seconds(lambda: Inputs(folder).forecast())
+    started, inputs = perf_counter(), Inputs(folder)
+    fab, mix = inputs.fab, inputs.schedule.mix
+    result = backtest(fab, inputs.log, mix, inputs.today, first=date(2018, 2, 12))
+    took = perf_counter() - started
     report("two-families", result.accuracy)
     print(f"  those 84 forecasts took {took:.0f} s, or {took / once:.1f} times one forecast")
 

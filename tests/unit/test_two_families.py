@@ -6,12 +6,12 @@ import pytest
 
 from fabstaff.offline import Inputs
 from fabstaff.studies.backtest import backtest
-from tests.datasets import two_families
+from tests.datasets import dataset
 
 
 @pytest.mark.slow
-def test_forecasts_from_every_day_are_close_to_what_happened(tmp_path):
-    inputs = Inputs(two_families(tmp_path))
+def test_forecasts_from_every_day_are_close_to_what_happened():
+    inputs = Inputs(dataset("two-families"))
     fab, mix = inputs.fab, inputs.schedule.mix
     accuracy = backtest(fab, inputs.log, mix, inputs.today, first=date(2018, 2, 12)).accuracy
     assert accuracy.forecasts == 84

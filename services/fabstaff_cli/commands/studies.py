@@ -36,7 +36,7 @@ def study(
     from fabstaff.studies.replicate_study import study_replicates
 
     inputs = Inputs(folder)
-    model, roster = inputs.files.required_model(), inputs.roster()
+    model, roster = inputs.files.required_model(), inputs.workforce().roster
     fab = inputs.fab.with_runs(replicates=replicates, seed=seed)
     always = fab.forecast.model_copy(update={"use_model": "always"})
     fab = fab.model_copy(update={"forecast": always})

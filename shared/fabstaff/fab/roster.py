@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.values import Day, Name, Price, ValueObject
+from fabstaff.fab.values import Day, Name, Price, ValueObject, omitted_at
 
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _ALIKE_IDS = 0.9  # ids resemble each other by design, so only a near match is worth offering
@@ -49,6 +49,15 @@ class NotOnRosterError(InputError):
         super().__init__(f"{complaint}.{hint}" if hint else complaint)
 
 
+def check_leaves_after(operator: str, joins: date | None, leaves: date | None) -> None:
+    """Refuse a leaving day that is not after the joining day."""
+    if joins and leaves and leaves <= joins:
+        raise ValueError(
+            f"operator {operator} leaves on {leaves}, which is not after joining on {joins}. "
+            "Give the first day gone, and for someone rehired leave out the old date."
+        )
+
+
 class Operator(ValueObject):
     """A person on the roster, with their qualifications."""
 
@@ -65,8 +74,12 @@ class Operator(ValueObject):
     """The last day that the operator worked at each center."""
     training: dict[Name, Price] = Field(default={}, max_length=limits.WORK_CENTERS)
     """The cost of training this operator for each center, if not the center's rate."""
-    expires: dict[Name, Day] = Field(default={}, max_length=limits.WORK_CENTERS)
+    expires: dict[Name, Day] = omitted_at({}, max_length=limits.WORK_CENTERS)
     """The day on which each certificate runs out: the first day without that qualification."""
+    joins: Day | None = omitted_at(None)
+    """The operator's first day. Without it, they have joined already."""
+    leaves: Day | None = omitted_at(None)
+    """The first day on which the operator is gone."""
 
     @field_validator("qualified", mode="before")
     @classmethod
@@ -74,6 +87,19 @@ class Operator(ValueObject):
         if isinstance(given, str):
             return [center for center in given.split("|") if center.strip()]
         return given
+
+    @model_validator(mode="after")
+    def _check_order_of_dates(self) -> Self:
+        check_leaves_after(self.operator, self.joins, self.leaves)
+        return self
+
+    def is_employed(self, day: date) -> bool:
+        return (self.joins or date.min) <= day < (self.leaves or date.max)
+
+    def undated(self) -> Self:
+        """The operator without `joins` and `leaves`."""
+        dated = self.joins or self.leaves
+        return self.model_copy(update={"joins": None, "leaves": None}) if dated else self
 
     def qualified_for(self, center: str, day: date) -> Self:
         """The operator with a qualification for `center`, last used on `day` or later."""

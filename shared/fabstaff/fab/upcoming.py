@@ -1,7 +1,8 @@
 """Joins, leaves and crew changes, which may be dated ahead."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -58,6 +59,14 @@ class Transfer(_Dated):
 
 
 DatedChange = Annotated[Join | Leave | Transfer, Field(discriminator="change")]
+
+
+def changes_ahead(person: Operator, today: date) -> Iterator[DatedChange]:
+    """The join and the leave that an operator's own dates put after `today`."""
+    if person.joins and person.joins > today:
+        yield Join(operator=person.operator, effective=person.joins, joiner=person.undated())
+    if person.leaves and person.leaves > today:
+        yield Leave(operator=person.operator, effective=person.leaves)
 
 
 def after(roster: Roster, changes: Iterable[DatedChange]) -> Roster:

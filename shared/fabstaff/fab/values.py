@@ -23,6 +23,15 @@ class ValueObject(BaseModel):
     )
 
 
+def omitted_at(default: Any, **constraints: Any) -> Any:
+    """A field that is left out of the JSON while it has its default.
+
+    Every field added to an input since format 1 needs this. A retried event is recognised by a
+    hash of its JSON, which must therefore stay the same across an upgrade.
+    """
+    return Field(default=default, exclude_if=lambda value: value == default, **constraints)
+
+
 def _whole_if_possible(amount: float) -> int | float:
     return int(amount) if amount == int(amount) else amount
 

@@ -7,7 +7,7 @@ from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import NotOnRosterError, Roster
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.upcoming import DatedChange, after, check_in_turn
+from fabstaff.fab.upcoming import DatedChange, after, changes_ahead, check_in_turn
 from fabstaff.fab.values import ValueObject
 
 
@@ -16,6 +16,17 @@ class Workforce(ValueObject):
 
     roster: Roster = Roster(operators=[])
     arrangements: Arrangements = Arrangements()
+
+    @classmethod
+    def of(cls, export: Roster, today: date) -> "Workforce":
+        """The operators employed on `today`, with their later joins and leaves as dated changes.
+
+        The dates are then in `arrangements.upcoming` alone, and no longer on the operators.
+        """
+        employed = [person.undated() for person in export.operators if person.is_employed(today)]
+        ahead = [change for person in export.operators for change in changes_ahead(person, today)]
+        ahead.sort(key=lambda change: change.effective)
+        return cls(roster=Roster(operators=employed), arrangements=Arrangements(upcoming=ahead))
 
     def require(self, operator: str) -> None:
         """Refuse an id that is neither on the roster nor about to be."""

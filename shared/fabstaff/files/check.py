@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fabstaff.errors import InputError, list_some
+from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster, no_crews_warning
 from fabstaff.files.check_moves import check_moves
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
@@ -53,8 +55,9 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
         unchecked.extend(name for name in names if _may_exist(tables, name, toml))
         return None
 
+    day = today(usable.fab, datetime.now(UTC))
     if roster := attempt(tables.roster, "roster", "qualifications"):
-        findings.contents.append(_roster_line(roster))
+        findings.contents.append(_roster_line(roster, day))
     if mix := attempt(tables.mix, "mix"):
         findings.contents.append(f"mix: {len({row.product for row in mix}):,} product(s)")
     if demand := attempt(tables.demand, "demand"):
@@ -74,7 +77,7 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
     for warning in no_crews_warning(fab, roster) if fab and roster else ():
         diagnostics.warn(folder, warning)
     if not len(diagnostics):
-        for warning in _warnings(roster, has_demand=bool(moves or demand or model)):
+        for warning in _warnings(roster, day, has_demand=bool(moves or demand or model)):
             diagnostics.warn(folder, warning)
     return findings
 
@@ -86,20 +89,26 @@ def _may_exist(tables: Tables, table: str, toml: dict[str, Any]) -> bool:
     return True
 
 
-def _roster_line(roster: Roster) -> str:
-    people = roster.operators
+def _roster_line(roster: Roster, day: date) -> str:
+    people = [person for person in roster.operators if person.is_employed(day)]
     crews = {person.crew for person in people} - {None}
     qualifications = sum(len(person.qualified) for person in people)
+    to_join = sum((person.joins or day) > day for person in roster.operators)
+    others = {"left": len(roster.operators) - len(people) - to_join, "yet to join": to_join}
+    uncounted = ", ".join(f"{count:,} {what}" for what, count in others.items() if count)
     return (
         f"roster: {len(people):,} operator(s), {len(crews)} crew(s), "
         f"{qualifications:,} qualification(s)"
-    )
+    ) + (f"; not counted on {day}: {uncounted}" if uncounted else "")
 
 
-def _warnings(roster: Roster | None, has_demand: bool) -> Iterator[str]:
+def _warnings(roster: Roster | None, day: date, has_demand: bool) -> Iterator[str]:
+    people = [person for person in roster.operators if person.is_employed(day)] if roster else []
     if roster is None or not roster.operators:
         yield "no operators. A plan needs them, in roster.csv or roster.xlsx."
-    elif idle := [person.operator for person in roster.operators if not person.qualified]:
+    elif not people:
+        yield f"nobody on the roster is employed on {day}. Check the dates of joining and leaving."
+    elif idle := [person.operator for person in people if not person.qualified]:
         yield f"qualified for nothing: {list_some(idle)}."
     if not has_demand:
         yield "no moves, demand or model, so the only work is fixed hours."

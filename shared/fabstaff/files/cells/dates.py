@@ -47,6 +47,14 @@ _MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d")
 _ZONE_NAME = re.compile(r":\d\d.*\s(?![AP]M|UTC|GMT)([A-Z]{2,5})$")
 
 
+class OutOfRangeError(ValueError):
+    """A date in a year that is too early or too late to be meant."""
+
+    def __init__(self, day: date, text: str) -> None:
+        super().__init__(f"{quote(text)} is in the year {day.year}. Check the date.")
+        self.day = day
+
+
 def is_clock(cell: str) -> bool:
     """Whether a cell is a time of day without a date."""
     return bool(_BARE_CLOCK.fullmatch(_plain(cell)))
@@ -225,7 +233,7 @@ def _from_serial(text: str) -> datetime:
 
 def _checked(day: date, text: str) -> date:
     if not FIRST_DAY <= day <= LAST_DAY:
-        raise ValueError(f"{quote(text)} is in the year {day.year}. Check the date.")
+        raise OutOfRangeError(day, text)
     return day
 
 

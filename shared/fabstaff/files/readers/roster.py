@@ -3,19 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from fabstaff.errors import InputError, list_some
+from fabstaff.fab.calendar import today
 from fabstaff.fab.limits import OPERATORS
 from fabstaff.fab.names import trim
-from fabstaff.fab.roster import Operator, Roster, similar_id
+from fabstaff.fab.roster import Operator, Roster, check_leaves_after, similar_id
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject
 from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
+from fabstaff.files.readers.personnel_dates import date_parsers, has_own_title
 from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix
 from fabstaff.files.tables.header import Columns, WideLayout
 from fabstaff.files.tables.rows import RowSource
@@ -28,6 +31,8 @@ class _RosterRow(ValueObject):
     crew: Name | None = None
     name: Name | None = None
     work_center: Name | None = None
+    joins: Day | None = None
+    leaves: Day | None = None
 
 
 class _QualificationRow(ValueObject):
@@ -41,7 +46,7 @@ ROSTER = Table(
     "roster",
     TypeAdapter(list[_RosterRow]),
     required=("operator", "qualified"),
-    optional=("crew", "name", "work_center"),
+    optional=("crew", "name", "work_center", "joins", "leaves"),
 )
 QUALIFICATIONS = Table(
     "qualifications",
@@ -96,19 +101,37 @@ def _ids(rows: list[CellLocation], at: int) -> Iterator[str]:
 def _people(
     source: RowSource, rows: list[CellLocation], fab: FabSettings, context: ReadContext
 ) -> Iterator[tuple[Operator, CellLocation]]:
-    header, parsers = source.header, _parsers(fab)
+    header, parsers = source.header, _parsers(fab) | date_parsers(source)
     matrix = SkillsMatrix(source, fab, context.settings.roster.min_level) if header.across else None
+    day = today(fab, datetime.now(UTC))
     for location in rows:
         cells = {name: location.cells[at] for name, at in header.index.items()}
         listed = ROSTER.row_of(cells, parsers, location, context)
         skills = matrix.skills(location) if matrix else Skills(listed.qualified if listed else [])
         if listed and skills:
             person = Operator.model_construct(**(dict(listed) | vars(skills)))
-            unknown_references = list(_unknown_references(person, fab))
-            for column, message in unknown_references:
+            if person.leaves and not has_own_title(source, "leaves"):
+                person = _as_hr_means(person, day)
+            errors = [*_unknown_references(person, fab), *_dates_out_of_order(person)]
+            for column, message in errors:
                 context.diagnostics.row_error(location.at(column), message)
-            if not unknown_references:
+            if not errors:
                 yield person, location
+
+
+def _as_hr_means(person: Operator, day: date) -> Operator:
+    """An operator without the date that an HR system keeps after a rehire or a no-show."""
+    if person.joins and person.leaves and person.leaves <= min(person.joins, day):
+        is_rehired = person.leaves < person.joins
+        return person.model_copy(update={"leaves" if is_rehired else "joins": None})
+    return person
+
+
+def _dates_out_of_order(person: Operator) -> Iterator[tuple[str, str]]:
+    try:
+        check_leaves_after(person.operator, person.joins, person.leaves)
+    except ValueError as error:
+        yield "leaves", str(error)
 
 
 def _parsers(fab: FabSettings) -> dict[str, Parser]:
@@ -167,6 +190,8 @@ def _without_duplicates(
                 f"operator {person.operator} has other data in row {its_location.row}. Keep one."
             )
             diagnostics.file_error(location.at("operator"), cause)
+        elif other is not person:
+            first[person.operator] = _latest_employment(other, person), its_location
         if len(first) > OPERATORS:
             raise InputError(f"{location.file} is too large: the limit is {OPERATORS:,} operators")
     crewed = any(person.crew for person, _ in first.values())
@@ -178,7 +203,15 @@ def _without_duplicates(
 
 
 def _comparable(person: Operator) -> dict[str, object]:
-    return dict(person) | {"qualified": set(person.qualified)}
+    return dict(person.undated()) | {"qualified": set(person.qualified)}
+
+
+def _latest_employment(one: Operator, other: Operator) -> Operator:
+    """An operator listed twice, with the later spell of work, or with both if they adjoin."""
+    earlier, later = sorted([one, other], key=lambda p: (p.joins or date.min, p.leaves or date.max))
+    has_gap = (earlier.leaves or date.max) < (later.joins or date.min)
+    joins = later.joins if has_gap else earlier.joins
+    return one.model_copy(update={"joins": joins, "leaves": later.leaves})
 
 
 def _add_qualifications(

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from fabstaff.fab.names import fold, trim
-from fabstaff.files.tables.synonyms import synonyms
+from fabstaff.files.tables.synonyms import UNSURE, synonyms
 
 TOP_ROWS = 50  # a header may be any of as many first rows
 
@@ -33,7 +33,7 @@ class Columns:
     one_of: tuple[str, ...] = ()
     """Columns of which the table needs at least one."""
     across: WideLayout | None = None
-    guessed: tuple[str, ...] = ("name",)
+    guessed: tuple[str, ...] = ("name", "joins", "leaves", "expires")
     """Optional columns to accept under a synonym. Others need a mapping from the user."""
 
     @property
@@ -79,7 +79,8 @@ class Header:
             del self.index["name"]
         for name in columns.names:
             if name in self.missing or name in columns.guessed:
-                self._take(name, [fold(name), *columns.synonyms[name]])
+                sure = [each for each in columns.synonyms[name] if each not in UNSURE]
+                self._take(name, [fold(name), *sure])
 
     def _take(self, name: str, spellings: list[str]) -> None:
         if name not in self.index and name not in self.mapping:

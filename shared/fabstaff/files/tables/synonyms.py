@@ -15,6 +15,13 @@ def _identified(things: str) -> list[str]:
     return [*map("".join, labelled), *_each(things, "name")]
 
 
+def _dated(events: str) -> list[str]:
+    return [title for event in events.split() for title in (f"{event}date", f"dateof{event}")]
+
+
+UNSURE = ("enddate", "leavedate", "contractend", "contractenddate", "lastday", "lastworkingday")
+"""Synonyms that often mean something else, such as a holiday, and so always need a mapping."""
+
 _ENDS = "complete completed completion end finish finished trackout moveout out"
 _EVENTS = "move txn transaction trans event claim history"
 _CLOCKS = "time timestamp datetime date at ts"
@@ -47,6 +54,21 @@ _SYNONYMS = {
     "crew": ["team", "shift", "shiftgroup", "班別", "班别", "schicht"],
     "qualified": ["qualifications", "qualifiedfor", "skills", "certifications"],
     "last_worked": ["lastworkedon", "lastworkeddate", "lastused"],
+    "joins": [
+        *_dated("hire joining join start entry"),
+        *["hired", "hiredon", "datehired", "joined", "joinedon", "datejoined", "doj", "firstday"],
+        *["到職日", "到職日期", "入職日期", "入职日期", "eintritt", "eintrittsdatum"],
+    ],
+    "leaves": [
+        *_dated("termination term leaving exit separation"),
+        *["terminatedon", "lefton", "dateleft", "離職日", "離職日期", "离职日期"],
+        *["austritt", "austrittsdatum", *UNSURE],
+    ],
+    "expires": [
+        *_dated("expiry expiration expire"),
+        *["expiry", "expiration", "expireson", "validuntil", "validto", "validthrough"],
+        *["到期日", "有效期限", "有效期至", "ablaufdatum", "gültigbis"],
+    ],
     "day": ["date", "日期", "datum"],
     "from": ["date", "day", "since", "start", "startdate", "fromdate", "validfrom", "日期"],
     "hours": ["operatorhours", "demandhours", "hrs", "hours(h)", "hours[h]", "工時", "工时"],

@@ -1,0 +1,72 @@
+"""Reading the columns `joins`, `leaves` and `expires`, as HR systems fill them."""
+
+import re
+from datetime import date
+
+from fabstaff.fab.names import fold, trim
+from fabstaff.fab.values import FIRST_DAY
+from fabstaff.files.cells.dates import OutOfRangeError
+from fabstaff.files.cells.names import NOTHING
+from fabstaff.files.tables.rows import RowSource
+from fabstaff.files.tables.table import Parser
+
+# Zeros, a spreadsheet's number for 9999-12-31, and words.
+_NO_DATE = re.compile(r"[0 ./:-]+|2958465|never|none|permanent", re.IGNORECASE)
+_LAST_PLACEHOLDER = date(1970, 1, 1)  # as are 1900-01-01 and 1753-01-01
+_LAST_JOINING = date(2059, 12, 31)  # 15/03/85 reads as 2085, and means 1985
+_COUNT = re.compile(r"-?\d{1,3}([.,]\d+)?")
+
+
+def date_parsers(source: RowSource, *others: str) -> dict[str, Parser]:
+    """A parser for each of these columns that a table has, and for its `others` that hold dates."""
+    index = source.header.index
+    columns = [name for name in ("joins", "leaves", "expires") if name in index]
+    dates = source.dates(index[name] for name in (*columns, *others) if name in index)
+
+    def parser(column: str) -> Parser:
+        def read(cell: str) -> date | str:
+            if trim(cell) in NOTHING or _NO_DATE.fullmatch(trim(cell)):
+                return ""
+            try:
+                day = dates.day(cell)
+            except OutOfRangeError as error:
+                is_real = column != "joins" and _LAST_PLACEHOLDER < error.day < FIRST_DAY
+                return FIRST_DAY if is_real else ""
+            return "" if column == "joins" and day > _LAST_JOINING else day
+
+        return _forgiving(read, source, column) if _is_guess(source, column) else read
+
+    return {column: parser(column) for column in columns}
+
+
+def has_own_title(source: RowSource, column: str) -> bool:
+    """Whether a column goes by fabstaff's name for it, and not by another system's."""
+    return fold(source.titles[column]) == column
+
+
+def _is_guess(source: RowSource, column: str) -> bool:
+    """Whether a column may mean something else, as "Leaves" does over days of holiday."""
+    if column in source.header.mapping:
+        return False
+    cells = (trim(cell) for cell in source.cells([source.header.index[column]]))
+    return not has_own_title(source, column) or all(
+        cell in NOTHING or _COUNT.fullmatch(cell) for cell in cells
+    )
+
+
+def _forgiving(read: Parser, source: RowSource, column: str) -> Parser:
+    """A parser that takes an unreadable cell for an empty one, and warns of the first."""
+    warned = False
+
+    def forgive(cell: str) -> object:
+        nonlocal warned
+        try:
+            return read(cell)
+        except ValueError as error:
+            if not warned:
+                warning = f"{error} Until then, such cells count as empty."
+                source.diagnostics.warn(source.location().at(column), warning)
+            warned = True
+            return ""
+
+    return forgive
