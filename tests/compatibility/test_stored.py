@@ -9,6 +9,7 @@ import pytest
 import fabstaff
 from fabstaff.files.check import check_folder
 from fabstaff.streams.catalog import INPUTS, OUTPUTS, Entry
+from fabstaff.streams.runtime.delivery_state import Deduplicator
 from fabstaff_cli.runtime.processes import SERVICES
 from tests.compatibility.releases import each_release, lost_values, read_json
 from tests.harness.in_process import InProcessSystem
@@ -50,6 +51,18 @@ def test_every_stored_event_and_field_of_state_is_read_whole(release, stored):
         own = {field for field in fields.keys() - KEPT_BY_DELIVERY if field.isidentifier()}
         assert own
         assert lost_values({field: json.loads(fields[field]) for field in own}, state) == [], name
+
+
+def test_a_retry_of_any_event_that_the_release_handled_is_still_recognised(release, stored):
+    rejected = {letter["entry"] for letter in stored.data("dead")}
+    seen = {
+        key.decode() for name in SERVICES for key in stored.redis.hkeys(stored.key(f"state:{name}"))
+    }
+    for stream in INPUTS:
+        entries = [Entry(*entry) for entry in stored.redis.xrange(stored.key(stream.name))]
+        for event in (stream.parse(entry) for entry in entries if entry.text not in rejected):
+            if event.type != "fabstaff.moves.completed":  # moves are told apart one by one
+                assert Deduplicator.idempotency_key(event) in seen, event.type
 
 
 def test_show_prints_what_the_release_printed(release, stored):

@@ -23,7 +23,7 @@ from pydantic import (
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
-from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject
+from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject, omitted_at
 
 DAY_OFF = "-"
 _CURRENCY_LENGTH = 8
@@ -98,7 +98,7 @@ _Currency = Annotated[Name, StringConstraints(max_length=_CURRENCY_LENGTH)]
 
 def currency_field() -> Any:
     """An optional currency label that is left out of the JSON while it is not set."""
-    return Field(default=None, exclude_if=lambda currency: currency is None)
+    return omitted_at(None)
 
 
 class Shifts(_Section):
@@ -201,7 +201,7 @@ class Planning(_Section):
 class Qualifications(_Section):
     """The `[qualifications]` table: how long training takes, and when a qualification lapses."""
 
-    training_days: int = Field(default=0, ge=0, le=limits.TRAINING_DAYS)
+    training_days: int = omitted_at(0, ge=0, le=limits.TRAINING_DAYS)
     """Calendar days that a trainee spends at the new center before doing any work there."""
     lapse_days: int = Field(default=183, ge=1, le=100_000)
     """A qualification lapses this many days after the operator last worked at the center."""
@@ -300,7 +300,7 @@ class WorkCenter(_Section):
     """Fewest operators that each crew must have at the center."""
     training: Price | None = None
     """Cost of qualifying one operator for the center. `costs.training` if not set."""
-    training_days: int | None = Field(default=None, ge=0, le=limits.TRAINING_DAYS)
+    training_days: int | None = omitted_at(None, ge=0, le=limits.TRAINING_DAYS)
     """Days that training for the center takes. `qualifications.training_days` if not set."""
     tools: Annotated[list[Name], limits.at_most(10_000)] = []
     """Patterns of the center's tool names, such as `ETCH-*`, for moves that name only the tool."""
@@ -327,7 +327,7 @@ class FabSettings(_Section):
     """Work centers whose moves need no operator."""
     shifts: Shifts = Shifts()
     costs: Costs
-    planning: Planning = Planning()
+    planning: Planning = omitted_at(Planning())
     qualifications: Qualifications = Qualifications()
     roster: RosterGuard = RosterGuard()
     absences: Absences = Absences()
