@@ -30,8 +30,12 @@ SECTIONS: dict[str, dict[str, Listing]] = {
         "plan": Listing("offline:plan", "Work out staffing levels and who goes where."),
     },
     "Put it to the test": {
+        "replay": Listing(
+            "replay:replay",
+            "Plan each day of the fab's own past, and show what that would have saved.",
+        ),
         "backtest": Listing(
-            "studies:backtest", "Replay the fab's own moves, and score the forecast against them."
+            "studies:backtest", "Score the forecast against the fab's own past moves."
         ),
         "simulate": Listing("simulate:simulate", "Simulate the fab's tools and routes."),
         "study": Listing(

@@ -101,7 +101,7 @@ def backtest(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replay the fab's own moves, and score the forecast against them.
+    """Score the forecast against the fab's own past moves.
 
     It forecasts from every day, up to the latest 366. Two simple forecasts are scored beside it:
     "yesterday again" and the 28-day mean.

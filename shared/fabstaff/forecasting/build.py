@@ -42,12 +42,16 @@ def make_forecast(
 
 
 def forecasts_from(
-    fab: FabSettings, log: MoveLog, production_plan: ProductionPlan, days: Sequence[date]
+    fab: FabSettings,
+    log: MoveLog,
+    production_plan: ProductionPlan,
+    days: Sequence[date],
+    model: ProcessModel | None = None,
 ) -> Iterator[Forecast]:
     """What `make_forecast` gives on each of some days, with the log read only once."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         yield from pool.map(
-            lambda reader: _forecast(fab, reader, production_plan, None, simulate),
+            lambda reader: _forecast(fab, reader, production_plan, model, simulate),
             LogReader.on_each(log, fab, days),
         )
 
@@ -60,7 +64,8 @@ def _forecast(
     run: Simulate,
 ) -> Forecast:
     today = reader.today
-    history, supplied = reader.history(), _supplied_hours(fab, production_plan, today)
+    history = reader.history()
+    supplied = supplied_hours(fab, production_plan, today, fab.horizon_days)
     fully_supplied = not np.isnan(supplied).any()
     forecaster = (
         SimulationForecaster(fab, model, production_plan.mix, today, run) if model else None
@@ -151,13 +156,15 @@ def _with_none(values: Floats) -> list[list[float | None]]:
     return [[None if isnan(value) else value for value in row] for row in values.tolist()]
 
 
-def _supplied_hours(fab: FabSettings, production_plan: ProductionPlan, today: date) -> Floats:
+def supplied_hours(
+    fab: FabSettings, production_plan: ProductionPlan, first: date, count: int
+) -> Floats:
     """Hours by work center and day, and NaN where none were supplied."""
-    hours = np.full((len(fab.work_centers), fab.horizon_days), np.nan)
+    hours = np.full((len(fab.work_centers), count), np.nan)
     index = {center: number for number, center in enumerate(fab.center_ids)}
     for row in production_plan.demand:
-        day = (row.day - today).days
-        if row.work_center in index and 0 <= day < fab.horizon_days:
+        day = (row.day - first).days
+        if row.work_center in index and 0 <= day < count:
             hours[index[row.work_center], day] = row.hours
     return hours
 

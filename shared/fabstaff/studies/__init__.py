@@ -1,1 +1,1 @@
-"""Experiments on a fab: the replicate study, the check of interference, and the backtest."""
+"""Experiments on a fab: the replay, the backtest, replicates and the check of interference."""

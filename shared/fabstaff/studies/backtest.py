@@ -6,7 +6,6 @@ from datetime import date, timedelta
 import numpy as np
 
 from fabstaff.errors import InputError
-from fabstaff.fab.calendar import days_from
 from fabstaff.fab.production_plan import MixRow, ProductionPlan
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, ValueObject
@@ -14,7 +13,6 @@ from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.arrays import Floats, mean_of_latest
 from fabstaff.forecasting.build import forecasts_from
 from fabstaff.forecasting.forecast import Forecast, Method
-from fabstaff.forecasting.log.history import LogReader
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.forecasting.log.outages import WEEK
 from fabstaff.forecasting.prediction import (
@@ -24,9 +22,8 @@ from fabstaff.forecasting.prediction import (
     Prediction,
 )
 from fabstaff.forecasting.scoring import score
+from fabstaff.studies.past_days import LEAST_HISTORY, actual_moves, days_to_forecast_from
 
-_LEAST_HISTORY = 2 * WEEK
-_MOST_FORECASTS = 366
 _MOST_REPLAYS = 12
 
 
@@ -85,7 +82,7 @@ def backtest(
 
     A forecast sees the moves before its start and the whole mix. Missing days are skipped.
     """
-    actual = _actual_moves(fab, log, today, least_days=_LEAST_HISTORY + (days or WEEK))
+    actual = actual_moves(fab, log, today, "a backtest", LEAST_HISTORY + (days or WEEK))
     starts = _start_days(actual, first, last)
     replay_days = days or min(fab.horizon_days, max(WEEK, (actual.end - starts[0]).days // 2))
     replayed = [day for day in starts if day + timedelta(replay_days) <= actual.end]
@@ -112,25 +109,14 @@ def backtest(
     )
 
 
-def _actual_moves(fab: FabSettings, log: MoveLog, today: date, least_days: int) -> ActualMoves:
-    """The moves up to the last day that the feed saw whole, as far back as a backtest goes."""
-    longest = fab.forecast.model_copy(update={"history_days": _LEAST_HISTORY + _MOST_FORECASTS})
-    history = LogReader(log, fab.model_copy(update={"forecast": longest}), today).history()
-    seen = np.flatnonzero(history.observed) if history else np.empty(0, np.intp)
-    if history is None or len(seen) < least_days:
-        raise InputError(f"a backtest needs {least_days} days of moves, and there are {len(seen)}")
-    return ActualMoves(history.first_day, fab.center_ids, history.known_moves[:, : seen[-1] + 1])
-
-
 def _start_days(actual: ActualMoves, first: date, last: date) -> list[date]:
     """The days from `first` to `last` that have enough history, and moves still to come."""
-    seen = np.flatnonzero(np.isfinite(actual.moves).any(0))
-    possible = days_from(actual.first_day, actual.moves.shape[1])[seen[_LEAST_HISTORY] :]
+    possible = days_to_forecast_from(actual)
     if starts := [day for day in possible if first <= day <= last]:
         return starts
     raise InputError(
         f"none of the chosen days can be backtested. Choose days from {possible[0]} to "
-        f"{possible[-1]}: a forecast needs {_LEAST_HISTORY} days of moves before it, and moves "
+        f"{possible[-1]}: a forecast needs {LEAST_HISTORY} days of moves before it, and moves "
         "to be scored against."
     )
 

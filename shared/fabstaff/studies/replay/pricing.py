@@ -1,0 +1,74 @@
+"""Pricing the days that operators worked, against the demand that there really was."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import accumulate
+
+import numpy as np
+
+from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.arrays import Floats
+from fabstaff.staffing.costs.requirements import operator_shifts, split_round_robin
+from fabstaff.studies.replay.people import DayWorked
+from fabstaff.studies.replay.result import ControllableCost, WayResult
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Prices any way of staffing on the same days and the same demand."""
+
+    fab: FabSettings
+    days: list[date]
+    hours: Floats
+    """The actual demand by work center and day, and NaN where it is not known."""
+    has_crews: bool
+
+    def overtime_shifts(self, index: int, done: DayWorked) -> int:
+        """The operators missing on one of the days, over all shifts and centers."""
+        fab, day, hours = self.fab, self.days[index], self.hours[:, index]
+        daily, total = operator_shifts(np.nan_to_num(hours), fab.shifts), 0
+        for shift in range(fab.shifts.per_day):
+            need = split_round_robin(
+                daily, np.array(shift), fab.shifts.per_day, np.array(day.toordinal())
+            )
+            if crews := self._crews_on(day, shift):
+                need = np.maximum(need, [center.min_operators for center in fab.work_centers])
+            present = [sum(done.working[crew, c] for crew in crews) for c in fab.center_ids]
+            total += int((need - present).clip(0)[~np.isnan(hours)].sum())
+        return total
+
+    def _crews_on(self, day: date, shift: int) -> list[str | None]:
+        """The crews that work a shift. A roster without crews is one team that works them all."""
+        shifts = self.fab.shifts
+        if not self.has_crews:
+            return [None]
+        return [crew for crew in shifts.crews if shifts.worked_by(crew, day) == shift]
+
+    def cost(self, overtime_shifts: int, days: Sequence[DayWorked]) -> ControllableCost:
+        rates = self.fab.costs
+        overtime = round(overtime_shifts * rates.overtime_shift, 2)
+        training = round(sum(sum(done.training_costs) for done in days), 2)
+        reassignment = round(sum(done.reassignments for done in days) * rates.per_reassignment, 2)
+        return ControllableCost(
+            overtime=overtime,
+            training=training,
+            reassignment=reassignment,
+            total=round(overtime + training + reassignment, 2),
+        )
+
+    def each_day(self, days: Sequence[DayWorked]) -> list[ControllableCost]:
+        return [self.cost(self.overtime_shifts(n, done), [done]) for n, done in enumerate(days)]
+
+    def in_all(self, days: Sequence[DayWorked], never_moving: float | None = None) -> WayResult:
+        """The cost of all the days, and its ratio to the total of never moving."""
+        overtime_shifts = sum(self.overtime_shifts(n, done) for n, done in enumerate(days))
+        cost, daily = self.cost(overtime_shifts, days), self.each_day(days)
+        return WayResult(
+            cost=cost,
+            of_never_moving=round(cost.total / never_moving, 4) if never_moving else None,
+            overtime_shifts=overtime_shifts,
+            trainings=sum(len(done.training_costs) for done in days),
+            reassignments=sum(done.reassignments for done in days),
+            cumulative=[round(total, 2) for total in accumulate(day.total for day in daily)],
+        )
