@@ -24,9 +24,11 @@ def sheet_view(sheet: ShiftSheet) -> Iterator[RenderableType]:
                 yield Text(f"{cover.work_center} is {cover.uncovered} short. {cover.reason}", "red")
     if sheet.shifts:
         yield legend("Need: operators for the expected demand. Call in: off duty, on overtime.")
-    duties = (duty for s in sheet.shifts for cover in s.work_centers for duty in cover.working)
+    duties = [duty for s in sheet.shifts for cover in s.work_centers for duty in cover.working]
     if any(duty.needs_training or duty.provisional for duty in duties):
         yield legend("* needs training there   ? the plan of that day settles where")
+    if any(duty.ready for duty in duties):
+        yield legend("ready: in training, and does not count towards the need before that day")
     yield from warnings_view(sheet.warnings)
 
 
@@ -37,7 +39,8 @@ def _row(cover: Coverage) -> list[str]:
 
 def _on_duty(duty: OnDuty) -> str:
     lent = f" (from {duty.lent_from})" if duty.lent_from else ""
-    return who(duty) + "*" * duty.needs_training + "?" * duty.provisional + lent
+    ready = f" (ready {duty.ready})" if duty.ready else ""
+    return who(duty) + "*" * duty.needs_training + "?" * duty.provisional + lent + ready
 
 
 def sheet_diff_view(diff: SheetDiff) -> Iterator[RenderableType]:

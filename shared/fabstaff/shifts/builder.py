@@ -23,14 +23,19 @@ class _Coverage:
     absent: list[OperatorRef] = field(default_factory=list)
 
     @property
+    def productive(self) -> int:
+        """How many of the regular crew do work, which a trainee does not until they are ready."""
+        return sum(not each.ready for each in self.working.values())
+
+    @property
     def present(self) -> int:
-        return len(self.working) + len(self.calls)
+        return self.productive + len(self.calls)
 
     @property
     def spare(self) -> int:
         """How many operators the center can lend, without leaving its work to trainees alone."""
         qualified = sum(not each.needs_training for each in self.working.values())
-        return min(len(self.working) - self.need, qualified - bool(self.need))
+        return min(self.productive - self.need, qualified - bool(self.need))
 
 
 class SheetBuilder:
@@ -64,20 +69,23 @@ class SheetBuilder:
             need = plan.need[center.id][(slot.day - plan.start).days][slot.shift]
             self._coverage[CenterShift(slot, center.id)] = _Coverage(max(need, minimum), minimum)
         for operator in self._staff.values():
-            _, person, provisional = operator.on(slot.day)
+            _, person, provisional, ready = operator.on(slot.day)
             if not (person and person.work_center and person.crew in crews):
                 continue
             place = CenterShift(slot, person.work_center)
             if operator.is_absent(slot.day):
                 self._coverage[place].absent.append(_named(operator, slot))
                 continue
-            self._regular[operator.id, slot] = place
+            in_training = ready is not None and slot.day < ready
+            if not in_training:  # a loan would interrupt the training
+                self._regular[operator.id, slot] = place
             self._coverage[place].working[operator.id] = OnDuty(
                 operator=operator.id,
                 crew=person.crew,
                 name=person.name,
                 needs_training=not operator.is_qualified(place.center, slot.day),
                 provisional=provisional,
+                ready=ready if in_training else None,
             )
 
     def keep_calls(self, begun: Shift) -> None:

@@ -145,6 +145,8 @@ def _in_words(entry: _Entry, holds: bool) -> str:
         return f"the call to {center} is off" if called else f"does not work this shift at {center}"
     if entry.lent_from:
         return f"is lent from {entry.lent_from} to {center}"
+    if isinstance(entry.who, OnDuty) and entry.who.ready:
+        return f"trains at {center}"
     return f"is called to {center} on overtime" if called else f"works at {center}"
 
 

@@ -1,33 +1,20 @@
 """Each operator over the days of a sheet: their crew, their center and when they are away."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import NamedTuple
 
 from fabstaff.fab.absences import Absence, spells
 from fabstaff.fab.calendar import Slot, days_from, slots_of
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.shifts.history import Decline, ShiftHistory, Worked
+from fabstaff.shifts.roster_periods import RosterPeriod, roster_periods
 from fabstaff.shifts.working_time import Ineligibility, OperatorSchedule
-from fabstaff.staffing.people.carryover import PlanCarryover, operator_status
 from fabstaff.staffing.people.constraints import AssignmentConstraints
-from fabstaff.staffing.people.skills import to_skills_row
-from fabstaff.staffing.plan import OperatorSkills, Plan
+from fabstaff.staffing.plan import Plan
 
 _LONGEST_REST = 8  # days; no rule about rest looks further
-
-
-class RosterPeriod(NamedTuple):
-    """An operator's crew, center and qualifications from some day on."""
-
-    since: date
-    person: OperatorSkills | None
-    """The operator's row of the skills matrix, or None while they are not on the roster."""
-    provisional: bool = False
-    """Whether the center is a guess, which the plan of that day will settle."""
 
 
 @dataclass
@@ -100,7 +87,7 @@ def sheet_operators(
             constraints,
             OperatorSchedule(fab.sheet, [], []),
         )
-        for who, periods in sorted(_roster_periods(fab, plan, constraints).items())
+        for who, periods in sorted(roster_periods(fab, plan).items())
     }
     for worked in history.worked:
         add_worked(worked, staff)
@@ -125,51 +112,3 @@ def add_worked(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
         staff[who].schedule.shifts.append(worked.slot)
     for who in staff.keys() & worked.called:
         staff[who].schedule.add_call(worked.slot)
-
-
-def _roster_periods(
-    fab: FabSettings, plan: Plan, constraints: AssignmentConstraints
-) -> dict[str, list[RosterPeriod]]:
-    """Each operator's periods, from the plan and from the changes that are dated ahead."""
-    next_saves = {
-        (level.work_center, level.crew): level.next_position_saves for level in plan.staffing
-    }
-
-    def provisional(since: date, person: OperatorSkills) -> RosterPeriod:
-        def centers() -> Iterator[str | None]:
-            yield constraints.pins.get(person.operator)
-            usable = [
-                center
-                for center in person.qualified
-                if constraints.is_allowed(person.operator, center)
-            ]
-            yield person.work_center if person.work_center in usable else None
-            yield from sorted(usable, key=lambda center: -next_saves.get((center, person.crew), 0))
-            if person.work_center and constraints.is_allowed(person.operator, person.work_center):
-                yield person.work_center  # as a trainee
-
-        center = next((center for center in centers() if center in fab.center_ids), None)
-        return RosterPeriod(
-            since, person.model_copy(update={"work_center": center}), provisional=True
-        )
-
-    periods = {
-        person.operator: [
-            provisional(date.min, person) if person.away else RosterPeriod(date.min, person)
-        ]
-        for person in plan.people
-    }
-    for change in plan.arrangements.upcoming:
-        own = periods.setdefault(change.operator, [RosterPeriod(date.min, None)])
-        day, person = change.effective, own[-1].person
-        match change:
-            case Join(joiner=joiner) if person is None:
-                newcomer = operator_status(
-                    joiner, PlanCarryover(), {}, day, fab.qualifications.lapse_days
-                )
-                own.append(provisional(day, to_skills_row(newcomer, center_of={})))
-            case Transfer(crew=crew) if person and crew != person.crew:
-                own.append(provisional(day, person.model_copy(update={"crew": crew})))
-            case Leave():
-                own.append(RosterPeriod(day, None))
-    return periods

@@ -1,6 +1,6 @@
 """The shift sheet: who works each coming shift, whom to call, and what stays uncovered."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from pydantic import Field
 
@@ -22,10 +22,12 @@ class OnDuty(OperatorRef):
     needs_training: bool = False
     lent_from: Name | None = None
     provisional: bool = False
-    """Whether the center is a guess, as the operator first joins, returns or changes crew.
+    """Whether the center is only expected: after a planned change, a join, a return or a new crew.
 
     The plan of that day settles where the operator works.
     """
+    ready: date | None = None
+    """For a trainee who does no work on this shift, the first day on which they will. Else null."""
 
 
 class Coverage(ValueObject):
@@ -35,6 +37,7 @@ class Coverage(ValueObject):
     need: int
     """Operators needed for the expected demand; at least `min_operators` if a crew is on duty."""
     working: list[OnDuty]
+    """Operators on a regular shift. Those with a `ready` day do not count towards the need."""
     calls: list[OperatorRef]
     """Off-duty operators to call in on overtime."""
     absent: list[OperatorRef]
