@@ -51,6 +51,9 @@ Seed = Annotated[
 SkipBadRows = Annotated[
     bool, typer.Option("--skip-bad-rows", help="Leave bad rows out, and save them in DIR/skipped.")
 ]
+AllChanges = Annotated[
+    bool, typer.Option("--all-changes", help="List every planned change, not only the soonest.")
+]
 PlanFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write the plan to a new .xlsx or .csv.")
 ]
@@ -74,3 +77,8 @@ def check_day(parameter: typer.CallbackParam, text: str | None) -> str | None:
         name = parameter.opts[0] if parameter.param_type_name == "option" else parameter.metavar
         years = f" in the years {FIRST_DAY.year} to 2999" if isinstance(given, date) else ""
         raise InputError(f'{name}: "{text}" is not a day written as YYYY-MM-DD{years}') from None
+
+
+Expires = Annotated[
+    str | None, day_option("--expires", "The first day on which the qualification no longer holds.")
+]

@@ -45,7 +45,7 @@ def test_the_workbook_has_the_plan_with_text_as_text(export):
     assert rows["Overtime"] == [
         ("Litho", datetime(2026, 1, 5), 1, None, 1, datetime(2026, 1, 5, 7))
     ]
-    assert rows["Training"] == [("00100", "=1+1", None, "Litho", 100.5)]
+    assert rows["Training"] == [("00100", "=1+1", None, "Litho", 100.5, None, None)]
     assert rows["Costs"][:4] == [
         ("normal", 4 * 1200, "pay for regular shifts"),
         ("overtime", 2400, "the expected demand needs 1 overtime shift at 2,400 = 2,400"),
@@ -68,7 +68,7 @@ def test_the_currency_has_a_column_of_text_beside_amounts_that_stay_numbers(expo
     book = openpyxl.load_workbook(export("plan.xlsx", costs=costs))
     header, normal, *_ = book["Costs"].values
     assert (header[:3], normal[:3]) == (("cost", "amount", "currency"), ("normal", 4800, "=1+1"))
-    assert list(book["Training"].values)[1][-2:] == (100.5, "=1+1")
+    assert list(book["Training"].values)[1][4:6] == (100.5, "=1+1")
     assert {cell.data_type for cell in (*book["Costs"]["C"], *book["Training"]["F"])} == {"s"}
     text = export("plan.csv", costs=costs).with_name("plan-costs.csv").read_text("utf-8-sig")
     assert text.splitlines()[1] == "normal,4800,'=1+1,pay for regular shifts"

@@ -11,6 +11,7 @@ from rich.console import RenderableType
 from fabstaff.errors import InputError
 from fabstaff.files.export.plan import export_paths, export_plan
 from fabstaff_cli.options import (
+    AllChanges,
     AsJson,
     Folder,
     PlanFile,
@@ -57,6 +58,7 @@ def plan(
     matrix: Annotated[
         bool, typer.Option("--matrix", help="With --model paper, also print its assignment matrix.")
     ] = False,
+    all_changes: AllChanges = False,
     out: PlanFile = None,
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
@@ -81,4 +83,5 @@ def plan(
     if out:
         with unwinding_on(SIGTERM):
             report_written(export_plan(result, out, inputs.files.context.settings.decimal or "."))
-    present(result, chain(costs_view(result) if costs else (), views, plan_view(result)), as_json)
+    view = chain(costs_view(result) if costs else (), views, plan_view(result, all_changes))
+    present(result, view, as_json)

@@ -11,7 +11,7 @@ import typer
 from fabstaff.errors import FabstaffError
 from fabstaff.forecasting.staleness import is_overdue, stale_warning
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS
-from fabstaff_cli.options import AsJson, FabName, PlanFile, RedisUrl
+from fabstaff_cli.options import AllChanges, AsJson, FabName, PlanFile, RedisUrl
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.runtime.signals import unwinding_on
 from fabstaff_cli.views.accuracy import live_accuracy_view
@@ -34,6 +34,7 @@ def show(
     what: Annotated[
         Output, typer.Argument(metavar="WHAT", help=f"One of: {', '.join(Output)}.")
     ] = Output.PLAN,
+    all_changes: AllChanges = False,
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -49,7 +50,7 @@ def show(
 
                 with unwinding_on(SIGTERM):
                     report_written(export_plan(plan.data, out))
-            present(plan.data, plan_view(plan.data), as_json)
+            present(plan.data, plan_view(plan.data, all_changes), as_json)
             config = client.latest(CONFIG)
             overdue = config and is_overdue(config.data, plan.data.start, datetime.now(UTC))
             if overdue and not plan.data.stale_forecast:  # the planner may be down as well
@@ -64,11 +65,11 @@ def show(
                 typer.echo(f"Warning: the sheet may be out of date. {problem}", err=True)
             return present(sheet, sheet_view(sheet), as_json)
         if what is Output.SKILLS and (plan := client.latest(PLANS)):
-            skills = Skills(people=plan.data.people, lapses=plan.data.lapses)
+            skills = Skills.of(plan.data)
             return present(skills, skills_view(skills), as_json)
         if what is Output.ARRANGEMENTS and (plan := client.latest(PLANS)):
-            arranged = plan.data.arrangements
-            return present(arranged, arrangements_view(arranged), as_json)
+            arranged = arrangements_view(plan.data, all_changes)
+            return present(plan.data.arrangements, arranged, as_json)
         service = {Output.FORECAST: "estimator", Output.SHEET: "scheduler"}.get(what, "planner")
         problem = client.health_problem(service) or ""
         raise FabstaffError(f'"{client.fab}" has no {what} yet. {problem}'.strip())

@@ -12,6 +12,7 @@ from fabstaff.staffing.analysis.what_if import Hire, WhatIfRequest
 from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import (
+    AllChanges,
     AsJson,
     FabName,
     RedisUrl,
@@ -47,6 +48,7 @@ def what_if(
             help="Another cost for normal_shift, overtime_shift, training or reassignment.",
         ),
     ] = None,
+    all_changes: AllChanges = False,
     as_json: AsJson = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
@@ -70,7 +72,7 @@ def what_if(
             names.refuse_mistyped_id(leaver)
         request = request.model_copy(update={"hires": [_spelt(h, names) for h in request.hires]})
         result = whatif.what_if(*read_plan_context(client), request)
-    present(result, what_if_view(result), as_json)
+    present(result, what_if_view(result, all_changes), as_json)
 
 
 def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:

@@ -1,5 +1,9 @@
 """Sending a change to the services, and printing what comes of it."""
 
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+
 from fabstaff.events.envelope import Event
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import MIX, PLANS, SHEETS, stream_of
@@ -8,6 +12,7 @@ from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter, sheet_d
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.views.plan import cost_line, diff_view, pins_line, unassigned_view
+from fabstaff_cli.views.planned import replanned_view, trainees_view
 from fabstaff_cli.views.sheet import sheet_diff_view
 from fabstaff_cli.views.tables import warnings_view
 from fabstaff_cli.views.terminal import say
@@ -22,12 +27,25 @@ def send_change(client: FabClient, event: Event) -> Plan:
     plans = ReplyWaiter(client, PLANS, services)
     client.send(event)
     plan = plans.wait(event.id, ANSWER_SECONDS)
+    replanned = list(_replanned_view(client, plan.data, plans.position))
     if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
         say(*diff_view(diff))
     else:
-        say(f"Plan {plan.data.version} changes no assignment or level. {cost_line(plan.data)}")
-    say(*unassigned_view(plan.data), *warnings_view(plan.data.warnings))
+        later = " today, but changes what is planned" if replanned else ""
+        verdict = f"Plan {plan.data.version} changes no assignment or level{later}."
+        say(f"{verdict} {cost_line(plan.data)}")
+    moved = {change.operator for change in diff.changes} if diff else set()
+    say(*trainees_view([each for each in plan.data.assignments if each.operator in moved]))
+    say(*unassigned_view(plan.data), *replanned, *warnings_view(plan.data.warnings))
     return plan.data
+
+
+def _replanned_view(client: FabClient, plan: Plan, position: bytes) -> Iterator[RenderableType]:
+    """How the planned changes of the plan at a position differ from those of the plan before."""
+    previous = next(client.backwards(PLANS, b"(" + position), None)
+    before = previous[1].data.planned_changes if previous else []
+    # A change whose day has come is in the diff, and was not dropped.
+    return replanned_view([each for each in before if each.day > plan.start], plan.planned_changes)
 
 
 def send_floor_change(client: FabClient, event: Event) -> None:

@@ -9,12 +9,13 @@ from fabstaff.staffing.analysis.advice import Advice
 from fabstaff.staffing.analysis.what_if import WhatIfResult
 from fabstaff.staffing.money import money, more_or_less
 from fabstaff_cli.views.plan import changes_view
+from fabstaff_cli.views.planned import replanned_view
 from fabstaff_cli.views.tables import days_in_words, heading, legend, table, who
 
 _MOST_ROWS = 10
 
 
-def what_if_view(result: WhatIfResult) -> Iterator[RenderableType]:
+def what_if_view(result: WhatIfResult, all_changes: bool = False) -> Iterator[RenderableType]:
     cost, before = result.cost, result.previous_cost
     in_words = partial(more_or_less, currency=cost.currency)
     than = "than" if result.cost_change else "as"
@@ -26,6 +27,7 @@ def what_if_view(result: WhatIfResult) -> Iterator[RenderableType]:
         f"training {in_words(cost.training - before.training)}."
     )
     yield from changes_view(result.changes, result.staffing, result.shortfalls)
+    yield from replanned_view(result.previous_planned_changes, result.planned_changes, all_changes)
 
 
 def advice_view(advice: Advice) -> Iterator[RenderableType]:

@@ -1,41 +1,72 @@
 """The skills matrix and the floor's arrangements as tables for people."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
+from typing import Self
 
 from rich.console import RenderableType
 
-from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.values import ValueObject
-from fabstaff.staffing.plan import Lapse, OperatorSkills
+from fabstaff.staffing.plan import Assignment, Lapse, OperatorSkills, Plan, PlannedChange
+from fabstaff_cli.views.planned import in_words, planned_view
 from fabstaff_cli.views.tables import table, who
 
 
 class Skills(ValueObject):
-    """The skills matrix as `show skills --json` prints it: a plan's `people` and `lapses`."""
+    """The skills matrix as `show skills --json` prints it: the parts of a plan that it needs."""
 
     people: list[OperatorSkills]
     lapses: list[Lapse]
+    trainees: list[Assignment]
+    """The assignments that need training."""
+    planned_changes: list[PlannedChange]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        return cls(
+            people=plan.people,
+            lapses=plan.lapses,
+            trainees=[each for each in plan.assignments if each.needs_training],
+            planned_changes=plan.planned_changes,
+        )
 
 
 def skills_view(skills: Skills) -> Iterator[RenderableType]:
-    lapsing = {(lapse.operator, lapse.work_center) for lapse in skills.lapses}
+    lapsing, expiring, planned = (defaultdict[str, list[str]](list) for _ in range(3))
+    for lapse in skills.lapses:
+        ending = expiring if lapse.expires else lapsing
+        ending[lapse.operator].append(f"{lapse.work_center} on {lapse.day}")
+    for change in skills.planned_changes:
+        planned[change.operator].append(f"{change.day}: {in_words(change)}")
+    ready = {trainee.operator: trainee.ready for trainee in skills.trainees}
 
     def row(person: OperatorSkills) -> list[str]:
-        soon = [(c, day) for c, day in person.qualified.items() if (person.operator, c) in lapsing]
+        center = "away" if person.away else person.work_center or "-"
         return [
             who(person),
             person.crew or "",
-            "away" if person.away else person.work_center or "-",
+            center + _ready_on(ready.get(person.operator)),
             ", ".join(person.qualified),
-            ", ".join(f"{center} on {day}" for center, day in soon),
+            ", ".join(lapsing[person.operator]),
+            ", ".join(expiring[person.operator]),
             ", ".join(person.lapsed),
+            "; ".join(planned[person.operator]),
         ]
 
-    headers = ["Operator", "Crew", "Works at", "Qualified", "Will lapse soon", "Has lapsed"]
+    ends = ["Will lapse soon", "Certificate expires", "Has lapsed"]
+    headers = ["Operator", "Crew", "Works at", "Qualified", *ends, "Planned"]
     yield table(headers, map(row, skills.people))
 
 
-def arrangements_view(arranged: Arrangements) -> Iterator[RenderableType]:
+def _ready_on(day: date | None) -> str:
+    return f", ready on {day}" if day else ""
+
+
+def arrangements_view(plan: Plan, all_changes: bool = False) -> Iterator[RenderableType]:
+    """A plan's arrangements, and what is planned for the operators whom they concern."""
+    arranged = plan.arrangements
+    ready = {(each.operator, each.work_center): each.ready for each in plan.assignments}
     lines = [
         *(f"{absence.operator} is absent {absence}" for absence in arranged.absences),
         *(f"{pin.operator} is pinned to {pin.work_center}" for pin in arranged.pins),
@@ -43,8 +74,12 @@ def arrangements_view(arranged: Arrangements) -> Iterator[RenderableType]:
         *(
             f"{each.operator} has training for {each.work_center}, {each.status} on {each.since}"
             + (f" and due on {each.due}" if each.due else "")
+            + _ready_on(ready.get(each.key))
             for each in arranged.trainings
         ),
         *(change.in_words(ahead=True) for change in arranged.upcoming),
     ]
     yield from lines or ["There are no absences, pins, bars, trainings or changes dated ahead."]
+    concerned = {each.operator for _, items in arranged for each in items}
+    theirs = [change for change in plan.planned_changes if change.operator in concerned]
+    yield from planned_view(theirs, all_changes, title="Planned changes of these operators")

@@ -12,6 +12,7 @@ from fabstaff.staffing.diff import Change, Diff, LevelChange
 from fabstaff.staffing.legend import IDEAL, P_STAR, explain_overtime
 from fabstaff.staffing.money import money, more_or_less
 from fabstaff.staffing.plan import Plan, Shortfall
+from fabstaff_cli.views.planned import planned_view, trainees_view
 from fabstaff_cli.views.tables import days_in_words, heading, legend, table, warnings_view, who
 
 _METHODS = {
@@ -68,7 +69,7 @@ def forecast_view(forecast: Forecast) -> Iterator[RenderableType]:
     yield from warnings_view(forecast.warnings)
 
 
-def plan_view(plan: Plan) -> Iterator[RenderableType]:
+def plan_view(plan: Plan, all_changes: bool = False) -> Iterator[RenderableType]:
     people = defaultdict(list)
     for assignment in plan.assignments:
         people[assignment.work_center, assignment.crew].append(
@@ -92,6 +93,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     yield _P_STAR_LEGEND
     if any(assignment.needs_training for assignment in plan.assignments):
         yield legend("* after an operator: needs training there")
+    yield from trainees_view(plan.assignments)
     yield from unassigned_view(plan)
     if away := [person.operator for person in plan.people if person.away]:
         yield f"Out of the plan, on a long absence: {', '.join(away)}"
@@ -101,6 +103,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     if plan.arrangements.pins or plan.arrangements.bars:
         yield pins_line(plan)
     yield from _shortfalls_view(plan.shortfalls)
+    yield from planned_view(plan.planned_changes, all_changes)
     yield from warnings_view(plan.warnings)
 
 

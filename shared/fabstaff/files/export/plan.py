@@ -10,11 +10,11 @@ from fabstaff.atomic import new_file, new_files, refuse_existing
 from fabstaff.errors import InputError
 from fabstaff.files.export.excel_csv import write_csv
 from fabstaff.staffing.legend import IDEAL, P_STAR, explain_overtime
-from fabstaff.staffing.plan import Overtime, Plan
+from fabstaff.staffing.plan import Assignment, Overtime, Plan, PlannedChange
 
 _Cell = str | int | float | date | None
 _Rows = list[list[_Cell]]
-_SHEETS = "assignments", "staffing", "overtime", "training", "costs", "notes"
+_SHEETS = "assignments", "staffing", "overtime", "training", "costs", "notes", "planned-changes"
 _WIDEST = 150  # characters
 
 
@@ -39,7 +39,7 @@ def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
     `decimal` is for CSV, which Excel reads by the habits of its user's country.
     """
     paths = export_paths(out)
-    parts = _assignments, _staffing, _overtime, _training, _costs, _notes
+    parts = _assignments, _staffing, _overtime, _training, _costs, _notes, _planned_changes
     sheets = [list(part(plan)) for part in parts]
     if len(paths) == 1:
         workbook = _workbook(dict(zip(_SHEETS, sheets, strict=True)))
@@ -93,17 +93,23 @@ def _start_of(entry: Overtime, plan: Plan) -> datetime | None:
 
 def _training(plan: Plan) -> Iterator[list[_Cell]]:
     header, label = _currency_column(plan)
-    yield ["operator", "name", "crew", "work_center", "cost", *header]
-    for assignment in plan.assignments:
-        if assignment.needs_training:
-            yield [
-                assignment.operator,
-                assignment.name,
-                assignment.crew,
-                assignment.work_center,
-                assignment.training_cost,
-                *label,
-            ]
+    yield ["operator", "name", "crew", "work_center", "cost", *header, "planned_start", "ready"]
+    trainings: list[tuple[Assignment | PlannedChange, str | None, date | None]] = [
+        *((assignment, assignment.work_center, None) for assignment in plan.assignments),
+        *((change, change.to, change.day) for change in plan.planned_changes),
+    ]
+    for each, center, start in trainings:
+        if each.needs_training:
+            trainee = each.operator, each.name, each.crew
+            yield [*trainee, center, each.training_cost, *label, start, each.ready]
+
+
+def _planned_changes(plan: Plan) -> Iterator[list[_Cell]]:
+    yield ["day", "operator", "name", "crew", "from", "to", "needs_training", "ready", "reason"]
+    for change in plan.planned_changes:
+        training = "yes" if change.needs_training else "no"
+        what = change.origin, change.to, training, change.ready
+        yield [change.day, change.operator, change.name, change.crew, *what, change.reason]
 
 
 def _costs(plan: Plan) -> Iterator[list[_Cell]]:
@@ -137,6 +143,8 @@ def _notes(plan: Plan) -> Iterator[list[_Cell]]:
     yield ["Staffing: shortfall is how many of min_operators are missing."]
     yield ["Overtime: what the expected demand needs. day is the production day."]
     yield ["Overtime: starts is the shift's start in fab time. shift_number 1 is the day's first."]
+    yield ["Training: planned_start is empty for today's trainees. ready is the first day of work."]
+    yield ["Planned changes: expected, not binding. If from equals to, the operator requalifies."]
 
 
 def _workbook(sheets: dict[str, _Rows]) -> bytes:
@@ -149,7 +157,7 @@ def _workbook(sheets: dict[str, _Rows]) -> bytes:
         instant = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         money = book.add_format({"num_format": "#,##0.00"})
         for name, (header, *rows) in sheets.items():
-            sheet = book.add_worksheet(name.capitalize())
+            sheet = book.add_worksheet(name.capitalize().replace("-", " "))
             sheet.write_row(0, 0, header, bold)
             for column, cells in enumerate(zip(header, *rows, strict=True)):
                 sheet.set_column(column, column, min(_WIDEST, 5 + max(map(_width, cells))))
