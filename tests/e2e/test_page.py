@@ -10,6 +10,7 @@ from tests.harness.commands import free_port
 from tests.harness.floor import NAMES, configure, day, gateway, open_floor
 from tests.harness.track_record import start_with_bad_forecasts
 from tests.harness.waiting import LIMIT_SECONDS
+from tests.unit.planned import planned
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -176,3 +177,103 @@ def test_the_forecasts_score_warning_and_band_are_shown(system, page):
         expect(page.locator("#warnings")).to_contain_text("does worse than a simple one")
         expect(page.locator("#demand-chart .legend")).to_contain_text("80% band")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def rewrite(page, path, change):
+    """Let a function change each answer that the page gets from a route of the API."""
+
+    def answer(route):
+        body = route.fetch().json()
+        change(body)
+        route.fulfill(json=body)
+
+    page.route(f"**/api/{path}", answer)
+
+
+def capacity(page):
+    """The chart's capacity line, in shifts of 9 hours."""
+    expect(page.locator("#demand-chart .legend")).to_contain_text("Capacity")
+    traces = page.locator("#demand-chart").evaluate("chart => chart.data")
+    return [hours / 9 for trace in traces if trace["name"] == "Capacity" for hours in trace["y"]]
+
+
+def test_planned_changes_are_listed_marked_and_followed_by_the_capacity_line(system, page):
+    changes = [
+        planned("A2", 4, "蝕刻", "Litho"),
+        planned("N", 6, None, "Litho", crew="C"),
+        planned("A1", 8, "蝕刻", "Litho", ready=12, needs_training=True, name=NAMES["A1"]),
+        planned("D0", 22, "Litho", "Litho", ready=26, needs_training=True),
+    ]
+    changes = [change.model_dump(mode="json") for change in changes]
+    joiner = {"operator": "N", "crew": "C"}
+
+    def look_ahead(plan):
+        plan["planned_changes"] = changes
+        plan["assignments"][0] |= {"needs_training": True, "ready": day(1)}  # A0
+        plan["lapses"] = [{"operator": "D0", "work_center": "Litho", "day": day(22), "expires": 1}]
+        plan["arrangements"]["upcoming"] = [
+            {"change": "join", "operator": "N", "effective": day(6), "joiner": joiner},
+            {"change": "crew", "operator": "N", "effective": day(16), "crew": "A"},
+            {"change": "leave", "operator": "A2", "effective": day(20)},
+        ]
+        plan["arrangements"]["absences"] = [
+            {"operator": "C0", "from": day(2), "to": day(3)},
+            {"operator": "B0", "from": day(12), "to": day(18)},
+            {"operator": "B0", "from": day(19), "to": day(25)},  # which makes it long
+        ]
+
+    open_floor(system)
+    rewrite(page, "plan", look_ahead)
+    replanned = {"previous_planned_changes": changes[:2], "planned_changes": changes[1:3]}
+    rewrite(page, "what-if", lambda result: result.update(replanned))
+    page.set_viewport_size({"width": 360, "height": 740})
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        expect(page.locator("#planned li")).to_contain_text(
+            [
+                "A2, crew A: 蝕刻 → Litho",
+                "N, crew C: starts at Litho",
+                "蝕刻 → Litho, with training, ready Sat 17 Jan",
+                "D0, crew D: requalifies at Litho, ready Sat 31 Jan",
+            ]
+        )
+        page.locator("#planned-crew").select_option("C")
+        expect(page.locator("#planned summary")).to_have_text(["Sun 11 Jan: 1 change"])
+        for mark in "A0 trainee, ready Tue 6 Jan", "A2 → Litho Fri 9 Jan", "D0 requalifies Tue 27":
+            expect(page.locator("#board-table")).to_contain_text(mark)
+        expect(page.locator("#skills-table tbody tr").first).to_contain_text("expires Tue 27 Jan")
+        expect(page.locator("#skills-summary")).to_contain_text("1 certificate will expire")
+        expect(page.locator("#arrangements")).to_contain_text("Planned Sun 11 Jan: starts at Litho")
+
+        # Each line is two days of crews A and B, and then two of crews C and D.
+        assert capacity(page) == [
+            *(1, 2, 2, 2),  # A0 is ready on day 1, and C0's absence is short
+            *(3, 3, 3, 3),  # A2 comes, and N joins
+            *(3, 3, 3, 3),  # A1 is in training
+            *(3, 3, 3, 3),  # A1 is ready, and B0 is away
+            *(4, 4, 2, 2),  # N changes from crew C to A
+            *(3, 3, 1, 1),  # A2 has left, and D0 requalifies
+            *(3, 3, 2, 2),
+        ]
+
+        form = page.locator("#what-if-form")
+        form.get_by_label("Training").fill("1")
+        form.get_by_role("button", name="Work it out").click()
+        expect(form.locator("h3")).to_contain_text("today and 2 differences in what is planned")
+        expect(form.locator("tbody tr")).to_contain_text(["No longer planned", "with training"])
+        assert page.locator("img").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_plan_of_an_earlier_release_has_nothing_planned(system, page):
+    def as_released(plan):
+        del plan["planned_changes"]
+        for assignment in plan["assignments"]:
+            del assignment["ready"]
+
+    open_floor(system)
+    rewrite(page, "plan", as_released)
+    with gateway(system) as http:
+        page.goto(str(http.base_url))
+        expect(page.locator("#planned")).to_contain_text("Nobody is expected to move")
+        assert capacity(page) == [2] * 28

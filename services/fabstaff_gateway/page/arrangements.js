@@ -3,7 +3,8 @@
 import { action } from "./actions.js";
 import { peopleOf } from "./choices.js";
 import { $, fill, note, person, row, table } from "./dom.js";
-import { day, span, who } from "./words.js";
+import { plannedByOperator } from "./planned.js";
+import { day, plannedChange, span, who } from "./words.js";
 
 export function showArrangements({ plan, sheet, status }) {
   const people = peopleOf(plan);
@@ -19,11 +20,20 @@ export function showArrangements({ plan, sheet, status }) {
     [trainings, training],
     [upcoming, dated],
   ];
+  const planned = plannedByOperator(plan);
+  const trainees = new Map(plan.assignments.map((each) => [each.operator, each]));
+  const expected = ({ operator }) => {
+    const { work_center, ready } = trainees.get(operator) ?? {};
+    return [
+      ready && note(`In training at ${work_center}, ready ${day(ready)}`),
+      planned.get(operator)?.map((each) => note(`Planned ${day(each.day)}: ${plannedChange(each)}`)),
+    ];
+  };
   const rows = kinds.flatMap(([items, describe]) =>
     items.map((item) => {
       const operator = people.get(item.operator) ?? item;
       const [text, ...actions] = describe(item, who(operator), today);
-      return row(person(operator), text, status.may_write && actions);
+      return row(person(operator), [text, expected(item)], status.may_write && actions);
     }),
   );
   fill(

@@ -2,7 +2,8 @@
 
 import { centersOf, crewsOf, grouped } from "./choices.js";
 import { $, fill, h, person, table, tag } from "./dom.js";
-import { count, day, money, place } from "./words.js";
+import { plannedByOperator } from "./planned.js";
+import { count, day, money, place, trainee } from "./words.js";
 
 export function showWarnings({ plan, sheet, accuracy }) {
   const warnings = [sheet, plan, accuracy].flatMap((part) => part?.warnings ?? []);
@@ -23,13 +24,14 @@ export function showBoard({ plan, settings }) {
   const levels = new Map(plan.staffing.map((level) => [place(level), level]));
   const assignments = grouped(plan.assignments, place);
   const pinned = new Set(plan.arrangements.pins.map((pin) => pin.operator));
+  const planned = plannedByOperator(plan);
   const rows = centersOf(plan).map((center) => {
     const places = crews.map((crew) => place({ work_center: center, crew }));
     return h(
       "tr",
       {},
       h("th", { scope: "row" }, center),
-      places.map((at) => cell(levels.get(at), assignments.get(at) ?? [], pinned)),
+      places.map((at) => cell(levels.get(at), assignments.get(at) ?? [], pinned, planned)),
     );
   });
   fill(
@@ -47,7 +49,7 @@ export function showBoard({ plan, settings }) {
   $("board-overtime").textContent = explainOvertime(plan, settings.costs.overtime_shift);
 }
 
-function cell(level, assignments, pinned) {
+function cell(level, assignments, pinned, planned) {
   const over = level.assigned - level.p_star;
   const tone = level.assigned < level.min_operators ? "bad" : over < 0 ? "warn" : "";
   const state =
@@ -56,7 +58,8 @@ function cell(level, assignments, pinned) {
     person(
       assignment,
       pinned.has(assignment.operator) && tag("pinned"),
-      assignment.needs_training && tag("trainee", "warn"),
+      assignment.needs_training && tag(trainee(assignment), "warn"),
+      planned.has(assignment.operator) && nextChange(planned.get(assignment.operator)[0]),
     ),
   );
   return h(
@@ -67,6 +70,11 @@ function cell(level, assignments, pinned) {
     state && tag(state, tone),
     h("p", { class: "people note" }, people),
   );
+}
+
+function nextChange({ from, to, day: date }) {
+  const what = from === to ? "requalifies" : `→ ${to ?? "no center"}`;
+  return tag(`${what} ${day(date)}`);
 }
 
 function costs({ cost, days, start, cost_of_pins, arrangements }) {

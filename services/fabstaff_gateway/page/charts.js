@@ -1,6 +1,7 @@
 // One center's demand against its capacity, and its cost curve: the paper's Figure 1.
 
 import { $, h } from "./dom.js";
+import { crewsAt } from "./headcount.js";
 import { count, daysAfter, inCurrency, place } from "./words.js";
 
 // The library is large, so the first screen does not wait for it.
@@ -28,12 +29,15 @@ export async function showCharts(fab) {
   drawCosts(levels.find((level) => level.crew === $("chart-crew").value) ?? levels[0]);
 }
 
-function drawDemand({ forecast, settings }, center, levels) {
+function drawDemand(fab, center, levels) {
+  const { forecast, settings } = fab;
   const { hours = [], past_hours: past = [] } =
     forecast.work_centers.find((each) => each.work_center === center) ?? {};
   const ahead = hours.map((_, index) => daysAfter(forecast.start, index));
   const behind = past.map((_, index) => daysAfter(forecast.start, index - past.length));
-  const capacity = ahead.map((date) => regularHours(settings.shifts, levels, date));
+  const capacity = crewsAt(fab, center, ahead).map((crews, index) =>
+    regularHours(settings.shifts, levels, crews, ahead[index]),
+  );
   const mean = (values) =>
     Math.round(values.reduce((sum, value) => sum + value, 0) / values.length);
   $("demand-chart").ariaLabel =
@@ -82,12 +86,13 @@ function quantile(values, share) {
   return below + (above - below) * (rank % 1);
 }
 
-function regularHours({ per_day, availability, crews, rotation_start }, levels, date) {
+function regularHours({ per_day, availability, crews, rotation_start }, levels, working, date) {
   const since = (Date.parse(date) - Date.parse(rotation_start)) / 86400e3;
   const shifts = (crew) =>
     crew === null ? per_day : Number((crews[crew]?.at(since % crews[crew].length) ?? "-") !== "-");
+  const headcount = (crew) => working.filter((each) => each === crew).length;
   return (
-    levels.reduce((sum, level) => sum + level.assigned * shifts(level.crew), 0) *
+    levels.reduce((sum, { crew }) => sum + headcount(crew) * shifts(crew), 0) *
     (24 / per_day) *
     availability
   );

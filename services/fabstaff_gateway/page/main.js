@@ -10,6 +10,7 @@ import { showCharts } from "./charts.js";
 import { showChoices } from "./choices.js";
 import { $, all } from "./dom.js";
 import { showForms } from "./forms.js";
+import { showPlanned } from "./planned.js";
 import { showShifts } from "./shifts.js";
 import { showSkills } from "./skills.js";
 import { showWhatIf } from "./what-if.js";
@@ -32,6 +33,7 @@ const VIEWS = [
   showChanges,
   showWarnings,
   showBoard,
+  showPlanned,
   showSkills,
   showForms,
   showArrangements,

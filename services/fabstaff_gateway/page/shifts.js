@@ -2,7 +2,7 @@
 
 import { action } from "./actions.js";
 import { $, fill, h, note, person, tag } from "./dom.js";
-import { clock, count, day, shiftSpan, shiftStart, who } from "./words.js";
+import { clock, count, day, shiftSpan, shiftStart, trainee, who } from "./words.js";
 
 const BACK_TO_NEXT_MS = 120e3; // a wall display must not stay on the shift that someone once chose
 
@@ -11,6 +11,8 @@ let latest;
 
 const total = (shift, of) => shift.work_centers.reduce((sum, cover) => sum + of(cover), 0);
 const gaps = (shift) => total(shift, (cover) => cover.uncovered);
+const inTraining = (shift) =>
+  total(shift, (cover) => cover.working.filter((duty) => duty.ready).length);
 const calls = (shift) => total(shift, (cover) => cover.calls.length);
 const onlyTrainees = (cover) =>
   cover.need > 0 &&
@@ -44,6 +46,7 @@ function verdict(next, first) {
   const open = (shift) => centers(shift, (cover) => cover.uncovered);
   const facts = [
     `${total(next, (cover) => cover.working.length)} on duty`,
+    inTraining(next) > 0 && `${inTraining(next)} of them in training`,
     calls(next) > 0 && `${calls(next)} to call in`,
     gaps(next) > 0 && `short at ${open(next)}`,
     next.work_centers.some(onlyTrainees) && `only trainees at ${centers(next, onlyTrainees)}`,
@@ -111,7 +114,7 @@ function coverOf(shift, mayWrite) {
 }
 
 function centerCard(shift, cover, mayWrite) {
-  const there = cover.working.length + cover.calls.length;
+  const there = cover.working.filter((duty) => !duty.ready).length + cover.calls.length;
   const staffed = `has ${there}, needs ${cover.need}`;
   return h(
     "li",
@@ -144,7 +147,7 @@ function onDuty(duty) {
   return person(
     duty,
     lent,
-    duty.needs_training && tag("trainee", "warn"),
+    duty.needs_training && tag(trainee(duty), "warn"),
     duty.provisional && tag("provisional"),
   );
 }

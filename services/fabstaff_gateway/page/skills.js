@@ -1,8 +1,9 @@
-// The skills matrix, with the qualifications that are about to lapse.
+// The skills matrix, with the qualifications that are about to lapse or expire.
 
 import { centersOf, crewsOf } from "./choices.js";
 import { $, fill, h, note, person, table, tag } from "./dom.js";
-import { count, day } from "./words.js";
+import { plannedByOperator } from "./planned.js";
+import { count, day, trainee } from "./words.js";
 
 const MOST_ROWS = 300;
 let latest;
@@ -22,7 +23,9 @@ export function showSkills(fab) {
     lapses: byOperatorAndCenter(plan.lapses),
     bars: byOperatorAndCenter(plan.arrangements.bars),
     trainings: byOperatorAndCenter(plan.arrangements.trainings),
+    assignments: byOperatorAndCenter(plan.assignments),
   };
+  const planned = plannedByOperator(plan);
   const people = matching(plan);
   const rows = people.slice(0, MOST_ROWS).map((each) => {
     const name = h("th", { scope: "row" }, person(each, each.away && tag("away", "warn")));
@@ -31,10 +34,15 @@ export function showSkills(fab) {
       {},
       name,
       crewed && h("td", {}, each.crew),
-      centers.map((center) => h("td", {}, skill(each, center, marks))),
+      centers.map((center) => {
+        const arrival = planned.get(each.operator)?.find((change) => change.to === center);
+        return h("td", {}, skill(each, center, marks), arrival && plannedAt(arrival));
+      }),
     );
   });
-  const lapses = `${count(plan.lapses.length, "qualification")} will lapse within ${settings.qualifications.warn_days} days.`;
+  const expiring = plan.lapses.filter((lapse) => lapse.expires).length;
+  const expiries = expiring ? ` and ${count(expiring, "certificate")} will expire` : "";
+  const lapses = `${count(plan.lapses.length - expiring, "qualification")} will lapse from disuse${expiries} within ${settings.qualifications.warn_days} days.`;
   const cut =
     people.length > MOST_ROWS
       ? ` These are the first ${MOST_ROWS} of ${people.length} operators.`
@@ -63,14 +71,23 @@ function matching({ people, lapses }) {
     .sort((one, other) => lapsing.has(other.operator) - lapsing.has(one.operator));
 }
 
-function skill(each, center, { lapses, bars, trainings }) {
+function plannedAt(change) {
+  const training = change.from === change.to ? "requalifies" : "trains from";
+  const ready = change.ready && h("div", {}, `ready ${day(change.ready)}`);
+  const what = change.needs_training ? training : "planned from";
+  return h("div", { class: "note planned" }, `${what} ${day(change.day)}`, ready);
+}
+
+function skill(each, center, { lapses, bars, trainings, assignments }) {
   const key = keyOf({ operator: each.operator, work_center: center });
   const assigned = each.work_center === center && !each.away;
   const mark = (symbol, meaning) => h("span", { role: "img", "aria-label": meaning }, symbol);
   if (bars.has(key)) return tag("barred", "bad");
+  if (assignments.get(key)?.ready) return tag(trainee(assignments.get(key)), "warn");
   if (trainings.has(key))
     return tag(trainings.get(key).status === "started" ? "in training" : "to train");
-  if (lapses.has(key)) return tag(`lapses ${day(lapses.get(key).day)}`, "warn");
+  const lapse = lapses.get(key);
+  if (lapse) return tag(`${lapse.expires ? "expires" : "lapses"} ${day(lapse.day)}`, "warn");
   if (Object.hasOwn(each.qualified, center))
     return assigned ? mark("●", "works there") : mark("✓", "qualified");
   if (assigned) return tag("needs training", "warn");

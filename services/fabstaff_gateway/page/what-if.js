@@ -4,7 +4,8 @@ import { onSubmit } from "./actions.js";
 import { post } from "./api.js";
 import { lookUp } from "./choices.js";
 import { $, fill, h, note, person, row, table } from "./dom.js";
-import { count, inCurrency, moreOrLess, place, reassignment } from "./words.js";
+import { plannedOf, replanned } from "./planned.js";
+import { count, day, inCurrency, moreOrLess, place, plannedChange, reassignment } from "./words.js";
 
 const RATES = ["normal_shift", "overtime_shift", "training"];
 const form = $("what-if-form");
@@ -62,7 +63,10 @@ function question(fields) {
   };
 }
 
-function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_change }) {
+function answer(result) {
+  const { plan_version, changes, shortfalls, cost, previous_cost, cost_change } = result;
+  const later = replanned(result.previous_planned_changes ?? [], plannedOf(result));
+  const ahead = later.length ? ` today and ${count(later.length, "difference")} in what is planned` : "";
   const part = (name, key) => `${name} ${moreOrLess(cost[key] - previous_cost[key])}`;
   const verdict = `${moreOrLess(cost_change)} ${cost_change ? "than" : "as"}`;
   const rows = changes.map((change) =>
@@ -72,7 +76,7 @@ function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_c
     h(
       "h3",
       {},
-      `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of assignment.`,
+      `It would cost ${verdict} plan ${plan_version}, with ${count(changes.length, "change")} of assignment${ahead}.`,
     ),
     note(
       [
@@ -84,11 +88,17 @@ function answer({ plan_version, changes, shortfalls, cost, previous_cost, cost_c
     shortfalls.map((short) =>
       h("p", {}, `${place(short)} would be ${short.operators} below its minimum.`),
     ),
-    rows.length > 0 &&
-      h(
-        "div",
-        { class: "scroll tall", tabindex: 0 },
-        table(["Operator", "Crew", "Change", "Why"], rows),
-      ),
+    scrolling(["Operator", "Crew", "Change", "Why"], rows),
+    scrolling(["Planned for", "Operator", "Crew", "Change", "Why"], later.map(plannedRow)),
   ];
 }
+
+function plannedRow(change) {
+  const [what, why] = change.dropped
+    ? [h("s", {}, plannedChange(change)), "No longer planned."]
+    : [plannedChange(change), change.reason];
+  return row(day(change.day), person(change), change.crew, what, why);
+}
+
+const scrolling = (headings, rows) =>
+  rows.length > 0 && h("div", { class: "scroll tall", tabindex: 0 }, table(headings, rows));

@@ -63,3 +63,12 @@ export function reassignment(change) {
   if (change.crew !== change.previous_crew) return `${change.to}, now in crew ${change.crew}`;
   return change.needs_training ? `needs training at ${change.to}` : `is qualified at ${change.to}`;
 }
+
+/** A planned change, without its operator and day. */
+export function plannedChange(change) {
+  const ready = change.ready ? `, ready ${day(change.ready)}` : "";
+  if (change.from === change.to) return `requalifies at ${change.to}${ready}`;
+  return `${reassignment(change)}${change.needs_training ? ", with training" : ""}${ready}`;
+}
+
+export const trainee = ({ ready }) => (ready ? `trainee, ready ${day(ready)}` : "trainee");
