@@ -26,17 +26,19 @@ from tests.harness.commands import (
 from tests.harness.waiting import LIMIT_SECONDS, eventually
 
 
-def test_the_demo_shows_a_plan_and_two_diffs_and_leaves_nothing_behind(tmp_path):
+def test_the_demo_shows_a_plan_two_diffs_and_a_replay_and_leaves_nothing_behind(tmp_path):
     done = subprocess.run(
         [*COMMAND, "demo"], env=ENV | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True
     )
-    complaints = [line for line in done.stderr.splitlines() if not line.startswith("Waiting for")]
+    progress = "Waiting for", "Reading moves", "Replaying"
+    complaints = [line for line in done.stderr.splitlines() if not line.startswith(progress)]
     assert (done.returncode, complaints) == (0, [])
     for text in (
         "Method: routes",
         "Plan 1:",
         "Because 00104 left",
         "Because the product mix changed",
+        "Replay of 56 days",
     ):
         assert text in done.stdout
     assert list(tmp_path.iterdir()) == []

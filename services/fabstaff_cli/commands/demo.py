@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.connection import RedisLocator
+from fabstaff_cli.commands.replay import replay_folder
 from fabstaff_cli.example import foundry
 from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.embedded import embedded_server
@@ -15,6 +16,7 @@ from fabstaff_cli.runtime.processes import Services
 from fabstaff_cli.runtime.sending import SOURCE, send_change
 from fabstaff_cli.runtime.signals import unwinding_on
 from fabstaff_cli.views.plan import forecast_view, plan_view
+from fabstaff_cli.views.replay import replay_view
 from fabstaff_cli.views.terminal import say
 
 _LEAVER = "00104"
@@ -30,7 +32,7 @@ def demo() -> None:
         Services(url, log_level="warning") as services,
         connect(RedisLocator(url), foundry.NAME) as client,
     ):
-        _announce("1. The four services start, and six weeks of moves go in.")
+        _announce("1. The four services start, and twelve weeks of moves go in.")
         services.keep_running(foundry.NAME)
         foundry.write(Path(scratch))
         services.wait_until_started(client)
@@ -48,6 +50,9 @@ def demo() -> None:
             for product, lots in _NEW_MIX.items()
         ]
         send_change(client, MixChanged.of({"rows": rows}, SOURCE))
+
+        _announce("4. Would it have paid? The last eight weeks again, planned morning by morning.")
+        say(*replay_view(replay_folder(Path(scratch), foundry.REPLAY_FROM, None)[1]))
     _announce("Done. To go on: `fabstaff example my-fab`, then `fabstaff up my-fab`.")
 
 

@@ -24,7 +24,7 @@ def example(
 ) -> None:
     """Write an example fab folder, to try things on or to adapt.
 
-    It is the foundry of `fabstaff demo`, with 40 operators and six weeks of moves.
+    It is the foundry of `fabstaff demo`, with 40 operators and twelve weeks of moves.
     """
     try:
         if folder.exists() and any(folder.iterdir()):

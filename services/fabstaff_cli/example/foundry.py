@@ -1,4 +1,7 @@
-"""An invented foundry: three products, five work centers, four crews of ten."""
+"""An invented foundry: three products, five work centers, four crews of ten.
+
+It made little but logic until six weeks ago, and its people are still where that mix needed them.
+"""
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
@@ -10,9 +13,11 @@ from fabstaff_cli.example.tables import write_settings, write_table
 NAME = "foundry"
 START = date(2026, 1, 5)
 MIX = {"logic": 7, "memory": 4, "power": 2}
+REPLAY_FROM = START - timedelta(weeks=8)
 
 _TODAY = datetime.combine(START, time(7))
-_LOGGED_DAYS, _WARM_UP_DAYS = 42, 21
+_EARLIER_MIX = {"logic": 10, "memory": 1, "power": 1}
+_LOGGED_DAYS, _DAYS_OF_MIX, _WARM_UP_DAYS = 84, 42, 21
 _SAMPLED_AT_METROLOGY, _REWORKED = 0.6, 0.04
 
 _PATTERN = ["Litho", "Metrology", "Etch", "Etch"]
@@ -33,6 +38,7 @@ _TOOLS = {
     "Metrology": (3, 20, 1),
 }
 
+# Each operator's qualifications. They work at the first.
 _CREW = [
     "Litho",
     "Litho",
@@ -50,10 +56,13 @@ _CREW = [
 def write(folder: Path) -> None:
     """Write the example's files into a folder that exists."""
     write_settings(folder, NAME)
-    since = START - timedelta(days=_LOGGED_DAYS)
-    mix = ((since, product, lots) for product, lots in MIX.items())
+    mix = (
+        (START - timedelta(days=days_ago), product, lots)
+        for days_ago, rates in [(_LOGGED_DAYS, _EARLIER_MIX), (_DAYS_OF_MIX, MIX)]
+        for product, lots in rates.items()
+    )
     write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
-    write_table(folder / "roster.csv", "operator,crew,qualified", _roster())
+    write_table(folder / "roster.csv", "operator,crew,work_center,qualified", _roster())
     write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
     tools = ((center, center, machines, 168, 4) for center, (machines, *_) in _TOOLS.items())
     write_table(
@@ -72,21 +81,25 @@ def _routes() -> Iterator[tuple[object, ...]]:
             yield product, number * 10, center, minutes, *batch, sampled
 
 
-def _roster() -> Iterator[tuple[str, str, str]]:
+def _roster() -> Iterator[tuple[str, str, str, str]]:
     for hundred, crew in enumerate("ABCD", start=1):
         for number, qualified in enumerate(_CREW, start=1):
-            yield f"{hundred * 100 + number:05}", crew, qualified
+            yield f"{hundred * 100 + number:05}", crew, qualified.split("|")[0], qualified
 
 
 def _moves() -> Iterator[tuple[datetime, str, str, int, str]]:
     random = Random(1)
-    days = _LOGGED_DAYS + _WARM_UP_DAYS
-    for product, rate in MIX.items():
-        for number in range(days * rate):
-            released = _TODAY - timedelta(days=days - number / rate)
+    for product in MIX:
+        for number, released in enumerate(_releases(product)):
             for moment, step, center in _journey(_ROUTES[product], released, random):
                 if timedelta() < _TODAY - moment <= timedelta(days=_LOGGED_DAYS):
                     yield moment, f"{product[0].upper()}{number:04}", product, step, center
+
+
+def _releases(product: str) -> Iterator[datetime]:
+    for days_ago in range(_LOGGED_DAYS + _WARM_UP_DAYS, 0, -1):
+        rate = (MIX if days_ago <= _DAYS_OF_MIX else _EARLIER_MIX)[product]
+        yield from (_TODAY - timedelta(days=days_ago - lot / rate) for lot in range(rate))
 
 
 def _journey(
