@@ -101,18 +101,31 @@ class Operator(ValueObject):
         dated = self.joins or self.leaves
         return self.model_copy(update={"joins": None, "leaves": None}) if dated else self
 
-    def qualified_for(self, center: str, day: date) -> Self:
-        """The operator with a qualification for `center`, last used on `day` or later."""
+    def qualified_for(self, center: str, day: date | None, expires: date | None = None) -> Self:
+        """The operator with a qualification for `center`, last used on `day` or later.
+
+        Without `expires`, the certificate keeps its date, unless it had run out by `day`.
+        """
+        last_worked, expiries = dict(self.last_worked), dict(self.expires)
+        if day:
+            last_worked[center] = max(day, last_worked.get(center, day))
+        if expires:
+            expiries[center] = expires
+        elif day and expiries.get(center, date.max) <= day:
+            del expiries[center]
         qualified = list(dict.fromkeys([*self.qualified, center]))
-        last_worked = self.last_worked | {center: max(day, self.last_worked.get(center, day))}
-        return self.model_validate(dict(self, qualified=qualified, last_worked=last_worked))
+        return self.model_validate(
+            dict(self, qualified=qualified, last_worked=last_worked, expires=expiries)
+        )
 
     def withdrawn_from(self, center: str) -> Self:
         """The operator without their qualification for `center`."""
         if center not in self.qualified:
             hint = did_you_mean(center, self.qualified)
             raise InputError(f'operator {self.operator} is not qualified for "{center}".{hint}')
-        return self.model_copy(update={"qualified": [c for c in self.qualified if c != center]})
+        qualified = [each for each in self.qualified if each != center]
+        expires = {each: day for each, day in self.expires.items() if each != center}
+        return self.model_copy(update={"qualified": qualified, "expires": expires})
 
     def in_crew(self, crew: str) -> Self:
         return self.model_copy(update={"crew": crew})

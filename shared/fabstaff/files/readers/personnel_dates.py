@@ -2,16 +2,17 @@
 
 import re
 from datetime import date
+from functools import partial
 
 from fabstaff.fab.names import fold, trim
 from fabstaff.fab.values import FIRST_DAY
-from fabstaff.files.cells.dates import OutOfRangeError
+from fabstaff.files.cells.dates import LAST_DAY, Dates, OutOfRangeError
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.table import Parser
 
-# Zeros, a spreadsheet's number for 9999-12-31, and words.
-_NO_DATE = re.compile(r"[0 ./:-]+|2958465|never|none|permanent", re.IGNORECASE)
+_ZEROS = re.compile(r"[0 ./:-]+")
+_NEVER = {"never", "none", "permanent", "2958465"}  # a spreadsheet's number for 9999-12-31
 _LAST_PLACEHOLDER = date(1970, 1, 1)  # as are 1900-01-01 and 1753-01-01
 _LAST_JOINING = date(2059, 12, 31)  # 15/03/85 reads as 2085, and means 1985
 _COUNT = re.compile(r"-?\d{1,3}([.,]\d+)?")
@@ -22,21 +23,26 @@ def date_parsers(source: RowSource, *others: str) -> dict[str, Parser]:
     index = source.header.index
     columns = [name for name in ("joins", "leaves", "expires") if name in index]
     dates = source.dates(index[name] for name in (*columns, *others) if name in index)
+    parsers: dict[str, Parser] = {name: partial(_read, dates, name) for name in columns}
+    return {
+        name: _forgiving(read, source, name) if _is_guess(source, name) else read
+        for name, read in parsers.items()
+    }
 
-    def parser(column: str) -> Parser:
-        def read(cell: str) -> date | str:
-            if trim(cell) in NOTHING or _NO_DATE.fullmatch(trim(cell)):
-                return ""
-            try:
-                day = dates.day(cell)
-            except OutOfRangeError as error:
-                is_real = column != "joins" and _LAST_PLACEHOLDER < error.day < FIRST_DAY
-                return FIRST_DAY if is_real else ""
-            return "" if column == "joins" and day > _LAST_JOINING else day
 
-        return _forgiving(read, source, column) if _is_guess(source, column) else read
-
-    return {column: parser(column) for column in columns}
+def _read(dates: Dates, column: str, cell: str) -> date | str:
+    """A cell's day, or "" for none. A certificate that never runs out does so on `LAST_DAY`."""
+    if trim(cell) in NOTHING or _ZEROS.fullmatch(trim(cell)):
+        return ""
+    try:
+        day = LAST_DAY if fold(cell) in _NEVER else dates.day(cell)
+    except OutOfRangeError as error:
+        if error.day <= _LAST_PLACEHOLDER:
+            return ""
+        day = min(max(error.day, FIRST_DAY), LAST_DAY)
+    if column == "joins":
+        return day if FIRST_DAY < day <= _LAST_JOINING else ""
+    return "" if (column, day) == ("leaves", LAST_DAY) else day
 
 
 def has_own_title(source: RowSource, column: str) -> bool:
@@ -64,7 +70,10 @@ def _forgiving(read: Parser, source: RowSource, column: str) -> Parser:
             return read(cell)
         except ValueError as error:
             if not warned:
-                warning = f"{error} Until then, such cells count as empty."
+                warning = (
+                    f"{error} Until then, such cells count as empty. To ignore the column, set "
+                    f'columns.{column} = "" under [files.{source.header.columns.table}].'
+                )
                 source.diagnostics.warn(source.location().at(column), warning)
             warned = True
             return ""

@@ -11,10 +11,11 @@ from pydantic import TypeAdapter
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.calendar import today
 from fabstaff.fab.limits import OPERATORS
-from fabstaff.fab.names import trim
+from fabstaff.fab.names import fold, trim
 from fabstaff.fab.roster import Operator, Roster, check_leaves_after, similar_id
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject
+from fabstaff.files.cells.dates import LAST_DAY
 from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
@@ -23,6 +24,8 @@ from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix
 from fabstaff.files.tables.header import Columns, WideLayout
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.table import Parser, Table
+
+_REVOKED = {"revoked", "suspended", "withdrawn", "cancelled", "canceled"}
 
 
 class _RosterRow(ValueObject):
@@ -39,6 +42,7 @@ class _QualificationRow(ValueObject):
     operator: Name
     work_center: Name
     last_worked: Day | None = None
+    expires: Day | None = None
     training: Price | None = None
 
 
@@ -52,7 +56,7 @@ QUALIFICATIONS = Table(
     "qualifications",
     TypeAdapter(list[_QualificationRow]),
     required=("operator", "work_center"),
-    optional=("last_worked", "training"),
+    optional=("last_worked", "expires", "training"),
 )
 
 
@@ -223,7 +227,10 @@ def _add_qualifications(
 ) -> None:
     diagnostics = context.diagnostics
     for row, location in QUALIFICATIONS.read(
-        path, context, work_center=center_parser(fab.center_ids)
+        path,
+        context,
+        lambda source: date_parsers(source, "last_worked"),
+        work_center=center_parser(fab.center_ids),
     ):
         who, center = f"operator {row.operator}", row.work_center
         if (person := people.get(row.operator)) is None:
@@ -231,8 +238,11 @@ def _add_qualifications(
                 hint = id_hint(row.operator, people) or " Add them there, or delete this row."
                 diagnostics.row_error(location.at("operator"), f"{who} is not on the roster.{hint}")
             continue
-        if row.last_worked:
-            person = person.qualified_for(center, row.last_worked)
+        if row.expires and (status := _revoked(location)):
+            diagnostics.warn(location, f"the certificate is {quote(status)}, so it is left out.")
+        elif row.last_worked or row.expires:
+            latest = max(filter(None, [row.expires, person.expires.get(center)]), default=None)
+            person = person.qualified_for(center, row.last_worked, latest)
         if row.training is not None:
             if person.training.get(center, row.training) != row.training:
                 cause = f"{who} already has another training cost for {center}. Keep one."
@@ -240,6 +250,14 @@ def _add_qualifications(
             training = person.training | {center: row.training}
             person = person.model_copy(update={"training": training})
         people[row.operator] = person
+    for operator, person in people.items():
+        expires = {center: day for center, day in person.expires.items() if day < LAST_DAY}
+        people[operator] = person.model_copy(update={"expires": expires})
+
+
+def _revoked(row: CellLocation) -> str | None:
+    """The cell, if any, which says that a certificate does not hold until its date."""
+    return next((trim(cell) for cell in row.cells if fold(cell) in _REVOKED), None)
 
 
 def id_hint(operator: str, known_ids: Iterable[str]) -> str:

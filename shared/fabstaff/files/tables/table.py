@@ -41,22 +41,27 @@ class Table(Generic[Row]):
         return find_file(folder, self.name, context or ReadContext())
 
     def read(
-        self, path: Path, context: ReadContext | None = None, **parsers: Parser
+        self,
+        path: Path,
+        context: ReadContext | None = None,
+        parsers_of: Callable[[RowSource], dict[str, Parser]] = lambda _: {},
+        **parsers: Parser,
     ) -> Iterator[tuple[Row, CellLocation]]:
         """Each good row with its location. `parsers` overrides how some columns are read.
 
+        `parsers_of` does the same with parsers that must see the file.
         Errors go to `context.diagnostics`. Without a `context`, they are raised after the last row.
         """
         if context is None:
             context = ReadContext.beside(path)
             with context.diagnostics.gathering():
-                yield from self.read(path, context, **parsers)
+                yield from self.read(path, context, parsers_of, **parsers)
             return
         across = self.days_across and WideLayout(self.days_across, is_date, "a column for each day")
         source = RowSource(
             path, Columns(self.name, self.required, self.optional, (), across), context
         )
-        parsers = self._parsers(source) | parsers
+        parsers = self._parsers(source) | parsers_of(source) | parsers
         kept = 0
         for count, (cells, location) in enumerate(self._records(source, parsers), start=1):
             source.check_count(count)
