@@ -1,4 +1,4 @@
-"""What each roster event does to the roster.
+"""What each event about one operator does to the roster.
 
 Names are not checked against the settings here, because the settings that bring a new center or
 crew may come later. A plan warns of any name that does not fit.
@@ -6,14 +6,14 @@ crew may come later. A plan warns of any name that does not fit.
 
 from datetime import date
 
+from fabstaff.errors import InputError
 from fabstaff.events.inputs import (
     OperatorCrewChanged,
     OperatorDisqualified,
+    OperatorEvent,
     OperatorJoined,
     OperatorLeft,
     OperatorQualified,
-    RosterEvent,
-    RosterReplaced,
     TrainingCompleted,
 )
 from fabstaff.fab.roster import Operator, Roster
@@ -27,28 +27,36 @@ def dated(event: DatedEvent, today: date) -> DatedChange:
     who, day = event.data.operator, event.data.effective or today
     match event:
         case OperatorJoined(data=joiner):
-            return Join(operator=who, effective=day, joiner=Operator(**dict(joiner)))
+            person = Operator(**dict(joiner)).undated()
+            return Join(operator=who, effective=joiner.joins or day, joiner=person)
         case OperatorLeft():
             return Leave(operator=who, effective=day)
         case OperatorCrewChanged(data=change):
             return Transfer(operator=who, effective=day, crew=change.crew)
 
 
-def change_roster(roster: Roster, event: RosterEvent, today: date) -> tuple[Roster, str]:
+def leave_of_joiner(event: OperatorEvent, today: date) -> Leave | None:
+    """The leave that comes with a join, as for a temporary worker."""
+    if not (isinstance(event, OperatorJoined) and (day := event.data.leaves)):
+        return None
+    if day <= today:
+        raise InputError(f"operator {event.data.operator} is gone from {day}, and it is {today}")
+    return Leave(operator=event.data.operator, effective=day)
+
+
+def change_roster(roster: Roster, event: OperatorEvent, today: date) -> tuple[Roster, str]:
     """The new roster, and what happened in words."""
     match event:
-        case RosterReplaced(data=replacement):
-            return replacement, "the roster was replaced"
         case OperatorJoined() | OperatorLeft() | OperatorCrewChanged():
             change = dated(event, today)
             return change.apply(roster), change.in_words(ahead=False)
         case TrainingCompleted(data=done):
-            person = roster.find(done.operator).qualified_for(done.work_center, today)
+            person = roster.find(done.operator).qualified_for(done.work_center, today, done.expires)
             why = f"{person.operator} completed the training for {done.work_center}"
             return roster.updated(person), why
         case OperatorQualified(data=gained):
             center, day = gained.work_center, gained.last_worked or today
-            person = roster.find(gained.operator).qualified_for(center, day)
+            person = roster.find(gained.operator).qualified_for(center, day, gained.expires)
             return roster.updated(person), f"{person.operator} qualified for {center}"
         case OperatorDisqualified(data=lost):
             person = roster.find(lost.operator).withdrawn_from(lost.work_center)

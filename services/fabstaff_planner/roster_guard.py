@@ -4,10 +4,11 @@ from contextlib import suppress
 from datetime import date
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.events.inputs import HeldRosterRef, RosterEvent
+from fabstaff.events.inputs import HeldRosterRef, OperatorEvent
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import RosterGuard
 from fabstaff.fab.values import ValueObject
+from fabstaff.fab.workforce import Workforce
 from fabstaff.staffing.plan import HeldRoster, Plan
 from fabstaff_planner.roster_changes import change_roster
 
@@ -20,7 +21,7 @@ class PendingRoster(ValueObject):
     event: str
     roster: Roster
 
-    def after(self, change: RosterEvent, today: date) -> "PendingRoster":
+    def after(self, change: OperatorEvent, today: date) -> "PendingRoster":
         """This roster with a later change applied, so that confirming it keeps that change."""
         with suppress(ValueError):
             return PendingRoster(
@@ -30,7 +31,7 @@ class PendingRoster(ValueObject):
 
     def noted_in(self, plan: Plan, in_force: Roster) -> Plan:
         """The plan with a warning that this roster is held."""
-        leavers = in_force.missing_from(self.roster)
+        leavers = _leavers(self.roster, in_force, plan.start)
         warning = (
             f"A new roster is held, as it lacks {len(leavers)} of the {len(in_force.operators)} "
             f"operators ({list_some(leavers)}). Run `fabstaff roster confirm` if they have left, "
@@ -40,11 +41,16 @@ class PendingRoster(ValueObject):
         return plan.model_copy(update={"held_roster": held, "warnings": [warning, *plan.warnings]})
 
 
-def lacks_too_many(new: Roster, in_force: Roster, guard: RosterGuard) -> bool:
-    """Whether a new roster omits so many operators that it must be confirmed."""
-    leavers, everyone = len(in_force.missing_from(new)), len(in_force.operators)
+def lacks_too_many(new: Roster, in_force: Roster, guard: RosterGuard, today: date) -> bool:
+    """Whether a new roster takes so many operators off at once that it must be confirmed."""
+    leavers, everyone = len(_leavers(new, in_force, today)), len(in_force.operators)
     unusual = leavers > _ORDINARY_LEAVERS or leavers == everyone
     return unusual and leavers > guard.confirm_above * everyone
+
+
+def _leavers(new: Roster, in_force: Roster, today: date) -> list[str]:
+    """Those whom a new roster omits, or takes off at once by a date, as a wrong column would."""
+    return in_force.missing_from(Workforce.of(new, today).roster)
 
 
 def named_by(reference: HeldRosterRef, held: PendingRoster | None) -> PendingRoster:

@@ -14,6 +14,7 @@ from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import (
     Center,
+    Expires,
     FabName,
     OperatorId,
     RedisUrl,
@@ -101,14 +102,18 @@ def crew(
 
 
 def qualify(
-    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+    operator: OperatorId,
+    center: Center,
+    expires: Expires = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
 ) -> None:
     """Record a qualification gained or renewed today."""
     with connect_to_fab(redis_url, fab) as client:
         names = LiveNames(client)
         center = names.center(center)
         _refuse_unknown_names(Operator(operator=operator, qualified=[center]), names.fab)
-        gained = {"operator": operator, "work_center": center}
+        gained = {"operator": operator, "work_center": center, "expires": expires}
         send_change(client, inputs.OperatorQualified.of(gained, SOURCE))
 
 
@@ -129,7 +134,7 @@ def replace_roster(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Days last worked and training costs, in the form of qualifications.csv.",
+            help="Days last worked, expiries and training costs, as in qualifications.csv.",
         ),
     ] = None,
     fab: FabName = None,

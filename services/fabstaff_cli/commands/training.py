@@ -5,6 +5,7 @@ from typing import Annotated
 from fabstaff.events import floor, inputs
 from fabstaff_cli.options import (
     Center,
+    Expires,
     FabName,
     OperatorId,
     RedisUrl,
@@ -44,12 +45,15 @@ def start(
 
 
 def complete(
-    operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
+    operator: OperatorId,
+    center: Center,
+    expires: Expires = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
 ) -> None:
     """Record that a training is complete. The operator is then qualified."""
-    send_arrangement(
-        inputs.TrainingCompleted, fab, redis_url, operator=operator, work_center=center
-    )
+    done = {"operator": operator, "work_center": center, "expires": expires}
+    send_arrangement(inputs.TrainingCompleted, fab, redis_url, **done)
 
 
 def cancel(

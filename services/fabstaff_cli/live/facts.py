@@ -42,6 +42,8 @@ def roster_facts(roster: Roster | None) -> Facts:
             facts[Item(path, f"{who}, {center}", "not qualified")] = "qualified"
             if day := person.last_worked.get(center):
                 facts[Item((*path, "renewed"), f"{who}, {center} last renewed")] = str(day)
+            if day := person.expires.get(center):
+                facts[Item((*path, "expires"), f"{who}, {center} expires")] = str(day)
         for center, cost in person.training.items():
             item = Item((id, "training", center), f"{who}, cost of training for {center}")
             facts[item] = _in_words(cost)

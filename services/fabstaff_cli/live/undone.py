@@ -15,6 +15,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.catalog import CONFIG, MIX, ROSTER
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_cli.live import facts
@@ -23,6 +24,7 @@ from fabstaff_cli.live.history import TableHistory, read_history
 from fabstaff_cli.live.state import read_production, read_workforce
 from fabstaff_cli.runtime.sending import SOURCE
 from fabstaff_planner.roster_guard import lacks_too_many
+from fabstaff_planner.workforce_state import WorkforceState
 
 
 class Undone(NamedTuple):
@@ -76,22 +78,24 @@ def _in_roster(
     live = read_workforce(client, old_settings)
     # If the new settings move "today" on, changes dated ahead fall due, and are then overwritten.
     live.catch_up(fab, today(fab, datetime.now(UTC)))
-    assert live.day
+    day = live.day
+    assert day
     # The planner's own rules say what would be left, as for someone listed before they join.
     after = live.model_copy()
-    after.apply(event, fab, live.day)
+    after.apply(event, fab, day)
     is_held = after.held is not None
     if after.held:
-        after.apply(inputs.RosterConfirmed.of({"event": after.held.event}, SOURCE), fab, live.day)
+        after.apply(inputs.RosterConfirmed.of({"event": after.held.event}, SOURCE), fab, day)
 
     def was_held(sent: Event) -> bool:
         if live.held and live.held.event == sent.id:
             return True
         # Nothing records a held roster that another one superseded, but it still lacks many people.
-        return bool(live.roster and lacks_too_many(sent.data, live.roster, fab.roster))
+        return bool(live.roster and lacks_too_many(sent.data, live.roster, fab.roster, day))
 
     history = read_history(client, ROSTER, inputs.RosterReplaced, was_held)
-    loaded = history.loaded and facts.roster_facts(history.loaded)
+    last_load = Workforce.of(history.loaded, day) if history.loaded else None
+    loaded = facts.roster_facts(last_load.roster) if last_load else None
     loaded_paths = {item.path for item in loaded or ()}
     now, then = facts.roster_facts(live.roster), facts.roster_facts(after.roster)
     for each in _compare(now, then, loaded, history):
@@ -99,14 +103,25 @@ def _in_roster(
         # The planner names those whom a held roster lacks, and they stay until that is confirmed.
         stays = is_held and len(path) == 1
         # A qualification without a date counts from when it was first listed, which is no loss.
-        is_copied = len(path) == 4 and loaded is not None and path[:3] not in loaded_paths
+        is_copied = path[3:] == ("renewed",) and loaded is not None and path[:3] not in loaded_paths
         if not (is_lost and (stays or is_copied)):
             yield each._replace(after=f"{each.after}, if confirmed") if is_held else each
     if not is_held:
-        kept = facts.arrangement_facts(after.arrangements)
-        for item, text in facts.arrangement_facts(live.arrangements).items():
-            if item not in kept:
-                yield Undone(item, text, item.absent, certain=True)
+        yield from _in_arrangements(live, after, last_load, history)
+
+
+def _in_arrangements(
+    live: WorkforceState, after: WorkforceState, last_load: Workforce | None, history: TableHistory
+) -> Iterator[Undone]:
+    """The arrangements that are lost, and the joins and leaves that the folder puts back."""
+    now, then = (facts.arrangement_facts(state.arrangements) for state in (live, after))
+    for item in facts.arrangement_facts(live.entered):
+        if item not in then:
+            yield Undone(item, now.pop(item), item.absent, certain=True)
+    loaded = facts.arrangement_facts(last_load.arrangements) if last_load else None
+    # Arrangements that come back with an operator whom an export had dropped undo nothing.
+    restored = facts.arrangement_facts(after.entered).keys() - now.keys()
+    yield from _compare(now, {i: t for i, t in then.items() if i not in restored}, loaded, history)
 
 
 def _in_mix(

@@ -1,6 +1,6 @@
 """The events that MES, planning, HR and the CLI send."""
 
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, model_validator
 
@@ -10,9 +10,9 @@ from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.moves import Move
 from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import DemandRow, MixRow
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import Operator, Roster, check_leaves_after
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.fab.values import Day, Name, ValueObject, omitted_at
 
 Row = TypeVar("Row")
 
@@ -65,6 +65,15 @@ class Joiner(_Dated, Operator):
 
     model_config = ConfigDict(from_attributes=True)  # so that any Operator can join
 
+    @model_validator(mode="after")
+    def _check_first_day(self) -> Self:
+        if self.effective and self.joins and self.effective != self.joins:
+            raise ValueError(
+                f'"effective" is {self.effective}, but "joins" is {self.joins}. Give one of them.'
+            )
+        check_leaves_after(self.operator, self.effective, self.leaves)
+        return self
+
 
 class Leaver(_Dated):
     """An operator who leaves, and their first day off the roster."""
@@ -79,7 +88,16 @@ class CrewChange(_Dated):
     crew: Name
 
 
-class NewQualification(OperatorAtCenter):
+class Certificate(OperatorAtCenter):
+    """An operator's qualification for a center, and when it runs out."""
+
+    model_config = ConfigDict(from_attributes=True)  # so that any OperatorAtCenter will do
+
+    expires: Day | None = omitted_at(None)
+    """The first day without the qualification. If not given, only a date still to come is kept."""
+
+
+class NewQualification(Certificate):
     """A qualification that an operator has gained or renewed."""
 
     last_worked: Day | None = None
@@ -181,15 +199,15 @@ class TrainingCompleted(Event):
     """An operator has finished training for a center, and is qualified for it."""
 
     type: Literal["fabstaff.training.completed"]
-    data: OperatorAtCenter
+    data: Certificate
 
 
-RosterEvent = (
-    RosterReplaced
-    | OperatorJoined
+OperatorEvent = (
+    OperatorJoined
     | OperatorLeft
     | OperatorCrewChanged
     | OperatorQualified
     | OperatorDisqualified
     | TrainingCompleted
 )
+RosterEvent = RosterReplaced | OperatorEvent

@@ -1,6 +1,6 @@
 """Absences, pins, bars, trainings and dated changes. A new roster export leaves them in force."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
 
@@ -116,6 +116,16 @@ class Arrangements(ValueObject):
             raise InputError(f"operator {operator} has no change dated ahead")
         return self._with(upcoming=others)
 
+    def with_early_start(self, operator: str) -> Self:
+        """Drop the join that an operator was waiting for, as they have joined now."""
+        own = (c for c in self.upcoming if c.operator == operator and c.change != "crew")
+        first = next(own, None)
+        return self.keeping_upcoming(lambda change: change is not first or change.change != "join")
+
+    def keeping_upcoming(self, keep: Callable[[DatedChange], bool]) -> Self:
+        """The arrangements with only the dated changes that pass a test."""
+        return self._with(upcoming=list(filter(keep, self.upcoming)))
+
     def still_relevant(self, operators: Collection[str], today: date) -> Self:
         """The arrangements that are not over, of these operators and those about to join."""
         upcoming = [change for change in self.upcoming if change.effective > today]
@@ -135,7 +145,7 @@ class Arrangements(ValueObject):
         )
 
     def together_with(self, others: Self) -> Self:
-        """These arrangements combined with those of other operators."""
+        """These arrangements combined with others. Of changes on one day, these come first."""
         lists = {kind: [*items, *getattr(others, kind)] for kind, items in self}
         lists["upcoming"].sort(key=lambda change: change.effective)
         return self._with(**lists)

@@ -28,9 +28,14 @@ class Workforce(ValueObject):
         ahead.sort(key=lambda change: change.effective)
         return cls(roster=Roster(operators=employed), arrangements=Arrangements(upcoming=ahead))
 
+    @property
+    def everyone(self) -> set[str]:
+        """The ids of the operators who are on the roster or about to be."""
+        return {*self.roster.ids, *self.arrangements.joiners}
+
     def require(self, operator: str) -> None:
         """Refuse an id that is neither on the roster nor about to be."""
-        if operator not in (known_ids := {*self.roster.ids, *self.arrangements.joiners}):
+        if operator not in (known_ids := self.everyone):
             raise NotOnRosterError(operator, known_ids)
 
     def expecting(self, change: DatedChange) -> Arrangements:
