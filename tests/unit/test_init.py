@@ -141,6 +141,11 @@ def test_the_settings_that_the_template_shows_in_comments_are_valid(tmp_path):
     assert fab.costs.currency == "NT$"
 
 
+def test_a_draft_does_not_take_training_to_be_instant(tmp_path):
+    assert "training time" in run("init", tmp_path)
+    assert FabFolder(tmp_path).fab.qualifications.training_days == 14
+
+
 def test_the_template_can_be_planned(tmp_path):
     run("init", tmp_path / "new")
     # 30 and 16 hours are 4 and 2 shifts of 9 hours: 2 and 1 operators on each of two shifts.

@@ -13,7 +13,7 @@ from fabstaff.scaffold.people import RECENT_DAYS, Person
 from fabstaff.scaffold.toml_text import PLACEHOLDER_MINUTES
 
 PLACEHOLDERS = [
-    "The time zone, the shifts and the costs. All are placeholders.",
+    "The time zone, the shifts, the costs and the training time. All are placeholders.",
     f"Crews. {NO_CREWS}",
 ]
 

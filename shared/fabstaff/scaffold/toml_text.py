@@ -37,6 +37,14 @@ normal_shift = 1200
 overtime_shift = 2400
 training = 3600  # to qualify one operator for one center
 # currency = "NT$"  # a label to show with money
+
+[qualifications]
+training_days = 14  # SET: how long a trainee does no work at the new center
+# For certificates that run out, give qualifications.csv a column "expires".
+
+[planning]
+period_days = 7  # a plan may move an operator once in each period
+# For joiners and leavers, give the roster the columns "joins" and "leaves" (first day gone).
 """
 TEMPLATE_CENTERS = """
 [[work_centers]]  # SET: once for each center
@@ -53,7 +61,7 @@ fixed_hours_per_day = 16
 
 
 def settings_text(name: str, start: date | None = None) -> str:
-    """The top of `fab.toml`: the name, horizon, shifts and costs."""
+    """The top of `fab.toml`: the name, horizon, shifts, costs, training time and periods."""
     pin = (
         f'start = {start}  # CHECK: "today" is the day after the log. Delete this in a live fab.\n'
     )
