@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from math import isnan
@@ -47,7 +47,7 @@ def forecasts_from(
     production_plan: ProductionPlan,
     days: Sequence[date],
     model: ProcessModel | None = None,
-) -> Iterator[Forecast]:
+) -> Generator[Forecast, None, None]:
     """What `make_forecast` gives on each of some days, with the log read only once."""
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         yield from pool.map(

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from datetime import date, timedelta
+from contextlib import closing
+from datetime import date
 from functools import cache, partial
 from itertools import chain
 
@@ -72,10 +73,22 @@ def replay(
         raise InputError(f"nobody on the roster is employed between {first} and {days[-1]}")
     prices = _prices(fab, export, production_plan, actual, days)
 
-    forecasts = forecasts_from(fab, log, production_plan, days, model)
-    opening = next(forecasts)
+    # Closed at once, or Ctrl-C would wait for the forecasts of all the days to come.
+    with closing(forecasts_from(fab, log, production_plan, days, model)) as forecasts:
+        return _go_through(prices, export, production_plan, forecasts, progress)
+
+
+def _go_through(
+    prices: Prices,
+    export: Roster,
+    production_plan: ProductionPlan,
+    forecasts: Iterator[Forecast],
+    progress: Callable[[float], None] | None,
+) -> ReplayResult:
+    fab, days, opening = prices.fab, prices.days, next(forecasts)
+    first = opening.start
     listed = roster_as_of(first, export, opening.last_worked, fab)
-    # Who signed the later moves is what happened without fabstaff, and no part of any way's story.
+    # The log's operators worked where the real fab put them, and each way puts them elsewhere.
     mornings = (f.model_copy(update={"last_worked": []}) for f in chain([opening], forecasts))
     roster = good_start(fab, listed, opening)
     ways: dict[WayName, Way] = {
@@ -122,7 +135,7 @@ def _days_to_replay(actual: ActualMoves, first: date, last: date | None) -> list
                 f"replay needs {LEAST_HISTORY} days of moves before it, and keeps to the log's "
                 f"latest {MOST_DAYS} full days."
             )
-    return days_from(first, ((last or possible[-1]) - first + timedelta(1)).days)
+    return days_from(first, ((last or possible[-1]) - first).days + 1)
 
 
 def _prices(
