@@ -19,7 +19,6 @@ from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan
-from fabstaff.staffing.solvers.min_cost_flow import assign
 from fabstaff.staffing.solvers.problem import Solver
 
 
@@ -37,7 +36,7 @@ def plan(
     """Plan a fab folder, by the min-cost flow or by the paper's programs."""
     if model not in ("optimal", "paper"):
         raise InputError(f'model must be "optimal" or "paper" (got "{model}")')
-    solver: Solver = assign
+    solver: Solver | None = None
     if model == "paper":
         from fabstaff.staffing.solvers.paper_mip import (
             PaperSolver,  # nothing else needs the MIP solver
@@ -86,7 +85,7 @@ class Inputs:
         model = self.files.model()
         return make_forecast(self.fab, self.recent_moves, self.schedule, self.today, model)
 
-    def plan(self, solver: Solver = assign) -> Plan:
+    def plan(self, solver: Solver | None = None) -> Plan:
         workforce = self.workforce()
         inputs = self.fab, workforce.roster, self.forecast()
         return make_plan(*inputs, arrangements=workforce.arrangements, solver=solver)[0]

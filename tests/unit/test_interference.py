@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pydantic import ValidationError
 
 from fabstaff.simulation.experiment import OperatorCoverage
 from fabstaff.staffing.costs.tool_queue import tools_waiting
@@ -87,10 +86,16 @@ def test_idle_tools_raise_p_star_and_then_call_in_overtime(rate, p_star, overtim
     assert plan.cost.total == 12000 + overtime
 
 
-def test_an_idle_cost_is_refused_for_crews_that_share_a_shift():
-    shifts = {"rotation_start": START, "crews": {"A": "1-", "B": "--1"}}
-    with pytest.raises(ValidationError, match="A and B share one"):
-        plan_for({"idle_tool_hour": 1}, shifts=shifts)
+def test_crews_that_share_a_shift_serve_one_queue_of_tools():
+    shifts = {"rotation_start": START, "crews": {"A": "1", "B": "1", "C": "2"}}
+    center = {"id": "X", "machines": 3, "minutes_per_move": 10, "idle_tool_hour": 50}
+
+    def idle_cost(crews):
+        people = {f"op{n}": {"qualified": "X", "crew": crew} for n, crew in enumerate(crews)}
+        case = fab_of([center], shifts=shifts), roster_of(people), forecast_of({"X": [18] * 5})
+        return make_plan(*case)[0].cost.idle
+
+    assert idle_cost("ABC") == idle_cost("AAC") < idle_cost("AC")
 
 
 @settings(max_examples=60)

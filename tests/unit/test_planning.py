@@ -52,11 +52,37 @@ def test_crews_on_the_same_shift_share_its_need():
     assert (plan.overtime, plan.cost.above_ideal) == ([], 0)
 
 
-def test_crews_on_the_same_shift_take_turns_with_the_odd_operator():
-    shifts = {"rotation_start": START, "crews": {"A": "1", "B": "1", "C": "2", "D": "2"}}
-    people = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "ABCD"}
-    plan = plan_for({"X": [45] * 28}, people, shifts=shifts)
-    assert Counter(entry.crew for entry in plan.overtime) == dict.fromkeys("ABCD", 7)
+def test_crews_on_the_same_shift_cover_its_need_and_its_minimum_together():
+    shifts = {"per_day": 1, "rotation_start": START, "crews": {"A": "1", "P": "1"}}
+    people = {f"a{n}": {"qualified": "Etch", "crew": "A"} for n in (1, 2, 3)}
+    people |= {"a4": {"qualified": "Litho", "crew": "A"}, "p1": {"qualified": "Etch", "crew": "P"}}
+    hours = {"Etch": [72] * 28, "Litho": [18] * 28}
+    for period_days in 7, 28:
+        plan = plan_for(hours, people, shifts=shifts, planning={"period_days": period_days})
+        assert (plan.overtime, plan.shortfalls, plan.planned_changes) == ([], [], [])
+        assert (plan.cost.total, plan.cost.above_ideal) == (5 * 28 * 1200, 0)
+        assert [(level.p_star, level.assigned) for level in plan.staffing] == [
+            (3, 3),
+            (1, 1),
+            (1, 1),
+            (0, 0),
+        ]
+
+
+def test_a_gap_on_a_shared_shift_is_counted_once():
+    shifts = {"per_day": 1, "rotation_start": START, "crews": {"A": "1", "B": "1"}}
+    people = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "AB"}
+    plan = plan_for({"X": 54}, people, centers=[{"id": "X", "min_operators": 3}], shifts=shifts)
+    assert [entry.operators for entry in plan.overtime] == [1] * 5
+    assert [shortfall.operators for shortfall in plan.shortfalls] == [1]
+    assert plan.cost.above_ideal == 5 * (2400 - 1200)
+
+
+def test_a_part_time_crew_helps_on_the_days_that_it_works():
+    shifts = {"per_day": 1, "rotation_start": START, "crews": {"A": "1", "B": "11-----"}}
+    people = {crew.lower(): {"qualified": "X", "crew": crew} for crew in "AB"}
+    plan = plan_for({"X": 36}, people, shifts=shifts)
+    assert [(entry.day - START).days for entry in plan.overtime] == [2, 3, 4]
 
 
 def test_a_shift_that_no_crew_works_is_all_overtime():

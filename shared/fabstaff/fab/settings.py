@@ -5,8 +5,6 @@ from collections import Counter
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from hashlib import blake2b
-from itertools import combinations
-from math import lcm
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -158,14 +156,6 @@ class Shifts(_Section):
         pattern = self.crews[crew]
         character = pattern[(day - self.rotation_start).days % len(pattern)]
         return None if character == DAY_OFF else int(character) - 1
-
-    def overlap(self) -> str | None:
-        """The names of two crews that at some time work the same shift, or None if no two do."""
-        for (one, first), (other, second) in combinations(self.crews.items(), 2):
-            days = range(lcm(len(first), len(second)))
-            if any(first[day % len(first)] == second[day % len(second)] != DAY_OFF for day in days):
-                return f"{one} and {other}"
-        return None
 
 
 class Costs(_Section):
@@ -356,13 +346,6 @@ class FabSettings(_Section):
                 raise ValueError(f'"{name}" is listed twice among work_centers and unstaffed')
         return self
 
-    @model_validator(mode="after")
-    def _check_idle_cost(self) -> Self:
-        # Two crews on a shift share one queue of tools, so neither could be planned alone.
-        if any(map(self.idle_cost_at, self.work_centers)) and (pair := self.shifts.overlap()):
-            raise ValueError(f"idle_tool_hour needs one crew to a shift, but {pair} share one")
-        return self
-
     @property
     def center_ids(self) -> list[str]:
         return [center.id for center in self.work_centers]
@@ -398,7 +381,7 @@ class FabSettings(_Section):
 
     def with_one_period(self) -> Self:
         """A copy whose plans give each operator one center throughout, as the paper's do."""
-        return self.model_copy(update={"planning": Planning(period_days=self.horizon_days)})
+        return self.model_copy(update={"planning": Planning(period_days=limits.HORIZON_DAYS)})
 
     def idle_cost_at(self, center: WorkCenter) -> float:
         own = center.idle_tool_hour

@@ -7,20 +7,14 @@ import numpy as np
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.costs.requirements import Ints, shifts_by_crew
+from fabstaff.staffing.costs.requirements import Ints
 from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 from fabstaff.staffing.plan import Interference, Plan
 
 
-def on_duty(fab: FabSettings, plan: Plan) -> dict[str, Ints]:
-    """For each center, the operators present by day and shift, overtime included."""
-    crews = [crew for crew in dict.fromkeys(level.crew for level in plan.staffing) if crew]
-    worked = shifts_by_crew(fab.shifts, days_from(plan.start, plan.days), crews)
-    present = {c: np.zeros((plan.days, fab.shifts.per_day), np.int64) for c in fab.center_ids}
-    for level in plan.staffing:
-        present[level.work_center][worked[level.crew].day, worked[level.crew].shift] += (
-            level.assigned
-        )
+def on_duty(plan: Plan) -> dict[str, Ints]:
+    """For each center, the operators at work by day and shift, overtime included."""
+    present = {center: np.array(working) for center, working in plan.working.items()}
     for extra in plan.overtime:
         present[extra.work_center][(extra.day - plan.start).days, extra.shift] += extra.operators
     return present
@@ -32,7 +26,7 @@ def estimate_interference(
     """The tools' waiting on the expected demand, at each center with a known number of machines."""
     demands = {demand.work_center: demand for demand in forecast.work_centers}
     known = [(c, n) for c in fab.work_centers if (n := machines_at(c, demands[c.id]))]
-    present = on_duty(fab, plan) if known else {}
+    present = on_duty(plan) if known else {}
     for center, machines in known:
         demand, days = demands[center.id], days_from(plan.start, plan.days)
         queue = ToolQueue.of(fab, center, machines, np.array(demand.hours), days)

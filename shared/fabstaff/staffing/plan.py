@@ -17,6 +17,7 @@ class StaffingLevel(ValueObject):
     p_star: int
     """The number of operators that costs least, given enough qualified people."""
     assigned: int
+    """The operators there on the plan's first day, trainees included."""
     min_operators: int = 1
     last_position_saves: Money = 0
     """The overtime that one operator fewer would cost."""
@@ -24,6 +25,21 @@ class StaffingLevel(ValueObject):
     """The overtime that one operator more would save."""
     costs: list[Money] = []
     """C(p), the cost with p = 0, 1, 2... operators, to beyond both `p_star` and `assigned`."""
+
+
+class Saving(ValueObject):
+    """What an operator saves at a new center for as long as the plan keeps them there, and when."""
+
+    amount: Money
+    """The saving in overtime and idle tools."""
+    first: date | None
+    """The first day on which a shift saves over a quarter of what the best one does, if any."""
+    last: date | None
+    """The last such day."""
+    at_origin: Money | None
+    """What the operator would save in the same time at the center that they leave, if any."""
+    keeps_minimum: bool
+    """Whether the center would be below its `min_operators` on some shift without the operator."""
 
 
 class Assignment(ValueObject):
@@ -37,6 +53,8 @@ class Assignment(ValueObject):
     name: Name | None = None
     ready: date | None = None
     """The first day on which a trainee works at the center. Null for anyone who works at once."""
+    saving: Saving | None = None
+    """Given for a trainee or a new center, if anything changes during the horizon."""
 
 
 class PlannedChange(ValueObject):
@@ -87,6 +105,10 @@ class OperatorSkills(ValueObject):
     lapsed: list[Name] = []
     training: dict[Name, Money] = {}
     """The operator's own cost of training, for each center where it is not the center's rate."""
+    expires: dict[Name, date] = {}
+    """The day on which each of the operator's certificates runs out."""
+    days_trained: dict[Name, int] = {}
+    """The days spent as a trainee at each center for which the operator is not yet qualified."""
 
 
 class Lapse(ValueObject):
@@ -143,6 +165,7 @@ class PlanCost(ValueObject):
     overtime: Money
     """Pay for overtime shifts, as the mean over the forecast's scenarios."""
     training: Money
+    """The cost of today's trainings and of the planned ones."""
     total: Money
     """The sum of `normal`, `overtime` and `training`."""
     above_ideal: Money
@@ -185,13 +208,15 @@ class Plan(ValueObject):
     interference: list[Interference] = []
     need: dict[Name, list[list[int]]] = {}
     """For each center, the operators that the expected demand needs, by day and shift."""
+    working: dict[Name, list[list[int]]] = {}
+    """For each center, the operators at work by day and shift, without overtime or trainees."""
     shift_starts: list[time] = []
     """The fab time at which each shift of a day starts, by `shift`. Empty in older plans."""
     overtime_rate: Money | None = None
     """The pay for one overtime shift. Null in older plans."""
     people: list[OperatorSkills] = []
     lapses: list[Lapse] = []
-    """The qualifications that lapse within `qualifications.warn_days`, soonest first."""
+    """The qualifications that lapse or expire soon enough to warn of, soonest first."""
     arrangements: Arrangements = Arrangements()
     cost_of_pins: Money = 0
     """The least that a plan can cost with the pins and bars, less the least without any."""
@@ -199,5 +224,7 @@ class Plan(ValueObject):
     """A digest of the settings that the plan was made under."""
     stale_forecast: bool = False
     """Whether the forecast, and so the plan, starts on a day that was already over."""
+    made_on: Day | None = None
+    """The day that the assignments are for. It is `start`, unless the forecast is stale."""
     held_roster: HeldRoster | None = None
     warnings: list[str] = []

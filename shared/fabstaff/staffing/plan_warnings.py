@@ -9,7 +9,8 @@ from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join, Transfer
-from fabstaff.staffing.plan import Interference, Lapse
+from fabstaff.staffing.crews.crew_plan import LaterShortfall
+from fabstaff.staffing.plan import Interference, Lapse, Plan
 
 _MOST_UNKNOWN = 10  # a renamed center would otherwise warn once for everyone qualified there
 
@@ -42,8 +43,42 @@ def arrangement_warnings(
     late = [each for each in arrangements.trainings if each.due and each.due < today]
     if overdue := [f"{each.operator} for {each.work_center} since {each.due}" for each in late]:
         yield f"Training is overdue: {list_some(overdue)}."
-    if coming := [f"{each.operator} at {each.work_center} on {each.day}" for each in lapses]:
-        yield f"Qualifications will lapse unless they are used or renewed: {list_some(coming)}."
+    for expires, warning in [
+        (False, "Qualifications will lapse unless they are used or renewed"),
+        (True, "Certificates will expire unless the operators recertify"),
+    ]:
+        ending = (each for each in lapses if each.expires == expires)
+        if coming := [f"{each.operator} at {each.work_center} on {each.day}" for each in ending]:
+            yield f"{warning}: {list_some(coming)}."
+
+
+def shortfall_warnings(shortfalls: list[LaterShortfall]) -> Iterator[str]:
+    """A warning of the centers that no plan keeps at their minimum throughout the horizon."""
+    places = [
+        f"{center}{f' in crew {crew}' if crew else ''} on {day}"
+        for day, center, crew in sorted(shortfalls, key=lambda shortfall: shortfall.day)
+    ]
+    if places:
+        yield f"Centers are expected to fall below their minimum: {list_some(places)}."
+
+
+def training_warnings(fab: FabSettings, plan: Plan) -> Iterator[str]:
+    """Warnings of training that outlasts the horizon, or that is over and not recorded."""
+    days = {center.id: fab.training_days_at(center) for center in fab.work_centers}
+    if too_long := [center for center, needed in days.items() if needed >= plan.days]:
+        yield (
+            f"Nobody is trained for {list_some(too_long)}, as that takes the whole horizon of "
+            f"{plan.days} days or more. Raise horizon_days to twice the training_days at least."
+        )
+    if finished := [
+        f"{each.operator} for {each.work_center}"
+        for each in plan.assignments
+        if each.needs_training and days[each.work_center] and not each.ready
+    ]:
+        yield (
+            "Trainees have had all their training days and count as working, but their "
+            f"qualifications are not recorded: {list_some(finished)}."
+        )
 
 
 def tool_warnings(fab: FabSettings, losses: list[Interference]) -> Iterator[str]:

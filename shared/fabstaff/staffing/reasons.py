@@ -1,10 +1,12 @@
 """Why something in a plan changed, in words for a shift supervisor."""
 
 from collections import defaultdict
+from datetime import date
 
 from fabstaff.errors import list_some
+from fabstaff.fab.settings import FabSettings
 from fabstaff.staffing.money import money
-from fabstaff.staffing.plan import Assignment, Plan, StaffingLevel
+from fabstaff.staffing.plan import Assignment, Plan, PlannedChange, Saving, StaffingLevel
 
 
 class Reasons:
@@ -20,6 +22,9 @@ class Reasons:
         self._pins = {pin.key for pin in after.arrangements.pins}
         self._bars = {bar.key for bar in after.arrangements.bars}
         self._started = {t.key for t in after.arrangements.trainings if t.status == "started"}
+        expected = before.planned_changes if before else []
+        self._planned = {(c.operator, c.to) for c in expected if c.day <= after.start}
+        self._lapsed = {(p.operator, center) for p in after.people for center in p.lapsed}
         self._away = {person.operator for person in after.people if person.away}
 
     def _money(self, amount: float) -> str:
@@ -37,6 +42,8 @@ class Reasons:
         stays = was and (was.work_center, was.crew) == (now.work_center, now.crew)
         if not stays and (gone := self._vacated.get((now.work_center, now.crew))):
             what += f", in place of {list_some(gone)}"
+        if not stays and (now.operator, now.work_center) in self._planned:
+            what += ", as planned"
         saving = f"{self._restriction(was, now)}{self._saving(was, now)}"
         return f"{self._cause} {what}. {saving}{self._training(was, now)}"
 
@@ -48,6 +55,9 @@ class Reasons:
         return ""
 
     def _saving(self, was: Assignment | None, now: Assignment) -> str:
+        if now.saving:
+            origin = was.work_center if was else None
+            return _timed_saving(now.saving, origin, self._saved, self._after.cost.currency)
         level = self._levels.get((now.work_center, now.crew))
         saves = level.last_position_saves if level else 0
         saving = f"The position saves {self._money(saves)} in {self._saved} {self._horizon}"
@@ -69,10 +79,14 @@ class Reasons:
 
     def _training(self, was: Assignment | None, now: Assignment) -> str:
         stays = was is not None and was.work_center == now.work_center
-        if now.needs_training and (now.operator, now.work_center) in self._started:
-            return " Is in training there."
         if now.needs_training:
-            return f" Needs training there, which costs {self._money(now.training_cost)}."
+            key = now.operator, now.work_center
+            ended = " The qualification there has run out." * bool(
+                stays and was and not was.needs_training and key in self._lapsed
+            )
+            if key in self._started:
+                return f"{ended} Is in training there{_until(now.ready)}."
+            return ended + _needs_training(now, self._after.cost.currency)
         if was and stays and was.needs_training:
             cost = f" ({self._money(was.training_cost)})" if was.training_cost else ""
             return f" The training{cost} is no longer needed."
@@ -108,6 +122,45 @@ class Reasons:
             against = "" if now.assigned == now.p_star else f", against {least} at that level"
             reason += f" It costs {cost} {self._horizon}{against}."
         return reason
+
+
+def planned_change_reason(
+    change: PlannedChange, saving: Saving | None, joins: bool, ends: date | None, fab: FabSettings
+) -> str:
+    """Why a change is planned. `ends` is when the qualification at the old center runs out."""
+    sentences = ["Joins."] * joins
+    if change.origin and ends:
+        sentences.append(f"The qualification for {change.origin} runs out on {ends}.")
+    if saving:
+        idle = any(map(fab.idle_cost_at, fab.work_centers))
+        saved = "overtime and idle tools" if idle else "overtime"
+        sentences.append(_timed_saving(saving, change.origin, saved, fab.costs.currency))
+    else:
+        sentences += ["No training would pay."] * (change.to is None)
+    training = _needs_training(change, fab.costs.currency) if change.needs_training else ""
+    return " ".join(sentences) + training
+
+
+def _timed_saving(saving: Saving, origin: str | None, saved: str, currency: str | None) -> str:
+    text = "The position saves no overtime"
+    if saving.first:
+        once = saving.first == saving.last
+        when = f"on {saving.first}" if once else f"from {saving.first} to {saving.last}"
+        text = f"The position saves {money(saving.amount, currency)} in {saved}, mostly {when}"
+    if saving.keeps_minimum:
+        return f"{text}, and the center needs it for its minimum."
+    if origin and saving.at_origin is not None:
+        return f"{text}; staying at {origin} would save {money(saving.at_origin, currency)}."
+    return f"{text}."
+
+
+def _needs_training(trainee: Assignment | PlannedChange, currency: str | None) -> str:
+    cost = money(trainee.training_cost, currency)
+    return f" Needs training there, which costs {cost}{_until(trainee.ready)}."
+
+
+def _until(ready: date | None) -> str:
+    return f", and starts work on {ready}" if ready else ""
 
 
 def _vacated_positions(before: Plan | None, after: Plan) -> dict[tuple[str, str | None], list[str]]:

@@ -39,7 +39,7 @@ def simulate_waiting(
 
 def _with_operators(experiment: Experiment, fab: FabSettings, plan: Plan) -> Experiment:
     """The experiment with the plan's operators on each shift. Their breaks stretch each move."""
-    present, shifts = on_duty(fab, plan), fab.shifts
+    present, shifts = on_duty(plan), fab.shifts
     coverage = {
         center.id: OperatorCoverage(
             on_duty=present[center.id].ravel().tolist(),

@@ -11,10 +11,10 @@ from fabstaff.staffing.analysis.cross_training import (
     CrossTrainingAdvisor,
     SinglePointOfFailure,
 )
-from fabstaff.staffing.people.constraints import AssignmentConstraints
-from fabstaff.staffing.people.skills import from_skills_row, newcomer
+from fabstaff.staffing.analysis.replanning import Replanner
+from fabstaff.staffing.people.attendance import Attendance, Member
+from fabstaff.staffing.people.skills import newcomer
 from fabstaff.staffing.plan import Plan
-from fabstaff.staffing.planning import plan_crews
 
 
 class MarginalHireValue(ValueObject):
@@ -58,15 +58,14 @@ def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
 
 
 def _hire_values(fab: FabSettings, forecast: Forecast, plan: Plan) -> Iterator[MarginalHireValue]:
-    everyone, away = map(from_skills_row, plan.people), {p.operator for p in plan.people if p.away}
-    crews = plan_crews(
-        fab, forecast, list(everyone), away, AssignmentConstraints.of(plan.arrangements)
-    )
+    parts = Replanner(fab, forecast, plan).parts()
+    part_of = {crew: part for part in parts for crew in part.group.crews}
     unused_id = max((person.operator for person in plan.people), default="") + "+"
     for level in plan.staffing:
         hire = Operator.model_construct(operator=unused_id, qualified=[level.work_center])
-        before = crews[level.crew]
-        after = before.joined_by(newcomer(hire))
+        before = part_of[level.crew]
+        throughout = Attendance.throughout(before.group.inputs.horizon, level.crew)
+        after = before.joined_by(Member(newcomer(hire), throughout))
         saves = before.variable_cost() - after.variable_cost()
         yield MarginalHireValue(
             work_center=level.work_center,

@@ -14,13 +14,12 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Money, Name, Price, ValueObject
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.mix_what_if import with_mix
+from fabstaff.staffing.analysis.replanning import Replanner
 from fabstaff.staffing.diff import Change, LevelChange, make_diff
 from fabstaff.staffing.money import money
 from fabstaff.staffing.people.carryover import OperatorStatus
-from fabstaff.staffing.people.constraints import AssignmentConstraints
-from fabstaff.staffing.people.skills import from_skills_row, newcomer
+from fabstaff.staffing.people.skills import newcomer
 from fabstaff.staffing.plan import Plan, PlanCost, PlannedChange, Shortfall
-from fabstaff.staffing.planning import assemble_plan, plan_crews
 
 _BOUNDED = limits.at_most(limits.WHAT_IF_ITEMS)
 
@@ -134,18 +133,16 @@ def what_if(
     for leaver in request.leavers:
         if leaver not in ids:
             raise NotOnRosterError(leaver, ids)
-    gone = set(request.leavers)
-    staying = [from_skills_row(person) for person in plan.people if person.operator not in gone]
+    replanner, gone = Replanner(fab, forecast, plan), set(request.leavers)
+    staying = [status for status in replanner.everyone if status.operator.operator not in gone]
     everyone = [*staying, *_hired(fab, plan, request.hires)]
     everyone.sort(key=lambda status: status.operator.operator)  # ties fall as in a real plan
-    away = {person.operator for person in plan.people if person.away}
 
     costs = fab.costs.model_copy(update=request.costs.model_dump(exclude_none=True))
     fab = fab.model_copy(update={"costs": costs})
     if request.mix:
         forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in request.mix])
-    crews = plan_crews(fab, forecast, everyone, away, AssignmentConstraints.of(plan.arrangements))
-    other = assemble_plan(fab, forecast, crews, everyone, plan.arrangements)
+    other = replanner.plan_with(fab, forecast, everyone)
     return WhatIfResult.between(plan, other, request.in_words(fab.costs.currency))
 
 

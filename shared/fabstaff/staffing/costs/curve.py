@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
-
-import numpy as np
+from itertools import accumulate, zip_longest
+from operator import sub
 
 from fabstaff.fab.settings import Costs
-from fabstaff.staffing.costs.requirements import Ints
 
 TICKS = 10_000
 
@@ -32,20 +30,6 @@ class CostCurve:
     idle_saved: list[int]
     """For each position, the cost of idle tools that it saves, in ticks."""
 
-    @classmethod
-    def of(cls, need: Ints, costs: Costs, idle: Ints | None = None) -> "CostCurve":
-        """The curve for a `need` of operators by scenario and shift.
-
-        `idle` has a third axis: the idle tool cost that each further operator on a shift saves.
-        """
-        scenarios, shifts = need.shape
-        covered = np.bincount(need.ravel())[::-1].cumsum()[::-1][1:].tolist()
-        if idle is None:
-            return cls(costs, shifts, scenarios, covered, [])
-        # Up to the need, someone on overtime would be there anyway.
-        beyond_need = np.arange(idle.shape[-1]) >= need[..., None]
-        return cls(costs, shifts, scenarios, covered, (idle * beyond_need).sum((0, 1)).tolist())
-
     @cached_property
     def savings(self) -> list[int]:
         """What each position saves, in ticks: the paper's R. It never rises, so C(p) is convex."""
@@ -57,18 +41,15 @@ class CostCurve:
         """One position's normal pay, on the scale of `savings`."""
         return ticks(self.costs.normal_shift) * self.shifts * self.scenarios
 
-    def overtime(self, positions: int) -> float:
-        """The overtime pay with this many positions, averaged over scenarios: the paper's V(p)."""
-        return self.costs.overtime_shift * sum(self.covered[positions:]) / self.scenarios
-
-    def idle(self, positions: int) -> float:
-        """The cost of idle tools with this many positions, averaged over scenarios."""
-        return sum(self.idle_saved[positions:]) / TICKS / self.scenarios
-
-    def total(self, positions: int) -> float:
-        """Normal pay, overtime and idle tools with this many positions: the paper's C(p)."""
-        normal = self.costs.normal_shift * self.shifts * positions
-        return normal + self.overtime(positions) + self.idle(positions)
+    def totals(self, longest: int) -> list[float]:
+        """Normal pay, overtime and idle tools with 0 to `longest` positions: the paper's C(p)."""
+        overtime, idle = (_left_after(each, longest) for each in (self.covered, self.idle_saved))
+        return [
+            self.costs.normal_shift * self.shifts * positions
+            + self.costs.overtime_shift * overtime[positions] / self.scenarios  # the paper's V(p)
+            + idle[positions] / TICKS / self.scenarios
+            for positions in range(longest + 1)
+        ]
 
     def saving(self, position: int) -> float:
         """What the given position (from 1) saves."""
@@ -78,3 +59,8 @@ class CostCurve:
         """The smallest staffing of least cost: every position that saves more than it is paid."""
         pay = self.pay
         return max(min_operators, sum(saving > pay for saving in self.savings))
+
+
+def _left_after(saved: list[int], longest: int) -> list[int]:
+    """What the later positions would still save, with 0 to `longest` positions filled."""
+    return list(accumulate([*saved, *[0] * longest][:longest], sub, initial=sum(saved)))

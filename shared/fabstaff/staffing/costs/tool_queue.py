@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fabstaff.fab.settings import FabSettings, WorkCenter
 from fabstaff.forecasting.forecast import CenterForecast
 from fabstaff.staffing.costs.curve import ticks
-from fabstaff.staffing.costs.requirements import Ints
-
-Floats = NDArray[np.float64]
+from fabstaff.staffing.costs.requirements import Floats, Ints
 
 _NEGLIGIBLE = 1e-9  # tools
 

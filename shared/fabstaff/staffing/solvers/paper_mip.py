@@ -54,7 +54,7 @@ class Program:
         def cost(group: Candidate) -> Cell:
             if row.center is None:
                 return M
-            rate = dict(group.training).get(row.center, self.problem.centers[row.center].training)
+            rate = group.training_cost(row.center, self.problem.centers[row.center].training)
             return (0 if row.center in group.qualified else rate) - row.saving
 
         return [*map(cost, self.groups), row.if_dummy][: len(self.supplies)]

@@ -28,6 +28,10 @@ class Candidate(NamedTuple):
     pinned: int | None = None
     barred: tuple[int, ...] = ()
 
+    def training_cost(self, center: int, rate: int) -> int:
+        """The cost of training this candidate for a center whose own rate is `rate`."""
+        return dict(self.training).get(center, rate)
+
 
 class AssignmentProblem(NamedTuple):
     """A solver's input: one crew's operators, and the positions open to them."""

@@ -1,0 +1,46 @@
+"""Planning again from a published plan, as the planner would on the same day."""
+
+from fabstaff.fab.settings import FabSettings
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.assembly import assemble_plan
+from fabstaff.staffing.crews.crew_plan import CrewPlan
+from fabstaff.staffing.crews.group import CrewGroup
+from fabstaff.staffing.crews.news import News, daily_checksums
+from fabstaff.staffing.people.carryover import OperatorStatus, PlanCarryover
+from fabstaff.staffing.people.skills import planned_centers, statuses_in
+from fabstaff.staffing.plan import Plan
+from fabstaff.staffing.planning import crew_groups
+
+
+class Replanner:
+    """A plan with the settings and the forecast that it was made from."""
+
+    def __init__(self, fab: FabSettings, forecast: Forecast, plan: Plan) -> None:
+        self._plan, self.everyone = plan, statuses_in(plan)
+        self._groups = self._groups_with(fab, forecast, self.everyone)
+
+    def parts(self) -> list[CrewPlan]:
+        """The plan as it stands, by group of crews."""
+        news = News.NONE if self._groups[0].inputs.horizon.has_periods else News.SOME
+        return [CrewPlan(group, news) for group in self._groups]
+
+    def plan_with(
+        self, fab: FabSettings, forecast: Forecast, everyone: list[OperatorStatus]
+    ) -> Plan:
+        """The plan that would follow if the settings, the forecast and the operators were these."""
+        known = {group.name: daily_checksums(group) for group in self._groups}
+        parts = [
+            CrewPlan(group, News.between(known.get(group.name, {}), daily_checksums(group)))
+            for group in self._groups_with(fab, forecast, everyone)
+        ]
+        return assemble_plan(parts, everyone, self._plan.arrangements)
+
+    def _groups_with(
+        self, fab: FabSettings, forecast: Forecast, everyone: list[OperatorStatus]
+    ) -> list[CrewGroup]:
+        plan = self._plan
+        people = {status.operator.operator for status in everyone} | plan.arrangements.joiners
+        carryover, today = PlanCarryover(planned=planned_centers(plan)), plan.made_on or plan.start
+        return crew_groups(
+            fab, forecast, everyone, plan.arrangements.about(people), carryover, today
+        )

@@ -1,0 +1,1 @@
+"""Choosing a center for each operator and period: the problem, and the search that solves it."""
