@@ -271,8 +271,9 @@ def test_a_change_of_crew_that_breaks_a_rule_is_warned_of(who, rules, broken):
     assert [broken in warning for warning in sheet.warnings] == ([True] if broken else [])
 
 
-def test_a_joiner_without_a_qualification_is_a_trainee_at_their_center():
+def test_a_joiner_without_a_qualification_is_a_trainee_where_that_pays():
     joiner = Operator(operator="n", qualified=[], crew="A", work_center="X")
-    sheet, _ = sheet_of(upcoming=[Join(operator="n", effective=day(1), joiner=joiner)])
+    upcoming = [Join(operator="n", effective=day(1), joiner=joiner)]
+    sheet, _ = sheet_of(hours={"X": 36}, upcoming=upcoming)
     duties = sheet.shifts[2].work_centers[0].working
     assert [(each.operator, each.needs_training) for each in duties] == [("a", False), ("n", True)]

@@ -1,13 +1,16 @@
 """The shift sheet under a plan that has planned changes, training time or both."""
 
+from collections import Counter
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.shifts.diff import make_sheet_diff
 from fabstaff.shifts.scheduling import make_sheet
-from fabstaff.staffing.plan import Lapse
 from fabstaff.staffing.planning import make_plan
 from tests.builders import FOUR_CREWS, START, fab_of, forecast_of, roster_of
 from tests.unit.planned import planned, with_trainee
@@ -85,26 +88,25 @@ def test_an_operator_who_must_requalify_is_no_cover_until_ready(ready, short):
 
 def test_nobody_is_called_to_a_center_while_they_requalify_for_it():
     people = {name: data for name, data in SPARE_AT_Y.items() if name[1] != "2"}
-    given = {"people": people, "arranged": {"absences": [away("A0", 4, 4)]}}
-    assert [call.operator for call in cover(sheet_of(**given), 4, "X").calls] == ["C0"]
+    setting = {"people": people, "arranged": {"absences": [away("A0", 4, 4)]}}
+    assert [call.operator for call in cover(sheet_of(**setting), 4, "X").calls] == ["C0"]
     requalifying = planned("C0", 3, "X", "X", needs_training=True, ready=9)
-    assert cover(sheet_of(requalifying, **given), 4, "X").calls == []
+    assert cover(sheet_of(requalifying, **setting), 4, "X").calls == []
 
 
 @pytest.mark.parametrize("trainee", ["A1", "A2"])
 def test_a_trainee_is_not_lent_and_frees_nobody_to_be_lent(trainee):
-    given = {"arranged": {"absences": [away("A0", 1, 1)]}, "sheet": {"lend": True}}
-    assert [duty.operator for duty in cover(sheet_of(**given), 1, "X").working] == ["A2"]
-    sheet = sheet_of(planned(trainee, 1, "Y", "Y", needs_training=True, ready=9), **given)
+    setting = {"arranged": {"absences": [away("A0", 1, 1)]}, "sheet": {"lend": True}}
+    assert [duty.operator for duty in cover(sheet_of(**setting), 1, "X").working] == ["A2"]
+    sheet = sheet_of(planned(trainee, 1, "Y", "Y", needs_training=True, ready=9), **setting)
     assert (cover(sheet, 1, "X").working, len(cover(sheet, 1, "X").calls)) == ([], 1)
 
 
 @pytest.mark.parametrize("expires", [False, True])
 def test_working_at_the_planned_center_keeps_a_qualification_but_not_a_certificate(expires):
-    lapsing = SPARE_AT_Y["A2"] | {"last_worked": {"X": day(-180)}}  # until day 3
-    fab, plan = fab_and_plan(planned("A2", 1, "Y", "X"), people=SPARE_AT_Y | {"A2": lapsing})
-    lapse = Lapse(operator="A2", work_center="X", day=day(3), expires=expires)
-    sheet, _ = make_sheet(fab, plan.model_copy(update={"lapses": [lapse]}))
+    until_day_3 = {"expires": {"X": day(3)}} if expires else {"last_worked": {"X": day(-180)}}
+    people = SPARE_AT_Y | {"A2": SPARE_AT_Y["A2"] | until_day_3}
+    sheet = sheet_of(planned("A2", 1, "Y", "X"), people=people)
     assert duties(sheet, "A2")[4][1].needs_training == expires
 
 
@@ -139,14 +141,17 @@ def test_an_operator_returns_to_their_last_center_unless_another_is_planned(who,
     assert centers(sheet, "A2") == {4: center, 5: center}
 
 
-def test_a_plan_that_does_not_look_ahead_puts_a_joiner_where_they_are_likely_to_go():
+@pytest.mark.parametrize(("period_days", "stored"), [(28, {}), (7, {"made_on": None})])
+def test_a_plan_without_periods_puts_a_joiner_where_they_are_likely_to_go(period_days, stored):
     upcoming = [joining(name, 5, qualified="X|Y", work_center="X") for name in ("n", "barred")]
     upcoming.append(joining("unqualified", 5, qualified=[], work_center="X"))
     arranged = {
         "upcoming": upcoming,
         "bars": [OperatorAtCenter(operator="barred", work_center="X")],
     }
-    sheet = sheet_of(arranged=arranged, qualifications={"training_days": 14})
+    settings = {"qualifications": {"training_days": 14}, "planning": {"period_days": period_days}}
+    fab, plan = fab_and_plan(arranged=arranged, **settings)
+    sheet, _ = make_sheet(fab, plan.model_copy(update=stored))
     assert [centers(sheet, each.operator) for each in upcoming] == [{5: "X?"}, {5: "Y?"}, {}]
 
 
@@ -156,3 +161,55 @@ def test_the_diff_says_that_a_trainee_trains():
     assert [change.reason for change in diff.changes if change.operator == "A0"] == [
         "Because the mix changed: trains at Y."
     ]
+
+
+@st.composite
+def fabs_with_news(draw):
+    """Two weeks in which demand shifts, people come and go, and certificates run out."""
+    days, crews, offsets = 14, st.sampled_from("AB"), st.integers(1, 12)
+    fab = fab_of(
+        [{"id": center, "min_operators": 0} for center in "XY"],
+        horizon_days=days,
+        shifts={"rotation_start": START, "crews": {"A": "1", "B": draw(st.sampled_from("12"))}},
+        costs={"training": 600},
+        planning={"period_days": draw(st.sampled_from([2, 7]))},
+        qualifications={"training_days": draw(st.sampled_from([0, 3]))},
+        absences={"long_days": 4},
+        sheet={"days": days},
+    )
+
+    def person():
+        qualified = draw(st.lists(st.sampled_from("XY"), unique=True))
+        return {
+            "crew": draw(crews),
+            "qualified": qualified,
+            "work_center": draw(st.sampled_from(["X", "Y", None])),
+            "expires": {c: day(draw(offsets)) for c in qualified if draw(st.booleans())},
+        }
+
+    people = {name: person() for name in "abcd"}
+    joiner, first_away = Operator(operator="n", **person()), draw(st.integers(-3, 9))
+    possible = [
+        Join(operator="n", effective=day(draw(offsets)), joiner=joiner),
+        Leave(operator="a", effective=day(draw(offsets))),
+        Transfer(operator="b", effective=day(draw(offsets)), crew=draw(crews)),
+    ]
+    arrangements = Arrangements(
+        upcoming=sorted((c for c in possible if draw(st.booleans())), key=lambda c: c.effective),
+        absences=[away(draw(st.sampled_from("bc")), first_away, first_away + 4)],
+    )
+    weeks = st.sampled_from([0, 18, 36, 54])
+    forecast = forecast_of({center: [draw(weeks)] * 7 + [draw(weeks)] * 7 for center in "XY"})
+    return fab, make_plan(fab, roster_of(people), forecast, arrangements=arrangements)[0]
+
+
+@given(fabs_with_news())
+def test_the_sheet_has_as_many_at_work_and_as_much_overtime_as_the_plan(case):
+    fab, plan = case
+    overtime = Counter()
+    for shift in make_sheet(fab, plan)[0].shifts:
+        for each in shift.work_centers:
+            at_work = plan.working[each.work_center][(shift.day - START).days][shift.shift]
+            assert sum(not duty.ready for duty in each.working) == at_work
+            overtime[each.work_center, shift.day, shift.shift] = len(each.calls) + each.uncovered
+    assert +overtime == {(o.work_center, o.day, o.shift): o.operators for o in plan.overtime}

@@ -31,7 +31,7 @@ def roster_periods(fab: FabSettings, plan: Plan) -> dict[str, list[RosterPeriod]
         person.operator: [RosterPeriod(date.min, person, person.away, ready.get(person.operator))]
         for person in plan.people
     }
-    expiring = {(lapse.operator, lapse.work_center) for lapse in plan.lapses if lapse.expires}
+    looks_ahead = _looks_ahead(fab, plan)
     # The sort is stable, so an operator joins before the plan gives them a center on that day.
     changes: list[DatedChange | PlannedChange] = [
         *plan.arrangements.upcoming,
@@ -46,7 +46,7 @@ def roster_periods(fab: FabSettings, plan: Plan) -> dict[str, list[RosterPeriod]
                     joiner, PlanCarryover(), {}, day, fab.qualifications.lapse_days
                 )
                 person = to_skills_row(status, center_of={})
-                if plan.planned_changes:  # one of them gives the joiner's center, if there is one
+                if looks_ahead:  # a planned change gives the joiner's center, if there is one
                     person = person.model_copy(update={"work_center": None})
                 own.append(RosterPeriod(day, person, provisional=True))
             case Transfer(crew=crew) if person and crew != person.crew:
@@ -55,33 +55,39 @@ def roster_periods(fab: FabSettings, plan: Plan) -> dict[str, list[RosterPeriod]
             case Leave():
                 own.append(RosterPeriod(day, None))
             case PlannedChange() if person:
-                person = _after(change, person, (change.operator, change.to) in expiring)
+                person = _after(change, person)
                 own.append(RosterPeriod(day, person, provisional=True, ready=change.ready))
-    return periods if plan.planned_changes else _with_guessed_centers(fab, plan, periods)
+    return periods if looks_ahead else _with_guessed_centers(fab, plan, periods)
+
+
+def _looks_ahead(fab: FabSettings, plan: Plan) -> bool:
+    """Whether a plan has placed those who join or return, which it does if it has periods.
+
+    A plan that an earlier release stored has no periods whatever the settings, and no `made_on`.
+    """
+    has_periods = plan.made_on is not None and fab.planning.period_days < plan.days
+    return has_periods or bool(plan.planned_changes)
 
 
 def _day_of(change: DatedChange | PlannedChange) -> date:
     return change.day if isinstance(change, PlannedChange) else change.effective
 
 
-def _after(change: PlannedChange, person: OperatorSkills, expires: bool) -> OperatorSkills:
+def _after(change: PlannedChange, person: OperatorSkills) -> OperatorSkills:
     """An operator's row after a planned change. Only a completed training will qualify them."""
     qualified = dict(person.qualified)
     if change.to in qualified:
         if change.needs_training:
             del qualified[change.to]
-        elif not expires:
-            qualified[change.to] = None  # it cannot lapse while they work there
+        else:  # it cannot lapse while they work there, but it can expire
+            qualified[change.to] = person.expires.get(change.to)
     return person.model_copy(update={"work_center": change.to, "qualified": qualified})
 
 
 def _with_guessed_centers(
     fab: FabSettings, plan: Plan, periods: dict[str, list[RosterPeriod]]
 ) -> dict[str, list[RosterPeriod]]:
-    """The periods, with a likely center for each operator who joins or returns.
-
-    A plan that an earlier release stored, or that the paper's model made, does not look ahead.
-    """
+    """The periods, with a likely center for each operator who joins or returns."""
     constraints = AssignmentConstraints.of(plan.arrangements)
     saves = {(level.work_center, level.crew): level.next_position_saves for level in plan.staffing}
     instant = {center.id for center in fab.work_centers if not fab.training_days_at(center)}
