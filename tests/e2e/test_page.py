@@ -10,7 +10,6 @@ from tests.harness.commands import free_port
 from tests.harness.floor import NAMES, configure, day, gateway, open_floor
 from tests.harness.track_record import start_with_bad_forecasts
 from tests.harness.waiting import LIMIT_SECONDS
-from tests.unit.planned import planned
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
@@ -197,77 +196,53 @@ def capacity(page):
     return [hours / 9 for trace in traces if trace["name"] == "Capacity" for hours in trace["y"]]
 
 
-def test_planned_changes_are_listed_marked_and_followed_by_the_capacity_line(system, page):
-    changes = [
-        planned("A2", 4, "蝕刻", "Litho"),
-        planned("N", 6, None, "Litho", crew="C"),
-        planned("A1", 8, "蝕刻", "Litho", ready=12, needs_training=True, name=NAMES["A1"]),
-        planned("D0", 22, "Litho", "Litho", ready=26, needs_training=True),
-    ]
-    changes = [change.model_dump(mode="json") for change in changes]
-    joiner = {"operator": "N", "crew": "C"}
-
-    def look_ahead(plan):
-        plan["planned_changes"] = changes
-        plan["assignments"][0] |= {"needs_training": True, "ready": day(1)}  # A0
-        plan["lapses"] = [{"operator": "D0", "work_center": "Litho", "day": day(22), "expires": 1}]
-        plan["arrangements"]["upcoming"] = [
-            {"change": "join", "operator": "N", "effective": day(6), "joiner": joiner},
-            {"change": "crew", "operator": "N", "effective": day(16), "crew": "A"},
-            {"change": "leave", "operator": "A2", "effective": day(20)},
-        ]
-        plan["arrangements"]["absences"] = [
-            {"operator": "C0", "from": day(2), "to": day(3)},
-            {"operator": "B0", "from": day(12), "to": day(18)},
-            {"operator": "B0", "from": day(19), "to": day(25)},  # which makes it long
-        ]
-
+def test_what_is_planned_is_listed_marked_and_followed_by_the_capacity_line(system, page):
+    """In crews A and B, the one at Litho is to be replaced. In crew C, they must requalify."""
     open_floor(system)
-    rewrite(page, "plan", look_ahead)
-    replanned = {"previous_planned_changes": changes[:2], "planned_changes": changes[1:3]}
-    rewrite(page, "what-if", lambda result: result.update(replanned))
+    configure(system, qualifications={"training_days": 4})
+    system.send("operator.left", {"operator": "A0", "effective": day(14)})
+    joiner = {"operator": "N", "crew": "A", "name": NAMES["A1"], "qualified": ["Litho"]}
+    system.send("operator.joined", joiner | {"effective": day(14)})
+    system.send("operator.left", {"operator": "B0"})
+    system.send("operator.joined", {"operator": "T", "crew": "B", "qualified": []})
+    system.send("operator.pinned", {"operator": "T", "work_center": "Litho"})
+    for operator, center in ("B2", "蝕刻"), ("C2", "蝕刻"), ("C1", "蝕刻"), ("C0", "Litho"):
+        system.send("operator.pinned", {"operator": operator, "work_center": center})
+    certificate = {"operator": "C0", "work_center": "Litho", "expires": day(21)}
+    system.answer("plans", system.send("operator.qualified", certificate))
     page.set_viewport_size({"width": 360, "height": 740})
     with gateway(system) as http:
         page.goto(str(http.base_url))
         expect(page.locator("#planned li")).to_contain_text(
-            [
-                "A2, crew A: 蝕刻 → Litho",
-                "N, crew C: starts at Litho",
-                "蝕刻 → Litho, with training, ready Sat 17 Jan",
-                "D0, crew D: requalifies at Litho, ready Sat 31 Jan",
-            ]
+            ["N, crew A: starts at Litho", "C0, crew C: requalifies at Litho, ready Fri 30 Jan"]
         )
-        page.locator("#planned-crew").select_option("C")
-        expect(page.locator("#planned summary")).to_have_text(["Sun 11 Jan: 1 change"])
-        for mark in "A0 trainee, ready Tue 6 Jan", "A2 → Litho Fri 9 Jan", "D0 requalifies Tue 27":
+        page.locator("#planned-crew").select_option("A")
+        expect(page.locator("#planned summary")).to_have_text(["Mon 19 Jan: 1 change"])
+        for mark in "T pinned trainee, ready Fri 9 Jan", "C0 pinned requalifies Mon 26 Jan":
             expect(page.locator("#board-table")).to_contain_text(mark)
-        expect(page.locator("#skills-table tbody tr").first).to_contain_text("expires Tue 27 Jan")
+        expect(page.locator("#skills-table tbody tr").first).to_contain_text("expires Mon 26 Jan")
         expect(page.locator("#skills-summary")).to_contain_text("1 certificate will expire")
-        expect(page.locator("#arrangements")).to_contain_text("Planned Sun 11 Jan: starts at Litho")
+        expect(page.locator("#arrangements")).to_contain_text("Planned Mon 19 Jan: starts at Litho")
+        # Crew B works on days 0 and 1 of T's training, and crew C on days 22 and 23 of C0's.
+        assert capacity(page) == [1 if n in (0, 1, 22, 23) else 2 for n in range(28)]
 
-        # Each line is two days of crews A and B, and then two of crews C and D.
-        assert capacity(page) == [
-            *(1, 2, 2, 2),  # A0 is ready on day 1, and C0's absence is short
-            *(3, 3, 3, 3),  # A2 comes, and N joins
-            *(3, 3, 3, 3),  # A1 is in training
-            *(3, 3, 3, 3),  # A1 is ready, and B0 is away
-            *(4, 4, 2, 2),  # N changes from crew C to A
-            *(3, 3, 1, 1),  # A2 has left, and D0 requalifies
-            *(3, 3, 2, 2),
-        ]
+        page.get_by_role("button", name="Mon 5 Jan 12:00").click()
+        litho = page.locator("#cover .center", has_text="T trainee, ready Fri 9 Jan")
+        expect(litho.get_by_role("heading")).to_contain_text("has 1, needs 1")
+        expect(litho.locator(".call")).to_have_count(1)
 
         form = page.locator("#what-if-form")
-        form.get_by_label("Training").fill("1")
+        form.get_by_label("Operator").fill("C0")
         form.get_by_role("button", name="Work it out").click()
-        expect(form.locator("h3")).to_contain_text("today and 2 differences in what is planned")
-        expect(form.locator("tbody tr")).to_contain_text(["No longer planned", "with training"])
+        expect(form.locator("h3")).to_contain_text("today and 1 difference in what is planned")
+        expect(form.locator("tbody tr").last).to_contain_text("No longer planned")
         assert page.locator("img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
 def test_a_plan_of_an_earlier_release_has_nothing_planned(system, page):
     def as_released(plan):
-        del plan["planned_changes"]
+        del plan["planned_changes"], plan["working"]
         for assignment in plan["assignments"]:
             del assignment["ready"]
 

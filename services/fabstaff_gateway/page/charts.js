@@ -1,7 +1,6 @@
 // One center's demand against its capacity, and its cost curve: the paper's Figure 1.
 
 import { $, h } from "./dom.js";
-import { crewsAt } from "./headcount.js";
 import { count, daysAfter, inCurrency, place } from "./words.js";
 
 // The library is large, so the first screen does not wait for it.
@@ -29,15 +28,15 @@ export async function showCharts(fab) {
   drawCosts(levels.find((level) => level.crew === $("chart-crew").value) ?? levels[0]);
 }
 
-function drawDemand(fab, center, levels) {
-  const { forecast, settings } = fab;
+function drawDemand({ forecast, settings, plan }, center, levels) {
   const { hours = [], past_hours: past = [] } =
     forecast.work_centers.find((each) => each.work_center === center) ?? {};
   const ahead = hours.map((_, index) => daysAfter(forecast.start, index));
   const behind = past.map((_, index) => daysAfter(forecast.start, index - past.length));
-  const capacity = crewsAt(fab, center, ahead).map((crews, index) =>
-    regularHours(settings.shifts, levels, crews, ahead[index]),
-  );
+  const { per_day, availability } = settings.shifts;
+  const worked = regularShifts(plan, settings.shifts, center, levels);
+  const capacity = worked.map((shifts) => shifts * (24 / per_day) * availability);
+  const planned = capacity.map((_, index) => daysAfter(plan.start, index));
   const mean = (values) =>
     Math.round(values.reduce((sum, value) => sum + value, 0) / values.length);
   $("demand-chart").ariaLabel =
@@ -54,7 +53,7 @@ function drawDemand(fab, center, levels) {
     ...band(ahead, forecast.scenarios, center),
     line("History", behind, past, { color: colour("faint"), width: 1.5 }),
     line("Forecast", ahead, hours, { color: colour("accent"), width: 3 }),
-    line("Capacity", ahead, capacity, { color: colour("good"), dash: "dash", shape: "hvh" }),
+    line("Capacity", planned, capacity, { color: colour("good"), dash: "dash", shape: "hvh" }),
   ];
   draw("demand-chart", traces, { type: "date", tickformat: "%-d %b" }, { rangemode: "tozero" });
 }
@@ -86,15 +85,16 @@ function quantile(values, share) {
   return below + (above - below) * (rank % 1);
 }
 
-function regularHours({ per_day, availability, crews, rotation_start }, levels, working, date) {
-  const since = (Date.parse(date) - Date.parse(rotation_start)) / 86400e3;
-  const shifts = (crew) =>
+/** The regular shifts worked at a center on each day of the plan. */
+function regularShifts(plan, { per_day, crews, rotation_start }, center, levels) {
+  const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+  if (Object.hasOwn(plan.working ?? {}, center)) return plan.working[center].map(sum);
+  // A plan that an earlier release stored keeps today's operators throughout.
+  const first = (Date.parse(plan.start) - Date.parse(rotation_start)) / 86400e3;
+  const shifts = (crew, since) =>
     crew === null ? per_day : Number((crews[crew]?.at(since % crews[crew].length) ?? "-") !== "-");
-  const headcount = (crew) => working.filter((each) => each === crew).length;
-  return (
-    levels.reduce((sum, { crew }) => sum + headcount(crew) * shifts(crew), 0) *
-    (24 / per_day) *
-    availability
+  return Array.from({ length: plan.days }, (_, index) =>
+    sum(levels.map((level) => level.assigned * shifts(level.crew, first + index))),
   );
 }
 

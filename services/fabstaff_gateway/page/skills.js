@@ -41,8 +41,8 @@ export function showSkills(fab) {
     );
   });
   const expiring = plan.lapses.filter((lapse) => lapse.expires).length;
-  const expiries = expiring ? ` and ${count(expiring, "certificate")} will expire` : "";
-  const lapses = `${count(plan.lapses.length - expiring, "qualification")} will lapse from disuse${expiries} within ${settings.qualifications.warn_days} days.`;
+  const expiries = expiring ? ` ${count(expiring, "certificate")} will expire soon.` : "";
+  const lapses = `${count(plan.lapses.length - expiring, "qualification")} will lapse from disuse within ${settings.qualifications.warn_days} days.${expiries}`;
   const cut =
     people.length > MOST_ROWS
       ? ` These are the first ${MOST_ROWS} of ${people.length} operators.`
