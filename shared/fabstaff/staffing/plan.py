@@ -75,6 +75,8 @@ class PlannedChange(ValueObject):
     training_cost: Money = 0
     ready: date | None = None
     """The first day on which a trainee works at the center. Null for anyone who works at once."""
+    saving: Saving | None = None
+    """Given unless the operator gets no center, or joins at the center that the roster names."""
     reason: str
     name: Name | None = None
 

@@ -17,13 +17,14 @@ class Reasons:
         self._cause = f"Because {because}:" if before else "First plan:"
         self._levels = {(level.work_center, level.crew): level for level in after.staffing}
         self._horizon = f"over {after.days} day{'s' * (after.days != 1)}"
-        self._saved = "overtime and idle tools" if after.cost.idle else "overtime"
+        self._saved = _saved(idle_tools=bool(after.cost.idle))
         self._vacated = _vacated_positions(before, after)
         self._pins = {pin.key for pin in after.arrangements.pins}
         self._bars = {bar.key for bar in after.arrangements.bars}
         self._started = {t.key for t in after.arrangements.trainings if t.status == "started"}
         expected = before.planned_changes if before else []
         self._planned = {(c.operator, c.to) for c in expected if c.day <= after.start}
+        self._started |= {(p.operator, center) for p in after.people for center in p.days_trained}
         self._lapsed = {(p.operator, center) for p in after.people for center in p.lapsed}
         self._away = {person.operator for person in after.people if person.away}
 
@@ -81,12 +82,11 @@ class Reasons:
         stays = was is not None and was.work_center == now.work_center
         if now.needs_training:
             key = now.operator, now.work_center
-            ended = " The qualification there has run out." * bool(
-                stays and was and not was.needs_training and key in self._lapsed
-            )
+            ran_out = was and stays and not was.needs_training and key in self._lapsed
+            why = " The qualification there has run out." if ran_out else ""
             if key in self._started:
-                return f"{ended} Is in training there{_until(now.ready)}."
-            return ended + _needs_training(now, self._after.cost.currency)
+                return f"{why} Is in training there{_until(now.ready)}."
+            return f"{why} {_needs_training(now, self._after.cost.currency)}"
         if was and stays and was.needs_training:
             cost = f" ({self._money(was.training_cost)})" if was.training_cost else ""
             return f" The training{cost} is no longer needed."
@@ -125,20 +125,26 @@ class Reasons:
 
 
 def planned_change_reason(
-    change: PlannedChange, saving: Saving | None, joins: bool, ends: date | None, fab: FabSettings
+    fab: FabSettings, change: PlannedChange, joins: bool, expires: date | None
 ) -> str:
-    """Why a change is planned. `ends` is when the qualification at the old center runs out."""
-    sentences = ["Joins."] * joins
-    if change.origin and ends:
-        sentences.append(f"The qualification for {change.origin} runs out on {ends}.")
-    if saving:
-        idle = any(map(fab.idle_cost_at, fab.work_centers))
-        saved = "overtime and idle tools" if idle else "overtime"
-        sentences.append(_timed_saving(saving, change.origin, saved, fab.costs.currency))
-    else:
-        sentences += ["No training would pay."] * (change.to is None)
-    training = _needs_training(change, fab.costs.currency) if change.needs_training else ""
-    return " ".join(sentences) + training
+    """Why a change is planned. `expires` is when the old center's certificate runs out, if soon."""
+    sentences, currency = [], fab.costs.currency
+    if joins:
+        sentences.append("Joins the roster.")
+    if expires:
+        sentences.append(f"The certificate for {change.origin} runs out on {expires}.")
+    if change.to is None:
+        sentences.append("Has no usable qualification then, and training would not pay.")
+    if change.saving:
+        saved = _saved(idle_tools=any(map(fab.idle_cost_at, fab.work_centers)))
+        sentences.append(_timed_saving(change.saving, change.origin, saved, currency))
+    if change.needs_training:
+        sentences.append(_needs_training(change, currency))
+    return " ".join(sentences)
+
+
+def _saved(idle_tools: bool) -> str:
+    return "overtime and idle tools" if idle_tools else "overtime"
 
 
 def _timed_saving(saving: Saving, origin: str | None, saved: str, currency: str | None) -> str:
@@ -156,7 +162,7 @@ def _timed_saving(saving: Saving, origin: str | None, saved: str, currency: str 
 
 def _needs_training(trainee: Assignment | PlannedChange, currency: str | None) -> str:
     cost = money(trainee.training_cost, currency)
-    return f" Needs training there, which costs {cost}{_until(trainee.ready)}."
+    return f"Needs training there, which costs {cost}{_until(trainee.ready)}."
 
 
 def _until(ready: date | None) -> str:

@@ -44,7 +44,11 @@ class Study(ValueObject):
 
 
 def study_replicates(fab: FabSettings, roster: Roster, forecast: Forecast) -> Study:
-    """Plan on each of a forecast's scenarios, of which it needs two, and compare the plans."""
+    """Plan on each of a forecast's scenarios, of which it needs two, and compare the plans.
+
+    As in the paper, a plan gives each operator one center throughout.
+    """
+    fab = fab.with_one_period()
 
     def plan_on(scenario: dict[str, list[float]]) -> Plan:
         centers = [_with_hours(each, scenario[each.work_center]) for each in forecast.work_centers]

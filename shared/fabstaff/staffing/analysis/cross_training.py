@@ -59,30 +59,23 @@ class CrossTrainingAdvisor:
         return able[0] if len(able) == 1 and (level.p_star or level.last_position_saves) else None
 
     def to_train(self) -> Iterator[CrossTraining]:
-        """Whom to train: first operators assigned untrained, then the stand-ins worth most."""
-        begun = [training.key for training in self._plan.arrangements.trainings]
-        untrained = [
-            assignment for assignment in self._plan.assignments if assignment.needs_training
-        ]
-        needed = [
-            CrossTraining(
-                operator=assignment.operator,
-                name=assignment.name,
-                work_center=assignment.work_center,
-                crew=assignment.crew,
-                saves=self._levels[assignment.work_center, assignment.crew].last_position_saves,
-                reason="The plan assigns them there.",
-            )
-            for assignment in untrained
-            if (assignment.operator, assignment.work_center) not in begun
-        ]
-        yield from sorted(needed, key=lambda training: -training.saves)
+        """Whom to train: first those whom the plan trains, then the stand-ins worth most."""
+        plan = self._plan
+        begun = {training.key for training in plan.arrangements.trainings}
+        begun |= {(p.operator, center) for p in plan.people for center in p.days_trained}
+        planned = [*sorted(self._trained_today(), key=lambda t: -t.saves), *self._trained_later()]
+        busy = {operator for operator, _ in begun}
+        named = set[str]()
+        for training in planned:
+            if (
+                training.operator,
+                training.work_center,
+            ) not in begun and training.operator not in named:
+                named.add(training.operator)
+                yield training
 
-        learning = {
-            *begun,
-            *((assignment.operator, assignment.work_center) for assignment in untrained),
-        }
-        busy = {operator for operator, _ in learning}
+        learning = begun | {(training.operator, training.work_center) for training in planned}
+        busy |= named
         levels = [
             level
             for level in self._plan.staffing
@@ -95,6 +88,31 @@ class CrossTrainingAdvisor:
             if stand_in := self._stand_in(level, busy):
                 busy.add(stand_in.operator)
                 yield stand_in
+
+    def _trained_today(self) -> Iterator[CrossTraining]:
+        for each in self._plan.assignments:
+            if each.needs_training:
+                level = self._levels[each.work_center, each.crew]
+                yield CrossTraining(
+                    operator=each.operator,
+                    name=each.name,
+                    work_center=each.work_center,
+                    crew=each.crew,
+                    saves=each.saving.amount if each.saving else level.last_position_saves,
+                    reason="The plan assigns them there.",
+                )
+
+    def _trained_later(self) -> Iterator[CrossTraining]:
+        for each in self._plan.planned_changes:
+            if each.needs_training and each.to and each.saving:
+                yield CrossTraining(
+                    operator=each.operator,
+                    name=each.name,
+                    work_center=each.to,
+                    crew=each.crew,
+                    saves=each.saving.amount,
+                    reason=f"The plan has them start training there on {each.day}.",
+                )
 
     def _urgency(self, level: StaffingLevel, busy: set[str]) -> tuple[bool, float]:
         stand_in = self._stand_in(level, busy)

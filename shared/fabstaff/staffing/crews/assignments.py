@@ -63,14 +63,13 @@ class Assignments:
             needs_training=stay.training is not None,
             training_cost=self._group.demand.money(stay.training or 0),
             ready=self._ready(stay),
+            saving=self._saving(who, stay),
             reason="",
             name=member.status.operator.name,
         )
-        expires = member.status.operator.expires.get(origin or "")
-        ends = expires if expires and expires <= self._horizon.days[-1] else None
-        reason = planned_change_reason(
-            change, self._saving(who, stay), joins, ends, self._group.inputs.fab
-        )
+        expires = member.status.operator.expires.get(origin or "", date.max)
+        ends = expires if expires <= self._horizon.days[-1] else None
+        reason = planned_change_reason(self._group.inputs.fab, change, joins, ends)
         return change.model_copy(update={"reason": reason})
 
     def _ready(self, stay: Stay) -> date | None:
