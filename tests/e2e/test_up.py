@@ -36,7 +36,7 @@ def test_the_demo_shows_a_plan_two_diffs_and_a_replay_and_leaves_nothing_behind(
     for text in (
         "Method: routes",
         "Plan 1:",
-        "Because 00104 left",
+        "Because 00109 left",
         "Because the product mix changed",
         "Replay of 56 days",
     ):

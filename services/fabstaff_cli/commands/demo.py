@@ -19,7 +19,7 @@ from fabstaff_cli.views.plan import forecast_view, plan_view
 from fabstaff_cli.views.replay import replay_view
 from fabstaff_cli.views.terminal import say
 
-_LEAVER = "00104"
+_LEAVER = "00109"
 _NEW_MIX = {"logic": 2, "power": 9}
 
 
