@@ -227,7 +227,7 @@ def test_what_is_planned_is_listed_marked_and_followed_by_the_capacity_line(syst
         assert capacity(page) == [1 if n in (0, 1, 22, 23) else 2 for n in range(28)]
 
         page.get_by_role("button", name="Mon 5 Jan 12:00").click()
-        litho = page.locator("#cover .center", has_text="T trainee, ready Fri 9 Jan")
+        litho = page.locator("#cover .center", has_text="T ready Fri 9 Jan")
         expect(litho.get_by_role("heading")).to_contain_text("has 1, needs 1")
         expect(litho.locator(".call")).to_have_count(1)
 

@@ -11,6 +11,7 @@ def test_a_change_that_moves_nobody_today_shows_what_it_plans_and_drops(system):
         "roster", "join", "N", "--qualified", "Litho", "--crew", "A", "--from", day(4)
     )
     assert "changes no assignment or level today, but changes what is planned." in joined
+    assert "It costs 14,400 more than plan" in joined  # crew A's 12 shifts from day 4 on
     assert "1 new, 0 dropped, 0 as before" in joined
     assert "Planned changes" not in system.run("roster", "qualify", "D1", "Litho")
 

@@ -1,10 +1,7 @@
 """Sending a change to the services, and printing what comes of it."""
 
-from collections.abc import Iterator
-
-from rich.console import RenderableType
-
 from fabstaff.events.envelope import Event
+from fabstaff.staffing.money import more_or_less
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import MIX, PLANS, SHEETS, stream_of
 from fabstaff.streams.client.fab_client import FabClient
@@ -27,25 +24,29 @@ def send_change(client: FabClient, event: Event) -> Plan:
     plans = ReplyWaiter(client, PLANS, services)
     client.send(event)
     plan = plans.wait(event.id, ANSWER_SECONDS)
-    replanned = list(_replanned_view(client, plan.data, plans.position))
+    earlier = (each.data for _, each in client.backwards(PLANS, b"(" + plans.position))
+    before = next(earlier, plan.data)
+    # A planned change whose day has come is in the diff, and was not dropped.
+    ahead = [change for change in before.planned_changes if change.day > plan.data.start]
+    replanned = list(replanned_view(ahead, plan.data.planned_changes))
     if diff := client.diff_for(plan, plans.position, PATIENCE_SECONDS):
         say(*diff_view(diff))
     else:
-        later = " today, but changes what is planned" if replanned else ""
-        verdict = f"Plan {plan.data.version} changes no assignment or level{later}."
-        say(f"{verdict} {cost_line(plan.data)}")
+        say(f"{_no_change_today(before, plan.data, bool(replanned))} {cost_line(plan.data)}")
     moved = {change.operator for change in diff.changes} if diff else set()
     say(*trainees_view([each for each in plan.data.assignments if each.operator in moved]))
     say(*unassigned_view(plan.data), *replanned, *warnings_view(plan.data.warnings))
     return plan.data
 
 
-def _replanned_view(client: FabClient, plan: Plan, position: bytes) -> Iterator[RenderableType]:
-    """How the planned changes of the plan at a position differ from those of the plan before."""
-    previous = next(client.backwards(PLANS, b"(" + position), None)
-    before = previous[1].data.planned_changes if previous else []
-    # A change whose day has come is in the diff, and was not dropped.
-    return replanned_view([each for each in before if each.day > plan.start], plan.planned_changes)
+def _no_change_today(before: Plan, plan: Plan, replanned: bool) -> str:
+    later = " today, but changes what is planned" if replanned else ""
+    verdict = f"Plan {plan.version} changes no assignment or level{later}."
+    if change := round(plan.cost.total - before.cost.total, 2):
+        verdict += (
+            f" It costs {more_or_less(change, plan.cost.currency)} than plan {before.version}."
+        )
+    return verdict
 
 
 def send_floor_change(client: FabClient, event: Event) -> None:

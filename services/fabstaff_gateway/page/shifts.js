@@ -2,7 +2,7 @@
 
 import { action } from "./actions.js";
 import { $, fill, h, note, person, tag } from "./dom.js";
-import { clock, count, day, shiftSpan, shiftStart, trainee, who } from "./words.js";
+import { clock, count, day, shiftSpan, shiftStart, who } from "./words.js";
 
 const BACK_TO_NEXT_MS = 120e3; // a wall display must not stay on the shift that someone once chose
 
@@ -147,7 +147,7 @@ function onDuty(duty) {
   return person(
     duty,
     lent,
-    duty.needs_training && tag(trainee(duty), "warn"),
+    duty.needs_training && tag(duty.ready ? `ready ${day(duty.ready)}` : "trainee", "warn"),
     duty.provisional && tag("provisional"),
   );
 }
