@@ -40,7 +40,8 @@ def forecast_errors(forecast_moves, actual):
 
 
 def regret(fab, roster, forecast, actual):
-    """How much more the plan costs on actual demand than the best plan in hindsight."""
+    """How much more one center each costs on actual demand than the best such plan in hindsight."""
+    fab = fab.with_one_period()
     hours = dict(zip(fab.center_ids, demand_of(fab, fab.start)(actual).tolist(), strict=True))
     truth = forecast_of(hours, start=forecast.start)
 

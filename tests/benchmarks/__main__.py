@@ -17,6 +17,7 @@ from tests.benchmarks import (
     memory,
     messy,
     paper,
+    periods,
     reading,
     replay,
     simulation,
@@ -30,6 +31,7 @@ from tests.benchmarks import (
 BENCHMARKS = {
     "startup": startup,
     "solve": solve,
+    "periods": periods,
     "paper": paper,
     "simulation": simulation,
     "testbeds": testbeds,

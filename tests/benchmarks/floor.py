@@ -24,10 +24,10 @@ def run():
     fab, roster, forecast = inputs.fab, inputs.roster(), inputs.forecast()
     plan, _ = make_plan(fab, roster, forecast)
 
-    def report(what, function, most=None, repeats=REPEATS):
+    def report(what, function, most=None, repeats=REPEATS, settings=fab):
         """Each run is beside a solve, so that other load on the machine slows both alike."""
         pairs = [
-            (seconds(function), seconds(lambda: make_plan(fab, roster, forecast)))
+            (seconds(function), seconds(lambda: make_plan(settings, roster, forecast)))
             for _ in range(repeats)
         ]
         took, solve = map(median, zip(*pairs, strict=True))
@@ -64,7 +64,7 @@ def run():
             f"{sum(len(c.calls) for c in covers)} calls, {sum(c.uncovered for c in covers)} gaps"
         )
         what = f"a week's sheet, {len(away)} absent ({found})"
-        report(what, lambda short=short: make_sheet(fab, short), 50, repeats=5)
+        report(what, lambda short=short: make_sheet(fab, short), 50, 5, fab.with_one_period())
 
     rows = [MixRow(since=forecast.start, **row) for row in mix]
     inputs.schedule = inputs.schedule.with_mix(rows, replace=False)

@@ -33,6 +33,7 @@ def instance(operators, centers):
 def fab_for(hours, qualified):
     names = [f"W{index:03}" for index in range(len(hours))]
     fab = fab_of([{"id": name, "min_operators": 0} for name in names], horizon_days=DAYS)
+    fab = fab.with_one_period()
     people = {f"{i:05}": "|".join(names[c] for c in each) for i, each in enumerate(qualified)}
     return fab, roster_of(people), forecast_of(dict(zip(names, hours.tolist(), strict=True)))
 
@@ -87,10 +88,12 @@ def run():
             scipy = baselines[operators] = seconds(partial(linear_sum_assignment, matrix))
             line += f"  {scipy * 1e3:8.1f}  {scipy / flow:10.1f}  {scipy / plan:10.1f}"
         print(line, flush=True)
-    speedup = baselines[2_400] / flows[2_400]
-    print(
-        f"  at 2,400: {speedup:.0f} times faster than scipy (at least 50: {verdict(speedup >= 50)})"
-    )
+    for what, times, least in ("the flow", flows, 50), ("the whole plan", plans, 40):
+        speedup = baselines[2_400] / times[2_400]
+        print(
+            f"  at 2,400 {what} is {speedup:.0f} times faster than scipy "
+            f"(at least {least}: {verdict(speedup >= least)})"
+        )
     for small in 240, 1_000:
         growth = flows[10 * small] / flows[small], plans[10 * small] / plans[small]
         print(

@@ -94,12 +94,6 @@ def test_mistakes_of_every_kind_are_reported_together(tmp_path):
     assert_one_error_starts_with_each(errors, expected)
 
 
-def test_a_rule_between_sections_is_applied_in_spite_of_errors_elsewhere(tmp_path):
-    shifts = FOUR_CREWS | {"crews": {"A": "1", "B": "1"}, "availability": 75}
-    errors, _, _ = check(tmp_path, {"shifts": shifts, "interference": {"idle_tool_hour": 5}})
-    assert_one_error_starts_with_each(errors, ["shifts.availability", "idle_tool_hour needs one"])
-
-
 def test_each_bad_pattern_is_one_error_in_either_form(tmp_path):
     crews = {"A": "13", "B": "08:00 -", "C": ["07:00", "20:00"], "D": "19:00 -", "E": "4"}
     errors, _, _ = check(tmp_path, {"shifts": FOUR_CREWS | {"day_starts": "7:00", "crews": crews}})

@@ -153,15 +153,6 @@ def _fab_rule_parts(fab: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for name, count in Counter([*map(_text, ids), *sorted(unstaffed)]).items():
         if count > 1:
             yield LEAST_SETTINGS | {"work_centers": [{"id": name}] * 2}
-    shifts = _only(_as(dict, fab.get("shifts")), "per_day", "day_starts", "crews")
-    yield LEAST_SETTINGS | {
-        "shifts": shifts | {"rotation_start": _ANY_DAY},
-        "interference": _only(_as(dict, fab.get("interference")), "idle_tool_hour"),
-        "work_centers": [
-            {"id": str(number)} | _only(center, "idle_tool_hour")
-            for number, center in enumerate(centers)
-        ],
-    }
 
 
 _RULE_PARTS = {Shifts: _shifts_rule_parts, FabSettings: _fab_rule_parts}

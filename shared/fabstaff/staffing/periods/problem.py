@@ -134,6 +134,8 @@ class PeriodProblem:
         candidate, skills = self.candidates[who], _Skills(self, who)
         at = self.nowhere if candidate.current is None else candidate.current
         present = np.flatnonzero(self.present[who]).tolist()
+        if len(present) == self.days and {*path} == {path[0]} and skills.holds_throughout(path[0]):
+            return [Stay(0, at, path[0], 0)], [path[0]] * self.days  # as most do, so spare the loop
         stays: list[Stay] = []
         works_at = [self.nowhere] * self.days
         for count, day in enumerate(present):
@@ -185,6 +187,9 @@ class _Skills:
         }
         self.days_to_learn: dict[int, int] = {}
         """For each training that has begun on the path and is not over."""
+
+    def holds_throughout(self, center: int) -> bool:
+        return self._valid_until.get(center) == self._never
 
     def begin_training(self, center: int, day: int) -> int | None:
         """Begin training for a center if that is needed today, and return its cost."""

@@ -1,0 +1,103 @@
+"""plans over weekly periods: the gap to an exact integer program, and the time they take"""
+
+from datetime import date
+from statistics import median
+
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.workforce import Workforce
+from fabstaff.forecasting.build import make_forecast
+from fabstaff.offline import Inputs
+from fabstaff.staffing.planning import make_plan
+from tests.benchmarks.measure import seconds, verdict
+from tests.datasets import dataset
+from tests.period_fabs import random_fab
+from tests.period_program import EMPTY_POSITION, Fab, least_cost, price_of
+
+DAY = date(2018, 2, 12)
+SIZES = [(300, 5, 3, 21), (30, 20, 6, 28)]
+BOUND_WITHIN = 0.005
+
+
+def run():
+    for fabs, *size in SIZES:
+        gaps = [costs(*random_fab(seed, *size)) for seed in range(fabs)]
+        report("{} random fabs of {} operators and {} centers".format(fabs, *size), gaps)
+
+    inputs = Inputs(dataset("two-families"))
+    fab, roster = inputs.fab, inputs.roster()
+    forecast = make_forecast(fab, inputs.log, inputs.schedule, DAY)
+    speed(fab, roster, forecast)
+    gaps = []
+    for crew, pattern in fab.shifts.crews.items():
+        alone = fab.model_copy(
+            update={"shifts": fab.shifts.model_copy(update={"crews": {crew: pattern}})}
+        )
+        own = Workforce.of(Roster(operators=[p for p in roster.operators if p.crew == crew]), DAY)
+        gaps.append(costs(alone, own.roster, forecast, own.arrangements, BOUND_WITHIN))
+    report(f"the crews of two-families on {DAY}, against a bound within {BOUND_WITHIN:.1%}", gaps)
+
+
+def costs(settings, roster, forecast, arrangements, gap=0):
+    """The plan's cost and the least, each as empty required positions and money."""
+    fab, (plan, _) = (
+        Fab(settings, roster, forecast, arrangements),
+        make_plan(settings, roster, forecast, arrangements=arrangements),
+    )
+    return [
+        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, gap))
+    ]
+
+
+def report(what, pairs):
+    comparable = [(found, least) for (empty, found), (fewest, least) in pairs if empty == fewest]
+    found, least = map(sum, zip(*comparable, strict=True))
+    print(
+        f"  {what}: {sum(one < best + 5 for one, best in comparable)} optimal, "
+        f"{found / least - 1:.2%} above in all, at worst {max(one / best - 1 for one, best in comparable):.1%}; "
+        f"{len(pairs) - len(comparable)} with an empty position that could be filled",
+        flush=True,
+    )
+
+
+def speed(fab, roster, forecast):
+    def solve(settings, roster, forecast):
+        own = Workforce.of(roster, DAY)
+        return lambda: make_plan(settings, own.roster, forecast, arrangements=own.arrangements)
+
+    instant = fab.qualifications.model_copy(update={"training_days": 0})
+    solves = [
+        solve(
+            fab.with_one_period().model_copy(update={"qualifications": instant}), roster, forecast
+        ),
+        solve(fab.with_one_period(), roster, forecast),
+        solve(fab, roster, forecast),
+        solve(fab, *ten_times(roster, forecast)),
+    ]
+    in_turns = [[seconds(each) for each in solves] for _ in range(7)]
+    flow, one, weekly, larger = (median(times) * 1e3 for times in zip(*in_turns, strict=True))
+    print(
+        f"  two-families: weekly periods {weekly:.0f} ms, {weekly / one:.1f} times one period "
+        f"({one:.0f} ms) and {weekly / flow:.1f} times one period with instant training "
+        f"({flow:.0f} ms); at most 20: {verdict(weekly <= 20 * min(one, flow))}"
+    )
+    print(
+        f"  ten times the operators and the demand: {larger:.0f} ms, {larger / weekly:.1f} times "
+        f"as long; at most 15: {verdict(larger <= 15 * weekly)}",
+        flush=True,
+    )
+
+
+def ten_times(roster, forecast):
+    def scaled(hours):
+        return [10 * each for each in hours]
+
+    people = [
+        p.model_copy(update={"operator": f"{p.operator}-{n}"})
+        for p in roster.operators
+        for n in range(10)
+    ]
+    centers = [c.model_copy(update={"hours": scaled(c.hours)}) for c in forecast.work_centers]
+    scenarios = [{c: scaled(hours) for c, hours in each.items()} for each in forecast.scenarios]
+    return Roster(operators=people), forecast.model_copy(
+        update={"work_centers": centers, "scenarios": scenarios}
+    )
