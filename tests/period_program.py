@@ -155,7 +155,7 @@ class _Program:
     def at_least(self, terms, least=0, most=np.inf):
         self.rows.append((terms, least, most))
 
-    def minimum(self, gap):
+    def minimum(self, seconds):
         cells = [(row, *term) for row, (terms, *_) in enumerate(self.rows) for term in terms]
         row, column, factor = zip(*cells, strict=True)
         matrix = coo_array((factor, (row, column)), (len(self.rows), len(self.costs)))
@@ -165,14 +165,14 @@ class _Program:
             integrality=self.whole,
             bounds=Bounds(0, self.upper),
             constraints=LinearConstraint(matrix, least, most),
-            options={"mip_rel_gap": gap},
+            options={"mip_rel_gap": 0, "time_limit": seconds},
         )
-        assert result.success, result.message
+        assert result.success or seconds < np.inf, result.message
         return result.mip_dual_bound if any(self.whole) else result.fun
 
 
-def least_cost(fab, gap=0):
-    """The least that any plan can cost or, with a `gap`, a bound at most that share below it."""
+def least_cost(fab, seconds=np.inf):
+    """The least that any plan can cost or, if the time runs out, a bound below that."""
     program, working = _Program(), defaultdict(list)
     for person in fab.people:
         days_in = defaultdict(list)
@@ -199,7 +199,7 @@ def least_cost(fab, gap=0):
         heads = range(1, max(prices) + 1)
         empty = [program.variable(sum(p for need, p in prices.items() if need >= n)) for n in heads]
         program.at_least([*working[place], *((each, 1) for each in empty)], len(empty))
-    return program.minimum(gap)
+    return program.minimum(seconds)
 
 
 def _work(program, there, periods, rate, days_to_learn):

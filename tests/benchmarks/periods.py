@@ -15,7 +15,7 @@ from tests.period_program import EMPTY_POSITION, Fab, least_cost, price_of
 
 DAY = date(2018, 2, 12)
 SIZES = [(300, 5, 3, 21), (30, 20, 6, 28)]
-BOUND_WITHIN = 0.005
+SECONDS = 20  # for the program, which then gives a lower bound
 
 
 def run():
@@ -33,28 +33,28 @@ def run():
             update={"shifts": fab.shifts.model_copy(update={"crews": {crew: pattern}})}
         )
         own = Workforce.of(Roster(operators=[p for p in roster.operators if p.crew == crew]), DAY)
-        gaps.append(costs(alone, own.roster, forecast, own.arrangements, BOUND_WITHIN))
-    report(f"the crews of two-families on {DAY}, against a bound within {BOUND_WITHIN:.1%}", gaps)
+        gaps.append(costs(alone, own.roster, forecast, own.arrangements))
+    report(f"the crews of two-families on {DAY}", gaps)
 
 
-def costs(settings, roster, forecast, arrangements, gap=0):
+def costs(settings, roster, forecast, arrangements):
     """The plan's cost and the least, each as empty required positions and money."""
     fab, (plan, _) = (
         Fab(settings, roster, forecast, arrangements),
         make_plan(settings, roster, forecast, arrangements=arrangements),
     )
     return [
-        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, gap))
+        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, SECONDS))
     ]
 
 
 def report(what, pairs):
     comparable = [(found, least) for (empty, found), (fewest, least) in pairs if empty == fewest]
     found, least = map(sum, zip(*comparable, strict=True))
+    optimal, worst = sum(a < b + 5 for a, b in comparable), max(a / b for a, b in comparable)
     print(
-        f"  {what}: {sum(one < best + 5 for one, best in comparable)} optimal, "
-        f"{found / least - 1:.2%} above in all, at worst {max(one / best - 1 for one, best in comparable):.1%}; "
-        f"{len(pairs) - len(comparable)} with an empty position that could be filled",
+        f"  {what}: {optimal} optimal, {found / least - 1:.2%} above in all, {worst - 1:.1%} at "
+        f"worst; {len(pairs) - len(comparable)} with more empty positions than the bound",
         flush=True,
     )
 
