@@ -60,3 +60,11 @@ def test_equal_input_in_any_order_gives_an_equal_plan_and_planning_again_changes
     again, _ = make_plan(settings, roster, forecast, carryover, arrangements=arrangements)
     assert make_diff(plan, again, "nothing happened", 1) is None
     assert again.planned_changes == plan.planned_changes
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plan_and_its_carryover_are_what_validation_would_make_of_them(seed):
+    settings, roster, forecast, arrangements = random_fab(seed, people=12, centers=4)
+    for made in make_plan(settings, roster, forecast, arrangements=arrangements):
+        read = type(made).model_validate_json(text := made.model_dump_json())
+        assert (read, read.model_dump_json()) == (made, text)

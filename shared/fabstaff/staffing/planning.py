@@ -9,6 +9,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join, Transfer
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.assembly import assemble_plan
+from fabstaff.staffing.bulk import collector_paused
 from fabstaff.staffing.costs.demand import Demand
 from fabstaff.staffing.crews.crew_plan import CrewPlan
 from fabstaff.staffing.crews.group import CrewGroup, PlanInputs
@@ -35,6 +36,7 @@ from fabstaff.staffing.plan_warnings import (
 from fabstaff.staffing.solvers.problem import Solver
 
 
+@collector_paused()
 def make_plan(
     fab: FabSettings,
     roster: Roster,
@@ -136,13 +138,8 @@ def _statuses(
     last_moves = defaultdict[str, dict[str, date]](dict)
     for worked in forecast.last_worked:
         last_moves[worked.operator][worked.work_center] = worked.day
+    today, lapse_days = forecast.start, fab.qualifications.lapse_days
     return [
-        operator_status(
-            person,
-            carryover,
-            last_moves[person.operator],
-            forecast.start,
-            fab.qualifications.lapse_days,
-        )
+        operator_status(person, carryover, last_moves[person.operator], today, lapse_days)
         for person in sorted(roster.operators, key=lambda person: person.operator)
     ]

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, zip_longest
-from operator import sub
+from itertools import zip_longest
+
+import numpy as np
 
 from fabstaff.fab.settings import Costs
+from fabstaff.staffing.costs.requirements import Floats
 
 TICKS = 10_000
 
@@ -41,15 +43,15 @@ class CostCurve:
         """One position's normal pay, on the scale of `savings`."""
         return ticks(self.costs.normal_shift) * self.shifts * self.scenarios
 
-    def totals(self, longest: int) -> list[float]:
+    def totals(self, longest: int) -> Floats:
         """Normal pay, overtime and idle tools with 0 to `longest` positions: the paper's C(p)."""
-        overtime, idle = (_left_after(each, longest) for each in (self.covered, self.idle_saved))
-        return [
-            self.costs.normal_shift * self.shifts * positions
-            + self.costs.overtime_shift * overtime[positions] / self.scenarios  # the paper's V(p)
-            + idle[positions] / TICKS / self.scenarios
-            for positions in range(longest + 1)
-        ]
+        normal = self.costs.normal_shift * self.shifts * np.arange(longest + 1)
+        overtime = self.costs.overtime_shift * _left_after(
+            self.covered, longest
+        )  # the paper's V(p)
+        idle = _left_after(self.idle_saved, longest) / TICKS
+        totals: Floats = normal + (overtime + idle) / self.scenarios
+        return totals
 
     def saving(self, position: int) -> float:
         """What the given position (from 1) saves."""
@@ -61,6 +63,6 @@ class CostCurve:
         return max(min_operators, sum(saving > pay for saving in self.savings))
 
 
-def _left_after(saved: list[int], longest: int) -> list[int]:
+def _left_after(saved: list[int], longest: int) -> Floats:
     """What the later positions would still save, with 0 to `longest` positions filled."""
-    return list(accumulate([*saved, *[0] * longest][:longest], sub, initial=sum(saved)))
+    return np.array([*saved, *[0] * (longest + 1)], float)[::-1].cumsum()[::-1][: longest + 1]

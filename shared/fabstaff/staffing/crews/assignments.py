@@ -5,11 +5,13 @@ from datetime import date
 
 import numpy as np
 
+from fabstaff.staffing.bulk import unchecked
 from fabstaff.staffing.crews.crew_plan import CrewPlan
 from fabstaff.staffing.periods.problem import Stay
 from fabstaff.staffing.plan import Assignment, PlannedChange, Saving, Unassigned
 from fabstaff.staffing.reasons import planned_change_reason
 
+_assignment = unchecked(Assignment)
 _NOTABLE = 0.25  # of the best shift's saving
 
 
@@ -23,23 +25,23 @@ class Assignments:
 
     def today(self) -> Iterator[Assignment | Unassigned]:
         """Where each operator is who is present on the first day."""
-        money = self._group.demand.money
-        for who, (member, (stay, *_)) in enumerate(self._stays):
-            if stay.first:
+        money, steady = self._group.demand.money, self._group.is_steady
+        for who, (member, stays) in enumerate(self._stays):
+            if (stay := stays[0]).first:
                 continue
             person, crew = member.status.operator, member.attendance.crews[0]
             if (center := self._names[stay.center]) is None:
                 yield Unassigned(operator=person.operator, crew=crew, name=person.name)
                 continue
-            yield Assignment(
+            yield _assignment(
                 operator=person.operator,
                 crew=crew,
                 work_center=center,
                 needs_training=stay.training is not None,
-                training_cost=money(stay.training) if stay.training else 0,
+                training_cost=money(stay.training) if stay.training else 0.0,
                 name=person.name,
                 ready=self._ready(stay),
-                saving=None if self._group.is_steady else self._saving(who, stay),
+                saving=None if steady else self._saving(who, stay),
             )
 
     def planned_changes(self) -> Iterator[PlannedChange]:

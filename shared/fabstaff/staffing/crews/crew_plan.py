@@ -172,5 +172,5 @@ def _level(
         min_operators=required,
         last_position_saves=round(curve.saving(assigned), 2) if assigned else 0,
         next_position_saves=round(curve.saving(assigned + 1), 2),
-        costs=[round(cost, 2) for cost in curve.totals(longest)],
+        costs=curve.totals(longest).round(2).tolist(),
     )

@@ -9,6 +9,7 @@ from fabstaff.fab.roster import Operator
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join
 from fabstaff.fab.values import ValueObject
+from fabstaff.staffing.bulk import unchecked
 
 _DAY = timedelta(days=1)
 
@@ -34,6 +35,19 @@ class OperatorHistory(ValueObject):
     training_at_post: bool = False
     """Whether the operator was there for training that takes time, and not away."""
     trained: dict[str, TrainingProgress] | None = None
+
+    def after(self, days: int, last: date) -> tuple[dict[str, date], dict[str, TrainingProgress]]:
+        """`worked` and `trained` after so many days at the assigned center, up to `last`."""
+        worked, trained = self.worked, self.trained or {}
+        if self.post and days > 0 and self.qualified_at_post:
+            worked = worked | {self.post: last}
+        if self.post and days > 0 and self.training_at_post:
+            before = trained[self.post].days if self.post in trained else 0
+            trained = trained | {self.post: TrainingProgress(days=before + days, last=last)}
+        return worked, trained
+
+
+_history = unchecked(OperatorHistory)
 
 
 class PlanCarryover(ValueObject):
@@ -69,7 +83,7 @@ class OperatorStatus(NamedTuple):
     ) -> OperatorHistory:
         """What to remember of the operator. Someone away keeps their center for their return."""
         qualified = center in self.qualified
-        return OperatorHistory(
+        return _history(
             post=center,
             qualified_at_post=present and qualified,
             worked=self.worked,
@@ -87,48 +101,51 @@ def operator_status(
     lapse_days: int,
 ) -> OperatorStatus:
     """An operator's status today. `last_moves` has the day of their latest move at each center."""
-    history = carryover.records.get(operator.operator)
-    current = history.post if history else operator.work_center
-    worked = history.worked if history else {}
-    on_the_job = history is not None and history.qualified_at_post
-    # An assignment that did not last until the next day does not count as working.
-    days_passed = max(0, (today - carryover.day).days) if carryover.day else 0
-    if current and on_the_job and days_passed:
-        worked = worked | {current: today - _DAY}
-    listed = {c: history.listed.get(c, today) if history else today for c in operator.qualified}
-    unused_for = timedelta(days=lapse_days)
-
-    def lapse(center: str) -> date:
-        days = [
-            dates[center] for dates in (operator.last_worked, worked, last_moves) if center in dates
-        ]
-        day = max(days, default=listed[center]) + unused_for
-        if center == current and on_the_job:  # it cannot lapse while they work there
-            day = max(day, today + _DAY)
-        return min(day, operator.expires.get(center, day))
-
-    lapses = {center: lapse(center) for center in listed}
+    history, unused_for = carryover.records.get(operator.operator), _DAY * lapse_days
+    if history is None:
+        current, listed = operator.work_center, dict.fromkeys(operator.qualified, today)
+        lapses = _lapses(operator, listed, unused_for, last_moves)
+        worked: dict[str, date] = {}
+        trained: dict[str, TrainingProgress] = {}
+        if current and lapses.get(current, today) > today:  # the roster says they work there
+            worked = {current: today}
+            lapses = _lapses(operator, listed, unused_for, last_moves, worked)
+    else:
+        current, listed = (
+            history.post,
+            {c: history.listed.get(c, today) for c in operator.qualified},
+        )
+        # An assignment that did not last until the next day does not count.
+        days_passed = (today - (carryover.day or today)).days
+        worked, trained = history.after(days_passed, today - _DAY)
+        lapses = _lapses(operator, listed, unused_for, last_moves, worked)
+        if current and history.qualified_at_post and current in lapses:
+            tomorrow = today + _DAY  # it cannot lapse while they work there
+            lapses[current] = min(
+                max(lapses[current], tomorrow), operator.expires.get(current, date.max)
+            )
+        trained = {
+            center: progress
+            for center, progress in trained.items()
+            if lapses.get(center, today) <= today <= progress.last + unused_for
+        }
     qualified = [center for center, day in lapses.items() if day > today]
-    if history is None and current and current in qualified:  # the roster says they work there
-        worked = {current: today}
-        lapses[current] = lapse(current)
-    trained = {
-        center: progress
-        for center, progress in _training_progress(history, days_passed, today).items()
-        if center not in qualified and progress.last + max(unused_for, 2 * _DAY) > today
-    }
     planned = carryover.planned.get(operator.operator, {} if history else None)
     return OperatorStatus(operator, current, qualified, worked, listed, lapses, trained, planned)
 
 
-def _training_progress(
-    history: OperatorHistory | None, days_passed: int, today: date
-) -> dict[str, TrainingProgress]:
-    trained = (history.trained if history else None) or {}
-    if not (history and history.post and history.training_at_post and days_passed):
-        return trained
-    before = trained[history.post].days if history.post in trained else 0
-    return trained | {history.post: TrainingProgress(days=before + days_passed, last=today - _DAY)}
+def _lapses(
+    operator: Operator, listed: dict[str, date], unused_for: timedelta, *records: dict[str, date]
+) -> dict[str, date]:
+    """The day on which each qualification ends, given some records of the days last worked."""
+    last_worked = dict(operator.last_worked)
+    for record in filter(None, records):
+        last_worked |= {c: max(day, last_worked.get(c, day)) for c, day in record.items()}
+    lapses = {c: last_worked.get(c, day) + unused_for for c, day in listed.items()}
+    for center, day in operator.expires.items():
+        if center in lapses:
+            lapses[center] = min(lapses[center], day)
+    return lapses
 
 
 def joiner_statuses(

@@ -7,27 +7,30 @@ from datetime import date, timedelta
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Leave
+from fabstaff.staffing.bulk import unchecked
 from fabstaff.staffing.people.carryover import OperatorStatus, TrainingProgress
 from fabstaff.staffing.plan import Lapse, OperatorSkills, Plan
+
+_skills_row = unchecked(OperatorSkills)
 
 
 def to_skills_row(status: OperatorStatus, center_of: Mapping[str, str | None]) -> OperatorSkills:
     """An operator's row of the skills matrix. An operator who is not in `center_of` is away."""
-    operator, expires = status.operator, status.operator.expires
-    center = center_of.get(operator.operator)
-    return OperatorSkills(
-        operator=operator.operator,
+    operator, who, trained = status.operator, status.operator.operator, status.trained
+    qualified: dict[str, date | None] = {c: status.lapses[c] for c in sorted(status.qualified)}
+    if (center := center_of.get(who)) in qualified:
+        qualified[center] = operator.expires.get(center)
+    return _skills_row(
+        operator=who,
         crew=operator.crew,
         name=operator.name,
-        work_center=center_of.get(operator.operator, status.current),
-        away=operator.operator not in center_of,
-        qualified={
-            c: expires.get(c) if c == center else status.lapses[c] for c in sorted(status.qualified)
-        },
-        lapsed=sorted(status.lapses.keys() - status.qualified),
+        work_center=center_of.get(who, status.current),
+        away=who not in center_of,
+        qualified=qualified,
+        lapsed=sorted(status.lapses.keys() - qualified.keys()),
         training=operator.training,
-        expires=expires,
-        days_trained={center: progress.days for center, progress in status.trained.items()},
+        expires=operator.expires,
+        days_trained={c: progress.days for c, progress in trained.items()} if trained else {},
     )
 
 

@@ -32,8 +32,7 @@ class QualificationDates(NamedTuple):
     """The days of training that the candidate has had."""
 
 
-@dataclass
-class Stay:
+class Stay(NamedTuple):
     """A run of days at one center. A new stay also begins when a qualification runs out."""
 
     first: int
