@@ -232,3 +232,13 @@ def test_a_simulation_explains_each_column_about_tools():
     text = " ".join(lines_of(simulation_view(report)))
     assert "Load Busy Up Queue" in text
     assert all(f"{column}: " in text for column in ("Load", "Busy", "Up", "Queue"))
+
+
+def test_a_plan_that_follows_the_demand_says_why_it_is_below_the_ideal():
+    fab = fab_of(
+        [{"id": c, "min_operators": 0} for c in "XY"], horizon_days=14, shifts={"per_day": 1}
+    )
+    forecast = forecast_of({"X": [18] * 7 + [0] * 7, "Y": [0] * 7 + [18] * 7})
+    plan, _ = make_plan(fab, roster_of({"a": "X|Y"}), forecast)
+    assert plan.cost.above_ideal == 14 * 1200 - 14 * 2400
+    assert cost_line(plan).endswith("since staffing changes over time.")

@@ -117,9 +117,10 @@ def cost_line(plan: Plan) -> str:
     """A plan's cost in one sentence: its parts, and how far it is from the ideal."""
     cost, amount = plan.cost, partial(money, currency=plan.cost.currency)
     idle = f", and idle tools {amount(cost.idle)}" if cost.idle else ""
-    # Only a shortfall, whose missing people are not paid, puts a plan below the ideal.
-    side = "below" if cost.above_ideal < 0 else "above"
-    why = ", since required positions are empty" * (cost.above_ideal < 0)
+    side, why = "above", ""
+    if cost.above_ideal < 0:  # the ideal pays for every required position, on every day
+        cause = "required positions are empty" if plan.shortfalls else "staffing changes over time"
+        side, why = "below", f", since {cause}"
     return (
         f"Cost {amount(cost.total)} = normal {amount(cost.normal)} + overtime "
         f"{amount(cost.overtime)} + training {amount(cost.training)}{idle}; "
