@@ -13,7 +13,7 @@ from fabstaff.staffing.bulk import collector_paused
 from fabstaff.staffing.costs.demand import Demand
 from fabstaff.staffing.crews.crew_plan import CrewPlan
 from fabstaff.staffing.crews.group import CrewGroup, PlanInputs
-from fabstaff.staffing.crews.news import News, daily_checksums
+from fabstaff.staffing.crews.news import Checksums, News, checksums_of
 from fabstaff.staffing.horizon import Horizon
 from fabstaff.staffing.interference import estimate_interference
 from fabstaff.staffing.people.attendance import as_of_today, members_over
@@ -55,13 +55,8 @@ def make_plan(
     carryover, arrangements = carryover or PlanCarryover(), arrangements or Arrangements()
     today, everyone = today or forecast.start, _statuses(fab, roster, forecast, carryover)
     groups = crew_groups(fab, forecast, everyone, arrangements, carryover, today, solver)
-    checksums = {group.name: daily_checksums(group) for group in groups}
-    parts = [
-        CrewPlan(
-            group, News.between(carryover.checksums.get(group.name, {}), checksums[group.name])
-        )
-        for group in groups
-    ]
+    checksums = checksums_of(groups)
+    parts = plan_groups(groups, carryover.checksums, checksums)
     plan = assemble_plan(parts, everyone, arrangements)
 
     losses = list(estimate_interference(fab, forecast, plan))
@@ -121,6 +116,14 @@ def crew_groups(
     demand, constraints = Demand.of(fab, forecast), AssignmentConstraints.of(arrangements)
     inputs = PlanInputs(fab, horizon, demand, constraints, fab.costs.per_reassignment, solver)
     return list(CrewGroup.all_of(inputs, members))
+
+
+def plan_groups(groups: list[CrewGroup], before: Checksums, now: Checksums) -> list[CrewPlan]:
+    """Each group's plan, given the checksums of what the last plan knew and what is known now."""
+    return [
+        CrewPlan(group, News.between(before.get(group.name, {}), now[group.name]))
+        for group in groups
+    ]
 
 
 def _crews(everyone: list[OperatorStatus], arrangements: Arrangements) -> set[str]:

@@ -5,11 +5,11 @@ from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.assembly import assemble_plan
 from fabstaff.staffing.crews.crew_plan import CrewPlan
 from fabstaff.staffing.crews.group import CrewGroup
-from fabstaff.staffing.crews.news import News, daily_checksums
+from fabstaff.staffing.crews.news import checksums_of
 from fabstaff.staffing.people.carryover import OperatorStatus, PlanCarryover
 from fabstaff.staffing.people.skills import planned_centers, statuses_in
 from fabstaff.staffing.plan import Plan
-from fabstaff.staffing.planning import crew_groups
+from fabstaff.staffing.planning import crew_groups, plan_groups
 
 
 class Replanner:
@@ -21,18 +21,15 @@ class Replanner:
 
     def parts(self) -> list[CrewPlan]:
         """The plan as it stands, by group of crews."""
-        news = News.NONE if self._groups[0].inputs.horizon.has_periods else News.SOME
-        return [CrewPlan(group, news) for group in self._groups]
+        known = checksums_of(self._groups)
+        return plan_groups(self._groups, known, known)
 
     def plan_with(
         self, fab: FabSettings, forecast: Forecast, everyone: list[OperatorStatus]
     ) -> Plan:
         """The plan that would follow if the settings, the forecast and the operators were these."""
-        known = {group.name: daily_checksums(group) for group in self._groups}
-        parts = [
-            CrewPlan(group, News.between(known.get(group.name, {}), daily_checksums(group)))
-            for group in self._groups_with(fab, forecast, everyone)
-        ]
+        groups = self._groups_with(fab, forecast, everyone)
+        parts = plan_groups(groups, checksums_of(self._groups), checksums_of(groups))
         return assemble_plan(parts, everyone, self._plan.arrangements)
 
     def _groups_with(

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ class CrewPlan:
         crews = np.array([member.attendance.crews for member in group.members], object)
         crews = crews.reshape(-1, len(self._horizon.days))[:, group.shift_days]
         return {
-            crew: self.group.working(np.where(crews == crew, self.solution.works_at, group.nowhere))
+            crew: group.working(np.where(crews == crew, self.solution.works_at, group.nowhere))
             for crew in group.crews
         }
 
@@ -127,9 +128,8 @@ class CrewPlan:
         return self._demand.idle_cost(self.working)
 
     def training_cost(self) -> float:
-        return self._demand.money(
-            sum(s.training or 0 for each in self.solution.stays for s in each)
-        )
+        stays = chain.from_iterable(self.solution.stays)
+        return self._demand.money(sum(stay.training or 0 for stay in stays))
 
     def variable_cost(self) -> float:
         """The costs that depend on who works where: overtime, idle tools and training."""
@@ -142,12 +142,7 @@ class CrewPlan:
         """
         working, positions = self.working, 0
         for crew, own in self._working_by_crew.items():
-            if len(self.group.crews) == 1:
-                p_stars = [level.p_star for level in self.staffing]
-            else:
-                p_stars = [
-                    curve.p_star(least) for curve, least in self._curves(crew, working - own)
-                ]
+            p_stars = [curve.p_star(least) for curve, least in self._curves(crew, working - own)]
             ideal = np.outer(p_stars, self.group.shifts_of[crew])
             working, positions = working - own + ideal, positions + int(ideal.sum())
         variable = self._demand.overtime_pay(working) + self._demand.idle_cost(working)

@@ -117,9 +117,8 @@ class PeriodProblem:
         """Follow a candidate's path day by day."""
         if (key := (who, *path)) not in self._outcomes:
             stays, works_at = self._stays(who, path)
-            on_shifts = np.where(
-                self.on_duty[who], np.array(works_at)[self.shift_days], self.nowhere
-            )
+            by_shift = np.array(works_at)[self.shift_days]
+            on_shifts = np.where(self.on_duty[who], by_shift, self.nowhere)
             self._outcomes[key] = Outcome(on_shifts, stays, self._cost(who, path, stays))
         return self._outcomes[key]
 
@@ -141,11 +140,11 @@ class PeriodProblem:
             center = path[self._periods[day]]
             training = skills.begin_training(center, day)
             if center != at or not stays or training is not None:
-                days_to_learn = skills.days_to_learn.get(center)
-                if days_to_learn is not None:
-                    training = training or 0
-                ready = _nth(present, count + (days_to_learn or 0))
-                stays.append(Stay(day, at, center, ready, training))
+                if center in skills.days_to_learn:
+                    ready = _nth(present, count + skills.days_to_learn[center])
+                    stays.append(Stay(day, at, center, ready, training or 0))  # 0 on coming back
+                else:
+                    stays.append(Stay(day, at, center, ready=day))
                 at = center
             if skills.spend_day(center, day):
                 works_at[day] = center

@@ -11,16 +11,16 @@ takes arcs away, so the flow stays exact.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, repeat
+from itertools import chain, groupby, islice, repeat
 
 import numpy as np
-from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from fabstaff.staffing.costs.requirements import Ints
 from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 
-_NO_TRAINING = -1
+# Tail, head, capacity, money, and whether it is a required position, a reassignment, a training.
+_Arc = tuple[int, int, int, int, bool, bool, bool]
 
 
 def assign(problem: AssignmentProblem) -> list[int | None]:
@@ -59,7 +59,8 @@ class _Network:
 
     def solve(self) -> dict[int, list[int]]:
         """For the hub and each group, the node that each of its people goes to."""
-        tail, head, capacity, *objectives = np.hstack([self._choices(), *self._positions()])
+        numbers = chain.from_iterable(chain(self._choices(), self._positions()))
+        tail, head, capacity, *objectives = np.fromiter(numbers, np.int64).reshape(-1, 7).T.copy()
         supplies = [0] * self.sink + [-self._people, *self._groups.values()]
         flow = SimpleMinCostFlow()
         arcs = flow.add_arcs_with_capacity_and_unit_cost(
@@ -74,58 +75,41 @@ class _Network:
             goes_to[node].append(to)
         return goes_to
 
-    def _choices(self) -> Ints:
-        """The arcs from each group of candidates."""
-        options = [self._options(candidate) for candidate in self._groups]
-        group = np.repeat(np.arange(len(options)), [len(each) for each in options])
-        head = np.fromiter(chain.from_iterable(options), np.int64)
-        training = np.fromiter(chain.from_iterable(map(dict.values, options)), np.int64)
-        current = np.array([-1 if c.current is None else c.current for c in self._groups])[group]
-        size = np.array([*self._groups.values()])[group]
-        reassigned, trained = (current >= 0) & (current != head), training != _NO_TRAINING
-        money = training * trained + reassigned * self._reassignment
-        return _arcs(self.first_group + group, head, size, money, 0, reassigned, trained)
+    def _choices(self) -> Iterator[_Arc]:
+        for node, (candidate, size) in enumerate(self._groups.items(), start=self.first_group):
+            for head, training in self._options(candidate).items():
+                reassigned = candidate.current not in (None, head)
+                money = (training or 0) + reassigned * self._reassignment
+                yield node, head, size, money, False, reassigned, training is not None
 
-    def _options(self, candidate: Candidate) -> dict[int, int]:
-        """The nodes open to a candidate, each with its training cost or `_NO_TRAINING`."""
-        options: dict[int, int] = {}
+    def _options(self, candidate: Candidate) -> dict[int, int | None]:
+        """The nodes open to a candidate, each with its training cost if training is needed."""
+        options: dict[int, int | None] = {}
         # The hub leads everywhere at the center's rate, so it is closed to anyone who may not go
         # somewhere, or costs more there.
-        qualified, current, own_rates, pinned, barred = candidate
-        dearer = own_rates and any(cost > self._centers[c].training for c, cost in own_rates)
-        if dearer or barred or pinned is not None:
+        dearer = any(cost > self._centers[center].training for center, cost in candidate.training)
+        if dearer or candidate.barred or candidate.pinned is not None:
             options.update(enumerate(center.training for center in self._centers))
         else:
             options[self.hub] = 0
-            if current is not None:
-                options[current] = self._centers[current].training
-        options.update(own_rates)
-        usable = [center for center in qualified if center not in barred] if barred else qualified
-        options.update(dict.fromkeys(usable or [self.sink], _NO_TRAINING))
-        if pinned is not None:
-            return {pinned: options[pinned]}
-        for center in barred:
-            del options[center]
-        return options
+            if candidate.current is not None:
+                options[candidate.current] = self._centers[candidate.current].training
+        options.update(candidate.training)
+        usable = [center for center in candidate.qualified if center not in candidate.barred]
+        options.update(dict.fromkeys(usable or [self.sink]))
+        if candidate.pinned is not None:
+            return {candidate.pinned: options[candidate.pinned]}
+        return {node: cost for node, cost in options.items() if node not in candidate.barred}
 
-    def _positions(self) -> Iterator[Ints]:
-        """The arcs from the hub to each center, and on for each run of like positions."""
-        centers, people = np.arange(len(self._centers)), self._people
-        yield _arcs(
-            self.hub, centers, people, np.array([c.training for c in self._centers]), 0, 0, 0
-        )
-        counts = [min(max(c.required, len(c.savings)), people) for c in self._centers]
-        padded = (
-            islice(chain(c.savings, repeat(0)), n)
-            for c, n in zip(self._centers, counts, strict=True)
-        )
-        saving, center = np.fromiter(chain.from_iterable(padded), np.int64), centers.repeat(counts)
-        rank = np.arange(len(center)) - np.searchsorted(center, center)
-        required = rank < np.array([c.required for c in self._centers])[center]
-        first = np.flatnonzero(np.diff([center, saving, required], prepend=-1).any(0))
-        size = np.diff(first, append=len(center))
-        yield _arcs(center[first], self.sink, size, -saving[first], required[first], 0, 0)
-        yield _arcs(centers, self.sink, people, 0, 0, 0, 0)
+    def _positions(self) -> Iterator[_Arc]:
+        for node, center in enumerate(self._centers):
+            yield self.hub, node, self._people, center.training, False, False, False
+            count = min(max(center.required, len(center.savings)), self._people)
+            savings = islice(chain(center.savings, repeat(0)), count)
+            positions = ((saving, rank < center.required) for rank, saving in enumerate(savings))
+            for (saving, required), alike in groupby(positions):
+                yield node, self.sink, len(list(alike)), -saving, required, False, False
+            yield node, self.sink, self._people, 0, False, False, False
 
     def _cost(self, money: Ints, required: Ints, reassigned: Ints, trained: Ints) -> Ints:
         """One cost per arc that ranks the four objectives, each above all the later ones."""
@@ -141,8 +125,3 @@ class _Network:
         money = money // max(int(np.gcd.reduce(money)), int(abs(money).max()) // room + 1)
         money -= required * (3 * steps * abs(money).max() + 1)
         return (money * weight + reassigned) * weight + trained
-
-
-def _arcs(*columns: ArrayLike) -> Ints:
-    """Arcs by tail, head, capacity, money, and whether each is required, reassigns and trains."""
-    return np.array(np.broadcast_arrays(*columns), np.int64)
