@@ -1,4 +1,7 @@
-"""The best plan over periods as an exact integer program. It shares no code with the planner."""
+"""The best plan over periods as an exact integer program. It shares no code with the planner.
+
+Costs leave out the shifts that no crew works, as no plan changes them.
+"""
 
 from collections import Counter, defaultdict
 from datetime import timedelta
@@ -80,7 +83,7 @@ class Fab:
         return [] if turn == "-" else [int(turn) - 1]
 
     def shortages(self):
-        """For each center, day and shift: the price of being one below each headcount."""
+        """For each center and each shift that a crew works: the price of a gap below each need."""
         shifts = self.settings.shifts
         useful = exact(shifts.availability) * 24 / shifts.per_day
         for number, day in enumerate(self.days):
@@ -91,8 +94,8 @@ class Fab:
             }
             for name, center in self.centers.items():
                 daily = Counter(ceil(exact(each[name][number]) / useful) for each in self.scenarios)
-                for shift in range(shifts.per_day):
-                    prices = Counter({center.min_operators: EMPTY_POSITION * (shift in worked)})
+                for shift in worked:
+                    prices = Counter({center.min_operators: EMPTY_POSITION})
                     for n, times in daily.items():
                         odd = (shift - day.toordinal()) % shifts.per_day < n % shifts.per_day
                         prices[n // shifts.per_day + odd] += (

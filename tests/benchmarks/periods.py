@@ -3,6 +3,7 @@
 from datetime import date
 from statistics import median
 
+from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.workforce import Workforce
 from fabstaff.forecasting.build import make_forecast
@@ -13,7 +14,7 @@ from tests.datasets import dataset
 from tests.period_fabs import random_fab
 from tests.period_program import EMPTY_POSITION, Fab, least_cost, price_of
 
-DAY = date(2018, 2, 12)
+DAY = date(2018, 3, 19)  # a week before the larger change of mix
 SIZES = [(300, 5, 3, 21), (30, 20, 6, 28)]
 SECONDS = 20  # for the program, which then gives a lower bound
 
@@ -33,18 +34,18 @@ def run():
             update={"shifts": fab.shifts.model_copy(update={"crews": {crew: pattern}})}
         )
         own = Workforce.of(Roster(operators=[p for p in roster.operators if p.crew == crew]), DAY)
-        gaps.append(costs(alone, own.roster, forecast, own.arrangements))
-    report(f"the crews of two-families on {DAY}", gaps)
+        gaps.append(costs(alone, own.roster, forecast, Arrangements(), 10 * SECONDS))
+    report(f"the crews of two-families on {DAY}, with no join or leave", gaps)
 
 
-def costs(settings, roster, forecast, arrangements):
+def costs(settings, roster, forecast, arrangements, limit=SECONDS):
     """The plan's cost and the least, each as empty required positions and money."""
     fab, (plan, _) = (
         Fab(settings, roster, forecast, arrangements),
         make_plan(settings, roster, forecast, arrangements=arrangements),
     )
     return [
-        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, SECONDS))
+        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, limit))
     ]
 
 

@@ -17,13 +17,14 @@ def planned(seed, **size):
 def test_a_plan_costs_what_following_it_costs_and_is_nearly_always_the_optimum():
     found, least = [], []
     for fab, plan in map(planned, range(60)):
-        empty_positions, price = divmod(price_of(fab, plan) + 1, EMPTY_POSITION)
-        own = plan.cost.overtime + plan.cost.training + plan.cost.reassignment
-        assert own == pytest.approx(price - 1, abs=0.02)
+        empty_positions, price = divmod(price_of(fab, plan) + 5, EMPTY_POSITION)
         fewest, optimum = divmod(least_cost(fab) + 5, EMPTY_POSITION)
-        assert (empty_positions, own) >= (fewest, optimum - 10)
         assert empty_positions == fewest
-        found.append(own), least.append(optimum - 5)
+        assert price > optimum - 5
+        found.append(price), least.append(optimum)
+        if not any("No crew works" in warning for warning in plan.warnings):
+            own = plan.cost.overtime + plan.cost.training + plan.cost.reassignment
+            assert own == pytest.approx(price - 5, abs=0.02)
     assert sum(own < best + 5 for own, best in zip(found, least, strict=True)) >= 0.95 * len(found)
     assert sum(found) <= 1.01 * sum(least)
 
