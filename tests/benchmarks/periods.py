@@ -40,10 +40,8 @@ def run():
 
 def costs(settings, roster, forecast, arrangements, limit=SECONDS):
     """The plan's cost and the least, each as empty required positions and money."""
-    fab, (plan, _) = (
-        Fab(settings, roster, forecast, arrangements),
-        make_plan(settings, roster, forecast, arrangements=arrangements),
-    )
+    fab = Fab(settings, roster, forecast, arrangements)
+    plan, _ = make_plan(settings, roster, forecast, arrangements=arrangements)
     return [
         divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, limit))
     ]

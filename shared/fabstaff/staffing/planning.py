@@ -46,15 +46,17 @@ def make_plan(
     *,
     arrangements: Arrangements | None = None,
     today: date | None = None,
+    effort: int = 1,
 ) -> tuple[Plan, PlanCarryover]:
     """The plan of least cost, and the carryover to make the next plan from.
 
     `today` decides who is away. It is the forecast's first day, unless the forecast is stale.
     With a `solver` the model is the paper's: one center throughout, and nothing known ahead.
+    A higher `effort` makes the search longer, for a plan that is made only once.
     """
     carryover, arrangements = carryover or PlanCarryover(), arrangements or Arrangements()
     today, everyone = today or forecast.start, _statuses(fab, roster, forecast, carryover)
-    groups = crew_groups(fab, forecast, everyone, arrangements, carryover, today, solver)
+    groups = crew_groups(fab, forecast, everyone, arrangements, carryover, today, solver, effort)
     checksums = checksums_of(groups)
     parts = plan_groups(groups, carryover.checksums, checksums)
     plan = assemble_plan(parts, everyone, arrangements)
@@ -103,6 +105,7 @@ def crew_groups(
     carryover: PlanCarryover,
     today: date,
     solver: Solver | None = None,
+    effort: int = 1,
 ) -> list[CrewGroup]:
     """The groups of crews to plan, given today's operators.
 
@@ -114,7 +117,8 @@ def crew_groups(
     joiners = joiner_statuses(fab, arrangements, everyone, carryover)
     members = members_over(fab, horizon, everyone, joiners, arrangements)
     demand, constraints = Demand.of(fab, forecast), AssignmentConstraints.of(arrangements)
-    inputs = PlanInputs(fab, horizon, demand, constraints, fab.costs.per_reassignment, solver)
+    reassignment = fab.costs.per_reassignment
+    inputs = PlanInputs(fab, horizon, demand, constraints, reassignment, solver, effort)
     return list(CrewGroup.all_of(inputs, members))
 
 

@@ -18,6 +18,8 @@ from fabstaff.staffing.planning import make_plan
 from fabstaff.staffing.solvers.paper_mip import PaperSolver
 from fabstaff.studies.replay.people import Centers
 
+_HINDSIGHT_EFFORT = 100
+
 Way = Callable[[Workforce, Forecast], Centers]
 """A function that is called each morning, in order, with what is known on that morning."""
 
@@ -97,6 +99,7 @@ class HindsightPlan:
             workforce.roster,
             Forecast(start=first, days=days, work_centers=demand),
             arrangements=workforce.arrangements,
+            effort=_HINDSIGHT_EFFORT,
         )
         self._planned: dict[str, str | None] = {**_centers_in(plan)}
         self._changes = defaultdict[date, list[PlannedChange]](list)
