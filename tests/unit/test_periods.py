@@ -318,3 +318,10 @@ def test_advice_names_a_planned_training_and_values_a_hire_against_it():
     assert (training.operator, training.work_center, training.saves) == ("a", "Y", 7 * 2400)
     assert training.reason == "The plan has them start training there on 2026-01-12."
     assert {hire.work_center: hire.saves for hire in advice.one_more} == {"X": 0, "Y": 3600}
+
+
+def test_someone_who_is_due_to_leave_is_not_advised_as_a_stand_in():
+    fab = Fab({"a": at("X"), "b": at("X"), "c": at("X"), "d": at("Y")}, 1, 1)
+    plan = fab.plan(upcoming=[{"change": "leave", "operator": "a", "effective": day(20)}])
+    advice = advise(fab.settings, fab.forecast(), plan)
+    assert [(each.operator, each.work_center) for each in advice.cross_train] == [("b", "Y")]

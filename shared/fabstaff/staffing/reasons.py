@@ -134,7 +134,7 @@ def planned_change_reason(
     if expires:
         sentences.append(f"The certificate for {change.origin} runs out on {expires}.")
     if change.to is None:
-        sentences.append("Has no usable qualification then, and training would not pay.")
+        sentences.append("Is then unqualified, and training would not pay within the horizon.")
     if change.saving:
         saved = _saved(idle_tools=any(map(fab.idle_cost_at, fab.work_centers)))
         sentences.append(_timed_saving(change.saving, change.origin, saved, currency))

@@ -75,7 +75,8 @@ class CrossTrainingAdvisor:
                 yield training
 
         learning = begun | {(training.operator, training.work_center) for training in planned}
-        busy |= named
+        leavers = {each.operator for each in plan.arrangements.upcoming if each.change == "leave"}
+        busy |= named | leavers
         levels = [
             level
             for level in self._plan.staffing
