@@ -8,6 +8,7 @@ from datetime import timedelta
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -147,6 +148,13 @@ def price_of(fab, plan):
     )
 
 
+class Least(NamedTuple):
+    """The least cost found and a lower bound, which are equal unless the time ran out."""
+
+    found: float
+    bound: float
+
+
 class _Program:
     def __init__(self):
         self.costs, self.whole, self.upper, self.rows = [], [], [], []
@@ -171,11 +179,11 @@ class _Program:
             options={"mip_rel_gap": 0, "time_limit": seconds},
         )
         assert result.success or seconds < np.inf, result.message
-        return result.mip_dual_bound if any(self.whole) else result.fun
+        return Least(result.fun, result.mip_dual_bound)
 
 
 def least_cost(fab, seconds=np.inf):
-    """The least that any plan can cost or, if the time runs out, a bound below that."""
+    """The least that any plan can cost."""
     program, working = _Program(), defaultdict(list)
     for person in fab.people:
         days_in = defaultdict(list)

@@ -3,6 +3,8 @@
 from datetime import date
 from statistics import median
 
+import numpy as np
+
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.workforce import Workforce
@@ -16,7 +18,7 @@ from tests.period_program import EMPTY_POSITION, Fab, least_cost, price_of
 
 DAY = date(2018, 3, 19)  # a week before the larger change of mix
 SIZES = [(300, 5, 3, 21), (30, 20, 6, 28)]
-SECONDS = 20  # for the program, which then gives a lower bound
+SECONDS = 20  # after which the program gives its best plan so far, and a lower bound
 
 
 def run():
@@ -28,6 +30,10 @@ def run():
     fab, roster = inputs.fab, inputs.roster()
     forecast = make_forecast(fab, inputs.log, inputs.schedule, DAY)
     speed(fab, roster, forecast)
+    gap_by_crew(fab, roster, forecast)
+
+
+def gap_by_crew(fab, roster, forecast):
     gaps = []
     for crew, pattern in fab.shifts.crews.items():
         alone = fab.model_copy(
@@ -39,21 +45,23 @@ def run():
 
 
 def costs(settings, roster, forecast, arrangements, limit=SECONDS):
-    """The plan's cost and the least, each as empty required positions and money."""
+    """The plan's cost, the program's and its bound, each as empty required positions and money."""
     fab = Fab(settings, roster, forecast, arrangements)
     plan, _ = make_plan(settings, roster, forecast, arrangements=arrangements)
-    return [
-        divmod(cost + 5, EMPTY_POSITION) for cost in (price_of(fab, plan), least_cost(fab, limit))
-    ]
+    found = price_of(fab, plan), *least_cost(fab, limit)
+    return [divmod(cost + 5, EMPTY_POSITION) for cost in found]
 
 
-def report(what, pairs):
-    comparable = [(found, least) for (empty, found), (fewest, least) in pairs if empty == fewest]
-    found, least = map(sum, zip(*comparable, strict=True))
-    optimal, worst = sum(a < b + 5 for a, b in comparable), max(a / b for a, b in comparable)
+def report(what, results):
+    alike = [[money for _, money in each] for each in results if len({n for n, _ in each}) == 1]
+    plans, programs, bounds = np.array(alike).T
+    best = np.minimum(plans, programs)
     print(
-        f"  {what}: {optimal} optimal, {found / least - 1:.2%} above in all, {worst - 1:.1%} at "
-        f"worst; {len(pairs) - len(comparable)} with more empty positions than the bound",
+        f"  {what}: {sum(plans < best + 5)} as good as the program's, "
+        f"{sum(plans) / sum(best) - 1:.2%} above the best found in all, "
+        f"{max(plans / best) - 1:.1%} at worst, "
+        f"{sum(plans) / sum(bounds) - 1:.2%} above the bound; {len(results) - len(alike)} left out "
+        "for a different number of empty positions",
         flush=True,
     )
 

@@ -18,7 +18,7 @@ def test_a_plan_costs_what_following_it_costs_and_is_nearly_always_the_optimum()
     found, least = [], []
     for fab, plan in map(planned, range(60)):
         empty_positions, price = divmod(price_of(fab, plan) + 5, EMPTY_POSITION)
-        fewest, optimum = divmod(least_cost(fab) + 5, EMPTY_POSITION)
+        fewest, optimum = divmod(least_cost(fab).found + 5, EMPTY_POSITION)
         assert empty_positions == fewest
         assert price > optimum - 5
         found.append(price), least.append(optimum)
