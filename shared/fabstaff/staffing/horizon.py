@@ -36,7 +36,7 @@ class Horizon:
         days, per_day = days_from(first, count), fab.shifts.per_day
         named = sorted(crews)
         shifts: dict[str | None, Bools] = {}
-        for crew in [*fab.shifts.crews, *named] if named else []:
+        for crew in dict.fromkeys([*fab.shifts.crews, *named] if named else []):
             turns = [
                 fab.shifts.worked_by(crew, d) if crew in fab.shifts.crews else None for d in days
             ]

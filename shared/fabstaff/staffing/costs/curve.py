@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from fabstaff.fab.settings import Costs
-from fabstaff.staffing.costs.requirements import Floats
+from fabstaff.forecasting.arrays import Floats
 
 TICKS = 10_000
 

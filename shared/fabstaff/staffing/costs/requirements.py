@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.settings import Shifts
+from fabstaff.forecasting.arrays import Floats
 
 Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
 _NOISE = 1e-9  # of a shift; 16.8 / 8.4 must be 2 whatever the last bit says
@@ -19,7 +19,7 @@ def operator_shifts(hours: Floats, shifts: Shifts) -> Ints:
     return np.ceil(hours / shifts.useful_hours - _NOISE).astype(np.int64)
 
 
-def split_round_robin(total: Ints, recipient: Ints, recipients: Ints | int, ordinal: Ints) -> Ints:
+def _split_round_robin(total: Ints, recipient: Ints, recipients: int, ordinal: Ints) -> Ints:
     """One recipient's share of a total. Who gets the remainder rotates with `ordinal`."""
     share: Ints = total // recipients + ((recipient - ordinal) % recipients < total % recipients)
     return share
@@ -28,4 +28,4 @@ def split_round_robin(total: Ints, recipient: Ints, recipients: Ints | int, ordi
 def need_by_shift(daily: Ints, first: date, per_day: int) -> Ints:
     """Operators needed on each shift in turn, from operator-shifts by day (the last axis)."""
     day, shift = np.divmod(np.arange(daily.shape[-1] * per_day), per_day)
-    return split_round_robin(daily[..., day], shift, per_day, first.toordinal() + day)
+    return _split_round_robin(daily[..., day], shift, per_day, first.toordinal() + day)

@@ -6,9 +6,10 @@ from datetime import date
 import numpy as np
 
 from fabstaff.fab.settings import FabSettings, WorkCenter
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.forecast import CenterForecast
 from fabstaff.staffing.costs.curve import ticks
-from fabstaff.staffing.costs.requirements import Floats, Ints
+from fabstaff.staffing.costs.requirements import Ints
 
 _NEGLIGIBLE = 1e-9  # tools
 

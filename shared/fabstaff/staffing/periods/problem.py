@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fabstaff.forecasting.arrays import Floats
 from fabstaff.staffing.costs.demand import Demand
-from fabstaff.staffing.costs.requirements import Bools, Floats, Ints
+from fabstaff.staffing.costs.requirements import Bools, Ints
 from fabstaff.staffing.solvers.problem import Candidate
 
 Path = Sequence[int]
@@ -71,6 +72,8 @@ class PeriodProblem:
     reassignment: int
     lapse_days: int
     candidates: Sequence[Candidate]
+    current: Ints
+    """Each candidate's center before the plan."""
     dates: Sequence[QualificationDates]
     present: Bools
     """By candidate and day: on the roster, and not on a long absence."""
@@ -129,8 +132,7 @@ class PeriodProblem:
 
     def _stays(self, who: int, path: Path) -> tuple[list[Stay], list[int]]:
         """A candidate's stays, and the center at which they do work on each day."""
-        candidate, skills = self.candidates[who], _Skills(self, who)
-        at = self.nowhere if candidate.current is None else candidate.current
+        at, skills = int(self.current[who]), _Skills(self, who)
         present = np.flatnonzero(self.present[who]).tolist()
         if len(present) == self.days and {*path} == {path[0]} and skills.holds_throughout(path[0]):
             return [Stay(0, at, path[0], 0)], [path[0]] * self.days  # as most do, so spare the loop

@@ -9,7 +9,7 @@ import numpy as np
 
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.arrays import Floats
-from fabstaff.staffing.costs.requirements import operator_shifts, split_round_robin
+from fabstaff.staffing.costs.requirements import need_by_shift, operator_shifts
 from fabstaff.studies.replay.people import DayWorked
 from fabstaff.studies.replay.result import ControllableCost, WayResult
 
@@ -28,10 +28,7 @@ class Prices:
         """The operators missing on one of the days, over all shifts and centers."""
         fab, day, hours = self.fab, self.days[index], self.hours[:, index]
         daily, total = operator_shifts(np.nan_to_num(hours), fab.shifts), 0
-        for shift in range(fab.shifts.per_day):
-            need = split_round_robin(
-                daily, np.array(shift), fab.shifts.per_day, np.array(day.toordinal())
-            )
+        for shift, need in enumerate(need_by_shift(daily[:, None], day, fab.shifts.per_day).T):
             if crews := self._crews_on(day, shift):
                 need = np.maximum(need, [center.min_operators for center in fab.work_centers])
             present = [sum(done.working[crew, c] for crew in crews) for c in fab.center_ids]

@@ -74,14 +74,13 @@ class PlanPerHorizon:
     """
 
     def __init__(self, fab: FabSettings) -> None:
-        self._fab, self._next_plan = _instant_training(fab).with_one_period(), date.min
+        self._fab, self._next_plan = _instant_training(fab), date.min
 
     def __call__(self, workforce: Workforce, forecast: Forecast) -> Centers:
         if forecast.start < self._next_plan:
             return never_moving(self._fab, workforce, forecast)
         self._next_plan = forecast.start + timedelta(forecast.days)
-        people = [p.model_copy(update={"expires": {}}) for p in workforce.roster.operators]
-        plan, _ = make_plan(self._fab, Roster(operators=people), forecast, solver=PaperSolver())
+        plan, _ = make_plan(self._fab, workforce.roster, forecast, solver=PaperSolver())
         return _centers_in(plan)
 
 
