@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import datetime
 
+from fabstaff.events.calls import CallDeclined
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import CallDeclined
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import PlanPublished
 from fabstaff.fab.calendar import now_seconds, today
@@ -87,6 +87,7 @@ class Scheduler(Service):
         assert sheet
         return {
             "sheet": sheet.model_dump_json().encode(),
+            "shift_history": self._state.logbook.model_dump_json(exclude={"sheet"}).encode(),
             "sheet_version": b"%d" % sheet.version,
             "sheets_version": None if version is None else b"%d" % version,
         }

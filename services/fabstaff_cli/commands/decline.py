@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fabstaff.errors import InputError
-from fabstaff.events.floor import CallDeclined
+from fabstaff.events.calls import CallDeclined
 from fabstaff.streams.catalog import SHEETS
 from fabstaff.streams.client.reply import ReplyWaiter
 from fabstaff_cli.live.names import LiveNames

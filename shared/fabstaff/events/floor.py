@@ -6,7 +6,6 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.values import Day, Name, ValueObject
-from fabstaff.shifts.history import Decline
 
 
 class OperatorId(ValueObject):
@@ -99,13 +98,6 @@ class TrainingCancelled(Event):
     data: OperatorAtCenter
 
 
-class CallDeclined(Event):
-    """An operator will not work an overtime shift that the sheet calls them for."""
-
-    type: Literal["fabstaff.call.declined"]
-    data: Decline
-
-
 FloorEvent = (
     AbsenceReported
     | AbsenceEnded
@@ -118,4 +110,4 @@ FloorEvent = (
     | TrainingStarted
     | TrainingCancelled
 )
-"""The supervisor's events that the planner handles. A decline goes to the scheduler."""
+"""The supervisor's events that the planner handles."""

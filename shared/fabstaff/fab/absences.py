@@ -2,24 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from math import inf
 from typing import Self
 
 from pydantic import Field, model_validator
 
+from fabstaff.fab.calendar import day_begins, instant_in, slots_of
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.fab.values import ClockTime, Day, Name, ShiftNumber, ValueObject, omitted_at
 
 
 class Absence(ValueObject):
-    """A run of production days on which an operator is away."""
+    """A run of production days, one shift, or part of a shift, for which an operator is away."""
 
     operator: Name
     first: Day = Field(alias="from")
     """The first production day away."""
     last: Day | None = Field(alias="to")
     """The last production day away, or null for "until further notice"."""
+    id: Name | None = omitted_at(None)
+    """What tells this absence from the operator's others."""
+    kind: Name | None = omitted_at(None)
+    """Any label, such as `sick` or `holiday`."""
+    shift: ShiftNumber | None = omitted_at(None)
+    """For an absence from one shift, its index in the production day, from 0."""
+    from_time: ClockTime | None = omitted_at(None)
+    """For part of a shift, the fab time at which the operator goes."""
+    to_time: ClockTime | None = omitted_at(None)
+    """For part of a shift, the fab time at which the operator comes."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -31,6 +42,24 @@ class Absence(ValueObject):
         if self.last == self.first:
             return f"on {self.first}"
         return f"from {self.first} " + (f"to {self.last}" if self.last else "until further notice")
+
+    @property
+    def is_whole_days(self) -> bool:
+        return self.shift is None and self.from_time is None and self.to_time is None
+
+    def span(self, fab: FabSettings) -> tuple[float, float]:
+        """The instants, in Unix seconds, at which the absence begins and ends."""
+        starts = day_begins(fab, self.first)
+        ends = day_begins(fab, self.last + timedelta(days=1)) if self.last else inf
+        for slot in slots_of(fab, self.first):
+            if slot.shift == self.shift:
+                starts, ends = slot.starts, slot.ends
+        if self.from_time is not None:
+            starts = instant_in(fab, self.first, self.from_time)
+        if self.to_time not in (None, fab.shifts.day_starts):
+            assert self.to_time is not None
+            ends = instant_in(fab, self.first, self.to_time)
+        return starts, ends
 
     def covers(self, day: date) -> bool:
         return self.first <= day <= (self.last or day)

@@ -8,7 +8,7 @@ from fabstaff.errors import InputError, list_some
 from fabstaff.fab import limits
 from fabstaff.fab.absences import Absence, spells
 from fabstaff.fab.upcoming import DatedChange
-from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.fab.values import Day, Name, ValueObject, omitted_at
 
 _BOUNDED = limits.at_most(limits.ARRANGEMENTS)
 
@@ -34,6 +34,15 @@ class Training(OperatorAtCenter):
     """The day by which the training should be complete."""
 
 
+class BackdatedCrew(ValueObject):
+    """An operator who was in a crew for some days before anyone entered that."""
+
+    operator: Name
+    crew: Name
+    since: Day
+    entered: Day
+
+
 class Arrangements(ValueObject):
     """The absences, pins, bars, trainings and dated changes of a fab's operators.
 
@@ -47,6 +56,8 @@ class Arrangements(ValueObject):
     """Trainings requested or under way. A completed training is a qualification."""
     upcoming: Annotated[list[DatedChange], _BOUNDED] = []
     """Joins, leaves and crew changes dated ahead, in order of their days."""
+    backdated: Annotated[list[BackdatedCrew], _BOUNDED] = omitted_at([])
+    """Recent joins and crew changes that were dated back. Their shifts count as worked."""
 
     def with_absence(self, absence: Absence) -> Self:
         return self._with(absences=[*_other_than(absence, self.absences), absence])

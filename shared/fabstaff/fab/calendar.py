@@ -1,6 +1,6 @@
 """Production days, which run from `day_starts` to `day_starts` and have the date they start on."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from fabstaff.fab.settings import FabSettings
@@ -48,6 +48,12 @@ def production_day_note(day: date, starts: datetime) -> str:
 def day_begins(fab: FabSettings, day: date) -> float:
     """The instant, in Unix seconds, at which a production day starts."""
     return datetime.combine(day, fab.shifts.day_starts, fab.zone).timestamp()
+
+
+def instant_in(fab: FabSettings, day: date, clock: time) -> int:
+    """The instant, in Unix seconds, at which the clock shows a time during a production day."""
+    after_midnight = clock < fab.shifts.day_starts
+    return int(datetime.combine(day + timedelta(days=after_midnight), clock, fab.zone).timestamp())
 
 
 def production_day(fab: FabSettings, moment: datetime) -> date:

@@ -80,6 +80,8 @@ class Operator(ValueObject):
     """The operator's first day. Without it, they have joined already."""
     leaves: Day | None = omitted_at(None)
     """The first day on which the operator is gone."""
+    phone: Name | None = omitted_at(None)
+    """The number on which to call the operator in, as people write it."""
 
     @field_validator("qualified", mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from collections import Counter
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from hashlib import blake2b
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -21,9 +21,11 @@ from pydantic import (
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
-from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject, omitted_at
+from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject, omitted_at, read_clock_time
 
 DAY_OFF = "-"
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _CURRENCY_LENGTH = 8
 
 _PLANNING_ONLY: Any = {
@@ -120,9 +122,7 @@ class Shifts(_Section):
     @field_validator("day_starts", mode="before")
     @classmethod
     def _read_clock_time(cls, given: Any) -> Any:
-        if isinstance(given, int | float):  # pydantic would take 7 for seven seconds past midnight
-            raise ValueError(f'write the time in quotes, as in "07:00" (got {given})')
-        return f"0{given}" if isinstance(given, str) and re.match(r"\d:", given) else given
+        return read_clock_time(given)
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
@@ -149,6 +149,10 @@ class Shifts(_Section):
     def useful_hours(self) -> float:
         """The hours of work that one operator gives in one shift."""
         return 24 / self.per_day * self.availability
+
+    def crews_on(self, day: date, shift: int) -> list[str]:
+        """The crews that are on duty on one shift of a production day."""
+        return [crew for crew in self.crews if self.worked_by(crew, day) == shift]
 
     def worked_by(self, crew: str, day: date) -> int | None:
         """The shift (from 0) that a crew works on a day, or None on its day off."""
@@ -217,6 +221,8 @@ class SheetRules(_Section):
     """No overtime call makes an operator work more production days in a row than this."""
     max_overtime_hours_per_month: float = Field(default=46, ge=0, le=744)
     """Most hours of overtime calls for one operator in a calendar month."""
+    max_hours_per_7_days: float | None = omitted_at(None, gt=0, le=168)
+    """No call takes an operator's hours in any seven production days above this, if it is set."""
     lend: bool = False
     """Whether a spare qualified operator may be lent to another center for a shift."""
 

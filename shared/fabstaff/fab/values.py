@@ -1,9 +1,18 @@
 """The kinds of value that every model is built from, each with its limits."""
 
-from datetime import date
+import re
+from datetime import date, time
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    StringConstraints,
+)
 
 from fabstaff.fab import limits
 
@@ -36,6 +45,19 @@ def _whole_if_possible(amount: float) -> int | float:
     return int(amount) if amount == int(amount) else amount
 
 
+def read_clock_time(given: Any) -> Any:
+    """Prepare a time of day for validation, so that "7:00" is read and a bare 7 is refused."""
+    if isinstance(given, int | float):  # pydantic would take 7 for seven seconds past midnight
+        raise ValueError(f'write the time in quotes, as in "07:00" (got {given})')
+    return f"0{given}" if isinstance(given, str) and re.match(r"\d:", given) else given
+
+
+def _without_offset(clock: time) -> time:
+    if clock.tzinfo:
+        raise ValueError("the time is fab time, and takes no offset")
+    return clock
+
+
 _TEXT: Any = {
     "strip_whitespace": True,
     "max_length": limits.NAME_LENGTH,
@@ -46,6 +68,8 @@ NameOrBlank = Annotated[str, StringConstraints(**_TEXT)]
 # The lower bound stops a bare number, such as a spreadsheet's day count, from reading as 1970.
 FIRST_DAY = date(1990, 1, 1)
 Day = Annotated[date, Field(ge=FIRST_DAY, le=date(2999, 12, 31))]
+ClockTime = Annotated[time, BeforeValidator(read_clock_time), AfterValidator(_without_offset)]
+ShiftNumber = Annotated[int, Field(ge=0, le=8)]
 Hours = Annotated[float, Field(ge=0, le=limits.HOURS_A_DAY)]
 Money = Annotated[float, PlainSerializer(_whole_if_possible)]
 Price = Annotated[Money, Field(ge=0, le=limits.PRICE)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fabstaff.fab.calendar import Slot
 from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.operators import SheetOperator, crews_on
-from fabstaff.shifts.sheet import Coverage, OnDuty, OperatorRef, Shift
+from fabstaff.shifts.sheet import Call, Coverage, OnDuty, OperatorRef, Shift
 from fabstaff.shifts.solvers.problem import CenterShift, CoverOption, CoverProblem, Gap
 from fabstaff.staffing.plan import Plan
 
@@ -157,7 +157,7 @@ class SheetBuilder:
             work_center=place.center,
             need=coverage.need,
             working=[duty for _, duty in sorted(coverage.working.items())],
-            calls=sorted(coverage.calls, key=lambda call: call.operator),
+            calls=[Call(**dict(c)) for c in sorted(coverage.calls, key=lambda c: c.operator)],
             absent=coverage.absent,
             uncovered=uncovered,
             reason=self._reason(place) if uncovered else None,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pydantic import Field
 
 from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.shifts.entries import CallStatus
 from fabstaff.shifts.sheet import OnDuty, OperatorRef, Shift, ShiftSheet
 
 
@@ -31,6 +32,12 @@ class ShiftChange(ValueObject):
     reason: str
     previous_crew: Name | None = None
     """The operator's crew before, which goes with `from`."""
+    status: CallStatus | None = None
+    """The status of the call, or its last status if it is off. Null for a regular shift."""
+    needed: bool = True
+    """False for a call that stands although it is no longer needed."""
+    swapped_with: Name | None = None
+    """The colleague who takes or gives up this shift in a swap."""
 
 
 class Uncovered(ValueObject):
@@ -46,6 +53,8 @@ class Uncovered(ValueObject):
     reason: str
     starts: datetime | None = None
     """When the shift starts. Null in older diffs."""
+    previous_operators: int = 0
+    """The size of the gap on the previous sheet."""
 
 
 class SheetDiff(ValueObject):
@@ -59,6 +68,10 @@ class SheetDiff(ValueObject):
     changes: list[ShiftChange]
     uncovered: list[Uncovered]
     """All gaps on the new sheet, changed or not."""
+    warnings: list[str] = []
+    """The warnings that the previous sheet did not have."""
+    corrections: list[ShiftChange] = []
+    """Changes to overtime that is over, such as a no-show. They are not on the sheet."""
 
 
 class _Entry(NamedTuple):

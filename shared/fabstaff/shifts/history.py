@@ -3,27 +3,15 @@
 from datetime import date, timedelta
 from typing import Self
 
-from pydantic import Field
-
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.calendar import Slot, shift_name
-from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.fab.values import ValueObject
+from fabstaff.shifts.entries import Decline, NoOvertime
+from fabstaff.shifts.records import OvertimeWorked, StandingCall, Swap
 from fabstaff.shifts.sheet import Shift, ShiftSheet
 
 MEMORY = timedelta(days=31)
 """How long worked shifts are kept: a calendar month, or the longest run of days allowed."""
-
-
-class Decline(ValueObject):
-    """An operator's refusal of the overtime calls of one shift or one production day."""
-
-    operator: Name
-    day: Day
-    shift: int | None = Field(default=None, ge=0, le=8)
-    """The shift's index in its production day, from 0. If not given, the whole day is declined."""
-
-    def covers(self, day: date, shift: int | None) -> bool:
-        return self.day == day and self.shift in (None, shift)
 
 
 class Worked(ValueObject):
@@ -49,6 +37,10 @@ class ShiftHistory(ValueObject):
     sheet: ShiftSheet | None = None
     worked: list[Worked] = []
     declined: list[Decline] = []
+    calls: list[StandingCall] = []
+    swaps: list[Swap] = []
+    no_overtime: list[NoOvertime] = []
+    overtime: list[OvertimeWorked] = []
 
     @property
     def shifts(self) -> list[Shift]:

@@ -8,7 +8,8 @@ from datetime import date, timedelta
 from fabstaff.fab.absences import Absence, spells
 from fabstaff.fab.calendar import Slot, days_from, slots_of
 from fabstaff.fab.settings import FabSettings
-from fabstaff.shifts.history import Decline, ShiftHistory, Worked
+from fabstaff.shifts.entries import Decline
+from fabstaff.shifts.history import ShiftHistory, Worked
 from fabstaff.shifts.roster_periods import RosterPeriod, roster_periods
 from fabstaff.shifts.working_time import Ineligibility, OperatorSchedule
 from fabstaff.staffing.people.constraints import AssignmentConstraints

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from fabstaff.fab.calendar import Slot, shift_name
 from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.shifts.entries import CallStatus
 
 
 class OperatorRef(ValueObject):
@@ -28,6 +29,31 @@ class OnDuty(OperatorRef):
     """
     ready: date | None = None
     """For a trainee who does no work on this shift, the first day on which they will. Else null."""
+    swapped_with: Name | None = None
+    """The operator whose shift this is, after a swap."""
+    away: list[tuple[datetime, datetime]] = []
+    """The parts of the shift for which the operator is absent, each from and to."""
+    covers: bool = True
+    """Whether the operator counts towards the need: qualified, and there for most of the shift."""
+
+
+class Contact(OperatorRef):
+    """An off-duty operator, with what a supervisor needs to know before phoning them."""
+
+    phone: Name | None = None
+    overtime_hours: float = 0
+    """Their other overtime in the shift's month: worked, or offered or accepted and to come."""
+
+
+class Call(Contact):
+    """An off-duty operator who is to work a shift on overtime."""
+
+    status: CallStatus = "proposed"
+    """Only a `proposed` call is rearranged without a supervisor's word."""
+    needed: bool = True
+    """False if the call stands although the center would be covered without it."""
+    override: str | None = None
+    """The reason that a supervisor gave for breaking a rule."""
 
 
 class Coverage(ValueObject):
@@ -37,14 +63,18 @@ class Coverage(ValueObject):
     need: int
     """Operators needed for the expected demand; at least `min_operators` if a crew is on duty."""
     working: list[OnDuty]
-    """Operators on a regular shift. Those with a `ready` day do not count towards the need."""
-    calls: list[OperatorRef]
+    """Operators on a regular shift."""
+    calls: list[Call]
     """Off-duty operators to call in on overtime."""
     absent: list[OperatorRef]
     uncovered: int
     """How many operators are still missing after calls and loans."""
     reason: str | None = None
     """Why nobody can be found for what is `uncovered`."""
+    alternatives: list[Contact] = []
+    """Where there are calls or a gap, who else could be asked, the first to ask first."""
+    declined: list[OperatorRef] = []
+    """Those who declined a call to this center on this shift."""
 
 
 class Shift(ValueObject):
@@ -58,6 +88,8 @@ class Shift(ValueObject):
     under_way: bool
     crews: list[Name]
     work_centers: list[Coverage]
+    closed: bool = False
+    """Whether the shift is not run, so that no center needs anyone."""
 
     @property
     def slot(self) -> Slot:

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.settings import currency_field
-from fabstaff.fab.values import Day, Money, Name, ValueObject
+from fabstaff.fab.values import Day, Money, Name, ValueObject, omitted_at
 
 
 class StaffingLevel(ValueObject):
@@ -111,6 +111,7 @@ class OperatorSkills(ValueObject):
     """The day on which each of the operator's certificates runs out."""
     days_trained: dict[Name, int] = {}
     """The days spent as a trainee at each center for which the operator is not yet qualified."""
+    phone: Name | None = omitted_at(None)
 
 
 class Lapse(ValueObject):
@@ -212,6 +213,8 @@ class Plan(ValueObject):
     """For each center, the operators that the expected demand needs, by day and shift."""
     working: dict[Name, list[list[int]]] = {}
     """For each center, the operators at work by day and shift, without overtime or trainees."""
+    closed_days: list[Day] = []
+    """The days of the horizon on which the fab is closed, so that no center needs anyone."""
     shift_starts: list[time] = []
     """The fab time at which each shift of a day starts, by `shift`. Empty in older plans."""
     overtime_rate: Money | None = None

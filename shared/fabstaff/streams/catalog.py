@@ -7,7 +7,7 @@ from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args
 from pydantic import Field, TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError, describe, did_you_mean, list_some
-from fabstaff.events import floor, inputs, outputs
+from fabstaff.events import calls, floor, inputs, outputs
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject
@@ -139,7 +139,7 @@ ROSTER: Stream[Event] = Stream(
     inputs.RosterDiscarded,
     *get_args(floor.FloorEvent),
 )
-CALLS = Stream("calls", floor.CallDeclined)
+CALLS: Stream[Event] = Stream("calls", *get_args(calls.CallEvent))
 FORECASTS = Stream("forecasts", outputs.ForecastPublished, bulky=True)
 PLANS = Stream("plans", outputs.PlanPublished, bulky=True)
 DIFFS = Stream("diffs", outputs.AssignmentsChanged)

@@ -10,6 +10,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
+from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
@@ -29,6 +30,8 @@ class Snapshot(ValueObject):
     """The `previous_version` of the diff that will follow `diffs_position`."""
     sheet: Json[ShiftSheet] | None = None
     sheet_version: int | None = None
+    shift_history: Json[ShiftHistory] = ShiftHistory()
+    """What the sheet was made from besides the plan: calls, declines, swaps and hours worked."""
     sheets_position: str = "0-0"
     sheets_version: int | None = None
     """The `previous_version` of the sheet diff that will follow `sheets_position`."""

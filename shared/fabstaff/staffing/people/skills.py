@@ -31,6 +31,7 @@ def to_skills_row(status: OperatorStatus, center_of: Mapping[str, str | None]) -
         training=operator.training,
         expires=operator.expires,
         days_trained={c: progress.days for c, progress in trained.items()} if trained else {},
+        phone=operator.phone,
     )
 
 
@@ -54,6 +55,7 @@ def statuses_in(plan: Plan) -> list[OperatorStatus]:
             name=person.name,
             training=person.training,
             expires=person.expires,
+            phone=person.phone,
         )
         return newcomer(operator)._replace(
             current=person.work_center,
