@@ -16,13 +16,16 @@ def rearrange(
     who, arranged = event.data.operator, workforce.arrangements
     workforce.require(who)
     match event:
-        case floor.AbsenceReported(data=absence):
+        case floor.AbsenceReported(data=report):
+            absence = report.absence(today)
             if not absence.reaches(today):
                 raise InputError(f"the absence of operator {who} {absence} is over: it is {today}")
             return arranged.with_absence(absence), f"{who} is absent {absence}"
         case floor.AbsenceEnded(data=back):
             day = back.on or today
             return arranged.with_return(who, day), f"{who} is not absent on {day} after all"
+        case floor.AbsenceCancelled() | floor.OperatorReinstated():
+            raise InputError(f"{event.type} is not handled")
         case floor.OperatorPinned(data=pin):
             _require_center(fab, pin.work_center, f"operator {who} cannot be pinned to")
             return arranged.with_pin(pin), f"{who} was pinned to {pin.work_center}"

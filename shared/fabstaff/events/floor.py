@@ -3,9 +3,9 @@
 from typing import Literal
 
 from fabstaff.events.envelope import Event
-from fabstaff.fab.absences import Absence
+from fabstaff.fab.absence_reports import AbsenceRef, AbsenceReport, ReturnToWork
 from fabstaff.fab.arrangements import OperatorAtCenter
-from fabstaff.fab.values import Day, Name, ValueObject
+from fabstaff.fab.values import Day, Name, ValueObject, omitted_at
 
 
 class OperatorId(ValueObject):
@@ -14,11 +14,11 @@ class OperatorId(ValueObject):
     operator: Name
 
 
-class ReturnToWork(OperatorId):
-    """An operator's return from an absence."""
+class ChangesRef(OperatorId):
+    """An operator's changes dated ahead: all of them, or those of one kind or one day."""
 
-    on: Day | None = None
-    """The operator's first day back. Today if not given."""
+    change: Literal["join", "leave", "crew"] | None = omitted_at(None)
+    effective: Day | None = omitted_at(None)
 
 
 class TrainingRequest(OperatorAtCenter):
@@ -29,10 +29,10 @@ class TrainingRequest(OperatorAtCenter):
 
 
 class AbsenceReported(Event):
-    """An operator is away on some days. Absences that touch or overlap count as one."""
+    """An operator is away. The report replaces an absence with the same id or first day."""
 
     type: Literal["fabstaff.absence.reported"]
-    data: Absence
+    data: AbsenceReport
 
 
 class AbsenceEnded(Event):
@@ -40,6 +40,13 @@ class AbsenceEnded(Event):
 
     type: Literal["fabstaff.absence.ended"]
     data: ReturnToWork
+
+
+class AbsenceCancelled(Event):
+    """An absence was reported by mistake, or will not happen."""
+
+    type: Literal["fabstaff.absence.cancelled"]
+    data: AbsenceRef
 
 
 class OperatorPinned(Event):
@@ -74,6 +81,13 @@ class ChangesCancelled(Event):
     """An operator's join, leave and crew changes that are dated ahead will not happen."""
 
     type: Literal["fabstaff.operator.changes_cancelled"]
+    data: ChangesRef
+
+
+class OperatorReinstated(Event):
+    """An operator's leave of the last 31 days was a mistake. All that went with them is back."""
+
+    type: Literal["fabstaff.operator.reinstated"]
     data: OperatorId
 
 
@@ -101,11 +115,13 @@ class TrainingCancelled(Event):
 FloorEvent = (
     AbsenceReported
     | AbsenceEnded
+    | AbsenceCancelled
     | OperatorPinned
     | OperatorUnpinned
     | OperatorBarred
     | OperatorUnbarred
     | ChangesCancelled
+    | OperatorReinstated
     | TrainingRequested
     | TrainingStarted
     | TrainingCancelled
