@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable
+from io import StringIO
 from pathlib import Path
 
 _FORMULA = re.compile(r"\s*[=+@-]")
@@ -11,13 +12,17 @@ _ALTERED = re.compile(r"0\d+|\d{12,}|\d+[Ee][+-]?\d+|\d+([.,:/-]\d+)+")
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[object]], decimal: str = ".") -> None:
-    """Write rows to a temporary path from `fabstaff.atomic`, which also reports any failure.
+    """Write rows to a temporary path from `fabstaff.atomic`, which also reports any failure."""
+    with path.open("xb") as file:
+        file.write(as_csv(rows, decimal))
 
-    With decimal commas, Excel expects semicolons between cells.
-    """
-    with path.open("x", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file, delimiter=";" if decimal == "," else ",")
-        writer.writerows([as_cell(value, decimal) for value in row] for row in rows)
+
+def as_csv(rows: Iterable[Iterable[object]], decimal: str = ".") -> bytes:
+    """Rows as the content of a file. With decimal commas, Excel expects semicolons."""
+    text = StringIO(newline="")
+    writer = csv.writer(text, delimiter=";" if decimal == "," else ",")
+    writer.writerows([as_cell(value, decimal) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
 
 
 def as_cell(value: object, decimal: str = ".") -> str:

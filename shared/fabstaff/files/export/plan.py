@@ -2,35 +2,25 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from io import BytesIO
 from pathlib import Path
-from unicodedata import east_asian_width
 
-from fabstaff.atomic import new_file, new_files, refuse_existing
-from fabstaff.errors import InputError
+from fabstaff.atomic import new_files, refuse_existing
 from fabstaff.files.export.excel_csv import write_csv
+from fabstaff.files.export.formats import checked_suffix, export
+from fabstaff.files.export.workbook import Cell, workbook
 from fabstaff.staffing.legend import IDEAL, P_STAR, explain_overtime
 from fabstaff.staffing.plan import Assignment, Overtime, Plan, PlannedChange
 
-_Cell = str | int | float | date | None
-_Rows = list[list[_Cell]]
 _SHEETS = "assignments", "staffing", "overtime", "training", "costs", "notes", "planned-changes"
-_WIDEST = 150  # characters
 
 
 def export_paths(out: Path) -> list[Path]:
     """The files that an export to `out` writes. Raises InputError if one cannot be created."""
-    match out.suffix.lower():
-        case ".xlsx":
-            paths = [out]
-        case ".csv":
-            paths = [out, *(out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:])]
-        case _:
-            raise InputError(f"{out} must end in .xlsx or .csv")
-    refuse_existing(paths)
-    if not out.parent.is_dir():
-        raise InputError(f"cannot write {out}: there is no folder {out.parent}")
-    return paths
+    if checked_suffix(out) == ".xlsx":
+        return [out]
+    others = [out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:]]
+    refuse_existing(others)
+    return [out, *others]
 
 
 def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
@@ -42,17 +32,14 @@ def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:
     parts = _assignments, _staffing, _overtime, _training, _costs, _notes, _planned_changes
     sheets = [list(part(plan)) for part in parts]
     if len(paths) == 1:
-        workbook = _workbook(dict(zip(_SHEETS, sheets, strict=True)))
-        with new_file(out) as unfinished:
-            unfinished.write_bytes(workbook)
-    else:
-        with new_files(out.parent) as unfinished:
-            for path, rows in zip(paths, sheets, strict=True):
-                write_csv(unfinished / path.name, rows, decimal)
+        return export(out, lambda _: workbook(dict(zip(_SHEETS, sheets, strict=True))))
+    with new_files(out.parent) as unfinished:
+        for path, rows in zip(paths, sheets, strict=True):
+            write_csv(unfinished / path.name, rows, decimal)
     return paths
 
 
-def _assignments(plan: Plan) -> Iterator[list[_Cell]]:
+def _assignments(plan: Plan) -> Iterator[list[Cell]]:
     yield ["operator", "name", "crew", "work_center", "needs_training"]
     for assignment in plan.assignments:
         training = "yes" if assignment.needs_training else "no"
@@ -67,7 +54,7 @@ def _assignments(plan: Plan) -> Iterator[list[_Cell]]:
         yield [person.operator, person.name, person.crew, None, "no"]
 
 
-def _staffing(plan: Plan) -> Iterator[list[_Cell]]:
+def _staffing(plan: Plan) -> Iterator[list[Cell]]:
     yield ["work_center", "crew", "p_star", "assigned", "min_operators", "shortfall"]
     short = {(each.work_center, each.crew): each.operators for each in plan.shortfalls}
     for level in plan.staffing:
@@ -75,7 +62,7 @@ def _staffing(plan: Plan) -> Iterator[list[_Cell]]:
         yield [*place, level.p_star, level.assigned, level.min_operators, short.get(place, 0)]
 
 
-def _overtime(plan: Plan) -> Iterator[list[_Cell]]:
+def _overtime(plan: Plan) -> Iterator[list[Cell]]:
     # From 1, as in a crew's pattern. The JSON's `shift` counts from 0, hence another name.
     yield ["work_center", "day", "shift_number", "crew", "operators", "starts"]
     for entry in plan.overtime:
@@ -91,7 +78,7 @@ def _start_of(entry: Overtime, plan: Plan) -> datetime | None:
     return datetime.combine(entry.day + timedelta(days=after_midnight), starts)
 
 
-def _training(plan: Plan) -> Iterator[list[_Cell]]:
+def _training(plan: Plan) -> Iterator[list[Cell]]:
     header, label = _currency_column(plan)
     yield ["operator", "name", "crew", "work_center", "cost", *header, "planned_start", "ready"]
     trainings: list[tuple[Assignment | PlannedChange, str | None, date | None]] = [
@@ -104,7 +91,7 @@ def _training(plan: Plan) -> Iterator[list[_Cell]]:
             yield [*trainee, center, each.training_cost, *label, start, each.ready]
 
 
-def _planned_changes(plan: Plan) -> Iterator[list[_Cell]]:
+def _planned_changes(plan: Plan) -> Iterator[list[Cell]]:
     yield ["day", "operator", "name", "crew", "from", "to", "needs_training", "ready", "reason"]
     for change in plan.planned_changes:
         training = "yes" if change.needs_training else "no"
@@ -112,7 +99,7 @@ def _planned_changes(plan: Plan) -> Iterator[list[_Cell]]:
         yield [change.day, change.operator, change.name, change.crew, *what, change.reason]
 
 
-def _costs(plan: Plan) -> Iterator[list[_Cell]]:
+def _costs(plan: Plan) -> Iterator[list[Cell]]:
     meanings = {
         "normal": "pay for regular shifts",
         "overtime": explain_overtime(plan),
@@ -129,12 +116,12 @@ def _costs(plan: Plan) -> Iterator[list[_Cell]]:
             yield [name, amount, *label, meaning]
 
 
-def _currency_column(plan: Plan) -> tuple[list[_Cell], list[_Cell]]:
+def _currency_column(plan: Plan) -> tuple[list[Cell], list[Cell]]:
     """The header and the cell of a column that only a fab with a currency label has."""
     return (["currency"], [plan.cost.currency]) if plan.cost.currency else ([], [])
 
 
-def _notes(plan: Plan) -> Iterator[list[_Cell]]:
+def _notes(plan: Plan) -> Iterator[list[Cell]]:
     yield ["note"]
     yield [f"Plan {plan.version}: {plan.days} days from {plan.start}"]
     for warning in plan.warnings:
@@ -145,35 +132,3 @@ def _notes(plan: Plan) -> Iterator[list[_Cell]]:
     yield ["Overtime: starts is the shift's start in fab time. shift_number 1 is the day's first."]
     yield ["Training: planned_start is empty for today's trainees. ready is the first day of work."]
     yield ["Planned changes: expected, not binding. If from equals to, the operator requalifies."]
-
-
-def _workbook(sheets: dict[str, _Rows]) -> bytes:
-    from xlsxwriter import Workbook  # slow to load
-
-    content = BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        day = book.add_format({"num_format": "yyyy-mm-dd"})
-        instant = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
-        money = book.add_format({"num_format": "#,##0.00"})
-        for name, (header, *rows) in sheets.items():
-            sheet = book.add_worksheet(name.capitalize().replace("-", " "))
-            sheet.write_row(0, 0, header, bold)
-            for column, cells in enumerate(zip(header, *rows, strict=True)):
-                sheet.set_column(column, column, min(_WIDEST, 5 + max(map(_width, cells))))
-                for row, cell in enumerate(cells[1:], start=1):
-                    if isinstance(cell, str):  # never `write`, which takes "=1+1" for a formula
-                        sheet.write_string(row, column, cell, text)
-                    elif isinstance(cell, date):
-                        style = instant if isinstance(cell, datetime) else day
-                        sheet.write_datetime(row, column, cell, style)
-                    elif cell is not None:
-                        style = money if header[column] in ("cost", "amount") else None
-                        sheet.write_number(row, column, cell, style)
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(rows), len(header) - 1)
-    return content.getvalue()
-
-
-def _width(cell: _Cell) -> int:
-    return sum(2 if east_asian_width(letter) in "WF" else 1 for letter in str(cell))
