@@ -62,7 +62,7 @@ def write(folder: Path) -> None:
         for product, lots in rates.items()
     )
     write_table(folder / "mix.csv", "from,product,lots_per_day", mix)
-    write_table(folder / "roster.csv", "operator,crew,work_center,qualified", _roster())
+    write_table(folder / "roster.csv", "operator,crew,work_center,qualified,phone", _roster())
     write_table(folder / "moves.csv", "time,lot,product,step,work_center", sorted(_moves()))
     tools = ((center, center, machines, 168, 4) for center, (machines, *_) in _TOOLS.items())
     write_table(
@@ -81,10 +81,12 @@ def _routes() -> Iterator[tuple[object, ...]]:
             yield product, number * 10, center, minutes, *batch, sampled
 
 
-def _roster() -> Iterator[tuple[str, str, str, str]]:
+def _roster() -> Iterator[tuple[str, ...]]:
     for hundred, crew in enumerate("ABCD", start=1):
         for number, qualified in enumerate(_CREW, start=1):
-            yield f"{hundred * 100 + number:05}", crew, qualified.split("|")[0], qualified
+            badge = hundred * 100 + number
+            phone = f"07700 900{badge}"  # a range that the United Kingdom reserves for fiction
+            yield f"{badge:05}", crew, qualified.split("|")[0], qualified, phone
 
 
 def _moves() -> Iterator[tuple[datetime, str, str, int, str]]:

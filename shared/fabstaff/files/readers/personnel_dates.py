@@ -9,7 +9,7 @@ from fabstaff.fab.values import FIRST_DAY
 from fabstaff.files.cells.dates import LAST_DAY, Dates, OutOfRangeError
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.tables.rows import RowSource
-from fabstaff.files.tables.table import Parser
+from fabstaff.files.tables.table import Parser, forgiving
 
 _ZEROS = re.compile(r"[0 ./:-]+")
 _NEVER = {"never", "none", "permanent", "2958465"}  # a spreadsheet's number for 9999-12-31
@@ -25,7 +25,7 @@ def date_parsers(source: RowSource, *others: str) -> dict[str, Parser]:
     dates = source.dates(index[name] for name in (*columns, *others) if name in index)
     parsers: dict[str, Parser] = {name: partial(_read, dates, name) for name in columns}
     return {
-        name: _forgiving(read, source, name) if _is_guess(source, name) else read
+        name: forgiving(read, source, name) if _is_guess(source, name) else read
         for name, read in parsers.items()
     }
 
@@ -58,24 +58,3 @@ def _is_guess(source: RowSource, column: str) -> bool:
     return not has_own_title(source, column) or all(
         cell in NOTHING or _COUNT.fullmatch(cell) for cell in cells
     )
-
-
-def _forgiving(read: Parser, source: RowSource, column: str) -> Parser:
-    """A parser that takes an unreadable cell for an empty one, and warns of the first."""
-    warned = False
-
-    def forgive(cell: str) -> object:
-        nonlocal warned
-        try:
-            return read(cell)
-        except ValueError as error:
-            if not warned:
-                warning = (
-                    f"{error} Until then, such cells count as empty. To ignore the column, set "
-                    f'columns.{column} = "" under [files.{source.header.columns.table}].'
-                )
-                source.diagnostics.warn(source.location().at(column), warning)
-            warned = True
-            return ""
-
-    return forgive

@@ -20,6 +20,7 @@ from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.personnel_dates import date_parsers, has_own_title
+from fabstaff.files.readers.phones import phone_parser
 from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix
 from fabstaff.files.tables.header import Columns, WideLayout
 from fabstaff.files.tables.rows import RowSource
@@ -36,6 +37,7 @@ class _RosterRow(ValueObject):
     work_center: Name | None = None
     joins: Day | None = None
     leaves: Day | None = None
+    phone: Name | None = None
 
 
 class _QualificationRow(ValueObject):
@@ -50,7 +52,7 @@ ROSTER = Table(
     "roster",
     TypeAdapter(list[_RosterRow]),
     required=("operator", "qualified"),
-    optional=("crew", "name", "work_center", "joins", "leaves"),
+    optional=("crew", "name", "work_center", "joins", "leaves", "phone"),
 )
 QUALIFICATIONS = Table(
     "qualifications",
@@ -105,7 +107,8 @@ def _ids(rows: list[CellLocation], at: int) -> Iterator[str]:
 def _people(
     source: RowSource, rows: list[CellLocation], fab: FabSettings, context: ReadContext
 ) -> Iterator[tuple[Operator, CellLocation]]:
-    header, parsers = source.header, _parsers(fab) | date_parsers(source)
+    header = source.header
+    parsers = _parsers(fab) | date_parsers(source) | {"phone": phone_parser(source)}
     matrix = SkillsMatrix(source, fab, context.settings.roster.min_level) if header.across else None
     day = today(fab, datetime.now(UTC))
     for location in rows:
@@ -207,7 +210,7 @@ def _without_duplicates(
 
 
 def _comparable(person: Operator) -> dict[str, object]:
-    return dict(person.undated()) | {"qualified": set(person.qualified)}
+    return dict(person.undated()) | {"qualified": set(person.qualified), "phone": None}
 
 
 def _latest_employment(one: Operator, other: Operator) -> Operator:
@@ -215,7 +218,8 @@ def _latest_employment(one: Operator, other: Operator) -> Operator:
     earlier, later = sorted([one, other], key=lambda p: (p.joins or date.min, p.leaves or date.max))
     has_gap = (earlier.leaves or date.max) < (later.joins or date.min)
     joins = later.joins if has_gap else earlier.joins
-    return one.model_copy(update={"joins": joins, "leaves": later.leaves})
+    phone = later.phone or earlier.phone
+    return one.model_copy(update={"joins": joins, "leaves": later.leaves, "phone": phone})
 
 
 def _add_qualifications(

@@ -33,7 +33,7 @@ class Columns:
     one_of: tuple[str, ...] = ()
     """Columns of which the table needs at least one."""
     across: WideLayout | None = None
-    guessed: tuple[str, ...] = ("name", "joins", "leaves", "expires")
+    guessed: tuple[str, ...] = ("name", "joins", "leaves", "expires", "phone")
     """Optional columns to accept under a synonym. Others need a mapping from the user."""
 
     @property
@@ -79,8 +79,12 @@ class Header:
             del self.index["name"]
         for name in columns.names:
             if name in self.missing or name in columns.guessed:
-                sure = [each for each in columns.synonyms[name] if each not in UNSURE]
-                self._take(name, [fold(name), *sure])
+                self._take(name, [fold(name), *filter(self._is_sure, columns.synonyms[name])])
+
+    def _is_sure(self, synonym: str) -> bool:
+        """Whether a synonym can mean nothing else. "TEL" may be a work center, and no phone."""
+        across = self.columns.across
+        return synonym not in UNSURE and not (across and across.heads(synonym))
 
     def _take(self, name: str, spellings: list[str]) -> None:
         if name not in self.index and name not in self.mapping:
@@ -120,9 +124,10 @@ class Header:
         return not self.missing, named, len(self.across), len(self.unused) * hopeless
 
     def twice(self) -> Iterator[str]:
-        """The titles in use that appear more than once."""
+        """The titles in use that appear more than once. Of two phones, the first will do."""
         unused = {self._folded[at] for at in self.unused}
-        return (self.titles[at] for at in self.index.values() if self._folded[at] in unused)
+        used = (at for name, at in self.index.items() if name != "phone")
+        return (self.titles[at] for at in used if self._folded[at] in unused)
 
     def synonym_for(self, name: str) -> str | None:
         """An unused title that other programs give to a column."""

@@ -52,6 +52,14 @@ _SYNONYMS = {
     "id": ["moveid", "txnid", "transactionid", "eventid"],
     "name": [*(f"{person}name" for person in _PEOPLE.split()), "fullname", "姓名"],
     "crew": ["team", "shift", "shiftgroup", "班別", "班别", "schicht"],
+    "phone": [
+        *_each("mobile mobilephone cellphone phone telephone tel", "no nr number #"),
+        *["cellnumber", "contactphone", "contactnumber", "contactno", "workphone", "homephone"],
+        *_each(
+            "手機 手机 行動電話 移动电话 聯絡電話 連絡電話 联系电话 電話 电话", "號碼 号码 號 号"
+        ),
+        *["handy", "handynummer", "mobil", "mobilnummer", "telefon", "telefonnummer"],
+    ],
     "qualified": ["qualifications", "qualifiedfor", "skills", "certifications"],
     "last_worked": ["lastworkedon", "lastworkeddate", "lastused"],
     "joins": [

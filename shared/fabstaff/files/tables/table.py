@@ -156,6 +156,27 @@ def day_parser(dates: Dates) -> Parser:
     return lambda cell: "" if trim(cell) in NOTHING else dates.day(cell)
 
 
+def forgiving(read: Parser, source: RowSource, column: str) -> Parser:
+    """A parser that takes an unreadable cell for an empty one, and warns of the first."""
+    warned = False
+
+    def forgive(cell: str) -> object:
+        nonlocal warned
+        try:
+            return read(cell)
+        except ValueError as error:
+            if not warned:
+                warning = (
+                    f"{error} Until then, such cells count as empty. To ignore the column, set "
+                    f'columns.{column} = "" under [files.{source.header.columns.table}].'
+                )
+                source.diagnostics.warn(source.location().at(column), warning)
+            warned = True
+            return ""
+
+    return forgive
+
+
 def _kind_of(field: dict[str, Any]) -> str:
     field = field.get("anyOf", [field])[0]
     if field.get("type") in ("number", "integer"):
