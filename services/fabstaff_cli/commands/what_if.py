@@ -1,15 +1,17 @@
 """The commands `what-if` and `advice`, which ask about the live plan and leave it as it is."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import chain
 from typing import Annotated, Any
 
 import typer
 
 from fabstaff.errors import InputError
-from fabstaff.staffing.analysis import what_if as whatif
+from fabstaff.shifts.preview import preview
 from fabstaff.staffing.analysis.advice import advise
-from fabstaff.staffing.analysis.what_if import Hire, WhatIfRequest
-from fabstaff.streams.client.plan_context import read_plan_context
+from fabstaff.staffing.analysis.what_if import Hire, SupposedPlace, WhatIfRequest
+from fabstaff.streams.client.plan_context import read_plan_context, read_shift_history
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import (
     AllChanges,
@@ -19,6 +21,8 @@ from fabstaff_cli.options import (
 )
 from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.views.analysis import advice_view, what_if_view
+from fabstaff_cli.views.preview import shifts_view
+from fabstaff_cli.views.tables import warnings_view
 from fabstaff_cli.views.terminal import present
 
 Several = list[str] | None
@@ -26,7 +30,25 @@ Several = list[str] | None
 
 def what_if(
     leave: Annotated[
-        Several, typer.Option(metavar="OPERATOR", help="An operator who would leave.")
+        Several,
+        typer.Option(
+            metavar="OPERATOR[=DAY]", help="An operator who would leave, now or be gone from DAY."
+        ),
+    ] = None,
+    absence: Annotated[
+        Several,
+        typer.Option(
+            "--absence",
+            "--absent",
+            metavar="OPERATOR=FROM[..TO]",
+            help="Days away, such as 00104=2026-02-02..2026-02-06. FROM.. is until further notice.",
+        ),
+    ] = None,
+    pin: Annotated[
+        Several, typer.Option(metavar="OPERATOR=CENTER", help="An operator to keep at a center.")
+    ] = None,
+    bar: Annotated[
+        Several, typer.Option(metavar="OPERATOR=CENTER", help="An operator to keep from a center.")
     ] = None,
     hire: Annotated[
         Several,
@@ -55,12 +77,22 @@ def what_if(
 ) -> None:
     """Show what a leaver, a hire, or another mix or cost would do to the plan.
 
-    The live plan stays as it is. Options may be repeated and combined.
+    For a leave, an absence, a pin or a bar, it also shows the calls and the shifts that would go
+    short. The live plan stays as it is. Options may be repeated and combined.
     """
-    if not (leave or hire or mix or cost):
-        raise InputError("what if what? Give --leave, --hire, --mix or --cost.")
+    if not (leave or absence or pin or bar or hire or mix or cost):
+        raise InputError(
+            "what if what? Give --leave, --absence, --pin, --bar, --hire, --mix or --cost."
+        )
+    dated = [text for text in leave or [] if "=" in text]
     asked = {
-        "leavers": leave or [],
+        "leavers": [text for text in leave or [] if text not in dated],
+        "leaves": [{"operator": who, "effective": day} for who, day in _pairs("--leave", dated)],
+        "absences": [
+            _absence(*pair) for pair in _pairs("--absence", absence, "OPERATOR=FROM[..TO]")
+        ],
+        "pins": _places("--pin", pin),
+        "bars": _places("--bar", bar),
         "hires": [_hire(text) for text in hire or []],
         "mix": [{"product": name, "lots_per_day": rate} for name, rate in _pairs("--mix", mix)],
         "costs": dict(_pairs("--cost", cost)),
@@ -68,11 +100,13 @@ def what_if(
     request = WhatIfRequest.model_validate(asked)
     with connect_to_fab(redis_url, fab) as client:
         names = LiveNames(client)
-        for leaver in request.leavers:
-            names.refuse_mistyped_id(leaver)
-        request = request.model_copy(update={"hires": [_spelt(h, names) for h in request.hires]})
-        result = whatif.what_if(*read_plan_context(client), request)
-    present(result, what_if_view(result, all_changes), as_json)
+        for operator in request.operators:
+            names.refuse_mistyped_id(operator)
+        context, history = read_plan_context(client), read_shift_history(client)
+        result = preview(*context, history, _spelt(request, names), datetime.now(UTC))
+    shifts = shifts_view(result) if request.operators else ()
+    view = chain(what_if_view(result, all_changes), shifts, warnings_view(result.warnings))
+    present(result, view, as_json)
 
 
 def advice(as_json: AsJson = False, fab: FabName = None, redis_url: RedisUrl = None) -> None:
@@ -87,14 +121,33 @@ def _hire(text: str) -> dict[str, Any]:
     return {"qualified": [center for center in centers.split("|") if center], "crew": crew or None}
 
 
-def _spelt(hire: Hire, names: LiveNames) -> Hire:
-    """A hire with their work centers and crew as the fab spells them."""
-    return Hire(qualified=names.centers(hire.qualified), crew=hire.crew and names.crew(hire.crew))
+def _absence(operator: str, days: str) -> dict[str, str | None]:
+    first, dots, last = days.partition("..")
+    return {"operator": operator, "from": first, "to": (last or None) if dots else first}
 
 
-def _pairs(option: str, texts: Several) -> Iterator[tuple[str, str]]:
+def _places(option: str, texts: Several) -> list[dict[str, str]]:
+    pairs = _pairs(option, texts, "OPERATOR=CENTER")
+    return [{"operator": operator, "work_center": center} for operator, center in pairs]
+
+
+def _spelt(request: WhatIfRequest, names: LiveNames) -> WhatIfRequest:
+    """A request with its work centers and crews as the fab spells them."""
+
+    def places(typed: list[SupposedPlace]) -> list[SupposedPlace]:
+        return [p.model_copy(update={"work_center": names.center(p.work_center)}) for p in typed]
+
+    hires = [
+        Hire(qualified=names.centers(hire.qualified), crew=hire.crew and names.crew(hire.crew))
+        for hire in request.hires
+    ]
+    spelt = {"hires": hires, "pins": places(request.pins), "bars": places(request.bars)}
+    return request.model_copy(update=spelt)
+
+
+def _pairs(option: str, texts: Several, form: str = "NAME=NUMBER") -> Iterator[tuple[str, str]]:
     for text in texts or []:
-        name, equals, number = text.rpartition("=")
+        name, equals, value = text.rpartition("=")
         if not equals:
-            raise InputError(f'{option}: write "{text}" as NAME=NUMBER')
-        yield name, number
+            raise InputError(f'{option}: write "{text}" as {form}')
+        yield name, value

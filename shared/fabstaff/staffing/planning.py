@@ -61,16 +61,12 @@ def make_plan(
     parts = plan_groups(groups, carryover.checksums, checksums)
     plan = assemble_plan(parts, everyone, arrangements)
 
-    losses = list(estimate_interference(fab, forecast, plan))
-    lapses = coming_lapses(fab, plan, today)
+    plan = with_findings(fab, forecast, plan, parts)
     horizon = groups[0].inputs.horizon
     warnings = [
         *forecast.warnings,
         *roster_warnings(fab, roster, unworked_shifts=horizon.shifts.keys() != horizon.crews),
-        *tool_warnings(fab, losses),
-        *arrangement_warnings(fab, arrangements, lapses, today),
-        *shortfall_warnings([each for part in parts for each in part.later_shortfalls()]),
-        *(() if solver else training_warnings(fab, plan)),
+        *plan.warnings,
     ]
     if forecast.method != "supplied":  # the paper's own setting: given demand, and one team
         warnings += no_crews_warning(fab, roster)
@@ -78,8 +74,6 @@ def make_plan(
         "version": carryover.version + 1,
         "settings": fab.digest(),
         "cost_of_pins": round(sum(part.cost_of_pins() for part in parts), 2),
-        "interference": losses,
-        "lapses": lapses,
         "warnings": warnings,
     }
     plan = plan.model_copy(update=findings)
@@ -95,6 +89,21 @@ def make_plan(
         planned=planned_centers(plan),
         checksums=checksums,
     )
+
+
+def with_findings(fab: FabSettings, forecast: Forecast, plan: Plan, parts: list[CrewPlan]) -> Plan:
+    """The plan with its interference, its lapses, and the warnings that its assignments give."""
+    inputs = parts[0].group.inputs
+    today = inputs.horizon.today
+    losses = list(estimate_interference(fab, forecast, plan))
+    lapses = coming_lapses(fab, plan, today)
+    warnings = [
+        *tool_warnings(fab, losses),
+        *arrangement_warnings(fab, plan.arrangements, lapses, today),
+        *shortfall_warnings([each for part in parts for each in part.later_shortfalls()]),
+        *(() if inputs.solver else training_warnings(fab, plan)),
+    ]
+    return plan.model_copy(update={"interference": losses, "lapses": lapses, "warnings": warnings})
 
 
 def crew_groups(

@@ -1,4 +1,4 @@
-"""What-if: the plan under other people, mix or rates. Nothing is published or stored."""
+"""What-if: the plan under other people, arrangements, mix or rates. Nothing is stored."""
 
 from datetime import date
 from itertools import count
@@ -8,10 +8,14 @@ from pydantic import ConfigDict, Field, model_validator
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab import limits
+from fabstaff.fab.absence_reports import AbsenceReport
+from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.roster import NotOnRosterError, Operator, Roster
+from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.upcoming import Leave
 from fabstaff.fab.values import Day, Money, Name, Price, ValueObject
+from fabstaff.fab.workforce import Workforce
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.mix_what_if import with_mix
 from fabstaff.staffing.analysis.replanning import Replanner
@@ -72,6 +76,32 @@ class Rates(_StrictModel):
     reassignment: Price | None = None
 
 
+class SupposedAbsence(AbsenceReport, _StrictModel):
+    """An imagined report of an absence."""
+
+    first: Day = Field(alias="from")
+    """The first production day away."""
+
+
+class SupposedPlace(OperatorAtCenter, _StrictModel):
+    """An imagined pin or bar."""
+
+    @property
+    def pair(self) -> OperatorAtCenter:
+        return OperatorAtCenter(**dict(self))
+
+
+class SupposedLeave(_StrictModel):
+    """An imagined leave, at once or dated ahead."""
+
+    operator: Name
+    effective: Day | None = None
+    """The first production day on which the operator is gone. Today if not given."""
+
+    def change(self, today: date) -> Leave:
+        return Leave(operator=self.operator, effective=max(self.effective or today, today))
+
+
 class WhatIfRequest(_StrictModel):
     """The changes to try, all at once."""
 
@@ -79,12 +109,30 @@ class WhatIfRequest(_StrictModel):
     hires: Annotated[list[Hire], _BOUNDED] = []
     mix: Annotated[list[StartRate], _BOUNDED] = []
     costs: Rates = Rates()
+    absences: Annotated[list[SupposedAbsence], _BOUNDED] = []
+    pins: Annotated[list[SupposedPlace], _BOUNDED] = []
+    bars: Annotated[list[SupposedPlace], _BOUNDED] = []
+    leaves: Annotated[list[SupposedLeave], _BOUNDED] = []
 
-    def in_words(self, currency: str | None = None) -> str:
+    @property
+    def operators(self) -> list[str]:
+        """The ids of the operators whom the request names."""
+        named = self.absences, self.pins, self.bars, self.leaves
+        return [*self.leavers, *(each.operator for kind in named for each in kind)]
+
+    def in_words(self, currency: str | None = None, today: date = date.min) -> str:
         """The changes as a cause for reasons, such as "00104 left and 1 operator joined"."""
         hired = sum(hire.count for hire in self.hires)
         rates = self.costs.model_dump(exclude_none=True)
+        leaves = [leave.change(today) for leave in self.leaves]
+        people = [
+            *(f"{each.operator} is absent {each.absence(today)}" for each in self.absences),
+            *(f"{pin.operator} was pinned to {pin.work_center}" for pin in self.pins),
+            *(f"{bar.operator} was barred from {bar.work_center}" for bar in self.bars),
+            *(leave.in_words(ahead=leave.effective > today) for leave in leaves),
+        ]
         clauses = [
+            *([list_some(people, separator=" and ")] if people else []),
             *([f"{list_some(self.leavers)} left"] if self.leavers else []),
             *([f"{hired} operator{'s' * (hired > 1)} joined"] if hired else []),
             *(["the product mix changed"] if self.mix else []),
@@ -129,12 +177,18 @@ def what_if(
     fab: FabSettings, forecast: Forecast, plan: Plan, request: WhatIfRequest
 ) -> WhatIfResult:
     """What a request would change, given a plan and the settings and forecast it was made from."""
-    ids = {person.operator for person in plan.people}
-    for leaver in request.leavers:
-        if leaver not in ids:
-            raise NotOnRosterError(leaver, ids)
-    replanner, gone = Replanner(fab, forecast, plan), set(request.leavers)
-    staying = [status for status in replanner.everyone if status.operator.operator not in gone]
+    because = request.in_words(fab.costs.currency, plan.made_on or plan.start)
+    return WhatIfResult.between(plan, supposed_plan(fab, forecast, plan, request), because)
+
+
+def supposed_plan(fab: FabSettings, forecast: Forecast, plan: Plan, request: WhatIfRequest) -> Plan:
+    """The plan that would follow if a request came true."""
+    replanner = Replanner(fab, forecast, plan)
+    roster = Roster(operators=[status.operator for status in replanner.everyone])
+    workforce = Workforce(roster=roster, arrangements=plan.arrangements)
+    workforce = _rearranged(workforce, request, fab, plan.made_on or plan.start)
+    employed = set(workforce.roster.ids)
+    staying = [status for status in replanner.everyone if status.operator.operator in employed]
     everyone = [*staying, *_hired(fab, plan, request.hires)]
     everyone.sort(key=lambda status: status.operator.operator)  # ties fall as in a real plan
 
@@ -142,8 +196,32 @@ def what_if(
     fab = fab.model_copy(update={"costs": costs})
     if request.mix:
         forecast = with_mix(fab, forecast, [rate.row(plan.start) for rate in request.mix])
-    other = replanner.plan_with(fab, forecast, everyone)
-    return WhatIfResult.between(plan, other, request.in_words(fab.costs.currency))
+    return replanner.plan_with(fab, forecast, everyone, workforce.arrangements)
+
+
+def _rearranged(
+    workforce: Workforce, request: WhatIfRequest, fab: FabSettings, today: date
+) -> Workforce:
+    """The workforce after a request's changes. What the planner would refuse is refused."""
+    for operator in dict.fromkeys(request.operators):
+        workforce.require(operator)
+    for place in *request.pins, *request.bars:
+        if place.work_center not in fab.center_ids:
+            raise InputError(f"operator {place.operator}: {fab.not_a_center(place.work_center)}")
+    roster, arranged = workforce.roster, workforce.arrangements
+    for report in request.absences:
+        arranged = arranged.with_absence(report.absence(today))
+    for pin in request.pins:
+        arranged = arranged.with_pin(pin.pair)
+    for bar in request.bars:
+        arranged = arranged.with_bar(bar.pair)
+    at_once = [SupposedLeave(operator=operator) for operator in request.leavers]
+    for leave in dict.fromkeys(each.change(today) for each in (*at_once, *request.leaves)):
+        if leave.effective > today:
+            arranged = Workforce(roster=roster, arrangements=arranged).expecting(leave)
+        else:
+            roster = leave.apply(roster)
+    return Workforce(roster=roster, arrangements=arranged).on(today)
 
 
 def _hired(fab: FabSettings, plan: Plan, hires: list[Hire]) -> list[OperatorStatus]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fabstaff.errors import FabstaffError
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
+from fabstaff.shifts.history import ShiftHistory
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
 from fabstaff.streams.client.fab_client import FabClient
@@ -29,3 +30,9 @@ def read_plan_context(client: FabClient) -> PlanContext:
                 return PlanContext(current.settings, forecast.data, newest[1].data)
     problem = client.health_problem("planner") or ""
     raise FabstaffError(f'"{client.fab}" has no plan to ask about yet. {problem}'.strip())
+
+
+def read_shift_history(client: FabClient) -> ShiftHistory:
+    """The current sheet with the calls, swaps and overtime that the next will be made from."""
+    current = client.current("sheet", "shift_history")
+    return current.shift_history.model_copy(update={"sheet": current.sheet})
