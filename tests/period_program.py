@@ -95,11 +95,11 @@ class Fab:
             }
             for name, center in self.centers.items():
                 daily = Counter(ceil(exact(each[name][number]) / useful) for each in self.scenarios)
-                for shift in worked:
+                for rank, shift in enumerate(sorted(worked)):
                     prices = Counter({center.min_operators: EMPTY_POSITION})
                     for n, times in daily.items():
-                        odd = (shift - day.toordinal()) % shifts.per_day < n % shifts.per_day
-                        prices[n // shifts.per_day + odd] += (
+                        odd = (rank - day.toordinal()) % len(worked) < n % len(worked)
+                        prices[n // len(worked) + odd] += (
                             self.costs.overtime_shift * times / len(self.scenarios)
                         )
                     yield (name, day, shift), prices

@@ -85,8 +85,8 @@ def test_a_part_time_crew_helps_on_the_days_that_it_works():
     assert [(entry.day - START).days for entry in plan.overtime] == [2, 3, 4]
 
 
-def test_a_shift_that_no_crew_works_is_all_overtime():
-    shifts = {"rotation_start": START, "crews": {"A": "1"}}
+def test_a_shift_that_is_run_without_a_crew_is_all_overtime():
+    shifts = {"rotation_start": START, "crews": {"A": "1"}, "run_uncrewed": True}
     plan = plan_for({"X": 18}, {"a": {"qualified": "X", "crew": "A"}}, shifts=shifts)
     assert [(entry.shift, entry.crew) for entry in plan.overtime] == [(1, None)] * 5
     assert (plan.cost.overtime, plan.cost.above_ideal, plan.shortfalls) == (5 * 2400, 0, [])

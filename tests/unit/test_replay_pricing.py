@@ -69,7 +69,7 @@ def test_training_has_the_centers_days_and_the_operators_or_the_centers_rate():
 
 
 def test_a_shift_needs_its_minimum_only_if_a_crew_works_it():
-    fab = fab_of([{"id": "X", "min_operators": 3}], shifts=crews(A="1"))
+    fab = fab_of([{"id": "X", "min_operators": 3}], shifts=crews(A="1") | {"run_uncrewed": True})
     result = priced(fab, {"a": at("X", crew="A")}, [[0, 18]], [{"a": "X"}] * 2)
     assert result.cumulative == [2 * 2400, 5 * 2400]  # the night's one operator is overtime too
 
@@ -159,8 +159,10 @@ def test_random_assignments_cost_what_counting_each_operators_path_gives(seed):
         name = center["id"]
         for n in range(days):
             need = [0] * per_day
+            crewed = {pattern[n % 4] for pattern in patterns.values()} - {"-"}
+            run = sorted(crewed or set("".join(patterns.values())) - {"-"})
             for dealt in range(ceil(daily[n] / Fraction(18, per_day))):
-                need[(day(n).toordinal() + dealt) % per_day] += 1
+                need[int(run[(day(n).toordinal() + dealt) % len(run)]) - 1] += 1
             for shift, wanted in enumerate(need, start=1):
                 on_duty = [c for c, pattern in patterns.items() if pattern[n % 4] == str(shift)]
                 present = sum(

@@ -21,13 +21,17 @@ from pydantic import (
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
+from fabstaff.fab.date_ranges import DateRange
 from fabstaff.fab.values import Day, Hours, Name, Price, ValueObject, omitted_at, read_clock_time
 
 DAY_OFF = "-"
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _CURRENCY_LENGTH = 8
+_MOST_CLOSED_DATES = 1_000
 
+# The crews also decide how many shifts have administration. That is too little to make the planner
+# wait for, and a new forecast follows any change of the settings.
 _PLANNING_ONLY: Any = {
     **dict.fromkeys(["name", "costs", "qualifications", "roster", "interference"], True),
     **dict.fromkeys(["absences", "sheet", "planning"], True),
@@ -90,6 +94,15 @@ def _digits_for_start_times(given: Any, info: ValidationInfo) -> Any:
     return "".join(map(digit, days))
 
 
+def _short_weekday(given: Any) -> Any:
+    """A weekday such as "Sat" or "saturday" in its stored form: "sat"."""
+    text = str(given).strip().lower()
+    return (
+        text[:3] if re.fullmatch(r"\w{3}|(mon|tues|wednes|thurs|fri|satur|sun)day", text) else given
+    )
+
+
+_TypedWeekday = Annotated[Weekday, BeforeValidator(_short_weekday)]
 _CrewPattern = Annotated[
     Name, BeforeValidator(_digits_for_start_times, json_schema_input_type=Name | list[str])
 ]
@@ -118,6 +131,14 @@ class Shifts(_Section):
     """
     rotation_start: Day | None = None
     """The date on which every crew's pattern begins. Required with `crews`."""
+    run_uncrewed: bool = omitted_at(False)
+    """Whether the shifts that no crew works are run on overtime. Otherwise a day's work goes to the
+    shifts that have a crew."""
+    closed_weekdays: list[_TypedWeekday] = omitted_at([], max_length=6)
+    """Weekdays on which the fab is closed, as in `["sat", "sun"]`."""
+    closed_dates: list[DateRange] = omitted_at([], max_length=_MOST_CLOSED_DATES)
+    """Production days on which the fab is closed, as in `[2026-01-01, "2026-02-16 to 2026-02-20"]`.
+    A range includes both its days, and the list holds up to 1,000 dates or ranges."""
 
     @field_validator("day_starts", mode="before")
     @classmethod
@@ -155,7 +176,33 @@ class Shifts(_Section):
         return [crew for crew in self.crews if self.worked_by(crew, day) == shift]
 
     def worked_by(self, crew: str, day: date) -> int | None:
-        """The shift (from 0) that a crew works on a day, or None on its day off."""
+        """The shift (from 0) that a crew works on a day, or None on a day off or a closed day."""
+        return None if self.is_closed(day) else self._turn_of(crew, day)
+
+    def is_closed(self, day: date) -> bool:
+        """Whether the settings close the fab on a production day."""
+        return WEEKDAYS[day.weekday()] in self.closed_weekdays or any(
+            first <= day <= last for first, last in self.closed_dates
+        )
+
+    def run_on(self, day: date) -> list[int]:
+        """The shifts (from 0) that share a day's work: those with a crew, and none if it is closed.
+
+        On an open day that no crew works, they are the shifts that have a crew on any day.
+        """
+        if self.is_closed(day):
+            return []
+        shifts = range(self.per_day)
+        if self.run_uncrewed:
+            return list(shifts)
+        turns, patterns = {self._turn_of(c, day) for c in self.crews}, "".join(self.crews.values())
+        return (
+            [shift for shift in shifts if shift in turns]
+            or [shift for shift in shifts if str(shift + 1) in patterns]
+            or list(shifts)
+        )
+
+    def _turn_of(self, crew: str, day: date) -> int | None:
         assert self.rotation_start
         pattern = self.crews[crew]
         character = pattern[(day - self.rotation_start).days % len(pattern)]
@@ -389,14 +436,21 @@ class FabSettings(_Section):
         """A copy whose plans give each operator one center throughout, as the paper's do."""
         return self.model_copy(update={"planning": Planning(period_days=limits.HORIZON_DAYS)})
 
+    def without_crews(self) -> Self:
+        """A copy for a roster without crews, whose one team works every shift of an open day."""
+        return self.model_copy(update={"shifts": self.shifts.model_copy(update={"crews": {}})})
+
     def idle_cost_at(self, center: WorkCenter) -> float:
         own = center.idle_tool_hour
         return (self.interference.idle_tool_hour or 0) if own is None else own
 
     def hours_without_moves(self, center: WorkCenter, day: date) -> float:
         """A day's operator hours besides moves: the paper's S(t), and administration."""
+        if self.shifts.is_closed(day):
+            return 0
         due = (task for task in center.time_based if (day - task.on).days % task.every_days == 0)
-        administration = center.administration_hours_per_shift * self.shifts.per_day
+        each_shift = center.administration_hours_per_shift
+        administration = each_shift and each_shift * len(self.shifts.run_on(day))
         return center.fixed_hours_per_day + administration + sum(task.hours for task in due)
 
     def center_of_tool(self, tool: str) -> str | None:

@@ -66,7 +66,7 @@ def _forecast(
     today = reader.today
     history = reader.history()
     supplied = supplied_hours(fab, production_plan, today, fab.horizon_days)
-    fully_supplied = not np.isnan(supplied).any()
+    fully_supplied = bool(production_plan.demand) and not np.isnan(supplied).any()
     forecaster = (
         SimulationForecaster(fab, model, production_plan.mix, today, run) if model else None
     )
@@ -86,6 +86,7 @@ def _forecast(
     past_moves, past_hours = _past_days(fab, history, today)
     load_profiles = {} if fully_supplied else move_forecast.load_profiles
     others = load_profiles.get(ANY_PRODUCT)
+    expected = hours(moves)
     return Forecast(
         start=today,
         days=fab.horizon_days,
@@ -103,13 +104,12 @@ def _forecast(
                 machines=machines.get(center),
                 tool_load=tool_loads.get(center),
             )
-            for n, (center, daily_hours) in enumerate(
-                zip(fab.center_ids, hours(moves), strict=True)
-            )
+            for n, (center, daily_hours) in enumerate(zip(fab.center_ids, expected, strict=True))
         ],
         scenarios=[
             dict(zip(fab.center_ids, hours(scenario), strict=True)) for scenario in scenarios
         ],
+        closed_days=closed_days(fab, today, supplied, np.array(expected)),
         estimated_products=move_forecast.estimated_products,
         products=list(to_load_profiles(load_profiles, fab.center_ids, fab.horizon_days)),
         other_products=others and others.published(fab.center_ids, fab.horizon_days),
@@ -123,6 +123,7 @@ def _forecast(
         warnings=[
             *([] if fully_supplied else move_forecast.warnings),
             *_history_warnings(fab, report, today),
+            *_closed_day_warnings(fab, production_plan, today),
             *_settings_warnings(fab, production_plan, model, moves),
         ],
     )
@@ -159,31 +160,53 @@ def _with_none(values: Floats) -> list[list[float | None]]:
 def supplied_hours(
     fab: FabSettings, production_plan: ProductionPlan, first: date, count: int
 ) -> Floats:
-    """Hours by work center and day, and NaN where none were supplied."""
+    """Hours by work center and day, and NaN where none were supplied. A closed day has 0."""
     hours = np.full((len(fab.work_centers), count), np.nan)
     index = {center: number for number, center in enumerate(fab.center_ids)}
     for row in production_plan.demand:
         day = (row.day - first).days
         if row.work_center in index and 0 <= day < count:
             hours[index[row.work_center], day] = row.hours
+    hours[:, [fab.shifts.is_closed(day) for day in days_from(first, count)]] = 0
     return hours
+
+
+def closed_days(fab: FabSettings, first: date, supplied: Floats, hours: Floats) -> list[date]:
+    """The days on which nobody is needed, given the hours supplied and those of all the demand.
+
+    Demand that is 0 throughout closes no day: such a fab is staffed by `min_operators` alone.
+    """
+    days, emptied = days_from(first, hours.shape[1]), (supplied == 0).all(0) & (hours > 0).any()
+    return [
+        day for day, empty in zip(days, emptied, strict=True) if empty or fab.shifts.is_closed(day)
+    ]
 
 
 def _history_warnings(fab: FabSettings, report: HistoryReport, today: date) -> Iterator[str]:
     for name, moves in list(report.unknown_work_centers.items())[:10]:
         yield f"Left out {moves:,} move(s) at {fab.not_a_center(name)}"
-    if report.last_day and report.last_day < max(report.missing_days, default=date.min):
+    missing = [day for day in report.missing_days if not fab.shifts.is_closed(day)]
+    if report.last_day and report.last_day < max(missing, default=date.min):
         yield f"The latest move is from {report.last_day}, and the forecast starts on {today}."
-    if report.missing_days:
-        days = list_some([str(day) for day in report.missing_days])
+    if missing:
+        days = list_some([str(day) for day in missing])
         yield f"The feed was silent for all or much of {days}: left out, not counted as zero."
-    times_shut = Counter(f"{day:%A}s" for day in report.shut_days)
+    times_shut = Counter(f"{day:%A}s" for day in report.shut_days if not fab.shifts.is_closed(day))
     if unsure := [weekday for weekday, times in times_shut.items() if 1 < times < _SURELY_SHUT]:
         yield f"The fab is taken to be shut on {' and '.join(unsure)}, from only a few weeks."
     for center, silent in report.silent_work_centers.items():
         yield f"{center} alone had no moves on {silent} day(s): taken for a gap in its feed."
     if report.future_moves:
         yield f"Left out {report.future_moves:,} move(s) dated after {today}."
+
+
+def _closed_day_warnings(
+    fab: FabSettings, production_plan: ProductionPlan, today: date
+) -> Iterator[str]:
+    with_work = {row.day for row in production_plan.demand if row.hours}
+    days = (day for day in days_from(today, fab.horizon_days) if day in with_work)
+    if closed := [str(day) for day in days if fab.shifts.is_closed(day)]:
+        yield f"Left out the demand supplied for {list_some(closed)}, when the fab is closed."
 
 
 def _settings_warnings(

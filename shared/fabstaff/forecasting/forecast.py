@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from fabstaff.fab.production_plan import MixRow
-from fabstaff.fab.values import Day, Hours, Name, ValueObject
+from fabstaff.fab.values import Day, Hours, Name, ValueObject, omitted_at
 
 Method = Literal["routes", "history", "model", "supplied", "none"]
 
@@ -111,6 +111,9 @@ class Forecast(ValueObject):
     work_centers: list[CenterForecast]
     scenarios: list[dict[Name, list[Hours]]] = Field(default=[], max_length=200)
     """Equally likely series of each center's daily hours. Empty when nothing varies."""
+    closed_days: list[Day] = omitted_at([])
+    """The days that the settings close, and those with 0 hours supplied for every center while
+    other days have work."""
     estimated_products: list[Name] = []
     """Products without a learnt route. They are simulated, or borrow the routes of others."""
     products: list[LoadProfile] = []

@@ -31,6 +31,9 @@ availability = 0.75  # SET: the share of a shift that goes on work
 # crews.B = "12:00 12:00 - -"
 # crews.C = "- - 00:00 00:00"
 # crews.D = "- - 12:00 12:00"
+# Nobody is needed on a closed day:
+# closed_weekdays = ["sun"]
+# closed_dates = [2026-01-01, "2026-02-16 to 2026-02-20"]
 
 [costs]  # SET: in any one currency
 normal_shift = 1200

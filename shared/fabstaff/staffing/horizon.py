@@ -10,7 +10,7 @@ import numpy as np
 
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
-from fabstaff.staffing.costs.requirements import Bools
+from fabstaff.staffing.costs.requirements import Bools, running_shifts
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,10 @@ class Horizon:
     per_day: int
     period_days: int
     shifts: dict[str | None, Bools]
-    """The shifts that each crew works. With no crews, None has every shift: the paper's one team.
+    """The shifts that each crew works. With no crews, None is the paper's one team.
 
-    Beside named crews, None has the shifts that no crew works.
+    That team works every shift of an open day. Beside named crews, None has the shifts that are run
+    although no crew works them.
     """
 
     @classmethod
@@ -41,8 +42,9 @@ class Horizon:
                 fab.shifts.worked_by(crew, d) if crew in fab.shifts.crews else None for d in days
             ]
             shifts[crew] = np.array([turn == shift for turn in turns for shift in range(per_day)])
-        unworked = ~np.any([np.zeros(count * per_day, bool), *shifts.values()], axis=0)
-        if unworked.any():
+        running = running_shifts((fab if named else fab.without_crews()).shifts, days).ravel()
+        unworked = running & ~np.any([np.zeros_like(running), *shifts.values()], axis=0)
+        if unworked.any() or not named:
             shifts[None] = unworked
         return cls(days, today, per_day, fab.planning.period_days, shifts)
 

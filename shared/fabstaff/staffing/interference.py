@@ -7,7 +7,7 @@ import numpy as np
 from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.forecast import Forecast
-from fabstaff.staffing.costs.requirements import Ints
+from fabstaff.staffing.costs.requirements import Ints, running_shifts
 from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 from fabstaff.staffing.plan import Interference, Plan
 
@@ -23,17 +23,24 @@ def on_duty(plan: Plan) -> dict[str, Ints]:
 def estimate_interference(
     fab: FabSettings, forecast: Forecast, plan: Plan
 ) -> Iterator[Interference]:
-    """The tools' waiting on the expected demand, at each center with a known number of machines."""
+    """The tools' waiting on the expected demand, at each center with a known number of machines.
+
+    Only the shifts that are run count.
+    """
     demands = {demand.work_center: demand for demand in forecast.work_centers}
     known = [(c, n) for c in fab.work_centers if (n := machines_at(c, demands[c.id]))]
-    present = on_duty(plan) if known else {}
+    if not known:
+        return
+    present, days = on_duty(plan), days_from(plan.start, plan.days)
+    running = running_shifts((fab if plan.has_crews else fab.without_crews()).shifts, days)
+    shifts = int(running.sum()) or 1
     for center, machines in known:
-        demand, days = demands[center.id], days_from(plan.start, plan.days)
-        queue = ToolQueue.of(fab, center, machines, np.array(demand.hours), days)
-        waiting = queue.waiting(present[center.id])
-        lost = float(waiting.mean()) / machines
+        demand = demands[center.id]
+        queue = ToolQueue.of(fab, center, machines, np.array(demand.hours), days, running)
+        waiting = queue.waiting(present[center.id]) * running
+        lost = float(waiting.sum()) / shifts / machines
         # Little's law, on the calls that the tools still make while they are not waiting.
-        serving = float((queue.load[:, None] * (1 - waiting / machines)).mean())
+        serving = float((queue.load[:, None] * running * (1 - waiting / machines)).sum()) / shifts
         service_minutes = center.minutes_per_move / fab.shifts.availability
         bottleneck = center.bottleneck
         if bottleneck is None:

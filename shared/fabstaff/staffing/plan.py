@@ -233,3 +233,8 @@ class Plan(ValueObject):
     """The day that the assignments are for. It is `start`, unless the forecast is stale."""
     held_roster: HeldRoster | None = None
     warnings: list[str] = []
+
+    @property
+    def has_crews(self) -> bool:
+        """Whether the roster has crews. If not, one team works every shift, as in the paper."""
+        return any(level.crew for level in self.staffing)

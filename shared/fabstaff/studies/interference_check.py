@@ -3,6 +3,7 @@
 from dataclasses import replace
 from statistics import fmean
 
+from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
 from fabstaff.simulation.experiment import Experiment, OperatorCoverage
@@ -34,6 +35,13 @@ def simulate_waiting(
         *check.warnings,
         *(f"With these operators: {d}" for d in run_warnings(experiment, runs)),
     ]
+    if any(
+        len(fab.shifts.run_on(day)) < fab.shifts.per_day for day in days_from(plan.start, plan.days)
+    ):
+        warnings.append(
+            "The simulation runs round the clock, so its tools also wait through closed days and "
+            "shifts that are not run. The estimate leaves those out."
+        )
     return check.model_copy(update={"simulated": _mean_waiting(runs), "warnings": warnings})
 
 

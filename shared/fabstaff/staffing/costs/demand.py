@@ -9,7 +9,13 @@ from fabstaff.fab.calendar import days_from
 from fabstaff.fab.settings import Costs, FabSettings
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.costs.curve import TICKS, CostCurve, ticks
-from fabstaff.staffing.costs.requirements import Bools, Ints, need_by_shift, operator_shifts
+from fabstaff.staffing.costs.requirements import (
+    Bools,
+    Ints,
+    need_by_shift,
+    operator_shifts,
+    running_shifts,
+)
 from fabstaff.staffing.costs.tool_queue import ToolQueue, machines_at
 
 
@@ -29,6 +35,8 @@ class Demand:
 
     The last position saves nothing, and stands for all later ones.
     """
+    is_open: Bools
+    """By shift: whether it is run on a day that is not closed, so that `min_operators` hold."""
 
     @classmethod
     def of(cls, fab: FabSettings, forecast: Forecast) -> Self:
@@ -39,20 +47,24 @@ class Demand:
         series = [mean, *(forecast.scenarios or [mean])]
         hours = np.array([[each[center.id] for each in series] for center in centers])
         days, per_day = days_from(forecast.start, forecast.days), fab.shifts.per_day
-        need = need_by_shift(operator_shifts(hours, fab.shifts), forecast.start, per_day)
+        running = running_shifts(fab.shifts, days)
+        running[[day in forecast.closed_days for day in days]] = False
+        need = need_by_shift(operator_shifts(hours, fab.shifts), forecast.start, running)
         saved = {}
         for index, center in enumerate(centers):
             machines, rate = machines_at(center, forecasts[center.id]), fab.idle_cost_at(center)
             if machines and rate:
-                queue = ToolQueue.of(fab, center, machines, hours[index], days)
+                queue = ToolQueue.of(fab, center, machines, hours[index], days, running)
                 savings = queue.savings(idle_shift=rate * 24 / per_day).repeat(per_day, axis=1)
+                savings *= running.reshape(-1, 1)
                 need[index], saved[index] = _with_idle_tools(need[index], savings, fab.costs)
         positions = 1 + max((each.shape[1] for each in saved.values()), default=0)
         idle = np.zeros((len(centers), need.shape[2], positions), np.int64)
         for index, each in saved.items():
             idle[index, :, : each.shape[1]] = each
         names = [center.id for center in centers]
-        return cls(fab.costs, names, need[:, 0], need[:, 1:].transpose(0, 2, 1).copy(), idle)
+        by_scenario = need[:, 1:].transpose(0, 2, 1).copy()
+        return cls(fab.costs, names, need[:, 0], by_scenario, idle, running.ravel())
 
     @property
     def scenarios(self) -> int:
@@ -70,7 +82,7 @@ class Demand:
         if shifts.all():
             return self
         expected, need, idle = (each[:, shifts] for each in (self.expected, self.need, self.idle))
-        return replace(self, expected=expected, need=need, idle=idle)
+        return replace(self, expected=expected, need=need, idle=idle, is_open=self.is_open[shifts])
 
     def saving(self, center: Ints, shift: Ints, position: Ints) -> Ints:
         """What a position (from 1) saves at a center on a shift. The arguments broadcast."""

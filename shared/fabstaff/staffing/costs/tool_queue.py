@@ -9,7 +9,7 @@ from fabstaff.fab.settings import FabSettings, WorkCenter
 from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.forecast import CenterForecast
 from fabstaff.staffing.costs.curve import ticks
-from fabstaff.staffing.costs.requirements import Ints
+from fabstaff.staffing.costs.requirements import Bools, Ints
 
 _NEGLIGIBLE = 1e-9  # tools
 
@@ -46,14 +46,21 @@ class ToolQueue:
 
     @classmethod
     def of(
-        cls, fab: FabSettings, center: WorkCenter, machines: int, hours: Floats, days: list[date]
+        cls,
+        fab: FabSettings,
+        center: WorkCenter,
+        machines: int,
+        hours: Floats,
+        days: list[date],
+        running: Bools,
     ) -> "ToolQueue":
         """The queue for a center's demand, which `hours` gives with days on its last axis.
 
-        Only moves hold a tool up, since other work can wait.
+        Only moves hold a tool up, since other work can wait. They fall on the `running` shifts.
         """
         for_moves = np.maximum(hours - [fab.hours_without_moves(center, day) for day in days], 0)
-        load = (for_moves / (24 * fab.shifts.availability)).round(2)
+        hours_run = 24 * running.sum(1).clip(1) / fab.shifts.per_day
+        load = (for_moves / (hours_run * fab.shifts.availability)).round(2)
         loads, row = np.unique(load, return_inverse=True)
         columns = [tools_waiting(machines, 0, loads)]
         while columns[-1].max() > _NEGLIGIBLE:

@@ -99,5 +99,5 @@ class Assignments:
             first=self._horizon.date_of(notable[0]) if notable else None,
             last=self._horizon.date_of(notable[-1]) if notable else None,
             at_origin=at_origin,
-            keeps_minimum=bool((positions <= group.required[stay.center]).any()),
+            keeps_minimum=bool((positions <= group.required[stay.center, at_work]).any()),
         )

@@ -77,7 +77,7 @@ class CrewPlan:
         shifts = self.group.shifts_of[crew]
         beside = others[:, shifts]
         curves = self._demand.during(shifts).curves(beside)
-        return zip(curves, self.group.required_beside(beside), strict=True)
+        return zip(curves, self.group.required_beside(beside, shifts), strict=True)
 
     @cached_property
     def staffing(self) -> list[StaffingLevel]:
@@ -94,9 +94,9 @@ class CrewPlan:
         """The required positions that are empty on each crew's next shift, each named once."""
         found, filled = [], self.working.copy()
         for crew, own in self._working_by_crew.items():
-            if (shifts := self.group.shifts_of[crew]).any():
-                beside = (filled - own)[:, shifts].min(1)
-                empty = np.maximum(0, self.group.required - beside - own[:, shifts.argmax()])
+            if (shifts := self.group.shifts_of[crew] & self._demand.is_open).any():
+                required = self.group.required_beside((filled - own)[:, shifts], shifts)
+                empty = np.maximum(0, required - own[:, shifts.argmax()])
                 filled[:, shifts] += empty[:, None]
                 found += [
                     Shortfall(work_center=center, crew=crew, operators=operators)
@@ -107,7 +107,7 @@ class CrewPlan:
 
     def later_shortfalls(self) -> Iterator[LaterShortfall]:
         short_now = {shortfall.work_center for shortfall in self.shortfalls}
-        empty = self.working < self.group.required[:, None]
+        empty = self.working < self.group.required
         for center in np.flatnonzero(empty.any(1)) if self._working_by_crew else ():
             if (name := self._demand.centers[center]) not in short_now:
                 shift = self.group.shifts[empty[center].argmax()]
@@ -116,7 +116,7 @@ class CrewPlan:
 
     def unfilled(self) -> int:
         """How many required positions are empty, on all shifts together."""
-        return int(np.maximum(self.group.required[:, None] - self.working, 0).sum())
+        return int(np.maximum(self.group.required - self.working, 0).sum())
 
     def normal_pay(self) -> float:
         return self._fab.costs.normal_shift * int(self.group.on_duty.sum())

@@ -46,7 +46,7 @@ def _problem(
         for name, curve, required, training in zip(
             demand.centers,
             demand.curves(beside),
-            group.required_beside(beside),
+            group.required_beside(beside, shifts),
             group.training,
             strict=True,
         )

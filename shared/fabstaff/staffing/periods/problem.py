@@ -66,7 +66,7 @@ class PeriodProblem:
     """Each set of shifts that one or more of the crews work."""
     period_starts: list[int]
     required: Ints
-    """Each center's `min_operators`."""
+    """The fewest operators by center and shift."""
     training: Sequence[int]
     training_days: Sequence[int]
     reassignment: int
@@ -113,7 +113,7 @@ class PeriodProblem:
 
     def saving(self, center: Ints, shift: Ints, position: Ints) -> Floats:
         """What a position (from 1) is worth at a center on a shift. The arguments broadcast."""
-        required = position <= self.required[center]
+        required = position <= self.required[center, shift]
         return self.demand.saving(center, shift, position) + self.priority * required
 
     def follow(self, who: int, path: Path) -> Outcome:

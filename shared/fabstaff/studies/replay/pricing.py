@@ -9,7 +9,7 @@ import numpy as np
 
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.arrays import Floats
-from fabstaff.staffing.costs.requirements import need_by_shift, operator_shifts
+from fabstaff.staffing.costs.requirements import need_by_shift, operator_shifts, running_shifts
 from fabstaff.studies.replay.people import DayWorked
 from fabstaff.studies.replay.result import ControllableCost, WayResult
 
@@ -23,24 +23,25 @@ class Prices:
     hours: Floats
     """The actual demand by work center and day, and NaN where it is not known."""
     has_crews: bool
+    closed_days: Sequence[date] = ()
 
     def overtime_shifts(self, index: int, done: DayWorked) -> int:
         """The operators missing on one of the days, over all shifts and centers."""
         fab, day, hours = self.fab, self.days[index], self.hours[:, index]
+        if day in self.closed_days:
+            return 0
+        running = running_shifts((fab if self.has_crews else fab.without_crews()).shifts, [day])
         daily, total = operator_shifts(np.nan_to_num(hours), fab.shifts), 0
-        for shift, need in enumerate(need_by_shift(daily[:, None], day, fab.shifts.per_day).T):
+        for shift, need in enumerate(need_by_shift(daily[:, None], day, running).T):
             if crews := self._crews_on(day, shift):
                 need = np.maximum(need, [center.min_operators for center in fab.work_centers])
             present = [sum(done.working[crew, c] for crew in crews) for c in fab.center_ids]
             total += int((need - present).clip(0)[~np.isnan(hours)].sum())
         return total
 
-    def _crews_on(self, day: date, shift: int) -> list[str | None]:
+    def _crews_on(self, day: date, shift: int) -> Sequence[str | None]:
         """The crews that work a shift. A roster without crews is one team that works them all."""
-        shifts = self.fab.shifts
-        if not self.has_crews:
-            return [None]
-        return [crew for crew in shifts.crews if shifts.worked_by(crew, day) == shift]
+        return self.fab.shifts.crews_on(day, shift) if self.has_crews else [None]
 
     def cost(self, overtime_shifts: int, days: Sequence[DayWorked]) -> ControllableCost:
         rates = self.fab.costs

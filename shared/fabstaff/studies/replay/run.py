@@ -16,7 +16,7 @@ from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.roster import Roster, no_crews_warning
 from fabstaff.fab.settings import FabSettings
-from fabstaff.forecasting.build import demand_of, forecasts_from, supplied_hours
+from fabstaff.forecasting.build import closed_days, demand_of, forecasts_from, supplied_hours
 from fabstaff.forecasting.forecast import Forecast, Method
 from fabstaff.forecasting.log.movelog import MoveLog
 from fabstaff.forecasting.prediction import ActualMoves
@@ -95,7 +95,7 @@ def _go_through(
         "fabstaff": DailyPlans(fab),
         "never_moving": partial(never_moving, fab),
         "paper": PlanPerHorizon(fab),
-        "hindsight": HindsightPlan(fab, People(fab, roster).morning(first), first, prices.hours),
+        "hindsight": HindsightPlan(People(fab, roster).morning(first), prices),
     }
     people = {name: People(fab, roster) for name in ways}
     worked: dict[WayName, list[DayWorked]] = {name: [] for name in ways}
@@ -152,7 +152,8 @@ def _prices(
     hours = np.where(np.isnan(supplied), hours, supplied)
     if np.isnan(hours).all():
         raise InputError(f"the feed was silent from {days[0]} to {days[-1]}. Choose other days.")
-    return Prices(fab, days, hours, has_crews=bool(export.operators[0].crew))
+    closed = closed_days(fab, days[0], supplied, hours)
+    return Prices(fab, days, hours, bool(export.operators[0].crew), closed)
 
 
 def _compared(prices: Prices, worked: dict[WayName, list[DayWorked]]) -> dict[WayName, WayResult]:

@@ -10,13 +10,13 @@ from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.workforce import Workforce
-from fabstaff.forecasting.arrays import Floats
 from fabstaff.forecasting.forecast import CenterForecast, Forecast
 from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan, PlannedChange
 from fabstaff.staffing.planning import make_plan
 from fabstaff.staffing.solvers.paper_mip import PaperSolver
 from fabstaff.studies.replay.people import Centers
+from fabstaff.studies.replay.pricing import Prices
 
 _HINDSIGHT_EFFORT = 100
 
@@ -87,8 +87,8 @@ class PlanPerHorizon:
 class HindsightPlan:
     """One plan of all the days, made from the actual demand and then followed to the letter."""
 
-    def __init__(self, fab: FabSettings, workforce: Workforce, first: date, hours: Floats) -> None:
-        days = hours.shape[1]
+    def __init__(self, workforce: Workforce, prices: Prices) -> None:
+        fab, hours, days = prices.fab, prices.hours, len(prices.days)
         demand = [
             CenterForecast(work_center=center, moves=[0] * days, hours=daily)
             for center, daily in zip(fab.center_ids, np.nan_to_num(hours).tolist(), strict=True)
@@ -96,7 +96,12 @@ class HindsightPlan:
         plan, _ = make_plan(
             fab.model_copy(update={"horizon_days": days}),
             workforce.roster,
-            Forecast(start=first, days=days, work_centers=demand),
+            Forecast(
+                start=prices.days[0],
+                days=days,
+                work_centers=demand,
+                closed_days=[*prices.closed_days],
+            ),
             arrangements=workforce.arrangements,
             effort=_HINDSIGHT_EFFORT,
         )
