@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster, no_crews_warning
+from fabstaff.fab.rotation import rotation_warnings
+from fabstaff.fab.settings import FabSettings
 from fabstaff.files.check_moves import check_moves
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
 from fabstaff.files.fab_toml.reader import fab_in, file_settings_in, read_toml
@@ -74,7 +76,7 @@ def check_folder(path: Path, progress: Progress | None = None) -> Findings:
         diagnostics.warn(
             folder, f"not checked until fab.toml is put right: {', '.join(unchecked)}."
         )
-    for warning in no_crews_warning(fab, roster) if fab and roster else ():
+    for warning in _settings_warnings(fab, roster) if fab else ():
         diagnostics.warn(folder, warning)
     if not len(diagnostics):
         for warning in _warnings(roster, day, has_demand=bool(moves or demand or model)):
@@ -100,6 +102,12 @@ def _roster_line(roster: Roster, day: date) -> str:
         f"roster: {len(people):,} operator(s), {len(crews)} crew(s), "
         f"{qualifications:,} qualification(s)"
     ) + (f"; not counted on {day}: {uncounted}" if uncounted else "")
+
+
+def _settings_warnings(fab: FabSettings, roster: Roster | None) -> Iterator[str]:
+    if roster:
+        yield from no_crews_warning(fab, roster)
+    yield from rotation_warnings(fab)
 
 
 def _warnings(roster: Roster | None, day: date, has_demand: bool) -> Iterator[str]:
