@@ -64,10 +64,17 @@ SECTIONS: dict[str, dict[str, Listing]] = {
         "mix": Listing("mix:COMMANDS", "Send a change of product mix and show the diff."),
     },
     "Run the floor": {
-        "absence": Listing("absence:COMMANDS", "Report or end an absence."),
+        "absence": Listing("absence:COMMANDS", "Report, correct, end or cancel an absence."),
+        "call": Listing("call:COMMANDS", "List overtime calls, and record what became of each."),
         "decline": Listing(
-            "decline:decline",
+            "call:decline",
             "Record that an operator has declined overtime, and show whom to call instead.",
+        ),
+        "swap": Listing(
+            "swap:swap", "Let two operators each work one regular shift of the other's."
+        ),
+        "overtime": Listing(
+            "overtime:COMMANDS", "Record overtime, block days for it, or export it for payroll."
         ),
         "training": Listing("training:COMMANDS", "Request, start, complete or cancel a training."),
         "what-if": Listing(

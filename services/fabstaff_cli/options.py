@@ -9,7 +9,7 @@ import typer
 from pydantic import TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError
-from fabstaff.fab.values import FIRST_DAY, Day
+from fabstaff.fab.values import FIRST_DAY, ClockTime, Day
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A fab folder: one with a fab.toml.")]
 OperatorId = Annotated[
@@ -54,6 +54,15 @@ SkipBadRows = Annotated[
 AllChanges = Annotated[
     bool, typer.Option("--all-changes", help="List every planned change, not only the soonest.")
 ]
+PastDayOk = Annotated[
+    bool, typer.Option("--yes", "-y", help="Do not ask about a day that is far in the past.")
+]
+Override = Annotated[
+    str | None,
+    typer.Option(
+        "--override", metavar="REASON", help="Do it although it breaks a rule, and record why."
+    ),
+]
 PlanFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write the plan to a new .xlsx or .csv.")
 ]
@@ -62,6 +71,32 @@ PlanFile = Annotated[
 def day_option(name: str, help: str) -> Any:
     """An option that takes a day, and gives it to the command as YYYY-MM-DD."""
     return typer.Option(name, metavar="YYYY-MM-DD", callback=check_day, help=help)
+
+
+def day_argument(name: str, meaning: str) -> Any:
+    """An argument that takes a day, and gives it to the command as YYYY-MM-DD."""
+    return typer.Argument(metavar=name, callback=check_day, help=f"{meaning}, as YYYY-MM-DD.")
+
+
+def shift_option(remark: str) -> Any:
+    """The option `--shift`, whose value `LiveNames.shift` reads."""
+    return typer.Option(
+        "--shift",
+        metavar="HH:MM|N",
+        help=f"The shift's start time, such as 07:00, or its number, counted from 0. {remark}",
+    )
+
+
+def time_option(name: str, help: str) -> Any:
+    """An option that takes a time of day, in fab time."""
+    return typer.Option(name, metavar="HH:MM", callback=_check_time, help=help)
+
+
+def _check_time(parameter: typer.CallbackParam, text: str | None) -> str | None:
+    try:
+        return None if text is None else str(TypeAdapter(ClockTime).validate_python(text))
+    except ValidationError:
+        raise InputError(f'{parameter.opts[0]}: "{text}" is not a time written as HH:MM') from None
 
 
 def check_day(parameter: typer.CallbackParam, text: str | None) -> str | None:

@@ -7,11 +7,13 @@ import pytest
 
 from fabstaff.fab.arrangements import Training
 from fabstaff.files.export.plan import export_plan
+from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.analysis.what_if import WhatIfResult
 from fabstaff.staffing.plan import Lapse
 from fabstaff_cli.views.analysis import what_if_view
-from fabstaff_cli.views.people import Skills, arrangements_view, skills_view
+from fabstaff_cli.views.arrangements import Entered, arrangements_view
+from fabstaff_cli.views.people import Skills, skills_view
 from fabstaff_cli.views.plan import plan_view
 from fabstaff_cli.views.sheet import sheet_view
 from tests.unit.planned import planned, with_trainee
@@ -90,7 +92,7 @@ def test_the_arrangements_have_what_is_planned_for_those_who_train():
         Training(operator="B1", work_center="X", status="requested", since=day(0)),
     ]
     plan = with_trainee(plan_of(MOVE, TRAINING, arranged={"trainings": trainings}), "A0", ready=4)
-    lines = lines_of(arrangements_view(plan))
+    lines = lines_of(arrangements_view(plan, Entered.of(plan, ShiftHistory())))
     assert lines[0] == "A0 has training for X, started on 2026-01-02, ready on 2026-01-09"
     assert [line.split()[1] for line in lines if "It pays." in line] == ["B1"]
 

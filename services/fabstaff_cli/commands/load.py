@@ -9,11 +9,13 @@ from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.folder import FabFolder
+from fabstaff.streams.catalog import SHEETS
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_cli.live.undone import undone_by
 from fabstaff_cli.options import Folder, RedisUrl, SkipBadRows
 from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
+from fabstaff_cli.runtime.sending import report_sheet
 from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.files import report_skipped
 from fabstaff_cli.views.loading import loaded_view
@@ -35,7 +37,8 @@ def load(
     """Replace the live settings, roster and mix with those of a fab folder.
 
     Its demand and model replace the live ones too, and its moves are added. A table that the
-    folder lacks is left as it is. The command returns when the new plan is out.
+    folder lacks is left as it is. The command returns when the new plan is out, and prints the
+    calls, gaps and warnings that it brings to the shift sheet.
 
     This undoes live changes that the folder does not have: someone who has left comes back, and so
     does the old mix. Such changes are listed first. On a terminal you are asked whether to go on.
@@ -43,10 +46,13 @@ def load(
     """
     files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
     with connect(Settings.overridden_by(redis_url=redis_url).server, files.fab.name) as client:
+        sheets_position = client.end_of(SHEETS)
         loaded = load_folder(
             client, files, timeout, partial(_review, client, files.fab, ask=not yes)
         )
-    say(*loaded_view(client.fab, loaded))
+        say(*loaded_view(client.fab, loaded))
+        if loaded.plan:
+            report_sheet(client, loaded.plan, sheets_position)
     report_skipped(files)
     if loaded.plan and loaded.plan.held_roster and files.roster():
         raise FabstaffError("the folder's roster is held, and not in force. The rest is loaded.")

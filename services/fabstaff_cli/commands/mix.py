@@ -1,6 +1,6 @@
 """The `mix` commands, which change how many lots of each product start."""
 
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Annotated
 
@@ -8,17 +8,17 @@ import typer
 
 from fabstaff.errors import FabstaffError, InputError, did_you_mean
 from fabstaff.events import inputs
-from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.forecasting.start_rates import question_about
 from fabstaff.streams.catalog import FORECASTS
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_cli.live.days import question_far_past, today_of
 from fabstaff_cli.options import (
     FabName,
     RedisUrl,
     day_option,
 )
-from fabstaff_cli.runtime.connect import connect_to_fab, settings_of
+from fabstaff_cli.runtime.connect import connect_to_fab
 from fabstaff_cli.runtime.sending import (
     SOURCE,
     send_change,
@@ -26,7 +26,8 @@ from fabstaff_cli.runtime.sending import (
 from fabstaff_cli.views.terminal import declines, say
 
 _Yes = Annotated[
-    bool, typer.Option("--yes", "-y", help="Do not ask about rates that are far from the log's.")
+    bool,
+    typer.Option("--yes", "-y", help="Do not ask about unlikely rates, or a day far in the past."),
 ]
 
 
@@ -47,7 +48,7 @@ def set_rates(
 ) -> None:
     """Set the start rate of some products. The others keep theirs."""
     with connect_to_fab(redis_url, fab) as client:
-        day = since or today(settings_of(client), datetime.now(UTC))
+        day = since or today_of(client)
         rows = [_mix_row(rate, day) for rate in rates]
         schedule = forecast.data.mix if (forecast := client.latest(FORECASTS)) else []
         products = {row.product for row in schedule}
@@ -57,6 +58,7 @@ def set_rates(
             )
             if hint:
                 raise InputError(f'"{row.product}" is not in the mix.{hint} If not, pass --new.')
+        question_far_past(client, [row.since for row in rows], ask=not yes)
         _send_mix(client, rows, replace=False, ask=not yes)
     for row in rows:
         if later := [r.since for r in schedule if r.product == row.product and r.since > row.since]:
@@ -92,7 +94,8 @@ def _send_mix(client: FabClient, rows: list[MixRow], *, replace: bool, ask: bool
         say(question)
         if ask and declines("Send the mix anyway?"):
             raise FabstaffError("the mix was not changed.")
-    send_change(client, inputs.MixChanged.of({"rows": rows, "replace": replace}, SOURCE))
+    event = inputs.MixChanged.of({"rows": rows, "replace": replace}, SOURCE)
+    send_change(client, event, since=None if replace else rows[0].since)
 
 
 COMMANDS = {

@@ -1,5 +1,6 @@
 """The `roster` commands, which change who works in the fab and where they may work."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,7 @@ from fabstaff_cli.options import (
     Expires,
     FabName,
     OperatorId,
+    PastDayOk,
     RedisUrl,
     day_option,
 )
@@ -51,6 +53,10 @@ def join(
         str | None,
         typer.Option("--name", metavar="NAME", help="Their name, to show beside the id."),
     ] = None,
+    phone: Annotated[
+        str | None,
+        typer.Option("--phone", metavar="NUMBER", help="The number on which to call them in."),
+    ] = None,
     effective: Effective = None,
     new: Annotated[
         bool,
@@ -58,6 +64,7 @@ def join(
             "--new", help="Add them even though their id is like another's, as 105 is like 00105."
         ),
     ] = False,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -66,29 +73,37 @@ def join(
         names = LiveNames(client)
         centers = names.centers(center for given in qualified or [] for center in given.split("|"))
         crew = crew and names.crew(crew)
-        newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name)
+        newcomer = Operator(operator=operator, qualified=centers, crew=crew, name=name, phone=phone)
         _refuse_unknown_names(newcomer, names.fab)
         if not new:
             names.refuse_lookalike_joiner(newcomer.operator)
-        send_change(client, inputs.OperatorJoined.of(dict(newcomer, effective=effective), SOURCE))
+        joiner = dict(newcomer, effective=effective)
+        send_change(client, inputs.OperatorJoined.of(joiner, SOURCE), not yes, effective)
 
 
 def leave(
     operator: OperatorId,
     effective: Effective = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Take an operator off the roster."""
     with connect_to_fab(redis_url, fab) as client:
         leaver = {"operator": operator, "effective": effective}
-        send_change(client, inputs.OperatorLeft.of(leaver, SOURCE))
+        send_change(client, inputs.OperatorLeft.of(leaver, SOURCE), not yes, effective)
+
+
+def reinstate(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
+    """Undo a leave of the last 31 days, with all that the operator had."""
+    send_arrangement(floor.OperatorReinstated, fab, redis_url, operator=operator)
 
 
 def crew(
     operator: OperatorId,
     crew: Annotated[str, typer.Argument(metavar="CREW", help="The new crew.")],
     effective: Effective = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -98,13 +113,14 @@ def crew(
         crew = names.crew(crew)
         _refuse_unknown_names(Operator(operator=operator, qualified=[], crew=crew), names.fab)
         change = {"operator": operator, "crew": crew, "effective": effective}
-        send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE))
+        send_change(client, inputs.OperatorCrewChanged.of(change, SOURCE), not yes, effective)
 
 
 def qualify(
     operator: OperatorId,
     center: Center,
     expires: Expires = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
@@ -114,13 +130,16 @@ def qualify(
         center = names.center(center)
         _refuse_unknown_names(Operator(operator=operator, qualified=[center]), names.fab)
         gained = {"operator": operator, "work_center": center, "expires": expires}
-        send_change(client, inputs.OperatorQualified.of(gained, SOURCE))
+        send_change(client, inputs.OperatorQualified.of(gained, SOURCE), not yes)
 
 
 def withdraw(
     operator: OperatorId, center: Center, fab: FabName = None, redis_url: RedisUrl = None
 ) -> None:
-    """Withdraw a qualification."""
+    """Withdraw a qualification at once.
+
+    To end it on a later day, use `roster qualify OPERATOR WORK_CENTER --expires DAY`.
+    """
     with connect_to_fab(redis_url, fab) as client:
         lost = {"operator": operator, "work_center": LiveNames(client).center(center, operator)}
         send_change(client, inputs.OperatorDisqualified.of(lost, SOURCE))
@@ -187,9 +206,24 @@ def unbar(
     send_arrangement(floor.OperatorUnbarred, fab, redis_url, operator=operator, work_center=center)
 
 
-def cancel_changes(operator: OperatorId, fab: FabName = None, redis_url: RedisUrl = None) -> None:
-    """Cancel an operator's join, leave and crew changes that are dated ahead."""
-    send_arrangement(floor.ChangesCancelled, fab, redis_url, operator=operator)
+class Change(StrEnum):
+    JOIN = "join"
+    LEAVE = "leave"
+    CREW = "crew"
+
+
+def cancel_changes(
+    operator: OperatorId,
+    change: Annotated[
+        Change | None, typer.Option(metavar="join|leave|crew", help="Only changes of this kind.")
+    ] = None,
+    effective: Annotated[str | None, day_option("--from", "Only the change on this day.")] = None,
+    fab: FabName = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Cancel an operator's join, leave and crew changes that are dated ahead, or one of them."""
+    which = {"operator": operator, "change": change and change.value, "effective": effective}
+    send_arrangement(floor.ChangesCancelled, fab, redis_url, **which)
 
 
 def _held_roster(client: FabClient) -> inputs.HeldRosterRef:
@@ -207,6 +241,7 @@ def _refuse_unknown_names(person: Operator, fab: FabSettings) -> None:
 COMMANDS = {
     "join": join,
     "leave": leave,
+    "reinstate": reinstate,
     "crew": crew,
     "qualify": qualify,
     "withdraw": withdraw,

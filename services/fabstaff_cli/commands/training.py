@@ -8,6 +8,7 @@ from fabstaff_cli.options import (
     Expires,
     FabName,
     OperatorId,
+    PastDayOk,
     RedisUrl,
     day_option,
 )
@@ -22,38 +23,39 @@ def request(
     operator: OperatorId,
     center: Center,
     due: Due = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Ask for an operator to be trained for a center."""
-    send_arrangement(
-        floor.TrainingRequested, fab, redis_url, operator=operator, work_center=center, due=due
-    )
+    training = {"operator": operator, "work_center": center, "due": due}
+    send_arrangement(floor.TrainingRequested, fab, redis_url, not yes, **training)
 
 
 def start(
     operator: OperatorId,
     center: Center,
     due: Due = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Record that a training has begun. Plans then count its cost as spent."""
-    send_arrangement(
-        floor.TrainingStarted, fab, redis_url, operator=operator, work_center=center, due=due
-    )
+    training = {"operator": operator, "work_center": center, "due": due}
+    send_arrangement(floor.TrainingStarted, fab, redis_url, not yes, **training)
 
 
 def complete(
     operator: OperatorId,
     center: Center,
     expires: Expires = None,
+    yes: PastDayOk = False,
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
     """Record that a training is complete. The operator is then qualified."""
     done = {"operator": operator, "work_center": center, "expires": expires}
-    send_arrangement(inputs.TrainingCompleted, fab, redis_url, **done)
+    send_arrangement(inputs.TrainingCompleted, fab, redis_url, not yes, **done)
 
 
 def cancel(

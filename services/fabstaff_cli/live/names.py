@@ -1,6 +1,7 @@
 """Matching the names and ids that a person types to those of the live fab."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from fabstaff.errors import InputError
@@ -39,6 +40,32 @@ class LiveNames:
     def crew(self, typed: str) -> str:
         """A crew as the fab spells it."""
         return _find(typed, self.fab.shifts.crews) or typed
+
+    def shift(self, typed: str) -> int:
+        """The number, from 0, of a shift that is given by its start time or by that number."""
+        starts = [f"{start:%H:%M}" for start in self.fab.shifts.start_times]
+        clock = re.fullmatch(r"(\d?\d:\d\d)(:00)?", typed := typed.strip())
+        if clock and (start := clock[1].zfill(5)) in starts:
+            return starts.index(start)
+        # Longer numbers, such as 0000, are times without a colon.
+        if re.fullmatch(r"\d\d?", typed) and int(typed) < len(starts):
+            return int(typed)
+        raise InputError(
+            f'--shift: no shift starts at "{typed}". Shifts start at {", ".join(starts)}. '
+            "Their numbers count from 0."
+        )
+
+    def matched(self, typed: dict[str, object]) -> dict[str, object]:
+        """An event's data, with its center as the fab spells it and its shift as a number."""
+        matchers: dict[str, Callable[[str], object]] = {
+            "work_center": self.center,
+            "shift": self.shift,
+        }
+        return typed | {
+            key: match(value)
+            for key, match in matchers.items()
+            if isinstance(value := typed.get(key), str)
+        }
 
     def refuse_mistyped_id(self, operator: str) -> None:
         """Refuse an unknown id that is a known one but for leading zeros, case or spacing."""

@@ -13,7 +13,7 @@ def loaded_view(fab: str, loaded: Loaded) -> Iterator[RenderableType]:
     """The outcome of a load."""
     yield f'Loaded "{fab}" with {loaded.moves:,} moves. Forecast method: {loaded.forecast.method}.'
     if plan := loaded.plan:
-        yield f"Plan {plan.version} is out. {cost_line(plan)}"
+        yield f"Plan {plan.version} is out. It begins on {plan.start}. {cost_line(plan)}"
         yield from warnings_view(plan.warnings)
     else:
         yield "There is no plan until a roster comes."

@@ -1,4 +1,4 @@
-"""The skills matrix and the floor's arrangements as tables for people."""
+"""The skills matrix as a table for people."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from rich.console import RenderableType
 
 from fabstaff.fab.values import ValueObject
 from fabstaff.staffing.plan import Assignment, Lapse, OperatorSkills, Plan, PlannedChange
-from fabstaff_cli.views.planned import in_words, planned_view
+from fabstaff_cli.views.planned import in_words
 from fabstaff_cli.views.tables import table, who
 
 
@@ -46,7 +46,7 @@ def skills_view(skills: Skills) -> Iterator[RenderableType]:
         return [
             who(person),
             person.crew or "",
-            center + _ready_on(ready.get(person.operator)),
+            center + ready_on(ready.get(person.operator)),
             ", ".join(person.qualified),
             ", ".join(lapsing[person.operator]),
             ", ".join(expiring[person.operator]),
@@ -59,27 +59,5 @@ def skills_view(skills: Skills) -> Iterator[RenderableType]:
     yield table(headers, map(row, skills.people))
 
 
-def _ready_on(day: date | None) -> str:
+def ready_on(day: date | None) -> str:
     return f", ready on {day}" if day else ""
-
-
-def arrangements_view(plan: Plan, all_changes: bool = False) -> Iterator[RenderableType]:
-    """A plan's arrangements, and what is planned for the operators whom they concern."""
-    arranged = plan.arrangements
-    ready = {(each.operator, each.work_center): each.ready for each in plan.assignments}
-    lines = [
-        *(f"{absence.operator} is absent {absence}" for absence in arranged.absences),
-        *(f"{pin.operator} is pinned to {pin.work_center}" for pin in arranged.pins),
-        *(f"{bar.operator} is barred from {bar.work_center}" for bar in arranged.bars),
-        *(
-            f"{each.operator} has training for {each.work_center}, {each.status} on {each.since}"
-            + (f" and due on {each.due}" if each.due else "")
-            + _ready_on(ready.get(each.key))
-            for each in arranged.trainings
-        ),
-        *(change.in_words(ahead=True) for change in arranged.upcoming),
-    ]
-    yield from lines or ["There are no absences, pins, bars, trainings or changes dated ahead."]
-    concerned = {each.operator for _, items in arranged for each in items}
-    theirs = [change for change in plan.planned_changes if change.operator in concerned]
-    yield from planned_view(theirs, all_changes, title="Planned changes of these operators")

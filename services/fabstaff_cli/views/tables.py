@@ -39,13 +39,14 @@ def heading(text: str) -> Text:
     return Text(text, style="bold")
 
 
-def table(headers: list[str], rows: Iterable[Sequence[str]]) -> Table:
+def table(headers: list[str], rows: Iterable[Sequence[str]], ruled: bool = False) -> Table:
     """A table of plain text, without any column that is empty in every row.
 
-    A header that starts with ">" aligns its column to the right.
+    A header that starts with ">" aligns its column to the right. A `ruled` table is a grid, with
+    lines between its cells, and keeps an empty column since that is a day on which nobody works.
     """
     rows = list(rows)
-    filled = [index for index in range(len(headers)) if any(row[index] for row in rows)]
+    filled = [index for index in range(len(headers)) if ruled or any(row[index] for row in rows)]
     columns = [
         Column(
             Text(header.removeprefix(">")),
@@ -54,7 +55,10 @@ def table(headers: list[str], rows: Iterable[Sequence[str]]) -> Table:
         )
         for header in (headers[index] for index in filled)
     ]
-    result = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    if ruled:
+        result = Table(*columns, box=box.SQUARE, show_lines=True, padding=0)
+    else:
+        result = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for row in rows:
         result.add_row(*(Text(row[index]) for index in filled))
     return result

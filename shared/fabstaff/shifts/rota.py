@@ -9,6 +9,8 @@ from fabstaff.shifts.sheet import Call, OnDuty, OperatorRef, Shift, ShiftSheet
 
 _DAYS_A_GRID = 7
 
+DutyKind = Literal["regular", "call", "absent"]
+
 
 class Duty(NamedTuple):
     """One operator at one center on one shift: working it, called for it, or absent from it."""
@@ -18,7 +20,7 @@ class Duty(NamedTuple):
     who: OperatorRef
 
     @property
-    def kind(self) -> Literal["regular", "call", "absent"]:
+    def kind(self) -> DutyKind:
         if isinstance(self.who, OnDuty):
             return "regular"
         return "call" if isinstance(self.who, Call) else "absent"
@@ -30,8 +32,11 @@ def duties_on(shift: Shift) -> Iterator[Duty]:
             yield Duty(shift, cover.work_center, who)
 
 
-def remarks_on(who: OperatorRef) -> list[str]:
-    """What is unusual about an operator's shift, each in a few words."""
+def remarks_on(who: OperatorRef, marked: bool = True) -> list[str]:
+    """What is unusual about an operator's shift, each in a few words.
+
+    Unless they are `marked` in another way, training and a provisional center are among them.
+    """
     remarks: dict[str, object] = {}
     if isinstance(who, Call):
         remarks = {"no longer needed": not who.needed, f"override: {who.override}": who.override}
@@ -42,6 +47,8 @@ def remarks_on(who: OperatorRef) -> list[str]:
             **{f"away {goes:%H:%M} to {comes:%H:%M}": True for goes, comes in who.away},
             f"ready {who.ready}": who.ready,
             "not cover": not who.covers and not who.ready,
+            "needs training": who.needs_training and not marked,
+            "provisional": who.provisional and not marked,
         }
     return [words for words, holds in remarks.items() if holds]
 

@@ -39,12 +39,11 @@ def _entries(sheet: ShiftSheet) -> Iterator[dict[str, Cell]]:
 
 def _person(who: OperatorRef) -> dict[str, Cell]:
     cells: dict[str, Cell] = {"operator": who.operator, "name": who.name, "crew": who.crew}
-    remarks, covers = remarks_on(who), False
+    remarks, covers = remarks_on(who, marked=False), False
     if isinstance(who, Call):
         cells |= {"status": who.status, "phone": who.phone}
         covers = True
     elif isinstance(who, OnDuty):
-        remarks += ["needs training"] * who.needs_training + ["provisional"] * who.provisional
         covers = who.covers
     return cells | {
         "counts_as_cover": "yes" if covers else "no",

@@ -13,6 +13,7 @@ from fabstaff.streams.client.fab_client import E, FabClient, NoAnswerError
 PATIENCE_SECONDS = 15.0
 """How long to wait for a service that is absent or stuck. It does not limit a working service."""
 _SHEET_SECONDS = 300
+_HICCUP_SECONDS = 1
 
 
 class ReplyWaiter(Generic[E]):
@@ -52,13 +53,17 @@ class ReplyWaiter(Generic[E]):
                 raise InputError(dead_letter.data.reason)
 
 
-def sheet_diffs_up_to(client: FabClient, plan: Plan, after: bytes) -> list[SheetDiff]:
-    """Wait until the sheet reflects a plan, and return any sheet diffs after a position."""
+def sheet_diff_for(client: FabClient, plan: Plan, after: bytes) -> SheetDiff | None:
+    """Wait until the sheet reflects a plan, and find its diff after a position, if it has one.
+
+    The plan is in force with or without a scheduler, so an absent one is hardly waited for.
+    """
     last_healthy = started = monotonic()
     while not (sheet := client.current("sheet").sheet) or sheet.plan_version < plan.version:
         if not (problem := client.health_problem("scheduler")):
             last_healthy = monotonic()
-        if monotonic() - last_healthy > PATIENCE_SECONDS or monotonic() - started > _SHEET_SECONDS:
+        if monotonic() - last_healthy > _HICCUP_SECONDS or monotonic() - started > _SHEET_SECONDS:
             raise NoAnswerError(f"The shift sheet does not show this yet. {problem or ''}".strip())
         sleep(0.1)
-    return [event.data for _, event in client.read(SHEETS, after)]
+    diffs = (event.data for _, event in client.read(SHEETS, after))
+    return next((diff for diff in diffs if diff.plan_version >= plan.version), None)
