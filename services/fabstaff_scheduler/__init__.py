@@ -1,1 +1,1 @@
-"""The scheduler: plans and declined calls in, changes to the shift sheet out."""
+"""The scheduler: plans, calls and swaps in, changes to the shift sheet out."""

@@ -1,21 +1,30 @@
-"""The scheduler service: from plans and declined calls to the shift sheet."""
+"""The scheduler service: from plans, calls and swaps to the shift sheet."""
 
 from collections.abc import Mapping
 from datetime import datetime
 
-from fabstaff.events.calls import CallDeclined
+from fabstaff.errors import InputError
+from fabstaff.events.calls import CallEvent
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import PlanPublished
 from fabstaff.fab.calendar import now_seconds, today
 from fabstaff.fab.settings import FabSettings
-from fabstaff.shifts.diff import SheetDiff, make_sheet_diff
+from fabstaff.shifts.diff import (
+    SheetDiff,
+    ShiftChange,
+    compare_sheets,
+    corrections_between,
+    make_sheet_diff,
+)
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
+from fabstaff.shifts.situation import Situation
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
+from fabstaff_scheduler.call_changes import enter
 
 _QUIET_SECONDS = 0.2  # so that a run of changes calls people once, and the diff goes out first
 _LONGEST_BURST_SECONDS = 2
@@ -27,6 +36,9 @@ class _State(State):
     plan: Plan | None = None
     logbook: ShiftHistory = ShiftHistory()
     diff_version: int | None = None
+    owes_answer: bool = False
+    """Whether an entry awaits a diff, which its sender waits for even if nothing changes."""
+    corrections: list[ShiftChange] = []
 
 
 class Scheduler(Service):
@@ -50,10 +62,19 @@ class Scheduler(Service):
             case PlanPublished(data=plan):
                 state.plan = plan
                 return Cause.passed_on(event, otherwise="the plan changed")
-            case CallDeclined(data=decline):
-                state.logbook = state.logbook.declining(decline)
-                return Cause.of(event, f"{decline.operator} declined a call on {decline.day}")
+            case _ if isinstance(event, CallEvent):
+                return Cause.of(event, self._enter(event))
         return None
+
+    def _enter(self, event: CallEvent) -> str:
+        state = self._state
+        if not (state.fab and state.plan and state.logbook.sheet):
+            raise InputError("there is no shift sheet yet")
+        before = Situation(state.fab, state.plan, state.logbook, self.clock.now())
+        state.logbook, why = enter(before, event)
+        corrected = corrections_between(before.history.overtime, state.logbook.overtime, why)
+        state.owes_answer, state.corrections = True, [*state.corrections, *corrected]
+        return why
 
     def on_tick(self, now: datetime) -> Cause | None:
         fab, shifts = self._state.fab, self._state.logbook.shifts
@@ -78,8 +99,11 @@ class Scheduler(Service):
         assert state.plan
         before = state.logbook.sheet
         sheet, state.logbook = make_sheet(state.fab, state.plan, state.logbook, self.clock.now())
-        if diff := make_sheet_diff(before, sheet, because, state.diff_version):
-            state.diff_version = diff.version
+        compare = compare_sheets if state.owes_answer else make_sheet_diff
+        if not (diff := compare(before, sheet, because, state.diff_version)):
+            return None
+        diff = diff.model_copy(update={"corrections": state.corrections})
+        state.diff_version, state.owes_answer, state.corrections = diff.version, False, []
         return diff
 
     def snapshot_fields(self) -> Changes:

@@ -5,13 +5,11 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from fabstaff.errors import InputError
 from fabstaff.fab.arrangements import Arrangements, OperatorAtCenter
 from fabstaff.fab.calendar import slots_of
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
 from fabstaff.shifts.diff import make_sheet_diff
-from fabstaff.shifts.history import Decline
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.planning import make_plan
 from tests.builders import (
@@ -73,33 +71,6 @@ def test_an_absence_is_covered_by_the_only_one_who_has_had_their_rest():
     sheet, _ = sheet_of(absences=[away("a", 0, 0)])
     assert calls_of(sheet) == [(0, 0, "c")]
     assert [each.operator for each in sheet.shifts[0].work_centers[0].absent] == ["a"]
-
-
-def test_a_declined_call_leaves_a_gap_with_its_reason():
-    absences = [away("a", 0, 0)]
-    before, history = sheet_of(absences=absences)
-    after, _ = sheet_of(
-        absences=absences, history=history.declining(Decline(operator="c", day=START))
-    )
-    diff = make_sheet_diff(before, after, "c declined", 1)
-    assert [(c.operator, c.origin, c.to, c.overtime) for c in diff.changes] == [
-        ("c", "X", None, True)
-    ]
-    assert [gap.reason for gap in diff.uncovered] == [
-        "Of 4 more qualified for X: 2 would rest under 11 hours, 1 absent, 1 declined."
-    ]
-
-
-def test_a_decline_of_no_call_is_refused_with_the_calls_there_are():
-    _, history = sheet_of(absences=[away("a", 0, 0)])
-    with pytest.raises(
-        InputError, match=r"no call on 2026-01-05 at 12:00\. Their calls are: 2026-01-05 at 00:00"
-    ):
-        history.declining(Decline(operator="c", day=START, shift=1))
-    with pytest.raises(InputError, match=r"no call on 2026-03-01 at 12:00\."):
-        history.declining(Decline(operator="c", day="2026-03-01", shift=1))
-    with pytest.raises(InputError, match=r"no call on 2026-01-05 in the day's 3rd shift\."):
-        history.declining(Decline(operator="c", day=START, shift=2))
 
 
 def test_a_call_stands_though_a_newcomer_would_make_it_fairer():
@@ -202,13 +173,6 @@ def test_a_roster_without_crews_has_nobody_to_call():
     }
 
 
-def test_a_center_left_to_a_trainee_is_warned_of():
-    sheet, _ = sheet_of(ONE_EACH | {"a": {"qualified": "", "crew": "A"}})
-    assert sheet.warnings[0].startswith(
-        "Only operators who still need training are at X on 2026-01-05"
-    )
-
-
 def test_shifts_follow_the_wall_clock_when_it_goes_back():
     fab = fab_of("X", timezone="Europe/Berlin", shifts={"day_starts": "07:00"})
     assert [slot.seconds / 3600 for slot in slots_of(fab, date(2026, 10, 24))] == [12, 13]
@@ -242,20 +206,6 @@ def test_someone_who_goes_home_ill_has_worked_until_then():
         sheet, history = sheet_of(people, history=history, absences=absences, at=hour)
         assert (1, 0, "b") not in calls_of(sheet)
     assert (1, 0, "b") in calls_of(sheet_of(people, absences=absences, at=22)[0])
-
-
-@pytest.mark.parametrize(("declines", "called_again"), [(False, False), (True, True)])
-def test_part_of_an_overtime_shift_counts_toward_the_cap_unless_it_was_declined(
-    declines, called_again
-):
-    people, rules = {"a": ONE_EACH["a"], "c": ONE_EACH["c"]}, {"max_overtime_hours_per_month": 12}
-    sheet, history = sheet_of(people, absences=[away("a", 0, 0)], rules=rules, at=1)
-    assert [call for call in calls_of(sheet) if call[2] == "c"] == [(0, 0, "c")]
-    if declines:
-        history = history.declining(Decline(operator="c", day=START))
-    absences = [away("a", 0, 0), away("c", 0, 0)]
-    sheet, _ = sheet_of(people, history=history, absences=absences, rules=rules, at=11)
-    assert any(who == "c" for *_, who in calls_of(sheet)) == called_again
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ NAME_LENGTH = 200
 ARRANGEMENTS = 50_000
 """The most of each kind: absences, pins, bars, trainings and changes dated ahead."""
 SHEET_DAYS = 31
+DAYS_AHEAD = 366
+"""How far ahead a call or a swap may be."""
 SIGN_IN_BYTES = 4_000
 WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000

@@ -1,14 +1,15 @@
 """What changed from one shift sheet to the next: the `sheet.changed` event."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.entries import CallStatus
-from fabstaff.shifts.sheet import OnDuty, OperatorRef, Shift, ShiftSheet
+from fabstaff.shifts.records import OvertimeWorked
+from fabstaff.shifts.sheet import Call, OnDuty, Shift, ShiftSheet
 
 
 class ShiftChange(ValueObject):
@@ -79,48 +80,76 @@ class _Entry(NamedTuple):
 
     shift: Shift
     center: str
-    who: OperatorRef
-
-    @property
-    def called(self) -> bool:
-        return not isinstance(self.who, OnDuty)
-
-    @property
-    def lent_from(self) -> str | None:
-        return self.who.lent_from if isinstance(self.who, OnDuty) else None
+    who: OnDuty | Call
 
     @property
     def compared(self) -> object:
-        return self.shift.slot, self.center, self.who.crew, self.called
+        who = self.who
+        state = (who.status, who.needed) if isinstance(who, Call) else (who.swapped_with, who.away)
+        return self.shift.slot, self.center, who.crew, state
 
 
 def make_sheet_diff(
     before: ShiftSheet | None, after: ShiftSheet, because: str, previous_version: int | None
 ) -> SheetDiff | None:
-    """The diff between two sheets, or None if nobody's shifts changed and no gap did.
+    """The diff between two sheets, or None if no shift or gap changed and no warning is new."""
+    diff = compare_sheets(before, after, because, previous_version)
+    same_gaps = extent_of(diff.uncovered) == extent_of(_uncovered(_not_over(before, after)))
+    return None if before and same_gaps and not (diff.changes or diff.warnings) else diff
 
-    A shift that leaves the sheet because it is over is not a change.
-    """
-    earlier = before.shifts if before and after.shifts else []
-    earlier = [shift for shift in earlier if shift.slot.ends > after.shifts[0].slot.starts]
+
+def compare_sheets(
+    before: ShiftSheet | None, after: ShiftSheet, because: str, previous_version: int | None
+) -> SheetDiff:
+    """The diff between two sheets. A shift that leaves the sheet as it is over is no change."""
+    earlier = _not_over(before, after)
     old, new = _entries(earlier), _entries(after.shifts)
     cause = f"Because {because}:" if before else "First sheet:"
+    takers = {
+        (day, shift, entry.who.swapped_with): taker
+        for (day, shift, taker), entry in new.items()
+        if isinstance(entry.who, OnDuty) and entry.who.swapped_with
+    }
     changes = [
-        _change(was, now, cause)
+        _change(was, now, cause, takers.get(key))
         for key in sorted(old | new)
         for was, now in [(old.get(key), new.get(key))]
         if not (was and now and was.compared == now.compared)
     ]
-    uncovered = list(_uncovered(after.shifts))
-    if before and not changes and extent_of(uncovered) == extent_of(list(_uncovered(earlier))):
-        return None
+    sizes = {gap[:3]: gap[3] for gap in extent_of(_uncovered(earlier))}
+    known = set(before.warnings if before else ())
     return SheetDiff(
         version=after.version,
         previous_version=previous_version,
         plan_version=after.plan_version,
         changes=changes,
-        uncovered=uncovered,
+        uncovered=_uncovered(after.shifts, sizes),
+        warnings=[warning for warning in after.warnings if warning not in known],
     )
+
+
+def corrections_between(
+    before: list[OvertimeWorked], after: list[OvertimeWorked], because: str
+) -> list[ShiftChange]:
+    """The changes to overtime that is over: first what was not worked, and then what was."""
+    old, new = ([each for each in records if each.hours] for records in (before, after))
+    return [
+        ShiftChange(
+            **record.model_dump(exclude={"status"}),
+            origin=None if worked else record.work_center,
+            to=record.work_center if worked else None,
+            overtime=True,
+            reason=f"Because {because}: the overtime {'counts' if worked else 'does not count'}.",
+        )
+        for worked, records, others in [(False, old, set(new)), (True, new, set(old))]
+        for record in records
+        if record not in others
+    ]
+
+
+def _not_over(before: ShiftSheet | None, after: ShiftSheet) -> list[Shift]:
+    earlier = before.shifts if before and after.shifts else []
+    return [shift for shift in earlier if shift.slot.ends > after.shifts[0].slot.starts]
 
 
 def _entries(shifts: list[Shift]) -> dict[tuple[date, int, str], _Entry]:
@@ -128,54 +157,71 @@ def _entries(shifts: list[Shift]) -> dict[tuple[date, int, str], _Entry]:
         (shift.day, shift.shift, who.operator): _Entry(shift, cover.work_center, who)
         for shift in shifts
         for cover in shift.work_centers
-        for who in (*cover.working, *cover.calls)
+        for people in (cover.working, cover.calls)
+        for who in people
     }
 
 
-def _change(was: _Entry | None, now: _Entry | None, cause: str) -> ShiftChange:
+def _change(was: _Entry | None, now: _Entry | None, cause: str, taker: str | None) -> ShiftChange:
     latest = now or was
     assert latest
+    who = latest.who
+    details: dict[str, Any] = (
+        {"status": who.status, "needed": who.needed}
+        if isinstance(who, Call)
+        else {"lent_from": now and who.lent_from, "swapped_with": who.swapped_with or taker}
+    )
     return ShiftChange(
-        operator=latest.who.operator,
-        crew=latest.who.crew,
-        name=latest.who.name,
+        operator=who.operator,
+        crew=who.crew,
+        name=who.name,
         day=latest.shift.day,
         shift=latest.shift.shift,
         starts=latest.shift.starts,
         ends=latest.shift.ends,
         origin=was.center if was else None,
         to=now.center if now else None,
-        overtime=latest.called,
-        lent_from=now.lent_from if now else None,
+        overtime=isinstance(who, Call),
         reason=f"{cause} {_in_words(latest, holds=now is not None)}.",
         previous_crew=was.who.crew if was else None,
+        **details,
     )
 
 
 def _in_words(entry: _Entry, holds: bool) -> str:
-    center, called = entry.center, entry.called
+    center, who = entry.center, entry.who
+    if isinstance(who, Call):
+        if not (holds and who.needed):
+            return f"the call to {center} is {'no longer needed, but stands' if holds else 'off'}"
+        verb = {"proposed": "is called", "offered": "is asked", "accepted": "will come"}[who.status]
+        return f"{verb} to {center} on overtime"
     if not holds:
-        return f"the call to {center} is off" if called else f"does not work this shift at {center}"
-    if entry.lent_from:
-        return f"is lent from {entry.lent_from} to {center}"
-    if isinstance(entry.who, OnDuty) and entry.who.ready:
-        return f"trains at {center}"
-    return f"is called to {center} on overtime" if called else f"works at {center}"
+        return f"does not work this shift at {center}"
+    if who.lent_from:
+        return f"is lent from {who.lent_from} to {center}"
+    instead = f" in place of {who.swapped_with}" if who.swapped_with else ""
+    away = "".join(f", but not from {starts:%H:%M} to {ends:%H:%M}" for starts, ends in who.away)
+    return f"{'trains' if who.ready else 'works'} at {center}{instead}{away}"
 
 
-def _uncovered(shifts: list[Shift]) -> Iterator[Uncovered]:
-    for shift in shifts:
-        for cover in shift.work_centers:
-            if cover.reason:
-                yield Uncovered(
-                    work_center=cover.work_center,
-                    day=shift.day,
-                    shift=shift.shift,
-                    crews=shift.crews,
-                    operators=cover.uncovered,
-                    reason=cover.reason,
-                    starts=shift.starts,
-                )
+def _uncovered(
+    shifts: list[Shift], before: Mapping[tuple[str, date, int], int] = {}
+) -> list[Uncovered]:
+    return [
+        Uncovered(
+            work_center=cover.work_center,
+            day=shift.day,
+            shift=shift.shift,
+            crews=shift.crews,
+            operators=cover.uncovered,
+            reason=cover.reason,
+            starts=shift.starts,
+            previous_operators=before.get((cover.work_center, shift.day, shift.shift), 0),
+        )
+        for shift in shifts
+        for cover in shift.work_centers
+        if cover.reason
+    ]
 
 
 def extent_of(gaps: list[Uncovered]) -> list[tuple[str, date, int, int]]:

@@ -1,52 +1,64 @@
-"""State carried from sheet to sheet: the calls made and declined, and the shifts worked."""
+"""State carried from sheet to sheet: what supervisors entered, and the shifts worked."""
 
-from datetime import date, timedelta
-from typing import Self
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import Annotated, Any, Self
 
-from fabstaff.errors import InputError, list_some
-from fabstaff.fab.calendar import Slot, shift_name
+from fabstaff.fab import limits
+from fabstaff.fab.calendar import Slot, production_day
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
-from fabstaff.shifts.entries import Decline, NoOvertime
-from fabstaff.shifts.records import OvertimeWorked, StandingCall, Swap
+from fabstaff.shifts.entries import NoOvertime
+from fabstaff.shifts.records import (
+    DeclinedCall,
+    OvertimeWorked,
+    StandingCall,
+    Swap,
+    Worked,
+    slot_of,
+)
 from fabstaff.shifts.sheet import Shift, ShiftSheet
 
 MEMORY = timedelta(days=31)
 """How long worked shifts are kept: a calendar month, or the longest run of days allowed."""
 
+_BOUNDED = limits.at_most(limits.ARRANGEMENTS)
 
-class Worked(ValueObject):
-    """Who worked a shift that is over, or the part of a shift before they left it."""
 
-    slot: Slot
-    regular: list[str]
-    called: list[str]
-
-    @classmethod
-    def of(cls, shift: Shift) -> Self:
-        covers = shift.work_centers
-        return cls(
-            slot=shift.slot,
-            regular=[each.operator for cover in covers for each in cover.working],
-            called=[each.operator for cover in covers for each in cover.calls],
-        )
+def overtime_kept_since(today: date) -> date:
+    """The first day whose overtime is still kept: that of the month before last."""
+    last_month = today.replace(day=1) - timedelta(days=1)
+    return (last_month.replace(day=1) - timedelta(days=1)).replace(day=1)
 
 
 class ShiftHistory(ValueObject):
-    """The last sheet, the shifts worked lately, and the calls declined."""
+    """The last sheet, the supervisors' entries that still hold, and the shifts worked lately."""
 
     sheet: ShiftSheet | None = None
     worked: list[Worked] = []
-    declined: list[Decline] = []
-    calls: list[StandingCall] = []
-    swaps: list[Swap] = []
-    no_overtime: list[NoOvertime] = []
+    declined: Annotated[list[DeclinedCall], _BOUNDED] = []
+    calls: Annotated[list[StandingCall], _BOUNDED] = []
+    """The calls that stand and are not over, in the order in which they were entered."""
+    swaps: Annotated[list[Swap], _BOUNDED] = []
+    no_overtime: Annotated[list[NoOvertime], _BOUNDED] = []
     overtime: list[OvertimeWorked] = []
+    next_to_call: list[StandingCall] = []
+    """Whom the next sheet proposes if it can, as the supervisor has been led to expect."""
+    as_of: float = 0
+    """The instant, in Unix seconds, up to which the shifts that began or ended are recorded."""
 
     @property
     def shifts(self) -> list[Shift]:
         return self.sheet.shifts if self.sheet else []
 
-    def committed_calls(self) -> dict[tuple[str, Slot], str]:
+    def changed(self, **lists: Any) -> Self:
+        """A copy with other entries, which are checked against the limits."""
+        return self.model_validate(dict(self, **lists))
+
+    def has_declined(self, operator: str, day: date, shift: int | None) -> bool:
+        return any(d.operator == operator and d.covers(day, shift) for d in self.declined)
+
+    def last_cover(self) -> dict[tuple[str, Slot], str]:
         """The center of each call and loan on the last sheet, by operator and shift."""
         return {
             (each.operator, shift.slot): cover.work_center
@@ -55,44 +67,49 @@ class ShiftHistory(ValueObject):
             for each in (*cover.calls, *(each for each in cover.working if each.lent_from))
         }
 
-    def declining(self, decline: Decline) -> Self:
-        """The history with one more decline.
+    def proposed(self) -> Iterator[StandingCall]:
+        """The calls that the last sheet proposed, less those answered or begun since."""
+        answered = {call.key for call in self.calls}
+        for shift in self.shifts:
+            for call in StandingCall.all_on(shift) if shift.slot.starts >= self.as_of else ():
+                unanswered = call.key not in answered and not self.has_declined(*call.key)
+                if call.status == "proposed" and unanswered:
+                    yield call
 
-        A decline must match a call, since a wrong date would leave the real call in force.
-        """
-        who = decline.operator
-        if any(d.operator == who and d.covers(decline.day, decline.shift) for d in self.declined):
-            return self
-        own = [shift for shift in self.shifts if who in Worked.of(shift).called]
-        if not any(decline.covers(shift.day, shift.shift) for shift in own):
-            calls = list_some([shift.name for shift in own], 5, "; ")
-            others = f" Their calls are: {calls}." if own else ""
-            raise InputError(f"operator {who} has no call on {self._when(decline)}.{others}")
-        return self.model_copy(update={"declined": [*self.declined, decline]})
-
-    def _when(self, decline: Decline) -> str:
-        """The day or shift of a decline in words. The day need not be on the sheet."""
-        if decline.shift is None:
-            return str(decline.day)
-        starts = (s.starts + (decline.day - s.day) for s in self.shifts if s.shift == decline.shift)
-        return shift_name(decline.day, decline.shift, next(starts, None))
-
-    def left_early(self, begun: Shift, still_there: set[str], now: float) -> Worked | None:
-        """The part of a shift under way that was worked by operators who are now off it."""
-        declined = {d.operator for d in self.declined if d.covers(begun.day, begun.shift)}
-        were, slot = Worked.of(begun), begun.slot._replace(ends=int(now))
-        regular = [who for who in were.regular if who not in still_there]
-        called = [who for who in were.called if who not in still_there | declined]
-        return Worked(slot=slot, regular=regular, called=called) if regular or called else None
-
-    def at(self, now: float, today: date) -> Self:
-        """The history as of now: ended shifts are recorded, and what no rule needs is dropped."""
+    def at(self, fab: FabSettings, now: float) -> Self:
+        """The history as of now: what has ended is recorded, and what nothing needs is dropped."""
+        today = production_day(fab, datetime.fromtimestamp(now, fab.zone))
         known = {worked.slot for worked in self.worked}
         ended = [Worked.of(s) for s in self.shifts if s.slot.ends <= now and s.slot not in known]
         worked = [
-            each
+            each.model_copy(update={"called": []}) if each.called else each
             for each in self.worked + ended
             if each.slot.day >= today - MEMORY and each.slot.ends <= now
         ]
-        declined = [decline for decline in self.declined if decline.day >= today]
-        return self.model_copy(update={"worked": worked, "declined": declined})
+        begun = {(shift.day, shift.shift) for shift in self.shifts if shift.slot.starts < now}
+        standing = [*self.calls, *(c for c in self.proposed() if (c.day, c.shift) in begun)]
+        calls, overtime = [], [*self._overtime_of_format_1(fab), *self.overtime]
+        for call in standing:
+            if (slot := slot_of(fab, call.day, call.shift)) and slot.ends > now:
+                calls.append(call)
+            elif slot:
+                overtime += call.worked(fab, slot, until=slot.ends)
+        since = overtime_kept_since(today)
+        return self.changed(
+            worked=worked,
+            calls=calls,
+            overtime=[
+                each
+                for each in overtime
+                if each.day >= since and (each.slot.starts < now or each.status == "recorded")
+            ],
+            declined=[decline for decline in self.declined if decline.day >= today],
+            swaps=[swap for swap in self.swaps if max(swap.day, swap.other_day) >= today],
+            no_overtime=[days for days in self.no_overtime if (days.last or today) >= today],
+            as_of=now,
+        )
+
+    def _overtime_of_format_1(self, fab: FabSettings) -> Iterator[OvertimeWorked]:
+        for worked in self.worked:
+            for who in worked.called:
+                yield OvertimeWorked.during(fab, worked.slot, operator=who, status="proposed")

@@ -1,115 +1,107 @@
-"""Each operator over the days of a sheet: their crew, their center and when they are away."""
+"""One operator over the days of a sheet: where they work, when they are away, and who may call."""
 
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date, timedelta
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
 
-from fabstaff.fab.absences import Absence, spells
-from fabstaff.fab.calendar import Slot, days_from, slots_of
-from fabstaff.fab.settings import FabSettings
-from fabstaff.shifts.entries import Decline
-from fabstaff.shifts.history import ShiftHistory, Worked
-from fabstaff.shifts.roster_periods import RosterPeriod, roster_periods
+from fabstaff.fab.calendar import Slot
+from fabstaff.shifts.entries import Decline, NoOvertime
+from fabstaff.shifts.roster_periods import RosterPeriod
+from fabstaff.shifts.sheet import OperatorRef
 from fabstaff.shifts.working_time import Ineligibility, OperatorSchedule
 from fabstaff.staffing.people.constraints import AssignmentConstraints
-from fabstaff.staffing.plan import Plan
 
-_LONGEST_REST = 8  # days; no rule about rest looks further
+Span = tuple[float, float]
+"""A stretch of time, from and to in Unix seconds."""
+
+_LONGEST_BREAK = 14 * 24 * 3600  # two absences further apart are not one leave with a break in it
 
 
-@dataclass
+@dataclass(eq=False)
 class SheetOperator:
     """One operator over the days of a sheet, with all that decides whether they can be called."""
 
     id: str
     periods: list[RosterPeriod]
-    absences: list[Absence]
-    declines: list[Decline]
     constraints: AssignmentConstraints
     schedule: OperatorSchedule
+    absences: list[Span] = field(default_factory=list)
+    """In order of time, with none touching the next."""
+    declines: list[Decline] = field(default_factory=list)
+    no_overtime: list[NoOvertime] = field(default_factory=list)
+    gives: set[Slot] = field(default_factory=set)
+    """The shifts of their crew that they have swapped away."""
+    takes: dict[Slot, "SheetOperator"] = field(default_factory=dict)
+    """The shifts that they have by a swap, each with the colleague whose shift it was."""
 
     def on(self, day: date) -> RosterPeriod:
         """The roster period that holds a day."""
-        return next(period for period in reversed(self.periods) if period.since <= day)
+        for period in reversed(self.periods):
+            if period.since <= day:
+                break
+        return period
 
-    def is_absent(self, day: date) -> bool:
-        return any(absence.covers(day) for absence in self.absences)
+    def crew_on(self, day: date) -> str | None:
+        person = self.on(day).person
+        return person.crew if person else None
+
+    def center_on(self, day: date) -> str | None:
+        person = self.on(day).person
+        return person.work_center if person else None
+
+    def named(self, day: date) -> OperatorRef:
+        person = self.on(day).person
+        return OperatorRef(operator=self.id, crew=self.crew_on(day), name=person and person.name)
 
     def is_qualified(self, center: str, day: date) -> bool:
         person = self.on(day).person
         return bool(person and day < (person.qualified.get(center, day) or date.max))
 
-    def unavailability(self, slot: Slot, center: str) -> Ineligibility | None:
-        """What keeps the operator from a center on a shift, working-time rules aside, or None."""
-        if self.is_absent(slot.day):
-            return Ineligibility.ABSENT
+    def may_work_at(self, center: str, day: date) -> bool:
+        return self.is_qualified(center, day) and self.constraints.is_allowed(self.id, center)
+
+    def away_during(self, slot: Slot) -> list[Span]:
+        """The parts of a shift for which the operator is absent."""
+        return [
+            (max(starts, slot.starts), min(ends, slot.ends))
+            for starts, ends in self.absences
+            if starts < slot.ends and slot.starts < ends
+        ]
+
+    def misses(self, slot: Slot) -> bool:
+        """Whether the operator is absent for the whole of a shift."""
+        return any(starts <= slot.starts and slot.ends <= ends for starts, ends in self.absences)
+
+    def objections(self, slot: Slot, center: str | None) -> Iterator[Ineligibility]:
+        """What speaks against any extra shift at a center, working-time rules aside."""
+        if self.away_during(slot):
+            yield Ineligibility.ABSENT
+        elif self._is_between_leave(slot):
+            yield Ineligibility.ON_LEAVE
+        if center and not self.constraints.is_allowed(self.id, center):
+            yield Ineligibility.RESTRICTED
+
+    def objections_to_call(
+        self, slot: Slot, center: str, schedule: OperatorSchedule | None = None
+    ) -> Iterator[Ineligibility]:
+        """Each reason not to call the operator, given their schedule or another in its place."""
+        yield from self.objections(slot, center)
         if any(decline.covers(slot.day, slot.shift) for decline in self.declines):
-            return Ineligibility.DECLINED
-        return None if self.constraints.is_allowed(self.id, center) else Ineligibility.RESTRICTED
+            yield Ineligibility.DECLINED
+        if any(days.covers(slot.day) for days in self.no_overtime):
+            yield Ineligibility.NO_OVERTIME
+        yield from (schedule or self.schedule).broken_by_call(slot)
 
-    def ineligibility(self, slot: Slot, center: str) -> Ineligibility | None:
-        """Why the operator cannot be called to a center on a shift, or None if they can."""
-        return self.unavailability(slot, center) or self.schedule.ineligibility(slot)
-
-    def rule_violation(self, fab: FabSettings, slot: Slot) -> Ineligibility | None:
-        """The working-time rule that a regular shift breaks after a change of crew, or None."""
-        person, schedule = self.on(slot.day).person, self.schedule
-        if not person or not (crew := person.crew) or crew not in crews_on(fab, slot):
-            return None
-        earlier = [each for each in schedule.shifts if each.starts < slot.starts]
-        if any(schedule.too_close(s, slot) and crew not in crews_on(fab, s) for s in earlier):
-            return Ineligibility.REST
-        runs = schedule.overlong_runs(slot.day, {slot.day, *(each.day for each in earlier)})
-        if any(fab.shifts.worked_by(crew, day) is None for run in runs for day in run):
-            return Ineligibility.RUN
-        return None
-
-
-def crews_on(fab: FabSettings, slot: Slot) -> list[str]:
-    return [crew for crew in fab.shifts.crews if fab.shifts.worked_by(crew, slot.day) == slot.shift]
-
-
-def sheet_operators(
-    fab: FabSettings, plan: Plan, history: ShiftHistory, days: list[date]
-) -> list[SheetOperator]:
-    """Everyone on the roster or about to be, in order of id, with their regular shifts."""
-    constraints = AssignmentConstraints.of(plan.arrangements)
-    absences = spells(plan.arrangements.absences)
-    declines = defaultdict(list)
-    for decline in history.declined:
-        declines[decline.operator].append(decline)
-    staff = {
-        who: SheetOperator(
-            who,
-            periods,
-            absences.get(who, []),
-            declines[who],
-            constraints,
-            OperatorSchedule(fab.sheet, [], []),
-        )
-        for who, periods in sorted(roster_periods(fab, plan).items())
-    }
-    for worked in history.worked:
-        add_worked(worked, staff)
-
-    # A past shift that the history lacks is taken to have followed the crews' patterns.
-    logged = {worked.slot for worked in history.worked}
-    margin = max(fab.sheet.max_consecutive_days, _LONGEST_REST)
-    for day in days_from(days[0] - timedelta(days=margin), len(days) + 2 * margin):
-        works = {
-            crew: s for s in slots_of(fab, day) if s not in logged for crew in crews_on(fab, s)
-        }
-        for operator in staff.values():
-            person = operator.on(day).person
-            if person and person.crew in works and not operator.is_absent(day):
-                operator.schedule.shifts.append(works[person.crew])
-    return list(staff.values())
-
-
-def add_worked(worked: Worked, staff: Mapping[str, SheetOperator]) -> None:
-    """Add a worked shift to the schedules of the operators who worked it."""
-    for who in staff.keys() & worked.regular:
-        staff[who].schedule.shifts.append(worked.slot)
-    for who in staff.keys() & worked.called:
-        staff[who].schedule.add_call(worked.slot)
+    def _is_between_leave(self, slot: Slot) -> bool:
+        """Whether the operator is away before and after a shift, and not back at work between."""
+        if not self.absences:
+            return False
+        schedule = self.schedule
+        away = [(starts, ends) for starts, ends in self.absences if ends - starts >= slot.seconds]
+        away += [(missed.starts, missed.ends) for missed in schedule.missed]
+        since = max((ends for _, ends in away if ends <= slot.starts), default=None)
+        until = min((starts for starts, _ in away if starts >= slot.ends), default=None)
+        if since is None or until is None or until - since > _LONGEST_BREAK:
+            return False
+        regular = (each for each in schedule.shifts if each not in schedule.calls and each != slot)
+        return not any(since <= each.starts < until for each in regular)

@@ -1,36 +1,38 @@
 """What the scheduler keeps of a supervisor's entries, and of the shifts that are over."""
 
-from datetime import datetime
-from typing import Literal
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import Any, Literal, Self
 
-from fabstaff.fab.calendar import Slot
+from fabstaff.fab.calendar import Slot, slots_of
+from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.entries import CallStatus, Decline, SwapRequest
+from fabstaff.shifts.sheet import Shift
 
 
-class StandingCall(ValueObject):
-    """A call that was offered or accepted, so that fabstaff no longer rearranges it."""
-
-    operator: Name
-    day: Day
-    shift: int
-    work_center: Name
-    status: Literal["offered", "accepted"]
-    override: str | None = None
-    """The reason given for breaking a rule."""
+def slot_of(fab: FabSettings, day: date, shift: int) -> Slot | None:
+    """A stored shift, or None if the settings have since made the day's shifts fewer."""
+    return slots_of(fab, day)[shift] if shift < fab.shifts.per_day else None
 
 
-class DeclinedCall(Decline):
-    """A decline, with the center of the call in case the operator changes their mind."""
+class Worked(ValueObject):
+    """Whose regular shift was a shift that is over, or the part of it before they left."""
 
-    work_center: Name | None = None
+    slot: Slot
+    regular: list[str]
+    missed: list[str] = []
+    called: list[str] = []
+    """Format 1 kept overtime here. `ShiftHistory.at` moves it to `overtime`."""
 
-
-class Swap(SwapRequest):
-    """A swap in force, with the two shifts as they were when it was agreed."""
-
-    shift: int
-    other_shift: int
+    @classmethod
+    def of(cls, shift: Shift) -> Self:
+        covers = shift.work_centers
+        return cls(
+            slot=shift.slot,
+            regular=[each.operator for cover in covers for each in cover.working],
+            missed=[each.operator for cover in covers for each in cover.absent],
+        )
 
 
 class OvertimeWorked(ValueObject):
@@ -52,6 +54,15 @@ class OvertimeWorked(ValueObject):
     """
     override: str | None = None
 
+    @classmethod
+    def during(cls, fab: FabSettings, slot: Slot, **fields: Any) -> Self:
+        starts, ends = (datetime.fromtimestamp(t, fab.zone) for t in (slot.starts, slot.ends))
+        return cls(**fields | {"day": slot.day, "shift": slot.shift}, starts=starts, ends=ends)
+
+    @property
+    def key(self) -> tuple[str, date, int]:
+        return self.operator, self.day, self.shift
+
     @property
     def slot(self) -> Slot:
         return Slot(self.day, self.shift, int(self.starts.timestamp()), int(self.ends.timestamp()))
@@ -60,3 +71,56 @@ class OvertimeWorked(ValueObject):
     def hours(self) -> float:
         """The hours that count, which are none for a no-show."""
         return 0 if self.status == "missed" else self.slot.seconds / 3600
+
+
+class StandingCall(ValueObject):
+    """A call that fabstaff no longer rearranges: it was offered or accepted, or has begun."""
+
+    operator: Name
+    day: Day
+    shift: int
+    work_center: Name
+    status: CallStatus
+    override: str | None = None
+    """The reason given for breaking a rule."""
+    name: Name | None = None
+    crew: Name | None = None
+    off_since: int | None = None
+    """The instant, in Unix seconds, from which the operator cannot work it, as when taken ill."""
+
+    @classmethod
+    def all_on(cls, shift: Shift) -> Iterator[Self]:
+        for cover in shift.work_centers:
+            for call in cover.calls:
+                place = {"day": shift.day, "shift": shift.shift, "work_center": cover.work_center}
+                yield cls.model_validate(dict(call) | place)
+
+    @property
+    def key(self) -> tuple[str, date, int]:
+        return self.operator, self.day, self.shift
+
+    def worked(self, fab: FabSettings, slot: Slot, until: float) -> list[OvertimeWorked]:
+        """The overtime that the call has given by some instant: one record, or none."""
+        part = slot._replace(ends=int(min(until, self.off_since or until)))
+        return [OvertimeWorked.during(fab, part, **dict(self))] if part.seconds > 0 else []
+
+
+class DeclinedCall(Decline):
+    """A decline, with the call that it turned down in case the operator changes their mind."""
+
+    work_center: Name | None = None
+    called_for: int | None = None
+    """The shift of that call."""
+
+
+class Swap(SwapRequest):
+    """A swap in force, with the two shifts as they were when it was agreed."""
+
+    shift: int
+    other_shift: int
+
+    @property
+    def halves(self) -> list[tuple[str, str, date, int]]:
+        """For each of the two shifts: who gives it, who takes it, its day and its number."""
+        one, other = self.operator, self.other_operator
+        return [(one, other, self.day, self.shift), (other, one, self.other_day, self.other_shift)]

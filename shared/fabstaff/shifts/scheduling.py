@@ -1,17 +1,24 @@
 """Making the shift sheet from a plan."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 
-from fabstaff.errors import list_some
 from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of, today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.builder import SheetBuilder
-from fabstaff.shifts.history import ShiftHistory, Worked
-from fabstaff.shifts.operators import SheetOperator, add_worked, crews_on, sheet_operators
+from fabstaff.shifts.history import ShiftHistory
+from fabstaff.shifts.records import StandingCall, Worked, slot_of
 from fabstaff.shifts.sheet import Shift, ShiftSheet
+from fabstaff.shifts.sheet_warnings import (
+    cover_warnings,
+    overtime_warnings,
+    regular_shift_warnings,
+    standing_call_warning,
+)
 from fabstaff.shifts.solvers.problem import CenterShift
 from fabstaff.shifts.solvers.solve import choose
+from fabstaff.shifts.staff import Staff
+from fabstaff.shifts.standing import add_to_schedules
 from fabstaff.staffing.plan import Plan
 
 
@@ -21,37 +28,73 @@ def make_sheet(
     """The sheet from the shift under way on, and the history to make the next sheet from."""
     now = now or datetime.now(UTC)
     instant, days = now_seconds(fab, now), days_from(today(fab, now), fab.sheet.days)
-    history = (history or ShiftHistory()).at(instant, days[0])
+    history = (history or ShiftHistory()).at(fab, instant)
     planned = [day for day in days if 0 <= (day - plan.start).days < plan.days]
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
-    staff = {operator.id: operator for operator in sheet_operators(fab, plan, history, days)}
-    builder, worked = (
-        SheetBuilder(fab, plan, list(staff.values()), slots, instant),
-        [*history.worked],
-    )
-    for shift in history.shifts:
-        if shift.slot.starts < instant < shift.slot.ends:
-            builder.keep_calls(shift)
-            if part := history.left_early(shift, builder.present_on(shift.slot), instant):
-                add_worked(part, staff)
-                worked.append(part)
-    proven = _fill(builder, history.committed_calls())
+    staff = Staff(fab, plan, history, days)
+    worked = [*history.worked, *_taken_off(history, staff)]
+    warnings = [*regular_shift_warnings(fab, staff, slots), *overtime_warnings(fab, staff, history)]
+    builder = SheetBuilder(fab, plan, staff, slots, instant)
+    standing = list(add_to_schedules(fab, staff, history.calls, instant))
+    for call, slot, obstacle in _firmest_first(standing):
+        warnings += standing_call_warning(fab, staff, call, slot, obstacle)
+        if not obstacle or (call.operator in staff and staff[call.operator].away_during(slot)):
+            builder.add_standing(call, slot)
+    if not _fill(fab, builder, history):
+        warnings.append(
+            "The search was cut short, so another choice of calls might cover a little more."
+        )
 
-    shifts = [_shift(fab, builder, slot, instant) for slot in slots]
+    shifts = [_shift(fab, plan, builder, staff, history, slot) for slot in slots]
+    if plan.stale_forecast or not shifts:
+        warnings.append(f"The sheet rests on a forecast from {plan.start}, and today is {days[0]}.")
     sheet = ShiftSheet(
         version=history.sheet.version + 1 if history.sheet else 1,
         plan_version=plan.version,
         shifts=shifts,
-        warnings=[*_rule_violations(fab, staff, shifts), *_warnings(plan, shifts, days[0], proven)],
+        warnings=[*warnings, *cover_warnings(shifts)],
     )
-    return sheet, history.model_copy(update={"sheet": sheet, "worked": worked})
+    # A call for a shift under way stands at once: nobody is sent home because fewer are needed.
+    begun = (call for shift in shifts if shift.under_way for call in StandingCall.all_on(shift))
+    calls = {call.key: call for call, *_ in standing}
+    calls |= {call.key: call for call in begun if call.key not in calls}
+    return sheet, history.changed(
+        sheet=sheet, worked=worked, calls=[*calls.values()], next_to_call=[]
+    )
 
 
-def _fill(builder: SheetBuilder, committed_calls: dict[tuple[str, Slot], str]) -> bool:
+_Standing = tuple[StandingCall, Slot, str | None]
+
+
+def _firmest_first(standing: list[_Standing]) -> list[_Standing]:
+    """Accepted calls in the order of their acceptance, and then the supervisor's latest choice."""
+    accepted = [each for each in standing if each[0].status == "accepted"]
+    return [*accepted, *(each for each in reversed(standing) if each[0].status != "accepted")]
+
+
+def _taken_off(history: ShiftHistory, staff: Staff) -> Iterator[Worked]:
+    """The part of the shift under way that was worked by those whose shift it no longer is."""
+    for shift in history.shifts:
+        if shift.slot.starts < history.as_of < shift.slot.ends:
+            due = {operator.id for operator in staff.due_on(shift.slot)}
+            gone = [who for who in Worked.of(shift).regular if who not in due]
+            part = shift.slot._replace(ends=int(history.as_of))
+            for who in staff.keys() & gone:
+                staff[who].schedule.shifts.append(part)
+            if gone:
+                yield Worked(slot=part, regular=gone)
+
+
+def _fill(fab: FabSettings, builder: SheetBuilder, history: ShiftHistory) -> bool:
     """Fill gaps until nobody is free for any, and return whether no other choice fills more."""
-    proven = True
-    while (problem := builder.problem(committed_calls)).options:
+    last, proven = history.last_cover(), True
+    expected = {
+        (call.operator, slot): call.work_center
+        for call in history.next_to_call
+        if (slot := slot_of(fab, call.day, call.shift))
+    }
+    while (problem := builder.problem(last, expected)).options:
         choice = choose(problem)
         proven &= choice.proven
         for option in choice.options:
@@ -59,45 +102,25 @@ def _fill(builder: SheetBuilder, committed_calls: dict[tuple[str, Slot], str]) -
     return proven or not problem.gaps
 
 
-def _shift(fab: FabSettings, builder: SheetBuilder, slot: Slot, instant: float) -> Shift:
+def _shift(
+    fab: FabSettings,
+    plan: Plan,
+    builder: SheetBuilder,
+    staff: Staff,
+    history: ShiftHistory,
+    slot: Slot,
+) -> Shift:
+    declined = [d for d in history.declined if (d.day, d.called_for) == (slot.day, slot.shift)]
+    covers = [builder.cover(CenterShift(slot, center), declined) for center in fab.center_ids]
+    crews = staff.crews_on(slot)
+    idle = not (staff.crewless or crews or any(cover.need for cover in covers))
     return Shift(
         day=slot.day,
         shift=slot.shift,
         starts=datetime.fromtimestamp(slot.starts, fab.zone),
         ends=datetime.fromtimestamp(slot.ends, fab.zone),
-        under_way=slot.starts < instant,
-        crews=[] if builder.crewless else crews_on(fab, slot),
-        work_centers=[builder.cover(CenterShift(slot, center)) for center in fab.center_ids],
+        under_way=slot.starts < history.as_of,
+        crews=crews,
+        work_centers=covers,
+        closed=idle or slot.day in plan.closed_days,
     )
-
-
-def _rule_violations(
-    fab: FabSettings, staff: dict[str, SheetOperator], shifts: list[Shift]
-) -> Iterator[str]:
-    """Warnings of regular shifts that break a rule, as the sheet cannot take anyone off those."""
-    warned = set()
-    for shift in shifts:
-        slot = shift.slot
-        for who in Worked.of(shift).regular:
-            if who not in warned and (rule := staff[who].rule_violation(fab, slot)):
-                warned.add(who)
-                yield (
-                    f"After a change of crew, {who} {rule.format(rules=fab.sheet)} by working on "
-                    f"{shift.name}. Report an absence to give them time off."
-                )
-
-
-def _warnings(plan: Plan, shifts: list[Shift], day: date, proven: bool) -> Iterator[str]:
-    if plan.stale_forecast or not shifts:
-        yield f"The sheet rests on a forecast from {plan.start}, and today is {day}."
-    unsupervised = [
-        f"{cover.work_center} on {shift.name}"
-        for shift in shifts
-        for cover in shift.work_centers
-        if cover.need and cover.working and not cover.calls
-        if all(each.needs_training for each in cover.working)
-    ]
-    if unsupervised:
-        yield f"Only operators who still need training are at {list_some(unsupervised)}."
-    if not proven:
-        yield "The search was cut short, so another choice of calls might cover a little more."

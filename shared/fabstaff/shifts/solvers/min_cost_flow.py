@@ -3,8 +3,8 @@
     source ─► operator ─► their month ─► shifts too close to work two of ─► gap ─► sink
     source ─► a center with people to spare ─► one of them ───────────────► gap
 
-A flow cannot say that two overlapping sets of shifts each allow one call, nor cap a run of days.
-So it may break those rules, and no sheet that keeps them all does better.
+A flow cannot say that two overlapping sets of shifts each allow one call, nor cap a run of days
+or a week's hours. So it may break those rules, and no sheet that keeps them all does better.
 """
 
 from collections import defaultdict
@@ -25,16 +25,18 @@ SOURCE, SINK = 0, 1
 class Objectives(NamedTuple):
     """What a unit of flow on an arc achieves. Each objective ranks above all the later ones."""
 
+    imminent: int = 0
+    """1 if the arc fills a gap of today or of the next shift."""
     filled: int = 0
     """1 if the arc fills a gap."""
     essential: int = 0
     """1 if the arc helps to bring a center up to `min_operators`."""
-    kept: int = 0
-    """3 if the arc keeps a call already made, and 1 if it keeps only its operator and shift."""
     urgency: int = 0
     """Higher for a sooner gap, since a later one leaves more time to find another way."""
     lent: int = 0
     """1 if the arc is a loan, which costs no overtime."""
+    kept: int = 0
+    """Higher if the arc keeps a call or a loan that the last sheet proposed."""
     fairness: int = 0
     """Minus n for an operator's nth call, so that the best total is the most even spread."""
 
@@ -68,20 +70,19 @@ class Network:
         return np.array(flow.flows(arcs))
 
     def _costs(self) -> Ints:
-        """One cost per arc that ranks the objectives. A maximum flow meets the first by itself."""
+        """One cost per arc that ranks the objectives. A maximum flow fills the most by itself."""
         # A flow is optimal if no cycle improves it. A cycle has two arcs at the source and two at
         # the sink, where all the objectives lie but `kept`.
         gain, weight = np.zeros(len(self.tail), np.int64), 1
-        _, *ranked = zip(Objectives._fields, self.objectives, strict=True)
-        for name, objective in reversed(ranked):
-            gain += weight * objective
-            weight *= 1 + int(objective.sum() if name == "kept" else 2 * abs(objective).max())
+        for name, objective in zip(Objectives._fields[::-1], self.objectives[::-1], strict=True):
+            if name != "filled":
+                gain += weight * objective
+                weight *= 1 + int(objective.sum() if name == "kept" else 2 * abs(objective).max())
         return -gain
 
     def _arc_of(self, option: CoverOption) -> tuple[int, ...]:
-        same_center = option.committed_to == option.place.center
-        kept = 3 if same_center else int(option.committed_to is not None)
-        return self._tails[option], self._nodes["gap", option.place], 1, *Objectives(kept=kept)
+        gap = self._nodes["gap", option.place]
+        return self._tails[option], gap, 1, *Objectives(kept=option.kept)
 
     def _add(self, tail: int, head: int, capacity: int, **objectives: int) -> None:
         self._arcs.append((tail, head, capacity, *Objectives(**objectives)))
@@ -110,16 +111,18 @@ class Network:
             for choice in choices:
                 self._add_choice(node, choice)
             most += room
+        worked = round(sum(call.seconds for call in schedule.calls) / calls[0].place.slot.seconds)
         for earlier in range(most):
-            self._add(SOURCE, operator, 1, fairness=-1 - earlier - len(schedule.calls))
+            self._add(SOURCE, operator, 1, fairness=-1 - earlier - worked)
 
     def _add_gaps(self) -> None:
         gaps = self._problem.gaps
         latest_first = sorted({place.slot for place in gaps}, reverse=True)
         for place, (operators, essential) in gaps.items():
             node, urgency = self._nodes["gap", place], latest_first.index(place.slot)
-            self._add(node, SINK, operators - essential, filled=1, urgency=urgency)
-            self._add(node, SINK, essential, filled=1, essential=1, urgency=urgency)
+            gains = {"imminent": place.slot in self._problem.imminent, "urgency": urgency}
+            self._add(node, SINK, operators - essential, filled=1, **gains)
+            self._add(node, SINK, essential, filled=1, essential=1, **gains)
 
 
 def _exclusive(schedule: OperatorSchedule, calls: list[CoverOption]) -> Iterator[list[CoverOption]]:

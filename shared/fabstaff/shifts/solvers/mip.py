@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from math import gcd
 
 import numpy as np
 from ortools.linear_solver.pywraplp import Constraint, MPSolverParameters, Solver, Variable
@@ -30,6 +31,7 @@ class Program:
         for operator, own in grouped(calls, lambda call: call.operator).items():
             self._keep_rest(problem.schedules[operator], own)
             self._limit_runs(problem.schedules[operator], own)
+            self._limit_weeks(problem.schedules[operator], own)
             self._limit_overtime(problem.schedules[operator], own)
 
     def best_flow(self) -> tuple[Ints, bool]:
@@ -90,9 +92,21 @@ class Program:
             optional = [(works[day], 1) for day in run if day in works]
             self._limit(optional, len(optional) - 1)
 
+    def _limit_weeks(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
+        """Cap the hours in any seven days."""
+        days = {call.place.slot.day for call in calls}
+        for first, last, left in sorted({w for day in days for w in schedule.weeks_through(day)}):
+            own = [call for call in calls if first <= call.place.slot.day <= last]
+            self._limit_seconds(own, left)
+
+    def _limit_seconds(self, calls: list[CoverOption], most: int) -> None:
+        lengths = [call.place.slot.seconds for call in calls]
+        unit = gcd(*lengths)  # whole numbers keep the relaxation tight
+        terms = ((self._taken[c], length // unit) for c, length in zip(calls, lengths, strict=True))
+        self._limit(terms, most // unit)
+
     def _limit_overtime(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         """Cap a month's overtime in seconds. The flow counts shifts, whose lengths may differ."""
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             if len({call.place.slot.seconds for call in own}) > 1:
-                overtime = ((self._taken[call], call.place.slot.seconds) for call in own)
-                self._limit(overtime, schedule.overtime_left(month))
+                self._limit_seconds(own, schedule.overtime_left(month))

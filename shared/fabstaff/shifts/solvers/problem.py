@@ -32,8 +32,8 @@ class CoverOption(NamedTuple):
     place: CenterShift
     lent_from: CenterShift | None = None
     """Where a lent operator would otherwise work. None for a call."""
-    committed_to: str | None = None
-    """The center to which the last sheet called or lent the operator on this shift."""
+    kept: int = 0
+    """How well the option agrees with what the last sheet said, from 0 for not at all."""
 
 
 class CoverProblem(NamedTuple):
@@ -45,6 +45,8 @@ class CoverProblem(NamedTuple):
     spare: dict[CenterShift, int]
     """How many operators each center can lend."""
     schedules: dict[str, OperatorSchedule]
+    imminent: set[Slot]
+    """Today's shifts and the next to begin, for which there is no time to find another way."""
 
 
 def grouped(

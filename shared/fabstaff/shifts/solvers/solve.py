@@ -35,8 +35,12 @@ def choose(problem: CoverProblem) -> Choice:
     if len(problem.options) <= LARGEST_PROGRAM:
         flow, proven = Program(problem, network).best_flow()
         return Choice(list(compress(problem.options, flow)) or legal, proven)
-    # What the flow gains by moving a call may rest on a broken rule, so calls made come first.
-    made = [option for option in problem.options if option.committed_to == option.place.center]
+    # What the flow gains by moving a call may rest on a broken rule, so proposed calls come first.
+    made = [
+        option
+        for option in problem.options
+        if option.kept > 1 or option.place.slot in problem.imminent
+    ]
     if 0 < len(made) < len(problem.options):
         legal = choose(problem._replace(options=made)).options
     return Choice(legal, proven=False)
@@ -49,6 +53,6 @@ def _within_rules(problem: CoverProblem, options: list[CoverOption]) -> Iterator
         for option in own:
             if option.lent_from:
                 yield option
-            elif not schedule.ineligibility(option.place.slot):
+            elif schedule.allows_call(option.place.slot):
                 schedule.add_call(option.place.slot)
                 yield option
