@@ -79,7 +79,8 @@ def test_the_overtime_shifts_listed_add_up_to_the_overtime_cost(scenarios, total
 
 
 def test_the_overtime_of_shifts_that_no_crew_works_is_listed_too():
-    fab = fab_of("X", horizon_days=1, shifts={"rotation_start": START, "crews": {"A": "1"}})
+    shifts = {"rotation_start": START, "crews": {"A": "1"}, "run_uncrewed": True}
+    fab = fab_of("X", horizon_days=1, shifts=shifts)
     roster = roster_of({"a": {"qualified": "X", "crew": "A"}})
     lines = lines_of(plan_view(make_plan(fab, roster, forecast_of(TWO_A_SHIFT))[0]))
     assert lines[3:5] == ["X A 2 1 1 a", "X - 2 (shifts that no crew works)"]

@@ -19,7 +19,7 @@ def day(number):
     return START + timedelta(number)
 
 
-def priced(fab, people, hours, assignments):
+def priced(fab, people, hours, assignments, closed_days=()):
     """`hours` has each center's daily hours, and `assignments` each day's centers by operator."""
     roster, days = roster_of(people), days_from(START, len(assignments))
     followed, worked = People(fab, roster), []
@@ -27,7 +27,7 @@ def priced(fab, people, hours, assignments):
         followed.morning(today)
         worked.append(followed.work(today, centers))
     has_crews = bool(roster.operators[0].crew)
-    return Prices(fab, days, np.array(hours, float), has_crews).in_all(worked)
+    return Prices(fab, days, np.array(hours, float), has_crews, closed_days).in_all(worked)
 
 
 def at(center, qualified=None, **others):

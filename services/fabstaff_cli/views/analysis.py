@@ -8,6 +8,7 @@ from rich.console import RenderableType
 from fabstaff.staffing.analysis.advice import Advice
 from fabstaff.staffing.analysis.what_if import WhatIfResult
 from fabstaff.staffing.money import money, more_or_less
+from fabstaff_cli.views.lending import lending_in_words
 from fabstaff_cli.views.plan import changes_view
 from fabstaff_cli.views.planned import replanned_view
 from fabstaff_cli.views.tables import days_in_words, heading, legend, table, who
@@ -57,3 +58,6 @@ def advice_view(advice: Advice) -> Iterator[RenderableType]:
         if learners
         else "No training would pay."
     )
+    if advice.lending:
+        yield from ("", heading(f"Lending, over {days_in_words(advice.days)}"))
+        yield lending_in_words(advice.lending, advice.currency)

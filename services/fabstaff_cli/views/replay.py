@@ -6,6 +6,7 @@ from rich.console import RenderableType
 
 from fabstaff.staffing.money import money
 from fabstaff.studies.replay.result import LABELS, ReplayResult, WayResult
+from fabstaff_cli.views.lending import lending_in_words
 from fabstaff_cli.views.tables import days_in_words, heading, legend, table, warnings_view
 
 _ROWS = (
@@ -17,6 +18,8 @@ _ROWS = (
     "Overtime shifts",
     "Trainings",
     "Reassignments",
+    "Loans",
+    "Total with lending",
 )
 
 
@@ -32,6 +35,8 @@ def replay_view(result: ReplayResult) -> Iterator[RenderableType]:
         *result.assumptions,
     )
     yield from warnings_view(result.warnings)
+    if result.lending:
+        yield lending_in_words(result.lending, result.currency)
     yield heading(_verdict(result))
 
 
@@ -41,6 +46,8 @@ def _cells(way: WayResult, currency: str | None) -> list[str]:
         *(money(amount, currency) for amount in amounts),
         "" if way.of_never_moving is None else f"{way.of_never_moving:.2f}",
         *(f"{count:,}" for count in (way.overtime_shifts, way.trainings, way.reassignments)),
+        "" if way.lending else f"{way.loans:,}",
+        money(way.cost.total - way.lending.saves, currency) if way.lending else "",
     ]
 
 

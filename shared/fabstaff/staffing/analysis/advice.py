@@ -11,7 +11,10 @@ from fabstaff.staffing.analysis.cross_training import (
     CrossTrainingAdvisor,
     SinglePointOfFailure,
 )
+from fabstaff.staffing.analysis.planned_loans import lending_saving
 from fabstaff.staffing.analysis.replanning import Replanner
+from fabstaff.staffing.crews.crew_plan import CrewPlan
+from fabstaff.staffing.lending import LendingSaving
 from fabstaff.staffing.people.attendance import Attendance, Member
 from fabstaff.staffing.people.skills import newcomer
 from fabstaff.staffing.plan import Plan
@@ -40,25 +43,28 @@ class Advice(ValueObject):
     """The trainings to begin, the most pressing first. No operator is named twice."""
     days: int
     """The plan's horizon, which every amount covers."""
+    lending: LendingSaving | None = None
+    """What lending would save over the horizon. Null if it is on already."""
     currency: str | None = currency_field()
     """The label of `costs.currency`. The key is absent if the fab has set none."""
 
 
 def advise(fab: FabSettings, forecast: Forecast, plan: Plan) -> Advice:
     """The advice for a plan, given the settings and the forecast that the plan was made from."""
-    advisor, hires = CrossTrainingAdvisor(fab, plan), _hire_values(fab, forecast, plan)
+    parts = Replanner(fab, forecast, plan).parts()
+    advisor, hires = CrossTrainingAdvisor(fab, plan), _hire_values(plan, parts)
     return Advice(
         plan_version=plan.version,
         one_more=sorted(hires, key=lambda hire: (not hire.fills_shortfall, -hire.net)),
         depends_on_one=list(advisor.single_points_of_failure()),
         cross_train=list(advisor.to_train()),
         days=plan.days,
+        lending=None if fab.sheet.lend else lending_saving(fab.costs, plan.cost, parts),
         currency=fab.costs.currency,
     )
 
 
-def _hire_values(fab: FabSettings, forecast: Forecast, plan: Plan) -> Iterator[MarginalHireValue]:
-    parts = Replanner(fab, forecast, plan).parts()
+def _hire_values(plan: Plan, parts: list[CrewPlan]) -> Iterator[MarginalHireValue]:
     part_of = {crew: part for part in parts for crew in part.group.crews}
     unused_id = max((person.operator for person in plan.people), default="") + "+"
     for level in plan.staffing:

@@ -1,6 +1,6 @@
 """The operators as one way of staffing leaves them: their centers, training and qualifications."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -9,6 +9,7 @@ from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.workforce import Workforce
 from fabstaff.forecasting.forecast import LastWorked
+from fabstaff.staffing.lending import Lendable
 
 Centers = Mapping[str, str]
 """The work center of each operator who has one."""
@@ -41,6 +42,10 @@ class DayWorked:
 
     working: Counter[tuple[str | None, str]] = field(default_factory=Counter)
     """The operators who were not in training, by crew and center."""
+    lendable: defaultdict[str | None, Counter[Lendable]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
+    """By crew, the qualified operators who could have been lent to another center."""
     training_costs: list[float] = field(default_factory=list)
     """The cost of each training that began."""
     reassignments: int = 0
@@ -51,6 +56,7 @@ class People:
 
     def __init__(self, fab: FabSettings, roster: Roster) -> None:
         self._fab, self._centers = fab, {center.id: center for center in fab.work_centers}
+        self._index = {center: number for number, center in enumerate(fab.center_ids)}
         self._people = {person.operator: person for person in roster.operators}
         self._training_left: dict[tuple[str, str], int] = {}
 
@@ -104,7 +110,13 @@ class People:
             self._people[operator] = person
             if center in person.qualified or not self._train(person, center, done):
                 done.working[person.crew, center] += 1
+            if center in person.qualified and len(person.qualified) > 1:
+                done.lendable[person.crew][self._lendable(person, center)] += 1
         return done
+
+    def _lendable(self, person: Operator, center: str) -> Lendable:
+        others = (self._index[c] for c in person.qualified if c != center and c in self._index)
+        return Lendable(self._index[center], tuple(others))
 
     def _train(self, person: Operator, center: str, done: DayWorked) -> bool:
         """Begin or go on with a training, and say whether it takes up the day."""

@@ -5,6 +5,7 @@ from typing import Literal
 from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.settings import currency_field
 from fabstaff.fab.values import Day, Money, ValueObject
+from fabstaff.staffing.lending import LendingSaving
 
 WayName = Literal["fabstaff", "never_moving", "paper", "hindsight"]
 
@@ -37,6 +38,10 @@ class WayResult(ValueObject):
     reassignments: int
     cumulative: list[Money]
     """The total cost up to the end of each day."""
+    loans: int = 0
+    """The loans that took the place of overtime shifts, with `sheet.lend` on."""
+    lending: LendingSaving | None = None
+    """What lending would have saved beyond `cost`. Null if it is on, and so counted already."""
 
 
 class ReplayedDay(ValueObject):
@@ -53,6 +58,8 @@ class ReplayResult(ValueObject):
     days: list[ReplayedDay]
     cost: ControllableCost
     """The cost of `days`."""
+    lending: LendingSaving | None = None
+    """What lending would have saved on `days`. Null if it is on, and so counted already."""
     ways: dict[WayName, WayResult]
     unpriced_days: list[Day]
     """Days on which the feed of some or all centers was silent. Their overtime is left out."""

@@ -118,9 +118,10 @@ def _go_through(
     return ReplayResult(
         days=list(_replayed_days(prices, assigned, worked["fabstaff"])),
         cost=results["fabstaff"].cost,
+        lending=results["fabstaff"].lending,
         ways=results,
         unpriced_days=unpriced,
-        assumptions=list(_assumptions(listed, production_plan, days)),
+        assumptions=list(_assumptions(fab, listed, production_plan, days)),
         warnings=[*_warnings(fab, export, unpriced), *_forecast_warnings(opening, methods)],
         currency=fab.costs.currency,
     )
@@ -174,7 +175,7 @@ def _replayed_days(
 
 
 def _assumptions(
-    roster: Roster, production_plan: ProductionPlan, days: list[date]
+    fab: FabSettings, roster: Roster, production_plan: ProductionPlan, days: list[date]
 ) -> Iterator[str]:
     people = [person for person in roster.operators if any(map(person.is_employed, days))]
     known_ahead = {
@@ -184,6 +185,8 @@ def _assumptions(
     }
     if known := [name for name, given in known_ahead.items() if given]:
         yield f"Taken as known ahead: {', '.join(known)}."
+    if fab.sheet.lend:
+        yield "Lending is on, so every way lends its spare operators before paying overtime."
     unplaced = [person for person in people if not person.work_center]
     at_first = sum(person.is_employed(days[0]) for person in unplaced)
     if at_first < sum(person.is_employed(days[0]) for person in people):
