@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from statistics import median_high
 
+import numpy as np
+
 from fabstaff.fab import limits
 from fabstaff.fab.calendar import days_from, today
 from fabstaff.fab.settings import FabSettings
@@ -13,6 +15,7 @@ from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.analysis.what_if import WhatIfRequest, WhatIfResult, supposed_plan
+from fabstaff.staffing.costs.requirements import need_by_shift, running_shifts
 from fabstaff.staffing.plan import Plan
 
 MOST_LATER_DAYS = 62
@@ -120,7 +123,9 @@ def _later_sheet(
     rules = fab.sheet.model_copy(update={"days": len(days)})
     then = fab.model_copy(update={"start": days[0], "sheet": rules})
     need = {center: [_need_on(fab, plan, center, day) for day in days] for center in plan.need}
-    return make_sheet(then, plan.model_copy(update={"start": days[0], "need": need}), history, now)
+    closed = [day for day in days if day in plan.closed_days or fab.shifts.is_closed(day)]
+    later = plan.model_copy(update={"start": days[0], "need": need, "closed_days": closed})
+    return make_sheet(then, later, history, now)
 
 
 def _need_on(fab: FabSettings, plan: Plan, center: str, day: date) -> list[int]:
@@ -128,10 +133,12 @@ def _need_on(fab: FabSettings, plan: Plan, center: str, day: date) -> list[int]:
     by_day = dict(zip(days_from(plan.start, plan.days), plan.need[center], strict=True))
     if day in by_day:
         return by_day[day]
-    running = {each: need for each, need in by_day.items() if each not in plan.closed_days}
-    alike = [need for each, need in running.items() if each.weekday() == day.weekday()]
-    usual = alike or list(running.values()) or list(by_day.values())
-    return [median_high(needs) for needs in zip(*usual, strict=True)]
+    open_days = {each: need for each, need in by_day.items() if each not in plan.closed_days}
+    alike = [need for each, need in open_days.items() if each.weekday() == day.weekday()]
+    usual = alike or list(open_days.values()) or list(by_day.values())
+    shifts = (fab if plan.has_crews else fab.without_crews()).shifts
+    total = np.array([median_high(map(sum, usual))])
+    return list(need_by_shift(total, day, running_shifts(shifts, [day])).tolist())
 
 
 def _expecting(history: ShiftHistory, later: ShiftSheet) -> ShiftHistory:

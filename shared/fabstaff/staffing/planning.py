@@ -8,6 +8,7 @@ from fabstaff.fab.roster import Roster, no_crews_warning
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join, Transfer
 from fabstaff.forecasting.forecast import Forecast
+from fabstaff.staffing.absence_warnings import absence_warnings
 from fabstaff.staffing.assembly import assemble_plan
 from fabstaff.staffing.bulk import collector_paused
 from fabstaff.staffing.costs.demand import Demand
@@ -55,7 +56,7 @@ def make_plan(
     A higher `effort` makes the search longer, for a plan that is made only once.
     """
     carryover, arrangements = carryover or PlanCarryover(), arrangements or Arrangements()
-    today, everyone = today or forecast.start, _statuses(fab, roster, forecast, carryover)
+    today, everyone = today or forecast.start, operator_statuses(fab, roster, forecast, carryover)
     groups = crew_groups(fab, forecast, everyone, arrangements, carryover, today, solver, effort)
     checksums = checksums_of(groups)
     parts = plan_groups(groups, carryover.checksums, checksums)
@@ -100,6 +101,7 @@ def with_findings(fab: FabSettings, forecast: Forecast, plan: Plan, parts: list[
     warnings = [
         *tool_warnings(fab, losses),
         *arrangement_warnings(fab, plan.arrangements, lapses, today),
+        *absence_warnings(fab, plan, today),
         *shortfall_warnings([each for part in parts for each in part.later_shortfalls()]),
         *(() if inputs.solver else training_warnings(fab, plan)),
     ]
@@ -148,11 +150,12 @@ def _crews(everyone: list[OperatorStatus], arrangements: Arrangements) -> set[st
     return set(filter(None, crews))
 
 
-def _statuses(
+def operator_statuses(
     fab: FabSettings, roster: Roster, forecast: Forecast, carryover: PlanCarryover
 ) -> list[OperatorStatus]:
+    """Each operator's status on the forecast's first day, in order of id."""
     last_moves = defaultdict[str, dict[str, date]](dict)
-    for worked in forecast.last_worked:
+    for worked in sorted(forecast.last_worked, key=lambda worked: worked.day):
         last_moves[worked.operator][worked.work_center] = worked.day
     today, lapse_days = forecast.start, fab.qualifications.lapse_days
     return [

@@ -227,7 +227,7 @@ def _rearranged(
 def _hired(fab: FabSettings, plan: Plan, hires: list[Hire]) -> list[OperatorStatus]:
     if sum(hire.count for hire in hires) > limits.WHAT_IF_ITEMS:
         raise InputError(f"hires: a what-if takes at most {limits.WHAT_IF_ITEMS:,} in all")
-    taken, crewed = {p.operator for p in plan.people}, any(level.crew for level in plan.staffing)
+    taken, crewed = {p.operator for p in plan.people}, plan.has_crews
     free_ids = (name for number in count(1) if (name := f"hire-{number}") not in taken)
     people = []
     for hire in hires:
