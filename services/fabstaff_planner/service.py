@@ -1,49 +1,39 @@
-"""The planner service: from forecasts and roster events to plans."""
+"""The planner service: from forecasts, roster events and the shifts worked to plans."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
-from fabstaff.events.inputs import FabConfigured
-from fabstaff.events.outputs import ForecastPublished
+from fabstaff.events.floor import AbsenceReported
+from fabstaff.events.inputs import FabConfigured, OperatorJoined
+from fabstaff.events.outputs import ForecastPublished, SheetChanged
 from fabstaff.fab.calendar import today
-from fabstaff.fab.settings import FabSettings
-from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
-from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan
-from fabstaff.staffing.planning import make_plan
-from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER
+from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, Service
-from fabstaff_planner.workforce_state import WorkforceState
-
-
-class _State(WorkforceState):
-    fab: FabSettings | None = None
-    forecast: Forecast | None = None
-    forecast_id: str = ""
-    said_stale: bool = False
-    past: PlanCarryover = PlanCarryover()
+from fabstaff_planner.first_day import first_day_of
+from fabstaff_planner.planner_state import PlannerState
 
 
 class Planner(Service):
     """Keeps the workforce, and publishes a plan when it or the forecast changes."""
 
     name = "planner"
-    inputs = (CONFIG, FORECASTS, ROSTER)
+    inputs = (CONFIG, FORECASTS, ROSTER, SHEETS)
     output = PLANS
 
     def __init__(
         self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
     ) -> None:
         super().__init__(fab_name, stored, clock)
-        self._state = _State.restore(stored)
+        self._state = PlannerState.restore(stored)
         self._started = self.clock.now()
         self._due_causes: list[Cause] = []
 
-    def handle(self, event: Event) -> Cause:
+    def handle(self, event: Event) -> Cause | None:
         state = self._state
         if isinstance(event, FabConfigured):
             state.fab = self.checked_settings(event)
@@ -53,9 +43,25 @@ class Planner(Service):
             return Cause.passed_on(event, otherwise="the forecast changed")
         now = self.clock.now()
         day = today(state.fab, now) if state.fab else now.date()
+        if isinstance(event, SheetChanged):
+            # Only a day that is over bears on a plan, so plans and sheets do not chase each other.
+            changes_the_past = state.take_sheet_diff(event.data, day)
+            return Cause.passed_on(event, "past overtime changed") if changes_the_past else None
         if day != state.day:  # what fell due meanwhile comes before this event
             self._catch_up()
-        return Cause.of(event, state.apply(event, state.fab, day))
+        return Cause.of(event, self._change_workforce(event, now, day))
+
+    def _change_workforce(self, event: Event, now: datetime, day: date) -> str:
+        state = self._state
+        if isinstance(event, AbsenceReported) and state.fab and not event.data.first:
+            first = first_day_of(event.data, state.workforce, state.extra_shifts, state.fab, now)
+            event = event.model_copy(update={"data": event.data.dated(first)})
+        operator = getattr(event.data, "operator", None)
+        with state.editing(now, {operator} if operator else None):
+            why = state.apply(event, state.fab, day)
+        if isinstance(event, OperatorJoined) and event.data.work_center:
+            state.start_afresh(event.data.operator)
+        return why
 
     def finish_batch(self) -> list[Cause]:
         """Apply the day's joins, leaves and returns, to share one plan with its forecast."""
@@ -65,10 +71,9 @@ class Planner(Service):
 
     def _catch_up(self) -> None:
         if fab := self._state.fab:
-            day = today(fab, self.clock.now())
-            self._due_causes += [
-                Cause(ids=[f"day:{day}"], why=w) for w in self._state.catch_up(fab, day)
-            ]
+            now = self.clock.now()
+            ids = [f"day:{today(fab, now)}"]
+            self._due_causes += [Cause(ids=ids, why=why) for why in self._state.advance(fab, now)]
 
     def on_tick(self, now: datetime) -> Cause | None:
         state = self._state
@@ -81,7 +86,7 @@ class Planner(Service):
         ):
             return None
         stale = [] if state.said_stale else [f"no forecast has come for {day}"]
-        reasons = stale + state.catch_up(state.fab, day)
+        reasons = stale + state.advance(state.fab, now)
         return Cause(ids=[f"day:{day}"], why=" and ".join(reasons)) if reasons else None
 
     def waiting_for(self) -> str | None:
@@ -103,9 +108,7 @@ class Planner(Service):
         state = self._state
         assert state.fab
         assert state.roster
-        assert state.forecast
-        inputs = state.fab, state.roster, state.forecast, state.past
-        plan, state.past = make_plan(*inputs, arrangements=state.arrangements, today=state.day)
+        plan = state.next_plan(self.clock.now())
         state.said_stale = today(state.fab, self.clock.now()) > plan.start
         if state.said_stale:
             warnings = [stale_warning(plan.start), *plan.warnings]

@@ -7,7 +7,7 @@ import structlog
 
 from fabstaff.events.envelope import Event
 from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time
-from fabstaff.streams.catalog import DEAD, DIFFS, SHEETS, Stream, hold_key, order_of
+from fabstaff.streams.catalog import DEAD, DIFFS, Stream, hold_key, order_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.service import Service
 
@@ -16,7 +16,7 @@ log = structlog.get_logger()
 TRIMMING = "trimming"
 """The name under which a backup pauses trimming, as a load pauses a service."""
 
-_FINAL_OUTPUTS = DIFFS, SHEETS, DEAD  # no service reads these, so their writers trim them
+_FINAL_OUTPUTS = DIFFS, DEAD  # no service reads these, so their writers trim them
 
 
 @dataclass(frozen=True)

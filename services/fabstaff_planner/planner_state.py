@@ -1,0 +1,103 @@
+"""The planner's whole stored state, and how each plan follows from the last."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import date, datetime
+
+from fabstaff.fab.calendar import today
+from fabstaff.fab.roster import Roster
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.workforce import Workforce
+from fabstaff.forecasting.forecast import Forecast
+from fabstaff.shifts.diff import SheetDiff
+from fabstaff.staffing.people.carryover import PlanCarryover
+from fabstaff.staffing.plan import Plan
+from fabstaff.staffing.planning import make_plan, operator_statuses
+from fabstaff_planner.extra_shifts import ExtraShifts, gaining_shifts
+from fabstaff_planner.placements import Placement, put_back, recent_leavers
+from fabstaff_planner.undo import Edit, UnworkedChanges
+from fabstaff_planner.workforce_state import WorkforceState
+
+
+class PlannerState(WorkforceState):
+    """The workforce with the other inputs of a plan, and what plans remember."""
+
+    fab: FabSettings | None = None
+    forecast: Forecast | None = None
+    forecast_id: str = ""
+    said_stale: bool = False
+    past: PlanCarryover = PlanCarryover()
+    unworked: UnworkedChanges = UnworkedChanges()
+    leaver_placements: dict[str, Placement] = {}
+    """What plans knew of those who left lately, in case they come back."""
+    extra_shifts: ExtraShifts = ExtraShifts()
+
+    @property
+    def workforce(self) -> Workforce:
+        return Workforce(roster=self.roster or Roster(operators=[]), arrangements=self.arrangements)
+
+    @contextmanager
+    def editing(
+        self, now: datetime, operators: Collection[str] | None = None, can_undo: bool = True
+    ) -> Iterator[None]:
+        """Watch a change to the workforce, so that undoing it can take the plan back."""
+        before = self.workforce
+        yield
+        if self.fab and self.past.day:
+            unworked = self.unworked.at(self.fab, now, self.past, before)
+            edit, day = Edit(before, self.workforce, operators), today(self.fab, now)
+            self.unworked, past = unworked.after_edit(edit, self.fab, day, self.past, can_undo)
+            if past is not self.past:
+                self.past = past
+
+    def advance(self, fab: FabSettings, now: datetime) -> list[str]:
+        """Catch up with the clock. A change that takes effect can be undone like any other."""
+        day = today(fab, now)
+        with nullcontext() if day == self.day else self.editing(now, can_undo=False):
+            return self.catch_up(fab, day)
+
+    def start_afresh(self, operator: str) -> None:
+        """Forget what plans knew of a leaver."""
+        others = {who: each for who, each in self.leaver_placements.items() if who != operator}
+        self.leaver_placements = others
+
+    def take_sheet_diff(self, diff: SheetDiff, day: date) -> bool:
+        """Note who works outside the plan, and return whether that changes any day before `day`."""
+        before, gaining, statuses = self.extra_shifts, gaining_shifts(diff), []
+        if gaining and self.fab and self.forecast:
+            people = [p for p in self.workforce.roster.operators if p.operator in gaining]
+            forecast = self._with_extra_shifts(self.forecast, day)
+            statuses = operator_statuses(self.fab, Roster(operators=people), forecast, self.past)
+        after = before.after(diff, {status.operator.operator: status for status in statuses})
+        if after == before:
+            return False
+        self.extra_shifts = after
+        return after.last_worked(day) != before.last_worked(day)
+
+    def next_plan(self, now: datetime) -> Plan:
+        """Make a plan, and remember it."""
+        assert self.fab
+        assert self.forecast
+        fab, workforce, day = self.fab, self.workforce, self.day or self.forecast.start
+        returned = (self.leaver_placements.keys() - self.past.records.keys()) & {
+            *workforce.roster.ids
+        }
+        before = put_back(self.past, {who: self.leaver_placements[who] for who in returned})
+        forecast = self._with_extra_shifts(self.forecast, day)
+        plan, after = make_plan(
+            fab, workforce.roster, forecast, before, arrangements=workforce.arrangements, today=day
+        )
+        if self.unworked.changes:
+            unworked = self.unworked.at(fab, now, self.past, workforce)
+            self.unworked = unworked.after_plan(before, after, workforce)
+        self.leaver_placements = recent_leavers(self.leaver_placements, before, after)
+        self.past = after
+        kept = self.extra_shifts.still_relevant({*workforce.everyone, *self.leaver_placements}, day)
+        if len(kept.shifts) < len(self.extra_shifts.shifts):
+            self.extra_shifts = kept
+        return plan
+
+    def _with_extra_shifts(self, forecast: Forecast, day: date) -> Forecast:
+        """The forecast, with the calls and loans that keep qualifications alive as moves do."""
+        last_worked = [*forecast.last_worked, *self.extra_shifts.last_worked(day)]
+        return forecast.model_copy(update={"last_worked": last_worked})
