@@ -1,7 +1,8 @@
 """The flow of calls with every rule on working time, as an integer program."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from math import gcd
 
 import numpy as np
@@ -12,14 +13,22 @@ from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
 from fabstaff.shifts.working_time import OperatorSchedule, month_of
 from fabstaff.staffing.costs.requirements import Ints
 
-# A limit on nodes and not on time, so that the answer does not depend on the machine.
-_SETTINGS = "limits/nodes = 200\nmisc/catchctrlc = FALSE"
-# The objectives from this one on are solved second, as one sum of them all would lose digits.
-_PREFERENCES = Objectives._fields.index("urgency")
+# A limit on nodes and not on time, so that the answer does not depend on the machine. The
+# relaxation is nearly integral, so presolving and cuts would cost more than they save.
+_SETTINGS = """
+limits/nodes = 200
+misc/catchctrlc = FALSE
+presolving/maxrounds = 0
+presolving/maxrestarts = 0
+separating/maxrounds = 0
+separating/maxroundsroot = 0
+"""
+# The objectives are solved in stages that begin with these, as one sum of all would lose digits.
+_LATER_STAGES = [Objectives._fields.index(name) for name in ("urgency", "kept")]
 
 
 class Program:
-    """A cover problem's flow network, plus the rules on rest, runs of days and overtime."""
+    """A cover problem's flow network, plus the rules on rest, runs of days and hours."""
 
     def __init__(self, problem: CoverProblem, network: Network) -> None:
         self._solver, self._network = Solver.CreateSolver("SCIP"), network
@@ -35,21 +44,25 @@ class Program:
             self._limit_overtime(problem.schedules[operator], own)
 
     def best_flow(self) -> tuple[Ints, bool]:
-        """The flow on each arc, and whether it is proven best in all but the preferences."""
-        demands, preferences = np.split(self._network.objectives, [_PREFERENCES])
-        flow, proven = self._maximize(demands, otherwise=np.zeros(len(self._arcs), np.int64))
-        for each in filter(np.any, demands):
-            self._limit(zip(self._arcs, (-each).tolist(), strict=True), most=-int(each @ flow))
-        self._solver.SetHint(self._arcs, flow.tolist())
-        return self._maximize(preferences, otherwise=flow)[0], proven
+        """The flow on each arc, and whether it is proven to fill the gaps best."""
+        stages = np.split(self._network.objectives, _LATER_STAGES)
+        flow, proven = self._maximize(stages[0], otherwise=np.zeros(len(self._arcs), np.int64))
+        for settled, stage in pairwise(stages):
+            for each in filter(np.any, settled):
+                terms = ((self._arcs[arc], -int(each[arc])) for arc in each.nonzero()[0])
+                self._limit(terms, most=-int(each @ flow))
+            self._solver.SetHint(self._arcs, flow.tolist())
+            flow, _ = self._maximize(stage, otherwise=flow)
+        return flow, proven
 
     def _maximize(self, objectives: Ints, otherwise: Ints) -> tuple[Ints, bool]:
         gain = np.zeros(len(self._arcs), np.int64)
         for each in objectives:
             gain = gain * (1 + abs(each) @ self._network.capacity) + each
         objective = self._solver.Objective()
-        for arc, coefficient in zip(self._arcs, gain.tolist(), strict=True):
-            objective.SetCoefficient(arc, coefficient)
+        objective.Clear()
+        for arc in gain.nonzero()[0]:
+            objective.SetCoefficient(self._arcs[arc], int(gain[arc]))
         objective.SetMaximization()
         exactly = MPSolverParameters()
         exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0)
@@ -74,9 +87,8 @@ class Program:
 
     def _keep_rest(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         """Allow at most one call among a shift and the shifts that start too soon after it."""
-        for first in dict.fromkeys(call.place.slot for call in calls):
-            later = (call for call in calls if call.place.slot >= first)
-            self._limit(self._count(c for c in later if schedule.too_close(first, c.place.slot)), 1)
+        for close in _too_close(schedule, calls):
+            self._limit(self._count(close), 1)
 
     def _limit_runs(self, schedule: OperatorSchedule, calls: list[CoverOption]) -> None:
         """Keep a day off in every run of days that would otherwise be too long."""
@@ -86,8 +98,9 @@ class Program:
         runs = [run for day in free for run in schedule.overlong_runs(day, fixed | free.keys())]
         works = {day: self._solver.BoolVar("") for day in free if any(day in run for run in runs)}
         for day, worked in works.items():
-            for alike in grouped(free[day], lambda call: call.place.slot).values():
-                self._limit([*self._count(alike), (worked, -1)], 0)
+            # One limit for all the calls that exclude each other keeps the relaxation tight.
+            for close in _too_close(schedule, free[day]):
+                self._limit([*self._count(close), (worked, -1)], 0)
         for run in runs:
             optional = [(works[day], 1) for day in run if day in works]
             self._limit(optional, len(optional) - 1)
@@ -110,3 +123,10 @@ class Program:
         for month, own in grouped(calls, lambda call: month_of(call.place.slot)).items():
             if len({call.place.slot.seconds for call in own}) > 1:
                 self._limit_seconds(own, schedule.overtime_left(month))
+
+
+def _too_close(schedule: OperatorSchedule, calls: list[CoverOption]) -> Iterator[list[CoverOption]]:
+    """For each shift, its calls and those that start too soon after it. Only one can be worked."""
+    for first in dict.fromkeys(call.place.slot for call in calls):
+        later = (call for call in calls if call.place.slot >= first)
+        yield [call for call in later if schedule.too_close(first, call.place.slot)]
