@@ -69,7 +69,7 @@ def test_the_sheets_workbook_has_a_grid_for_each_week_that_prints_one_page_wide(
     assert book.sheetnames == ["Week from 2026-01-05", "Week from 2026-01-12", "List", "Notes"]
     week = book.worksheets[0]
     assert [row[:4] for row in week.values] == [
-        ("Operator", "Crew", "Mon\n2026-01-05", "Tue\n2026-01-06"),
+        ("Operator", "Crew", "Mon 5 Jan", "Tue 6 Jan"),
         ("007 =1+1", "A", "07:00 Etch\naway 07:00 to 09:00", ""),
         ("008", "A", "07:00 absent", ""),
         ("010", "C", "07:00 Etch\naccepted call", ""),

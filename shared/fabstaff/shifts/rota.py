@@ -68,7 +68,7 @@ def _grid(days: list[date], shifts: list[Shift]) -> Iterator[list[str]]:
         for duty in duties_on(shift):
             people.setdefault(duty.who.operator, duty.who)
             cells[duty.who.operator, shift.day] += _lines(duty)
-    yield ["Operator", "Crew", *(f"{day:%a}\n{day}" for day in days)]
+    yield ["Operator", "Crew", *(f"{day:%a} {day.day} {day:%b}" for day in days)]
     for who in sorted(people.values(), key=lambda who: (who.crew or "", who.operator)):
         label = f"{who.operator} {who.name or ''}".strip()
         yield [label, who.crew or "", *("\n".join(cells[who.operator, day]) for day in days)]
