@@ -24,7 +24,7 @@ PEOPLE = [
 def configure(system, start=START):
     shifts = FOUR_CREWS | {"day_starts": "07:00"}
     centers = [{"id": "Etch", "fixed_hours_per_day": 12}]
-    return system.configure(start=start, horizon_days=28, shifts=shifts, work_centers=centers)
+    return system.configure(centers, start=start, horizon_days=28, shifts=shifts)
 
 
 @pytest.fixture

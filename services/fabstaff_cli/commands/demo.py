@@ -6,6 +6,8 @@ from tempfile import TemporaryDirectory
 
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
+from fabstaff.streams.client.fab_client import START
+from fabstaff.streams.client.reply import sheet_diff_for
 from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.commands.replay import replay_folder
 from fabstaff_cli.example import foundry
@@ -39,6 +41,7 @@ def demo() -> None:
         loaded = load_folder(client, FabFolder(Path(scratch)), LOAD_SECONDS)
         assert loaded.plan
         say(*forecast_view(loaded.forecast), "", *plan_view(loaded.plan))
+        sheet_diff_for(client, loaded.plan, START)  # or its calls would seem the leaver's doing
 
         _announce(f"2. Operator {_LEAVER} leaves.")
         send_change(client, OperatorLeft.of({"operator": _LEAVER}, SOURCE))
@@ -49,7 +52,7 @@ def demo() -> None:
             {"from": foundry.START, "product": product, "lots_per_day": lots}
             for product, lots in _NEW_MIX.items()
         ]
-        send_change(client, MixChanged.of({"rows": rows}, SOURCE))
+        send_change(client, MixChanged.of({"rows": rows}, SOURCE), since=foundry.START)
 
         _announce("4. Would it have paid? The last eight weeks again, planned morning by morning.")
         say(*replay_view(replay_folder(Path(scratch), foundry.REPLAY_FROM, None)[1]))

@@ -111,7 +111,8 @@ def _report_sheet_diff(
     if diff and (sheet := client.current("sheet").sheet):
         subject = getattr(event.data, "operator", None) if event else None
         say(*to_do_view(diff, sheet, plan.people, subject))
-        say(*other_changes_view(diff, regular=event is not None))
+        is_first = diff.previous_version is None  # which lists everyone's every shift
+        say(*other_changes_view(diff, regular=event is not None and not is_first))
     if event and not (diff and (diff.changes or diff.corrections)):
         say("Nobody's shifts on the sheet change.")
 

@@ -7,9 +7,9 @@ from typing import Self
 from rich.console import RenderableType
 
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.shifts.entries import Decline, NoOvertime
+from fabstaff.shifts.entries import NoOvertime
 from fabstaff.shifts.history import ShiftHistory
-from fabstaff.shifts.records import StandingCall, Swap
+from fabstaff.shifts.records import DeclinedCall, StandingCall, Swap
 from fabstaff.staffing.plan import Plan
 from fabstaff_cli.views.people import ready_on
 from fabstaff_cli.views.planned import planned_view
@@ -19,19 +19,18 @@ class Entered(Arrangements):
     """A plan's arrangements and the sheet's entries, as `show arrangements --json` prints them."""
 
     calls: list[StandingCall]
-    declined: list[Decline]
+    declined: list[DeclinedCall]
     swaps: list[Swap]
     no_overtime: list[NoOvertime]
 
     @classmethod
     def of(cls, plan: Plan, history: ShiftHistory) -> Self:
-        today = plan.start
         return cls(
             **dict(plan.arrangements),
-            calls=[call for call in history.calls if call.day >= today],
-            declined=[decline for decline in history.declined if decline.day >= today],
-            swaps=[swap for swap in history.swaps if max(swap.day, swap.other_day) >= today],
-            no_overtime=[days for days in history.no_overtime if (days.last or today) >= today],
+            calls=[call for call in history.calls if call.status != "proposed"],
+            declined=history.declined,
+            swaps=history.swaps,
+            no_overtime=history.no_overtime,
         )
 
 

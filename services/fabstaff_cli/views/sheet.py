@@ -142,11 +142,10 @@ def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
 def _overtime(change: ShiftChange) -> str:
     if not change.overtime:
         return ""
+    agreed = None if change.status == "proposed" else change.status
     if not change.to:
-        return "cancel" + f", was {change.status}" * bool(change.status)
-    return ("call" if asks_for_a_call(change) else f"{change.status}") + (
-        "" if change.needed else ", no longer needed"
-    )
+        return f"cancel, was {agreed}" if agreed else "cancel"
+    return (agreed or "call") + ("" if change.needed else ", no longer needed")
 
 
 class _Timed(Protocol):

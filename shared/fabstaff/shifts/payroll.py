@@ -7,10 +7,9 @@ from typing import Self
 
 from fabstaff.errors import InputError
 from fabstaff.fab.values import Name, ValueObject
-from fabstaff.shifts.history import ShiftHistory
+from fabstaff.shifts.history import ShiftHistory, overtime_kept_since
 from fabstaff.shifts.records import OvertimeWorked
 
-_EARLIER_MONTHS_KEPT = 2
 _CONFIRMED, _UNCONFIRMED = ("accepted", "recorded"), ("proposed", "offered")
 
 
@@ -57,27 +56,26 @@ class MonthOvertime(ValueObject):
 
 def month_overtime(history: ShiftHistory, month: date, today: date) -> MonthOvertime:
     """The overtime of the month that holds a day. Raises InputError unless that month is kept."""
-    name, months_ago = f"{month:%Y-%m}", _ordinal(today) - _ordinal(month)
-    if months_ago < 0:
+    month, this_month, name = month.replace(day=1), today.replace(day=1), f"{month:%Y-%m}"
+    if month > this_month:
         raise InputError(f"{name} has not begun: it is {today}")
-    if months_ago > _EARLIER_MONTHS_KEPT:
-        year, index = divmod(_ordinal(today) - _EARLIER_MONTHS_KEPT, 12)
+    if month < (earliest := overtime_kept_since(today)):
         raise InputError(
             f"the overtime of {name} is no longer kept. The earliest month that is kept is "
-            f"{year}-{index + 1:02}."
+            f"{earliest:%Y-%m}."
         )
-    worked = [each for each in history.overtime if _ordinal(each.day) == _ordinal(month)]
+    worked = [each for each in history.overtime if each.day.replace(day=1) == month]
     worked.sort(key=lambda each: (each.operator, each.starts))
     people = [OperatorOvertime.of([*own]) for _, own in groupby(worked, lambda each: each.operator)]
     warnings = []
-    if not months_ago:
+    if not (complete := month < this_month):
         warnings.append(f"{name} is not over. Overtime that is under way or to come is left out.")
     if hours := _hours(each for each in worked if each.status in _UNCONFIRMED):
         warnings.append(
             f"{hours:g} hours are of calls that nobody confirmed. Before paying them, record "
             "each call as accepted or as a no-show."
         )
-    return MonthOvertime(month=name, complete=months_ago > 0, operators=people, warnings=warnings)
+    return MonthOvertime(month=name, complete=complete, operators=people, warnings=warnings)
 
 
 def hours_of(shift: OvertimeWorked) -> float:
@@ -87,7 +85,3 @@ def hours_of(shift: OvertimeWorked) -> float:
 
 def _hours(shifts: Iterable[OvertimeWorked]) -> float:
     return round(sum(map(hours_of, shifts)), 2)
-
-
-def _ordinal(day: date) -> int:
-    return day.year * 12 + day.month - 1
