@@ -104,4 +104,5 @@ def run() -> None:
     except FabstaffError as error:
         sys.exit(f"Error: {error}")
     except ValidationError as error:
-        sys.exit(f"Error: {explain(error)}")
+        # An event's `data` is the command's own arguments.
+        sys.exit(f"Error: {explain(error).removeprefix('data: ').removeprefix('data.')}")

@@ -67,9 +67,10 @@ def test_a_call_is_offered_accepted_found_needless_and_cancelled(fab):
     assert "004 has an accepted call to Etch for the 07:00 shift" in run(fab, "show arrangements")
 
     said = run(fab, "absence cancel 001")
-    assert "(+886-004): the accepted call on 2026-01-05 at 07:00 is no longer needed" in said
+    assert "2026-01-05 at 07:00 is no longer needed" in said
     assert "(accepted; no longer needed)" in run(fab, "show sheet")
-    run(fab, said.partition("To call it off: fabstaff ")[2].partition(" Shift sheet")[0])
+    advised = said.partition("(+886-004): fabstaff ")[2].partition(" Shift sheet")[0]
+    assert "(+886-004) that their call on 2026-01-05 at 07:00 is off" in run(fab, advised)
     assert calls_of(fab) == {}
 
 

@@ -1,7 +1,6 @@
 """Commands take work centers and crews as files do, ids with a hint, and shifts by start time."""
 
 import json
-import re
 
 import pytest
 
@@ -95,7 +94,7 @@ def test_a_joiner_with_an_id_like_anothers_needs_new(fab):
 def test_a_shift_is_declined_by_its_start_time_or_its_number(fab, typed):
     fab.run("absence", "report", "00104")
     said = fab.run("decline", "00304", START, "--shift", typed)
-    assert re.match("Recorded: 00304 declined .*2026-01-05", said)
+    assert said.startswith("Recorded: 00304 declined a call on 2026-01-05 at 07:00.")
     assert fab.data("calls")[-1]["shift"] == 0
 
 

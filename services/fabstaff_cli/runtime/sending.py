@@ -4,9 +4,10 @@ import re
 from datetime import date
 
 from fabstaff.errors import InputError
-from fabstaff.events.calls import CallEvent
+from fabstaff.events.calls import CallDeclined, CallEvent, CallMissed
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import FloorEvent
+from fabstaff.events.floor import AbsenceReported, FloorEvent
+from fabstaff.events.inputs import OperatorLeft
 from fabstaff.events.outputs import PlanPublished
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.money import more_or_less
@@ -26,6 +27,8 @@ from fabstaff_cli.views.terminal import say
 
 SOURCE = "cli"
 ANSWER_SECONDS = 300
+
+_Withdrawal = AbsenceReported | CallDeclined | CallMissed | OperatorLeft
 
 
 def send_change(
@@ -78,7 +81,7 @@ def send_entry(
             diff = diffs.wait(event.id, ANSWER_SECONDS)
         except InputError as refusal:
             if "override" in data and not data["override"] and "override" in str(refusal):
-                raise InputError(f"{refusal} The option for that is --override REASON.") from None
+                raise InputError(f"{str(refusal).rstrip('.')} (--override REASON).") from None
             raise
         _say_recorded(client, diff)
         plan = client.latest(PLANS)
@@ -109,11 +112,11 @@ def _report_sheet_diff(
     client: FabClient, diff: SheetDiff | None, plan: Plan, event: Event | None
 ) -> None:
     if diff and (sheet := client.current("sheet").sheet):
-        subject = getattr(event.data, "operator", None) if event else None
-        say(*to_do_view(diff, sheet, plan.people, subject))
+        withdrawn = event.data.operator if isinstance(event, _Withdrawal) else None
+        say(*to_do_view(diff, sheet, plan.people, withdrawn))
         is_first = diff.previous_version is None  # which lists everyone's every shift
         say(*other_changes_view(diff, regular=event is not None and not is_first))
-    if event and not (diff and (diff.changes or diff.corrections)):
+    if event and not (diff and diff.changes):
         say("Nobody's shifts on the sheet change.")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from shlex import quote
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -18,11 +19,11 @@ _Covers = dict[tuple[date, int, str | None], Coverage]
 
 
 def to_do_view(
-    diff: SheetDiff, sheet: ShiftSheet, people: list[OperatorSkills], subject: str | None
+    diff: SheetDiff, sheet: ShiftSheet, people: list[OperatorSkills], withdrawn: str | None
 ) -> Iterator[RenderableType]:
     """What a diff asks of a supervisor: whom to phone, and its new gaps and warnings.
 
-    `subject` is the operator whom the change was about, who needs no telling.
+    `withdrawn` is an operator who has themselves dropped out, and so needs no telling.
     """
     covers: _Covers = {
         (shift.day, shift.shift, cover.work_center): cover
@@ -33,13 +34,13 @@ def to_do_view(
         yield heading("Whom to phone")
         headers = ["When", "Work center", "Call in", "Phone", "Next to ask"]
         yield table(headers, (_to_phone(call, covers) for call in calls))
-    yield from _agreed_calls(diff.changes, people, subject)
     for gap in diff.uncovered:
         if gap.operators > gap.previous_operators:
             yield gap_line(gap)
             if (cover := covers.get((gap.day, gap.shift, gap.work_center))) and cover.alternatives:
                 yield f"Next to ask: {next_to_ask(cover)}"
     yield from warnings_view(diff.warnings)
+    yield from _agreed_calls(diff.changes, people, withdrawn)
 
 
 def _to_phone(change: ShiftChange, covers: _Covers) -> list[str]:
@@ -57,20 +58,18 @@ def _to_phone(change: ShiftChange, covers: _Covers) -> list[str]:
 
 
 def _agreed_calls(
-    changes: list[ShiftChange], people: list[OperatorSkills], subject: str | None
+    changes: list[ShiftChange], people: list[OperatorSkills], withdrawn: str | None
 ) -> Iterator[RenderableType]:
-    """The calls that an operator knows of, and that are now off or no longer needed."""
+    """The calls that an operator expects to work, and that are now off or no longer needed."""
     phones = {person.operator: f" ({person.phone})" for person in people if person.phone}
-    for change in changes:
-        if change.status in ("offered", "accepted"):
-            name = who(change) + phones.get(change.operator, "")
-            call = f"{change.status} call on {shift_name(change.day, change.shift, change.starts)}"
-            if not change.to and change.operator != subject:
-                yield Text(f"Tell {name} that their {call} is off.", "yellow")
-            elif change.to and not change.needed:
-                cancel = f"call cancel {change.operator} {change.day} --shift {change.starts:%H:%M}"
-                yield Text(f"{name}: the {call} is no longer needed, but stands.", "yellow")
-                yield f"To call it off: fabstaff {cancel}"
+    for change in (change for change in changes if change.status in ("offered", "accepted")):
+        name = who(change) + phones.get(change.operator, "")
+        if not change.to and change.operator != withdrawn:
+            shift = shift_name(change.day, change.shift, change.starts)
+            yield Text(f"Tell {name} that their call on {shift} is off.", "yellow")
+        elif change.to and not change.needed:
+            call = f"{quote(change.operator)} {change.day} --shift {change.starts:%H:%M}"
+            yield f"To call off {name}: fabstaff call cancel {call}"
 
 
 def calls_view(sheet: ShiftSheet) -> Iterator[RenderableType]:

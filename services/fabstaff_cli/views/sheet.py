@@ -87,7 +87,8 @@ def grid_view(sheet: ShiftSheet) -> Iterator[RenderableType]:
 def sheet_diff_view(diff: SheetDiff) -> Iterator[RenderableType]:
     """A whole diff, with every gap that the sheet has."""
     yield heading(f"Shift sheet {diff.version}")
-    yield from _changes_view([*diff.corrections, *diff.changes])
+    yield from (f"{who(each)}, {when(each)}: {each.reason}" for each in diff.corrections)
+    yield from _changes_view(diff.changes)
     yield from warnings_view(diff.warnings)
     yield from map(gap_line, diff.uncovered)
 
@@ -96,7 +97,7 @@ def other_changes_view(diff: SheetDiff, regular: bool) -> Iterator[RenderableTyp
     """The rest of a diff, after the calls to make and the new gaps."""
     changes = [
         change
-        for change in (*diff.corrections, *diff.changes)
+        for change in diff.changes
         if (regular or change.overtime) and not asks_for_a_call(change)
     ]
     if changes:
@@ -129,8 +130,8 @@ def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
         move = change.origin or "", change.to or "", change.swapped_with or ""
         return change.overtime, call, change.operator, *move
 
-    for _, alike in groupby(sorted(changes, key=kind), kind):
-        first, *more = alike
+    groups = [list(alike) for _, alike in groupby(sorted(changes, key=kind), kind)]
+    for first, *more in sorted(groups, key=lambda alike: (kind(alike[0])[:3], alike[0].starts)):
         shifts = when(first) + (
             f" and {len(more)} more shift{'s' * (len(more) > 1)}" if more else ""
         )
