@@ -9,21 +9,22 @@ from tests.unit.test_preview import PEOPLE, SHIFTS, away, day
 
 
 def warnings(*absences, people=PEOPLE, centers="XY", shifts=SHIFTS, **arranged):
-    """The warnings of absences, each as (whether calls can cover it, where and when)."""
+    """The warnings of absences, each as (whether calls can cover it, when)."""
     fab = fab_of(centers, horizon_days=14, shifts=shifts)
     forecast = forecast_of({"X": [18] * 14, "Y": [18] * 14})
     arrangements = Arrangements(absences=list(absences), **arranged)
     plan, _ = make_plan(fab, roster_of(people), forecast, arrangements=arrangements)
     found = [warning for warning in plan.warnings if warning.startswith("Absences")]
-    return [("on duty" in warning, warning.partition(", for ")[2]) for warning in found]
+    assert all("qualified for X " in warning for warning in found)
+    return [("on duty" in warning, warning.partition(", on ")[2]) for warning in found]
 
 
 @pytest.mark.parametrize("first", [8, 40, 4000])
 def test_a_holiday_for_all_who_can_run_a_center_is_warned_of_near_or_far(first):
     found = warnings(away("ax", first, first + 4), away("cx", first + 2, first + 3))
     assert found == [
-        (False, f"X on 2 days from {day(first + 2)} to {day(first + 3)}."),
-        (True, f"X on 3 days from {day(first)} to {day(first + 4)}."),
+        (False, f"2 days from {day(first + 2)} to {day(first + 3)}."),
+        (True, f"3 days from {day(first)} to {day(first + 4)}."),
     ]
 
 
@@ -34,7 +35,7 @@ def test_days_on_the_sheet_days_off_and_closed_days_are_not_warned_of():
 
 
 SPARE = PEOPLE | {"spare": {"qualified": "X|Y", "crew": "A"}}
-SHORT = [(True, f"X on {day(40)}.")]
+SHORT = [(True, f"{day(40)}.")]
 
 
 @pytest.mark.parametrize(
@@ -67,4 +68,4 @@ def test_a_joiner_counts_from_their_first_day():
 
 def test_a_roster_without_crews_has_nobody_to_call():
     found = warnings(away("x", 40, 40), people={"x": "X", "y": "Y"})
-    assert found == [(False, f"X on {day(40)}.")]
+    assert found == [(False, f"{day(40)}.")]

@@ -24,7 +24,7 @@ DAYS_AHEAD = 366
 SIGN_IN_BYTES = 4_000
 WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000
-"""The most of each kind in a what-if: leavers, hires and mix rows."""
+"""The most of each kind of change in a what-if."""
 
 
 def at_most(items: int) -> Any:

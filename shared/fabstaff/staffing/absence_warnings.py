@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from fabstaff.staffing.people.constraints import AssignmentConstraints
 from fabstaff.staffing.plan import Plan
 
 _MOST_DAYS = 2 * limits.HORIZON_DAYS  # with someone away; later ones are checked as they come near
-_LONGEST_BREAK = 7  # days
+_LONGEST_BREAK = timedelta(days=7)
+_MOST_STRETCHES = 12
 _NONE = -1
 """The crew of someone who is not on the roster, and the shift of a crew that is off."""
 
@@ -26,18 +28,13 @@ def absence_warnings(fab: FabSettings, plan: Plan, today: date) -> Iterator[str]
     if not (days := _days_away(absences, first=today + timedelta(days=on_sheet))):
         return
     people = _People(fab, plan, absences, days)
-    bare, thin = list[tuple[int, str]](), list[tuple[int, str]]()
     for center in fab.work_centers:
-        if least := _least_needed(center, plan):
-            in_fab, on_shift = people.too_few_at(center.id, least)
-            bare += _in_words(center.id, in_fab, days)
-            thin += _in_words(center.id, on_shift & ~in_fab, days)
-    for places, warning in [
-        (bare, "Absences leave too few qualified operators in the whole fab, even with calls, for"),
-        (thin, "Absences leave too few qualified operators on duty, so calls will be needed, for"),
-    ]:
-        if places:
-            yield f"{warning} {list_some([words for _, words in sorted(places)], 5, '; ')}."
+        in_fab, on_shift = people.too_few_at(center.id, _least_needed(center, plan))
+        warning = f"Absences leave too few operators who are qualified for {center.id}"
+        if in_fab.any():
+            yield f"{warning} in the whole fab, even with calls, {_in_words(days, in_fab)}."
+        if (thin := on_shift & ~in_fab).any():
+            yield f"{warning} on duty, so that calls will be needed, {_in_words(days, thin)}."
 
 
 def _days_away(absences: dict[str, list[Absence]], first: date) -> list[date]:
@@ -129,11 +126,15 @@ def _turn(fab: FabSettings, plan: Plan, crew: str | None, day: date) -> int:
     return _NONE if shift is None else shift
 
 
-def _in_words(center: str, short: Bools, days: list[date]) -> Iterator[tuple[int, str]]:
-    """Each stretch of a center's short days, with its first. Days off do not end a stretch."""
-    ordinals = np.array([days[index].toordinal() for index in np.flatnonzero(short)], int)
-    for stretch in np.split(ordinals, np.flatnonzero(np.diff(ordinals) > _LONGEST_BREAK) + 1):
-        if stretch.size:
-            first, last = map(date.fromordinal, stretch[[0, -1]])
-            when = f"on {stretch.size} days from {first} to {last}"
-            yield stretch[0], f"{center} {f'on {first}' if first == last else when}"
+def _in_words(days: list[date], chosen: Bools) -> str:
+    """Some of the days, in stretches. A crew's days off do not end a stretch."""
+    stretches: list[list[date]] = []
+    for day in compress(days, chosen):
+        if not stretches or day - stretches[-1][-1] > _LONGEST_BREAK:
+            stretches.append([])
+        stretches[-1].append(day)
+    words = [
+        f"on {len(each)} days from {each[0]} to {each[-1]}" if each[1:] else f"on {each[0]}"
+        for each in stretches
+    ]
+    return list_some(words, _MOST_STRETCHES)
