@@ -73,7 +73,7 @@ def test_an_absence_is_covered_by_the_only_one_who_has_had_their_rest():
     assert [each.operator for each in sheet.shifts[0].work_centers[0].absent] == ["a"]
 
 
-def test_a_call_stands_though_a_newcomer_would_make_it_fairer():
+def test_a_proposal_stays_though_a_newcomer_would_make_it_fairer():
     absences = [away("a", 0, 1)]
     before, history = sheet_of(absences=absences)
     more = ONE_EACH | {"c2": {"qualified": "X", "crew": "C"}}
@@ -164,8 +164,8 @@ def test_changes_dated_ahead_and_returns_show_on_their_days():
 
 
 def test_a_roster_without_crews_has_nobody_to_call():
-    fab = fab_of(PAPER_HOURS)
-    plan, _ = make_plan(fab, roster_of(PAPER_QUALIFICATIONS), forecast_of(PAPER_HOURS))
+    fab, trained = fab_of(PAPER_HOURS), dict.fromkeys(PAPER_QUALIFICATIONS, "|".join(PAPER_HOURS))
+    plan, _ = make_plan(fab, roster_of(trained), forecast_of(PAPER_HOURS))
     covers = [cover for shift in make_sheet(fab, plan)[0].shifts for cover in shift.work_centers]
     assert sum(cover.uncovered for cover in covers) == 43200 / 2400  # the paper's overtime
     assert {cover.reason for cover in covers if cover.uncovered} == {

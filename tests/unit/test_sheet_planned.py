@@ -70,18 +70,18 @@ def test_an_operator_planned_to_have_no_center_leaves_a_gap():
     assert (centers(sheet, "A0"), missing(sheet, "X")) == ({0: "X", 1: "X"}, [0, 0, 1, 1])
 
 
-def test_todays_trainee_is_shown_but_is_cover_only_from_the_ready_day():
+def test_todays_trainee_is_shown_with_the_ready_day_and_is_no_cover_until_qualified():
     fab, plan = fab_and_plan()
     sheet, _ = make_sheet(fab, with_trainee(plan, "A0", ready=4))
-    assert missing(sheet, "X") == [1, 1, 0, 0]
+    assert missing(sheet, "X") == [1, 1, 1, 1]
     assert [duty.ready for _, duty in duties(sheet, "A0").values()] == [day(4), day(4), None, None]
     assert centers(sheet, "A0") == dict.fromkeys(CREW_A_DAYS, "X")
 
 
-@pytest.mark.parametrize(("ready", "short"), [(5, [0, 1, 1, 0]), (None, [0, 0, 0, 0])])
-def test_an_operator_who_must_requalify_is_no_cover_until_ready(ready, short):
+@pytest.mark.parametrize("ready", [5, None])
+def test_an_operator_who_must_requalify_is_no_cover(ready):
     sheet = sheet_of(planned("A0", 1, "X", "X", needs_training=True, ready=ready))
-    assert missing(sheet, "X") == short
+    assert missing(sheet, "X") == [0, 1, 1, 1]
     trainee = [duty.needs_training for _, duty in duties(sheet, "A0").values()]
     assert trainee == [False, True, True, True]
 
@@ -204,12 +204,14 @@ def fabs_with_news(draw):
 
 
 @given(fabs_with_news())
-def test_the_sheet_has_as_many_at_work_and_as_much_overtime_as_the_plan(case):
+def test_the_sheet_has_as_many_at_work_and_the_plans_overtime_but_for_trainees(case):
     fab, plan = case
     overtime = Counter()
     for shift in make_sheet(fab, plan)[0].shifts:
         for each in shift.work_centers:
             at_work = plan.working[each.work_center][(shift.day - START).days][shift.shift]
             assert sum(not duty.ready for duty in each.working) == at_work
-            overtime[each.work_center, shift.day, shift.shift] = len(each.calls) + each.uncovered
+            trained = sum(duty.needs_training and not duty.ready for duty in each.working)
+            short = len(each.calls) + each.uncovered - trained
+            overtime[each.work_center, shift.day, shift.shift] = short
     assert +overtime == {(o.work_center, o.day, o.shift): o.operators for o in plan.overtime}

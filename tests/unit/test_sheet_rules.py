@@ -32,6 +32,7 @@ def cases(draw, most_people):
         "min_rest_hours": draw(st.sampled_from([0, 8, 11, 13, 24])),
         "max_consecutive_days": draw(st.integers(1, 5)),
         "max_overtime_hours_per_month": draw(st.sampled_from([12, 24, 46, 200])),
+        "max_hours_per_7_days": draw(st.sampled_from([None, None, 48, 60, 72])),
     }
     fab = fab_of(
         [{"id": center, "min_operators": 0} for center in "XY"],
@@ -63,11 +64,24 @@ def lawful(fab, plan, person, calls):
     absent = {
         (a.first - FIRST).days for a in plan.arrangements.absences if a.operator == person.operator
     }
+    # A shift that is missed counts as one that is worked.
     regular = [
         (day, int(mark) - 1)
         for day in range(-10, 15)
-        if (mark := pattern[day % len(pattern)]) != "-" and day not in absent
+        if (mark := pattern[day % len(pattern)]) != "-"
     ]
+    missed = [day * 24 + shift * length for day, shift in regular if day in absent]
+    leave = [(start, start + length) for start in missed] + [(d * 24, d * 24 + 24) for d in absent]
+    at_work = [day * 24 + shift * length for day, shift in regular if day not in absent]
+    for day, shift, _ in calls:
+        start = day * 24 + shift * length
+        around = [(a, b) for (_, a), (b, _) in product(leave, leave) if a <= start < b]
+        if start - length in missed or any(not any(a <= t < b for t in at_work) for a, b in around):
+            return False
+        for first in range(day - 6, day + 1):
+            week = sum(first <= each < first + 7 for each, *_ in [*regular, *calls])
+            if week * length > (rules.max_hours_per_7_days or 168):
+                return False
     if any(day in absent or center not in person.qualified for day, _, center in calls):
         return False
     starts = sorted(
@@ -93,7 +107,7 @@ def read(sheet):
     for shift in sheet.shifts:
         for cover in shift.work_centers:
             place = (shift.day - FIRST).days, shift.shift, cover.work_center
-            gaps[place] = max(0, cover.need - len(cover.working))
+            gaps[place] = max(0, cover.need - sum(not d.needs_training for d in cover.working))
             assert len(cover.calls) + cover.uncovered == gaps[place]
             assert bool(cover.reason) == bool(cover.uncovered)
             for call in cover.calls:
@@ -111,7 +125,7 @@ def check_rules(fab, plan, sheet):
 
 
 @given(cases(most_people=3))
-def test_no_lawful_sheet_covers_more_or_is_fairer(case):
+def test_no_lawful_sheet_covers_more_today_or_more_in_all_or_is_fairer(case):
     fab, plan = case
     sheet, _ = make_sheet(fab, plan)
     calls, gaps = read(sheet)
@@ -126,11 +140,14 @@ def test_no_lawful_sheet_covers_more_or_is_fairer(case):
     def shifts_of(chosen):
         return sorted(place[:2] for own in chosen for place in own)
 
+    def covered(chosen):
+        return sum(day == 0 for day, _ in shifts_of(chosen)), len(shifts_of(chosen))
+
     each = [schedules(person) for person in plan.people]
     assume(len(each[0]) * len(each[1]) * len(each[-1]) < 30_000)
     sheets = [c for c in product(*each) if Counter(p for own in c for p in own) <= gaps]
     ours = list(calls.values())
-    assert len(shifts_of(ours)) == max(len(shifts_of(chosen)) for chosen in sheets)
+    assert covered(ours) == max(map(covered, sheets))
     alike = (chosen for chosen in sheets if shifts_of(chosen) == shifts_of(ours))
     assert unevenness(ours) == min(map(unevenness, alike))
 
@@ -149,7 +166,6 @@ def test_a_sheet_repeats_and_making_it_again_keeps_every_call(case):
 
 def test_a_sheet_too_large_to_prove_still_keeps_the_rules_and_its_calls(monkeypatch):
     monkeypatch.setattr(solver, "LARGEST_PROGRAM", 0)
-    warned = []
 
     @given(cases(most_people=12))
     def check(case):
@@ -158,10 +174,9 @@ def test_a_sheet_too_large_to_prove_still_keeps_the_rules_and_its_calls(monkeypa
         again, _ = make_sheet(*case, history)
         check_rules(*case, again)
         assert again.shifts == sheet.shifts or score(again) > score(sheet)
-        warned.extend(warning for warning in sheet.warnings if "cut short" in warning)
 
     def score(sheet):
-        return sum(map(len, read(sheet)[0].values()))
+        calls = [place for own in read(sheet)[0].values() for place in own]
+        return sum(day == 0 for day, *_ in calls), len(calls), -sum(2 * d + s for d, s, _ in calls)
 
     check()
-    assert warned
