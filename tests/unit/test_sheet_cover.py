@@ -110,3 +110,9 @@ def test_a_closed_day_has_no_crew_no_need_and_no_calls():
     week.absent("a1", 0, 1)
     assert [shift.closed for shift in week.sheet.shifts[:5]] == [False, False, True, True, False]
     assert (week.cover(1).need, week.working(1, 1), len(week.calls)) == (0, [], 1)
+
+
+def test_a_rotation_that_breaks_a_rule_is_warned_of_once_and_not_for_each_operator():
+    week = Week(crews_of(a=3), shifts=FOUR_CREWS | {"crews": FOUR_CREWS["crews"] | {"A": "21--"}})
+    (warning,) = week.sheet.warnings
+    assert "crew A rests 0 hours before 2026-01-06 at 00:00" in warning

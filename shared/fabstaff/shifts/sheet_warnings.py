@@ -5,6 +5,7 @@ from datetime import datetime
 
 from fabstaff.errors import list_some
 from fabstaff.fab.calendar import Slot, shift_name, slots_of
+from fabstaff.fab.rotation import rotation_warnings
 from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.operators import SheetOperator
@@ -19,7 +20,8 @@ def name_of(fab: FabSettings, slot: Slot) -> str:
 
 
 def regular_shift_warnings(fab: FabSettings, staff: Staff, slots: list[Slot]) -> Iterator[str]:
-    """Regular shifts that break a rule which the crew's own rotation keeps, and void swaps."""
+    """Regular shifts that break a rule, as no call can take anyone off those, and void swaps."""
+    yield from () if staff.crewless else rotation_warnings(fab)
     rotations = {
         crew: [slot for slot in staff.slots if crew in staff.crews_on(slot)]
         for crew in fab.shifts.crews
@@ -44,6 +46,7 @@ def regular_shift_warnings(fab: FabSettings, staff: Staff, slots: list[Slot]) ->
 def _broken_rule(
     fab: FabSettings, operator: SheetOperator, own: set[Slot], rotation: list[Slot], slot: Slot
 ) -> str | None:
+    """The rule that an operator's shift breaks although their crew's rotation keeps it."""
     # Overtime that runs into the shift only makes it longer.
     joined = {each for each in operator.schedule.calls if each.ends >= slot.starts}
     earlier = {each for each in own if each.starts < slot.starts} - joined

@@ -38,7 +38,7 @@ class Staff(dict[str, SheetOperator]):
             for who, periods in sorted(roster_periods(fab, plan).items())
         )
         self._fab = fab
-        self.crewless = not any(level.crew for level in plan.staffing)
+        self.crewless = not plan.has_crews
         """Whether the roster has no crews. As in the paper, one team then works every shift."""
         self.void_swaps = [swap for swap in history.swaps if not self._exchange(swap, history)]
         """The swaps that a later change to the roster has overtaken."""
