@@ -231,6 +231,16 @@ def test_nobody_is_called_on_their_days_without_overtime(weekdays, called):
     assert week.calls == [(0, 0, "c1", "proposed")]
 
 
+@pytest.mark.parametrize(("days_gone", "kept"), [(31, 1), (32, 0)])
+def test_a_leavers_days_without_overtime_are_kept_while_the_leave_can_be_undone(days_gone, kept):
+    week = Week()
+    week.send("overtime.blocked", "c1", first=day(0), last=None)
+    del week.people["c1"]
+    week.replan()
+    week.at(24 * days_gone)
+    assert len(week.history.no_overtime) == kept
+
+
 def test_overtime_is_kept_until_the_end_of_the_month_after_next(week):
     week.at(85 * 24)  # 31 March
     assert week.hours_of("c1") == 12

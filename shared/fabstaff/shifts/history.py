@@ -1,6 +1,6 @@
 """State carried from sheet to sheet: what supervisors entered, and the shifts worked."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Self
 
@@ -44,6 +44,8 @@ class ShiftHistory(ValueObject):
     overtime: list[OvertimeWorked] = []
     next_to_call: list[StandingCall] = []
     """Whom the next sheet proposes if it can, as the supervisor has been led to expect."""
+    gone: dict[str, date] = {}
+    """The day since which each operator who has days without overtime is off the roster."""
     as_of: float = 0
     """The instant, in Unix seconds, up to which the shifts that began or ended are recorded."""
 
@@ -108,6 +110,13 @@ class ShiftHistory(ValueObject):
             no_overtime=[days for days in self.no_overtime if (days.last or today) >= today],
             as_of=now,
         )
+
+    def without_leavers(self, everyone: Container[str], today: date) -> Self:
+        """The history less the open-ended entries of those who left too long ago to be put back."""
+        absent = (days.operator for days in self.no_overtime if days.operator not in everyone)
+        gone = {who: self.gone.get(who, today) for who in absent}
+        kept = [d for d in self.no_overtime if today - gone.get(d.operator, today) <= MEMORY]
+        return self.changed(no_overtime=kept, gone=gone)
 
     def _overtime_of_format_1(self, fab: FabSettings) -> Iterator[OvertimeWorked]:
         for worked in self.worked:

@@ -33,6 +33,7 @@ def make_sheet(
     slots = [slot for day in planned for slot in slots_of(fab, day) if slot.ends > instant]
 
     staff = Staff(fab, plan, history, days)
+    history = history.without_leavers(staff, days[0])
     worked = [*history.worked, *_taken_off(history, staff)]
     warnings = [*regular_shift_warnings(fab, staff, slots), *overtime_warnings(fab, staff, history)]
     builder = SheetBuilder(fab, plan, staff, slots, instant)
