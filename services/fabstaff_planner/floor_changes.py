@@ -1,4 +1,4 @@
-"""What each of a supervisor's events does to the arrangements."""
+"""What each event about a pin, a bar or a training does to the arrangements."""
 
 from datetime import date
 
@@ -10,22 +10,12 @@ from fabstaff.fab.workforce import Workforce
 
 
 def rearrange(
-    workforce: Workforce, event: floor.FloorEvent, fab: FabSettings | None, today: date
+    workforce: Workforce, event: floor.PlacementEvent, fab: FabSettings | None, today: date
 ) -> tuple[Arrangements, str]:
     """The new arrangements, and what happened in words."""
     who, arranged = event.data.operator, workforce.arrangements
     workforce.require(who)
     match event:
-        case floor.AbsenceReported(data=report):
-            absence = report.absence(today)
-            if not absence.reaches(today):
-                raise InputError(f"the absence of operator {who} {absence} is over: it is {today}")
-            return arranged.with_absence(absence), f"{who} is absent {absence}"
-        case floor.AbsenceEnded(data=back):
-            day = back.on or today
-            return arranged.with_return(who, day), f"{who} is not absent on {day} after all"
-        case floor.AbsenceCancelled() | floor.OperatorReinstated():
-            raise InputError(f"{event.type} is not handled")
         case floor.OperatorPinned(data=pin):
             _require_center(fab, pin.work_center, f"operator {who} cannot be pinned to")
             return arranged.with_pin(pin), f"{who} was pinned to {pin.work_center}"
@@ -36,8 +26,6 @@ def rearrange(
             return arranged.with_bar(bar), f"{who} was barred from {bar.work_center}"
         case floor.OperatorUnbarred(data=bar):
             return arranged.without_bar(bar), f"{who} is no longer barred from {bar.work_center}"
-        case floor.ChangesCancelled():
-            return arranged.without_upcoming(who), f"the changes ahead for {who} were cancelled"
         case floor.TrainingRequested(data=request) | floor.TrainingStarted(data=request):
             _require_center(fab, request.work_center, f"operator {who} cannot train for")
             begun = isinstance(event, floor.TrainingStarted)

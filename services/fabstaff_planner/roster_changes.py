@@ -1,4 +1,4 @@
-"""What each event about one operator does to the roster.
+"""What each event about one operator does to their row of the roster.
 
 Names are not checked against the settings here, because the settings that bring a new center or
 crew may come later. A plan warns of any name that does not fit.
@@ -8,57 +8,87 @@ from datetime import date
 
 from fabstaff.errors import InputError
 from fabstaff.events.inputs import (
+    Certificate,
     OperatorCrewChanged,
     OperatorDisqualified,
-    OperatorEvent,
     OperatorJoined,
     OperatorLeft,
     OperatorQualified,
     TrainingCompleted,
 )
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import DatedChange, Join, Leave, Transfer
+from fabstaff.fab.workforce import Workforce
+from fabstaff_planner import dated_changes
+from fabstaff_planner.edits import ExpiryEdit, QualificationEdit, RenewalEdit
+from fabstaff_planner.exported_dates import ExportedDates
+from fabstaff_planner.personnel_file import PersonnelFile
 
 DatedEvent = OperatorJoined | OperatorLeft | OperatorCrewChanged
+QualificationEvent = OperatorQualified | OperatorDisqualified | TrainingCompleted
 
 
-def dated(event: DatedEvent, today: date) -> DatedChange:
-    """The change that an event describes, effective today unless the event gives a day."""
-    who, day = event.data.operator, event.data.effective or today
+def enter(
+    file: PersonnelFile, event: DatedEvent, workforce: Workforce, exported: ExportedDates
+) -> str:
+    """Enter a join, a leave or a crew change, and say what happened."""
+    who, today, given, leaves = file.who, file.today, event.data.effective, None
+    change: DatedChange
     match event:
         case OperatorJoined(data=joiner):
+            given, leaves = given or joiner.joins, joiner.leaves
             person = Operator(**dict(joiner)).undated()
-            return Join(operator=who, effective=joiner.joins or day, joiner=person)
+            change = Join(operator=who, effective=given or today, joiner=person)
         case OperatorLeft():
-            return Leave(operator=who, effective=day)
-        case OperatorCrewChanged(data=change):
-            return Transfer(operator=who, effective=day, crew=change.crew)
+            change = Leave(operator=who, effective=given or today)
+        case OperatorCrewChanged(data=transfer):
+            change = Transfer(operator=who, effective=given or today, crew=transfer.crew)
+    if leaves and leaves <= today:
+        raise InputError(f"operator {who} is gone from {leaves}, and it is {today}")
+    others = file.upcoming
+    why = dated_changes.enter(file, change, given is not None, workforce, exported)
+    if leaves:  # as for a temporary worker
+        dated_changes.enter(file, Leave(operator=who, effective=leaves), True, workforce, exported)
+    file.notes += [f"{c.noun} stands" for c in others if c in file.upcoming and not file.is_told(c)]
+    return why
 
 
-def leave_of_joiner(event: OperatorEvent, today: date) -> Leave | None:
-    """The leave that comes with a join, as for a temporary worker."""
-    if not (isinstance(event, OperatorJoined) and (day := event.data.leaves)):
-        return None
-    if day <= today:
-        raise InputError(f"operator {event.data.operator} is gone from {day}, and it is {today}")
-    return Leave(operator=event.data.operator, effective=day)
-
-
-def change_roster(roster: Roster, event: OperatorEvent, today: date) -> tuple[Roster, str]:
-    """The new roster, and what happened in words."""
+def change_qualification(file: PersonnelFile, event: QualificationEvent) -> str:
+    """Qualify or disqualify an operator who is on the roster, and say what happened."""
+    who, center, today = file.who, event.data.work_center, file.today
     match event:
-        case OperatorJoined() | OperatorLeft() | OperatorCrewChanged():
-            change = dated(event, today)
-            return change.apply(roster), change.in_words(ahead=False)
         case TrainingCompleted(data=done):
-            person = roster.find(done.operator).qualified_for(done.work_center, today, done.expires)
-            why = f"{person.operator} completed the training for {done.work_center}"
-            return roster.updated(person), why
+            _qualify(file, done, today)
+            return f"{who} completed the training for {center}"
         case OperatorQualified(data=gained):
-            center, day = gained.work_center, gained.last_worked or today
-            person = roster.find(gained.operator).qualified_for(center, day, gained.expires)
-            return roster.updated(person), f"{person.operator} qualified for {center}"
-        case OperatorDisqualified(data=lost):
-            person = roster.find(lost.operator).withdrawn_from(lost.work_center)
-            why = f"{person.operator} is no longer qualified for {lost.work_center}"
-            return roster.updated(person), why
+            _qualify(file, gained, gained.last_worked or today)
+            return f"{who} qualified for {center}"
+        case OperatorDisqualified():
+            assert file.person
+            expired, file.person = (
+                file.person.expires.get(center),
+                file.person.withdrawn_from(center),
+            )
+            file.record(
+                QualificationEdit(day=today, center=center, is_qualified=False, expired=expired)
+            )
+            return f"{who} is no longer qualified for {center}"
+
+
+def _qualify(file: PersonnelFile, gained: Certificate, last_worked: date) -> None:
+    person, center, today = file.person, gained.work_center, file.today
+    assert person
+    earlier = {type(edit): edit for edit in file.history.edits if edit.center == center}
+    withdrawal, expiry = earlier.get(QualificationEdit), earlier.get(ExpiryEdit)
+    # A withdrawal that is put right leaves the certificate with the date that it had.
+    if isinstance(withdrawal, QualificationEdit) and withdrawal.expired:
+        person = person.model_copy(
+            update={"expires": person.expires | {center: withdrawal.expired}}
+        )
+    file.person = person.qualified_for(center, last_worked, gained.expires)
+    file.record(QualificationEdit(day=today, center=center, is_qualified=True))
+    file.record(RenewalEdit(day=today, center=center, last_worked=file.person.last_worked[center]))
+    if (old := person.expires.get(center)) != (new := file.person.expires.get(center)):
+        replaced = [old, *(expiry.replaced if isinstance(expiry, ExpiryEdit) else ())]
+        file.record(ExpiryEdit(day=today, center=center, expires=new, replaced=replaced))
+    file.arranged = file.arranged.without_training(gained)

@@ -4,13 +4,14 @@ from contextlib import suppress
 from datetime import date
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.events.inputs import HeldRosterRef, OperatorEvent
+from fabstaff.events.inputs import HeldRosterRef
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import RosterGuard
 from fabstaff.fab.values import ValueObject
 from fabstaff.fab.workforce import Workforce
 from fabstaff.staffing.plan import HeldRoster, Plan
-from fabstaff_planner.roster_changes import change_roster
+from fabstaff_planner.edits import edited
+from fabstaff_planner.personnel_file import PersonnelFile
 
 _ORDINARY_LEAVERS = 2  # in a small team even these are a large share
 
@@ -21,12 +22,15 @@ class PendingRoster(ValueObject):
     event: str
     roster: Roster
 
-    def after(self, change: OperatorEvent, today: date) -> "PendingRoster":
-        """This roster with a later change applied, so that confirming it keeps that change."""
+    def after(self, file: PersonnelFile) -> "PendingRoster":
+        """This roster with an operator's new edits made, so that confirming it keeps them."""
+        if not file.new_edits:
+            return self
+        row = next((each for each in self.roster.operators if each.operator == file.who), None)
+        for edit in file.new_edits:
+            row = edited(row, edit, file.person)
         with suppress(ValueError):
-            return PendingRoster(
-                event=self.event, roster=change_roster(self.roster, change, today)[0]
-            )
+            return PendingRoster(event=self.event, roster=self.roster.with_entry(file.who, row))
         return self
 
     def noted_in(self, plan: Plan, in_force: Roster) -> Plan:

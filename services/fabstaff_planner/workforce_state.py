@@ -1,39 +1,35 @@
 """The planner's stored workforce: the roster in force, any held roster, and the arrangements."""
 
-from datetime import date, timedelta
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import TypeVar
 
+from pydantic import ValidationError, field_validator
+
+from fabstaff.errors import explain, list_some
+from fabstaff.events import floor, inputs
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import ChangesCancelled, FloorEvent
-from fabstaff.events.inputs import (
-    OperatorEvent,
-    OperatorJoined,
-    OperatorQualified,
-    RosterConfirmed,
-    RosterDiscarded,
-    RosterEvent,
-    RosterReplaced,
-    TrainingCompleted,
-)
+from fabstaff.fab import absence_changes
+from fabstaff.fab.absences import long_absent, with_ids
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings, RosterGuard
-from fabstaff.fab.upcoming import after
-from fabstaff.fab.values import ValueObject
+from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.service import State
-from fabstaff_planner.exported_dates import ExportedDates, with_export
+from fabstaff_planner import dated_changes, roster_changes
+from fabstaff_planner.edits import is_recent
+from fabstaff_planner.export_merge import MergedExport, affected_by, merge_export
+from fabstaff_planner.exported_dates import ExportedDates
 from fabstaff_planner.floor_changes import rearrange
-from fabstaff_planner.roster_changes import DatedEvent, change_roster, dated, leave_of_joiner
+from fabstaff_planner.personnel_file import PersonnelFile
+from fabstaff_planner.recent_history import ParkedArrangements, RecentHistory
+from fabstaff_planner.roster_changes import DatedEvent, QualificationEvent
 from fabstaff_planner.roster_guard import PendingRoster, lacks_too_many, named_by
 
-PARKED_FOR = timedelta(days=31)
+T = TypeVar("T")
 
-
-class ParkedArrangements(ValueObject):
-    """The arrangements of an operator whom an export dropped, kept in case that was a mistake."""
-
-    since: date
-    arrangements: Arrangements
+_MOST_NOTES = 12
 
 
 class WorkforceState(State):
@@ -44,12 +40,20 @@ class WorkforceState(State):
     arrangements: Arrangements = Arrangements()
     shelved: dict[str, ParkedArrangements] = {}
     """The parked arrangements, by operator."""
+    histories: dict[str, RecentHistory] = {}
+    """The recent history of each operator who has one."""
     exported: ExportedDates = ExportedDates()
     day: date | None = None
     """The production day up to which the changes dated ahead have been made."""
 
+    @field_validator("arrangements")
+    @classmethod
+    def _give_absences_ids(cls, stored: Arrangements) -> Arrangements:
+        """Release 83c2a18 stored absences without ids."""
+        return stored.model_copy(update={"absences": with_ids(stored.absences)})
+
     @property
-    def _workforce(self) -> Workforce:
+    def workforce(self) -> Workforce:
         return Workforce(roster=self.roster or Roster(operators=[]), arrangements=self.arrangements)
 
     @property
@@ -59,87 +63,182 @@ class WorkforceState(State):
 
     def apply(self, event: Event, fab: FabSettings | None, today: date) -> str:
         """Apply an event of the roster stream, and say what happened."""
-        if isinstance(event, RosterConfirmed):
-            self._replace_roster(named_by(event.data, self.held).roster, today)
-            return "a new roster was confirmed"
-        if isinstance(event, RosterDiscarded):
+        if isinstance(event, inputs.RosterReplaced):
+            return self._take_export(event, fab.roster if fab else RosterGuard(), today)
+        if isinstance(event, inputs.RosterConfirmed):
+            merged = self._merge(named_by(event.data, self.held).roster, today, was_held=True)
+            return _noted("a new roster was confirmed", self._put_in_force(merged, today))
+        if isinstance(event, inputs.RosterDiscarded):
             named_by(event.data, self.held)
             self.held = None
             return "a new roster was discarded"
-        if isinstance(event, FloorEvent):
-            self.arrangements, why = rearrange(self._workforce, event, fab, today)
-            if isinstance(event, ChangesCancelled):
-                self.exported = self.exported.without(event.data.operator)
+        if isinstance(event, floor.PlacementEvent):
+            self.arrangements, why = rearrange(self.workforce, event, fab, today)
             return why
-        assert isinstance(event, RosterEvent)
-        if isinstance(event, RosterReplaced):
-            guard = fab.roster if fab else RosterGuard()
-            if lacks_too_many(event.data, self._workforce.roster, guard, today):
-                self.held = PendingRoster(event=event.id, roster=event.data)
-                return "a new roster was held"
-            self._replace_roster(event.data, today)
-            return "the roster was replaced"
-        return self._change_operator(event, today)
+        (file,) = self._open([event.data.operator], today)
+        why = self._change(file, event, fab)
+        self._store([file])
+        return _noted(why, file.notes)
 
-    def _change_operator(self, event: OperatorEvent, today: date) -> str:
-        """Change one operator. Nothing is assigned until every part is known to be valid."""
-        roster, arranged, held = self._workforce.roster, self.arrangements, self.held
-        if isinstance(event, DatedEvent) and (change := dated(event, today)).effective > today:
-            arranged, why = self._workforce.expecting(change), change.in_words(ahead=True)
+    def _change(self, file: PersonnelFile, event: Event, fab: FabSettings | None) -> str:
+        """Apply an event about one operator to their file."""
+        workforce = self.workforce
+        if isinstance(event, QualificationEvent):
+            workforce.roster.find(file.who)
+            return roster_changes.change_qualification(file, event)
+        if isinstance(event, floor.AbsenceEvent | floor.ChangesCancelled):
+            workforce.require(file.who)
+        if isinstance(event, floor.AbsenceEvent):
+            file.absences, why, file.notes = _change_absences(file, event, fab)
+            return why
+        if isinstance(event, floor.OperatorReinstated):
+            why = dated_changes.reinstate(file)
+        elif isinstance(event, floor.ChangesCancelled):
+            why = dated_changes.cancel(file, event.data, self.exported)
         else:
-            roster, why = change_roster(roster, event, today)
-            held = held and held.after(event, today)
-            if isinstance(event, OperatorQualified | TrainingCompleted):
-                arranged = arranged.without_training(event.data)
-            if isinstance(event, OperatorJoined):
-                arranged = arranged.with_early_start(event.data.operator)
-        if leave := leave_of_joiner(event, today):
-            arranged = Workforce(roster=roster, arrangements=arranged).expecting(leave)
-        if roster != self._workforce.roster:
-            self.roster = roster
-        self.arrangements, self.held = arranged, held
+            assert isinstance(event, DatedEvent)
+            why = roster_changes.enter(file, event, workforce, self.exported)
+        file.notes += file.side_effects()
         return why
 
-    def _replace_roster(self, export: Roster, today: date) -> None:
-        """Put an export in force. It may list a joiner early, or omit someone by mistake."""
-        before = {*self._workforce.roster.ids, *self.arrangements.joiners}
-        entered = Workforce(roster=self._workforce.roster, arrangements=self.entered)
-        parked = {who: s for who, s in self.shelved.items() if today - s.since <= PARKED_FOR}
-        for who in sorted(Workforce.of(export, today).everyone & parked.keys()):
-            own = parked.pop(who).arrangements
-            if who not in before:
-                arrangements = entered.arrangements.together_with(own)
-                entered = Workforce(roster=entered.roster, arrangements=arrangements)
-        workforce, self.exported = with_export(entered, export, today)
-        for who in sorted(before - workforce.everyone):
-            if (own := entered.arrangements.about({who})) != Arrangements():
-                parked[who] = ParkedArrangements(since=today, arrangements=own)
-        self.roster, self.held = workforce.roster, None
-        self.arrangements, self.shelved = workforce.arrangements.about(workforce.everyone), parked
+    def _open(self, operators: Collection[str], today: date) -> list[PersonnelFile]:
+        people = {p.operator: p for p in self.workforce.roster.operators if p.operator in operators}
+        own = self.arrangements.by_operator(operators)
+        return [
+            PersonnelFile(
+                who,
+                today,
+                people.get(who),
+                own.get(who, Arrangements()),
+                self.shelved.get(who),
+                self.histories.get(who, RecentHistory()),
+            )
+            for who in sorted(operators)
+        ]
+
+    def _store(self, files: Sequence[PersonnelFile], roster: Roster | None = None) -> None:
+        """Put files back, and with them any new roster. If that is invalid, nothing changes."""
+        if roster is None:
+            roster = self.workforce.roster
+            for file in files:
+                roster = roster.with_entry(file.who, file.person)
+            if not (self.roster or roster.operators):
+                roster = None
+        arrangements = self.arrangements.updated({file.who: file.arrangements for file in files})
+        shelved, histories = dict(self.shelved), dict(self.histories)
+        held, exported = self.held, self.exported
+        for file in files:
+            _put(shelved, file.who, file.parked)
+            history = file.closed_history()
+            _put(histories, file.who, history if history != RecentHistory() else None)
+            held = held and held.after(file)
+            exported = exported.after(file.who, file.new_edits)
+        self._update(
+            roster=roster,
+            arrangements=arrangements,
+            shelved=shelved,
+            histories=histories,
+            held=held,
+            exported=exported,
+        )
+
+    def _update(self, **fields: object) -> None:
+        """Assign the fields that differ, as each assignment is written to Redis."""
+        for name, value in fields.items():
+            if value is not getattr(self, name) and value != getattr(self, name):
+                setattr(self, name, value)
+
+    def _take_export(self, event: inputs.RosterReplaced, guard: RosterGuard, today: date) -> str:
+        merged = self._merge(event.data, today, was_held=False)
+        if lacks_too_many(merged.rows, self.workforce.roster, guard, today):
+            self.held = PendingRoster(event=event.id, roster=event.data)
+            return "a new roster was held"
+        return _noted("the roster was replaced", self._put_in_force(merged, today))
+
+    def _merge(self, export: Roster, today: date, was_held: bool) -> MergedExport:
+        remembered = {*self.histories, *self.shelved, *self.arrangements.operators}
+        files = self._open(remembered | affected_by(export, self.roster, today), today)
+        return merge_export(export, files, self.exported, today, self.roster is None, was_held)
+
+    def _put_in_force(self, merged: MergedExport, today: date) -> list[str]:
+        self._store(merged.files, merged.roster)
+        self.held, self.exported = None, ExportedDates.of(merged.rows, today)
+        return merged.notes
 
     def catch_up(self, fab: FabSettings, today: date) -> list[str]:
         """Make the changes that are due, drop what is over, and return the reasons to replan."""
         self._rewind(today)
-        workforce, reasons = self._workforce, []
+        were_away = long_absent(self.arrangements.absences, fab, self.day or today)
+        reasons = []
+        while due := self.workforce.due(today):
+            reasons.append(self._make(due[0]))
         if self.day != today:
-            reasons = list(workforce.due_change_reasons(fab, self.day or today, today))
             self.day = today
-        now = workforce.on(today)
-        if due := workforce.due(today):
-            self.roster = now.roster
-            # A held export has its own dates, which may not be those of the export in force.
-            entered = [change for change in due if not self.exported.gave(change)]
-            self.held = self.held and PendingRoster(
-                event=self.held.event, roster=after(self.held.roster, entered)
-            )
-        if now.arrangements != self.arrangements:
-            self.arrangements = now.arrangements
+            away = long_absent(self.arrangements.absences, fab, today)
+            reasons += [f"{who}'s long absence began" for who in sorted(away - were_away)]
+            back = (were_away - away) & set(self.workforce.roster.ids)
+            reasons += [f"{who} is back" for who in sorted(back)]
+            self._forget(today)
         return reasons
+
+    def _make(self, change: DatedChange) -> str:
+        """Make a change on its own day, or drop it if the roster can no longer take it."""
+        try:
+            (file,) = self._open([change.operator], change.effective)
+            dated_changes.fall_due(file, change, self.workforce.roster, self.exported)
+            self._store([file])
+        except ValueError as error:
+            self.arrangements = self.arrangements.keeping_upcoming(lambda each: each != change)
+            cause = explain(error) if isinstance(error, ValidationError) else str(error)
+            return _noted(f"{change.noun} was dropped for {change.operator}", [cause])
+        return _noted(change.in_words(ahead=False), file.notes + file.side_effects())
+
+    def _forget(self, today: date) -> None:
+        """Move absences that are over into the histories, and drop what is too old to put right."""
+        self._store(self._open({absence.operator for absence in self.arrangements.absences}, today))
+        known = self.workforce.everyone
+        histories = {who: each.on(today, who in known) for who, each in self.histories.items()}
+        self._update(
+            arrangements=self.arrangements.still_relevant(known, today),
+            shelved={
+                who: each for who, each in self.shelved.items() if is_recent(each.since, today)
+            },
+            histories={who: each for who, each in histories.items() if each != RecentHistory()},
+        )
 
     def _rewind(self, today: date) -> None:
         """Read the export's dates again if settings that came after it make today earlier."""
         since = max(self.exported.day, self.day or date.min)
         if today < since and self.exported.operators:
-            workforce = self.exported.rewound(self._workforce, since, today)
+            workforce = self.exported.rewound(self.workforce, since, today)
             self.roster, self.arrangements = workforce.roster, workforce.arrangements
             self.exported = self.exported.model_copy(update={"day": today})
+            files = self._open(self.shelved.keys() & workforce.roster.ids, today)
+            for file in files:
+                file.unpark(revives=lambda _: True)
+                file.parked = None
+            self._store(files)
+
+
+def _change_absences(
+    file: PersonnelFile, event: floor.AbsenceEvent, fab: FabSettings | None
+) -> absence_changes.AbsenceChange:
+    match event:
+        case floor.AbsenceReported(data=report):
+            return absence_changes.report_absence(file.absences, report, fab, file.today)
+        case floor.AbsenceEnded(data=back):
+            return absence_changes.end_absence(file.absences, back, file.today)
+        case floor.AbsenceCancelled(data=which):
+            return absence_changes.cancel_absence(file.absences, which, file.today)
+
+
+def _put(by_operator: dict[str, T], who: str, value: T | None) -> None:
+    if value is None:
+        by_operator.pop(who, None)
+    else:
+        by_operator[who] = value
+
+
+def _noted(why: str, notes: Sequence[str]) -> str:
+    """A reason with its notes in brackets. They stay in its clause, so that none is cut off."""
+    return f"{why} ({list_some(notes, _MOST_NOTES, separator='; ')})" if notes else why

@@ -52,12 +52,13 @@ def test_a_load_lists_each_live_change_to_the_roster_and_mix_and_then_undoes_it(
         "roster join op9 --qualified W1",
         "roster pin op9 W1",
         "absence report op9",
+        "mix set logic=2 power=9",
+        # A load leaves the rest standing.
         "roster qualify op1 W3",
         "roster qualify op2 W1",
         "roster withdraw op2 W4",
         "training complete op7 W5",
-        "roster bar op3 W2",  # which a load leaves standing
-        "mix set logic=2 power=9",
+        "roster bar op3 W2",
     ]:
         system.run(*command.split())
     output = system.run("load", folder)
@@ -66,11 +67,7 @@ def test_a_load_lists_each_live_change_to_the_roster_and_mix_and_then_undoes_it(
     assert listed(output) == [
         ("Mix of logic from 2026-01-05", "2 lots a day", "7 lots a day"),
         ("Mix of power from 2026-01-05", "9 lots a day", "none"),
-        ("Operator op1, W3", "qualified", "not qualified"),
-        ("Operator op2, W1 last renewed", "2026-01-05", "none"),
-        ("Operator op2, W4", "not qualified", "qualified"),
         LEAVER,
-        ("Operator op7, W5", "qualified", "not qualified"),
         ("Operator op9", "on the roster", "not on the roster"),
         ("Operator op9, absence", "on 2026-01-05", "none"),
         ("Operator op9, pin", "to W1", "none"),
@@ -152,12 +149,12 @@ def test_changes_that_the_services_have_yet_to_handle_are_listed(system, folder)
 
 
 def test_changes_are_still_found_after_the_streams_were_trimmed(system, folder):
-    for command in "roster leave op4", "roster withdraw op1 W5", "mix set logic=2":
+    for command in "roster leave op4", "roster join op9 --qualified W1", "mix set logic=2":
         system.run(*command.split())
     system.settle()
     trim(system, keep=1)
     certain, unsure = system.run("load", folder).split(UNSURE)
-    assert listed(certain) == [("Operator op1, W5", "not qualified", "qualified")]
+    assert listed(certain) == [("Operator op9", "on the roster", "not on the roster")]
     assert listed(unsure) == [
         ("Mix of logic from 2026-01-05", "2 lots a day", "7 lots a day"),
         LEAVER,
@@ -213,10 +210,12 @@ def test_after_an_export_from_hr_a_difference_may_be_either_kind(system, folder)
     assert (listed(certain), listed(unsure)) == ([], [("Operator op9", *LEAVER[1:])])
 
 
-def test_a_change_dated_ahead_is_listed_if_the_load_moves_today_past_it(system, folder):
+@pytest.mark.parametrize(("start", "undone"), [("2026-02-07", []), ("2026-02-08", [LEAVER])])
+def test_a_dated_leave_holds_against_a_load_for_31_days(system, folder, start, undone):
     system.run("roster", "leave", "op4", "--from", "2026-01-07")
-    edit(folder / "fab.toml", str(START), "2026-01-08")
-    assert listed(system.run("load", folder)) == [LEAVER]
+    edit(folder / "fab.toml", str(START), start)
+    assert listed(system.run("load", folder)) == undone
+    assert ("op4" in people(system)) == bool(undone)
 
 
 @pytest.fixture

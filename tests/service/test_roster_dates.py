@@ -79,16 +79,15 @@ def test_a_load_lists_the_dates_that_it_puts_back(system, folder):
     system.run("load", folder)
     for command in [
         "roster cancel going",
-        "roster leave going --from 2026-01-20",
+        "roster leave temp --from 2026-01-20",  # a correction, which the folder lags behind
         "roster leave op4 --from 2026-01-21",  # of which the folder says nothing
         "roster qualify op1 W2 --expires 2027-01-01",
-        "training complete op2 W1 --expires 2027-02-02",
+        "roster qualify op1 W5 --expires 2027-02-02",
     ]:
         system.run(*command.split())
-    assert [row for row in listed(system.run("load", folder)) if "renewed" not in row[0]] == [
-        ("Operator op1, W2 expires", "2027-01-01", "2026-01-07"),
-        ("Operator op2, W1 expires", "2027-02-02", "none"),
-        ("Operator going, change ahead", "going is gone from 2026-01-20", "none"),
+    edit(folder / "qualifications.csv", "op1,W2", "op1,W5,2026-06-01\nop1,W2")
+    assert listed(system.run("load", folder)) == [
+        ("Operator op1, W5 expires", "2027-02-02", "2026-06-01"),
         ("Operator going, change ahead", "none", "going is gone from 2026-01-08"),
     ]
     assert ahead(system)[-1] == ("op4", "leave", "2026-01-21")

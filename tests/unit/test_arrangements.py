@@ -77,16 +77,6 @@ def test_a_qualification_lapses_during_an_absence():
     assert plan.assignments[0].needs_training
 
 
-def test_an_early_return_spares_a_later_holiday():
-    arranged = Arrangements(absences=[away("a", 0, 4), away("a", 5, 9)])
-    assert arranged.with_return("a", day(2)).absences == [away("a", 5, 9), away("a", 0, 1)]
-    assert arranged.with_return("a", day(5)).absences == [away("a", 0, 4)]
-    with pytest.raises(
-        InputError, match=r"not absent on 2026-01-15\. They are away from 2026-01-05"
-    ):
-        arranged.with_return("a", day(10))
-
-
 def test_an_absence_cannot_end_before_it_begins():
     with pytest.raises(ValueError, match="ends on 2026-01-04, before it begins on 2026-01-05"):
         away("a", 0, -1)
@@ -119,10 +109,8 @@ def test_dated_changes_take_effect_on_their_day():
         {"a": "A", "n": "B"},
         {"n": "B"},
     ]
-    assert list(workforce.due_change_reasons(FAB, START, day(3))) == [
-        "n joined",
-        "n changed to crew B",
-    ]
+    people = WorkforceState(**dict(workforce))
+    assert people.catch_up(FAB, day(3)) == ["n joined", "n changed to crew B"]
 
 
 def test_a_change_that_could_not_take_effect_is_refused_now():

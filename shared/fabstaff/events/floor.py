@@ -112,18 +112,15 @@ class TrainingCancelled(Event):
     data: OperatorAtCenter
 
 
-FloorEvent = (
-    AbsenceReported
-    | AbsenceEnded
-    | AbsenceCancelled
-    | OperatorPinned
+AbsenceEvent = AbsenceReported | AbsenceEnded | AbsenceCancelled
+PlacementEvent = (
+    OperatorPinned
     | OperatorUnpinned
     | OperatorBarred
     | OperatorUnbarred
-    | ChangesCancelled
-    | OperatorReinstated
     | TrainingRequested
     | TrainingStarted
     | TrainingCancelled
 )
+FloorEvent = AbsenceEvent | PlacementEvent | ChangesCancelled | OperatorReinstated
 """The supervisor's events that the planner handles."""

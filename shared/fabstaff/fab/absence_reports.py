@@ -1,14 +1,22 @@
-"""What a supervisor says about an absence, and which absence is meant."""
+"""What a supervisor says about an absence: its report, its end and its cancellation."""
 
 import re
 from datetime import date
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
-from fabstaff.errors import closest
+from fabstaff.errors import InputError, closest, explain
 from fabstaff.fab.absences import Absence
-from fabstaff.fab.values import ClockTime, Day, Name, ShiftNumber, ValueObject, omitted_at
+from fabstaff.fab.values import (
+    FIRST_DAY,
+    ClockTime,
+    Day,
+    Name,
+    ShiftNumber,
+    ValueObject,
+    omitted_at,
+)
 
 _SAME_DAY = date.min  # stands for a missing `to`, since null means "until further notice"
 _LIKE_A_DAY = re.compile(r"\d+[-/.]\d+[-/.]\d+")
@@ -59,8 +67,7 @@ class AbsenceReport(ValueObject):
 
     @model_validator(mode="after")
     def _check_days(self) -> Self:
-        if self.first:
-            self.absence(self.first)
+        self.absence(max(FIRST_DAY, self.last or FIRST_DAY))
         return self
 
     def dated(self, day: date) -> Self:
@@ -73,9 +80,36 @@ class AbsenceReport(ValueObject):
 
     def absence(self, today: date) -> Absence:
         """The absence as reported, from `today` if the report has no first day."""
-        first = self.first or today
-        last = first if self.last == _SAME_DAY else self.last
-        return Absence(**dict(self, first=first, last=last))
+        if self.last == _SAME_DAY:
+            first = last = self.first or today
+            return self._absence(first=first, last=last)
+        return self._absence(first=self.first or min(today, self.last or today), last=self.last)
+
+    def correcting(self, old: Absence, today: date) -> Absence:
+        """The absence that this report makes of the one with its id.
+
+        Without a first day of its own, the report changes only what it gives.
+        """
+        if self.gives_first_day:
+            return self.absence(today)
+        if self.last != _SAME_DAY:
+            return self._absence(first=old.first, last=self.last)
+        given = self.model_dump(exclude={"first"}, by_alias=False)
+        return self._absence(**dict(old, **given))
+
+    @property
+    def gives_first_day(self) -> bool:
+        return self.first is not None and not self._is_first_assumed
+
+    @property
+    def gives_days(self) -> bool:
+        return self.gives_first_day or self.last != _SAME_DAY
+
+    def _absence(self, **fields: Any) -> Absence:
+        try:
+            return Absence(**dict(self, **fields))
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
 
 
 class AbsenceRef(ValueObject):

@@ -1,13 +1,15 @@
 """Absences, pins, bars, trainings and dated changes. A new roster export leaves them in force."""
 
-from collections.abc import Callable, Collection
-from datetime import date, timedelta
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from fabstaff.errors import InputError, list_some
+from fabstaff.errors import InputError
 from fabstaff.fab import limits
-from fabstaff.fab.absences import Absence, spells
-from fabstaff.fab.upcoming import DatedChange
+from fabstaff.fab.absences import Absence, unfinished
+from fabstaff.fab.upcoming import DatedChange, in_order
 from fabstaff.fab.values import Day, Name, ValueObject, omitted_at
 
 _BOUNDED = limits.at_most(limits.ARRANGEMENTS)
@@ -62,16 +64,6 @@ class Arrangements(ValueObject):
     def with_absence(self, absence: Absence) -> Self:
         return self._with(absences=[*_other_than(absence, self.absences), absence])
 
-    def with_return(self, operator: str, day: date) -> Self:
-        """End an operator's absence before `day`, or cancel one that would begin on `day`."""
-        own = [absence for absence in self.absences if absence.operator == operator]
-        if not (ended := [absence for absence in own if absence.covers(day)]):
-            others = f" They are away {list_some([str(absence) for absence in own])}." * bool(own)
-            raise InputError(f"operator {operator} is not absent on {day}.{others}")
-        eve = day - timedelta(days=1)
-        cut = [a.model_copy(update={"last": eve}) for a in ended if a.first < day]
-        return self._with(absences=[a for a in self.absences if a not in ended] + cut)
-
     def with_pin(self, pin: OperatorAtCenter) -> Self:
         refusal = f"operator {pin.operator} cannot be pinned to {pin.work_center}"
         if pin in self.bars:
@@ -117,21 +109,9 @@ class Arrangements(ValueObject):
     def without_training(self, pair: OperatorAtCenter) -> Self:
         return self._with(trainings=[t for t in self.trainings if t.key != pair.key])
 
-    def with_upcoming(self, change: DatedChange) -> Self:
-        upcoming = [*_other_than(change, self.upcoming), change]
-        return self._with(upcoming=sorted(upcoming, key=lambda change: change.effective))
-
-    def without_upcoming(self, operator: str) -> Self:
-        others = [change for change in self.upcoming if change.operator != operator]
-        if len(others) == len(self.upcoming):
-            raise InputError(f"operator {operator} has no change dated ahead")
-        return self._with(upcoming=others)
-
-    def with_early_start(self, operator: str) -> Self:
-        """Drop the join that an operator was waiting for, as they have joined now."""
-        own = (c for c in self.upcoming if c.operator == operator and c.change != "crew")
-        first = next(own, None)
-        return self.keeping_upcoming(lambda change: change is not first or change.change != "join")
+    def with_upcoming(self, changes: list[DatedChange]) -> Self:
+        """The arrangements with these dated changes in place of all that they had."""
+        return self._with(upcoming=in_order(changes))
 
     def keeping_upcoming(self, keep: Callable[[DatedChange], bool]) -> Self:
         """The arrangements with only the dated changes that pass a test."""
@@ -141,13 +121,11 @@ class Arrangements(ValueObject):
         """The arrangements that are not over, of these operators and those about to join."""
         upcoming = [change for change in self.upcoming if change.effective > today]
         people = {*operators, *(change.operator for change in upcoming if change.change == "join")}
-        # The earlier parts of a spell stay with it, since they may be what makes it long.
-        unfinished = {
-            operator: min((spell.first for spell in own if spell.reaches(today)), default=date.max)
-            for operator, own in spells(self.absences).items()
-        }
-        absences = [a for a in self.absences if a.first >= unfinished[a.operator]]
-        return self._with(absences=absences, upcoming=upcoming).about(people)
+        backdated = [
+            b for b in self.backdated if (today - b.entered).days <= limits.CORRECTION_DAYS
+        ]
+        absences = unfinished(self.absences, today)
+        return self._with(absences=absences, upcoming=upcoming, backdated=backdated).about(people)
 
     def about(self, operators: Collection[str]) -> Self:
         """The arrangements of these operators only."""
@@ -155,11 +133,61 @@ class Arrangements(ValueObject):
             **{kind: [e for e in items if e.operator in operators] for kind, items in self}
         )
 
-    def together_with(self, others: Self) -> Self:
-        """These arrangements combined with others. Of changes on one day, these come first."""
-        lists = {kind: [*items, *getattr(others, kind)] for kind, items in self}
+    def by_operator(self, operators: Collection[str]) -> dict[str, Self]:
+        """The arrangements of each of these operators who has any."""
+        lists = defaultdict[str, dict[str, list[Any]]](dict)
+        for kind, items in self.about(operators):
+            for item in items:
+                lists[item.operator].setdefault(kind, []).append(item)
+        return {operator: self.model_validate(own) for operator, own in lists.items()}
+
+    def updated(self, by_operator: Mapping[str, Self]) -> Self:
+        """The arrangements with those of some operators replaced. Others keep their order."""
+        old = self.by_operator(by_operator)
+        new = {who: own for who, own in by_operator.items() if own != old.get(who, type(self)())}
+        return self.about(self.operators - new.keys()).together_with(*new.values()) if new else self
+
+    def together_with(self, *others: Self) -> Self:
+        """These arrangements combined with others that contradict none of them."""
+        parts = self, *others
+        lists = {kind: [e for part in parts for e in getattr(part, kind)] for kind, _ in self}
         lists["upcoming"].sort(key=lambda change: change.effective)
         return self._with(**lists)
+
+    def with_earlier(self, earlier: Self) -> Self:
+        """These arrangements with each earlier one that they do not contradict."""
+        ids = {(absence.operator, absence.id) for absence in self.absences}
+        merged = self._with(
+            absences=[
+                *(a for a in earlier.absences if (a.operator, a.id) not in ids),
+                *self.absences,
+            ],
+            upcoming=in_order([*earlier.upcoming, *self.upcoming]),
+            backdated=[*earlier.backdated, *self.backdated],
+        )
+        for pin in earlier.pins:
+            with suppress(InputError):
+                merged = merged.with_pin(pin)
+        for bar in earlier.bars:
+            with suppress(InputError):
+                merged = merged.with_bar(bar)
+        for training in earlier.trainings:
+            with suppress(InputError):
+                merged = merged.with_training(training)
+        return merged
+
+    def in_words(self) -> Iterator[str]:
+        """Each arrangement as a noun, such as "the pin to Etch", without its operator."""
+        yield from (f"the absence {absence}" for absence in self.absences)
+        yield from (f"the pin to {pin.work_center}" for pin in self.pins)
+        yield from (f"the bar from {bar.work_center}" for bar in self.bars)
+        yield from (f"the training for {training.work_center}" for training in self.trainings)
+        yield from (change.noun for change in self.upcoming)
+
+    @property
+    def operators(self) -> set[str]:
+        """The ids of the operators who have some arrangement."""
+        return {item.operator for _, items in self for item in items}
 
     @property
     def joiners(self) -> set[str]:

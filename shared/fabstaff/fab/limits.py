@@ -18,6 +18,8 @@ PRICE = 1_000_000_000
 NAME_LENGTH = 200
 ARRANGEMENTS = 50_000
 """The most of each kind: absences, pins, bars, trainings and changes dated ahead."""
+CORRECTION_DAYS = 31
+"""For how long a mistake about an operator can be put right with nothing lost."""
 SHEET_DAYS = 31
 DAYS_AHEAD = 366
 """How far ahead a call or a swap may be."""

@@ -198,6 +198,18 @@ class Roster(ValueObject):
         old = self.find(changed.operator)
         return Roster(operators=[changed if person is old else person for person in self.operators])
 
+    def with_entry(self, operator: str, person: Operator | None) -> "Roster":
+        """The roster with an operator added or updated, or for None without them."""
+        if old := next((each for each in self.operators if each.operator == operator), None):
+            return (
+                self
+                if person is old
+                else self.updated(person)
+                if person
+                else self.without(operator)
+            )
+        return self.joined_by(person) if person else self
+
 
 def no_crews_warning(fab: FabSettings, roster: Roster) -> Iterator[str]:
     """The warning, if it applies, that each operator counts as working several shifts a day."""

@@ -1,13 +1,10 @@
 """The roster and the arrangements together, and how they change from day to day."""
 
-from collections.abc import Iterator
 from datetime import date
 
-from fabstaff.fab.absences import long_absent
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import NotOnRosterError, Roster
-from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.upcoming import DatedChange, after, changes_ahead, check_in_turn
+from fabstaff.fab.upcoming import DatedChange, after, changes_ahead, check_in_turn, replaced_by
 from fabstaff.fab.values import ValueObject
 
 
@@ -39,10 +36,14 @@ class Workforce(ValueObject):
             raise NotOnRosterError(operator, known_ids)
 
     def expecting(self, change: DatedChange) -> Arrangements:
-        """The arrangements with a dated change added. Raises InputError if it cannot apply."""
-        if change not in self.arrangements.upcoming:
-            check_in_turn(self.roster, self.arrangements.upcoming, change)
-        return self.arrangements.with_upcoming(change)
+        """The arrangements with a dated change, in place of any earlier report of it.
+
+        Raises InputError if the change could not take effect on its day.
+        """
+        replaced = replaced_by(change, self.arrangements.upcoming)
+        others = [each for each in self.arrangements.upcoming if each not in replaced]
+        check_in_turn(self.roster, others, change)
+        return self.arrangements.with_upcoming([*others, change])
 
     def on(self, today: date) -> "Workforce":
         """The workforce on a day: due changes are made, and what is over is dropped."""
@@ -50,13 +51,6 @@ class Workforce(ValueObject):
         return Workforce(
             roster=roster, arrangements=self.arrangements.still_relevant(roster.ids, today)
         )
-
-    def due_change_reasons(self, fab: FabSettings, before: date, today: date) -> Iterator[str]:
-        """What changed from `before` to `today`, as clauses that can follow "because"."""
-        yield from (change.in_words(ahead=False) for change in self.due(today))
-        were, are = (long_absent(self.arrangements.absences, fab, day) for day in (before, today))
-        yield from (f"{operator}'s long absence began" for operator in sorted(are - were))
-        yield from (f"{operator} is back" for operator in sorted(were - are))
 
     def due(self, today: date) -> list[DatedChange]:
         """The dated changes whose day has come."""
