@@ -1,16 +1,17 @@
 """Entering, making and undoing one operator's joins, leaves and crew changes."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from fabstaff.errors import InputError
 from fabstaff.events.floor import ChangesRef
-from fabstaff.fab import limits
-from fabstaff.fab.roster import Operator, Roster
+from fabstaff.fab.roster import Roster
 from fabstaff.fab.upcoming import DatedChange, Join, Leave, Transfer, check_in_turn, replaced_by
 from fabstaff.fab.workforce import Workforce
-from fabstaff_planner.edits import CrewEdit, DateEdit, EmploymentEdit, QualificationEdit, is_recent
+from fabstaff_planner.edits import CrewEdit, DateEdit, EmploymentEdit, QualificationEdit
 from fabstaff_planner.exported_dates import ExportedDates
 from fabstaff_planner.personnel_file import PersonnelFile
+from fabstaff_planner.rehires import completed_from, rehire, reinstate
 
 _DATE_COLUMNS = {"join": "joins", "leave": "leaves"}
 
@@ -26,7 +27,7 @@ def enter(
 
     A change whose day has come is made now.
     """
-    reported, is_ahead = change.effective, change.effective > file.today
+    reported, is_ahead, person = change.effective, change.effective > file.today, file.person
     if is_ahead:
         _take_back(file, change)
     else:
@@ -35,7 +36,10 @@ def enter(
     if isinstance(change, Join):
         if not replaced:  # what an earlier employment left void is no part of a new one
             file.changes = file.upcoming
-        change = _rehire(file, change, may_undo=not (is_ahead or replaced))
+        taken_back = None if file.person else person
+        if first := next((e.joiner for e in replaced if isinstance(e, Join)), taken_back):
+            change = change.model_copy(update={"joiner": completed_from(change.joiner, first)})
+        change = rehire(file, change, may_undo=not (is_ahead or replaced))
     others = [each for each in file.upcoming if each not in replaced]
     roster = workforce.roster.with_entry(file.who, file.person)
     if is_ahead or (others and not file.person):
@@ -89,9 +93,8 @@ def _take_back(file: PersonnelFile, change: DatedChange) -> None:
                 file.notes.append(f"this replaces the leave on {file.parked.since}")
                 reinstate(file)
         case Join() if person and history.joined:
-            if not any(
-                c.change == "leave" and c.effective <= change.effective for c in file.upcoming
-            ):
+            leaves = [each.effective for each in file.upcoming if isinstance(each, Leave)]
+            if change.effective < min(leaves, default=date.max):
                 file.notes.append(f"this replaces the join on {history.joined}")
                 file.date_back(person.crew, file.today)
                 file.person, history.joined = None, None
@@ -117,7 +120,7 @@ def fall_due(
     if exported.gave(change):
         _take_effect(file, change)
     else:
-        _make(file, _rehire(file, change) if isinstance(change, Join) else change, is_dated=True)
+        _make(file, rehire(file, change) if isinstance(change, Join) else change, is_dated=True)
 
 
 def _make(
@@ -172,57 +175,6 @@ def _record_crew(file: PersonnelFile, crew: str, is_firm: bool) -> None:
             replaced |= set(edit.replaced)
             is_firm |= edit.is_firm and edit.crew == crew
     file.record(CrewEdit(day=file.today, is_firm=is_firm, crew=crew, replaced=sorted(replaced)))
-
-
-def _rehire(file: PersonnelFile, join: Join, may_undo: bool = False) -> Join:
-    """The join of someone who left lately, with what they had. This brings back their arrangements.
-
-    Crew changes come back only if the join undoes the leave: at once, and in the same crew.
-    """
-    if file.person or not (parked := file.parked):
-        return join
-    if not is_recent(parked.since, join.effective):
-        file.notes.append(f"after a break of over {limits.CORRECTION_DAYS} days they start afresh")
-        return join
-    former, joiner = parked.operator, join.joiner
-    is_undone = may_undo and former is not None and joiner.crew in (None, former.crew)
-    file.unpark(revives=lambda each: is_undone and isinstance(each, Transfer))
-    if former is None:
-        return join
-    joiner = _as_before(joiner, former)
-    if back := [center for center in joiner.qualified if center not in join.joiner.qualified]:
-        file.notes.append(f"they are still qualified for {', '.join(back)}")
-    if lost := [center for center in former.qualified if center not in joiner.qualified]:
-        file.notes.append(f"they are no longer qualified for {', '.join(lost)}")
-    return join.model_copy(update={"joiner": joiner})
-
-
-def _as_before(joiner: Operator, former: Operator) -> Operator:
-    """A rehire, with what their join leaves out. A join with new qualifications lists them all."""
-    given = {field: value for field, value in joiner if value}
-    for field in "last_worked", "training", "expires":
-        given[field] = getattr(former, field) | getattr(joiner, field)
-    if set(joiner.qualified) <= set(former.qualified):
-        given["qualified"] = former.qualified
-    return former.model_copy(update=given)
-
-
-def reinstate(file: PersonnelFile) -> str:
-    """Undo a recent leave, with all that went with it."""
-    who = file.who
-    if file.person:
-        ahead = any(isinstance(each, Leave) for each in file.upcoming)
-        advice = ". To cancel a leave that is dated ahead, use `fabstaff roster cancel`." * ahead
-        raise InputError(f"operator {who} is on the roster{advice}")
-    if not (file.parked and file.parked.operator):
-        raise InputError(
-            f"operator {who} has not left in the last {limits.CORRECTION_DAYS} days. "
-            "To add them, use `fabstaff roster join`."
-        )
-    file.unpark(revives=lambda each: each.effective > file.today or isinstance(each, Transfer))
-    file.person, file.parked = file.parked.operator, None
-    file.record(EmploymentEdit(day=file.today, is_employed=True))
-    return f"{who} was reinstated"
 
 
 def cancel(file: PersonnelFile, which: ChangesRef, exported: ExportedDates) -> str:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.upcoming import DatedChange, Join, Leave, Transfer, changes_ahead, in_order
 from fabstaff_planner.edits import (
+    DateEdit,
     EmploymentEdit,
     RenewalEdit,
     RosterEdit,
@@ -140,7 +141,7 @@ def _with_edits(
         changed = edited(row, edit, live)
         if isinstance(edit, EmploymentEdit):
             is_shown = edit.is_employed == bool(row and row.is_employed(today))
-        elif listed and row:
+        elif listed and row and (isinstance(edit, DateEdit) or today < (row.leaves or date.max)):
             is_shown = changed == row
         else:  # the export has nothing to say on this
             waiting.append(edit)

@@ -1,12 +1,27 @@
-"""What each event about a pin, a bar or a training does to the arrangements."""
+"""What each event about an absence, a pin, a bar or a training does to the arrangements."""
 
 from datetime import date
 
 from fabstaff.errors import InputError
 from fabstaff.events import floor
+from fabstaff.fab import absence_changes
 from fabstaff.fab.arrangements import Arrangements, Training
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.workforce import Workforce
+from fabstaff_planner.personnel_file import PersonnelFile
+
+
+def change_absences(
+    file: PersonnelFile, event: floor.AbsenceEvent, fab: FabSettings | None
+) -> absence_changes.AbsenceChange:
+    """The operator's new absences, and what happened in words."""
+    match event:
+        case floor.AbsenceReported(data=report):
+            return absence_changes.report_absence(file.absences, report, fab, file.today)
+        case floor.AbsenceEnded(data=back):
+            return absence_changes.end_absence(file.absences, back, file.today)
+        case floor.AbsenceCancelled(data=which):
+            return absence_changes.cancel_absence(file.absences, which, file.today)
 
 
 def rearrange(

@@ -9,19 +9,18 @@ from pydantic import ValidationError, field_validator
 from fabstaff.errors import explain, list_some
 from fabstaff.events import floor, inputs
 from fabstaff.events.envelope import Event
-from fabstaff.fab import absence_changes
-from fabstaff.fab.absences import long_absent, with_ids
+from fabstaff.fab.absences import long_absent, unfinished, with_ids
 from fabstaff.fab.arrangements import Arrangements
-from fabstaff.fab.roster import Roster
+from fabstaff.fab.roster import NotOnRosterError, Roster
 from fabstaff.fab.settings import FabSettings, RosterGuard
 from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.service import State
-from fabstaff_planner import dated_changes, roster_changes
+from fabstaff_planner import dated_changes, rehires, roster_changes
 from fabstaff_planner.edits import is_recent
 from fabstaff_planner.export_merge import MergedExport, affected_by, merge_export
 from fabstaff_planner.exported_dates import ExportedDates
-from fabstaff_planner.floor_changes import rearrange
+from fabstaff_planner.floor_changes import change_absences, rearrange
 from fabstaff_planner.personnel_file import PersonnelFile
 from fabstaff_planner.recent_history import ParkedArrangements, RecentHistory
 from fabstaff_planner.roster_changes import DatedEvent, QualificationEvent
@@ -84,15 +83,16 @@ class WorkforceState(State):
         """Apply an event about one operator to their file."""
         workforce = self.workforce
         if isinstance(event, QualificationEvent):
-            workforce.roster.find(file.who)
+            if file.person is None:
+                raise NotOnRosterError(file.who, workforce.roster.ids)
             return roster_changes.change_qualification(file, event)
-        if isinstance(event, floor.AbsenceEvent | floor.ChangesCancelled):
-            workforce.require(file.who)
+        if isinstance(event, floor.AbsenceEvent | floor.ChangesCancelled) and not file.is_known:
+            raise NotOnRosterError(file.who, workforce.everyone)
         if isinstance(event, floor.AbsenceEvent):
-            file.absences, why, file.notes = _change_absences(file, event, fab)
+            file.absences, why, file.notes = change_absences(file, event, fab)
             return why
         if isinstance(event, floor.OperatorReinstated):
-            why = dated_changes.reinstate(file)
+            why = rehires.reinstate(file)
         elif isinstance(event, floor.ChangesCancelled):
             why = dated_changes.cancel(file, event.data, self.exported)
         else:
@@ -195,7 +195,9 @@ class WorkforceState(State):
 
     def _forget(self, today: date) -> None:
         """Move absences that are over into the histories, and drop what is too old to put right."""
-        self._store(self._open({absence.operator for absence in self.arrangements.absences}, today))
+        absences = self.arrangements.absences
+        over = {*absences} - {*unfinished(absences, today)}
+        self._store(self._open({absence.operator for absence in over}, today))
         known = self.workforce.everyone
         histories = {who: each.on(today, who in known) for who, each in self.histories.items()}
         self._update(
@@ -218,18 +220,6 @@ class WorkforceState(State):
                 file.unpark(revives=lambda _: True)
                 file.parked = None
             self._store(files)
-
-
-def _change_absences(
-    file: PersonnelFile, event: floor.AbsenceEvent, fab: FabSettings | None
-) -> absence_changes.AbsenceChange:
-    match event:
-        case floor.AbsenceReported(data=report):
-            return absence_changes.report_absence(file.absences, report, fab, file.today)
-        case floor.AbsenceEnded(data=back):
-            return absence_changes.end_absence(file.absences, back, file.today)
-        case floor.AbsenceCancelled(data=which):
-            return absence_changes.cancel_absence(file.absences, which, file.today)
 
 
 def _put(by_operator: dict[str, T], who: str, value: T | None) -> None:

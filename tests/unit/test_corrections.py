@@ -248,6 +248,17 @@ def test_a_second_crew_change_replaces_the_first_or_follows_it(live, second, cre
     assert (live.person.crew, live.ahead) == (crew, ahead)
 
 
+@pytest.mark.parametrize(("today", "second"), [(0, 6), (0, None), (3, 6)])
+def test_a_join_for_another_day_keeps_what_the_first_report_gave(today, second):
+    live = Floor(omit=True)
+    live.join(2, qualified=["Y"], name="Ann")
+    live.go_to(today)
+    assert "this replaces the join on 2026-01-07" in live.join(second)
+    assert live.ahead == ([("join", 6)] if second else [])
+    live.go_to(6)
+    assert (live.person.name, live.person.qualified) == ("Ann", ["Y"])
+
+
 def test_a_change_can_be_postponed_after_its_day(live):
     live.crew("C", 1)
     live.leave(2)

@@ -129,9 +129,8 @@ class Arrangements(ValueObject):
 
     def about(self, operators: Collection[str]) -> Self:
         """The arrangements of these operators only."""
-        return self._with(
-            **{kind: [e for e in items if e.operator in operators] for kind, items in self}
-        )
+        lists = {kind: [e for e in items if e.operator in operators] for kind, items in self}
+        return self.model_copy(update=lists)
 
     def by_operator(self, operators: Collection[str]) -> dict[str, Self]:
         """The arrangements of each of these operators who has any."""

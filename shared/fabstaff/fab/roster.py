@@ -196,19 +196,19 @@ class Roster(ValueObject):
     def updated(self, changed: Operator) -> "Roster":
         """The roster with `changed` in place of the operator who has the same id."""
         old = self.find(changed.operator)
-        return Roster(operators=[changed if person is old else person for person in self.operators])
+        operators = [changed if person is old else person for person in self.operators]
+        if bool(changed.crew) == bool(old.crew):  # nothing else could make it inconsistent
+            return self.model_copy(update={"operators": operators})
+        return Roster(operators=operators)
 
     def with_entry(self, operator: str, person: Operator | None) -> "Roster":
         """The roster with an operator added or updated, or for None without them."""
-        if old := next((each for each in self.operators if each.operator == operator), None):
-            return (
-                self
-                if person is old
-                else self.updated(person)
-                if person
-                else self.without(operator)
-            )
-        return self.joined_by(person) if person else self
+        old = next((each for each in self.operators if each.operator == operator), None)
+        if person is old:
+            return self
+        if person is None:
+            return self.without(operator)
+        return self.updated(person) if old else self.joined_by(person)
 
 
 def no_crews_warning(fab: FabSettings, roster: Roster) -> Iterator[str]:
