@@ -158,8 +158,8 @@ def export_month(
     first = None if month is None else _first_of(month)
     with connect_to_fab(redis_url, fab) as client:
         sheet, history = read_sheet(client)
-    # The records reach as far as the sheet has got, which a stopped scheduler leaves behind.
-    today = sheet.shifts[0].day
+        # The records reach as far as the sheet has got, which a stopped scheduler leaves behind.
+        today = sheet.shifts[0].day if sheet.shifts else today_of(client)
     worked = month_overtime(history, first or today, today)
     if out:
         with unwinding_on(SIGTERM):

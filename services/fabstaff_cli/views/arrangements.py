@@ -53,16 +53,15 @@ def arrangements_view(
 def entries_in_words(plan: Plan, entered: Entered) -> Iterator[tuple[set[str], str]]:
     """Each entry as a line, after the operators whom it concerns."""
 
-    def line(operator: str, words: str, *remarks: str | None) -> tuple[set[str], str]:
-        bracket = f" ({'; '.join(given)})" if (given := [*filter(None, remarks)]) else ""
-        return {operator}, f"{operator} {words}{bracket}"
+    def line(operator: str, words: str, *others: str) -> tuple[set[str], str]:
+        return {operator, *others}, f"{operator} {words}"
 
     def shift(day: date, number: int | None) -> str:
         known = number is not None and plan.shift_starts[number : number + 1]
         return f"the {known[0]:%H:%M} shift of {day}" if known else str(day)
 
     for away in entered.absences:
-        yield line(away.operator, f"is absent {away}", away.kind, away.id and f"id {away.id}")
+        yield line(away.operator, f"is absent {away.label}")
     for pin in entered.pins:
         yield line(pin.operator, f"is pinned to {pin.work_center}")
     for bar in entered.bars:
@@ -76,16 +75,16 @@ def entries_in_words(plan: Plan, entered: Entered) -> Iterator[tuple[set[str], s
         yield {change.operator}, change.in_words(ahead=True)
     for call in entered.calls:
         words = f"has an {call.status} call to {call.work_center} for {shift(call.day, call.shift)}"
-        yield line(call.operator, words, _override(call))
+        yield line(call.operator, words + _override(call))
     for no in entered.declined:
         yield line(no.operator, f"declined overtime for {shift(no.day, no.shift)}")
     for swap in entered.swaps:
         theirs = f"{swap.other_operator}, for {shift(swap.other_day, swap.other_shift)}"
         words = f"swaps {shift(swap.day, swap.shift)} with {theirs}"
-        yield {swap.operator, swap.other_operator}, line(swap.operator, words, _override(swap))[1]
+        yield line(swap.operator, words + _override(swap), swap.other_operator)
     for days in entered.no_overtime:
         yield line(days.operator, f"takes no overtime {days}")
 
 
-def _override(entry: StandingCall | Swap) -> str | None:
-    return entry.override and f"override: {entry.override}"
+def _override(entry: StandingCall | Swap) -> str:
+    return f" (override: {entry.override})" if entry.override else ""
