@@ -26,7 +26,7 @@ def first_day_of(
         if slot.ends <= instant:
             has_worked_today = True
         elif report.shift in (None, slot.shift):
-            if "last" not in report.model_fields_set:
+            if not report.gives_days:
                 return slot.day
             # A longer absence includes the days off before that shift, or they might be called in.
             return min(slot.day, day + timedelta(days=has_worked_today))

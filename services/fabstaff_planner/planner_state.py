@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import date, datetime
 
+from fabstaff.fab.absence_reports import AbsenceReport
 from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.workforce import Workforce
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan, operator_statuses
 from fabstaff_planner.extra_shifts import ExtraShifts, gaining_shifts
+from fabstaff_planner.first_day import first_day_of
 from fabstaff_planner.placements import Placement, put_back, recent_leavers
 from fabstaff_planner.undo import Edit, UnworkedChanges
 from fabstaff_planner.workforce_state import WorkforceState
@@ -32,9 +33,11 @@ class PlannerState(WorkforceState):
     """What plans knew of those who left lately, in case they come back."""
     extra_shifts: ExtraShifts = ExtraShifts()
 
-    @property
-    def workforce(self) -> Workforce:
-        return Workforce(roster=self.roster or Roster(operators=[]), arrangements=self.arrangements)
+    def dated(self, report: AbsenceReport, now: datetime) -> AbsenceReport:
+        """A report with the first day that is meant, if it gives none."""
+        if report.first or not self.fab:
+            return report
+        return report.dated(first_day_of(report, self.workforce, self.extra_shifts, self.fab, now))
 
     @contextmanager
     def editing(

@@ -14,7 +14,6 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, Service
-from fabstaff_planner.first_day import first_day_of
 from fabstaff_planner.planner_state import PlannerState
 
 
@@ -53,9 +52,8 @@ class Planner(Service):
 
     def _change_workforce(self, event: Event, now: datetime, day: date) -> str:
         state = self._state
-        if isinstance(event, AbsenceReported) and state.fab and not event.data.first:
-            first = first_day_of(event.data, state.workforce, state.extra_shifts, state.fab, now)
-            event = event.model_copy(update={"data": event.data.dated(first)})
+        if isinstance(event, AbsenceReported):
+            event = event.model_copy(update={"data": state.dated(event.data, now)})
         operator = getattr(event.data, "operator", None)
         with state.editing(now, {operator} if operator else None):
             why = state.apply(event, state.fab, day)

@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from fabstaff.errors import InputError
+from fabstaff.fab.arrangements import Arrangements
 from fabstaff.shifts.preview import preview
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.analysis.what_if import WhatIfRequest
@@ -30,10 +31,10 @@ def away(operator, first, last):
     return {"operator": operator, "from": day(first), "to": last and day(last)}
 
 
-def ask(x_hours=(18,) * 14, rules=RULES, **asked):
-    fab = fab_of("XY", horizon_days=14, shifts=SHIFTS, sheet=rules)
+def ask(x_hours=(18,) * 14, rules=RULES, shifts=SHIFTS, known=(), **asked):
+    fab = fab_of("XY", horizon_days=14, shifts=shifts, sheet=rules)
     forecast = forecast_of({"X": list(x_hours), "Y": [18] * 14})
-    plan, _ = make_plan(fab, roster_of(PEOPLE), forecast)
+    plan, _ = make_plan(fab, roster_of(PEOPLE), forecast, arrangements=Arrangements(absences=known))
     _, history = make_sheet(fab, plan, None, NOW)
     return preview(fab, forecast, plan, history, WhatIfRequest(**asked), NOW)
 
@@ -64,6 +65,19 @@ def test_beyond_the_horizon_a_weekday_needs_what_it_usually_does():
     assert gaps(result) == [("X", 28, 2), ("X", 29, 1)]
 
 
+def test_a_closed_day_beyond_the_horizon_needs_nobody():
+    closed = SHIFTS | {"closed_dates": [day(101)]}
+    result = ask(shifts=closed, absences=[away("ax", 100, 102), away("cx", 100, 102)])
+    assert gaps(result) == [("X", 100, 1), ("X", 102, 1)]
+
+
+@pytest.mark.parametrize("first", [0, 40])
+def test_a_holiday_that_is_cut_short_cancels_its_later_calls(first):
+    result = ask(known=[away("ax", first, first + 5)], absences=[away("ax", first, first + 1)])
+    cancelled = [c.day for c in result.sheet_changes if c.overtime and not c.to]
+    assert (calls(result), cancelled) == ([], [day(first + 4), day(first + 5)])
+
+
 def test_a_gap_that_is_there_anyway_is_not_the_holidays():
     assert gaps(ask([90] * 14, absences=[away("ay", 8, 9)])) == []
 
@@ -90,6 +104,7 @@ def test_a_leave_dated_far_ahead_shows_its_first_week():
     ("asked", "refusal"),
     [
         ({"absences": [away("zz", 1, 2)]}, "operator zz is not on the roster"),
+        ({"absences": [away("ax", -9, -8)]}, "is over"),
         ({"pins": [{"operator": "ax", "work_center": "Z"}]}, '"Z", which is not a work center'),
         (
             {key: [{"operator": "ax", "work_center": "Y"}] for key in ("pins", "bars")},

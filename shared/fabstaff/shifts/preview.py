@@ -60,7 +60,7 @@ def preview(
     diffs = [make_sheet_diff(before, after, because, None)]
 
     on_sheet = max((shift.day for shift in before.shifts), default=date.min)
-    later = sorted(each for each in _days_asked(request, day) if each > on_sheet and each >= day)
+    later = sorted(each for each in _days_asked(request, plan, supposed, day) if each > on_sheet)
     warnings += _limits(plan, later)
     for days in _runs(later[:MOST_LATER_DAYS], longest=min(_WEEK, plan.days)):
         before, history = _later_sheet(fab, plan, history, days, now)
@@ -78,10 +78,12 @@ def _effects(diffs: list[SheetDiff]) -> dict[str, object]:
     }
 
 
-def _days_asked(request: WhatIfRequest, today: date) -> set[date]:
-    """The days of a request's absences, and the first week after each of its leaves."""
-    days = set[date]()
-    for absence in (report.absence(today) for report in request.absences):
+def _days_asked(request: WhatIfRequest, plan: Plan, supposed: Plan, today: date) -> set[date]:
+    """The days of the absences that a request adds or replaces, and a week after each leave."""
+    days, reported = set[date](), {report.operator for report in request.absences}
+    for absence in {*plan.arrangements.absences} ^ {*supposed.arrangements.absences}:
+        if absence.operator not in reported:
+            continue
         first = max(absence.first, today)
         count = (absence.last - first).days + 1 if absence.last else _OPEN_ENDED_DAYS
         days.update(days_from(first, min(count, _LONGEST_ASKED)))

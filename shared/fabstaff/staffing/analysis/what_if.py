@@ -1,14 +1,17 @@
 """What-if: the plan under other people, arrangements, mix or rates. Nothing is stored."""
 
+from collections import defaultdict
 from datetime import date
-from itertools import count
+from itertools import chain, count
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab import limits
+from fabstaff.fab.absence_changes import report_absence
 from fabstaff.fab.absence_reports import AbsenceReport
+from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Operator, Roster
@@ -209,8 +212,13 @@ def _rearranged(
         if place.work_center not in fab.center_ids:
             raise InputError(f"operator {place.operator}: {fab.not_a_center(place.work_center)}")
     roster, arranged = workforce.roster, workforce.arrangements
+    absences = defaultdict[str, list[Absence]](list)
+    for absence in arranged.absences:
+        absences[absence.operator].append(absence)
     for report in request.absences:
-        arranged = arranged.with_absence(report.absence(today))
+        own = absences[report.operator]
+        own[:] = report_absence(own, report, fab, today).absences
+    arranged = arranged.model_copy(update={"absences": [*chain(*absences.values())]})
     for pin in request.pins:
         arranged = arranged.with_pin(pin.pair)
     for bar in request.bars:
