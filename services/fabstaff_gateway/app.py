@@ -22,7 +22,7 @@ from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.dependencies import Connection, FabConnection
 from fabstaff_gateway.middleware import AccessMiddleware
-from fabstaff_gateway.routes import diffs, events, queries
+from fabstaff_gateway.routes import diffs, downloads, events, queries
 
 log = structlog.get_logger()
 
@@ -49,7 +49,8 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
     app.state.connection, app.state.access = FabConnection(server, access.fab), access
     app.state.stopping = stopping
-    for router in queries.router, diffs.router, events.router, sign_in.router, _router:
+    api = queries.router, diffs.router, downloads.router, events.router
+    for router in *api, sign_in.router, _router:
         app.include_router(router, responses=schema.ERROR_RESPONSES)
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))

@@ -12,6 +12,7 @@ from fabstaff.streams.catalog import PLANS, Stream
 from fabstaff.streams.client.fab_client import E, FabClient
 from fabstaff.streams.client.plan_context import read_plan_context
 from fabstaff.streams.connection import RedisLocator
+from fabstaff_gateway.effects import RecentEffects
 
 _REDIS_TIMEOUT_SECONDS = 4  # less than the page waits for an answer
 
@@ -24,6 +25,7 @@ class FabConnection:
         self._parsed: dict[str, tuple[bytes, Any]] = {}
         self._advice: tuple[bytes, Advice] | None = None
         self._advice_lock = Lock()
+        self.effects = RecentEffects()
 
     @cached_property
     def client(self) -> FabClient:

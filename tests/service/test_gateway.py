@@ -1,14 +1,18 @@
 """The gateway, as an HTTP client meets it."""
 
+import csv
+import io
 import json
 import re
+
+from openpyxl import load_workbook
 
 from fabstaff.fab.limits import EVENT_BYTES
 from tests.harness.commands import (
     fabstaff_process,
     free_port,
 )
-from tests.harness.floor import day, event, gateway, open_floor
+from tests.harness.floor import NAMES, day, event, gateway, open_floor
 from tests.harness.outputs import assignments_of, rebuild
 
 TOKENS = {"FABSTAFF_TOKEN": "to-write", "FABSTAFF_READ_TOKEN": "to-read"}
@@ -56,7 +60,6 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
             (event("operator.lfet", {}), 'Did you mean "fabstaff.operator.left"?'),
             (event("plan.published", plan), "is not an input"),
             (event("call.declined", {"operator": "A0", "day": day(0)}), "A0 has no call"),
-            (event("absence.reported", {"operator": "A0", "from": day(0)}), "data.to: is required"),
             ([], "should be an object"),
         ]:
             refused = http.post("/api/events", json=body)
@@ -68,6 +71,69 @@ def test_it_serves_what_the_streams_hold_and_takes_events(system):
         system.stop("planner")
         assert leave(http, "A2").json()["applied"] is False
         assert "planner" in http.get("/api/status").json()["problems"][0]
+
+
+def test_a_sender_may_wait_for_the_effect_which_is_also_listed(system):
+    def send(kind, **data):
+        return http.post("/api/events?wait=true", json=event(kind, data)).json()["effect"]
+
+    def places(changes):
+        return {(change["operator"], change["from"], change["to"]) for change in changes}
+
+    open_floor(system)
+    with gateway(system) as http, system.clock.running():
+        assert http.get("/api/effects").json() == []
+        away = {"operator": "A0", "from": day(0), "to": day(0)}
+        supposed = http.post("/api/what-if", json={"absences": [away]}).json()
+        sick = send("absence.reported", **away)
+        assert places(sick["sheet_changes"]) == places(supposed["sheet_changes"])
+        assert ("A0", "Litho", None) in places(sick["sheet_changes"])
+
+        # Only C0 and C2 are rested and qualified, so the second no leaves a gap.
+        noes = [send("call.declined", operator=who, day=day(0), shift=0) for who in ("C0", "C2")]
+        assert [[gap["work_center"] for gap in no["uncovered"]] for no in noes] == [[], ["Litho"]]
+        declined = http.get("/api/sheet/entries").json()["declined"]
+        assert [each["operator"] for each in declined] == ["C0", "C2"]
+
+        holiday = send("absence.reported", operator="D1", **{"from": day(18), "to": day(19)})
+        assert (day(18) in holiday["because"], holiday["sheet_changes"]) == (True, [])
+        left = send("operator.left", operator="D1")
+        assert places(left["changes"]) == {("D1", "蝕刻", None)}
+        assert left["cost_change"] == 14 * (2_400 - 1_200)
+        assert http.get("/api/effects").json() == [sick, *noes, holiday, left]
+
+        system.stop("scheduler")
+        unanswered = leave(http, "B1", params={"wait": True}).json()
+        assert (unanswered["applied"], "effect" in unanswered) == (True, False)
+        assert leave(http, "B1", params={"wait": True}).status_code == 422
+
+
+def test_the_sheet_and_a_months_overtime_are_downloaded(system):
+    with gateway(system) as http:
+        assert {http.get(f"/api/{name}.csv").status_code for name in ("sheet", "overtime")} == {404}
+        open_floor(system)
+        worked = {"operator": "C0", "day": day(0), "hours": 2.5}
+        with system.clock.running():
+            http.post("/api/events?wait=true", json=event("overtime.recorded", worked))
+        (person,) = http.get("/api/overtime").json()["operators"]
+        assert (person["operator"], person["total_hours"]) == ("C0", 2.5)
+        assert http.get("/api/overtime?month=2025-12").json()["operators"] == []
+
+        for name, stem in ("sheet", "sheet-2026-01-05"), ("overtime", "overtime-2026-01"):
+            text, book = http.get(f"/api/{name}.csv"), http.get(f"/api/{name}.xlsx")
+            assert text.headers["content-disposition"] == f'attachment; filename="{stem}.csv"'
+            assert any(NAMES["C0"] in row for row in csv.reader(text.text.splitlines()))
+            tabs = load_workbook(io.BytesIO(book.content)).worksheets
+            assert any(NAMES["C0"] in row for tab in tabs for row in tab.values)
+
+        for path, cause in [
+            ("overtime.csv?month=2026-13", "month"),
+            ("overtime?month=2026-02", "has not begun"),
+            ("overtime?month=2025-10", "no longer kept"),
+            ("sheet.pdf", "format"),
+        ]:
+            refused = http.get(f"/api/{path}")
+            assert (refused.status_code, cause in refused.json()["detail"]) == (422, True), path
 
 
 def test_server_sent_events_resume_without_a_gap_or_say_that_there_is_one(system):

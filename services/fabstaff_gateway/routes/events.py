@@ -1,15 +1,16 @@
 """The route that accepts input events."""
 
+from contextlib import suppress
 from http import HTTPStatus
 from time import monotonic, sleep
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Request
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.fab import limits
-from fabstaff.fab.values import ValueObject
+from fabstaff.fab.values import ValueObject, omitted_at
 from fabstaff.streams.catalog import (
     CALLS,
     CONFIG,
@@ -22,9 +23,10 @@ from fabstaff.streams.catalog import (
     input_for,
     order_of,
 )
-from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.client.fab_client import FabClient, NoAnswerError
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.effects import Effect, EffectWaiter
 from fabstaff_gateway.schema import request_body
 
 # The service whose answer the gateway waits for. Moves are left out: no valid move is refused, and
@@ -51,6 +53,8 @@ class Receipt(ValueObject):
     """The event's id, which outputs will list among their causes."""
     applied: bool
     """Whether a service has handled the event. If not, the event waits safely in its stream."""
+    effect: Effect | None = omitted_at(None)
+    """With `wait=true`, what the event led to. It is absent if that did not come in time."""
 
 
 def _require_write_permission(request: Request) -> None:
@@ -65,16 +69,23 @@ def _require_write_permission(request: Request) -> None:
     openapi_extra=request_body("Event", "application/cloudevents+json"),
 )
 def send_event(
-    connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))]
+    connection: Connection,
+    body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))],
+    wait: Annotated[bool, Query(description="Wait for what the event leads to.")] = False,
 ) -> Receipt:
     """Send any input as one CloudEvent. An invalid or refused event gets 422."""
     stream = input_for(_EventType.model_validate_json(body).type)
     event, client = stream.parse(Entry(b"", {FIELD: body})), connection.client
     validator, dead_letters_end = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
+    waiter = EffectWaiter(client, stream) if wait else None
     position = client.send_encoded(stream, body)
     applied = validator is not None and _wait_until_handled(validator, client, stream, position)
     if applied:
         _raise_if_refused(client, stream, position, dead_letters_end)
+    # A service that is busy with a large plan takes longer than validation waits.
+    if waiter and validator and client.status_of(validator) is not None:
+        with suppress(NoAnswerError):
+            return Receipt(id=event.id, applied=True, effect=waiter.wait(event.id))
     return Receipt(id=event.id, applied=applied)
 
 

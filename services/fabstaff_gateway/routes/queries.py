@@ -1,5 +1,6 @@
 """The read-only routes: status, the current outputs, advice and what-if."""
 
+from datetime import UTC, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request
@@ -9,14 +10,18 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.forecast import Forecast
+from fabstaff.shifts.entries import NoOvertime
+from fabstaff.shifts.preview import Preview, preview
+from fabstaff.shifts.records import DeclinedCall, OvertimeWorked, StandingCall, Swap
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.analysis.advice import Advice
-from fabstaff.staffing.analysis.what_if import WhatIfRequest, WhatIfResult, what_if
+from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
-from fabstaff.streams.client.plan_context import read_plan_context
+from fabstaff.streams.client.plan_context import read_plan_context, read_shift_history
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.effects import Effect
 from fabstaff_gateway.schema import request_body
 
 _SERVICES = "estimator", "planner", "notifier", "scheduler"
@@ -36,6 +41,16 @@ class StatusSummary(ValueObject):
     """The reasons why the published outputs may be out of date."""
     may_write: bool
     signed_in: bool
+
+
+class SheetEntries(ValueObject):
+    """What supervisors have entered about the sheet, and the overtime that is over."""
+
+    calls: list[StandingCall]
+    declined: list[DeclinedCall]
+    swaps: list[Swap]
+    no_overtime: list[NoOvertime]
+    overtime: list[OvertimeWorked]
 
 
 @router.get("/status")
@@ -96,6 +111,19 @@ def sheet(connection: Connection) -> ShiftSheet:
     raise connection.not_found("shift sheet", "scheduler")
 
 
+@router.get("/sheet/entries")
+def sheet_entries(connection: Connection) -> SheetEntries:
+    """The calls, declines, swaps and days without overtime in force, and the overtime worked."""
+    history = connection.client.current("shift_history").shift_history
+    return SheetEntries.model_validate(history.model_dump())
+
+
+@router.get("/effects")
+def effects(connection: Connection) -> list[Effect]:
+    """What changed lately in the plan and on the sheet, by cause, oldest first."""
+    return connection.effects.read(connection.client)
+
+
 @router.get("/advice", dependencies=[Depends(plan)])
 def advice(connection: Connection) -> Advice:
     """The advice on the current plan: where to hire, single points of failure, whom to train."""
@@ -105,7 +133,8 @@ def advice(connection: Connection) -> Advice:
 @router.post("/what-if", dependencies=[Depends(plan)], openapi_extra=request_body("Question"))
 def ask_what_if(
     connection: Connection, body: Annotated[bytes, Depends(body_of_at_most(limits.WHAT_IF_BYTES))]
-) -> WhatIfResult:
-    """The diff and cost change that a supposed change would cause. The read-only token may ask."""
-    request = WhatIfRequest.model_validate_json(body)
-    return what_if(*read_plan_context(connection.client), request)
+) -> Preview:
+    """What a supposed change would do to the plan and the shifts. The read-only token may ask."""
+    request, client = WhatIfRequest.model_validate_json(body), connection.client
+    fab, forecast, plan = read_plan_context(client)
+    return preview(fab, forecast, plan, read_shift_history(client), request, datetime.now(UTC))
