@@ -1,11 +1,22 @@
 // Talking to the gateway.
 
+import { sentence } from "./words.js";
+
+const ANSWER_SECONDS = 120; // a large fab's plan and sheet take a while
+
 /** The gateway answered, with a reason for saying no. */
 export class Refusal extends Error {
   constructor(status, reason) {
     super(reason);
     this.status = status;
   }
+}
+
+/** Why something failed, for the user. */
+export function explanation(error) {
+  if (error instanceof Refusal || error instanceof RangeError) return sentence(error.message);
+  console.warn(error);
+  return "No answer came. Check the connection, and try again.";
 }
 
 async function request(path, seconds, options = {}) {
@@ -31,12 +42,13 @@ export async function get(path, seconds = 30) {
 
 export function post(path, body) {
   const headers = { "Content-Type": "application/json" };
-  return request(path, 30, { method: "POST", headers, body: JSON.stringify(body) });
+  return request(path, ANSWER_SECONDS, { method: "POST", headers, body: JSON.stringify(body) });
 }
 
+/** Send an event, and wait for its `effect`. */
 export function send(type, data) {
   const id = crypto.getRandomValues(new Uint32Array(4)).join("-"); // randomUUID needs HTTPS
-  return post("events", {
+  return post("events?wait=true", {
     specversion: "1.0",
     id,
     source: "fabstaff/page",

@@ -12,7 +12,7 @@ export function grouped(items, keyOf) {
   return groups;
 }
 
-export function showChoices({ plan, status }) {
+export function showChoices({ plan, status, leavers }) {
   const choices = { centers: centersOf(plan), crews: crewsOf(plan).filter(Boolean) };
   for (const select of all("[data-choices]")) {
     const blank = select.dataset.blank ? [["", select.dataset.blank]] : [];
@@ -22,35 +22,20 @@ export function showChoices({ plan, status }) {
     $("operators"),
     plan.people.map(({ operator, name }) => [operator, name ?? ""]),
   );
+  offer(
+    $("leavers"),
+    leavers.map(({ operator, name }) => [operator, name ?? ""]),
+  );
   for (const part of all("[data-needs-crews]")) part.hidden = !choices.crews.length;
   for (const part of all("[data-needs-write]")) part.hidden = !status.may_write;
   $("read-only").hidden = status.may_write;
 }
 
 /** A list that has not changed is left alone, as someone may have it open. */
-function offer(list, pairs) {
+export function offer(list, pairs) {
   const offered = [...list.options].map((option) => [option.value, option.textContent]);
   if (JSON.stringify(offered) === JSON.stringify(pairs)) return;
   const chosen = list.value;
   list.replaceChildren(...pairs.map(([value, text]) => h("option", { value }, text)));
   if (pairs.some(([value]) => value === chosen)) list.value = chosen;
-}
-
-/** Everyone whom the plan knows of, by id. */
-export function peopleOf(plan) {
-  const joiners = plan.arrangements.upcoming.flatMap((change) => change.joiner ?? []);
-  return new Map([...joiners, ...plan.people].map((each) => [each.operator, each]));
-}
-
-/** The operator with this id, or else the only one of this name. */
-export function lookUp(plan, typed) {
-  const people = peopleOf(plan);
-  const text = typed.trim();
-  const named = [...people.values()].filter(({ name }) => name === text);
-  if (!people.has(text) && named.length > 1) {
-    throw new RangeError(
-      `Several operators are called ${text}. Give the id: ${named.map((each) => each.operator).join(" or ")}.`,
-    );
-  }
-  return people.get(text) ?? named[0] ?? { operator: text };
 }

@@ -1,5 +1,7 @@
 // Building the page. Text only ever becomes text nodes, so no name can be read as markup.
 
+import { focusTrail, refocus } from "./focus.js";
+
 export const $ = (id) => document.getElementById(id);
 export const all = (selector) => document.querySelectorAll(selector);
 
@@ -18,17 +20,49 @@ export function h(tag, attributes, ...children) {
 
 /** Replace an element's content. What has a `data-key` keeps the focus, and stays open. */
 export function fill(element, ...children) {
-  const keyed = () => [...element.querySelectorAll("[data-key]")];
-  const focused = keyed().find((each) => each.contains(document.activeElement))?.dataset.key;
-  const opened = keyed()
-    .filter((each) => each.open)
-    .map((each) => each.dataset.key);
+  const trail = element.contains(document.activeElement) ? focusTrail() : [];
+  const folds = () => [...element.querySelectorAll("details[data-key]")];
+  const opened = folds().flatMap((each) => (each.open ? each.dataset.key : []));
   element.replaceChildren(...present(children));
-  for (const each of keyed()) {
-    if (opened.includes(each.dataset.key)) each.open = true;
-    if (each.dataset.key === focused)
-      (each.querySelector("summary") ?? each).focus({ preventScroll: true });
-  }
+  for (const each of folds()) each.open ||= opened.includes(each.dataset.key);
+  refocus(trail);
+}
+
+/** `about` tells a button from others with its label, for a screen reader and for the focus. */
+export function button(label, click, style, about) {
+  const name = about && `${label}: ${about}`;
+  const attributes = {
+    type: "button",
+    class: style,
+    "data-key": name ?? label,
+    "aria-label": name,
+  };
+  return h("button", { ...attributes, click }, label);
+}
+
+/** A list that shows `most` of its lines, and folds the rest away. */
+export function someOf(lines, most, key) {
+  const list = (some) =>
+    h(
+      "ul",
+      { class: "lines" },
+      some.map((line) => h("li", {}, line)),
+    );
+  const summary = h("summary", { class: "note" }, `${lines.length - most} more`);
+  return [
+    lines.length > 0 && list(lines.slice(0, most)),
+    lines.length > most && h("details", { "data-key": key }, summary, list(lines.slice(most))),
+  ];
+}
+
+/** A person's phone number as it was written. Only its first run of digits is dialled. */
+export function phoneLink({ operator, phone }) {
+  if (!phone) return null;
+  const [first = ""] = phone.normalize("NFKC").match(/\+?[\d(][\d\s().\p{Pd}]*/u) ?? [];
+  // In "+44 (0)20 ...", the 0 is dialled only without the country's code.
+  const number = first.replace(/^(\+.*)\(0\)/, "$1").replace(/[^+\d]/g, "");
+  if (number.length < 3) return h("span", {}, phone);
+  return h("a", { class: "phone", href: `tel:${number}`, "data-key": `phone ${operator}` }, phone);
 }
 
 export const note = (text) => h("p", { class: "note" }, text);

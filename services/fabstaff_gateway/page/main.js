@@ -1,71 +1,48 @@
 // Keeping the page current, and saying so when it is not.
 
-import { showAccuracy } from "./accuracy.js";
-import { showAdvice } from "./advice.js";
-import { Refusal, get } from "./api.js";
-import { showArrangements } from "./arrangements.js";
-import { showBoard, showWarnings } from "./board.js";
-import { showChanges } from "./changes.js";
-import { showCharts } from "./charts.js";
+import { Refusal } from "./api.js";
 import { showChoices } from "./choices.js";
+import { redraw } from "./dialogs/dialog.js";
 import { $, all } from "./dom.js";
-import { showForms } from "./forms.js";
-import { showPlanned } from "./planned.js";
-import { showShifts } from "./shifts.js";
-import { showSkills } from "./skills.js";
-import { showWhatIf } from "./what-if.js";
+import { fab, onChange, refresh } from "./fab.js";
+import { showAccuracy } from "./sections/accuracy.js";
+import { showAdvice } from "./sections/advice.js";
+import { showArrangements } from "./sections/arrangements.js";
+import { showBoard, showWarnings } from "./sections/board.js";
+import { showChanges } from "./sections/changes.js";
+import { showCharts } from "./sections/charts.js";
+import { showFound } from "./sections/find.js";
+import { showGrid } from "./sections/grid.js";
+import { showOvertime } from "./sections/overtime.js";
+import { showPlanned } from "./sections/planned.js";
+import { showShifts } from "./sections/shifts.js";
+import { showSkills } from "./sections/skills.js";
+import { showWhatIf } from "./sections/what-if.js";
 import { moment, useCurrency } from "./words.js";
 
 const POLL_MS = 1500;
-const STATUS_TIMEOUT_SECONDS = 5;
-const PATHS = {
-  settings: "settings",
-  plan: "plan",
-  forecast: "forecast",
-  accuracy: "forecast/accuracy",
-  sheet: "sheet",
-  diffs: "diffs",
-  sheetDiffs: "sheet/diffs",
-};
 const VIEWS = [
   showChoices,
   showShifts,
+  showFound,
   showChanges,
   showWarnings,
+  showGrid,
   showBoard,
   showPlanned,
   showSkills,
-  showForms,
   showArrangements,
+  showOvertime,
   showWhatIf,
   showCharts,
   showAccuracy,
   showAdvice,
+  redraw,
 ];
 
-let shown = { key: null, fab: null };
 let lastHeard = null;
 
-async function refresh() {
-  const status = await get("status", STATUS_TIMEOUT_SECONDS);
-  const key = JSON.stringify({ ...status, problems: null });
-  if (key !== shown.key) {
-    const parts = await Promise.all(
-      Object.entries(PATHS).map(async ([name, path]) => [name, await get(path)]),
-    );
-    const found = { status, ...Object.fromEntries(parts) };
-    const fab = found.settings && found.plan && found.forecast && found;
-    show(status, fab);
-    shown = { key, fab };
-  }
-  lastHeard = Date.now();
-  const problems = status.problems.join(" ");
-  $("waiting").textContent = problems; // before the first plan they are no cause for alarm
-  if (shown.fab) showConnection(`Live, plan ${shown.fab.plan.version}`, problems);
-  else showConnection("Connected", "");
-}
-
-function show(status, fab) {
+onChange((status) => {
   document.title = `${status.fab} · fabstaff`;
   $("fab-name").textContent = status.fab;
   $("sign-out").hidden = !status.signed_in;
@@ -73,10 +50,15 @@ function show(status, fab) {
   for (const part of all("[data-needs-plan]")) part.hidden = !fab;
   useCurrency(fab?.plan.cost.currency);
   for (const view of fab ? VIEWS : []) view(fab);
-}
+});
+
+// A link must not scroll its heading under the header, whose height varies.
+new ResizeObserver(([{ target }]) => {
+  document.documentElement.style.scrollPaddingTop = `${target.offsetHeight + 8}px`;
+}).observe(document.querySelector("header"));
 
 function showConnection(state, trouble) {
-  const warning = trouble && shown.fab ? `${trouble} What you see may be out of date.` : trouble;
+  const warning = trouble && fab ? `${trouble} What you see may be out of date.` : trouble;
   document.body.classList.toggle("out-of-date", Boolean(trouble));
   $("connection").textContent = state;
   $("trouble").hidden = !trouble;
@@ -85,9 +67,13 @@ function showConnection(state, trouble) {
 
 for (;;) {
   try {
-    await refresh();
+    const problems = (await refresh()).problems.join(" ");
+    lastHeard = Date.now();
+    $("waiting").textContent = problems; // before the first plan they are no cause for alarm
+    if (fab) showConnection(`Live, plan ${fab.plan.version}`, problems);
+    else showConnection("Connected", "");
   } catch (error) {
-    const since = lastHeard ? ` since ${moment(lastHeard, shown.fab?.settings.timezone)}` : "";
+    const since = lastHeard ? ` since ${moment(lastHeard, fab?.settings.timezone)}` : "";
     const cause = error instanceof Refusal ? error.message : "Trying again.";
     showConnection("Disconnected", `No connection${since}. ${cause}`);
     console.warn(error);

@@ -7,12 +7,12 @@ const DAY = new Intl.DateTimeFormat("en-GB", {
   timeZone: "UTC",
 });
 
+const LONG_AGO_DAYS = 7;
+
+export const capital = (text) => text[0].toUpperCase() + text.slice(1);
 export const count = (number, one, many = `${one}s`) => `${number} ${number === 1 ? one : many}`;
 export const sentence = (text) =>
-  (/[.?]$/.test(text) ? text : `${text}.`).replace(
-    /^(operator|the|a) /,
-    (word) => word[0].toUpperCase() + word.slice(1),
-  );
+  (/[.?]$/.test(text) ? text : `${text}.`).replace(/^(operator|the|a) /, capital);
 
 let currencyLabel = "";
 
@@ -43,6 +43,22 @@ export const place = ({ work_center, crew }) =>
 export function shiftSpan(shift) {
   const crews = shift.crews.length ? `, crew ${shift.crews.join(" and ")}` : "";
   return `${shiftStart(shift)}–${clock(shift.ends)}${crews}`;
+}
+
+/** A shift of a production day, by the date and time of its start. With no `shift`, the day. */
+export function shiftOn({ day: date, shift }, starts) {
+  if (!starts[shift]) return day(date);
+  const pastMidnight = starts[shift] < starts[0];
+  return `${day(daysAfter(date, Number(pastMidnight)))} ${starts[shift].slice(0, 5)}`;
+}
+
+export const hoursOf = ({ starts, ends }) => (Date.parse(ends) - Date.parse(starts)) / 3600e3;
+export const hours = (number) => `${Number(number.toFixed(2))}\u00a0h`;
+
+/** A sentence on a date so far back that it may be a slip, or else null. */
+export function longAgo(date, today) {
+  const days = (Date.parse(today) - Date.parse(date)) / 86400e3;
+  return days > LONG_AGO_DAYS ? `${day(date)} ${date.slice(0, 4)} is ${days} days ago.` : null;
 }
 
 export function span({ from, to }) {

@@ -1,7 +1,7 @@
 // One center's demand against its capacity, and its cost curve: the paper's Figure 1.
 
-import { $, h } from "./dom.js";
-import { count, daysAfter, inCurrency, place } from "./words.js";
+import { $, h } from "../dom.js";
+import { count, daysAfter, inCurrency, place } from "../words.js";
 
 // The library is large, so the first screen does not wait for it.
 const loaded = new Promise((load) =>

@@ -1,9 +1,10 @@
 // The skills matrix, with the qualifications that are about to lapse or expire.
 
-import { centersOf, crewsOf } from "./choices.js";
-import { $, fill, h, note, person, table, tag } from "./dom.js";
+import { centersOf, crewsOf } from "../choices.js";
+import { $, fill, h, note, person, table, tag } from "../dom.js";
+import { matcher } from "../people.js";
 import { plannedByOperator } from "./planned.js";
-import { count, day, trainee } from "./words.js";
+import { count, day, trainee } from "../words.js";
 
 const MOST_ROWS = 300;
 let latest;
@@ -58,11 +59,10 @@ export function showSkills(fab) {
 
 /** Those with a coming lapse are first. */
 function matching({ people, lapses }) {
-  const text = $("skills-search").value.trim().toLowerCase();
   const crew = $("skills-crew").value;
   const lapsing = new Set(lapses.map((lapse) => lapse.operator));
   return people
-    .filter((each) => `${each.operator} ${each.name ?? ""}`.toLowerCase().includes(text))
+    .filter(matcher($("skills-search").value))
     .filter(
       (each) =>
         (!crew || each.crew === crew) &&

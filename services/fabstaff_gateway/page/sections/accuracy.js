@@ -1,7 +1,7 @@
 // How well the published forecasts did, beside two simple forecasts.
 
-import { $, fill, h, note, table } from "./dom.js";
-import { count, day } from "./words.js";
+import { $, fill, h, note, table } from "../dom.js";
+import { count, day } from "../words.js";
 
 const FIGURES = {
   first_day: "First day",

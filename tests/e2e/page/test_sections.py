@@ -1,51 +1,18 @@
-"""The supervisor's page in Chromium."""
-
-import os
-import shutil
+"""What the page's sections show."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.builders import FOUR_CREWS
+from tests.e2e.page.steps import enter, tap
 from tests.harness.commands import free_port
 from tests.harness.floor import NAMES, configure, day, gateway, open_floor
 from tests.harness.track_record import start_with_bad_forecasts
-from tests.harness.waiting import LIMIT_SECONDS
 
 pytestmark = [pytest.mark.slow, pytest.mark.browser]
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
-expect.set_options(timeout=1000 * LIMIT_SECONDS)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [
-        os.environ.get("FABSTAFF_TEST_BROWSER", "chromium"),
-        "chromium-browser",
-        "google-chrome",
-    ]
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("no Chromium on the PATH; install it, or name it in FABSTAFF_TEST_BROWSER")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def page(browser):
-    """It fails the test on a script error, a broken security policy or a request to elsewhere."""
-    faults = []
-    with browser.new_context(timezone_id="America/Los_Angeles") as context:
-        context.set_default_timeout(1000 * LIMIT_SECONDS)
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda log: "Security Policy" in log.text and faults.append(log.text))
-        page.on("request", lambda r: r.url.startswith("http://127.0.0.1") or faults.append(r.url))
-        yield page
-    assert faults == []
-
-
-def test_a_supervisor_covers_an_absence(system, page):
+def test_the_page_fills_when_the_first_plan_comes(system, page):
     with gateway(system) as http:
         page.goto(str(http.base_url))
         expect(page.get_by_text("No plan yet")).to_be_visible()
@@ -54,31 +21,16 @@ def test_a_supervisor_covers_an_absence(system, page):
         expect(verdict).to_contain_text("The next shift is covered")
         expect(verdict).to_contain_text("Mon 5 Jan 00:00\u201312:00, crew A: 3 on duty.")
         expect(page.locator("#cover")).to_contain_text(NAMES["A1"])
+        expect(page.locator("#advice-lists")).to_contain_text("Lending between centers is off")
         assert page.locator("img").count() == 0
 
-        page.get_by_role("link", name="Arrange").focus()
-        page.keyboard.press("Enter")
-        page.keyboard.press("Tab")
-        page.keyboard.type(NAMES["A0"])
-        page.keyboard.press("Enter")
-        expect(page.locator("#absence-form output")).to_have_text(
-            "陳怡君 (A0) is absent on Mon 5 Jan."
-        )
-        expect(verdict).to_contain_text("is covered, with 1 call")
-        expect(page.locator("#changes")).to_contain_text("called to Litho, Mon 5 Jan 00:00")
 
-        for _ in "C0", "C2":
-            button = page.get_by_role("button", name="Decline:")
-            question = button.get_attribute("aria-label")
-            button.click()
-            page.get_by_role("button", name="Yes").click()
-            expect(page.get_by_role("button", name=question)).to_have_count(0)
-        expect(verdict).to_contain_text("The next shift is 1 short")
-        expect(page.locator("#cover")).to_contain_text("2 declined")
-
-        page.get_by_role("button", name="Cancel the absence").click()
-        page.get_by_role("button", name="Yes").click()
-        expect(verdict.get_by_role("heading")).to_have_text("The next shift is covered")
+def test_a_closed_day_is_shown_as_closed_and_the_verdict_skips_it(system, phone):
+    shifts = FOUR_CREWS | {"closed_dates": [day(0)]}
+    system.configure(["Litho", "蝕刻"], start=day(0), horizon_days=28, shifts=shifts)
+    expect(phone.locator("#verdict")).to_contain_text("Tue 6 Jan 00:00")
+    phone.get_by_role("button", name="Mon 5 Jan 00:00\u201312:00: closed").click()
+    expect(phone.locator("#cover")).to_contain_text("This shift is closed")
 
 
 def test_pins_what_if_charts_and_skills_on_a_tablet(system, page):
@@ -96,15 +48,9 @@ def test_pins_what_if_charts_and_skills_on_a_tablet(system, page):
         expect(page.locator("#accuracy")).to_contain_text("No published forecast has been scored")
         assert page.evaluate("document.documentElement.scrollWidth") <= 768
 
-        form = page.locator("#pin-form")
-        for kind, answer in [
-            ("pinned to", "is pinned to Litho"),
-            ("barred from", "Lift the pin first"),
-        ]:
-            form.get_by_label("Operator").fill("A0")
-            form.get_by_label("Is to be").select_option(label=kind)
-            form.get_by_role("button").click()
-            expect(form.locator("output")).to_contain_text(answer)
+        enter(page, "Pin or bar", operator="A0")
+        tap(page, "Save")
+        tap(page, "Done")
         expect(page.locator("#board-table")).to_contain_text("pinned")
 
         form = page.locator("#what-if-form")
@@ -153,7 +99,6 @@ def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):
         page.get_by_label("Access token").fill("r")
         page.keyboard.press("Enter")
         expect(page.locator("#verdict")).to_contain_text("is covered")
-        expect(page.locator("#absence-form")).to_be_hidden()
 
     alert = page.locator("#trouble")
     expect(alert).to_contain_text("No connection since")
@@ -161,6 +106,10 @@ def test_a_read_only_display_says_when_it_is_cut_off_and_recovers(system, page):
     with gateway(system, port, **tokens):
         expect(page.locator("#verdict")).to_contain_text("with 1 call")
         expect(alert).to_be_hidden()
+        page.locator("#cover").get_by_role("button", name="A0").click()
+        expect(page.locator("#dialog")).to_contain_text("Absent on Mon 5 Jan")
+        offered = page.locator("button:visible:not(.name, [aria-pressed])")
+        assert offered.all_inner_texts() == ["Sign out", "Print", "Work it out", "Clear", "✕"]
         system.stop("scheduler")
         expect(alert).to_contain_text("The scheduler")
 
@@ -235,7 +184,7 @@ def test_what_is_planned_is_listed_marked_and_followed_by_the_capacity_line(syst
         form.get_by_label("Operator").fill("C0")
         form.get_by_role("button", name="Work it out").click()
         expect(form.locator("h3")).to_contain_text("today and 1 difference in what is planned")
-        expect(form.locator("tbody tr").last).to_contain_text("No longer planned")
+        expect(form.locator("output")).to_contain_text("C0 no longer planned for Mon 26 Jan")
         assert page.locator("img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 

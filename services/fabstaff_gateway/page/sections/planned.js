@@ -1,8 +1,8 @@
-// The changes that the plan expects later: a list by day, and how two plans' lists differ.
+// The changes that the plan expects later: a list by day.
 
-import { grouped } from "./choices.js";
-import { $, fill, h, note, person } from "./dom.js";
-import { count, day, plannedChange } from "./words.js";
+import { grouped } from "../choices.js";
+import { $, fill, h, note, person } from "../dom.js";
+import { count, day, plannedChange } from "../words.js";
 
 const MOST_OPEN = 12; // a longer list shows only its days, until one is opened
 let latest;
@@ -10,7 +10,7 @@ let latest;
 $("planned-crew").addEventListener("input", () => showPlanned(latest));
 
 /** A plan that an earlier release stored has no such key. */
-export const plannedOf = (plan) => plan.planned_changes ?? [];
+const plannedOf = (plan) => plan.planned_changes ?? [];
 export const plannedByOperator = (plan) => grouped(plannedOf(plan), (change) => change.operator);
 
 export function showPlanned(fab) {
@@ -44,18 +44,5 @@ function dayOfChanges(date, changes, open) {
     { "data-key": date, open: open ? "" : null },
     h("summary", {}, h("b", {}, day(date)), `: ${size}`),
     h("ul", { class: "spaced" }, changes.map(item)),
-  );
-}
-
-/** The changes that only one list has, soonest first. Another reason is no difference. */
-export function replanned(before, after) {
-  const keyOf = (change) =>
-    JSON.stringify([change.operator, change.crew, change.day, plannedChange(change)]);
-  const notAmong = (changes, others, dropped) => {
-    const known = new Set(others.map(keyOf));
-    return changes.filter((each) => !known.has(keyOf(each))).map((each) => ({ ...each, dropped }));
-  };
-  return [...notAmong(before, after, true), ...notAmong(after, before, false)].sort(
-    (one, other) => one.day.localeCompare(other.day) || one.operator.localeCompare(other.operator),
   );
 }

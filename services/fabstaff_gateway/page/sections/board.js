@@ -1,9 +1,9 @@
 // The board of centers by crew, what the plan costs, and what it warns of.
 
-import { centersOf, crewsOf, grouped } from "./choices.js";
-import { $, fill, h, person, table, tag } from "./dom.js";
+import { centersOf, crewsOf, grouped } from "../choices.js";
+import { $, fill, h, person, table, tag } from "../dom.js";
 import { plannedByOperator } from "./planned.js";
-import { count, day, money, place, trainee } from "./words.js";
+import { count, day, money, place, trainee } from "../words.js";
 
 export function showWarnings({ plan, sheet, accuracy }) {
   const warnings = [sheet, plan, accuracy].flatMap((part) => part?.warnings ?? []);

@@ -1,8 +1,8 @@
 // Where the next hire or the next training would do most good.
 
-import { get } from "./api.js";
-import { $, fill, h, note, person, tag } from "./dom.js";
-import { count, money, moreOrLess, place } from "./words.js";
+import { get } from "../api.js";
+import { $, fill, h, note, person, tag } from "../dom.js";
+import { count, money, moreOrLess, place } from "../words.js";
 
 const MOST = 6;
 let latestRequest = 0;
@@ -26,6 +26,7 @@ export async function showAdvice({ plan }) {
       "No center does, in any crew.",
     ),
     list("Cross-train first", advice.cross_train.map(training), "No training would pay."),
+    advice.lending && lending(advice.lending, plan.days),
   );
 }
 
@@ -53,6 +54,19 @@ function hireValue(each) {
     ? tag("fills a required position", "warn")
     : tag(`with pay, the plan costs ${moreOrLess(-each.net)}`, each.net > 0 ? "good" : "");
   return [h("b", {}, place(each)), ` saves ${money(each.saves)} before pay; `, net];
+}
+
+function lending({ loans, saves, share, setting }, days) {
+  const part = share ? `, ${Math.round(100 * share)}% of the controllable cost` : "";
+  const saving = `Loans could replace about ${count(Math.round(loans), "overtime shift")} in ${count(days, "day")}, and save ${money(saves)}${part}.`;
+  return h(
+    "div",
+    {},
+    h("h3", {}, "Lending between centers is off"),
+    saves > 0
+      ? [h("p", {}, saving), note(`To lend, set ${setting}.`)]
+      : note("It would save nothing."),
+  );
 }
 
 const singlePointOfFailure = (each) => [h("b", {}, place(each)), ": only ", person(each)];
