@@ -143,7 +143,8 @@ def test_absences_are_told_apart_by_kind_and_id_and_may_be_part_of_a_shift(fab):
     run(fab, f"absence report 001 --from {day(1)} --to {day(11)} --kind holiday --id h")
     run(fab, f"absence report 001 --from {day(0)} --to {day(3)} --kind sick")
     run(fab, f"absence end 001 --on {day(2)} --kind sick")
-    run(fab, "absence report 002 --from-time 19:00 --to-time 21:00")
+    said = run(fab, "absence report 002 --from-time 19:00 --to-time 21:00")
+    assert "but not from 19:00 to 21:00" in said
     entered = json.loads(fab.run("show", "arrangements", "--json"))["absences"]
     assert {each.get("kind"): each["to"] for each in entered} == {
         "holiday": day(11),

@@ -119,7 +119,7 @@ def gap_line(gap: Uncovered) -> Text:
 
 def _changes_view(changes: list[ShiftChange]) -> Iterator[RenderableType]:
     if changes:
-        yield table(["Operator", "Crew", "When", "From", "To", "Overtime", "Swap"], _rows(changes))
+        yield table(["Operator", "Crew", "When", "From", "To", "Overtime", "Note"], _rows(changes))
 
 
 def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
@@ -127,7 +127,7 @@ def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
 
     def kind(change: ShiftChange) -> tuple[object, ...]:
         call = change.overtime and change.starts.timestamp()
-        move = change.origin or "", change.to or "", change.swapped_with or ""
+        move = change.origin or "", change.to or "", _note(change)
         return change.overtime, call, change.operator, *move
 
     groups = [list(alike) for _, alike in groupby(sorted(changes, key=kind), kind)]
@@ -136,8 +136,14 @@ def _rows(changes: list[ShiftChange]) -> Iterator[list[str]]:
             f" and {len(more)} more shift{'s' * (len(more) > 1)}" if more else ""
         )
         move = first.origin or "-", first.to or "-"
-        swap = f"with {first.swapped_with}" if first.swapped_with else ""
-        yield [who(first), first.crew or "", shifts, *move, _overtime(first), swap]
+        yield [who(first), first.crew or "", shifts, *move, _overtime(first), _note(first)]
+
+
+def _note(change: ShiftChange) -> str:
+    """What the two centers do not say of a regular shift, such as that a part of it is missed."""
+    if not change.overtime and (change.origin == change.to or change.lent_from):
+        return change.reason.rpartition(": ")[2].rstrip(".")  # the effect, without its cause
+    return f"swap with {change.swapped_with}" if change.swapped_with else ""
 
 
 def _overtime(change: ShiftChange) -> str:
