@@ -208,9 +208,10 @@ def _rearranged(
     """The workforce after a request's changes. What the planner would refuse is refused."""
     for operator in dict.fromkeys(request.operators):
         workforce.require(operator)
-    for place in *request.pins, *request.bars:
-        if place.work_center not in fab.center_ids:
-            raise InputError(f"operator {place.operator}: {fab.not_a_center(place.work_center)}")
+    for verb, places in ("pinned to", request.pins), ("barred from", request.bars):
+        for who, center in (place.key for place in places):
+            if center not in fab.center_ids:
+                raise InputError(f"operator {who} cannot be {verb} {fab.not_a_center(center)}")
     roster, arranged = workforce.roster, workforce.arrangements
     absences = defaultdict[str, list[Absence]](list)
     for absence in arranged.absences:
