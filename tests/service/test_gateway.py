@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from datetime import UTC, datetime
 
 from openpyxl import load_workbook
 
@@ -12,7 +13,7 @@ from tests.harness.commands import (
     fabstaff_process,
     free_port,
 )
-from tests.harness.floor import NAMES, day, event, gateway, open_floor
+from tests.harness.floor import NAMES, configure, day, event, gateway, open_floor
 from tests.harness.outputs import assignments_of, rebuild
 
 TOKENS = {"FABSTAFF_TOKEN": "to-write", "FABSTAFF_READ_TOKEN": "to-read"}
@@ -106,6 +107,18 @@ def test_a_sender_may_wait_for_the_effect_which_is_also_listed(system):
         unanswered = leave(http, "B1", params={"wait": True}).json()
         assert (unanswered["applied"], "effect" in unanswered) == (True, False)
         assert leave(http, "B1", params={"wait": True}).status_code == 422
+
+
+def test_the_shifts_that_a_new_day_adds_are_not_listed_as_an_effect(system):
+    system.clock.set(datetime(2026, 1, 5, 18, tzinfo=UTC))
+    open_floor(system)
+    configure(system, start=None)
+    system.until(lambda: system.sheet()["shifts"][0]["under_way"])
+    system.clock.advance(hours=7)
+    system.until(lambda: system.sheet()["shifts"][-1]["day"] == day(7))
+    assert len(system.data("sheets")[-1]["changes"]) == 6  # two crews of three
+    with gateway(system) as http:
+        assert not any(effect["sheet_changes"] for effect in http.get("/api/effects").json())
 
 
 def test_the_sheet_and_a_months_overtime_are_downloaded(system):

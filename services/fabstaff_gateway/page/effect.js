@@ -82,11 +82,11 @@ export function planLines(effect, explain) {
   const { changes, planned, no_longer_planned, corrections, warnings, cost_change } = effect;
   const later = (change) => `${day(change.day)}: ${plannedChange(change)}`;
   return [
+    ...warnings.map((warning) => [tag("Warning", "warn"), ` ${warning}`]),
     ...changes.map((each) => explain([person(each), ` ${reassignment(each)}`], each.reason)),
     ...planned.map((each) => explain([person(each), ` planned for ${later(each)}`], each.reason)),
     ...no_longer_planned.map((each) => [person(each), ` no longer planned for ${later(each)}`]),
     ...corrections.map((each) => explain([person(each), `, ${shiftStart(each)}`], each.reason)),
-    ...warnings.map((warning) => [tag("Warning", "warn"), ` ${warning}`]),
     ...(cost_change ? [note(`The plan costs ${moreOrLess(cost_change)}.`)] : []),
   ];
 }

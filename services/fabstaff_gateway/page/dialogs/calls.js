@@ -25,7 +25,7 @@ export function callList(places, answer) {
     const cover = shift?.work_centers.find((each) => each.work_center === place.work_center);
     return cover ? [section(place, shift, cover, answer)] : [];
   });
-  if (!sections.length) return note("Nobody needs to be phoned.");
+  if (!sections.length) return note("Nobody new is called in.");
   const later = sections.slice(MOST_OPEN);
   const summary = h("summary", {}, `Calls for ${later.length} more`);
   return [
