@@ -58,10 +58,11 @@ def change_qualification(file: PersonnelFile, event: QualificationEvent) -> str:
     who, center, today = file.who, event.data.work_center, file.today
     match event:
         case TrainingCompleted(data=done):
-            _qualify(file, done, today)
+            _qualify(file, done, today, is_trained=True)
             return f"{who} completed the training for {center}"
         case OperatorQualified(data=gained):
-            _qualify(file, gained, gained.last_worked or today)
+            ends_training = file.arranged.training_of(gained) is not None
+            _qualify(file, gained, gained.last_worked or today, ends_training)
             return f"{who} qualified for {center}"
         case OperatorDisqualified():
             assert file.person
@@ -70,25 +71,31 @@ def change_qualification(file: PersonnelFile, event: QualificationEvent) -> str:
                 file.person.withdrawn_from(center),
             )
             file.record(
-                QualificationEdit(day=today, center=center, is_qualified=False, expired=expired)
+                QualificationEdit(
+                    day=today, is_firm=False, center=center, is_qualified=False, expired=expired
+                )
             )
             return f"{who} is no longer qualified for {center}"
 
 
-def _qualify(file: PersonnelFile, gained: Certificate, last_worked: date) -> None:
+def _qualify(file: PersonnelFile, gained: Certificate, last_worked: date, is_trained: bool) -> None:
+    """Give a qualification. Only a training holds against exports, as HR owns the rest."""
     person, center, today = file.person, gained.work_center, file.today
     assert person
     earlier = {type(edit): edit for edit in file.history.edits if edit.center == center}
-    withdrawal, expiry = earlier.get(QualificationEdit), earlier.get(ExpiryEdit)
+    last, expiry = earlier.get(QualificationEdit), earlier.get(ExpiryEdit)
     # A withdrawal that is put right leaves the certificate with the date that it had.
-    if isinstance(withdrawal, QualificationEdit) and withdrawal.expired:
-        person = person.model_copy(
-            update={"expires": person.expires | {center: withdrawal.expired}}
-        )
+    if isinstance(last, QualificationEdit) and last.expired:
+        person = person.model_copy(update={"expires": person.expires | {center: last.expired}})
     file.person = person.qualified_for(center, last_worked, gained.expires)
-    file.record(QualificationEdit(day=today, center=center, is_qualified=True))
+    if is_trained or not (last and last.is_firm):  # a renewal leaves an earlier training firm
+        file.record(
+            QualificationEdit(day=today, is_firm=is_trained, center=center, is_qualified=True)
+        )
     file.record(RenewalEdit(day=today, center=center, last_worked=file.person.last_worked[center]))
     if (old := person.expires.get(center)) != (new := file.person.expires.get(center)):
         replaced = [old, *(expiry.replaced if isinstance(expiry, ExpiryEdit) else ())]
-        file.record(ExpiryEdit(day=today, center=center, expires=new, replaced=replaced))
+        file.record(
+            ExpiryEdit(day=today, is_firm=is_trained, center=center, expires=new, replaced=replaced)
+        )
     file.arranged = file.arranged.without_training(gained)

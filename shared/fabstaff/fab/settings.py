@@ -102,7 +102,7 @@ def _short_weekday(given: Any) -> Any:
     )
 
 
-_TypedWeekday = Annotated[Weekday, BeforeValidator(_short_weekday)]
+TypedWeekday = Annotated[Weekday, BeforeValidator(_short_weekday)]
 _CrewPattern = Annotated[
     Name, BeforeValidator(_digits_for_start_times, json_schema_input_type=Name | list[str])
 ]
@@ -134,7 +134,7 @@ class Shifts(_Section):
     run_uncrewed: bool = omitted_at(False)
     """Whether the shifts that no crew works are run on overtime. Otherwise a day's work goes to the
     shifts that have a crew."""
-    closed_weekdays: list[_TypedWeekday] = omitted_at([], max_length=6)
+    closed_weekdays: list[TypedWeekday] = omitted_at([], max_length=6)
     """Weekdays on which the fab is closed, as in `["sat", "sun"]`."""
     closed_dates: list[DateRange] = omitted_at([], max_length=_MOST_CLOSED_DATES)
     """Production days on which the fab is closed, as in `[2026-01-01, "2026-02-16 to 2026-02-20"]`.

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fabstaff.fab.settings import WEEKDAYS, Weekday
+from fabstaff.fab.settings import WEEKDAYS, TypedWeekday
 from fabstaff.fab.values import ClockTime, Day, Name, ShiftNumber, ValueObject
 
 CallStatus = Literal["proposed", "offered", "accepted"]
@@ -90,7 +90,7 @@ class NoOvertime(ValueObject):
     first: Day = Field(alias="from")
     last: Day | None = Field(alias="to")
     """The last of the days, or null for "until further notice"."""
-    weekdays: Annotated[list[Weekday], Field(max_length=7)] = []
+    weekdays: Annotated[list[TypedWeekday], Field(max_length=7)] = []
     """Only these days of each week, such as `["sun"]`. Every day if empty."""
 
     @model_validator(mode="after")
