@@ -79,7 +79,7 @@ SECTIONS: dict[str, dict[str, Listing]] = {
         "training": Listing("training:COMMANDS", "Request, start, complete or cancel a training."),
         "what-if": Listing(
             "what_if:what_if",
-            "Show what a leaver, a hire, or another mix or cost would do to the plan.",
+            "Show what a leaver, an absence, a pin, a hire, or another mix or cost would do.",
         ),
         "advice": Listing(
             "what_if:advice",

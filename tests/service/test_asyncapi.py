@@ -30,6 +30,16 @@ COMMANDS = """
     roster unbar 00102 Etch
     roster cancel 00201
     absence end 00105
+    absence report 00106 --from 2026-01-20
+    absence cancel 00106
+    roster leave 00402
+    roster reinstate 00402
+    swap 00103 2026-02-03 00303 2026-02-04 --override test
+    swap 00103 2026-02-03 00303 2026-02-04 --undo
+    overtime record 00103 2026-01-02 --hours 2
+    overtime withdraw 00103 2026-01-02
+    overtime block 00103 --weekday Sunday
+    overtime unblock 00103
     mix set logic=2
 """
 
@@ -75,7 +85,10 @@ def test_every_type_of_event_that_fabstaff_writes_fits(system, document, tmp_pat
     system.run("absence", "report", "00105")
     shifts = system.sheet()["shifts"]
     calls = [(c, s["day"]) for s in shifts for cover in s["work_centers"] for c in cover["calls"]]
-    system.run("decline", calls[0][0]["operator"], calls[0][1])
+    call = {"operator": calls[0][0]["operator"], "day": calls[0][1]}
+    for command in "offer", "accept", "cancel", "decline", "decline --undo":
+        system.run("call", *command.split(), *call.values())
+    system.answer("dead", system.send("call.missed", call))
     for command in COMMANDS.strip().splitlines():
         system.run(*command.split())
     roster = (tmp_path / "roster.csv").read_text().splitlines()

@@ -53,10 +53,10 @@ def test_a_load_lists_each_live_change_to_the_roster_and_mix_and_then_undoes_it(
         "roster pin op9 W1",
         "absence report op9",
         "mix set logic=2 power=9",
-        # A load leaves the rest standing.
         "roster qualify op1 W3",
         "roster qualify op2 W1",
         "roster withdraw op2 W4",
+        # A load leaves the rest standing.
         "training complete op7 W5",
         "roster bar op3 W2",
     ]:
@@ -67,6 +67,8 @@ def test_a_load_lists_each_live_change_to_the_roster_and_mix_and_then_undoes_it(
     assert listed(output) == [
         ("Mix of logic from 2026-01-05", "2 lots a day", "7 lots a day"),
         ("Mix of power from 2026-01-05", "9 lots a day", "none"),
+        ("Operator op1, W3", "qualified", "not qualified"),
+        ("Operator op2, W4", "not qualified", "qualified"),
         LEAVER,
         ("Operator op9", "on the roster", "not on the roster"),
         ("Operator op9, absence", "on 2026-01-05", "none"),

@@ -87,6 +87,7 @@ def test_a_load_lists_the_dates_that_it_puts_back(system, folder):
         system.run(*command.split())
     edit(folder / "qualifications.csv", "op1,W2", "op1,W5,2026-06-01\nop1,W2")
     assert listed(system.run("load", folder)) == [
+        ("Operator op1, W2 expires", "2027-01-01", "2026-01-07"),
         ("Operator op1, W5 expires", "2027-02-02", "2026-06-01"),
         ("Operator going, change ahead", "none", "going is gone from 2026-01-08"),
     ]

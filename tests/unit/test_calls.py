@@ -5,6 +5,7 @@ import pytest
 from fabstaff.errors import InputError
 from fabstaff.fab.calendar import slots_of
 from fabstaff.shifts.history import ShiftHistory
+from fabstaff.shifts.payroll import month_overtime
 from tests.unit.week import Week, crews_of, day
 
 TWO_CREWS = {"rotation_start": day(0), "crews": {"A": "1-1-111", "C": "-1-1---"}}
@@ -139,6 +140,8 @@ def test_only_an_accepted_call_days_ahead_keeps_someone_from_covering_today(acce
         week.send("call.accepted", "c1", offset)
     week.absent("a1", 0)
     assert [offset for offset, *_ in week.calls] == ([4, 5, 6] if accepted else [0, 4, 5])
+    reason = week.cover(0 if accepted else 6).reason
+    assert ("in the month with their proposed calls" in reason) != accepted
     assert week.next_to_ask(0 if accepted else 6) == ([] if accepted else [("c1", 0)])
 
 
@@ -252,6 +255,8 @@ def test_the_calls_that_format_1_stored_as_worked_become_overtime_once():
     fab, (slot, _) = Week().fab, slots_of(Week().fab, day(0))
     stored = {"worked": [{"slot": slot, "regular": ["a1"], "called": ["c1"]}]}
     history = ShiftHistory.model_validate(stored).at(fab, slot.ends).at(fab, slot.ends + 1)
+    january = month_overtime(history, day(0), day(40))
+    assert january.warnings[0] == "Calls are on record only from 2026-01-05."
     assert [(each.operator, each.day, each.hours) for each in history.overtime] == [
         ("c1", day(0), 12)
     ]

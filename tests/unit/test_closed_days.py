@@ -88,6 +88,21 @@ def test_the_days_work_goes_to_the_crewed_shifts_and_a_day_without_crews_is_over
     assert [level.p_star for level in plan.staffing] == [2, 2]
 
 
+def test_days_without_a_crew_are_warned_of_only_if_they_have_work(tmp_path):
+    def is_warned(weekend):
+        demand = dict(enumerate([24] * 5 + [weekend] * 2))
+        return "No crew works" in str(
+            planned(tmp_path, WEEKDAY_CREWS, "AB", demand=demand).warnings
+        )
+
+    assert (is_warned(weekend=1), is_warned(weekend=0)) == (True, False)
+
+
+def test_a_roster_without_crews_works_every_shift_whatever_crews_the_settings_have(tmp_path):
+    plan = planned(tmp_path, WEEKDAY_CREWS, [""], {"fixed_hours_per_day": 18})
+    assert (plan.need["X"], plan.cost.overtime) == ([[1, 1, 1]] * 7, 0)
+
+
 def test_an_odd_operator_goes_to_each_running_shift_in_turn(tmp_path):
     shifts = WEEKDAY_CREWS | {"crews": {"A": "1", "B": "3"}}
     need = planned(tmp_path, shifts, "AB", {"fixed_hours_per_day": 18}).need["X"]

@@ -354,11 +354,13 @@ def test_a_leave_that_was_brought_forward_does_not_end_a_rehire(live):
     assert live.ahead == []
 
 
-@pytest.mark.parametrize(("today", "qualified"), [(31, ["Y"]), (32, ["X"])])
-def test_a_training_and_a_withdrawal_hold_against_exports_for_31_days(live, today, qualified):
+@pytest.mark.parametrize(("today", "qualified"), [(31, ["X", "Y"]), (32, ["X"])])
+def test_a_training_holds_against_exports_for_31_days_and_a_withdrawal_does_not(
+    live, today, qualified
+):
     live.send(inputs.TrainingCompleted, work_center="Y")
     live.send(inputs.OperatorDisqualified, work_center="X")
-    live.export()
+    assert "this overrules the withdrawal from X" in live.export()
     live.go_to(today)
     assert "the qualification for Y on 2026-01-05" in live.export()
     assert live.person.qualified == qualified

@@ -189,7 +189,7 @@ class Corrections(RuleBasedStateMachine):
         kind = inputs.OperatorDisqualified if center in person.skills else inputs.TrainingCompleted
         if self.send(kind, person.left is not None, work_center=center):
             person.skills ^= {center}
-            self.holds[center] = self.today + 31
+            self.holds[center] = self.today + 31 if center in person.skills else -inf
 
     @precondition(lambda self: not self.person.rejoins)
     @rule(when=WHEN)

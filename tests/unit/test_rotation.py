@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fabstaff
 from fabstaff.fab.rotation import rotation_warnings
 from fabstaff.files.check import check_folder
 from tests.builders import FOUR_CREWS, START, fab_of
@@ -65,6 +66,8 @@ def test_the_warnings_agree_with_a_search_of_the_hours_worked(pattern, rest, day
     assert warned == [rule for rule, is_broken in broken.items() if is_broken]
 
 
-def test_check_warns_of_the_rotation(tmp_path):
-    folder = write(tmp_path, {"shifts": FOUR_CREWS | {"crews": {"A": "21--"}}})
+def test_check_and_plans_warn_of_the_rotation(tmp_path):
+    shifts = FOUR_CREWS | {"crews": {"A": "21--"}}
+    folder = write(tmp_path, {"shifts": shifts}, roster="operator,qualified,crew\na,Litho,A\n")
+    assert "crew A rests 0 hours" in fabstaff.plan(folder).warnings[-1]
     assert "crew A rests 0 hours" in check_folder(folder).diagnostics.warnings[0]

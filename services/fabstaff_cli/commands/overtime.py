@@ -10,7 +10,6 @@ import typer
 
 from fabstaff.errors import InputError
 from fabstaff.events import calls
-from fabstaff.fab.settings import WEEKDAYS
 from fabstaff.files.export.formats import export
 from fabstaff.files.export.overtime import overtime_file
 from fabstaff.shifts.payroll import month_overtime
@@ -111,21 +110,14 @@ def block(
     """
     if last and open_ended:
         raise InputError("give --to or --open-ended, not both")
-    named = {_weekday(day) for given in weekdays or [] for day in given.split(",")}
+    named = list(dict.fromkeys(day for given in weekdays or [] for day in given.split(",")))
     if not first:
         with connect_to_fab(redis_url, fab) as client:
             first = str(today_of(client))
     days = {"from": first, "to": last or (None if open_ended or named else first)}
-    only = [day for day in WEEKDAYS if day in named]
     send_entry(
-        calls.OvertimeBlocked, fab, redis_url, not yes, operator=operator, **days, weekdays=only
+        calls.OvertimeBlocked, fab, redis_url, not yes, operator=operator, **days, weekdays=named
     )
-
-
-def _weekday(typed: str) -> str:
-    if (day := typed.strip().lower()[:3]) not in WEEKDAYS:
-        raise InputError(f'--weekday: "{typed}" is not one of {", ".join(WEEKDAYS)}')
-    return day
 
 
 def unblock(

@@ -75,7 +75,7 @@ def what_if(
     fab: FabName = None,
     redis_url: RedisUrl = None,
 ) -> None:
-    """Show what a leaver, a hire, or another mix or cost would do to the plan.
+    """Show what a leaver, an absence, a pin, a hire, or another mix or cost would do.
 
     For a leave, an absence, a pin or a bar, it also shows the calls and the shifts that would go
     short. The live plan stays as it is. Options may be repeated and combined.

@@ -61,9 +61,6 @@ class Arrangements(ValueObject):
     backdated: Annotated[list[BackdatedCrew], _BOUNDED] = omitted_at([])
     """Recent joins and crew changes that were dated back. Their shifts count as worked."""
 
-    def with_absence(self, absence: Absence) -> Self:
-        return self._with(absences=[*_other_than(absence, self.absences), absence])
-
     def with_pin(self, pin: OperatorAtCenter) -> Self:
         refusal = f"operator {pin.operator} cannot be pinned to {pin.work_center}"
         if pin in self.bars:

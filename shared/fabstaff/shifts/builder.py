@@ -163,7 +163,7 @@ class SheetBuilder:
         ranked, slot = [], place.slot
         for operator in self._qualified(place):
             firm = self._before_proposals.get(operator.id, schedule := operator.schedule)
-            if slot not in schedule.shifts and not any(operator.objections_to_call(*place, firm)):
+            if self._may_be_asked(operator, place):
                 clash = firm is not schedule and not schedule.allows_call(slot)
                 rank = clash, firm.overtime_in(month_of(slot)), len(schedule.calls), operator.id
                 ranked.append((rank, operator, firm))
@@ -185,10 +185,19 @@ class SheetBuilder:
         if not others:
             else_ = "else " * (len(others) < len(self._qualified(place)))
             return f"Nobody {else_}is qualified for {place.center}."
-        whys = Counter(next(operator.objections_to_call(*place), None) for operator in others)
-        rules = self._fab.sheet
-        clauses = (f"{n} {why.format(rules=rules)}" for why, n in whys.most_common() if why)
+        whys = Counter(self._objection(operator, place) for operator in others)
+        clauses = (f"{n} {why}" for why, n in whys.most_common())
         return f"Of {len(others)} more qualified for {place.center}: {', '.join(clauses)}."
+
+    def _objection(self, operator: SheetOperator, place: CenterShift) -> str:
+        why = next(operator.objections_to_call(*place)).format(rules=self._fab.sheet)
+        return f"{why} with their proposed calls" if self._may_be_asked(operator, place) else why
+
+    def _may_be_asked(self, operator: SheetOperator, place: CenterShift) -> bool:
+        """Whether the rules allow a call, if what is proposed for other shifts gave way to it."""
+        if place.slot in operator.schedule.shifts:
+            return False
+        return not any(operator.objections_to_call(*place, self._before_proposals.get(operator.id)))
 
 
 def _contact(operator: SheetOperator, slot: Slot, schedule: OperatorSchedule) -> Contact:

@@ -85,7 +85,11 @@ class _Entry(NamedTuple):
     @property
     def compared(self) -> object:
         who = self.who
-        state = (who.status, who.needed) if isinstance(who, Call) else (who.swapped_with, who.away)
+        state = (
+            (who.status, who.needed)
+            if isinstance(who, Call)
+            else (who.lent_from, who.swapped_with, who.away)
+        )
         return self.shift.slot, self.center, who.crew, state
 
 

@@ -42,6 +42,8 @@ class ShiftHistory(ValueObject):
     swaps: Annotated[list[Swap], _BOUNDED] = []
     no_overtime: Annotated[list[NoOvertime], _BOUNDED] = []
     overtime: list[OvertimeWorked] = []
+    began: date | None = None
+    """The first day of which the overtime is known."""
     next_to_call: list[StandingCall] = []
     """Whom the next sheet proposes if it can, as the supervisor has been led to expect."""
     gone: dict[str, date] = {}
@@ -108,6 +110,7 @@ class ShiftHistory(ValueObject):
             declined=[decline for decline in self.declined if decline.day >= today],
             swaps=[swap for swap in self.swaps if max(swap.day, swap.other_day) >= today],
             no_overtime=[days for days in self.no_overtime if (days.last or today) >= today],
+            began=self.began or min([today, *(each.slot.day for each in self.worked + ended)]),
             as_of=now,
         )
 

@@ -70,6 +70,8 @@ def month_overtime(history: ShiftHistory, month: date, today: date) -> MonthOver
     warnings = []
     if not (complete := month < this_month):
         warnings.append(f"{name} is not over. Overtime that is under way or to come is left out.")
+    if history.began and history.began > month:
+        warnings.append(f"Calls are on record only from {history.began}.")
     if hours := _hours(each for each in worked if each.status in _UNCONFIRMED):
         warnings.append(
             f"{hours:g} hours are of calls that nobody confirmed. Before paying them, record "

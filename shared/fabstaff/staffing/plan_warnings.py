@@ -7,6 +7,7 @@ from itertools import islice
 from fabstaff.errors import did_you_mean, list_some
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.roster import Roster
+from fabstaff.fab.rotation import rotation_warnings
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.upcoming import Join, Transfer
 from fabstaff.staffing.crews.crew_plan import LaterShortfall
@@ -16,9 +17,14 @@ _MOST_UNKNOWN = 10  # a renamed center would otherwise warn once for everyone qu
 
 
 def roster_warnings(fab: FabSettings, roster: Roster, unworked_shifts: bool) -> Iterator[str]:
-    """Warnings of shifts that no crew works, and of names that the settings do not have."""
+    """Warnings of shifts that no crew works, of the rotation, and of unknown names."""
     if unworked_shifts:
-        yield "No crew works some of the shifts. All their demand is counted as overtime."
+        yield (
+            "No crew works some of the shifts. All their demand is counted as overtime. If the fab "
+            "is closed then, set shifts.closed_weekdays or shifts.closed_dates."
+        )
+    if any(person.crew for person in roster.operators):
+        yield from rotation_warnings(fab)
     for _, complaint in islice(roster.unknown_references(fab), _MOST_UNKNOWN):
         yield f"The roster does not fit the settings: {complaint}"
 

@@ -63,10 +63,9 @@ def make_plan(
     plan = assemble_plan(parts, everyone, arrangements)
 
     plan = with_findings(fab, forecast, plan, parts)
-    horizon = groups[0].inputs.horizon
     warnings = [
         *forecast.warnings,
-        *roster_warnings(fab, roster, unworked_shifts=horizon.shifts.keys() != horizon.crews),
+        *roster_warnings(fab, roster, unworked_shifts=any(g.is_all_overtime for g in groups)),
         *plan.warnings,
     ]
     if forecast.method != "supplied":  # the paper's own setting: given demand, and one team
@@ -124,11 +123,12 @@ def crew_groups(
     """
     if solver or fab.planning.period_days >= forecast.days:
         fab, arrangements = fab.with_one_period(), as_of_today(fab, arrangements, today)
-    horizon = Horizon.of(fab, forecast.start, forecast.days, today, _crews(everyone, arrangements))
+    crews = _crews(everyone, arrangements)
+    horizon = Horizon.of(fab, forecast.start, forecast.days, today, crews)
     joiners = joiner_statuses(fab, arrangements, everyone, carryover)
     members = members_over(fab, horizon, everyone, joiners, arrangements)
-    demand, constraints = Demand.of(fab, forecast), AssignmentConstraints.of(arrangements)
-    reassignment = fab.costs.per_reassignment
+    demand = Demand.of(fab if crews else fab.without_crews(), forecast)
+    constraints, reassignment = AssignmentConstraints.of(arrangements), fab.costs.per_reassignment
     inputs = PlanInputs(fab, horizon, demand, constraints, reassignment, solver, effort)
     return list(CrewGroup.all_of(inputs, members))
 
