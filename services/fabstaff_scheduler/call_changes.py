@@ -1,8 +1,8 @@
 """What each event of the `calls` stream does to the shift history."""
 
 from fabstaff.events import calls as events
-from fabstaff.shifts import calls, overtime, swaps
-from fabstaff.shifts.situation import Outcome, Situation
+from fabstaff.shifts.supervisor import calls, overtime, swaps
+from fabstaff.shifts.supervisor.situation import Outcome, Situation
 
 
 def enter(now: Situation, event: events.CallEvent) -> Outcome:

@@ -19,7 +19,7 @@ from fabstaff.shifts.diff import (
 )
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.scheduling import make_sheet
-from fabstaff.shifts.situation import Situation
+from fabstaff.shifts.supervisor.situation import Situation
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock

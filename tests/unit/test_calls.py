@@ -156,6 +156,15 @@ def test_a_no_show_recorded_days_later_takes_the_hours_off_and_can_be_undone(wee
     assert (correction.to, week.hours_of("c1")) == ("X", 12)
 
 
+def test_a_call_worked_in_part_is_a_no_show_with_its_hours_recorded_and_never_both(week):
+    week.at(24)
+    week.send("call.missed", "c1", 0)
+    week.send("overtime.recorded", "c1", 0, starts="04:00", hours=8)
+    with pytest.raises(InputError, match="would count twice"):
+        week.send("call.accepted", "c1", 0)
+    assert week.hours_of("c1") == 8
+
+
 def test_a_no_show_in_the_shift_under_way_is_replaced_and_may_still_turn_up(week):
     with pytest.raises(InputError, match=r"has not begun\. Decline it instead"):
         week.send("call.missed", "c1", 0)

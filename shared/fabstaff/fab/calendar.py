@@ -18,6 +18,9 @@ class Slot(NamedTuple):
     def seconds(self) -> int:
         return self.ends - self.starts
 
+    def overlaps(self, other: "Slot") -> bool:
+        return self.starts < other.ends and other.starts < self.ends
+
 
 def slots_of(fab: FabSettings, day: date) -> list[Slot]:
     """A production day's shifts, in order.

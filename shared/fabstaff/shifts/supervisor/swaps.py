@@ -8,8 +8,8 @@ from fabstaff.fab.calendar import Slot, slots_of
 from fabstaff.shifts.entries import SwapRequest
 from fabstaff.shifts.operators import SheetOperator
 from fabstaff.shifts.records import Swap
-from fabstaff.shifts.situation import Outcome, Situation, reason_to_override, with_reason
 from fabstaff.shifts.staff import Staff
+from fabstaff.shifts.supervisor.situation import Outcome, Situation, reason_to_override, with_reason
 
 
 def swap(now: Situation, request: SwapRequest) -> Outcome:

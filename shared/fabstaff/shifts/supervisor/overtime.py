@@ -6,7 +6,7 @@ from fabstaff.shifts.entries import NoOvertime, NoOvertimeRef, OvertimeRef, Over
 from fabstaff.shifts.history import overtime_kept_since
 from fabstaff.shifts.operators import SheetOperator
 from fabstaff.shifts.records import OvertimeWorked
-from fabstaff.shifts.situation import Outcome, Situation
+from fabstaff.shifts.supervisor.situation import Outcome, Situation
 
 
 def record(now: Situation, report: OvertimeReport) -> Outcome:
@@ -27,11 +27,11 @@ def record(now: Situation, report: OvertimeReport) -> Outcome:
     seconds = round(report.hours * 3600) if report.hours else shift.seconds
     span = shift._replace(starts=starts, ends=starts + seconds)
 
-    overlapped = [o for o in history.overtime if o.operator == who and _overlap(o.slot, span)]
+    overlapped = [o for o in history.overtime if o.operator == who and span.overlaps(o.slot)]
     calls = [o.slot for o in overlapped if o.status not in ("recorded", "missed")]
     calls += [now.slot(c.day, c.shift) for c in history.calls if c.operator == who]
     for kind, slots in ("regular shift", own), ("call", calls):
-        for slot in (slot for slot in slots if _overlap(slot, span)):
+        for slot in filter(span.overlaps, slots):
             raise InputError(
                 f"that overtime of operator {who} overlaps their {kind} on "
                 f"{now.name(slot.day, slot.shift)}, which counts already. Give the time at which "
@@ -112,10 +112,6 @@ def _regular_shifts(operator: SheetOperator | None, report: OvertimeReport) -> l
     schedule = operator.schedule
     others = {*schedule.calls, *schedule.missed}
     return sorted(s for s in schedule.shifts if s.day == report.day and s not in others)
-
-
-def _overlap(one: Slot, other: Slot) -> bool:
-    return one.starts < other.ends and other.starts < one.ends
 
 
 def _in_words(worked: OvertimeWorked) -> str:

@@ -1,0 +1,1 @@
+"""Checking and recording what a supervisor enters about calls, swaps and overtime."""
