@@ -43,6 +43,14 @@ def test_the_first_plan_after_a_call_has_it_and_a_no_show_takes_it_back(system, 
     assert system.data("plans")[-1] == plan  # the sheet that followed brought no further plan
 
 
+def test_the_reply_to_a_no_show_has_what_the_lapse_does_to_the_sheet(system, called):
+    plan_on(system, 3)
+    system.run("absence", "report", "A0", "--from", day(5))
+    system.run("call", "accept", "C2", day(5), "--shift", "0", "--work-center", "Litho")
+    reply = " ".join(system.run("call", "no-show", "C2", day(0)).split())
+    assert "C2 is not qualified for Litho" in reply
+
+
 def test_a_planner_that_has_never_read_the_sheets_catches_up_on_them(system, called):
     system.stop("planner")
     system.redis.xgroup_destroy(system.key("sheets"), "planner")

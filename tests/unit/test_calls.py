@@ -172,9 +172,75 @@ def test_a_no_show_in_the_shift_under_way_is_replaced_and_may_still_turn_up(week
     week.send("call.missed", "c1", 0)
     assert week.calls == [(0, 0, "c3", "proposed")]
     week.send("call.accepted", "c1", 0)
-    week.send("call.cancelled", "c3", 0)
     week.at(13)
-    assert (week.hours_of("c1"), week.hours_of("c3")) == (12, 7 + 1)
+    assert (week.hours_of("c1"), week.hours_of("c3")) == (12, 7)
+
+
+@pytest.mark.parametrize("reported", [0, 1])
+def test_the_supervisors_choice_replaces_a_proposal_in_the_shift_under_way_too(reported):
+    week = Week(crews_of(c=2), {"X": 9})
+    week.at(reported)
+    week.absent("a1", 0)
+    ((*_, proposed, _),) = week.calls
+    (chosen,) = {"c1", "c2"} - {proposed}
+    week.at(2)
+    week.send("call.accepted", chosen, 0)
+    assert week.calls == [(0, 0, chosen, "accepted")]
+    week.at(13)
+    assert (week.hours_of(proposed), week.hours_of(chosen)) == (0, 10)
+
+
+@pytest.mark.parametrize(("back_at", "hours"), [(4, 0), (7, 9)])
+def test_a_call_proposed_in_mid_shift_counts_from_then_and_stands_from_half_time(back_at, hours):
+    week = Week()
+    week.at(3)
+    week.absent("a1", 0)
+    week.at(back_at)
+    week.back("a1")
+    week.at(13)
+    assert week.hours_of("c1") == hours
+
+
+def test_a_call_cancelled_in_mid_shift_was_worked_until_then(week):
+    week.send("call.accepted", "c1", 0)
+    week.at(8)
+    week.send("call.cancelled", "c1", 0)
+    assert week.hours_of("c1") == 8
+
+
+@pytest.mark.parametrize("part", [{"to_time": "00:30"}, {"from_time": "11:30"}])
+def test_a_short_absence_takes_only_its_own_time_from_an_accepted_call(week, part):
+    week.send("call.accepted", "c1", 0)
+    week.absent("c1", 0, shift=0, **part)
+    assert week.calls == [(0, 0, "c1", "accepted")]
+    assert week.warns("c1 is absent for part of the shift")
+    week.at(13)
+    assert week.hours_of("c1") == 11.5
+
+
+@pytest.mark.parametrize(("report", "hours"), [({"starts": "04:00"}, 6), ({}, 12 + 6)])
+def test_recorded_hours_correct_a_call_that_they_lie_in_or_else_follow_it(week, report, hours):
+    week.at(24)
+    week.send("overtime.recorded", "c1", 0, hours=6, **report)
+    assert week.hours_of("c1") == hours
+
+
+def test_undoing_a_decline_brings_back_a_yes(week):
+    for kind in "accepted", "declined", "decline_withdrawn":
+        week.send(f"call.{kind}", "c1", 0)
+    assert week.calls == [(0, 0, "c1", "accepted")]
+
+
+def test_an_accepted_call_frees_a_colleague_to_be_lent():
+    people = crews_of() | {
+        "both": {"qualified": "X|Y", "crew": "A", "work_center": "X"},
+        "y": {"qualified": "Y", "crew": "A"},
+    }
+    week = Week(people, {"X": 9, "Y": 9}, lend=True)
+    week.absent("a1", 0)
+    week.absent("y", 0)
+    week.send("call.accepted", "c1", 0, shift=0, work_center="X")
+    assert (week.working(0, 0, "Y"), week.cover(0).calls[0].needed) == (["both"], True)
 
 
 @pytest.mark.parametrize(("mistake", "hours"), [(False, 5), (True, 12)])
@@ -221,7 +287,7 @@ def test_outside_overtime_counts_towards_rest_and_is_warned_of_for_an_accepted_c
 @pytest.mark.parametrize(
     ("report", "refusal"),
     [
-        ({"offset": 0, "shift": 0}, "overlaps their call on 2026-01-05 at 00:00"),
+        ({"offset": 0, "starts": "11:00"}, "overlaps their call on 2026-01-05 at 00:00"),
         ({"offset": -1, "starts": "11:00"}, "overlaps their regular shift"),
         ({"offset": 2}, "from 2025-11-01 to 2026-01-06, and not for 2026-01-07"),
         ({"offset": -3, "work_center": "Z"}, "which is not a work center"),

@@ -14,7 +14,12 @@ from fabstaff.staffing.money import more_or_less
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import MIX, PLANS, SHEETS, stream_of
 from fabstaff.streams.client.fab_client import FabClient, NoAnswerError
-from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter, sheet_diff_for
+from fabstaff.streams.client.reply import (
+    PATIENCE_SECONDS,
+    ReplyWaiter,
+    plan_caused_by,
+    sheet_diff_for,
+)
 from fabstaff_cli.live.days import days_in, question_far_past, today_of
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.runtime.connect import connect_to_fab
@@ -86,7 +91,13 @@ def send_entry(
         _say_recorded(client, diff)
         plan = client.latest(PLANS)
         assert plan  # there is no sheet without one
-        _report_sheet_diff(client, diff.data, plan.data, event)
+        position = diffs.position
+        # Past overtime keeps qualifications alive, so correcting it may bring a plan and a sheet.
+        if diff.data.corrections and (later := plan_caused_by(client, diff, position)):
+            _report_sheet_diff(client, diff.data, plan.data, None)
+            report_sheet(client, later, position, event)
+        else:
+            _report_sheet_diff(client, diff.data, plan.data, event)
 
 
 def report_sheet(client: FabClient, plan: Plan, after: bytes, event: Event | None = None) -> None:

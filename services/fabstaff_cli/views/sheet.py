@@ -109,7 +109,8 @@ def other_changes_view(diff: SheetDiff, regular: bool) -> Iterator[RenderableTyp
 
 def asks_for_a_call(change: ShiftChange) -> bool:
     """Whether a change proposes a call, which someone now has to make."""
-    return change.overtime and change.to is not None and change.status in (None, "proposed")
+    is_proposed = change.overtime and change.status in (None, "proposed")
+    return is_proposed and change.to is not None and change.needed
 
 
 def gap_line(gap: Uncovered) -> Text:

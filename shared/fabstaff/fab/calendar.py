@@ -18,6 +18,10 @@ class Slot(NamedTuple):
     def seconds(self) -> int:
         return self.ends - self.starts
 
+    @property
+    def middle(self) -> float:
+        return (self.starts + self.ends) / 2
+
     def overlaps(self, other: "Slot") -> bool:
         return self.starts < other.ends and other.starts < self.ends
 

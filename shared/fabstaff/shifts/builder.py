@@ -58,8 +58,7 @@ class SheetBuilder:
         ready = ready if ready and slot.day < ready else None
         qualified = operator.is_qualified(center, slot.day)
         away = operator.away_during(slot)
-        still_away = [(starts, ends) for starts, ends in away if ends > self._now]
-        mostly_away = 2 * sum(ends - starts for starts, ends in still_away) > slot.seconds
+        still_away = any(ends > self._now for _, ends in away)
         count.working[operator.id] = duty = OnDuty(
             operator=operator.id,
             crew=person.crew,
@@ -69,7 +68,7 @@ class SheetBuilder:
             ready=ready,
             swapped_with=colleague.id if colleague else None,
             away=[(self._moment(starts), self._moment(ends)) for starts, ends in away],
-            covers=qualified and not ready and not mostly_away,
+            covers=qualified and not ready and not (still_away and operator.misses_most(slot)),
         )
         if duty.covers and still_away:
             count.briefly_away = _most_away(count, self._moment(self._now))
@@ -172,7 +171,7 @@ class SheetBuilder:
     def _why_no_calls(self, slot: Slot) -> str | None:
         if self._staff.crewless:
             return "The roster has no crews, so nobody is known to be off duty."
-        if self._now > slot.starts + slot.seconds / 2:
+        if self._now > slot.middle:
             return "More than half of the shift is over, so nobody more is called."
         return None
 

@@ -21,13 +21,13 @@ class Headcount:
 
     @property
     def spare(self) -> int:
-        """How many regular operators the center can do without. Negative if it is short."""
-        present = sum(duty.covers for duty in self.working.values())
+        """How many operators the center can do without. Negative if it is short."""
+        present = sum(duty.covers for duty in self.working.values()) + len(self.calls)
         return present - max(self.need, self.minimum + self.briefly_away * bool(self.minimum))
 
     @property
     def gap(self) -> Gap | None:
-        missing = -self.spare - len(self.calls)
+        missing = -self.spare
         if missing <= 0:
             return None
         above_minimum = max(0, self.need - self.minimum - self.briefly_away * bool(self.minimum))
@@ -35,6 +35,6 @@ class Headcount:
 
     def marked_calls(self) -> list[Call]:
         """The calls in order of id, with those that the center can do without marked so."""
-        needed = max(0, -self.spare)
+        needed = max(0, len(self.calls) - self.spare)
         extra = (call.model_copy(update={"needed": False}) for call in self.calls[needed:])
         return sorted([*self.calls[:needed], *extra], key=lambda call: call.operator)

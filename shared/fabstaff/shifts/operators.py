@@ -72,10 +72,20 @@ class SheetOperator:
         """Whether the operator is absent for the whole of a shift."""
         return any(starts <= slot.starts and slot.ends <= ends for starts, ends in self.absences)
 
+    def misses_most(self, slot: Slot) -> bool:
+        return 2 * sum(ends - starts for starts, ends in self.away_during(slot)) > slot.seconds
+
+    def comes_and_goes(self, slot: Slot) -> tuple[int, int] | None:
+        """When the operator begins and ends a shift, if they are absent for some of it."""
+        if not (away := self.away_during(slot)):
+            return None
+        comes = away[0][1] if away[0][0] == slot.starts else slot.starts
+        return int(comes), int(away[-1][0] if away[-1][1] == slot.ends else slot.ends)
+
     def objections(self, slot: Slot, center: str | None) -> Iterator[Ineligibility]:
         """What speaks against any extra shift at a center, working-time rules aside."""
         if self.away_during(slot):
-            yield Ineligibility.ABSENT
+            yield Ineligibility.ABSENT if self.misses_most(slot) else Ineligibility.PARTLY_ABSENT
         elif self._is_between_leave(slot):
             yield Ineligibility.ON_LEAVE
         if center and not self.constraints.is_allowed(self.id, center):

@@ -85,6 +85,10 @@ class StandingCall(ValueObject):
     """The reason given for breaking a rule."""
     name: Name | None = None
     crew: Name | None = None
+    since: int | None = None
+    """The instant, in Unix seconds, from which a call counts that was made during its shift."""
+    present: tuple[int, int] | None = None
+    """When the operator comes and goes, if they are absent for a lesser part of the shift."""
     off_since: int | None = None
     """The instant, in Unix seconds, from which the operator cannot work it, as when taken ill."""
 
@@ -99,9 +103,15 @@ class StandingCall(ValueObject):
     def key(self) -> tuple[str, date, int]:
         return self.operator, self.day, self.shift
 
+    def is_tentative(self, slot: Slot, now: float) -> bool:
+        """Whether the call, though its shift has begun, is still a proposal to be rearranged."""
+        return self.status == "proposed" and self.since is not None and now <= slot.middle
+
     def worked(self, fab: FabSettings, slot: Slot, until: float) -> list[OvertimeWorked]:
         """The overtime that the call has given by some instant: one record, or none."""
-        part = slot._replace(ends=int(min(until, self.off_since or until)))
+        comes, goes = self.present or (slot.starts, slot.ends)
+        starts, ends = max(comes, self.since or 0), min(goes, until, self.off_since or goes)
+        part = slot._replace(starts=starts, ends=int(ends))
         return [OvertimeWorked.during(fab, part, **dict(self))] if part.seconds > 0 else []
 
 
@@ -111,6 +121,8 @@ class DeclinedCall(Decline):
     work_center: Name | None = None
     called_for: int | None = None
     """The shift of that call."""
+    stood: StandingCall | None = None
+    """That call, if it stood, so that undoing the decline brings it back as it was."""
 
 
 class Swap(SwapRequest):

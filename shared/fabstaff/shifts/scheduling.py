@@ -1,7 +1,7 @@
 """Making the shift sheet from a plan."""
 
-from collections.abc import Iterator
-from datetime import UTC, datetime
+from collections.abc import Iterator, Mapping
+from datetime import UTC, date, datetime
 
 from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of, today
 from fabstaff.fab.settings import FabSettings
@@ -37,10 +37,16 @@ def make_sheet(
     worked = [*history.worked, *_taken_off(history, staff)]
     warnings = [*regular_shift_warnings(fab, staff, slots), *overtime_warnings(fab, staff, history)]
     builder = SheetBuilder(fab, plan, staff, slots, instant)
-    standing = list(add_to_schedules(fab, staff, history.calls, instant))
+    tentative = {
+        call.key: call
+        for call in history.calls
+        if (slot := slot_of(fab, call.day, call.shift)) and call.is_tentative(slot, instant)
+    }
+    firm = [call for call in history.calls if call.key not in tentative]
+    standing = list(add_to_schedules(fab, staff, firm, instant))
     for call, slot, obstacle in _firmest_first(standing):
         warnings += standing_call_warning(fab, staff, call, slot, obstacle)
-        if not obstacle or (call.operator in staff and staff[call.operator].away_during(slot)):
+        if not obstacle or (call.operator in staff and staff[call.operator].misses_most(slot)):
             builder.add_standing(call, slot)
     if not _fill(fab, builder, history):
         warnings.append(
@@ -56,13 +62,23 @@ def make_sheet(
         shifts=shifts,
         warnings=[*warnings, *cover_warnings(shifts)],
     )
-    # A call for a shift under way stands at once: nobody is sent home because fewer are needed.
-    begun = (call for shift in shifts if shift.under_way for call in StandingCall.all_on(shift))
-    calls = {call.key: call for call, *_ in standing}
-    calls |= {call.key: call for call in begun if call.key not in calls}
-    return sheet, history.changed(
-        sheet=sheet, worked=worked, calls=[*calls.values()], next_to_call=[]
-    )
+    calls = [*(call for call, *_ in standing), *_proposed_late(sheet, firm, tentative, instant)]
+    return sheet, history.changed(sheet=sheet, worked=worked, calls=calls, next_to_call=[])
+
+
+def _proposed_late(
+    sheet: ShiftSheet,
+    firm: list[StandingCall],
+    earlier: Mapping[tuple[str, date, int], StandingCall],
+    now: float,
+) -> Iterator[StandingCall]:
+    """The calls proposed for the shift under way, each counted from when it first was."""
+    known = {call.key for call in firm}
+    for shift in sheet.shifts:
+        for call in StandingCall.all_on(shift) if shift.under_way else ():
+            if call.key not in known:
+                since = earlier[call.key].since if call.key in earlier else int(now)
+                yield call.model_copy(update={"since": since})
 
 
 _Standing = tuple[StandingCall, Slot, str | None]

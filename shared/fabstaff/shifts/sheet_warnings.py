@@ -117,7 +117,8 @@ def overtime_warnings(fab: FabSettings, staff: Staff, history: ShiftHistory) -> 
         operator, slot = staff.get(record.operator), record.slot
         if record.status in ("missed", "recorded") or not (operator and operator.misses(slot)):
             continue
-        if slot in slots_of(fab, slot.day):  # or else they came, and went home
+        went_home = slot.ends not in (each.ends for each in slots_of(fab, slot.day))
+        if not went_home:
             yield (
                 f"The call of {record.operator} on {name_of(fab, slot)} counts as worked, though "
                 "they were absent. If they did not come, run `fabstaff call no-show`."

@@ -14,7 +14,7 @@ def obstacle(fab: FabSettings, staff: Staff, call: StandingCall, slot: Slot) -> 
     operator = staff.get(call.operator)
     if not (operator and operator.on(slot.day).person):
         return "is not on the roster on that day"
-    if operator.away_during(slot):
+    if operator.misses_most(slot):
         return Ineligibility.ABSENT.of_one(fab.sheet)
     if slot in operator.schedule.shifts and slot not in operator.schedule.calls:
         return Ineligibility.WORKING.of_one(fab.sheet)
@@ -37,11 +37,13 @@ def add_to_schedules(
         assert slot
         why = obstacle(fab, staff, call, slot)
         off_since = (call.off_since or int(max(now, slot.starts))) if why else None
-        if (operator := staff.get(call.operator)) and slot not in operator.schedule.shifts:
+        operator = staff.get(call.operator)
+        present = operator.comes_and_goes(slot) if operator and not why else call.present
+        if operator and slot not in operator.schedule.shifts:
             if not why:
                 operator.schedule.add_call(slot)
-            elif operator.away_during(slot):
+            elif operator.misses_most(slot):
                 operator.schedule.add_missed(slot)
                 if worked := [each.slot for each in call.worked(fab, slot, off_since or now)]:
                     operator.schedule.calls += worked
-        yield call.model_copy(update={"off_since": off_since}), slot, why
+        yield call.model_copy(update={"off_since": off_since, "present": present}), slot, why

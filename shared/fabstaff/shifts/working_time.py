@@ -16,6 +16,7 @@ class Ineligibility(StrEnum):
 
     WORKING = "already on this shift"
     ABSENT = "absent"
+    PARTLY_ABSENT = "absent for part of the shift"
     DECLINED = "declined"
     RESTRICTED = "pinned elsewhere or barred"
     NO_OVERTIME = "not taking overtime that day"

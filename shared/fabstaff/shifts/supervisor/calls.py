@@ -8,9 +8,11 @@ back to before it was offered.
 
 from collections.abc import Iterator
 from datetime import date
+from math import inf
 from typing import Literal
 
 from fabstaff.errors import InputError, list_some
+from fabstaff.fab.calendar import Slot
 from fabstaff.shifts.entries import CallRequest, Decline
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.records import DeclinedCall, OvertimeWorked, StandingCall
@@ -50,14 +52,17 @@ def agree(now: Situation, request: CallRequest, status: Literal["offered", "acce
     if repeated and not request.override:
         return history, happened
 
+    since = earlier.since if earlier else _counted_from(now, request, slot)
     history = history.changed(
-        calls=[call for call in history.calls if call.key != key],
+        calls=[_giving_way(call, slot, center) for call in history.calls if call.key != key],
         declined=list(_declines_but(now, who, request.day, shift)),
         overtime=[o for o in history.overtime if o.key != key or o.status == "recorded"],
     )
     staff = now.staff(history, [who], request.day)
     named = dict(staff[who].named(request.day))
-    call = StandingCall(**named, day=request.day, shift=shift, work_center=center, status=status)
+    call = StandingCall(
+        **named, day=request.day, shift=shift, work_center=center, status=status, since=since
+    )
     refusal = f"operator {who} cannot be called to {center} on {now.name(request.day, shift)}"
     if why := obstacle(now.fab, staff, call, slot):
         raise InputError(f"{refusal}: {who} {why}")
@@ -66,6 +71,20 @@ def agree(now: Situation, request: CallRequest, status: Literal["offered", "acce
     given = request.override or (earlier.override if earlier else None)
     call = call.model_copy(update={"override": reason_to_override(refusal, broken, given)})
     return history.changed(calls=[*history.calls, call]), with_reason(happened, call.override)
+
+
+def _counted_from(now: Situation, request: CallRequest, slot: Slot) -> int | None:
+    """When a new call's hours begin, if not with its shift. A call brought back keeps its own."""
+    earlier = [each.slot.starts for each in calls_over(now, request) if each.shift == slot.shift]
+    return min([int(now.now), *earlier]) if slot.starts < now.now else None
+
+
+def _giving_way(call: StandingCall, slot: Slot, center: str) -> StandingCall:
+    """A call as it is once the supervisor has chosen someone for a center's shift under way."""
+    same_place = (call.day, call.shift, call.work_center) == (slot.day, slot.shift, center)
+    if same_place and call.status == "proposed":
+        return call.model_copy(update={"since": call.since or slot.starts})
+    return call
 
 
 def _confirm(now: Situation, calls: list[OvertimeWorked]) -> Outcome:
@@ -94,28 +113,32 @@ def decline(now: Situation, named: Decline) -> Outcome:
     if not (asked := calls or list(as_alternative(now, named))) and not answered_before:
         raise no_such_call(now, named)
     call = {"work_center": asked[0].work_center, "called_for": asked[0].shift} if asked else {}
+    stood = next((each for each in calls if each in history.calls), None)
     history = history.changed(
-        declined=[*history.declined, DeclinedCall(**dict(named), **call)],
+        declined=[*history.declined, DeclinedCall(**dict(named), **call, stood=stood)],
         calls=[call for call in history.calls if call not in calls],
     )
     return _expecting_next(history, calls), happened
 
 
 def withdraw_decline(now: Situation, named: Decline) -> Outcome:
-    """Take back a no. The call returns to the operator, unless someone else has been asked."""
+    """Take back a no. The call is as it was, though a proposal yields to anyone asked since."""
     who, history, when = named.operator, now.history, now.name(named.day, named.shift)
     if not (withdrawn := [each for each in history.declined if is_meant(named, each)]):
         raise InputError(f"operator {who} has declined no call on {when}")
     declined = list(_declines_but(now, who, named.day, named.shift))
     back = [*history.next_to_call, *(call for each in withdrawn for call in call_declined(each))]
     happened = f"{who} no longer declines a call on {when}"
-    return history.changed(declined=declined, next_to_call=back), happened
+    stood = [each.stood for each in withdrawn if each.stood and is_meant(named, each.stood)]
+    calls = [*history.calls, *(c for c in stood if now.slot(c.day, c.shift).ends > now.now)]
+    return history.changed(declined=declined, calls=calls, next_to_call=back), happened
 
 
 def cancel(now: Situation, named: Decline) -> Outcome:
     """Call off a call that stands. The part of it that has been worked still counts."""
     who, history, when = named.operator, now.history, now.name(named.day, named.shift)
-    if not (off := [call for call in history.calls if is_meant(named, call)]):
+    meant = (call for call in history.calls if is_meant(named, call))
+    if not (off := [c for c in meant if not c.is_tentative(now.slot(c.day, c.shift), now.now)]):
         if any(calls_ahead(now, named)):
             raise InputError(
                 f"the call of operator {who} on {when} is only proposed, so there is nothing to "
@@ -139,8 +162,11 @@ def no_show(now: Situation, named: Decline) -> Outcome:
     calls = list(calls_ahead(now, named))
     begun = [call for call in calls if now.slot(call.day, call.shift).starts < now.now]
     records = calls_over(now, named) + [
-        OvertimeWorked.during(now.fab, now.slot(call.day, call.shift), **dict(call))
+        record
         for call in begun
+        for record in call.model_copy(update={"off_since": None}).worked(
+            now.fab, now.slot(call.day, call.shift), until=inf
+        )
     ]
     if not records and calls:  # with `start` pinned, today's first shift is always about to begin
         raise InputError(

@@ -8,6 +8,8 @@ from fabstaff.shifts.operators import SheetOperator
 from fabstaff.shifts.records import OvertimeWorked
 from fabstaff.shifts.supervisor.situation import Outcome, Situation
 
+_NOT_CALLS = "recorded", "missed"
+
 
 def record(now: Situation, report: OvertimeReport) -> Outcome:
     """Add overtime to an operator's month, in place of any record that it overlaps."""
@@ -22,26 +24,35 @@ def record(now: Situation, report: OvertimeReport) -> Outcome:
         )
     operator = now.staff(history, [who], day).get(who)
     own = _regular_shifts(operator, report)
-    starts = _start(now, report) or (own[-1].ends if own else now.slot(day, 0).starts)
+    calls = [o for o in history.overtime if o.operator == who and o.status not in _NOT_CALLS]
+    standing = [now.slot(c.day, c.shift) for c in history.calls if c.operator == who]
+    that_day = [s.ends for s in (*own, *standing, *(c.slot for c in calls)) if s.day == day]
+    starts = _start(now, report) or max(that_day, default=now.slot(day, 0).starts)
     shift = [slot for slot in slots_of(now.fab, day) if slot.starts <= starts][-1]
     seconds = round(report.hours * 3600) if report.hours else shift.seconds
     span = shift._replace(starts=starts, ends=starts + seconds)
 
-    overlapped = [o for o in history.overtime if o.operator == who and span.overlaps(o.slot)]
-    calls = [o.slot for o in overlapped if o.status not in ("recorded", "missed")]
-    calls += [now.slot(c.day, c.shift) for c in history.calls if c.operator == who]
-    for kind, slots in ("regular shift", own), ("call", calls):
+    # Hours inside the shift of a call that is over say how much of that call was worked.
+    same_shift = (call for call in calls if call.key == (who, day, shift.shift))
+    corrected = next(same_shift, None) if _start(now, report) and span.ends <= shift.ends else None
+    others = [*standing, *(call.slot for call in calls if call != corrected)]
+    for kind, slots in ("regular shift", own), ("call", others):
         for slot in filter(span.overlaps, slots):
             raise InputError(
                 f"that overtime of operator {who} overlaps their {kind} on "
                 f"{now.name(slot.day, slot.shift)}, which counts already. Give the time at which "
-                f"it began{', or record a no-show first' * (kind == 'call')}."
+                "it began."
             )
-    replaced = [each for each in overlapped if each.status == "recorded"]
+    recorded = (o for o in history.overtime if (o.operator, o.status) == (who, "recorded"))
+    replaced = [each for each in recorded if span.overlaps(each.slot)]
     named = dict(operator.named(day)) if operator else {"operator": who}
     worked = OvertimeWorked.during(
         now.fab, span, **named, work_center=report.work_center, status="recorded"
     )
+    if corrected:
+        replaced.append(corrected)
+        hours = {"starts": worked.starts, "ends": worked.ends, "status": "accepted"}
+        worked = corrected.model_copy(update=hours)
     kept = [each for each in history.overtime if each not in replaced]
     instead = "".join(f", not {_in_words(each)}" for each in replaced if each != worked)
     happened = f"{who} worked overtime for {_in_words(worked)}{instead}"

@@ -75,7 +75,7 @@ def _own_shift(now: Situation, staff: Staff, who: str, day: date) -> Slot:
 def _obstacle(staff: Staff, taker: SheetOperator, slot: Slot) -> str | None:
     if not taker.on(slot.day).person:
         return "is not on the roster"
-    if taker.away_during(slot):
+    if taker.misses_most(slot):
         return "is absent"
     if slot in taker.schedule.shifts or taker.crew_on(slot.day) in staff.crews_on(slot):
         return "has a shift already"

@@ -5,9 +5,10 @@ from time import monotonic, sleep
 from typing import Generic
 
 from fabstaff.errors import InputError
+from fabstaff.events.outputs import SheetChanged
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.plan import Plan
-from fabstaff.streams.catalog import DEAD, SHEETS, Stream
+from fabstaff.streams.catalog import DEAD, PLANS, SHEETS, Stream
 from fabstaff.streams.client.fab_client import E, FabClient, NoAnswerError
 
 PATIENCE_SECONDS = 15.0
@@ -51,6 +52,17 @@ class ReplyWaiter(Generic[E]):
             if cause in dead_letter.cause_ids:
                 self._client.withdraw_dead_letter(position)
                 raise InputError(dead_letter.data.reason)
+
+
+def plan_caused_by(client: FabClient, diff: SheetChanged, position: bytes) -> Plan | None:
+    """Wait until the planner has read the sheet diff at a position, and give any plan it made."""
+    deadline = monotonic() + PATIENCE_SECONDS
+    while not client.has_handled("planner", SHEETS.key(client.fab), position):
+        if client.health_problem("planner") or monotonic() > deadline:
+            return None
+        sleep(0.02)
+    plan = client.latest(PLANS)
+    return plan.data if plan and diff.id in plan.cause_ids else None
 
 
 def sheet_diff_for(client: FabClient, plan: Plan, after: bytes) -> SheetDiff | None:
