@@ -36,6 +36,9 @@ def enter(
     if isinstance(change, Join):
         if not replaced:  # what an earlier employment left void is no part of a new one
             file.changes = file.upcoming
+        file.history.edits = [
+            e for e in file.history.edits if not isinstance(e, EmploymentEdit) or e.had_joined
+        ]
         taken_back = None if file.person else person
         if first := next((e.joiner for e in replaced if isinstance(e, Join)), taken_back):
             change = change.model_copy(update={"joiner": completed_from(change.joiner, first)})
@@ -71,6 +74,25 @@ def enter(
         in_crew = bool(file.person and file.person.crew)
         file.notes.append(f"dated back to {reported}, it is applied now{worked * in_crew}")
     return change.in_words(is_ahead)
+
+
+def correct_joiners_crew(file: PersonnelFile, crew: str, roster: Roster) -> str:
+    """Have someone who has yet to join do so in another crew."""
+    join = next(each for each in file.upcoming if isinstance(each, Join))
+    corrected = join.model_copy(update={"joiner": join.joiner.in_crew(crew)})
+    corrected.apply(roster)
+    file.changes[file.changes.index(join)] = corrected
+    file.take_as_told([corrected])
+    return f"{corrected.in_words(ahead=True)} in crew {crew}"
+
+
+def correct_past_leave(file: PersonnelFile, day: date) -> str:
+    """Take another past day for a leave. Like any dated leave, it then holds against exports."""
+    assert file.parked
+    since = file.parked.since
+    file.record(EmploymentEdit(day=since, is_employed=False))
+    file.notes.append(f"this corrects the leave that took effect on {since}, and changes no shift")
+    return f"{file.who} is gone from {day}"
 
 
 def _crew_before(file: PersonnelFile, change: Transfer) -> str | None:
@@ -198,6 +220,8 @@ def cancel(file: PersonnelFile, which: ChangesRef, exported: ExportedDates) -> s
     if is_all or not file.is_known:
         file.changes = []
     if not file.is_known:
+        if not (file.has_left or exported.gave(upcoming[0])):
+            file.record(EmploymentEdit(day=file.today, is_employed=False, had_joined=False))
         file.park()
     if is_all:
         file.notes.append(", ".join(each.noun for each in named))
@@ -208,9 +232,12 @@ def cancel(file: PersonnelFile, which: ChangesRef, exported: ExportedDates) -> s
 def _withdraw(
     file: PersonnelFile, changes: Sequence[DatedChange], is_firm: bool, exported: ExportedDates
 ) -> None:
-    """Take changes off the list. The next export may well still have a date that it gave."""
+    """Take changes off the list. The next export may well still have their date or crew."""
     file.changes = [each for each in file.changes if each not in changes]
     file.take_as_told(changes)
+    for each in changes:
+        if isinstance(each, Transfer) and not (file.person and file.person.crew == each.crew):
+            file.history.cancelled_crews[each.crew] = file.today
     for each in filter(exported.gave, changes):
         about = _DATE_COLUMNS[each.change]
         file.record(DateEdit(about=about, day=file.today, is_firm=is_firm, replaced=each.effective))

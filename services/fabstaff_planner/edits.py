@@ -56,6 +56,8 @@ class EmploymentEdit(_Edit):
 
     about: Literal["employment"] = "employment"
     is_employed: bool
+    had_joined: bool = True
+    """False for a join that was cancelled before its day."""
 
     def _is_news(self, row: Operator) -> bool:
         if self.is_employed:
@@ -67,6 +69,8 @@ class EmploymentEdit(_Edit):
         return row.undated()
 
     def in_words(self) -> str:
+        if not self.had_joined:
+            return "the cancellation of the join"
         return f"the {'join' if self.is_employed else 'leave'} on {self.day}"
 
 

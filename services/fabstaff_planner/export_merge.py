@@ -89,6 +89,9 @@ def _merge(
     file.take_as_told(filter(export.last.gave, file.changes))
     file.changes = [each for each in file.changes if not export.last.gave(each)]
     early = listed and _transfer_shown_early(file, listed)
+    if listed and not export.was_held:
+        cancelled = file.history.cancelled_crews
+        file.history.cancelled_crews = {c: day for c, day in cancelled.items() if c == listed.crew}
     row, kept, overruled = _with_edits(file, early[0] if early else listed, export)
     if row and today < (row.leaves or date.max):
         _restore(file, row, export)
@@ -106,7 +109,7 @@ def _merge(
     lost = [
         e for e in overruled if not isinstance(e, EmploymentEdit) or e.is_employed != is_employed
     ]
-    stands = [edit.in_words() for edit in kept] + ([early[1].noun] if early else [])
+    stands = [edit.in_words() for edit in kept] + ([early[1]] if early else [])
     return row, stands, [edit.in_words() for edit in lost]
 
 
@@ -120,13 +123,15 @@ def _last_seen(file: PersonnelFile) -> Operator | None:
     return file.person or next(joiners, file.parked.operator if file.parked else None)
 
 
-def _transfer_shown_early(file: PersonnelFile, row: Operator) -> tuple[Operator, Transfer] | None:
-    """The row in the operator's present crew, if it lists the crew of a change dated ahead."""
+def _transfer_shown_early(file: PersonnelFile, row: Operator) -> tuple[Operator, str] | None:
+    """The row in the operator's present crew, and why, if it lists a change that was not made."""
     live = _last_seen(file)
     if live and live.crew and live.crew != row.crew:
         for each in [*file.changes, *(file.parked.arrangements.upcoming if file.parked else ())]:
             if isinstance(each, Transfer) and each.crew == row.crew:
-                return row.in_crew(live.crew), each
+                return row.in_crew(live.crew), each.noun
+        if row.crew in file.history.cancelled_crews:
+            return row.in_crew(live.crew), f"the cancellation of the change to crew {row.crew}"
     return None
 
 

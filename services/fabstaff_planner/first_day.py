@@ -1,10 +1,11 @@
-"""The day that a supervisor means by an absence without a first day."""
+"""The day that a supervisor means by an absence, or a return, that gives none."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import takewhile
 
 from fabstaff.fab import limits
-from fabstaff.fab.absence_reports import AbsenceReport
+from fabstaff.fab.absence_reports import AbsenceReport, ReturnToWork
 from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of, today
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
@@ -31,6 +32,21 @@ def first_day_of(
             # A longer absence includes the days off before that shift, or they might be called in.
             return min(slot.day, day + timedelta(days=has_worked_today))
     return day
+
+
+def has_missed_today(
+    back: ReturnToWork, workforce: Workforce, extra: ExtraShifts, fab: FabSettings, now: datetime
+) -> bool:
+    """Whether over half of the time that the absence takes from a shift of today has passed."""
+    day, instant = today(fab, now), now_seconds(fab, now)
+    spans = [each.span(fab) for each in workforce.arrangements.absences if back.may_mean(each)]
+    shifts = _shifts_of(back.operator, workforce, extra, fab, day)
+    for slot in takewhile(lambda slot: slot.day == day, shifts):
+        for goes, comes in spans:
+            starts, ends = max(goes, slot.starts), min(comes, slot.ends)
+            if starts < ends and (starts + ends) / 2 < instant:
+                return True
+    return False
 
 
 def _shifts_of(

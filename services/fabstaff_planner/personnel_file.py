@@ -54,6 +54,11 @@ class PersonnelFile:
         return bool(self.person or self.upcoming)
 
     @property
+    def has_left(self) -> bool:
+        """Whether the operator left so lately that it can be put right."""
+        return bool(not self.person and self.parked and self.parked.operator)
+
+    @property
     def absences(self) -> list[Absence]:
         """The operator's absences, including those that ended lately."""
         return [*self.history.finished, *self.arranged.absences]
@@ -78,6 +83,7 @@ class PersonnelFile:
             is_undone = (history.former_crew, history.crew_changed) == (crew, self.today)
             history.former_crew, history.crew_changed = None if is_undone else former, self.today
             self.person = self.person.in_crew(crew)
+            history.cancelled_crews.pop(crew, None)
 
     def date_back(self, crew: str | None, since: date) -> None:
         """Record the day from which the operator was in a crew, in place of earlier reports."""

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import date, datetime
 
-from fabstaff.fab.absence_reports import AbsenceReport
+from fabstaff.events.envelope import Event
+from fabstaff.events.floor import AbsenceEnded, AbsenceReported
 from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
@@ -14,7 +15,7 @@ from fabstaff.staffing.people.carryover import PlanCarryover
 from fabstaff.staffing.plan import Plan
 from fabstaff.staffing.planning import make_plan, operator_statuses
 from fabstaff_planner.extra_shifts import ExtraShifts, gaining_shifts
-from fabstaff_planner.first_day import first_day_of
+from fabstaff_planner.first_day import first_day_of, has_missed_today
 from fabstaff_planner.placements import Placement, put_back, recent_leavers
 from fabstaff_planner.undo import Edit, UnworkedChanges
 from fabstaff_planner.workforce_state import WorkforceState
@@ -33,11 +34,17 @@ class PlannerState(WorkforceState):
     """What plans knew of those who left lately, in case they come back."""
     extra_shifts: ExtraShifts = ExtraShifts()
 
-    def dated(self, report: AbsenceReport, now: datetime) -> AbsenceReport:
-        """A report with the first day that is meant, if it gives none."""
-        if report.first or not self.fab:
-            return report
-        return report.dated(first_day_of(report, self.workforce, self.extra_shifts, self.fab, now))
+    def dated(self, event: Event, now: datetime) -> Event:
+        """An event with the day that is meant, if it is an absence or a return that gives none."""
+        if not self.fab:
+            return event
+        known = self.workforce, self.extra_shifts, self.fab, now
+        match event:
+            case AbsenceReported(data=report) if not report.first:
+                return event.model_copy(update={"data": report.dated(first_day_of(report, *known))})
+            case AbsenceEnded(data=back) if not back.on and has_missed_today(back, *known):
+                return event.model_copy(update={"data": back.after_missed_shift()})
+        return event
 
     @contextmanager
     def editing(

@@ -36,6 +36,8 @@ class RecentHistory(BaseModel):
     joined: date | None = None
     former_crew: str | None = None
     crew_changed: date | None = None
+    cancelled_crews: dict[str, date] = {}
+    """The day on which a change to each crew was called off. An export may still list the crew."""
 
     def on(self, today: date, is_known: bool) -> "RecentHistory":
         """A copy without what is too old to put right."""
@@ -52,4 +54,5 @@ class RecentHistory(BaseModel):
             joined=recent(self.joined),
             former_crew=self.former_crew if recent(self.crew_changed) else None,
             crew_changed=recent(self.crew_changed),
+            cancelled_crews={c: day for c, day in self.cancelled_crews.items() if recent(day)},
         )

@@ -46,7 +46,12 @@ def enter(
     if leaves and leaves <= today:
         raise InputError(f"operator {who} is gone from {leaves}, and it is {today}")
     others = file.upcoming
-    why = dated_changes.enter(file, change, given is not None, workforce, exported)
+    if isinstance(change, Transfer) and not (given or file.person) and others:
+        why = dated_changes.correct_joiners_crew(file, change.crew, workforce.roster)
+    elif isinstance(change, Leave) and given and given <= today and file.has_left:
+        why = dated_changes.correct_past_leave(file, given)
+    else:
+        why = dated_changes.enter(file, change, given is not None, workforce, exported)
     if leaves:  # as for a temporary worker
         dated_changes.enter(file, Leave(operator=who, effective=leaves), True, workforce, exported)
     file.notes += [f"{c.noun} stands" for c in others if c in file.upcoming and not file.is_told(c)]
@@ -98,4 +103,6 @@ def _qualify(file: PersonnelFile, gained: Certificate, last_worked: date, is_tra
         file.record(
             ExpiryEdit(day=today, is_firm=is_trained, center=center, expires=new, replaced=replaced)
         )
+    if new and not gained.expires:
+        file.notes.append(f"the certificate still expires on {new}: to renew it, give `--expires`")
     file.arranged = file.arranged.without_training(gained)

@@ -5,7 +5,6 @@ from datetime import date, datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import AbsenceReported
 from fabstaff.events.inputs import FabConfigured, OperatorJoined
 from fabstaff.events.outputs import ForecastPublished, SheetChanged
 from fabstaff.fab.calendar import today
@@ -52,11 +51,9 @@ class Planner(Service):
 
     def _change_workforce(self, event: Event, now: datetime, day: date) -> str:
         state = self._state
-        if isinstance(event, AbsenceReported):
-            event = event.model_copy(update={"data": state.dated(event.data, now)})
         operator = getattr(event.data, "operator", None)
         with state.editing(now, {operator} if operator else None):
-            why = state.apply(event, state.fab, day)
+            why = state.apply(state.dated(event, now), state.fab, day)
         if isinstance(event, OperatorJoined) and event.data.work_center:
             state.start_afresh(event.data.operator)
         return why

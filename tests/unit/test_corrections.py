@@ -142,6 +142,81 @@ def test_ending_sick_leave_leaves_a_holiday_alone(live, which):
     assert live.absences == [(0, 1), (1, 11)]
 
 
+@pytest.mark.parametrize(("holiday", "sick"), [(4, "sick"), (2, "sick"), (4, None)])
+def test_a_return_as_sick_leave_runs_out_does_not_take_the_holiday(live, holiday, sick):
+    live.away(holiday, 11, kind="holiday", id="h")
+    live.away(0, 3, kind=sick, id="s")
+    with pytest.raises(InputError, match=r"could end by 2026-01-09: .*id s\], .*id h\]\. Give"):
+        live.send(floor.AbsenceEnded, on=4)
+    assert "id s] ends as reported" in live.send(floor.AbsenceEnded, on=4, id="s")
+    assert live.absences == [(0, 3), (holiday, 11)]
+    live.send(floor.AbsenceEnded, on=4, kind="holiday")
+    assert max(last for _, last in live.absences) == 3
+
+
+@pytest.mark.parametrize("kind", ["sick", None])
+def test_a_return_names_the_extension_that_it_cancels_and_the_absence_that_it_cuts(live, kind):
+    live.away(0, 3, kind=kind, id="note")
+    live.away(4, 8, kind=kind, id="more")
+    assert "id more] was cancelled" in live.send(floor.AbsenceEnded, on=4)
+    assert "id note] now ends on 2026-01-06" in live.send(floor.AbsenceEnded, on=2)
+    assert live.absences == [(0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("second", "days"),
+    [
+        ({"first": 0, "to_time": "9:00"}, (0, 0)),
+        ({"first": 0, "last": 0, "shift": 0}, (0, 0)),
+        ({"last": 2}, (0, 2)),
+        ({"last": None}, (0, None)),
+    ],
+)
+def test_a_report_that_happens_to_begin_with_a_holiday_leaves_it_alone(live, second, days):
+    live.away(0, 11, kind="holiday")
+    live.send(floor.AbsenceReported, **second)
+    found = {(each.kind, each.first, each.last) for each in live.state.arrangements.absences}
+    assert found == {("holiday", day(0), day(11)), (None, *map(day, days))}
+
+
+@pytest.mark.parametrize(
+    ("first", "kind"),
+    [({}, None), ({"kind": "sick"}, None), ({"last": None}, None), ({"last": 9, "kind": "x"}, "x")],
+)
+def test_a_last_day_alone_corrects_the_report_of_the_same_day(live, first, kind):
+    live.send(floor.AbsenceReported, **first)
+    live.send(floor.AbsenceReported, last=2, kind=kind)
+    assert live.absences == [(0, 2)]
+
+
+@pytest.mark.parametrize(
+    ("last", "first", "days"),
+    [(9, 5, (5, 9)), (9, 2, (2, 9)), (None, 5, (5, None)), (9, 10, (10, 10)), (4, 2, (2, 2))],
+)
+def test_a_new_first_day_keeps_the_last_day_of_a_run_if_it_can(live, last, first, days):
+    live.away(4, last, id="h")
+    live.send(floor.AbsenceReported, id="h", first=first)
+    assert live.absences == [days]
+
+
+@pytest.mark.parametrize(
+    ("kind", "field", "keys"),
+    [
+        (floor.AbsenceEnded, "on", ["effective", "to", "date", "returnDate", "first_day_back"]),
+        (inputs.TrainingCompleted, "expires", ["expiry", "expires_on", "valid_until"]),
+        (inputs.OperatorQualified, "expires", ["expiry", "Expiration-Date"]),
+    ],
+)
+def test_a_day_under_another_name_is_refused_and_other_keys_are_ignored(kind, field, keys):
+    others = dict.fromkeys(["entered_on", "exported", "ended_by", "experience"], "2026-01-02")
+    data = {"operator": "a", "work_center": "X", **others}
+    assert getattr(kind.of(data, "test").data, field) is None
+    for key in keys:
+        with pytest.raises(ValueError, match=f'"{key}" is not a field. Did you mean "{field}"'):
+            kind.of(data | {key: "2026-01-09"}, "test")
+        assert getattr(kind.of(data | {key: 1, field: day(4)}, "test").data, field) == day(4)
+
+
 def test_an_early_return_spares_a_later_holiday(live):
     live.away(0, 4)
     live.away(5, 9)
@@ -280,6 +355,72 @@ def test_an_export_that_lists_the_new_crew_early_moves_nobody_early(live):
     live.crew("D", 6)
     assert "for a the change to crew D on 2026-01-11 stands" in live.export(crew="D")
     assert (live.person.crew, live.ahead) == ("A", [("D", 6)])
+
+
+@pytest.mark.parametrize(
+    "call_off", [lambda live: live.send(floor.ChangesCancelled), lambda live: live.crew("D", 40)]
+)
+@pytest.mark.parametrize(
+    ("today", "between", "crew"), [(31, "C", "A"), (32, "C", "C"), (1, "A", "C")]
+)
+def test_a_crew_change_that_is_called_off_stays_so_while_exports_lag(
+    live, call_off, today, between, crew
+):
+    live.crew("C", 40)
+    live.export(crew="C")
+    call_off(live)
+    assert "the cancellation of the change to crew C stands" in live.export(crew="C")
+    live.export(crew=between)
+    live.go_to(today)
+    live.export(crew="C")
+    assert live.person.crew == crew
+
+
+def test_a_cancelled_join_stays_so_until_an_export_has_a_day_for_it():
+    live = Floor(omit=True)
+    live.join(4)
+    live.export()
+    live.send(floor.ChangesCancelled)
+    assert "for a the cancellation of the join stands" in live.export()
+    assert (live.person, live.ahead) == (None, [])
+    live.export(joins=6)
+    live.go_to(6)
+    live.export(joins=6)
+    assert live.person
+
+
+def test_a_join_that_is_entered_again_is_no_longer_cancelled():
+    live = Floor(omit=True)
+    live.join(4)
+    live.send(floor.ChangesCancelled)
+    live.join(6)
+    assert (live.export(), live.ahead) == ("the roster was replaced", [("join", 6)])
+
+
+def test_a_crew_without_a_date_corrects_a_join_that_is_still_to_come():
+    live = Floor(omit=True)
+    live.join(4, name="Ann")
+    assert live.crew("C") == "a joins on 2026-01-09 in crew C"
+    assert (live.person, live.ahead) == (None, [("join", 4)])
+    live.go_to(4)
+    assert (live.person.crew, live.person.name) == ("C", "Ann")
+
+
+def test_a_leave_that_took_effect_can_be_given_another_past_day_for_31_days(live):
+    live.leave(2)
+    live.go_to(33)
+    assert "gone from 2026-01-06 (this corrects the leave that took effect on" in live.leave(1)
+    for today, effective in (33, None), (34, 1):
+        live.go_to(today)
+        with pytest.raises(InputError, match="not on the roster"):
+            live.leave(effective)
+
+
+def test_a_training_that_leaves_the_expiry_date_as_it_was_says_so():
+    live = Floor(expires={"X": day(9)})
+    why = live.send(inputs.TrainingCompleted, work_center="X")
+    assert "still expires on 2026-01-14: to renew it, give `--expires`" in why
+    assert "expires" not in live.send(inputs.TrainingCompleted, work_center="X", expires=day(99))
 
 
 def test_a_crew_change_that_is_dated_back_is_recorded_for_31_days(live):

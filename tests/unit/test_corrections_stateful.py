@@ -66,6 +66,8 @@ class Corrections(RuleBasedStateMachine):
         """What HR's last export had."""
         self.holds = {}
         """For each fact that HR lacks, the last day on which it holds against an export."""
+        self.called_off = {}
+        """The same for each crew to which a change was replaced by another."""
         self.last_join = self.last_transfer = self.parked = None
         self.export()
 
@@ -120,6 +122,7 @@ class Corrections(RuleBasedStateMachine):
         if crew == self.person.crew and self.holds.get("crew", -inf) > -inf:
             holds = self.today + 31
         elif crew != self.person.crew:
+            self.called_off.pop(crew, None)
             is_undone = self.last_transfer == (self.today, crew)
             self.last_transfer = None if is_undone else (self.today, self.person.crew)
         self.person.crew, self.holds["crew"] = crew, holds
@@ -196,6 +199,10 @@ class Corrections(RuleBasedStateMachine):
     def leave(self, when):
         person, (effective, number, holds) = self.person, self.dated(when)
         is_postponed = number > self.today and self.is_recent(person.left)
+        if effective and not is_postponed and self.is_recent(person.left):
+            assert "this corrects the leave" in self.send(inputs.OperatorLeft, effective=effective)
+            self.holds["employed"] = person.left + 31
+            return
         had_pin = person.pin and person.left is None
         why = self.send(
             inputs.OperatorLeft, not (self.is_known or is_postponed), effective=effective
@@ -258,6 +265,8 @@ class Corrections(RuleBasedStateMachine):
             self.holds["crew"] = self.today + 31
         same = {number} & {*days} | {n for n in (before, after) if person.transfers.get(n) == crew}
         is_repeat = person.transfers.get(number) == crew
+        replaced = {person.transfers[n] for n in same if (n, person.transfers[n]) != (number, crew)}
+        self.called_off |= dict.fromkeys(replaced - {person.crew}, self.today + 31)
         person.transfers = {n: c for n, c in person.transfers.items() if n not in same}
         if number == self.today:
             self.move(crew, holds)
@@ -294,7 +303,8 @@ class Corrections(RuleBasedStateMachine):
                 return
             self.come_back(-inf)
         self.holds.pop("employed", None)
-        if person.crew == hr["crew"] or hr["crew"] in person.transfers.values():
+        is_called_off = self.called_off.get(hr["crew"], -inf) >= self.today
+        if is_called_off or hr["crew"] in (person.crew, *person.transfers.values()):
             self.holds.pop("crew", None)
         elif not holds("crew"):
             self.move(hr["crew"], -inf)
@@ -307,6 +317,7 @@ class Corrections(RuleBasedStateMachine):
                 assert f" {center} on " in why
 
     def export(self):
+        self.called_off = {c: n for c, n in self.called_off.items() if c == self.hr["crew"]}
         row = {"operator": "a", "crew": self.hr["crew"], "qualified": sorted(self.hr["skills"])}
         return self.send(inputs.RosterReplaced, operators=[COLLEAGUE, row])
 

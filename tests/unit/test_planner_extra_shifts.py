@@ -106,6 +106,38 @@ def test_an_absence_without_a_date_is_for_the_shift_under_way_or_next(operator, 
     assert days_taken(at(1, hour), operator) == (day(expected), day(expected))
 
 
+@pytest.mark.parametrize(
+    ("operator", "away", "hour", "is_kept"),
+    [
+        ("Ax", {"to": None}, 12.9, False),
+        ("Ax", {"to": None}, 13.1, True),
+        ("Ax", {}, 20, True),
+        ("Bx", {"to": None}, 20, False),
+        ("Bx", {"to": None}, 30.5, True),
+        ("Cx", {"to": None}, 20, False),
+        ("Ax", {"from_time": "17:00"}, 16, False),
+        ("Ax", {"to_time": "09:00"}, 10, True),
+    ],
+)
+def test_a_return_without_a_date_leaves_a_shift_that_was_missed(operator, away, hour, is_kept):
+    live = at(0, 7)
+    live.send(floor.AbsenceReported, {"operator": operator, "from": day(0)} | away)
+    live.send(floor.AbsenceReported, {"operator": operator, "from": day(9)})
+    live.go_to(0, hour)
+    absences = live.send(floor.AbsenceEnded, operator=operator).arrangements.absences
+    assert {(a.first, a.last) for a in absences} == {(day(n), day(n)) for n in [9] + [0] * is_kept}
+
+
+def test_a_return_after_a_missed_shift_spares_tomorrow_s_holiday_and_obeys_a_date():
+    live = at(0, 7)
+    live.send(floor.AbsenceReported, operator="Ax")
+    live.send(floor.AbsenceReported, operator="Ax", first=day(1), last=day(5))
+    live.go_to(0, 20)
+    assert len(live.send(floor.AbsenceEnded, operator="Ax").arrangements.absences) == 2
+    (holiday,) = live.send(floor.AbsenceEnded, operator="Ax", on=day(0)).arrangements.absences
+    assert (holiday.first, holiday.last) == (day(1), day(5))
+
+
 def test_a_repeated_report_adds_no_day():
     live = at(1, 6.6)
     assert days_taken(live, "Ax") == days_taken(live, "Ax")

@@ -73,7 +73,10 @@ def report(
 
 def end(
     operator: OperatorId,
-    on: Annotated[str | None, day_option("--on", "The first day back. Default: today.")] = None,
+    on: Annotated[
+        str | None,
+        day_option("--on", "The first day back. Default: today, unless they missed today's shift."),
+    ] = None,
     id: _Id = None,
     kind: _Kind = None,
     yes: PastDayOk = False,

@@ -74,13 +74,13 @@ function absence(item) {
     to_time && `until ${to_time.slice(0, 5)}`,
   ];
   const isOver = Boolean(to) && to < fab.today;
-  const back = ["absence.ended", { operator, id, on: fab.today }];
+  const back = ["absence.ended", { operator, id }];
   return {
     text: `Absent ${part.filter(Boolean).join(", ")}${kind ? ` (${kind})` : ""}`,
     identity: `absence ${id ?? from} ${kind}`,
     enter: ["absence.reported", item],
     remove: ["absence.cancelled", id ? { operator, id } : { operator, from }],
-    steps: from < fab.today && !isOver ? { "Back today": back } : {},
+    steps: from < fab.today && !isOver ? { "Back now": back } : {},
     form: "absence",
     isOver,
   };

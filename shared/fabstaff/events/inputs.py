@@ -7,6 +7,7 @@ from pydantic import ConfigDict, model_validator
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
 from fabstaff.fab.arrangements import OperatorAtCenter
+from fabstaff.fab.misnamed_days import refuse_misnamed_day
 from fabstaff.fab.moves import Move
 from fabstaff.fab.process_model import ProcessModel
 from fabstaff.fab.production_plan import DemandRow, MixRow
@@ -53,11 +54,7 @@ class _Dated(ValueObject):
     @classmethod
     def _refuse_misspelt_effective(cls, given: Any) -> Any:
         """Refuse a likely misspelling of `effective`, which would make the change at once."""
-        if isinstance(given, dict) and "effective" not in given:
-            for key in given:
-                if key.lower().startswith("ef") or key.lower() in ("date", "day", "from", "on"):
-                    raise ValueError(f'"{key}" is not a field. Did you mean "effective"?')
-        return given
+        return refuse_misnamed_day(given, "effective", "ef.*|date|day|from|on")
 
 
 class Joiner(_Dated, Operator):
@@ -95,6 +92,12 @@ class Certificate(OperatorAtCenter):
 
     expires: Day | None = omitted_at(None)
     """The first day without the qualification. If not given, only a date still to come is kept."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_misspelt_expires(cls, given: Any) -> Any:
+        names = "exp(ir|ri).*|exp(date)?|(valid)?(until|till|thru|through)|validto"
+        return refuse_misnamed_day(given, "expires", names)
 
 
 class NewQualification(Certificate):

@@ -55,34 +55,58 @@ def _same_as(
 ) -> list[Absence]:
     """The absences that a report corrects by having their first day."""
     same = [each for each in own if each.first == new.first and each.overlaps(new, fab)]
-    if not report.gives_days:  # a bare "not coming in" is no reason to cut a holiday short
+    # Neither "not coming in" nor "coming late" is a reason to cut a holiday short.
+    if not (report.gives_days and new.is_whole_days):
         same = [each for each in same if each.last == new.last]
+    elif not (report.gives_first_day or report.kind):  # it begins with the holiday by chance
+        same = [each for each in same if not each.kind or each.last in (each.first, new.last)]
     same = [a for a in same if a.is_of_kind(new.kind)] or [a for a in same if a.kind is None]
-    if len({(each.kind or "").casefold() for each in same}) > 1:
+    if _differ_in_kind(same):
         raise _ambiguous(same, f"that begin on {new.first}", "the id or the kind")
     return same
 
 
 def end_absence(own: Sequence[Absence], back: ReturnToWork, today: date) -> AbsenceChange:
     """End an absence before the first day back, or cancel one that would begin on that day."""
-    who, day = back.operator, back.on or today
-    covering = [each for each in own if each.covers(day)]
-    ended = [each for each in covering if back.id in (None, each.id) and each.is_of_kind(back.kind)]
-    if not ended:
-        which = _described(back.id, back.kind)
-        complaint = f"has no absence{which}" if which else "is not absent"
-        raise InputError(f"operator {who} {complaint} on {day}.{_away(own)}")
-    # Overlapping absences of one kind are one illness, say, with two notes.
-    if len(ended) > 1 and not all(a.kind and a.is_of_kind(ended[0].kind) for a in ended):
-        raise _ambiguous(ended, f"on {day}", "the id or the kind")
-    eve = day - timedelta(days=1)
-    cut = [each.model_copy(update={"last": eve}) for each in ended if each.first < day]
+    who, first_back = back.operator, back.first_day_back(today)
+    ended, eve = _ended_by(back, own, back.on or today), first_back - timedelta(days=1)
+    cut, notes = [], []
+    for each in ended:
+        if each.first == first_back:
+            outcome = "was cancelled"
+        elif each.covers(first_back):
+            cut.append(each.model_copy(update={"last": eve}))
+            outcome = f"now ends on {eve}"
+        else:
+            cut.append(each)
+            outcome = "ends as reported"
+        notes.append(f"the absence {each.label} {outcome}")
+    if first_back > today and not back.on:
+        notes.append(f"the shift of {today} counts as missed: if not, give `--on {today}`")
     others = [each for each in own if each not in ended]
-    why = f"{who} is not absent on {day} after all"
-    if len(covering) > 1:
-        why = f"the absence of {who} {_listed(ended)} is over by {day}"
-    notes = [_stands(each) for each in others if (each.last or day) >= day]
+    notes += [_stands(each) for each in others if (each.last or first_back) >= first_back]
+    why = f"{who} is not absent on {first_back} after all"
+    if cut == ended or any(each.covers(first_back) for each in others):
+        why = f"an absence of {who} is over by {first_back}"
     return AbsenceChange(others + cut, why, notes)
+
+
+def _ended_by(back: ReturnToWork, own: Sequence[Absence], day: date) -> list[Absence]:
+    """The absences that a return on a day means."""
+    meant = [each for each in own if back.may_mean(each)]
+    covering = [each for each in meant if each.covers(day)]
+    just_over = [each for each in meant if each.last == day - timedelta(days=1)]
+    which = _described(back.id, back.kind)
+    if not (covering or (which and just_over)):
+        complaint = f"has no absence{which}" if which else "is not absent"
+        raise InputError(f"operator {back.operator} {complaint} on {day}.{_away(own)}")
+    # Absences of one kind are one illness, say, with two notes.
+    if len(covering) > 1 and (_differ_in_kind(covering) or not covering[0].kind):
+        raise _ambiguous(covering, f"on {day}", "the id or the kind")
+    # Someone who is fit again on the first day of a holiday still has the holiday.
+    if _differ_in_kind(just_over + covering):
+        raise _ambiguous(just_over + covering, f"that could end by {day}", "the id or the kind")
+    return covering or just_over
 
 
 def cancel_absence(own: Sequence[Absence], which: AbsenceRef, today: date) -> AbsenceChange:
@@ -104,6 +128,10 @@ def cancel_absence(own: Sequence[Absence], which: AbsenceRef, today: date) -> Ab
     others = [each for each in own if each is not cancelled]
     notes = [_stands(each) for each in others if each.overlaps(cancelled, None)]
     return AbsenceChange(others, f"the absence of {who} {cancelled} was cancelled", notes)
+
+
+def _differ_in_kind(absences: Sequence[Absence]) -> bool:
+    return len({(each.kind or "").casefold() for each in absences}) > 1
 
 
 def _stands(absence: Absence) -> str:

@@ -1,13 +1,14 @@
 """What a supervisor says about an absence: its report, its end and its cancellation."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from fabstaff.errors import InputError, closest, explain
 from fabstaff.fab.absences import Absence
+from fabstaff.fab.misnamed_days import refuse_misnamed_day
 from fabstaff.fab.values import (
     FIRST_DAY,
     ClockTime,
@@ -88,10 +89,15 @@ class AbsenceReport(ValueObject):
     def correcting(self, old: Absence, today: date) -> Absence:
         """The absence that this report makes of the one with its id.
 
-        Without a first day of its own, the report changes only what it gives.
+        Without a first day of its own, the report changes only what it gives. With no last day,
+        a run of days keeps its end if it can.
         """
         if self.gives_first_day:
-            return self.absence(today)
+            new = self.absence(today)
+            is_run = old.last != old.first and new.is_whole_days
+            if self.last == _SAME_DAY and is_run and new.first <= (old.last or new.first):
+                return self._absence(last=old.last)
+            return new
         if self.last != _SAME_DAY:
             return self._absence(first=old.first, last=self.last)
         given = self.model_dump(exclude={"first"}, by_alias=False)
@@ -134,8 +140,30 @@ class ReturnToWork(ValueObject):
 
     operator: Name
     on: Day | None = None
-    """The operator's first day back. Today if not given."""
+    """The operator's first day back. Default: today, or tomorrow if they missed today's shift."""
     id: Name | None = omitted_at(None)
     """The id of the absence that ends, if several cover the day."""
     kind: Name | None = omitted_at(None)
     """The kind of the absence that ends, if several cover the day."""
+
+    _has_missed_today: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_misspelt_on(cls, given: Any) -> Any:
+        names = "(effective|return(s|ed)?|back|end(s|ed)?|until|to|from|on|date|day)"
+        return refuse_misnamed_day(given, "on", f"(first|last)?{names}(date|day|on|from|back)?")
+
+    def after_missed_shift(self) -> Self:
+        """The return of someone for whom today's shift is lost."""
+        late = self.model_copy()
+        late._has_missed_today = True
+        return late
+
+    def first_day_back(self, today: date) -> date:
+        return self.on or today + timedelta(days=self._has_missed_today)
+
+    def may_mean(self, absence: Absence) -> bool:
+        """Whether an absence has the operator, and any id and kind, that the return gives."""
+        is_named = self.id in (None, absence.id) and absence.is_of_kind(self.kind)
+        return absence.operator == self.operator and is_named
