@@ -6,6 +6,7 @@ from fabstaff.errors import InputError
 from fabstaff.fab.calendar import slots_of
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.payroll import month_overtime
+from tests.builders import FOUR_CREWS
 from tests.unit.week import Week, crews_of, day
 
 TWO_CREWS = {"rotation_start": day(0), "crews": {"A": "1-1-111", "C": "-1-1---"}}
@@ -223,6 +224,15 @@ def test_recorded_hours_correct_a_call_that_they_lie_in_or_else_follow_it(week, 
     week.at(24)
     week.send("overtime.recorded", "c1", 0, hours=6, **report)
     assert week.hours_of("c1") == hours
+
+
+def test_a_yes_does_not_hold_for_a_shift_whose_times_have_changed(week):
+    week.send("call.accepted", "c1", 0)
+    week.configure(shifts=FOUR_CREWS | {"per_day": 3})
+    assert "accepted" not in [status for *_, status in week.calls]
+    assert week.warns("c1 was asked before the shift's times changed")
+    week.send("call.accepted", "c1", 0)
+    assert (0, 0, "c1", "accepted") in week.calls
 
 
 def test_undoing_a_decline_brings_back_a_yes(week):

@@ -41,6 +41,11 @@ class Week:
         self._step(FabConfigured.of(self.fab, "test"), publish=False)
         self.at(0)
 
+    def configure(self, **settings):
+        self.fab = self.fab.model_validate(dict(self.fab) | settings)
+        self._step(FabConfigured.of(self.fab, "test"), publish=False)
+        return self.replan()
+
     def at(self, hour):
         """Move the clock to some hours after day 0 began."""
         self.clock.set(datetime(2026, 1, 5, tzinfo=UTC) + timedelta(hours=hour))

@@ -85,6 +85,8 @@ class StandingCall(ValueObject):
     """The reason given for breaking a rule."""
     name: Name | None = None
     crew: Name | None = None
+    agreed_slot: Slot | None = None
+    """The shift as it was when the call was offered or accepted."""
     since: int | None = None
     """The instant, in Unix seconds, from which a call counts that was made during its shift."""
     present: tuple[int, int] | None = None

@@ -14,6 +14,8 @@ def obstacle(fab: FabSettings, staff: Staff, call: StandingCall, slot: Slot) -> 
     operator = staff.get(call.operator)
     if not (operator and operator.on(slot.day).person):
         return "is not on the roster on that day"
+    if call.agreed_slot not in (None, slot):
+        return "was asked before the shift's times changed, and must be asked again"
     if operator.misses_most(slot):
         return Ineligibility.ABSENT.of_one(fab.sheet)
     if slot in operator.schedule.shifts and slot not in operator.schedule.calls:

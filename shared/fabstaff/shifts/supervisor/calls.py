@@ -44,6 +44,8 @@ def agree(now: Situation, request: CallRequest, status: Literal["offered", "acce
     slot, key = now.slot(request.day, shift), (who, request.day, shift)
     _require_not_over(now, request, shift)
     earlier = next((call for call in history.calls if call.key == key), None)
+    if earlier and earlier.agreed_slot not in (None, slot):
+        earlier = None
     if earlier and earlier.status == "accepted":
         status = "accepted"
     verb = "accepted" if status == "accepted" else "was offered"
@@ -61,7 +63,13 @@ def agree(now: Situation, request: CallRequest, status: Literal["offered", "acce
     staff = now.staff(history, [who], request.day)
     named = dict(staff[who].named(request.day))
     call = StandingCall(
-        **named, day=request.day, shift=shift, work_center=center, status=status, since=since
+        **named,
+        day=request.day,
+        shift=shift,
+        work_center=center,
+        status=status,
+        since=since,
+        agreed_slot=slot,
     )
     refusal = f"operator {who} cannot be called to {center} on {now.name(request.day, shift)}"
     if why := obstacle(now.fab, staff, call, slot):
