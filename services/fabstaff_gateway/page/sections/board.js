@@ -6,7 +6,7 @@ import { plannedByOperator } from "./planned.js";
 import { count, day, money, place, trainee } from "../words.js";
 
 export function showWarnings({ plan, sheet, accuracy }) {
-  const warnings = [sheet, plan, accuracy].flatMap((part) => part?.warnings ?? []);
+  const warnings = [...new Set([sheet, plan, accuracy].flatMap((part) => part?.warnings ?? []))];
   $("warnings").hidden = !warnings.length;
   fill(
     $("warnings"),
