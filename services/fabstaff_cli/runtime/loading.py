@@ -21,7 +21,7 @@ from fabstaff.events.inputs import (
 from fabstaff.files.folder import FabFolder
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.plan import Plan
-from fabstaff.streams.catalog import FORECASTS, MOVES, PLANS, ROSTER
+from fabstaff.streams.catalog import CONFIG, FORECASTS, MOVES, PLANS, ROSTER
 from fabstaff.streams.client.fab_client import START, FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter
 from fabstaff_cli.runtime.sending import SOURCE
@@ -29,6 +29,7 @@ from fabstaff_cli.views.terminal import progress
 
 LOAD_SECONDS = 900
 MOVES_PER_EVENT = 1_000
+_NEW_DAY_SECONDS = 5  # less than a pause in publishing lasts
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def load_folder(
 
     `review` is shown the events that will replace live data, and may raise to stop the load.
     """
-    *tables, config = _events_but_moves(folder)
+    tables, config = list(_tables(folder)), FabConfigured.of(folder.fab, SOURCE)
     forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
     plans = ReplyWaiter(client, PLANS, ["planner"])
     with TemporaryFile() as spool:
@@ -61,7 +62,7 @@ def load_folder(
             with _resumed_afterwards(client, "estimator"):
                 _send_moves(client, spool)
                 client.pause_publishing("estimator", "planner")
-                client.send(*tables, config)
+                _send_tables(client, tables, config)
             with progress("Waiting for the forecast", measured=False) as tell:
 
                 def keep_paused() -> None:
@@ -76,8 +77,25 @@ def load_folder(
     return Loaded(moves, forecast.data, plan.data)
 
 
-def _events_but_moves(folder: FabFolder) -> Iterator[Event]:
-    """An event that replaces each table that the folder has, and last of all its settings."""
+def _send_tables(client: FabClient, tables: list[Event], config: FabConfigured) -> None:
+    """Send everything at once, unless the settings change which day is today.
+
+    Streams are read in any order, and what an export overrules depends on the day.
+    """
+    live = client.latest(CONFIG)
+    if live is None or live.data.start == config.data.start:
+        client.send(*tables, config)
+        return
+    roster = [event for event in tables if isinstance(event, RosterReplaced)]
+    client.send(*(event for event in tables if event not in roster), config)
+    try:
+        client.wait_until_handled("planner", CONFIG, client.end_of(CONFIG), _NEW_DAY_SECONDS)
+    finally:
+        client.send(*roster)
+
+
+def _tables(folder: FabFolder) -> Iterator[Event]:
+    """An event that replaces each table that the folder has, but for the moves."""
     if (mix := folder.mix()) is not None:
         yield MixChanged.of({"rows": mix, "replace": True}, SOURCE)
     if (demand := folder.demand()) is not None:
@@ -86,7 +104,6 @@ def _events_but_moves(folder: FabFolder) -> Iterator[Event]:
         yield ModelSupplied.of(model, SOURCE)
     if (roster := folder.roster()) is not None:
         yield RosterReplaced.of(roster, SOURCE)
-    yield FabConfigured.of(folder.fab, SOURCE)
 
 
 def _spool_moves(folder: FabFolder, spool: IO[bytes]) -> int:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from http import HTTPStatus
-from time import monotonic, sleep
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request
@@ -79,7 +78,9 @@ def send_event(
     validator, dead_letters_end = _VALIDATOR_BY_STREAM.get(stream), client.end_of(DEAD)
     waiter = EffectWaiter(client, stream) if wait else None
     position = client.send_encoded(stream, body)
-    applied = validator is not None and _wait_until_handled(validator, client, stream, position)
+    applied = validator is not None and client.wait_until_handled(
+        validator, stream, position, _VALIDATION_SECONDS
+    )
     if applied:
         _raise_if_refused(client, stream, position, dead_letters_end)
     # A service that is busy with a large plan takes longer than validation waits.
@@ -87,17 +88,6 @@ def send_event(
         with suppress(NoAnswerError):
             return Receipt(id=event.id, applied=True, effect=waiter.wait(event.id))
     return Receipt(id=event.id, applied=applied)
-
-
-def _wait_until_handled(
-    service: str, client: FabClient, stream: Stream[Event], position: bytes
-) -> bool:
-    deadline = monotonic() + _VALIDATION_SECONDS
-    while not client.has_handled(service, stream.key(client.fab), position):
-        if client.status_of(service) is None or monotonic() > deadline:
-            return False
-        sleep(0.02)
-    return True
 
 
 def _raise_if_refused(client: FabClient, stream: Stream[Event], entry: bytes, since: bytes) -> None:

@@ -156,6 +156,17 @@ class FabClient:
         diffs = (DIFFS.parse(Entry(*entry)) for entry in entries)
         return next((diff.data for diff in diffs if plan.id in diff.cause_ids), None)
 
+    def wait_until_handled(
+        self, service: str, stream: Stream[Event], position: bytes, timeout: float
+    ) -> bool:
+        """Wait for a service to ack an entry, unless it is not running. Returns whether it did."""
+        deadline = monotonic() + timeout
+        while not self.has_handled(service, stream.key(self.fab), position):
+            if self.status_of(service) is None or monotonic() > deadline:
+                return False
+            sleep(0.02)
+        return True
+
     def has_handled(self, service: str, key: str, position: bytes) -> bool:
         """Whether a service has acked the entry at a position of a stream."""
         return any(

@@ -56,11 +56,7 @@ class ReplyWaiter(Generic[E]):
 
 def plan_caused_by(client: FabClient, diff: SheetChanged, position: bytes) -> Plan | None:
     """Wait until the planner has read the sheet diff at a position, and give any plan it made."""
-    deadline = monotonic() + PATIENCE_SECONDS
-    while not client.has_handled("planner", SHEETS.key(client.fab), position):
-        if client.health_problem("planner") or monotonic() > deadline:
-            return None
-        sleep(0.02)
+    client.wait_until_handled("planner", SHEETS, position, PATIENCE_SECONDS)
     plan = client.latest(PLANS)
     return plan.data if plan and diff.id in plan.cause_ids else None
 
