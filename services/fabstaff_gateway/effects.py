@@ -91,7 +91,7 @@ def sheet_effect(event: SheetChanged) -> Effect:
         plan_version=diff.plan_version,
         sheet_changes=[c for c in diff.changes if not by_clock or c.overtime or c.origin],
         corrections=diff.corrections,
-        uncovered=[gap for gap in diff.uncovered if gap.operators > gap.previous_operators],
+        uncovered=diff.new_gaps,
         warnings=diff.warnings,
     )
 

@@ -11,14 +11,9 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from fabstaff.fab import limits
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.values import ValueObject
-
-
-def is_recent(day: date, today: date) -> bool:
-    """Whether what happened on `day` can still be put right."""
-    return (today - day).days <= limits.CORRECTION_DAYS
 
 
 class _Edit(ValueObject, ABC):

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import Operator, Roster
 from fabstaff.fab.upcoming import DatedChange, Join, Leave, Transfer, changes_ahead, in_order
 from fabstaff_planner.edits import (
@@ -17,7 +18,6 @@ from fabstaff_planner.edits import (
     RosterEdit,
     edited,
     in_turn,
-    is_recent,
 )
 from fabstaff_planner.exported_dates import ExportedDates
 from fabstaff_planner.personnel_file import PersonnelFile

@@ -58,5 +58,5 @@ def rearrange(
 
 def _require_center(fab: FabSettings | None, center: str, refusal: str) -> None:
     """A misspelt bar would protect nobody, so these names are checked, unlike the roster's."""
-    if fab and center not in fab.center_ids:
-        raise InputError(f"{refusal} {fab.not_a_center(center)}")
+    if fab:
+        fab.require_center(center, refusal)

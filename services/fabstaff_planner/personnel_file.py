@@ -6,9 +6,10 @@ from datetime import date, timedelta
 from fabstaff.fab import limits
 from fabstaff.fab.absences import Absence, unfinished, with_ids
 from fabstaff.fab.arrangements import Arrangements, BackdatedCrew
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import DatedChange, possible
-from fabstaff_planner.edits import RosterEdit, is_recent
+from fabstaff_planner.edits import RosterEdit
 from fabstaff_planner.recent_history import ParkedArrangements, RecentHistory
 
 

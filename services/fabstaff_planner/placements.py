@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from typing import Self
 
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.values import ValueObject
 from fabstaff.staffing.people.carryover import OperatorHistory, PlanCarryover
-
-_LEAVERS_KEPT_FOR = timedelta(days=31)
 
 
 class Placement(ValueObject):
@@ -69,5 +68,5 @@ def recent_leavers(
     return gone | {
         who: each
         for who, each in known.items()
-        if who not in after.records and after.day - each.day <= _LEAVERS_KEPT_FOR
+        if who not in after.records and is_recent(each.day, after.day)
     }

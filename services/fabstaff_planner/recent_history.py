@@ -6,10 +6,11 @@ from pydantic import BaseModel
 
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.values import ValueObject
-from fabstaff_planner.edits import RosterEdit, is_recent
+from fabstaff_planner.edits import RosterEdit
 
 _LEAVERS_EDITS_DAYS = 366  # they wait for the next export, and some fabs never send one
 

@@ -2,9 +2,10 @@
 
 from fabstaff.errors import InputError
 from fabstaff.fab import limits
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
-from fabstaff_planner.edits import EmploymentEdit, is_recent
+from fabstaff_planner.edits import EmploymentEdit
 from fabstaff_planner.personnel_file import PersonnelFile
 
 

@@ -11,13 +11,13 @@ from fabstaff.events import floor, inputs
 from fabstaff.events.envelope import Event
 from fabstaff.fab.absences import long_absent, unfinished, with_ids
 from fabstaff.fab.arrangements import Arrangements
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.roster import NotOnRosterError, Roster
 from fabstaff.fab.settings import FabSettings, RosterGuard
 from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.service import State
 from fabstaff_planner import dated_changes, rehires, roster_changes
-from fabstaff_planner.edits import is_recent
 from fabstaff_planner.export_merge import MergedExport, affected_by, merge_export
 from fabstaff_planner.exported_dates import ExportedDates
 from fabstaff_planner.floor_changes import change_absences, rearrange

@@ -34,11 +34,10 @@ def to_do_view(
         yield heading("Whom to phone")
         headers = ["When", "Work center", "Call in", "Phone", "Next to ask"]
         yield table(headers, (_to_phone(call, covers) for call in calls))
-    for gap in diff.uncovered:
-        if gap.operators > gap.previous_operators:
-            yield gap_line(gap)
-            if (cover := covers.get((gap.day, gap.shift, gap.work_center))) and cover.alternatives:
-                yield f"Next to ask: {next_to_ask(cover)}"
+    for gap in diff.new_gaps:
+        yield gap_line(gap)
+        if (cover := covers.get((gap.day, gap.shift, gap.work_center))) and cover.alternatives:
+            yield f"Next to ask: {next_to_ask(cover)}"
     yield from warnings_view(diff.warnings)
     yield from _agreed_calls(diff.changes, people, withdrawn)
 

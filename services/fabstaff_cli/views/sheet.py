@@ -102,7 +102,7 @@ def other_changes_view(diff: SheetDiff, regular: bool) -> Iterator[RenderableTyp
     ]
     if changes:
         yield from ("", heading(f"Shift sheet {diff.version}"), *_changes_view(changes))
-    if old := sum(gap.operators <= gap.previous_operators for gap in diff.uncovered):
+    if old := len(diff.uncovered) - len(diff.new_gaps):
         gaps = "1 earlier gap remains" if old == 1 else f"{old} earlier gaps remain"
         yield f"{gaps}. `fabstaff call list` shows every call and gap."
 

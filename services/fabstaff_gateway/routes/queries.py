@@ -115,7 +115,7 @@ def sheet(connection: Connection) -> ShiftSheet:
 def sheet_entries(connection: Connection) -> SheetEntries:
     """The calls, declines, swaps and days without overtime in force, and the overtime worked."""
     history = connection.client.current("shift_history").shift_history
-    return SheetEntries.model_validate(history.model_dump())
+    return SheetEntries.model_validate(dict(history))
 
 
 @router.get("/effects")

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from fabstaff.errors import InputError
 from fabstaff.fab import limits
 from fabstaff.fab.absences import Absence, unfinished
+from fabstaff.fab.calendar import is_recent
 from fabstaff.fab.upcoming import DatedChange, in_order
 from fabstaff.fab.values import Day, Name, ValueObject, omitted_at
 
@@ -118,9 +119,7 @@ class Arrangements(ValueObject):
         """The arrangements that are not over, of these operators and those about to join."""
         upcoming = [change for change in self.upcoming if change.effective > today]
         people = {*operators, *(change.operator for change in upcoming if change.change == "join")}
-        backdated = [
-            b for b in self.backdated if (today - b.entered).days <= limits.CORRECTION_DAYS
-        ]
+        backdated = [each for each in self.backdated if is_recent(each.entered, today)]
         absences = unfinished(self.absences, today)
         return self._with(absences=absences, upcoming=upcoming, backdated=backdated).about(people)
 

@@ -3,6 +3,7 @@
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from fabstaff.fab import limits
 from fabstaff.fab.settings import FabSettings
 
 
@@ -82,3 +83,8 @@ def now_seconds(fab: FabSettings, now: datetime) -> float:
 
 def days_from(first: date, count: int) -> list[date]:
     return [first + timedelta(days=offset) for offset in range(count)]
+
+
+def is_recent(day: date, today: date) -> bool:
+    """Whether what happened on `day` can still be put right."""
+    return (today - day).days <= limits.CORRECTION_DAYS

@@ -460,6 +460,11 @@ class FabSettings(_Section):
                 return center.id
         return None
 
+    def require_center(self, name: str, refusal: str) -> None:
+        """Refuse a name that is not a work center. `refusal` is the sentence up to that name."""
+        if name not in self.center_ids:
+            raise InputError(f"{refusal} {self.not_a_center(name)}")
+
     def not_a_center(self, name: str) -> str:
         """The end of a complaint about a name that is not one of the fab's work centers."""
         return f'"{name}", which is not a work center.{did_you_mean(name, self.center_ids)}'

@@ -74,6 +74,11 @@ class SheetDiff(ValueObject):
     corrections: list[ShiftChange] = []
     """Changes to overtime that is over, such as a no-show. They are not on the sheet."""
 
+    @property
+    def new_gaps(self) -> list[Uncovered]:
+        """The gaps that are new, or larger than on the previous sheet."""
+        return [gap for gap in self.uncovered if gap.operators > gap.previous_operators]
+
 
 class _Entry(NamedTuple):
     """One operator at one center on one shift of a sheet."""

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Self
 
 from fabstaff.fab import limits
-from fabstaff.fab.calendar import Slot, production_day
+from fabstaff.fab.calendar import Slot, is_recent, production_day
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.entries import NoOvertime
@@ -118,7 +118,7 @@ class ShiftHistory(ValueObject):
         """The history less the open-ended entries of those who left too long ago to be put back."""
         absent = (days.operator for days in self.no_overtime if days.operator not in everyone)
         gone = {who: self.gone.get(who, today) for who in absent}
-        kept = [d for d in self.no_overtime if today - gone.get(d.operator, today) <= MEMORY]
+        kept = [d for d in self.no_overtime if is_recent(gone.get(d.operator, today), today)]
         return self.changed(no_overtime=kept, gone=gone)
 
     def _overtime_of_format_1(self, fab: FabSettings) -> Iterator[OvertimeWorked]:

@@ -71,10 +71,9 @@ def preview(
 
 
 def _effects(diffs: list[SheetDiff]) -> dict[str, object]:
-    gaps = (gap for diff in diffs for gap in diff.uncovered)
     return {
         "sheet_changes": [change for diff in diffs for change in diff.changes],
-        "uncovered": [gap for gap in gaps if gap.operators > gap.previous_operators],
+        "uncovered": [gap for diff in diffs for gap in diff.new_gaps],
     }
 
 

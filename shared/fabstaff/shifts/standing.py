@@ -46,6 +46,7 @@ def add_to_schedules(
                 operator.schedule.add_call(slot)
             elif operator.misses_most(slot):
                 operator.schedule.add_missed(slot)
-                if worked := [each.slot for each in call.worked(fab, slot, off_since or now)]:
-                    operator.schedule.calls += worked
+                operator.schedule.calls += [
+                    o.slot for o in call.worked(fab, slot, off_since or now)
+                ]
         yield call.model_copy(update={"off_since": off_since, "present": present}), slot, why

@@ -55,8 +55,8 @@ def call_declined(declined: DeclinedCall) -> Iterator[StandingCall]:
 def place_of(now: Situation, request: CallRequest) -> tuple[int, str]:
     """The shift and center of a request, from the call that it answers if it does not say."""
     who, center = request.operator, request.work_center
-    if center and center not in now.fab.center_ids:
-        raise InputError(f"operator {who} cannot be called to {now.fab.not_a_center(center)}")
+    if center:
+        now.fab.require_center(center, f"operator {who} cannot be called to")
     if center and request.shift is not None:
         return request.shift, center
     declined = (c for each in now.history.declined for c in call_declined(each))

@@ -18,10 +18,8 @@ def record(now: Situation, report: OvertimeReport) -> Outcome:
         now.require(who)
     if not (since := overtime_kept_since(now.today)) <= day <= now.today:
         raise InputError(f"overtime can be recorded from {since} to {now.today}, and not for {day}")
-    if report.work_center and report.work_center not in now.fab.center_ids:
-        raise InputError(
-            f"operator {who} cannot have worked at {now.fab.not_a_center(report.work_center)}"
-        )
+    if report.work_center:
+        now.fab.require_center(report.work_center, f"operator {who} cannot have worked at")
     operator = now.staff(history, [who], day).get(who)
     own = _regular_shifts(operator, report)
     calls = [o for o in history.overtime if o.operator == who and o.status not in _NOT_CALLS]

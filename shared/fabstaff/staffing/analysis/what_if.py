@@ -210,8 +210,7 @@ def _rearranged(
         workforce.require(operator)
     for verb, places in ("pinned to", request.pins), ("barred from", request.bars):
         for who, center in (place.key for place in places):
-            if center not in fab.center_ids:
-                raise InputError(f"operator {who} cannot be {verb} {fab.not_a_center(center)}")
+            fab.require_center(center, f"operator {who} cannot be {verb}")
     roster, arranged = workforce.roster, workforce.arrangements
     absences = defaultdict[str, list[Absence]](list)
     for absence in arranged.absences:
