@@ -17,6 +17,7 @@ def check(folder: Folder) -> None:
         findings = check_folder(folder, tell)
     diagnostics = findings.diagnostics
     say(*findings.contents)
+    say(*(f"Note: {note}" for note in diagnostics.notes))
     say(*(f"Warning: {warning}" for warning in diagnostics.warnings), style="yellow")
     say(*diagnostics.errors(), style="red")
     say(f"Errors: {len(diagnostics):,}. Warnings: {len(diagnostics.warnings):,}.")

@@ -61,7 +61,11 @@ def init(
     """Draft a fab folder from a move log, or write a small template."""
     from fabstaff.scaffold.draft import draft_from_log, write_template  # loads numpy
 
-    options = {"date_order": date_order, "encoding": encoding, "sheet": sheet}
+    options: dict[str, object] = {
+        "date_order": date_order,
+        "encoding": encoding,
+        "sheet": sheet or [],
+    }
     given = TableSettings.model_validate(options | {"columns": dict(map(_pair, column or []))})
     if log:
         with unwinding_on(SIGTERM), progress("Reading moves") as tell:

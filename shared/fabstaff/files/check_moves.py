@@ -91,7 +91,7 @@ def check_moves(
     if not (path := tables.find("moves")):
         return None
     checks = _NameChecks(tables.fab, (p.operator for p in roster.operators) if roster else (), mix)
-    reader = MoveReader(path, checks.centers, tables.context)
+    reader = MoveReader(path, checks.centers, tables.fab.zone, tables.context)
     columns = [*(("work_center", "tool") if knows_tools else ()), "operator", "product"]
     tallies = {column: _Tally(column) for column in columns}
     count, ends = 0, list[int]()
@@ -117,11 +117,11 @@ def check_moves(
             for name, moves in tally.moves.most_common()
         )
         for name, moves, warning in islice((each for each in named if each[2]), _MOST_IN_A_COLUMN):
-            location = reader.source.location(tally.first_row[name]).at(column)
+            location = reader.sources[0].location(tally.first_row[name]).at(column)
             tables.context.diagnostics.warn(location, f"{moves:,} move(s) {warning}")
     for warning in about_starts:
         mix_file = tables.find("mix") or path
-        tables.context.diagnostics.warn(CellLocation(mix_file.name), warning)
+        tables.context.diagnostics.warn(CellLocation(mix_file[0].name), warning)
     if not count:
         return None
     first, last = np.array([min(ends), max(ends)], "datetime64[ms]").astype("datetime64[D]")

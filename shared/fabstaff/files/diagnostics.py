@@ -64,12 +64,14 @@ class SkippedRowSink(Protocol):
 
 
 class Diagnostics:
-    """The errors and warnings found while reading files. Its length counts the errors."""
+    """The errors, warnings and notes found while reading files. Its length counts the errors."""
 
     def __init__(self, skipped: SkippedRowSink | None = None, *, log_warnings: bool = True) -> None:
         """Start with no errors. With `skipped`, a row's own errors go there and do not count."""
         self.skipped, self._log_warnings = skipped, log_warnings
         self.warnings: list[str] = []
+        self.notes: list[str] = []
+        self._left_out: dict[tuple[str, str, str], int] = {}
         self._kinds: dict[tuple[str, str | None, str], list[str]] = {}
         self._counts = Counter[tuple[str, str | None, str]]()
         self._in_file = Counter[str]()
@@ -84,6 +86,24 @@ class Diagnostics:
             self.warnings.append(warning)
             if self._log_warnings:
                 _log.warning("Warning: %s", warning)
+
+    def note(self, location: CellLocation, note: str) -> None:
+        """Record what was done with a file that left no doubt, unless it has been said."""
+        if (note := f"{location}: {note}") not in self.notes:
+            self.notes.append(note)
+            if self._log_warnings:
+                _log.warning("Note: %s", note)
+
+    def count_left_out(self, table: str, file: str, reason: str, count: int) -> None:
+        """Record how many rows of a file do not count for a reason, in place of any old count."""
+        self._left_out[table, file, reason] = count
+
+    def left_out(self, table: str) -> Counter[str]:
+        """How many of a table's rows do not count, by reason."""
+        counts = Counter[str]()
+        for (of_table, _, reason), count in self._left_out.items():
+            counts[reason] += count * (of_table == table)
+        return +counts
 
     def row_error(self, location: CellLocation, cause: str | ValueError) -> None:
         """Record an error that concerns one row only, so that the row may be skipped."""

@@ -21,7 +21,7 @@ from fabstaff.files.settings import FileSettings
 from fabstaff.files.skipped_rows import SkippedRows
 from fabstaff.files.sources.encodings import EncodingHints
 from fabstaff.files.sources.text import Progress
-from fabstaff.files.tables.discovery import find_file
+from fabstaff.files.tables.discovery import find_files
 
 if TYPE_CHECKING:
     from fabstaff.files.moves.columns import MoveColumns
@@ -40,20 +40,21 @@ class Tables:
         self.path, self.fab = path, fab
         self.context = ReadContext(settings, diagnostics, EncodingHints.of(fab))
 
-    def find(self, table: str) -> Path | None:
-        """The file that holds a table, if the folder has one."""
-        return find_file(self.path, table, self.context)
+    def find(self, table: str) -> list[Path]:
+        """The files that hold a table, if the folder has any."""
+        return find_files(self.path, table, self.context)
 
     def roster(self) -> Roster | None:
-        if path := self.find("roster"):
-            return read_roster(path, self.fab, self.find("qualifications"), self.context)
+        if files := self.find("roster"):
+            return read_roster(files, self.fab, self.find("qualifications"), self.context)
         return None
 
     def mix(self) -> list[MixRow] | None:
-        return read_mix(path, self.context) if (path := self.find("mix")) else None
+        return read_mix(files, self.context) if (files := self.find("mix")) else None
 
     def demand(self) -> list[DemandRow] | None:
-        return read_demand(path, self.fab, self.context) if (path := self.find("demand")) else None
+        files = self.find("demand")
+        return read_demand(files, self.fab, self.context) if files else None
 
     def model(self) -> ProcessModel | None:
         """The process model, from the tables `tools` and `routes` or else from AutoSched files."""
@@ -62,7 +63,7 @@ class Tables:
             return read_model(tools, routes, self.fab, self.context)
         if only := tools or routes:
             raise InputError(
-                f"{only.name} is half of a model, which needs tools.csv and routes.csv"
+                f"{only[0].name} is half of a model, which needs tools.csv and routes.csv"
             )
         return read_autosched(self.path) if has_autosched(self.path) else None
 
@@ -81,16 +82,12 @@ class Tables:
 
     def move_columns(self, progress: Progress | None = None) -> Iterator["MoveColumns"]:
         """The moves in large batches of columns, which is faster than an object for each."""
-        from fabstaff.files.moves.duplicates import ColumnDuplicateNumberer
-        from fabstaff.files.moves.reader import MoveReader  # these load numpy
+        from fabstaff.files.moves.reader import MoveReader  # loads numpy
 
-        if path := self.find("moves"):
+        if files := self.find("moves"):
             with self.context.diagnostics.gathering():
-                reader = MoveReader(path, [*self.fab.center_ids, *self.fab.unstaffed], self.context)
-                yield from map(
-                    ColumnDuplicateNumberer(self.fab.zone).number_duplicates,
-                    reader.batches(progress),
-                )
+                centers = [*self.fab.center_ids, *self.fab.unstaffed]
+                yield from MoveReader(files, centers, self.fab.zone, self.context).batches(progress)
 
 
 class FabFolder(Tables):

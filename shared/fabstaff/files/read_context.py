@@ -1,5 +1,6 @@
 """The settings and the error sink that every table of a folder is read with."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -9,6 +10,13 @@ from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.fab_toml.reader import FAB_TOML, file_settings_in, read_toml
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.sources.encodings import EncodingHints
+
+Files = Path | Sequence[Path]
+"""A table's file, or the files that each hold a part of it."""
+
+
+def paths_of(files: Files) -> Sequence[Path]:
+    return [files] if isinstance(files, Path) else files
 
 
 @dataclass(frozen=True)
@@ -20,12 +28,12 @@ class ReadContext:
     hints: EncodingHints = field(default_factory=EncodingHints)
 
     @classmethod
-    def beside(cls, path: Path, fab: FabSettings | None = None) -> Self:
-        """The context for a single file, from the `fab.toml` in its folder if there is one."""
-        diagnostics, settings = Diagnostics(), None
-        if (path.parent / FAB_TOML).exists():
+    def beside(cls, files: Files, fab: FabSettings | None = None) -> Self:
+        """The context for a single table, from the `fab.toml` in its folder if there is one."""
+        diagnostics, settings, folder = Diagnostics(), None, paths_of(files)[0].parent
+        if (folder / FAB_TOML).exists():
             with diagnostics.gathering():
-                settings = file_settings_in(read_toml(path.parent, diagnostics), diagnostics)
+                settings = file_settings_in(read_toml(folder, diagnostics), diagnostics)
         return cls(
             settings or FileSettings(),
             diagnostics,

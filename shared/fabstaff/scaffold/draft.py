@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from fabstaff.atomic import new_files
 from fabstaff.errors import InputError
@@ -17,9 +18,10 @@ from fabstaff.files.fab_toml.reader import FAB_TOML
 from fabstaff.files.moves.reader import MOVES, MoveReader
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.settings import FileSettings, TableSettings
+from fabstaff.files.settings.moves import MoveSettings
 from fabstaff.files.skipped_rows import SkippedRows
 from fabstaff.files.sources.text import Progress
-from fabstaff.files.tables.discovery import ENDINGS, find_file
+from fabstaff.files.tables.discovery import ENDINGS, find_files
 from fabstaff.files.tables.header import Header
 from fabstaff.scaffold import notes, toml_text
 from fabstaff.scaffold.centers import propose_centers
@@ -86,10 +88,11 @@ def draft_from_log(
     _check_new(folder)
     skipped = SkippedRows(folder)
     context = _InitReadContext(
-        FileSettings(moves=given), Diagnostics(skipped if skip_bad_rows else None)
+        FileSettings(moves=MoveSettings(**dict(given))),
+        Diagnostics(skipped if skip_bad_rows else None),
     )
     with context.diagnostics.gathering():
-        reader = MoveReader(log, [], context, replace(MOVES, guessed=MOVES.names))
+        reader = MoveReader(log, [], ZoneInfo("UTC"), context, replace(MOVES, guessed=MOVES.names))
         profile = LogProfile.of(reader.batches(progress))
     if not profile.locations:
         raise InputError(f"{log.name} has no moves to draft from")
@@ -99,7 +102,7 @@ def draft_from_log(
             "Name the right column with --column work_center=HEADER."
         )
     people, minutes = derive_people(profile, centers), minutes_per_move(profile, centers)
-    start, columns = _start(profile), _mapping(reader.source.header)
+    start, columns = _start(profile), _mapping(reader.sources[0].header)
 
     in_place = folder.resolve() == log.resolve().parent
     log_name = log.resolve().name if in_place else _name_of_copy(folder, log)
@@ -114,7 +117,7 @@ def draft_from_log(
     return Draft(
         files=written,
         guesses=[
-            *notes.about_log(reader.source.header, profile, start),
+            *notes.about_log(reader.sources[0].header, profile, start),
             *notes.about_fab(centers, [] if own_roster else people, minutes),
         ],
         to_set=[
@@ -175,7 +178,7 @@ def _name_of_copy(folder: Path, log: Path) -> str:
 
 
 def _existing_table(folder: Path, table: str) -> Path | None:
-    return find_file(folder, table, ReadContext()) if folder.is_dir() else None
+    return next(iter(find_files(folder, table, ReadContext())), None) if folder.is_dir() else None
 
 
 def _roster_tables(people: list[Person]) -> _Tables:

@@ -107,5 +107,5 @@ def _pairs(settings: Mapping[str, str]) -> Iterator[str]:
     return (f"{key} = {_string(value)}" for key, value in settings.items())
 
 
-def _string(text: str) -> str:
+def _string(text: str | list[str]) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

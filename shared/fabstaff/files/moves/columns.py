@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.moves import Move
+from fabstaff.files.diagnostics import CellLocation
 from fabstaff.forecasting.log.movelog import MoveLog, Operation, Records, fingerprints
 
 Rows = NDArray[np.bool_] | NDArray[np.intp] | slice
@@ -34,6 +35,8 @@ class MoveColumns:
     rank: NDArray[np.int64]
     """Each move's number among the moves that are equal to it, from 1."""
     columns: dict[str, Coded]
+    file: CellLocation
+    """The file or sheet that the moves are from."""
 
     def __len__(self) -> int:
         return len(self.ms)
@@ -42,7 +45,7 @@ class MoveColumns:
         """A batch of the chosen rows."""
         columns = {name: Coded(codes[rows], names) for name, (codes, names) in self.columns.items()}
         return MoveColumns(
-            self.ms[rows], self.fab_time[rows], self.row[rows], self.rank[rows], columns
+            self.ms[rows], self.fab_time[rows], self.row[rows], self.rank[rows], columns, self.file
         )
 
     def codes(self, column: str) -> NDArray[np.int32]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import islice
 from operator import iadd
-from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,11 +15,12 @@ from fabstaff.fab.names import trim
 from fabstaff.files import limits
 from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.moves.columns import Coded, MoveColumns
+from fabstaff.files.moves.duplicates import ColumnDuplicateNumberer
 from fabstaff.files.moves.times import TimeReader
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.header import Columns
-from fabstaff.files.tables.rows import Block, RowSource
+from fabstaff.files.tables.rows import Block, RowSource, open_table
 from fabstaff.files.tables.table import EMPTY
 
 MOVES = Columns(
@@ -70,12 +71,31 @@ class _CellEncoder(dict[str, int]):
 
 
 class MoveReader:
-    """Reads a move log in batches of columns."""
+    """Reads a move log, from one file or several, in batches of columns."""
 
     def __init__(
-        self, path: Path, centers: Sequence[str], context: ReadContext, columns: Columns = MOVES
+        self,
+        files: Files,
+        centers: Sequence[str],
+        zone: ZoneInfo,
+        context: ReadContext,
+        columns: Columns = MOVES,
     ) -> None:
-        self.source = RowSource(path, columns, context, limits.LOG_BYTES)
+        self.sources = open_table(files, columns, context, limits.LOG_BYTES)
+        self._centers, self._zone = centers, zone
+
+    def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
+        """The moves that count. No batch has moves of two files."""
+        for source in self.sources:
+            batches = _PartReader(source, self._centers).batches(progress)
+            yield from map(ColumnDuplicateNumberer(self._zone).number_duplicates, batches)
+
+
+class _PartReader:
+    """Reads one file or sheet of a move log."""
+
+    def __init__(self, source: RowSource, centers: Sequence[str]) -> None:
+        self.source = source
         self._index, self._centers = self.source.header.index, NameMatcher(centers)
         dated = [at for name, at in self._index.items() if name in _TIME_COLUMNS]
         self._times = TimeReader(self.source.dates(dated))
@@ -100,7 +120,8 @@ class MoveReader:
             columns = {name: Coded(coded, encoder.names) for (name, encoder), coded in pairs}
             kept += len(ms)
             if len(ms):
-                yield MoveColumns(ms, fab_time, row, np.ones(len(ms), np.int64), columns)
+                rank = np.ones(len(ms), np.int64)
+                yield MoveColumns(ms, fab_time, row, rank, columns, self.source.location())
 
     def _read(self, block: Block, encoders: dict[str, _CellEncoder]) -> list[NDArray[Any]]:
         flat, width = reduce(iadd, block.rows, list[str]()), len(block.rows[0])

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from pathlib import Path
 from typing import Self
 from unicodedata import normalize
 
@@ -23,7 +22,7 @@ from fabstaff.fab.process_model import (
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Hours, Name, ValueObject
 from fabstaff.files.cells.names import NameMatcher, center_parser
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext, paths_of
 from fabstaff.files.tables.table import Table
 
 
@@ -101,15 +100,15 @@ ROUTES = Table(
 )
 
 
-def read_model(tools: Path, routes: Path, fab: FabSettings, context: ReadContext) -> ProcessModel:
+def read_model(tools: Files, routes: Files, fab: FabSettings, context: ReadContext) -> ProcessModel:
     with context.diagnostics.gathering(), context.diagnostics.skipping_nothing():
         errors = len(context.diagnostics)
         groups = _read_groups(tools, fab, context)
         # A bad row of tools would show again at every step that uses it.
         known = groups if len(context.diagnostics) == errors else None
-        steps = _read_routes(routes, known, tools.name, context)
+        steps = _read_routes(routes, known, paths_of(tools)[0].name, context)
     if not steps:
-        raise InputError(f"{routes.name} has no steps")
+        raise InputError(f"{paths_of(routes)[0].name} has no steps")
     products = [
         Product(name=name, steps=_in_order(route), lot_types=[LotType(name=name)])
         for name, route in sorted(steps.items())
@@ -117,10 +116,10 @@ def read_model(tools: Path, routes: Path, fab: FabSettings, context: ReadContext
     return ProcessModel(tool_groups=[groups[name] for name in sorted(groups)], products=products)
 
 
-def _read_groups(path: Path, fab: FabSettings, context: ReadContext) -> dict[str, ToolGroup]:
+def _read_groups(files: Files, fab: FabSettings, context: ReadContext) -> dict[str, ToolGroup]:
     groups: dict[str, ToolGroup] = {}
     center = center_parser([*fab.center_ids, *fab.unstaffed])
-    for row, location in TOOLS.read(path, context, work_center=center):
+    for row, location in TOOLS.read(files, context, work_center=center):
         if row.tool_group in groups:
             context.diagnostics.file_error(location, f"{row.tool_group} is listed twice. Keep one.")
         groups[row.tool_group] = row.as_group()
@@ -128,12 +127,12 @@ def _read_groups(path: Path, fab: FabSettings, context: ReadContext) -> dict[str
 
 
 def _read_routes(
-    path: Path, groups: Collection[str] | None, source: str, context: ReadContext
+    files: Files, groups: Collection[str] | None, source: str, context: ReadContext
 ) -> dict[str, dict[str, Step]]:
     steps = defaultdict[str, dict[str, Step]](dict)
     spellings: dict[str, str] = {}
     file_error = context.diagnostics.file_error
-    for step, location in ROUTES.read(path, context, tool_group=NameMatcher(groups or ()).read):
+    for step, location in ROUTES.read(files, context, tool_group=NameMatcher(groups or ()).read):
         if groups is not None and step.tool_group not in groups:
             hint = did_you_mean(step.tool_group, groups)
             file_error(location.at("tool_group"), f'"{step.tool_group}" is not in {source}.{hint}')

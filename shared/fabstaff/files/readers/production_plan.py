@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import pairwise
-from pathlib import Path
 from typing import TypeVar
 
 from pydantic import TypeAdapter
@@ -13,7 +12,7 @@ from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.names import center_parser
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.tables.table import Table
 
 MIX = Table(
@@ -32,18 +31,18 @@ DEMAND = Table(
 _Dated = TypeVar("_Dated", MixRow, DemandRow)
 
 
-def read_mix(path: Path, context: ReadContext | None = None) -> list[MixRow]:
-    context = context or ReadContext.beside(path)
+def read_mix(files: Files, context: ReadContext | None = None) -> list[MixRow]:
+    context = context or ReadContext.beside(files)
     with context.diagnostics.gathering():
-        rows = list(MIX.read(path, context))
+        rows = list(MIX.read(files, context))
         for location, warning in _mix_warnings(rows):
             context.diagnostics.warn(location, warning)
         return _without_contradictions(rows, context.diagnostics)
 
 
-def read_demand(path: Path, fab: FabSettings, context: ReadContext) -> list[DemandRow]:
+def read_demand(files: Files, fab: FabSettings, context: ReadContext) -> list[DemandRow]:
     with context.diagnostics.gathering():
-        rows = DEMAND.read(path, context, work_center=center_parser(fab.center_ids))
+        rows = DEMAND.read(files, context, work_center=center_parser(fab.center_ids))
         return _without_contradictions(rows, context.diagnostics)
 
 

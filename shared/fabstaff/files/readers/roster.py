@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime
-from pathlib import Path
 
 from pydantic import TypeAdapter
 
@@ -18,14 +17,15 @@ from fabstaff.fab.values import Day, Name, Price, ValueObject
 from fabstaff.files.cells.dates import LAST_DAY
 from fabstaff.files.cells.names import NOTHING, NameMatcher, center_parser, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics, quote
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.personnel_dates import date_parsers, has_own_title
 from fabstaff.files.readers.phones import phone_parser
-from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix
-from fabstaff.files.tables.header import Columns, WideLayout
-from fabstaff.files.tables.rows import RowSource
+from fabstaff.files.readers.skills_matrix import Skills, SkillsMatrix, matrix_layout
+from fabstaff.files.tables.header import Columns
+from fabstaff.files.tables.rows import RowSource, open_table
 from fabstaff.files.tables.table import Parser, Table
 
+_GUESSED = "name", "joins", "leaves", "expires", "phone"
 _REVOKED = {"revoked", "suspended", "withdrawn", "cancelled", "canceled"}
 
 
@@ -63,15 +63,15 @@ QUALIFICATIONS = Table(
 
 
 def read_roster(
-    path: Path,
+    files: Files,
     fab: FabSettings,
-    qualifications: Path | None = None,
+    qualifications: Files | None = None,
     context: ReadContext | None = None,
 ) -> Roster:
     """The roster in a list or skills matrix, with any table of `qualifications` added."""
-    context = context or ReadContext.beside(path, fab)
+    context = context or ReadContext.beside(files, fab)
     with context.diagnostics.gathering():
-        source = _open(path, fab, context)
+        source = _open(files, fab, context)
         at = source.header.index["operator"]
         rows = list(_without_notes(list(source.rows()), at, context.diagnostics))
         people = _without_duplicates(_people(source, rows, fab, context), context.diagnostics)
@@ -88,14 +88,13 @@ def read_roster(
     return Roster(operators=list(people.values()))
 
 
-def _open(path: Path, fab: FabSettings, context: ReadContext) -> RowSource:
-    centers = NameMatcher([*fab.center_ids, *fab.unstaffed])
-    matrix = WideLayout(
-        ("qualified",), lambda t: bool(centers.find(t)), "a column for each work center"
-    )
-    return RowSource(
-        path, Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix), context
-    )
+def _open(files: Files, fab: FabSettings, context: ReadContext) -> RowSource:
+    matrix = matrix_layout(fab, instead_of="qualified")
+    columns = Columns(ROSTER.name, ROSTER.required, ROSTER.optional, (), matrix, _GUESSED)
+    source, *others = open_table(files, columns, context)
+    if others:
+        raise InputError(f"{others[0].name} is a second roster. Keep one.")
+    return source
 
 
 def _ids(rows: list[CellLocation], at: int) -> Iterator[str]:
@@ -109,7 +108,7 @@ def _people(
 ) -> Iterator[tuple[Operator, CellLocation]]:
     header = source.header
     parsers = _parsers(fab) | date_parsers(source) | {"phone": phone_parser(source)}
-    matrix = SkillsMatrix(source, fab, context.settings.roster.min_level) if header.across else None
+    matrix = SkillsMatrix(source, rows, fab, context.settings.roster) if header.across else None
     day = today(fab, datetime.now(UTC))
     for location in rows:
         cells = {name: location.cells[at] for name, at in header.index.items()}
@@ -225,13 +224,13 @@ def _latest_employment(one: Operator, other: Operator) -> Operator:
 def _add_qualifications(
     people: dict[str, Operator],
     in_error: set[str],
-    path: Path,
+    files: Files,
     fab: FabSettings,
     context: ReadContext,
 ) -> None:
     diagnostics = context.diagnostics
     for row, location in QUALIFICATIONS.read(
-        path,
+        files,
         context,
         lambda source: date_parsers(source, "last_worked"),
         work_center=center_parser(fab.center_ids),

@@ -1,6 +1,7 @@
 """Reading a skills matrix: a roster with a column for each work center."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from unicodedata import normalize
@@ -10,6 +11,8 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.names import NOTHING, NameMatcher, check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.settings.marks import MarkSettings
+from fabstaff.files.tables.header import WideLayout
 from fabstaff.files.tables.rows import RowSource
 
 _TICKS = {"✓", "✔", "☑", "✅", "√", "v", "●"}
@@ -23,17 +26,32 @@ _LEVEL = re.compile(r"(?:l|lv|lvl|level)? ?(10|\d)([.,]\d\d?)?")
 
 @dataclass
 class Skills:
-    """The qualifications in one operator's row, with the dates last worked."""
+    """The qualifications in one operator's row, with the dates last worked and of expiry."""
 
     qualified: list[str] = field(default_factory=list)
     last_worked: dict[str, date] = field(default_factory=dict)
+    expires: dict[str, date] = field(default_factory=dict)
+
+
+def matrix_layout(fab: FabSettings, instead_of: str) -> WideLayout:
+    """The form of a table that has a column for each work center, in place of one column."""
+    centers = NameMatcher([*fab.center_ids, *fab.unstaffed])
+    what = "a column for each work center"
+    return WideLayout((instead_of,), lambda title: bool(centers.find(title)), what)
 
 
 class SkillsMatrix:
     """A parser for the work center columns of a skills matrix."""
 
-    def __init__(self, source: RowSource, fab: FabSettings, min_level: float) -> None:
-        self._source, self._min_level = source, min_level
+    def __init__(
+        self,
+        source: RowSource,
+        rows: Sequence[CellLocation],
+        fab: FabSettings,
+        settings: MarkSettings,
+    ) -> None:
+        """Prepare to read `rows`, which are the people's rows, without totals and footers."""
+        self._source, self._min_level = source, settings.min_level
         header, matcher = source.header, NameMatcher(centers := [*fab.center_ids, *fab.unstaffed])
         found = {at: matcher.find(header.titles[at]) or "" for at in header.across}
         order = {center: number for number, center in enumerate(centers)}

@@ -4,13 +4,33 @@ import csv
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fabstaff.files.sources.text import Progress, TextFile
 
 DELIMITERS = ",;\t|"
+
+
+class MergedRange(NamedTuple):
+    """Cells that a sheet shows as one. Only the first has the text."""
+
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True)
+class Formatting:
+    """What a sheet shows apart from its text. Rows count from 1, and columns from 0."""
+
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """The row and column of each cell whose whole text is struck through."""
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    is_filtered: bool = False
+    """Whether a filter is in force, which hides rows as a user does."""
+    merged: list[MergedRange] = field(default_factory=list)
 
 
 class Grid(Protocol):
@@ -19,6 +39,10 @@ class Grid(Protocol):
     @property
     def name(self) -> str:
         """The file's name, and the sheet's if needed, for messages."""
+
+    @property
+    def title(self) -> str:
+        """The sheet's title, or "" in a file without sheets."""
 
     @property
     def delimiter(self) -> str | None:
@@ -30,6 +54,9 @@ class Grid(Protocol):
     def rows_after(self, count: int, progress: Progress | None = None) -> Iterator[list[str]]:
         """All rows after the first `count`, empty ones too. May raise csv.Error."""
 
+    def formatting(self) -> Formatting:
+        """The sheet's formatting. It takes a pass of its own, so is not for a move log."""
+
 
 @dataclass(frozen=True)
 class Delimited:
@@ -37,6 +64,7 @@ class Delimited:
 
     file: TextFile
     delimiter: str
+    title: str = ""
 
     @property
     def name(self) -> str:
@@ -53,6 +81,9 @@ class Delimited:
         deque(islice(self._reader(lines, strict=False), count), maxlen=0)
         # A title may have any quote marks, but among the data a stray one would swallow rows.
         return self._reader(lines, strict=True)
+
+    def formatting(self) -> Formatting:
+        return Formatting()
 
     def _reader(self, lines: Iterator[str], strict: bool) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)

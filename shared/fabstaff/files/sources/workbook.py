@@ -17,6 +17,7 @@ from fabstaff.errors import InputError
 from fabstaff.files import limits
 from fabstaff.files.cells.names import UNCALCULATED
 from fabstaff.files.cells.numbers import Numeric
+from fabstaff.files.sources.grid import Formatting, MergedRange
 from fabstaff.files.sources.text import Progress
 
 _MOST_ROWS = 2**20  # Excel's own limit
@@ -53,6 +54,21 @@ class Worksheet:
             else:
                 behind += 1
                 yield list(map(_text, row))
+
+    def formatting(self) -> Formatting:
+        with self.path.open("rb") as file, _reporting_damage(self.path):
+            sheet = openpyxl.load_workbook(file, keep_links=False)[self.title]
+        columns = (each for each in sheet.column_dimensions.values() if each.hidden)
+        return Formatting(
+            struck={(c.row, c.column - 1) for row in sheet for c in row if c.font.strike},
+            hidden_rows={number for number, row in sheet.row_dimensions.items() if row.hidden},
+            hidden_columns={at for each in columns for at in range(each.min - 1, each.max)},
+            is_filtered=bool(sheet.auto_filter.filterColumn),
+            merged=[
+                MergedRange(range(m.min_row, m.max_row + 1), range(m.min_col - 1, m.max_col))
+                for m in sheet.merged_cells.ranges
+            ],
+        )
 
     def _cells(self, results: bool, progress: Progress | None = None) -> Iterator[tuple[Any, ...]]:
         with _opened(self.path, results) as book:

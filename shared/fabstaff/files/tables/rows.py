@@ -2,27 +2,31 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from functools import cached_property
+from itertools import compress, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from fabstaff.errors import InputError
+from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import ROWS_IN_AN_EVENT
-from fabstaff.fab.names import fold, trim
+from fabstaff.fab.names import trim
 from fabstaff.files import limits
 from fabstaff.files.cells.dates import Dates
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.cells.numbers import Numbers
+from fabstaff.files.cells.totals import is_total
 from fabstaff.files.diagnostics import CellLocation, quote
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext, paths_of
+from fabstaff.files.sources.grid import Formatting, Grid
 from fabstaff.files.sources.text import Progress
-from fabstaff.files.tables.discovery import find_header
-from fabstaff.files.tables.header import Columns
+from fabstaff.files.tables.discovery import grids_of
+from fabstaff.files.tables.header import Columns, Header
+from fabstaff.files.tables.header_search import check_header, find_headers
+from fabstaff.files.tables.row_filter import filters_in_settings
 
 _BLOCK_ROWS = 500  # few enough to stay in the CPU's cache, and to spare the garbage collector
-_TOTAL = re.compile(r"((grand|sub)?totals?|sum|summe|gesamt|[合總总小][計计]):?")
 _DECORATION = re.compile(r"[-=+ ]*|```\w*|\(?\d+ rows?( \w+)?\.?\)?|(\([^\d()]*\)|\[\D*\]|-| )+")
 
 
@@ -35,19 +39,40 @@ class Block(NamedTuple):
 
 
 class RowSource:
-    """The rows under the header of a table's file."""
+    """The rows under a table's header, in one file or on one sheet."""
 
-    def __init__(
-        self,
-        path: Path,
-        columns: Columns,
-        context: ReadContext,
-        most_bytes: int = limits.TABLE_BYTES,
-    ) -> None:
-        self._grid, self.header = find_header(path, columns, context, most_bytes)
-        self._context, self._table = context, columns.table
-        self.name, self.diagnostics = self._grid.name, context.diagnostics
-        self.titles = {name: self.header.titles[at] for name, at in self.header.index.items()}
+    def __init__(self, path: Path, grid: Grid, header: Header, context: ReadContext) -> None:
+        self.path, self._grid, self.header = path, grid, header
+        self._context, self._table = context, header.columns.table
+        self.name, self.sheet, self.diagnostics = grid.name, grid.title, context.diagnostics
+        self.filters = filters_in_settings(self.location(), header, context)
+        """The filters that rows must pass: those in the settings, and any that a reader adds."""
+
+    @cached_property
+    def titles(self) -> dict[str, str]:
+        """What this file calls each of the table's columns."""
+        return {name: self.header.titles[at] for name, at in self.header.index.items()}
+
+    @cached_property
+    def above(self) -> list[list[str]]:
+        """The rows above the header, which may have a title or a legend."""
+        return self._grid.top(self.header.number - 1)
+
+    @cached_property
+    def formatting(self) -> Formatting:
+        return self._grid.formatting()
+
+    def is_filtered_by(self, at: int) -> bool:
+        """Whether rows are chosen by a column, which then needs no interpreting."""
+        return any(each.at == at for each in self.filters)
+
+    def advice(self, setting: str, *values: str) -> str:
+        """A clause that tells the user how to give one of this table's settings a value."""
+        return self._context.advice(self._table, setting, *values)
+
+    def count_left_out(self, reason: str, count: int) -> None:
+        """Record rows that do not count, for a summary in which `reason` follows the number."""
+        self.diagnostics.count_left_out(self._table, self.name, reason, count)
 
     def location(self, number: int | None = None, cells: Sequence[str] = ()) -> CellLocation:
         return CellLocation(self.name, number, None, cells, self.header.titles, self.titles)
@@ -67,8 +92,30 @@ class RowSource:
         if rows > ROWS_IN_AN_EVENT:
             raise InputError(f"{self.name} is too large: the limit is {ROWS_IN_AN_EVENT:,} rows")
 
+    def sample(self, count: int) -> list[list[str]]:
+        """Those of the first `count` rows that pass the filters, with no error reported."""
+        width, rows = len(self.header.titles), list[list[str]]()
+        with suppress(csv.Error):
+            rows.extend(islice(self._grid.rows_after(self.header.number), count))
+        rows = [cells[:width] + [""] * (width - len(cells)) for cells in rows if any(cells)]
+        return [cells for cells in rows if all(each[cells[each.at]] for each in self.filters)]
+
     def blocks(self, progress: Progress | None = None) -> Iterator[Block]:
-        """All rows but empty lines, some hundreds at a time."""
+        """All rows that pass the filters and are not empty lines, some hundreds at a time."""
+        for each in self.filters:
+            each.left_out.clear()
+        for block in self._all_blocks(progress):
+            for each in self.filters:
+                if not all(passed := each.apply(block.rows)):
+                    numbers, rows = compress(block.numbers, passed), compress(block.rows, passed)
+                    block = Block(list(numbers), list(rows))
+            yield block
+        for each in self.filters:
+            self.count_left_out(each.reason, each.left_out.total())
+            if each.left_out:
+                self.diagnostics.note(self.location().at(each.title), each.report())
+
+    def _all_blocks(self, progress: Progress | None) -> Iterator[Block]:
         rows = self._grid.rows_after(self.header.number, progress)
         first, width = self.header.number + 1, {len(self.header.titles)}
         while True:
@@ -109,7 +156,7 @@ class RowSource:
         filled = [text for text in texts if text not in NOTHING]
         if not filled or texts == self.header.titles or _DECORATION.fullmatch(" ".join(filled)):
             return False
-        if filled[0] in self._context.hints.names or not _TOTAL.fullmatch(fold(filled[0])):
+        if filled[0] in self._context.hints.names or not is_total(filled[0]):
             return True
         self.diagnostics.warn(
             self.location(), f"the row {quote(filled[0])} is a total, and is left out."
@@ -119,14 +166,14 @@ class RowSource:
     def dates(self, columns: Iterable[int], titles: Iterable[str] = ()) -> Dates:
         """A reader for the dates in some columns and headers."""
         at, headers = list(columns), list(titles)
-        advice = self._context.advice(self._table, "date_order", '"DMY"', '"MDY"', '"YMD"')
+        advice = self.advice("date_order", '"DMY"', '"MDY"', '"YMD"')
         order = self._context.settings.of(self._table).date_order
         return Dates(lambda: self.cells(at, headers), order, f"To say which, {advice}.")
 
     def numbers(self, columns: Iterable[int]) -> Numbers:
         """A reader for the numbers in some columns."""
         at, delimiter = list(columns), self._grid.delimiter
-        advice = self._context.advice(self._table, "decimal", '"."', '","')
+        advice = self.advice("decimal", '"."', '","')
         decimal = self._context.settings.of(self._table).decimal
         return Numbers(lambda: self.cells(at), decimal, delimiter, f"To say which, {advice}.")
 
@@ -136,3 +183,33 @@ class RowSource:
         with suppress(csv.Error):  # `blocks` reports it
             for cells in self._grid.rows_after(self.header.number) if columns else ():
                 yield from (cells[at] for at in columns if at < len(cells))
+
+
+def open_table(
+    files: Files,
+    columns: Columns,
+    context: ReadContext,
+    most_bytes: int = limits.TABLE_BYTES,
+    are_parts: Callable[[list[RowSource]], bool] = lambda sheets: False,
+) -> list[RowSource]:
+    """The parts of a table: one for each file, or for each sheet of a workbook.
+
+    Several sheets with the table's columns may also be versions of it. They are all read if the
+    settings name them or `are_parts` says so, and otherwise the user must choose.
+    """
+    sources, table = [], columns.table
+    for path in paths_of(files):
+        found = find_headers(
+            path.name, grids_of(path, table, context, most_bytes), columns, context
+        )
+        for grid, header in found:
+            check_header(grid, header, context)
+        sheets = [RowSource(path, grid, header, context) for grid, header in found]
+        if len(sheets) > 1 and not (context.settings.of(table).sheet or are_parts(sheets)):
+            names = list_some([sheet.name for sheet in sheets])
+            advice = context.advice(table, "sheet", '"NAME"')
+            raise InputError(
+                f'{names} could each be the {table}. To choose, {advice}, or "*" to read them all.'
+            )
+        sources += sheets
+    return sources

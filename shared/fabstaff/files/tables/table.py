@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -14,10 +13,9 @@ from fabstaff.fab.names import trim
 from fabstaff.files.cells.dates import Dates, is_date
 from fabstaff.files.cells.names import NOTHING, read_name
 from fabstaff.files.diagnostics import CellLocation
-from fabstaff.files.read_context import ReadContext
-from fabstaff.files.tables.discovery import find_file
+from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.tables.header import Columns, WideLayout
-from fabstaff.files.tables.rows import RowSource
+from fabstaff.files.tables.rows import RowSource, open_table
 
 Row = TypeVar("Row")
 Parser = Callable[[str], Any]
@@ -37,12 +35,9 @@ class Table(Generic[Row]):
     days_across: tuple[str, str] | None = None
     """The columns of the day and the figure, if a file may have a column for each day instead."""
 
-    def find(self, folder: Path, context: ReadContext | None = None) -> Path | None:
-        return find_file(folder, self.name, context or ReadContext())
-
     def read(
         self,
-        path: Path,
+        files: Files,
         context: ReadContext | None = None,
         parsers_of: Callable[[RowSource], dict[str, Parser]] = lambda _: {},
         **parsers: Parser,
@@ -53,16 +48,20 @@ class Table(Generic[Row]):
         Errors go to `context.diagnostics`. Without a `context`, they are raised after the last row.
         """
         if context is None:
-            context = ReadContext.beside(path)
+            context = ReadContext.beside(files)
             with context.diagnostics.gathering():
-                yield from self.read(path, context, parsers_of, **parsers)
+                yield from self.read(files, context, parsers_of, **parsers)
             return
         across = self.days_across and WideLayout(self.days_across, is_date, "a column for each day")
-        source = RowSource(
-            path, Columns(self.name, self.required, self.optional, (), across), context
-        )
-        parsers = self._parsers(source) | parsers_of(source) | parsers
-        kept = 0
+        columns = Columns(self.name, self.required, self.optional, (), across)
+        for source in open_table(files, columns, context):
+            yield from self.rows_of(source, context, parsers_of(source) | parsers)
+
+    def rows_of(
+        self, source: RowSource, context: ReadContext, parsers: dict[str, Parser]
+    ) -> Iterator[tuple[Row, CellLocation]]:
+        """Each good row of one file or sheet, with `parsers` in place of the usual ones."""
+        parsers, kept = self._parsers(source) | parsers, 0
         for count, (cells, location) in enumerate(self._records(source, parsers), start=1):
             source.check_count(count)
             if (row := self.row_of(cells, parsers, location, context)) is not None:

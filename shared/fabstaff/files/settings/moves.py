@@ -1,0 +1,10 @@
+"""The settings under `[files.moves]`."""
+
+from fabstaff.files.settings.table import TableSettings
+
+
+class MoveSettings(TableSettings):
+    """The settings under `[files.moves]`."""
+
+    match_ids: bool = False
+    """Whether an operator's id stands for the roster's in another case, spacing or zeros."""
