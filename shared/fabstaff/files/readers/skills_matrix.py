@@ -1,27 +1,18 @@
 """Reading a skills matrix: a roster with a column for each work center."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from unicodedata import normalize
 
-from fabstaff.fab.names import trim
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.dates import is_date
-from fabstaff.files.cells.names import NOTHING, NameMatcher, check_intact
-from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.cells.marks import CROSSES, YES, plain
+from fabstaff.files.cells.names import NameMatcher
+from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.readers.marks import Marks
 from fabstaff.files.settings.marks import MarkSettings
 from fabstaff.files.tables.header import WideLayout
 from fabstaff.files.tables.rows import RowSource
-
-_TICKS = {"✓", "✔", "☑", "✅", "√", "v", "●"}
-_CROSSES = {"x", "×"}
-_YES = {"y", "yes", "true", "ok", "qualified", "certified", "ja", "wahr", "是", *_TICKS, *_CROSSES}
-_NO = {"n", "no", "false", "nein", "falsch", "否", "✗", "✘", "❌", "☐"} | {
-    n.casefold() for n in NOTHING
-}
-_LEVEL = re.compile(r"(?:l|lv|lvl|level)? ?(10|\d)([.,]\d\d?)?")
 
 
 @dataclass
@@ -51,14 +42,15 @@ class SkillsMatrix:
         settings: MarkSettings,
     ) -> None:
         """Prepare to read `rows`, which are the people's rows, without totals and footers."""
-        self._source, self._min_level = source, settings.min_level
+        self._source = source
         header, matcher = source.header, NameMatcher(centers := [*fab.center_ids, *fab.unstaffed])
         found = {at: matcher.find(header.titles[at]) or "" for at in header.across}
         order = {center: number for number, center in enumerate(centers)}
         self._centers = dict(sorted(found.items(), key=lambda column: order[column[1]]))
         self._dates = source.dates(header.across)
         self._latest = max(date.today(), fab.start or date.min) + timedelta(days=1)
-        self._entries: set[str] = set()
+        cells = (row.cells[at] for row in rows for at in header.across)
+        self._marks = Marks((cell for cell in cells if not is_date(cell)), settings, source)
         self._check_columns(fab)
 
     def skills(self, row: CellLocation) -> Skills | None:
@@ -76,22 +68,8 @@ class SkillsMatrix:
         return skills if readable else None
 
     def _read(self, cell: str) -> bool | date:
-        entry = _plain(cell)
-        self._entries.add(entry)
-        if entry in _TICKS | _CROSSES and self._entries & _TICKS and self._entries & _CROSSES:
-            raise AmbiguousValueError(
-                "the matrix has both ticks and x, so x may mean no. Use only one."
-            )
-        if entry in _YES or entry in _NO:
-            return entry in _YES
-        if level := _LEVEL.fullmatch(entry):
-            return float(level[1] + (level[2] or "").replace(",", ".")) >= self._min_level
         if not is_date(cell):
-            check_intact(trim(cell))
-            raise ValueError(
-                f"{quote(cell)} does not say if they are qualified. "
-                "Write x, a level or the date last worked, or leave it empty."
-            )
+            return self._marks.qualifies(cell)
         if (day := self._dates.day(cell)) > self._latest:
             raise ValueError(f"{quote(cell)} is yet to come. Write the date last worked, or x.")
         return day
@@ -112,11 +90,7 @@ class SkillsMatrix:
                     location, f"no column for {quote(center)}, so nobody is qualified there."
                 )
         for at in header.unused:
-            if any(_plain(cell) in _YES for cell in self._source.cells([at])):
+            if any(plain(cell) in YES | CROSSES for cell in self._source.cells([at])):
                 diagnostics.warn(
                     location.at(header.titles[at]), "is not a work center, and is left out."
                 )
-
-
-def _plain(cell: str) -> str:
-    return normalize("NFKC", trim(cell)).casefold().removesuffix("\ufe0f")

@@ -1,0 +1,176 @@
+"""Deciding which of a table's marks and levels qualify, and saying what was assumed."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from math import ceil
+
+from fabstaff.errors import InputError, list_some
+from fabstaff.fab.names import trim
+from fabstaff.files.cells import marks
+from fabstaff.files.cells.marks import BLANK, CROSSES, USUAL_LEVEL, plain
+from fabstaff.files.cells.names import check_intact
+from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.settings.marks import MarkSettings
+from fabstaff.files.tables.rows import RowSource
+
+_MOST_IN_ADVICE = 30
+_LONGEST_SCALE = 5
+
+
+class Marks:
+    """A reader of the marks in a skills matrix, or in a list's column of levels."""
+
+    def __init__(
+        self,
+        cells: Iterable[str],
+        settings: MarkSettings,
+        source: RowSource,
+        location: CellLocation | None = None,
+    ) -> None:
+        """Settle the meaning of all the `cells`, and report at `location` what was assumed."""
+        self._settings, self._source = settings, source
+        self._location = location or source.location()
+        self._counts, self._written = Counter[str](), dict[str, str]()
+        for cell, count in Counter(cells).items():
+            self._counts[plain(cell)] += count
+            self._written.setdefault(plain(cell), trim(cell))
+        self._verdicts = {mark: False for mark in self._counts if mark in BLANK}
+        own = {plain(mark): meaning for mark, meaning in settings.marks.items()}
+        self._verdicts |= {mark: says for mark, says in own.items() if isinstance(says, bool)}
+        self._read_levels({mark: at for mark, at in own.items() if not isinstance(at, bool)})
+        self._read_words()
+        self._read_crosses()
+
+    def qualifies(self, cell: str) -> bool:
+        """Whether a cell says that the operator is qualified. Raises ValueError if unknown."""
+        if (verdict := self._verdicts.get(plain(cell))) is not None:
+            return verdict
+        check_intact(trim(cell))
+        advice = self._advice(dict.fromkeys(self._unread()[:_MOST_IN_ADVICE], False))
+        # Unless rows are being skipped, one error can stand for all the cells.
+        error = AmbiguousValueError if self._source.diagnostics.skipped is None else ValueError
+        raise error(
+            f"{quote(cell)} does not say if they are qualified. "
+            f"To say what the marks mean, {advice}, with true for those that qualify."
+        )
+
+    def _unread(self) -> list[str]:
+        return [mark for mark in self._counts if mark not in self._verdicts]
+
+    def _read_levels(self, own: dict[str, float]) -> None:
+        least = self._settings.min_level
+        found = set(self._unread()) | ({plain(least)} if isinstance(least, str) else set())
+        found -= own.keys()
+        percent = marks.percentages(found)
+        scale = marks.scale_of(found)
+        ranks = {mark: share / marks.PERCENT_A_LEVEL for mark, share in percent.items()}
+        ranks |= scale.levels if scale else {}
+        numbers = {m: n for m in found - ranks.keys() if (n := marks.number_in(m)) is not None}
+        levels = ranks | numbers | own
+        used = {mark: levels[mark] for mark in self._unread() if mark in levels}
+        if least is not None:
+            threshold = self._threshold(least, levels, bool(percent))
+            self._verdicts |= {mark: level >= threshold for mark, level in used.items()}
+            return
+        ranked = {mark: used.pop(mark) for mark in list(used) if mark in ranks and mark not in own}
+        self._assume_usual(ranked, scale.sure if scale else frozenset(), bool(percent))
+        self._assume_any(used)
+
+    def _threshold(self, least: float | str, levels: dict[str, float], in_percent: bool) -> float:
+        if not isinstance(least, str):
+            if in_percent and not 1 < least <= _LONGEST_SCALE:
+                return least * (100 if least <= 1 else 1) / marks.PERCENT_A_LEVEL
+            return least
+        if plain(least) not in levels:
+            advice = self._source.advice("marks", f'["LOWEST", {_toml(least)}, "HIGHEST"]')
+            raise InputError(
+                f"{self._location}: min_level is {quote(least)}, which is no known level. "
+                f"To put the marks in order, {advice}."
+            )
+        return levels[plain(least)]
+
+    def _assume_usual(
+        self, levels: dict[str, float], sure: Iterable[str], in_percent: bool
+    ) -> None:
+        """Read a scale that has no `min_level`, by the level at which people work alone."""
+        self._verdicts |= {mark: level >= USUAL_LEVEL for mark, level in levels.items()}
+        certain = {*sure, *(m for m in levels if in_percent and levels[m] in (0, USUAL_LEVEL + 1))}
+        if not (hanging := sum(self._counts[mark] for mark in levels.keys() - certain)):
+            return
+        ordered = sorted(levels, key=levels.__getitem__)
+        yes = [mark for mark in ordered if self._verdicts[mark]]
+        no = [mark for mark in ordered if not self._verdicts[mark]]
+        line = '"75%"' if in_percent else _toml(self._written[yes[0]]) if yes else str(USUAL_LEVEL)
+        self._warn(
+            f"taken as qualified: {self._list(yes) or 'none'}; as not qualified: "
+            f"{self._list(no) or 'none'}. {hanging:,} qualification(s) hang on this. To confirm "
+            f"it, {self._source.advice('min_level', line)}, or else name another level there."
+        )
+
+    def _assume_any(self, levels: dict[str, float]) -> None:
+        """Read numbers that have no `min_level`: any level from 1 qualifies."""
+        self._verdicts |= {mark: level >= 1 for mark, level in levels.items()}
+        top = max(levels.values(), default=0)
+        usual = min(int(top), USUAL_LEVEL) if top <= _LONGEST_SCALE else ceil(top * 2 / 3)
+        if low := sorted((m for m in levels if 1 <= levels[m] < usual), key=levels.__getitem__):
+            hanging = sum(self._counts[mark] for mark in low)
+            self._warn(
+                f"every level from 1 is taken as qualified, and {hanging:,} qualification(s) hang "
+                f"on this, at {self._list(low)}. If people work alone only from level {usual}, "
+                f"{self._source.advice('min_level', str(usual))}, or else 1."
+            )
+
+    def _read_words(self) -> None:
+        unread = self._unread()
+        known = dict.fromkeys(marks.YES, True) | dict.fromkeys(marks.NO, False)
+        known |= marks.letters(set(unread))
+        self._verdicts |= {mark: known[mark] for mark in unread if mark in known}
+        if "t" in self._unread() and (any(self._verdicts.values()) or CROSSES & set(unread)):
+            self._guess(["t"], False, "may mean a trainee or a trainer")
+
+    def _read_crosses(self) -> None:
+        """Read x as yes, unless another mark is there to say yes."""
+        if not (crosses := [mark for mark in self._unread() if mark in CROSSES]):
+            return
+        yes = [mark for mark in self._counts if self._verdicts.get(mark) and marks.affirms(mark)]
+        in_words = bool(yes) and marks.YES_WORDS.issuperset(yes)
+        if not yes:
+            self._verdicts |= dict.fromkeys(crosses, True)
+        elif in_words and (no := sorted(marks.NO_WORDS & self._counts.keys())):
+            self._guess(crosses, True, f"stands beside both {self._list([yes[0], no[0]])}")
+        elif in_words and self._counts[""] > sum(self._counts[mark] for mark in crosses):
+            self._guess(crosses, False, f"stands beside {self._list(yes)} and empty cells")
+        else:
+            self._verdicts |= dict.fromkeys(crosses, False)
+            count = sum(self._counts[mark] for mark in crosses)
+            self._source.diagnostics.note(
+                self._location,
+                f"beside {self._list(yes)}, {self._list(crosses)} means not qualified "
+                f"({count:,} cell(s)).",
+            )
+
+    def _guess(self, guessed: list[str], verdict: bool, doubt: str) -> None:
+        self._verdicts |= dict.fromkeys(guessed, verdict)
+        count = sum(self._counts[mark] for mark in guessed)
+        self._warn(
+            f"{self._list(guessed)} {doubt}, and is taken as {'' if verdict else 'not '}qualified "
+            f"({count:,} cell(s)). To confirm it, {self._advice(dict.fromkeys(guessed, verdict))}, "
+            f"or else {_toml(not verdict)}."
+        )
+
+    def _advice(self, verdicts: Mapping[str, bool]) -> str:
+        """Advice to set `marks`, with what the setting holds already."""
+        meanings = self._settings.marks | {self._written[m]: says for m, says in verdicts.items()}
+        pairs = ", ".join(f"{_toml(mark)} = {_toml(says)}" for mark, says in meanings.items())
+        return self._source.advice("marks", f"{{ {pairs} }}")
+
+    def _list(self, some: list[str]) -> str:
+        return list_some([quote(self._written[mark]) for mark in some], most=6)
+
+    def _warn(self, warning: str) -> None:
+        self._source.diagnostics.warn(self._location, warning)
+
+
+def _toml(value: str | float) -> str:
+    return json.dumps(value, ensure_ascii=isinstance(value, str) and not value.isprintable())
