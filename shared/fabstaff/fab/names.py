@@ -4,6 +4,7 @@ import re
 from unicodedata import normalize
 
 _PADDING = " \t\r\n\0\xa0\u200b\u3000\ufeff"
+_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
 def trim(cell: str) -> str:
@@ -16,3 +17,8 @@ def fold(name: str) -> str:
     plain = normalize("NFKC", trim(name)).casefold().replace("centre", "center")
     spaced = re.sub(r"[\s_.-]+", " ", plain)
     return re.sub(r"(?<!\d) | (?!\d)", "", spaced)
+
+
+def bare_id(id: str) -> str:
+    """An id without its case, spaces, leading zeros and any `.0` that a spreadsheet appended."""
+    return _LEADING_ZEROS.sub("", "".join(id.split()).removesuffix(".0")).casefold()

@@ -1,6 +1,5 @@
 """The operators, and the changes that HR makes to them."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
@@ -10,10 +9,10 @@ from pydantic import Field, field_validator, model_validator
 
 from fabstaff.errors import InputError, did_you_mean
 from fabstaff.fab import limits
+from fabstaff.fab.names import bare_id
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, Price, ValueObject, omitted_at
 
-_LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 _ALIKE_IDS = 0.9  # ids resemble each other by design, so only a near match is worth offering
 
 NO_CREWS = (
@@ -23,16 +22,9 @@ NO_CREWS = (
 
 
 def similar_id(id: str, known_ids: Iterable[str]) -> str | None:
-    """A known id that differs from `id`, but only in leading zeros, case or spacing.
-
-    The `.0` that a spreadsheet appends to a number is ignored too.
-    """
-    bare = _bare_id(id)
-    return min((k for k in known_ids if k != id and _bare_id(k) == bare), default=None)
-
-
-def _bare_id(id: str) -> str:
-    return _LEADING_ZEROS.sub("", "".join(id.split()).removesuffix(".0")).casefold()
+    """A known id that differs from `id`, but only in leading zeros, case or spacing."""
+    bare = bare_id(id)
+    return min((k for k in known_ids if k != id and bare_id(k) == bare), default=None)
 
 
 class NotOnRosterError(InputError):

@@ -52,17 +52,17 @@ def check_intact(text: str) -> None:
 
 
 class NameMatcher:
-    """Finds known names whatever their case and spacing."""
+    """Finds known names whatever their case and spacing, or whatever else `key` takes away."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self._names = set(names)
-        self._by_fold: dict[str, str | None] = {}
+    def __init__(self, names: Iterable[str], key: Callable[[str], str] = fold) -> None:
+        self._names, self._key = set(names), key
+        self._by_key: dict[str, str | None] = {}
         for name in self._names:
-            self._by_fold[fold(name)] = None if fold(name) in self._by_fold else name
+            self._by_key[key(name)] = None if key(name) in self._by_key else name
 
     def find(self, text: str) -> str | None:
         """The known name that a text stands for; None if none fits, or several and none exactly."""
-        return text if text in self._names else self._by_fold.get(fold(text))
+        return text if text in self._names else self._by_key.get(self._key(text))
 
     def read(self, cell: str) -> str:
         """A cell's text, spelt as the name that it stands for, if any."""
