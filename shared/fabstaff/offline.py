@@ -1,13 +1,11 @@
 """Forecasting and planning a fab folder without a server, with the services' own results."""
 
-from datetime import UTC, datetime
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Literal
 
 from fabstaff.errors import InputError
-from fabstaff.fab.calendar import today
 from fabstaff.fab.production_plan import ProductionPlan
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.workforce import Workforce
@@ -55,7 +53,7 @@ class Inputs:
         self._folder, self._progress = folder, progress
         self.files = FabFolder(folder, skip_bad_rows=skip_bad_rows)
         self.fab = self.files.fab
-        self.today = today(self.fab, datetime.now(UTC))
+        self.today = self.files.today
         self.schedule = ProductionPlan(mix=self.files.mix() or [], demand=self.files.demand() or [])
 
     @cached_property
@@ -69,6 +67,7 @@ class Inputs:
         log = MoveLog()
         for moves in self.files.move_columns(self._progress):
             log.add(moves.packed_for(log))
+        self.files.review()
         return log
 
     def roster(self) -> Roster:
@@ -83,7 +82,9 @@ class Inputs:
 
     def forecast(self) -> Forecast:
         model = self.files.model()
-        return make_forecast(self.fab, self.recent_moves, self.schedule, self.today, model)
+        forecast = make_forecast(self.fab, self.recent_moves, self.schedule, self.today, model)
+        self.files.review(forecast.logged_starts)
+        return forecast
 
     def plan(self, solver: Solver | None = None) -> Plan:
         workforce = self.workforce()

@@ -25,7 +25,9 @@ def test_a_sound_folder_is_summed_up(tmp_path):
         0,
         [
             "roster: 8 operator(s), 0 crew(s), 15 qualification(s)",
+            "qualifications: W1 2, W2 2, W3 1, W4 6, W5 4",
             "demand: 25 figure(s), 2026-01-05 to 2026-01-09",
+            "hours a day: 154 of work, 144 from the operators' regular shifts (107%)",
             "Errors: 0. Warnings: 0.",
         ],
     )
@@ -33,7 +35,7 @@ def test_a_sound_folder_is_summed_up(tmp_path):
 
 def test_a_roster_without_crews_is_warned_of_where_a_day_has_several_shifts(tmp_path):
     status, lines = check(write_paper_folder(tmp_path))
-    assert (status, lines[2:]) == (
+    assert (status, [lines[0], lines[-1]]) == (
         0,
         [
             f"Warning: {tmp_path}: The roster has no crews, so it is one team that works, and is "
@@ -82,13 +84,14 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
     roster = "operator,qualified,crew\n00101,Litho,A\n"
     status, lines = check(write(tmp_path, roster=roster, moves=log))
     assert status == 0
-    assert [line.removeprefix("Warning: moves.csv ") for line in lines[2:-1]] == [
+    assert [line.removeprefix("Warning: moves.csv ") for line in lines[:4]] == [
         'row 3, column "work_center": 2 move(s) at "Lihto", which is not a work center, are left '
         'out. Did you mean "Litho"?',
         'row 5, column "tool": 1 move(s) on "T9" are left out. Add it to the tools of a work '
         "center.",
-        'row 6, column "operator": 1 move(s) by 101, who is not on the roster. It has 00101: ids '
-        "must match to the letter, and in leading zeros.",
+        'row 6, column "operator": 1 move(s) are by ids that differ from the roster\'s in leading '
+        "zeros, case or spacing, and so keep nobody's qualifications alive: 101 for 00101. If they "
+        "are the same people, set match_ids = true under [files.moves] in fab.toml.",
         'row 6, column "product": 1 move(s) of "LOGIC" are taken to be of "logic".',
     ]
 

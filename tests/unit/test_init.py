@@ -171,3 +171,37 @@ def test_the_copy_whose_dates_were_lost_is_refused_with_the_cause(tmp_path):
     with pytest.raises(fabstaff.InputError, match=r'row 2, column "Complete Timestamp".*was lost'):
         run("init", tmp_path, "--from", dataset("machine-shop") / "dates_lost_in_excel.csv")
     assert list(tmp_path.iterdir()) == []
+
+
+def shifts_of(operator, tool, hours):
+    return "".join(
+        f"2020-01-{d} {h:02}:00,{tool},{operator}\n" for d in (13, 14, 15) for h in hours
+    )
+
+
+def test_system_accounts_do_not_become_operators(tmp_path):
+    log = "time,tool,operator\n" + shifts_of("007", "ETCH1", [8, 9]) + shifts_of("008", "CVD1", [8])
+    log += shifts_of("EAP", "ETCH1", [10]) + shifts_of("CVD1", "CVD1", [9])
+    folder, said = draft(tmp_path, log + shifts_of("9001", "ETCH2", range(24)))
+    assert [person.operator for person in folder.roster().operators] == ["007", "008"]
+    assert "3 system account(s) are no operators: 9001, CVD1, EAP." in " ".join(said.split())
+    # A shift of 540 minutes a day covers 27 moves at ETCH, and 2 at CVD.
+    assert [center.minutes_per_move for center in folder.fab.work_centers] == [20, 270]
+
+
+def test_a_log_in_several_files_is_drafted_from_with_any_setting(tmp_path):
+    (tmp_path / "jan.csv").write_text(
+        "time,area,Site\n2020-01-31 08:00,A,1\n2020-01-31 09:00,B,2\n"
+    )
+    (tmp_path / "feb.csv").write_text("Site,time,area\n1,2020-02-01 08:00,A\n")
+    logs = "--from", tmp_path / "jan.csv", "--from", tmp_path / "feb.csv"
+    run("init", tmp_path / "fab", *logs, "--set", "where.Site = 1")
+    forecast = fabstaff.forecast(tmp_path / "fab")
+    assert (forecast.history.moves, forecast.history.unknown_work_centers) == (2, {})
+
+
+def test_a_draft_gives_the_warnings_about_a_roster_that_is_there_already(tmp_path, caplog):
+    (tmp_path / "fab").mkdir()
+    (tmp_path / "fab/roster.csv").write_text("operator,ETCH,Stepper\n007,x,\n008,,\n")
+    draft(tmp_path, LOG)
+    assert "qualified for nothing: 008." in caplog.text

@@ -1,15 +1,16 @@
 """The command `init`."""
 
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from signal import SIGTERM
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import RenderableType
 
 from fabstaff.errors import InputError
-from fabstaff.files.settings import TableSettings
+from fabstaff.files.settings.moves import MoveSettings
 from fabstaff_cli.options import (
     SkipBadRows,
 )
@@ -23,12 +24,13 @@ def init(
         Path,
         typer.Argument(metavar="DIR", help="The folder to write to. It must not have a fab.toml."),
     ],
-    log: Annotated[
-        Path | None,
+    logs: Annotated[
+        list[Path] | None,
         typer.Option(
             "--from",
             metavar="LOG",
-            help="A move log from the MES, as CSV or .xlsx. Without it, a template is written.",
+            help="A move log from the MES. For a log in several files, repeat the option or give "
+            "a pattern in quotes. Without it, a template is written.",
         ),
     ] = None,
     column: Annotated[
@@ -56,21 +58,29 @@ def init(
             metavar="NAME", help="The workbook's sheet to read, if several could be the log."
         ),
     ] = None,
+    lines: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="LINE",
+            help="Any other setting of the log, written as in fab.toml, such as "
+            """'where.Event = "TrackOut"'. May be repeated.""",
+        ),
+    ] = None,
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Draft a fab folder from a move log, or write a small template."""
     from fabstaff.scaffold.draft import draft_from_log, write_template  # loads numpy
 
-    options: dict[str, object] = {
-        "date_order": date_order,
-        "encoding": encoding,
-        "sheet": sheet or [],
-    }
-    given = TableSettings.model_validate(options | {"columns": dict(map(_pair, column or []))})
-    if log:
+    columns = dict(map(_pair, column or []))
+    options = {"date_order": date_order, "encoding": encoding, "sheet": sheet, "columns": columns}
+    given = MoveSettings.model_validate(
+        _settings_in(lines or []) | {name: value for name, value in options.items() if value}
+    )
+    if logs:
         with unwinding_on(SIGTERM), progress("Reading moves") as tell:
-            draft = draft_from_log(folder, log, given, skip_bad_rows=skip_bad_rows, progress=tell)
-    elif given != TableSettings() or skip_bad_rows:
+            draft = draft_from_log(folder, logs, given, skip_bad_rows=skip_bad_rows, progress=tell)
+    elif given != MoveSettings() or skip_bad_rows:
         raise InputError("these options say how to read a log. Name it with --from.")
     else:
         with unwinding_on(SIGTERM):
@@ -83,6 +93,15 @@ def init(
         "",
         f"Next: edit {folder / 'fab.toml'}, then `fabstaff check` and `fabstaff plan` the folder.",
     )
+
+
+def _settings_in(lines: list[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"""--set: {error}. Write a line of TOML, such as --set 'where.Event = "TrackOut"'."""
+        ) from None
 
 
 def _pair(option: str) -> tuple[str, str]:

@@ -57,6 +57,7 @@ def load_folder(
     plans = ReplyWaiter(client, PLANS, ["planner"])
     with TemporaryFile() as spool:
         moves = _spool_moves(folder, spool)
+        folder.review()
         review([*tables, config])
         with _resumed_afterwards(client, "planner"):
             with _resumed_afterwards(client, "estimator"):
@@ -70,6 +71,7 @@ def load_folder(
                     tell(0)
 
                 forecast = forecasts.wait(config.id, timeout, meanwhile=keep_paused)
+    folder.review(forecast.data.logged_starts)
     if client.end_of(ROSTER) == START:
         return Loaded(moves, forecast.data, None)
     plan = plans.wait(forecast.id, timeout)

@@ -80,6 +80,12 @@ class Diagnostics:
     def __len__(self) -> int:
         return self._in_file.total()
 
+    def without_errors(self) -> "Diagnostics":
+        """Diagnostics that share the warnings, notes and counts, and keep their errors apart."""
+        apart = Diagnostics(log_warnings=self._log_warnings)
+        apart.warnings, apart.notes, apart._left_out = self.warnings, self.notes, self._left_out
+        return apart
+
     def warn(self, location: CellLocation, warning: str) -> None:
         """Record a warning, unless the same warning has been given."""
         if (warning := f"{location}: {warning}") not in self.warnings:

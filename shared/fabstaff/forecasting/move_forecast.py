@@ -84,12 +84,14 @@ def forecast_moves(
     )
 
 
-def start_warnings(fab: FabSettings, history: History, mix: list[MixRow], today: date) -> list[str]:
-    """Those of the forecast's warnings that say where the mix does not fit the log's starts."""
+def compare_starts(
+    fab: FabSettings, history: History, mix: list[MixRow], today: date
+) -> tuple[LoggedStarts | None, list[str]]:
+    """The log's start rate, and the forecast's warnings of where the mix does not fit it."""
     if not history.observed.any():
-        return []
+        return None, []
     routes = _route_forecaster(history, mix, _days_to_forecast(fab, history, today), set())
-    return list(routes.start_warnings()) if routes else []
+    return (routes.starts.logged(), list(routes.start_warnings())) if routes else (None, [])
 
 
 def _days_to_forecast(fab: FabSettings, history: History, today: date) -> range:

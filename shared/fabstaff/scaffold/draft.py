@@ -1,7 +1,10 @@
 """Writing a first fab folder, from a move log or as a template."""
 
 import re
+import shlex
 import shutil
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
@@ -10,26 +13,29 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from fabstaff.atomic import new_files
-from fabstaff.errors import InputError
+from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
 from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.export.excel_csv import write_csv
 from fabstaff.files.fab_toml.reader import FAB_TOML
+from fabstaff.files.folder import FabFolder
 from fabstaff.files.moves.reader import MOVES, MoveReader
-from fabstaff.files.read_context import ReadContext
+from fabstaff.files.read_context import Files, ReadContext, paths_of
 from fabstaff.files.settings import FileSettings, TableSettings
 from fabstaff.files.settings.moves import MoveSettings
 from fabstaff.files.skipped_rows import SkippedRows
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.discovery import ENDINGS, find_files
 from fabstaff.files.tables.header import Header
+from fabstaff.files.tables.rows import RowSource
 from fabstaff.scaffold import notes, toml_text
 from fabstaff.scaffold.centers import propose_centers
 from fabstaff.scaffold.log_profile import LogProfile
-from fabstaff.scaffold.people import Person, derive_people, minutes_per_move
+from fabstaff.scaffold.people import Person, derive_people, minutes_per_move, system_accounts
 
 _Tables = dict[str, list[list[Any]]]
 
+_OPTIONS = "date_order", "encoding", "sheet"
 _MOST_OUTLIERS = 10
 _STALE_DAYS = 7  # a log that ended longer ago is not of the running fab
 _OUTLIER_GAP_DAYS = 60
@@ -50,9 +56,12 @@ class _InitReadContext(ReadContext):
 
     def advice(self, table: str, setting: str, *values: str) -> str:
         kind, _, column = setting.partition(".")
-        if column:
+        if kind == "columns" and column:
             return f"pass --column {column}={values[0]}"
-        return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
+        if kind in _OPTIONS:
+            return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
+        lines = (shlex.quote(f"{setting} = {value}") for value in values)
+        return f"pass --set {' or '.join(lines)}"
 
 
 def write_template(folder: Path) -> Draft:
@@ -75,18 +84,19 @@ def write_template(folder: Path) -> Draft:
 
 def draft_from_log(
     folder: Path,
-    log: Path,
+    log: Files,
     given: TableSettings,
     *,
     skip_bad_rows: bool = False,
     progress: Progress | None = None,
 ) -> Draft:
-    """Draft a fab folder from a move log.
+    """Draft a fab folder from a move log, which may be in several files.
 
     Nothing but skipped rows is written unless the whole log can be read.
     """
     _check_new(folder)
-    skipped = SkippedRows(folder)
+    skipped, logs = SkippedRows(folder), paths_of(log)
+    log_name = list_some([path.name for path in logs])
     context = _InitReadContext(
         FileSettings(moves=MoveSettings(**dict(given))),
         Diagnostics(skipped if skip_bad_rows else None),
@@ -95,30 +105,33 @@ def draft_from_log(
         reader = MoveReader(log, [], ZoneInfo("UTC"), context, replace(MOVES, guessed=MOVES.names))
         profile = LogProfile.of(reader.batches(progress))
     if not profile.locations:
-        raise InputError(f"{log.name} has no moves to draft from")
+        raise InputError(f"{log_name} has no moves to draft from")
     if len(centers := propose_centers(profile)) > WORK_CENTERS:
         raise InputError(
-            f"{log.name} gives {len(centers):,} work centers, and the limit is {WORK_CENTERS}. "
+            f"{log_name} gives {len(centers):,} work centers, and the limit is {WORK_CENTERS}. "
             "Name the right column with --column work_center=HEADER."
         )
-    people, minutes = derive_people(profile, centers), minutes_per_move(profile, centers)
-    start, columns = _start(profile), _mapping(reader.sources[0].header)
+    accounts = system_accounts(profile)
+    people = derive_people(profile, centers, accounts)
+    minutes = minutes_per_move(profile, centers, accounts)
+    start, columns = _start(profile), _shared_mapping(reader.sources)
 
-    in_place = folder.resolve() == log.resolve().parent
-    log_name = log.resolve().name if in_place else _name_of_copy(folder, log)
-    settings = given.model_dump(exclude_defaults=True, exclude={"columns"})
-    if log_name.lower() not in [f"moves{ending}" for ending in ENDINGS]:
-        settings["file"] = log_name
+    names, copies = _place_in(folder, logs)
+    settings = given.model_dump(exclude_defaults=True, exclude={"columns", "file"})
+    if len(names) > 1 or names[0].lower() not in [f"moves{ending}" for ending in ENDINGS]:
+        settings["file"] = names
     text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
     text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
     own_roster = _existing_table(folder, "roster")
     tables = {} if own_roster else _roster_tables(people)
-    written = _write(folder, text, tables, copies={} if in_place else {log_name: log})
+    written = _write(folder, text, tables, copies)
+    _review(folder)
     return Draft(
         files=written,
         guesses=[
             *notes.about_log(reader.sources[0].header, profile, start),
             *notes.about_fab(centers, [] if own_roster else people, minutes),
+            *notes.about_accounts(accounts, profile),
         ],
         to_set=[
             *notes.PLACEHOLDERS,
@@ -163,6 +176,14 @@ def _last_day(profile: LogProfile) -> date:
     return days[-1]
 
 
+def _shared_mapping(sources: list[RowSource]) -> dict[str, str]:
+    """The columns that have the same header in all of the log's files."""
+    first, *others = (_mapping(source.header) for source in sources)
+    return {
+        name: title for name, title in first.items() if all(m.get(name) == title for m in others)
+    }
+
+
 def _mapping(header: Header) -> dict[str, str]:
     """The header of every column, so that the log reads the same without guessing."""
     taken = {name: header.titles[at] for name, at in header.index.items()}
@@ -171,10 +192,26 @@ def _mapping(header: Header) -> dict[str, str]:
     return {name: columns[name] for name in MOVES.names if name in columns}
 
 
-def _name_of_copy(folder: Path, log: Path) -> str:
+def _place_in(folder: Path, logs: Sequence[Path]) -> tuple[list[str], dict[str, Path]]:
+    """The names of the log's files in the folder, and the originals of those to copy there."""
+    if all(folder.resolve() == log.resolve().parent for log in logs):
+        return [log.resolve().name for log in logs], {}
     if there := _existing_table(folder, "moves"):
         raise InputError(f"{there} is there already. Draft from that, or name a new folder.")
-    return "moves" + next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
+    copies = {}
+    for number, log in enumerate(logs, start=1):
+        ending = next((each for each in ENDINGS if log.name.lower().endswith(each)), ".csv")
+        copies[f"moves-{number}{ending}" if len(logs) > 1 else f"moves{ending}"] = log
+    return list(copies), copies
+
+
+def _review(folder: Path) -> None:
+    """Give the warnings that `check` would about the files that were in the folder already."""
+    with suppress(InputError):  # which `check`, the next step, lists
+        drafted = FabFolder(folder)
+        drafted.mix()
+        drafted.demand()
+        drafted.review()
 
 
 def _existing_table(folder: Path, table: str) -> Path | None:

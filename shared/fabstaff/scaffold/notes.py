@@ -47,6 +47,16 @@ def about_fab(
         )
 
 
+def about_accounts(accounts: list[str], profile: LogProfile) -> Iterator[str]:
+    """A note on the ids that were not taken for people."""
+    if accounts:
+        moves = sum(len(profile.work[id].ms) for id in accounts)
+        yield (
+            f"{len(accounts):,} system account(s) are no operators: {list_some(accounts, 10)}. "
+            f"Their {moves:,} moves count. If one is a person, add them to the roster."
+        )
+
+
 def about_demand(
     profile: LogProfile, centers: list[Center], minutes: dict[str, float]
 ) -> Iterator[str]:

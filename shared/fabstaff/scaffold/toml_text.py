@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from glob import escape
 from textwrap import fill
+from typing import Any
 
 from fabstaff.fab.roster import NO_CREWS
 from fabstaff.scaffold.centers import Center
@@ -72,7 +73,7 @@ def settings_text(name: str, start: date | None = None) -> str:
     return _SETTINGS.format(name=_string(name), start=pin if start else "", no_crews=no_crews)
 
 
-def log_text(settings: Mapping[str, str], columns: Mapping[str, str]) -> str:
+def log_text(settings: Mapping[str, Any], columns: Mapping[str, str]) -> str:
     """The `[files.moves]` sections, which say how to read the log."""
     lines = ["", "[files.moves]", *_pairs(settings)] if settings else []
     lines += [
@@ -103,9 +104,25 @@ def center_text(center: Center, minutes: float | None) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _pairs(settings: Mapping[str, str]) -> Iterator[str]:
-    return (f"{key} = {_string(value)}" for key, value in settings.items())
+def _pairs(settings: Mapping[str, Any]) -> Iterator[str]:
+    return (f"{key} = {_value(value)}" for key, value in settings.items())
 
 
-def _string(text: str | list[str]) -> str:
+def _value(value: Any) -> str:
+    """A setting's value in TOML. A list of one is written without its brackets."""
+    match value:
+        case dict():
+            pairs = (f"{_string(key)} = {_value(each)}" for key, each in value.items())
+            return f"{{ {', '.join(pairs)} }}"
+        case [only]:
+            return _value(only)
+        case list():
+            return f"[{', '.join(map(_value, value))}]"
+        case str():
+            return _string(value)
+        case _:
+            return str(value).lower()
+
+
+def _string(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -18,9 +18,13 @@ def export_paths(out: Path) -> list[Path]:
     """The files that an export to `out` writes. Raises InputError if one cannot be created."""
     if checked_suffix(out) == ".xlsx":
         return [out]
-    others = [out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:]]
-    refuse_existing(others)
+    refuse_existing(others := other_csv_paths(out))
     return [out, *others]
+
+
+def other_csv_paths(out: Path) -> list[Path]:
+    """The files that hold the rest of a plan whose assignments are in the CSV file `out`."""
+    return [out.with_stem(f"{out.stem}-{name}") for name in _SHEETS[1:]]
 
 
 def export_plan(plan: Plan, out: Path, decimal: str = ".") -> list[Path]:

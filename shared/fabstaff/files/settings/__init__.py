@@ -19,6 +19,11 @@ class FileSettings(FormatSettings):
     tools: TableSettings = TableSettings()
     routes: TableSettings = TableSettings()
 
+    @classmethod
+    def tables(cls) -> list[str]:
+        """The names of all tables that a folder may have."""
+        return [name for name in cls.model_fields if name not in FormatSettings.model_fields]
+
     def of(self, table: str) -> TableSettings:
         """A table's own settings, with the gaps filled from the settings for all tables."""
         own: TableSettings = getattr(self, table, TableSettings())

@@ -38,10 +38,10 @@ class RowFilter(dict[str, bool]):
         self.left_out.update(failed if len(self.left_out) < _MOST_VALUES else ("" for _ in failed))
         return passed
 
-    def report(self) -> str:
-        """A sentence on the rows that were left out."""
+    def values_left_out(self) -> str:
+        """The commonest cells that did not pass, with their counts."""
         values = [f"{quote(trim(cell))} ({count:,})" for cell, count in self.left_out.most_common()]
-        return f"left out {self.left_out.total():,} row(s) {self.reason}: {list_some(values, 8)}."
+        return list_some(values, 8)
 
 
 def filters_in_settings(

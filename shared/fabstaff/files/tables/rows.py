@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -47,6 +48,8 @@ class RowSource:
         self.name, self.sheet, self.diagnostics = grid.name, grid.title, context.diagnostics
         self.filters = filters_in_settings(self.location(), header, context)
         """The filters that rows must pass: those in the settings, and any that a reader adds."""
+        self.is_part = False
+        """Whether the table has other files or sheets."""
 
     @cached_property
     def titles(self) -> dict[str, str]:
@@ -104,16 +107,31 @@ class RowSource:
         """All rows that pass the filters and are not empty lines, some hundreds at a time."""
         for each in self.filters:
             each.left_out.clear()
+        any_passed = False
         for block in self._all_blocks(progress):
             for each in self.filters:
                 if not all(passed := each.apply(block.rows)):
                     numbers, rows = compress(block.numbers, passed), compress(block.rows, passed)
                     block = Block(list(numbers), list(rows))
+            any_passed |= bool(block.rows)
             yield block
-        for each in self.filters:
-            self.count_left_out(each.reason, each.left_out.total())
-            if each.left_out:
-                self.diagnostics.note(self.location().at(each.title), each.report())
+        self._report_filters(any_passed)
+
+    def _report_filters(self, any_passed: bool) -> None:
+        """Note what was filtered out. No row at all is an error, as it would wipe out live data."""
+        counts = Counter[str]()
+        for each in (each for each in self.filters if each.left_out):
+            location, values = self.location().at(each.title), each.values_left_out()
+            counts[each.reason] += (count := each.left_out.total())
+            if any_passed or self.is_part:
+                self.diagnostics.note(
+                    location, f"left out {count:,} row(s) {each.reason}: {values}."
+                )
+            else:
+                cause = f"no row is left {each.reason}. The column has {values}."
+                self.diagnostics.file_error(location, cause)
+        for reason, count in counts.items():
+            self.count_left_out(reason, count)
 
     def _all_blocks(self, progress: Progress | None) -> Iterator[Block]:
         rows = self._grid.rows_after(self.header.number, progress)
@@ -212,4 +230,6 @@ def open_table(
                 f'{names} could each be the {table}. To choose, {advice}, or "*" to read them all.'
             )
         sources += sheets
+    for source in sources:
+        source.is_part = len(sources) > 1
     return sources
