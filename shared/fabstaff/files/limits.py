@@ -6,6 +6,7 @@ SETTINGS_BYTES = 4_000_000
 WORKBOOK_BYTES = 1_000_000_000
 LINE_LENGTH = 1_000_000
 BAD_ROWS = 10_000
+FILES = 2_000  # of one table: five years of a file a day
 
 _INFLATION = 200  # a real log packs 5 to 30 times, and a file of one repeated row about 400
 _HARMLESS_BYTES = 4_000_000

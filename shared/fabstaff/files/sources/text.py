@@ -46,6 +46,12 @@ def first_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
+def declared_size(path: Path) -> int:
+    """The size that a file has."""
+    first_bytes(path)
+    return path.stat().st_size
+
+
 @dataclass
 class TextFile:
     """A text file in any encoding, plain or gzipped."""
