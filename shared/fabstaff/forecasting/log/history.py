@@ -25,6 +25,7 @@ from fabstaff.forecasting.log.movelog import (
     first_occurrences,
 )
 from fabstaff.forecasting.log.outages import DAY, WEEK, center_outages, observed_days
+from fabstaff.forecasting.log.spelling import unpadded
 from fabstaff.forecasting.log.string_pool import Codes
 
 _LATEST_MS = 2**47  # the year 6429: later dates stand for "never", and would overflow a datetime
@@ -82,7 +83,9 @@ class LogReader:
     def __init__(self, log: MoveLog, fab: FabSettings, today: date) -> None:
         self._log, self._fab, self.today = log, fab, today
         self._read: tuple[date, list[NDArray[Any]]] | None = None
-        self._operations = log.operations
+        self._operations = [
+            op._replace(step=op.step and unpadded(op.step)) for op in log.operations
+        ]
         by_tool = {tool: fab.center_of_tool(tool) for tool in self._tools_without_center()}
         self._center_names = [
             operation.work_center or by_tool.get(operation.tool or "") or operation.tool or ""

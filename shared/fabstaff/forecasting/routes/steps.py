@@ -11,6 +11,7 @@ import numpy as np
 from fabstaff.errors import list_some
 from fabstaff.fab.names import fold
 from fabstaff.forecasting.log.history import History
+from fabstaff.forecasting.log.spelling import loosely
 
 ANY_PRODUCT = ""
 """The product of every lot, in a log that does not name products."""
@@ -75,7 +76,10 @@ class Steps:
                 "total rate. A shift between products will not show. Add a product column."
             )
         elif respelt := sorted(f"{a} as {b}" for a, b in self._spelling.items() if a != b):
-            yield f"Product names differ in case or spacing. Read the log's {list_some(respelt)}."
+            how = "case or spacing"
+            if any(fold(a or "") != fold(b) for a, b in self._spelling.items()):
+                how = "case, spacing or zeros"
+            yield f"Product names differ in {how}. Read the log's {list_some(respelt)}."
         if guests := [p for p in self.products if self.route_of_product[p] != p]:
             yield (
                 f"The log has few lots of {list_some(guests)}: each shares the route of a larger "
@@ -86,8 +90,8 @@ class Steps:
 def _spellings(logged: set[str | None], scheduled: Collection[str]) -> dict[str | None, str]:
     """The name to use for each of the log's products: the mix's spelling, if it has one."""
     names = sorted(filter(None, logged))
-    usual = {fold(name): name for name in [*names, *sorted(scheduled)]}
-    return {name: name if name in scheduled else usual[fold(name)] for name in names}
+    usual = {loosely(name): name for name in [*names, *sorted(scheduled)]}
+    return {name: name if name in scheduled else usual[loosely(name)] for name in names}
 
 
 def _routes_of(moves: dict[str, Counter[_Step]]) -> dict[str, str]:
