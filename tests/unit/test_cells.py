@@ -73,7 +73,7 @@ def test_midnight_may_be_left_out_among_times(cell):
         (["7:30"], None, "has no date"),
         (["46027"], None, "has no time of day"),
         (["Jan 2026 08:00"], None, "is not a date"),
-        (["115/01/05 08:00"], None, "is not a date"),
+        (["202/01/05 08:00"], None, "is not a date"),
         (["2026-01-05 25:00"], None, "a time that no clock shows"),
         (["2026-01-05 07:30 CST"], None, "CST does not tell the offset"),
         (["########"], None, "is a spreadsheet's error"),

@@ -6,11 +6,12 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cached_property, lru_cache
 from itertools import groupby, islice
+from operator import itemgetter
 from typing import Literal, get_args
-from unicodedata import normalize
 
 from fabstaff.fab.names import trim
 from fabstaff.fab.values import FIRST_DAY
+from fabstaff.files.cells.calendars import Years, in_plain_words, western_year
 from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, quote
 
@@ -33,7 +34,11 @@ _CLOCK = r"""
 """
 _BARE_CLOCK = re.compile(_CLOCK, re.VERBOSE | re.IGNORECASE)
 _MOMENT = re.compile(rf"(?P<day>.{{6,}}?) (?:[\s,T_-]+|\sat\s) {_CLOCK}", _BARE_CLOCK.flags)
-_COMPACT = re.compile(r"(\d{8})[ T_-]?(\d\d)(\d\d)(\d\d)?(?:\.?(\d{3,6}))?(Z|[+-]\d{4})?")
+_COMPACT_YEAR = r"0[89]\d|1[0-4]\d|\d{4}"  # of three digits in Taiwan
+_COMPACT_DAY = re.compile(rf"({_COMPACT_YEAR})(\d\d)(\d\d)")
+_COMPACT = re.compile(
+    rf"((?:{_COMPACT_YEAR})\d{{4}})[ T_-]?(\d\d)(\d\d)(\d\d)?(?:\.?(\d{{3,6}}))?(Z|[+-]\d{{4}})?"
+)
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
 _THREE_NUMBERS = re.compile(r"(\d{1,4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d{1,4})[.日일]?")
 _WEEKDAY = re.compile(
@@ -77,9 +82,14 @@ class Dates:
     """A parser of one table's dates. Other cells or a setting must settle `01/02/2026`."""
 
     def __init__(
-        self, cells: Callable[[], Iterable[str]], order: Order | None, advice: str
+        self,
+        cells: Callable[[], Iterable[str]],
+        order: Order | None,
+        advice: str,
+        years: Years | None = None,
     ) -> None:
         self._cells, self._order, self._advice = cells, order, advice
+        self._years = years or Years()
         self._midnight = lru_cache(maxsize=4096)(self._start_of)
 
     def day(self, cell: str) -> date:
@@ -103,8 +113,9 @@ class Dates:
         return moment
 
     def _start_of(self, text: str) -> datetime:
-        if not (interpretations := _interpretations(text)):
+        if not (interpretations := _interpretations(text, self._years.are_thai)):
             raise _not_a_date(text)
+        self._years.check(text, min(interpretations.values()).year)
         if len(interpretations) < len(_ORDERS) or len(set(interpretations.values())) > 1:
             orders, source = self._orders
             interpretations = {
@@ -127,7 +138,7 @@ class Dates:
         if self._order:
             return {self._order}, f"the date order that is set, {self._order}"
         orders, source = set(_ORDERS), ""
-        for cell, interpretations in _one_date_an_hour(self._cells()):
+        for cell, interpretations in _one_date_a_day(self._cells(), self._years.are_thai):
             if set() < (fitting := orders & interpretations.keys()) < orders:
                 orders, source = fitting, quote(cell)
                 if len(orders) == 1:
@@ -141,17 +152,17 @@ class Dates:
         return 2 * sum(map(bool, timed)) > len(texts)
 
 
-def _one_date_an_hour(cells: Iterable[str]) -> Iterator[tuple[str, dict[Order, date]]]:
-    """One cell with its possible dates, from each run of cells that agree up to a colon."""
-    for _, same_hour in groupby(cells, lambda cell: cell.partition(":")[0]):
-        for cell in same_hour:
-            if interpretations := _interpretations(_split(_plain(cell))[0]):
+def _one_date_a_day(cells: Iterable[str], thai: bool) -> Iterator[tuple[str, dict[Order, date]]]:
+    """One cell with its possible dates, from each run of cells that begin alike."""
+    for _, same_day in groupby(cells, itemgetter(slice(len("Mon 12/31/26")))):
+        for cell in same_day:
+            if interpretations := _interpretations(_split(_plain(cell))[0], thai):
                 yield cell, interpretations
                 break
 
 
 def _plain(cell: str) -> str:
-    return trim(cell if cell.isascii() else normalize("NFKC", cell))
+    return trim(cell if cell.isascii() else in_plain_words(cell))
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
@@ -165,32 +176,34 @@ def _split(text: str) -> tuple[str, re.Match[str] | None]:
 
 
 @lru_cache(maxsize=4096)
-def _interpretations(text: str) -> dict[Order, date]:
+def _interpretations(text: str, thai: bool = False) -> dict[Order, date]:
     """The date under each order that gives one. An unambiguous date is the same in all."""
     text = _WEEKDAY.sub("", text)
-    numbers = _THREE_NUMBERS.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text)
+    numbers = _THREE_NUMBERS.fullmatch(text) or _COMPACT_DAY.fullmatch(text)
     if not numbers:
-        return dict.fromkeys(_ORDERS, day) if (day := _with_month_name(text)) else {}
+        return dict.fromkeys(_ORDERS, day) if (day := _with_month_name(text, thai)) else {}
     interpretations = {}
     for order in _ORDERS:
         year, month, of_month = (numbers[order.index(part) + 1] for part in "YMD")
-        if len(year) in (2, 4) and len(of_month) <= 2:
-            century = 0 if len(year) == 4 else 1900 if year >= "90" else 2000
+        if len(of_month) <= 2:
             with suppress(ValueError):
-                interpretations[order] = date(century + int(year), int(month), int(of_month))
+                interpretations[order] = date(western_year(year, thai), int(month), int(of_month))
     return (
         dict.fromkeys(_ORDERS, interpretations["YMD"])
-        if len(numbers[1]) == 4 and interpretations
+        if len(numbers[1]) > 2 and interpretations
         else interpretations
     )
 
 
-def _with_month_name(text: str) -> date | None:
+def _with_month_name(text: str, thai: bool) -> date | None:
     may_be_a_date = _CALENDAR_WORD.search(text) and re.search(r"\d", text)
     if len(text) > 40 or ":" in text or not may_be_a_date:
         return None
     from dateutil.parser import parse  # slow to load, and seldom needed
 
+    # Before the date is made, as 29 February 2567 exists only among Thai years.
+    year = r"(?<!\d)(25\d\d(?!\d)|[4-9]\d$)" if thai else r"(?<!\d)25\d\d(?!\d)"
+    text = re.sub(year, lambda digits: str(western_year(digits[0], thai)), text)
     with suppress(ValueError, OverflowError):
         # dateutil takes a missing part from its default, so a whole date is the same under two.
         one, other = (parse(text, default=datetime(2000 + n, n, n), ignoretz=True) for n in (1, 3))

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.files.cells.dates import (
-    LAST_DAY,
     LONGEST_MOMENT,
     Dates,
     has_hour_before_colon,
@@ -22,7 +21,7 @@ from fabstaff.files.cells.dates import (
 
 _AS_ZEROS = str.maketrans("123456789", "0" * 9)
 _ISO_SHAPE = re.compile(r"0000-00-00[ T]00:00(:00(\.0{1,9})?)?")
-_FIRST_MS, _LAST_MS = np.array([FIRST_DAY, LAST_DAY], "datetime64[ms]").view(np.int64)
+_FIRST_MS, _LAST_MS = np.array([FIRST_DAY, "2500"], "datetime64[ms]").view(np.int64)  # then Thai
 # What may follow the hour, letter by letter, and what each of its digits counts.
 _LEAST = np.array(list(b":00:00.000000000"), np.int32)[:, None]
 _MOST = np.array(list(b":59:59.999999999"), np.int32)[:, None]
