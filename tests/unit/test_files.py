@@ -178,7 +178,7 @@ def never_calculated():
         ("roster", "", "roster.csv is empty"),
         ("mix", b"PK\x03\x04rest", "mix.xlsx is a damaged workbook"),
         ("mix", zipped("mix.csv", MIX), "mix.xlsx is no Excel workbook"),
-        ("mix", b"\xd0\xcf\x11\xe0rest", "is an old or password-protected workbook"),
+        ("mix", b"\xd0\xcf\x11\xe0rest", "mix.csv is a damaged workbook"),
         ("mix.ods", "", "mix.ods is not read. Save it as mix.xlsx or mix.csv"),
         ("mix", workbook(A=[MIX.split(",")], B=[MIX.split(",")]), "mix.xlsx [A], mix.xlsx [B] could each be the mix. To choose, set sheet"),
         ("roster", gzip.compress(ROSTER.encode())[:-9], "damaged or cut-off gzip file"),

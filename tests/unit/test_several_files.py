@@ -1,5 +1,6 @@
 """Which files and sheets of a folder make up a table."""
 
+import gzip
 import re
 import tomllib
 
@@ -124,7 +125,7 @@ def test_the_number_of_files_is_limited(tmp_path, monkeypatch, moves):
 def test_the_limit_on_size_holds_for_all_files_together(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "LOG_BYTES", 1_000_000)
     part = "".join(f"{n:09}\n" for n in range(60_000)).encode()
-    folder = folder_of(tmp_path, moves_1=part, moves_2=part)
+    folder = folder_of(tmp_path, **{"moves_1": part, "moves_2.csv.gz": gzip.compress(part)})
     with pytest.raises(InputError, match="2 files of moves are too large: the limit is 1 MB"):
         found(folder)
 

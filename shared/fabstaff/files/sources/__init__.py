@@ -1,1 +1,1 @@
-"""Files as grids of text cells: delimited text in any encoding, and Excel workbooks."""
+"""Files as grids of text cells: delimited text, workbooks, web pages and Parquet."""

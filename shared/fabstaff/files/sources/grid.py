@@ -4,7 +4,7 @@ import csv
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, Protocol
 
@@ -20,7 +20,7 @@ class MergedRange(NamedTuple):
     columns: range
 
 
-@dataclass(frozen=True)
+@dataclass
 class Formatting:
     """What a sheet shows apart from its text. Rows count from 1, and columns from 0."""
 
@@ -32,9 +32,17 @@ class Formatting:
     """Whether a filter is in force, which hides rows as a user does."""
     merged: list[MergedRange] = field(default_factory=list)
 
+    def within(self, height: int) -> "Formatting":
+        """The same, with no merged range going beyond the sheet's last row."""
+        merged = [
+            MergedRange(range(rows.start, min(rows.stop, height + 1)), columns)
+            for rows, columns in self.merged
+        ]
+        return replace(self, merged=merged)
+
 
 class Grid(Protocol):
-    """The rows of text cells in a delimited file or a worksheet."""
+    """The rows of text cells in a delimited file or on a sheet."""
 
     @property
     def name(self) -> str:
@@ -46,7 +54,7 @@ class Grid(Protocol):
 
     @property
     def delimiter(self) -> str | None:
-        """The character between cells, or None in a workbook."""
+        """The character between cells, or None on a sheet."""
 
     def top(self, count: int) -> list[list[str]]:
         """The first `count` rows."""
@@ -68,7 +76,7 @@ class Delimited:
 
     @property
     def name(self) -> str:
-        return self.file.path.name
+        return self.file.name
 
     def top(self, count: int) -> list[list[str]]:
         rows: list[list[str]] = []

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
-from pathlib import Path
 
 from fabstaff.errors import InputError
 from fabstaff.files import limits
@@ -20,44 +19,34 @@ from fabstaff.files.sources.encodings import (
     invalid_utf8_share,
     likeliest_code_page,
 )
+from fabstaff.files.sources.user_file import GZIP, OFFICE, PARQUET, ZIP, UserFile
 
 Progress = Callable[[float], None]
 
 _BLOCK = 64 * 1024
 _SAMPLE = 32 * 1024
 _MOST_BROKEN_IN_UTF8 = 0.4  # fewer bad characters than this spoil only their own cells
-_GZIP = b"\x1f\x8b"
-_NOT_TEXT = {
-    _GZIP: "is compressed more than once. Unpack it.",
-    b"PK\x03\x04": "is a zip file or workbook inside gzip. Unpack it.",
-    b"\xd0\xcf\x11\xe0": "is an old or password-protected workbook. Save it as plain .xlsx.",
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_MOST_CONTROLS = 0.03  # random bytes have 8%
+_PACKED = b"7z\xbc\xaf", b"Rar!\x1a", b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"
+_NOT_TEXT: dict[bytes | tuple[bytes, ...], str] = {
+    GZIP: "is compressed more than once. Unpack it.",
+    (
+        ZIP,
+        OFFICE,
+        PARQUET + b"\x15",
+    ): "is a zip file, workbook or Parquet file inside gzip. Unpack it.",
+    _PACKED: "is compressed with another program than gzip. Unpack it.",
     b"%PDF": "is a PDF. Export the table as CSV or .xlsx.",
+    b"ARROW1\0": "is an Arrow or Feather file. Export the table as Parquet or CSV.",
+    b"SQLite format": "is a database. Export the table as CSV.",
 }
 
 
-def first_bytes(path: Path) -> bytes:
-    """The first four bytes of a file, which show its type."""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a file")
-        with path.open("rb") as file:
-            return file.read(4)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-
-
-def declared_size(path: Path) -> int:
-    """The size that a file has."""
-    first_bytes(path)
-    return path.stat().st_size
-
-
 @dataclass
-class TextFile:
+class TextFile(UserFile):
     """A text file in any encoding, plain or gzipped."""
 
-    path: Path
-    most_bytes: int = limits.TABLE_BYTES
     encoding: str | None = None
     """The code page to use if the file is not Unicode."""
     hints: EncodingHints = field(default_factory=EncodingHints)
@@ -70,23 +59,33 @@ class TextFile:
 
     def _whole_lines(self, progress: Progress | None) -> Iterator[str]:
         newlines, rest = io.IncrementalNewlineDecoder(None, translate=True), ""
-        for text in self._decoded(progress):
+        for text in self.texts(progress):
             lines, end, rest = (rest + newlines.decode(text)).rpartition("\n")
             if len(rest) > limits.LINE_LENGTH:
-                raise InputError(f"{self.path.name} is no table: a line goes on without end")
+                raise InputError(f"{self.name} is no table: a line goes on without end")
             yield lines + end
         yield rest.removesuffix("\x1a")  # the end-of-file mark of DOS
 
-    def _decoded(self, progress: Progress | None) -> Iterator[str]:
+    def head(self) -> bytes:
+        """The first some thousand bytes, unpacked."""
+        return next(self._blocks(None), b"")
+
+    def texts(self, progress: Progress | None = None) -> Iterator[str]:
+        """The decoded text, in blocks that may end anywhere."""
         blocks = self._blocks(progress)
         head = next(blocks, b"")
         for signature, message in _NOT_TEXT.items():
             if head.startswith(signature):
-                raise InputError(f"{self.path.name} {message}")
+                raise InputError(f"{self.name} {message}")
         blocks = chain([head], blocks)
         if encoding := encoding_from_first_bytes(head):
             yield from codecs.iterdecode(blocks, encoding, "replace")
             return
+        if len(_CONTROL.findall(head)) > 10 + _MOST_CONTROLS * len(head):
+            raise InputError(
+                f"{self.name} is not text, and no workbook or Parquet file. It may be encrypted. "
+                "Export the table as CSV or .xlsx."
+            )
         for block in blocks:  # most logs are ASCII to the end, and never need the question asked
             if block.isascii():
                 yield block.decode("ascii")
@@ -115,14 +114,14 @@ class TextFile:
             if (data := rest + block).isascii():
                 rest = data[-100:]
                 continue
-            *whole, rest = re.split(rb'[,;"\t\r\n]', data)
+            *whole, rest = re.split(rb'[,;"<>\t\r\n]', data)
             cells |= dict.fromkeys(cell for cell in whole if not cell.isascii())
             if len(rest) + sum(map(len, cells)) > _SAMPLE:
                 break
         return b"\n".join(cells)
 
     def _blocks(self, progress: Progress | None) -> Iterator[bytes]:
-        name, zipped, read = self.path.name, first_bytes(self.path).startswith(_GZIP), 0
+        name, zipped, read = self.name, self.signature().startswith(GZIP), 0
         try:
             size = self.path.stat().st_size
             limits.check_size(size, size, self.most_bytes)

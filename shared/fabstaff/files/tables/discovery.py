@@ -4,12 +4,11 @@ import glob
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from functools import partial
 from os.path import commonprefix, realpath
 from pathlib import Path
-from typing import Any
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.names import fold
@@ -18,8 +17,11 @@ from fabstaff.files.cells.names import NameMatcher
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.reader import FAB_TOML
 from fabstaff.files.read_context import ReadContext
+from fabstaff.files.sources.formats import declared_size, sheets_of
 from fabstaff.files.sources.grid import DELIMITERS, Delimited, Grid
-from fabstaff.files.sources.text import TextFile, declared_size, first_bytes
+from fabstaff.files.sources.sheet import Sheet
+from fabstaff.files.sources.text import TextFile
+from fabstaff.files.sources.user_file import UserFile
 from fabstaff.files.tables.file_patterns import (
     ENDINGS,
     FIRST_ENDINGS,
@@ -143,7 +145,7 @@ def _check_total(files: list[Path], table: str) -> None:
     if len(files) > limits.FILES:
         raise InputError(f"{table} has too many files: the limit is {limits.FILES:,}")
     most = limits.LOG_BYTES if table == "moves" else limits.TABLE_BYTES
-    if sum(map(declared_size, files)) > most:
+    if sum(declared_size(UserFile(file, most)) for file in files) > most:
         raise InputError(
             f"the {len(files):,} files of {table} are too large: "
             f"the limit is {most / 1e6:,.0f} MB in all, unpacked"
@@ -159,25 +161,23 @@ def _name_of(path: Path) -> str:
 def grids_of(path: Path, table: str, context: ReadContext, most_bytes: int) -> list[Grid]:
     """The ways to see a file as a grid: its sheets, or its text under each delimiter."""
     settings, name = context.settings.of(table), _name_of(path)
-    if first_bytes(path).startswith(b"PK\x03\x04"):
-        from fabstaff.files.sources.workbook import worksheets  # openpyxl is slow to load
-
-        return _chosen(worksheets(path, most_bytes), name, table, settings.sheet)
+    warn = partial(context.diagnostics.warn, CellLocation(name))
 
     def on_guess(encoding: str, example: str) -> None:
         advice = context.advice(table, "encoding", f'"{encoding}"', "the right one")
-        warning = (
-            f"not UTF-8, so read as {encoding}, giving {quote(example)}. To be sure, {advice}."
-        )
-        context.diagnostics.warn(CellLocation(name), warning)
+        warn(f"not UTF-8, so read as {encoding}, giving {quote(example)}. To be sure, {advice}.")
 
     hints = context.hints._replace(names=[*context.hints.names, *settings.columns.values()])
-    file = TextFile(path, most_bytes, settings.encoding, hints, on_guess)
+    file = TextFile(path, most_bytes, settings.encoding, hints, on_guess, label=name)
+    if (sheets := sheets_of(file, warn)) is not None:
+        return _chosen(sheets, name, table, settings.sheet)
     return [Delimited(file, delimiter) for delimiter in DELIMITERS]
 
 
-def _chosen(sheets: Sequence[Any], name: str, table: str, wanted: list[str]) -> list[Grid]:
+def _chosen(sheets: list[Sheet], name: str, table: str, wanted: list[str]) -> list[Grid]:
     """The sheets that the settings name, or else the one named after the table, or else all."""
+    if len(sheets) == 1 and not sheets[0].title:  # Parquet, beside workbooks that need `sheet`
+        return [*sheets]
     by_title = {sheet.title: sheet for sheet in sheets}
     matcher, visible = NameMatcher(by_title), [sheet.title for sheet in sheets if not sheet.hidden]
     titles: list[str] = []
