@@ -22,6 +22,7 @@ def _marks(text: str) -> frozenset[str]:
 
 
 BLANK = frozenset(map(plain, NOTHING)) | _marks("/ -- --- \u2212 ー ― na n.a. 不適用 不适用")
+NEVER_EXPIRES = _marks("permanent no_expiry unlimited unbefristet 永久 永久有效 長期 长期 無期限")
 CROSSES = _marks("x \u00d7 \u2573")
 _CIRCLES = "○ \u3007 ◯ ⭕ o"
 # In the font Wingdings, ü and þ show as ticks, and û and ý as crosses.
@@ -131,3 +132,10 @@ def letters(marks: Set[str]) -> dict[str, bool]:
 def affirms(mark: str) -> bool:
     """Whether a mark that qualifies does the job of an x, so that an x beside it means no."""
     return mark not in _TRAINERS | _marks(_EXPERT) and number_in(mark) is None
+
+
+def is_mark(cell: str) -> bool:
+    """Whether a cell looks like a mark, and not like the name of a tool or an operation."""
+    mark = plain(cell)
+    is_level = number_in(mark) is not None or bool(_PERCENT.fullmatch(mark) or scale_of({mark}))
+    return len(mark) == 1 or mark in YES or mark in NO or mark in BLANK or is_level

@@ -11,6 +11,7 @@ from fabstaff.files.cells import marks
 from fabstaff.files.cells.marks import BLANK, CROSSES, USUAL_LEVEL, plain
 from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.readers.legend import legend_in
 from fabstaff.files.settings.marks import MarkSettings
 from fabstaff.files.tables.rows import RowSource
 
@@ -27,9 +28,13 @@ class Marks:
         settings: MarkSettings,
         source: RowSource,
         location: CellLocation | None = None,
+        legend: Iterable[list[str]] = (),
     ) -> None:
-        """Settle the meaning of all the `cells`, and report at `location` what was assumed."""
-        self._settings, self._source = settings, source
+        """Settle the meaning of all the `cells`, and report at `location` what was assumed.
+
+        `legend` has the rows round the table, which may explain its marks.
+        """
+        self._settings, self._source, self._legend = settings, source, legend_in(legend)
         self._location = location or source.location()
         self._counts, self._written = Counter[str](), dict[str, str]()
         for cell, count in Counter(cells).items():
@@ -72,10 +77,37 @@ class Marks:
         if least is not None:
             threshold = self._threshold(least, levels, bool(percent))
             self._verdicts |= {mark: level >= threshold for mark, level in used.items()}
-            return
+        self._read_legend(levels)
+        top = max((level for m, level in used.items() if m in own or m not in ranks), default=0)
+        used = {mark: level for mark, level in used.items() if mark not in self._verdicts}
         ranked = {mark: used.pop(mark) for mark in list(used) if mark in ranks and mark not in own}
         self._assume_usual(ranked, scale.sure if scale else frozenset(), bool(percent))
-        self._assume_any(used)
+        self._assume_any(used, top)
+
+    def _read_legend(self, levels: dict[str, float]) -> None:
+        said = {mark: self._legend[mark] for mark in self._unread() if mark in self._legend}
+        if news := [
+            mark
+            for mark in said
+            if mark in levels or mark not in marks.YES | CROSSES or not said[mark]
+        ]:
+            yes, no = (
+                [mark for mark in sorted(news) if said[mark] is each] for each in (True, False)
+            )
+            self._source.diagnostics.note(
+                self._location, f"by the legend, {self._sorted(yes, no)}."
+            )
+        known = [(levels[mark], says) for mark, says in self._legend.items() if mark in levels]
+        for mark in levels.keys() & self._unread():
+            # Above a level that qualifies, all do; and below one that does not, none does.
+            implied = {
+                says for at, says in known if (levels[mark] > at if says else levels[mark] < at)
+            }
+            said |= {mark: implied.pop()} if len(implied) == 1 and mark not in said else {}
+        self._verdicts |= said
+
+    def _sorted(self, yes: list[str], no: list[str]) -> str:
+        return f"qualified: {self._list(yes) or 'none'}; not qualified: {self._list(no) or 'none'}"
 
     def _threshold(self, least: float | str, levels: dict[str, float], in_percent: bool) -> float:
         if not isinstance(least, str):
@@ -103,15 +135,13 @@ class Marks:
         no = [mark for mark in ordered if not self._verdicts[mark]]
         line = '"75%"' if in_percent else _toml(self._written[yes[0]]) if yes else str(USUAL_LEVEL)
         self._warn(
-            f"taken as qualified: {self._list(yes) or 'none'}; as not qualified: "
-            f"{self._list(no) or 'none'}. {hanging:,} qualification(s) hang on this. To confirm "
-            f"it, {self._source.advice('min_level', line)}, or else name another level there."
+            f"taken as {self._sorted(yes, no)}. {hanging:,} qualification(s) hang on this. "
+            f"To confirm it, {self._source.advice('min_level', line)}, or else another level."
         )
 
-    def _assume_any(self, levels: dict[str, float]) -> None:
+    def _assume_any(self, levels: dict[str, float], top: float) -> None:
         """Read numbers that have no `min_level`: any level from 1 qualifies."""
         self._verdicts |= {mark: level >= 1 for mark, level in levels.items()}
-        top = max(levels.values(), default=0)
         usual = min(int(top), USUAL_LEVEL) if top <= _LONGEST_SCALE else ceil(top * 2 / 3)
         if low := sorted((m for m in levels if 1 <= levels[m] < usual), key=levels.__getitem__):
             hanging = sum(self._counts[mark] for mark in low)

@@ -1,11 +1,13 @@
 """The settings that say which marks and levels count as qualified."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from fabstaff.files.cells.marks import NO_WORDS, YES_WORDS, plain
 from fabstaff.files.settings.table import TableSettings
+
+DateKind = Literal["last_worked", "expires", "certified"]
 
 _MOST_MARKS = 1_000
 
@@ -46,3 +48,5 @@ class MarkSettings(TableSettings):
         dict[str, bool | float], BeforeValidator(_meanings), Field(max_length=_MOST_MARKS)
     ] = {}
     """The level of each of the site's own marks, or whether it qualifies."""
+    dates: DateKind | None = None
+    """What a date in a matrix is, under a header that does not say."""

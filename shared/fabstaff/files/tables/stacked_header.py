@@ -1,0 +1,120 @@
+"""Headers of two or three rows, in which a cell may span the empty cells to its right."""
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from fabstaff.fab.names import trim
+from fabstaff.files.tables.header import Columns, Header
+
+MOST_ROWS = 4
+
+Rows = Sequence[Sequence[str]]
+
+
+def with_neighbours(header: Header, rows: Rows) -> Header:
+    """A header of one row, with those rows above and below it that make it say more."""
+    number, best, most = header.number, header, _worth(header)
+    above = _run(header, rows, range(number - 1, max(0, number - MOST_ROWS), -1))
+    below = _run(header, rows, range(number + 1, min(len(rows) + 1, number + MOST_ROWS)))
+    spans = [(first, last) for first in [number, *above] for last in [number, *below]]
+    for first, last in sorted(spans, key=lambda span: span[1] - span[0])[1:]:
+        if last - first < MOST_ROWS:
+            titles = stacked(rows[first - 1 : last], header.columns)
+            taller = Header(last, titles, header.columns, header.mapping, height=last - first + 1)
+            subheaders = sum(_has_subheaders(header, rows[n - 1]) for n in below if n <= last)
+            if not taller.missing and (worth := _worth(taller, subheaders)) > most:
+                best, most = taller, worth
+    return best
+
+
+def _worth(header: Header, subheaders: int = 0) -> tuple[bool, int, int]:
+    named = sum(bool(header.titles[at]) for at in header.index.values())
+    distinct = {header.titles[at] for at in header.across}
+    return not header.missing, subheaders, named + len(distinct)
+
+
+def _run(header: Header, rows: Rows, numbers: range) -> list[int]:
+    """The rows next to a header that may be part of it, up to the first that cannot."""
+    run = []
+    for number in numbers:
+        cells = list(map(trim, rows[number - 1]))
+        belongs = _may_be_below if number > header.number else _may_be_above
+        if not (any(cells) and belongs(header, cells)):
+            break
+        run.append(number)
+    return run
+
+
+def _may_be_above(header: Header, cells: list[str]) -> bool:
+    """Whether a row is more than a title, or a line such as "Crew: A"."""
+    columns, across = header.columns, [header.titles[at] for at in header.across]
+    if header.missing or len(set(across)) < len(across) or _agreements(header, cells) > 1:
+        return True
+    alone = [cell for cell, title in zip_longest(cells, header.titles) if cell and not title]
+    is_named = any(_is_known(header, cell) and not cell.endswith(":") for cell in alone)
+    return is_named or (bool(across) and sum(map(columns.heads, cells)) > 1)
+
+
+def _may_be_below(header: Header, cells: list[str]) -> bool:
+    """Whether a row lacks what every row of data has, such as an operator's id."""
+    columns = header.columns
+    spared = columns.across.instead_of if columns.across else ()
+    keys = [header.index[n] for n in columns.required if n in header.index and n not in spared]
+    under = [cells[at] for at in keys if at < len(cells) and cells[at]]
+    return all(_is_known(header, cell) for cell in under) or _agreements(header, cells) > 1
+
+
+def _has_subheaders(header: Header, row: Sequence[str]) -> bool:
+    """Whether a row translates the header, or divides its columns, and so is surely no data."""
+    cells, across = list(map(trim, row)), header.columns.across
+    under = [cells[at] for at in header.across if at < len(cells) and cells[at]]
+    is_divided = bool(across and under and all(map(across.is_detail, under)))
+    return is_divided or (_agreements(header, cells) > 1 and cells != header.titles)
+
+
+def _agreements(header: Header, cells: list[str]) -> int:
+    """How many cells of a row are other titles for the header's columns."""
+    named = (
+        name in header.columns.named_by(cells[at])
+        for name, at in header.index.items()
+        if at < len(cells)
+    )
+    found = sum(named)
+    has_ids = found and header.columns.across and header.columns.across.turns
+    return found + bool(has_ids and (header.across or any(map(header.columns.heads, cells))))
+
+
+def _is_known(header: Header, cell: str) -> bool:
+    return bool(header.columns.named_by(cell)) or cell in header.mapping.values()
+
+
+def stacked(rows: Rows, columns: Columns) -> list[str]:
+    """One title for each column of some header rows, with a line from each row."""
+    return [_title(lines, columns) for lines in _spanned(rows, columns)]
+
+
+def _spanned(rows: Rows, columns: Columns) -> Iterator[list[str]]:
+    """Each column's cells, with the empty ones at the top filled from a cell that spans them."""
+    stacks = [
+        [" ".join(trim(c).split()) for c in each] for each in zip_longest(*rows, fillvalue="")
+    ]
+    spanning: list[str] = []
+    for stack in stacks:
+        filled = [depth for depth, cell in enumerate(stack) if cell]
+        if filled and not _stands_alone(stack[filled[0]], columns):
+            stack[: min(filled[0], len(spanning))] = spanning[: filled[0]]
+        spanning = stack[: filled[-1]] if filled else []
+        yield stack
+
+
+def _stands_alone(title: str, columns: Columns) -> bool:
+    """Whether a title means the same under any other, as "Crew" does and "Date" does not."""
+    is_detail = bool(columns.across and columns.across.is_detail(title))
+    return bool(columns.named_by(title)) and not is_detail
+
+
+def _title(stack: list[str], columns: Columns) -> str:
+    lines = list(dict.fromkeys(filter(None, stack)))
+    whole = "\n".join(lines)
+    # A day must be a title by itself, whatever stands above it.
+    return next(filter(columns.heads, [whole, " ".join(lines), *lines[-1:]]), whole)

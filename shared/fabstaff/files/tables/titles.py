@@ -1,0 +1,51 @@
+"""What a column's title says, apart from its star, its unit and its translation."""
+
+import re
+from functools import lru_cache
+from unicodedata import normalize
+
+_LONGEST = 100
+_STARS = " *:※"
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
+_ASIAN = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_TWO_LANGUAGES = re.compile(
+    rf"([{_ASIAN}]+)([^{_ASIAN}]+)|([^{_ASIAN}]+)([{_ASIAN}]+)[\s)\]】*]*",
+)
+_LETTERS = re.compile("[a-zA-Z]")
+_FORMAT = re.compile(
+    r"[ymdhs/:. -]+|hrs?|hours?|required|optional|mandatory|text|date|local|必填|選填|选填",
+    re.IGNORECASE,
+)
+_CHANGES_MEANING = re.compile(r"utc|gmt|\bmin|\bsec", re.IGNORECASE)
+_BETWEEN_LANGUAGES = f"{_STARS}\n/|_-,"
+
+
+@lru_cache(maxsize=10_000)
+def readings(title: str, any_remark: bool = False) -> tuple[str, ...]:
+    """A title without its star or format, and in each of its two languages.
+
+    With `any_remark`, also without whatever else it has in brackets. That is bolder: a "Crew
+    (old)" is not the crew.
+    """
+    if len(title) > _LONGEST:
+        return ()
+
+    def unless_remark(brackets: re.Match[str]) -> str:
+        is_remark = any_remark and not _CHANGES_MEANING.search(brackets[1])
+        return " " if is_remark or _FORMAT.fullmatch(brackets[1]) else brackets[0]
+
+    text = normalize("NFKC", title)
+    bare = _BRACKETS.sub(unless_remark, text).strip(_STARS)
+    return tuple(filter(None, dict.fromkeys([bare, *_languages(bare), *_languages(text)])))
+
+
+def _languages(title: str) -> list[str]:
+    """The halves of a title such as "工號 Employee ID" or "LOT_ID (批號)"."""
+    if not ((halves := _TWO_LANGUAGES.fullmatch(title)) and _LETTERS.search(title)):
+        return []
+    return [_unwrapped(half) for half in halves.groups() if half]
+
+
+def _unwrapped(half: str) -> str:
+    text = half.rstrip("([【").strip(_BETWEEN_LANGUAGES)
+    return (wrapped[1] if (wrapped := _BRACKETS.fullmatch(text)) else text).strip(_STARS)
