@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from fabstaff.fab.names import trim
+from fabstaff.files.cells.marks import is_mark
 from fabstaff.files.tables.header import Columns, Header
 
 MOST_ROWS = 4
@@ -48,7 +49,7 @@ def _run(header: Header, rows: Rows, numbers: range) -> list[int]:
 def _may_be_above(header: Header, cells: list[str]) -> bool:
     """Whether a row is more than a title, or a line such as "Crew: A"."""
     columns, across = header.columns, [header.titles[at] for at in header.across]
-    if header.missing or len(set(across)) < len(across) or _agreements(header, cells) > 1:
+    if header.missing or len(set(across)) < len(across) or _repeats(header, cells):
         return True
     alone = [cell for cell, title in zip_longest(cells, header.titles) if cell and not title]
     is_named = any(_is_known(header, cell) and not cell.endswith(":") for cell in alone)
@@ -61,7 +62,7 @@ def _may_be_below(header: Header, cells: list[str]) -> bool:
     spared = columns.across.instead_of if columns.across else ()
     keys = [header.index[n] for n in columns.required if n in header.index and n not in spared]
     under = [cells[at] for at in keys if at < len(cells) and cells[at]]
-    return all(_is_known(header, cell) for cell in under) or _agreements(header, cells) > 1
+    return all(_is_known(header, cell) for cell in under) or _repeats(header, cells)
 
 
 def _has_subheaders(header: Header, row: Sequence[str]) -> bool:
@@ -69,19 +70,22 @@ def _has_subheaders(header: Header, row: Sequence[str]) -> bool:
     cells, across = list(map(trim, row)), header.columns.across
     under = [cells[at] for at in header.across if at < len(cells) and cells[at]]
     is_divided = bool(across and under and all(map(across.is_detail, under)))
-    return is_divided or (_agreements(header, cells) > 1 and cells != header.titles)
+    return is_divided or (_repeats(header, cells) and cells != header.titles)
 
 
-def _agreements(header: Header, cells: list[str]) -> int:
-    """How many cells of a row are other titles for the header's columns."""
-    named = (
-        name in header.columns.named_by(cells[at])
+def _repeats(header: Header, cells: list[str]) -> bool:
+    """Whether a row has other titles for the header's columns, or the other halves of them."""
+    columns, row = header.columns, dict(enumerate(cells))
+    same = [
+        name
         for name, at in header.index.items()
-        if at < len(cells)
-    )
-    found = sum(named)
-    has_ids = found and header.columns.across and header.columns.across.turns
-    return found + bool(has_ids and (header.across or any(map(header.columns.heads, cells))))
+        if row.get(at)
+        and name in columns.named_by(row[at]) | columns.named_by(header.titles[at] + row[at])
+    ]
+    # A matrix may have only one such column, and its centers in a language that fab.toml does not use.
+    is_wide = bool(header.across) or any(map(columns.heads, cells))
+    has_marks = any(is_mark(row[at]) for at in header.across if row.get(at))
+    return len(same) > 1 or (same == ["operator"] and is_wide and not has_marks)
 
 
 def _is_known(header: Header, cell: str) -> bool:
