@@ -181,6 +181,20 @@ def test_a_sheet_may_lack_addresses_and_true_dimensions(sheets):
     assert list(sheet.rows_after(2**20 - 1)) == [[""] * 16_383 + ["1"]]
 
 
+@pytest.mark.parametrize(
+    "odd",
+    [
+        '<row r="3"><c r="B3"><v>2</v></c></row>',
+        "<row r='3'><c s='0' r='B3'><v>2</v></c></row>",
+        '<!-- </row> --><row r="3">\n<c r="B3" t="str"><v><![CDATA[2]]></v></c>\n</row>',
+        '<row><c r="A3"/><c><v>2</v></c></row>',
+    ],
+)
+def test_a_row_may_be_spelt_in_any_way_that_xml_allows(sheets, odd):
+    first, last = '<row r="1"><c r="A1"><v>1</v></c></row><row r="2"/>', '<row r="4"></row>'
+    assert rows(*sheets(xlsx_with(first + odd + last))) == [["1"], [], ["", "2"], []]
+
+
 # Rows 1 and 2 begin with a struck cell, and row 3 with one that is partly struck.
 FORMATTING = Formatting(
     struck={(1, 0), (2, 0)},
@@ -390,7 +404,7 @@ FAR_CELLS += '<row><c r="XFD1"><v>1</v></c></row>' * 100
         (lambda: "<table><!--" + "x" * 5 * 10**6, "comment goes on without end"),
         (lambda: html([["a", "b"], ["1", "2"]]) * 5_001, "too many sheets: the limit is 5,000"),
         (lambda: xml('<Row ss:Index="2000000000"/>'), "is a damaged workbook"),
-        (lambda: xlsx_with('<row r="2000000000"/>'), "is a damaged workbook"),
+        (lambda: xlsx_with('<row r="2000000000"></row>'), "is a damaged workbook"),
         (lambda: xlsx_with(FAR_CELLS), "1,000,000 empty cells"),
         (lambda: repeated("2026-01-05 07:30", 5 * 10**6), "over 200 times"),
         (lambda: repeated("x" * 10**6, 10**5), "over 200 times"),

@@ -13,7 +13,7 @@ from fabstaff.files.sources.number_formats import BUILT_IN, number_writer
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.sources.xml_stream import elements, tag_of
 
-_BLOCK = 16 * 1024  # small, so that the first rows come cheaply and elements die young
+_BLOCK = 8 * 1024  # small, so that the first rows come cheaply and elements die young
 _ESCAPE = re.compile("_x(00[0-9A-Fa-f]{2})_")
 TRUE = "1", "true"
 
@@ -57,9 +57,10 @@ class Package:
     def elements(
         self, part: str, whole: Collection[str] = (), progress: Progress | None = None
     ) -> Iterator[Element]:
-        return elements(self._blocks(self._names[part], progress), whole)
+        return elements(self.blocks(part, progress), whole)
 
-    def _blocks(self, name: str, progress: Progress | None) -> Iterator[bytes]:
+    def blocks(self, part: str, progress: Progress | None) -> Iterator[bytes]:
+        name = self._names[part]
         with ZipFile(self._path) as archive, archive.open(name) as content:
             while block := content.read(_BLOCK):
                 if progress:
@@ -97,11 +98,11 @@ class Package:
             for xf in by_tag.get("cellXfs", ())
         ]
 
-    def style(self, index: str | None) -> Style:
+    def style(self, index: str | bytes | None) -> Style:
         at = int(index or 0)
         return self._styles[at] if at < len(self._styles) else Style()
 
-    def number_writer(self, style: str | None) -> Callable[[float], str]:
+    def number_writer(self, style: str | bytes | None) -> Callable[[float], str]:
         return number_writer(self.style(style).number_format, self._is_from_1904)
 
     @lru_cache(maxsize=1)  # noqa: B019, so that a log of many files holds the strings of one
