@@ -29,6 +29,7 @@ def opened(tmp_path, *files, **settings):
         'Time (yyyy-mm-dd hh:mm),"Tool\n機台",批號/Lot',
         "Time (plant),Tool (name),Lot",
         "Track Out,Equipment,Lot\nTime,ID,",
+        "時間,機台,批號",
         "時間,機台,批號\nTime,Tool,Lot",
         "Time,Where and what,\n,Tool,Lot",
     ],
@@ -47,7 +48,9 @@ def test_a_remark_that_changes_the_meaning_is_not_dropped(tmp_path, header):
 
 
 def test_lines_above_and_ordinary_extra_columns_change_nothing(tmp_path):
-    log = "Product:,logic\nshift,time,tool,Lot (parent),Stats\n1,2026-01-05 08:00,T1,L1,\n"
+    log = (
+        "Product:,logic\nshift,time,tool,Lot (parent),Stats,Hold 批號\n1,2026-01-05 08:00,T1,L1,,\n"
+    )
     (source,), diagnostics = opened(tmp_path, log)
     assert (source.header.number, source.header.index) == (2, {"time": 1, "tool": 2})
     assert not diagnostics.warnings + diagnostics.notes

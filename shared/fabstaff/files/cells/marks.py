@@ -87,17 +87,33 @@ _NUMBER = re.compile(
     r"(?: ?[級级급]|/[3-5]| ?[-=:(] ?[^\W\d]\D*)?"
 )
 _PERCENT = re.compile(r"((?:100|\d\d?)(?:[.,]\d\d?)?) ?%?")
-_STARS = re.compile("[★⭐*]*☆*")
+_STARS = re.compile("[★⭐]+☆*|☆☆+")
 _MOST_LEVELS = 10
 PERCENT_A_LEVEL = 25
 
 
-def scale_of(marks: Set[str]) -> Scale | None:
-    """The scale that most of the marks belong to, if any."""
-    scales = [scale for scale in _SCALES if scale.signs & marks]
+def scale_of(marks: Set[str], named: str = "") -> Scale | None:
+    """The scale that most of the marks belong to, if any. The user has `named` one as a level."""
+    # One letter by itself may be the first of any word: C for certified, or L for learning.
+    is_letter = re.compile("[a-z]").fullmatch
+    scales = [
+        scale
+        for scale in _SCALES
+        if (signs := scale.signs & marks)
+        and (len(scale.levels.keys() & marks) > 1 or not all(map(is_letter, signs)))
+    ]
     if not scales and "●" in marks and _FILLED_OR_NOT.signs & marks - {"●"}:
         return _FILLED_OR_NOT
+    scales = scales or [scale for scale in reversed(_SCALES) if named in scale.levels]
     return max(scales, key=lambda scale: len(scale.levels.keys() & marks), default=None)
+
+
+def says_yes(mark: str) -> bool | None:
+    """Whether a word or tick qualifies, as "Qualified (trainer)" does; or None if it is unknown."""
+    if mark in YES or mark in NO:
+        return mark in YES
+    words = {each.strip() for each in re.split("[()/]", re.sub("[-_]", " ", mark))} - {""}
+    return words <= YES if words and all(word in YES or word in NO for word in words) else None
 
 
 def number_in(mark: str) -> float | None:
@@ -138,4 +154,4 @@ def is_mark(cell: str) -> bool:
     """Whether a cell looks like a mark, and not like the name of a tool or an operation."""
     mark = plain(cell)
     is_level = number_in(mark) is not None or bool(_PERCENT.fullmatch(mark) or scale_of({mark}))
-    return len(mark) == 1 or mark in YES or mark in NO or mark in BLANK or is_level
+    return len(mark) == 1 or says_yes(mark) is not None or mark in BLANK or is_level

@@ -1,6 +1,5 @@
 """Deciding which of a table's marks and levels qualify, and saying what was assumed."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from math import ceil
@@ -11,6 +10,7 @@ from fabstaff.files.cells import marks
 from fabstaff.files.cells.marks import BLANK, CROSSES, USUAL_LEVEL, plain
 from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.legend import legend_in
 from fabstaff.files.settings.marks import MarkSettings
 from fabstaff.files.tables.rows import RowSource
@@ -28,7 +28,9 @@ class Marks:
         settings: MarkSettings,
         source: RowSource,
         location: CellLocation | None = None,
+        *,
         legend: Iterable[list[str]] = (),
+        beside_dates: bool = False,
     ) -> None:
         """Settle the meaning of all the `cells`, and report at `location` what was assumed.
 
@@ -45,7 +47,7 @@ class Marks:
         self._verdicts |= {mark: says for mark, says in own.items() if isinstance(says, bool)}
         self._read_levels({mark: at for mark, at in own.items() if not isinstance(at, bool)})
         self._read_words()
-        self._read_crosses()
+        self._read_crosses(beside_dates)
 
     def qualifies(self, cell: str) -> bool:
         """Whether a cell says that the operator is qualified. Raises ValueError if unknown."""
@@ -65,10 +67,10 @@ class Marks:
 
     def _read_levels(self, own: dict[str, float]) -> None:
         least = self._settings.min_level
-        found = set(self._unread()) | ({plain(least)} if isinstance(least, str) else set())
-        found -= own.keys()
+        named = plain(least) if isinstance(least, str) else ""
+        found = {*self._unread(), named} - own.keys()
         percent = marks.percentages(found)
-        scale = marks.scale_of(found)
+        scale = marks.scale_of(found, named if named in found else "")
         ranks = {mark: share / marks.PERCENT_A_LEVEL for mark, share in percent.items()}
         ranks |= scale.levels if scale else {}
         numbers = {m: n for m in found - ranks.keys() if (n := marks.number_in(m)) is not None}
@@ -115,7 +117,7 @@ class Marks:
                 return least * (100 if least <= 1 else 1) / marks.PERCENT_A_LEVEL
             return least
         if plain(least) not in levels:
-            advice = self._source.advice("marks", f'["LOWEST", {_toml(least)}, "HIGHEST"]')
+            advice = self._source.advice("marks", f'["LOWEST", {toml_of(least)}, "HIGHEST"]')
             raise InputError(
                 f"{self._location}: min_level is {quote(least)}, which is no known level. "
                 f"To put the marks in order, {advice}."
@@ -133,7 +135,8 @@ class Marks:
         ordered = sorted(levels, key=levels.__getitem__)
         yes = [mark for mark in ordered if self._verdicts[mark]]
         no = [mark for mark in ordered if not self._verdicts[mark]]
-        line = '"75%"' if in_percent else _toml(self._written[yes[0]]) if yes else str(USUAL_LEVEL)
+        usual = [toml_of(self._written[mark]) for mark in yes if levels[mark] == USUAL_LEVEL]
+        line = '"75%"' if in_percent else usual[0] if usual else str(USUAL_LEVEL)
         self._warn(
             f"taken as {self._sorted(yes, no)}. {hanging:,} qualification(s) hang on this. "
             f"To confirm it, {self._source.advice('min_level', line)}, or else another level."
@@ -153,30 +156,36 @@ class Marks:
 
     def _read_words(self) -> None:
         unread = self._unread()
-        known = dict.fromkeys(marks.YES, True) | dict.fromkeys(marks.NO, False)
+        known = {mark: says for mark in unread if (says := marks.says_yes(mark)) is not None}
         known |= marks.letters(set(unread))
         self._verdicts |= {mark: known[mark] for mark in unread if mark in known}
         if "t" in self._unread() and (any(self._verdicts.values()) or CROSSES & set(unread)):
             self._guess(["t"], False, "may mean a trainee or a trainer")
 
-    def _read_crosses(self) -> None:
+    def _read_crosses(self, beside_dates: bool) -> None:
         """Read x as yes, unless another mark is there to say yes."""
         if not (crosses := [mark for mark in self._unread() if mark in CROSSES]):
             return
         yes = [mark for mark in self._counts if self._verdicts.get(mark) and marks.affirms(mark)]
         in_words = bool(yes) and marks.YES_WORDS.issuperset(yes)
+        count = sum(self._counts[mark] for mark in crosses)
         if not yes:
-            self._verdicts |= dict.fromkeys(crosses, True)
+            says = [self._verdicts.get(mark) for mark in self._counts]
+            is_graded = any(marks.number_in(mark) for mark in self._counts) or beside_dates
+            is_only_no, is_letter = False not in says and count > 1, crosses == ["x"]
+            if is_graded and (is_only_no or not is_letter):
+                self._guess(crosses, is_letter or not is_only_no, "stands beside levels or dates")
+            else:
+                self._verdicts |= dict.fromkeys(crosses, True)
         elif in_words and (no := sorted(marks.NO_WORDS & self._counts.keys())):
             self._guess(crosses, True, f"stands beside both {self._list([yes[0], no[0]])}")
-        elif in_words and self._counts[""] > sum(self._counts[mark] for mark in crosses):
+        elif in_words and self._counts[""] > count:
             self._guess(crosses, False, f"stands beside {self._list(yes)} and empty cells")
         else:
             self._verdicts |= dict.fromkeys(crosses, False)
-            count = sum(self._counts[mark] for mark in crosses)
             self._source.diagnostics.note(
                 self._location,
-                f"beside {self._list(yes)}, {self._list(crosses)} means not qualified "
+                f"{self._list(crosses)} stands beside {self._list(yes)}, so it means not qualified "
                 f"({count:,} cell(s)).",
             )
 
@@ -186,21 +195,16 @@ class Marks:
         self._warn(
             f"{self._list(guessed)} {doubt}, and is taken as {'' if verdict else 'not '}qualified "
             f"({count:,} cell(s)). To confirm it, {self._advice(dict.fromkeys(guessed, verdict))}, "
-            f"or else {_toml(not verdict)}."
+            f"or else {toml_of(not verdict)}."
         )
 
     def _advice(self, verdicts: Mapping[str, bool]) -> str:
         """Advice to set `marks`, with what the setting holds already."""
         meanings = self._settings.marks | {self._written[m]: says for m, says in verdicts.items()}
-        pairs = ", ".join(f"{_toml(mark)} = {_toml(says)}" for mark, says in meanings.items())
-        return self._source.advice("marks", f"{{ {pairs} }}")
+        return self._source.advice("marks", toml_of(meanings))
 
     def _list(self, some: list[str]) -> str:
         return list_some([quote(self._written[mark]) for mark in some], most=6)
 
     def _warn(self, warning: str) -> None:
         self._source.diagnostics.warn(self._location, warning)
-
-
-def _toml(value: str | float) -> str:
-    return json.dumps(value, ensure_ascii=isinstance(value, str) and not value.isprintable())

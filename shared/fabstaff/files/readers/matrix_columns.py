@@ -39,6 +39,9 @@ _ENDS_IN = {
     for content, words in _DETAILS.items()
 }
 _IS = {content: re.compile(words, re.IGNORECASE) for content, words in _DETAILS.items()}
+_BETWEEN_NAMES = re.compile(r"\n| [-\u2013>|] |[:\uff1a]")
+_AREA = re.compile(r"[ _](?:area|module|bay|dept\.?)$|[區区]域?$", re.IGNORECASE)
+_NUMBERED = re.compile(r"[^\W\d]\W*\d|\d\W*[^\W\d]")
 _AROUND = " _-:/([])*"
 _LONGEST_TITLE = 200
 
@@ -55,7 +58,7 @@ class SkillColumn(NamedTuple):
 
 def content_of(title: str) -> Content | None:
     """What a title such as "Level" or "到期日 Expiry" says that a center's column holds."""
-    for text in readings(title, any_remark=True) or readings(title.strip(_AROUND)):
+    for text in readings(title, is_bold=True) or readings(title.strip(_AROUND)):
         for content, words in _IS.items():
             if words.fullmatch(text):
                 return content
@@ -78,7 +81,7 @@ class ColumnReader:
         if len(title) > _LONGEST_TITLE:
             return None
         names, content = list[str](), None
-        for line in filter(None, map(str.strip, title.split("\n"))):
+        for line in filter(None, map(str.strip, _BETWEEN_NAMES.split(title))):
             name, its_content = self._without_content(line)
             names, content = [*names, name] if name else names, its_content or content
         if center := self.centers.find("".join(names)):
@@ -103,24 +106,25 @@ class ColumnReader:
         return (normalize("NFKC", line)[:start].strip(_AROUND), content) if found else (line, None)
 
     def _center(self, name: str) -> str | None:
-        return _first(map(self.centers.find, _spellings(name)))
+        spellings = [*_spellings(name)]
+        return _first(map(self.centers.find, spellings + [_AREA.sub("", s) for s in spellings]))
 
     def _center_of_tool(self, name: str) -> str | None:
         return _first(map(self._fab.center_of_tool, self._as_tools(name)))
 
     def _as_tools(self, name: str) -> Iterator[str]:
         """The spellings that may be a tool's. "Email" is none, even if tools are called "E*"."""
-        for text in _spellings(name):
+        for text in *_spellings(name), *(word for word in name.split() if _NUMBERED.search(word)):
             if listed := self._tools.find(text):
                 yield listed
-            elif re.search(r"[^\W\d].*\d|\d.*[^\W\d]", text) or (
+            elif _NUMBERED.search(text) or (
                 text.isupper() and " " not in text and not self._takes_any_tool
             ):
                 yield from dict.fromkeys([text, text.upper()])
 
 
 def _spellings(name: str) -> Iterable[str]:
-    return dict.fromkeys([name, *readings(name, any_remark=True)])
+    return dict.fromkeys([name, *readings(name, is_bold=True)])
 
 
 def _first(names: Iterable[str | None]) -> str | None:

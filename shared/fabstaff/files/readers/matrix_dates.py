@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.matrix_columns import DATE_WORDS
 from fabstaff.files.settings.marks import DateKind
 from fabstaff.files.tables.rows import RowSource
@@ -15,7 +16,10 @@ _AFTER_START = timedelta(days=60)  # a matrix may be that much newer than a pinn
 _FEW = 0.2  # fewer future dates than this share may be slips of the pen
 _LONGEST_CAPTION = 300
 # "Valid until 2026-12-31" and "expires after a year" are not about the cells.
-_NOT_OF_CELLS = r"(?!\w*[\s:\uff1a]*(?:dates?[\s:]*)?(?:\d|after|if|when|in\b|every|within|to\b))"
+_NOT_OF_CELLS = (
+    r"(?![^\W\d]{0,2}[\s:\uff1a]*(?:(?:date|on)[\s:]*)?"
+    r"(?:\d+[-/. ]?(?:\d\d?[-/.]|[年個个天])|(?:after|if|when|every|within)\b|in \d))"
+)
 _IN_A_CAPTION = {
     kind: re.compile(rf"(?<![a-z])(?:{words})(?![a-z]){_NOT_OF_CELLS}", re.IGNORECASE)
     for kind, words in DATE_WORDS.items()
@@ -38,22 +42,26 @@ def kind_of_dates(
     def doubt(kind: DateKind, cause: str, *others: DateKind) -> DateKind:
         source.diagnostics.warn(
             source.location(),
-            f"{cause}, and {len(days):,} date(s) are taken as {_IN_WORDS[kind]}. To confirm it, "
-            f"{source.advice('dates', _in_quotes(kind))}, "
-            f"or else {' or '.join(map(_in_quotes, others))}.",
+            f"{cause}. {len(days):,} date(s) are taken as {_IN_WORDS[kind]}. To confirm it, "
+            f"{source.advice('dates', toml_of(kind))}, "
+            f"or else {' or '.join(map(toml_of, others))}.",
         )
         return kind
 
     if len(said) == 1:
         ((kind, caption),) = said.items()
         if kind == "expires" and max(days) <= day:
-            return doubt(kind, f"{quote(caption)} tells of expiry, but all are past", "last_worked")
+            return doubt(
+                kind, f"{quote(caption)} tells of expiry, but every date is past", "last_worked"
+            )
         if kind != "last_worked":
             note = f"the dates are read as {_IN_WORDS[kind]}, because of {quote(caption)}."
             source.diagnostics.note(source.location(), note)
         return kind
     if ahead >= _FEW * len(days):
-        return doubt("expires", f"{ahead:,} date(s) are after {day}", "last_worked", "certified")
+        return doubt(
+            "expires", f"{ahead:,} of the dates are after {day}", "last_worked", "certified"
+        )
     if said:
         captions = " and ".join(map(quote, dict.fromkeys(said.values())))
         return doubt("last_worked", f"{captions} may mean either", "expires", "certified")
@@ -62,7 +70,7 @@ def kind_of_dates(
             "certified", "the dates beside the marks have no name", "last_worked", "expires"
         )
     if ahead and max(days) <= latest_worked(fab):
-        return doubt("last_worked", f"{ahead:,} date(s) are after {day}", "expires")
+        return doubt("last_worked", f"{ahead:,} of the dates are after {day}", "expires")
     lapsed = sum((day - each).days > fab.qualifications.lapse_days for each in days)
     if 2 * lapsed > len(days):
         cause = f"{lapsed:,} qualification(s) have lapsed by their dates"
@@ -75,15 +83,11 @@ def latest_worked(fab: FabSettings) -> date:
     return max(date.today(), fab.start or date.min) + timedelta(days=1)
 
 
-def _in_quotes(kind: DateKind) -> str:
-    return f'"{kind}"'
-
-
 def _captioned(source: RowSource) -> Iterator[tuple[DateKind, str]]:
     """What the file's name, the sheet's title and the rows above the header call the dates."""
     header = source.header
     if header.is_turned:
-        above = [header.titles[at] for at in header.unused]
+        above = header.titles[: header.across[0]]
     else:
         rows = source.above[: header.number - header.height]
         above = [" ".join(filter(None, cells)) for cells in rows]

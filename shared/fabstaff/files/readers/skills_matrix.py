@@ -1,6 +1,5 @@
 """Reading a skills matrix: a roster with a column for each work center."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,6 +15,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.dates import LAST_DAY, OutOfRangeError, is_date
 from fabstaff.files.cells.marks import BLANK, CROSSES, NEVER_EXPIRES, YES, plain
 from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.marks import Marks
 from fabstaff.files.readers.matrix_columns import DATE_WORDS, ColumnReader, SkillColumn, content_of
 from fabstaff.files.readers.matrix_dates import kind_of_dates, latest_worked
@@ -23,6 +23,8 @@ from fabstaff.files.settings.marks import DateKind, MarkSettings
 from fabstaff.files.tables.header import TOP_ROWS, WideLayout
 from fabstaff.files.tables.rows import RowSource
 
+_MOST_IN_ADVICE = 50
+_QUALIFYING = YES | CROSSES
 _MARK_AND_DATE = re.compile(r"(.{1,20}?)[\s(,;:/]+(\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})\)?", re.DOTALL)
 
 
@@ -81,12 +83,18 @@ class SkillsMatrix:
         """The columns of each center, or of each of its tools, in the order of the centers."""
         for at, column in self._columns.items():
             self._parts.setdefault((column.center, column.part), []).append(at)
-        self._check_columns(rows, fab)
+        self._check_repeats()
+        self._check_coverage(rows, fab)
         self._struck = self._struck_marks(rows)
         self._dates = source.dates(self._columns)
         entries = [(at, self._entry(row, at)) for row in rows for at in self._columns]
-        marks = (entry.mark for _, entry in entries)
-        self._marks = Marks(marks, settings, source, legend=_surroundings(source, rows))
+        self._marks = Marks(
+            (entry.mark for _, entry in entries if entry.mark or not entry.day),
+            settings,
+            source,
+            legend=_surroundings(source, rows),
+            beside_dates=any(e.day and not self._columns[at].content for at, e in entries),
+        )
         self._kind = settings.dates or self._kind_of_dates(entries, fab)
 
     def skills(self, row: CellLocation) -> Skills | None:
@@ -161,36 +169,57 @@ class SkillsMatrix:
             source.diagnostics.note(source.location(), note)
         return set(struck)
 
-    def _check_columns(self, rows: Sequence[CellLocation], fab: FabSettings) -> None:
-        """Report centers with no column or two: their people would be trained all over again."""
+    def _check_repeats(self) -> None:
+        """Report centers with several columns, which must each be for another tool."""
         source, header, diagnostics = self._source, self._source.header, self._source.diagnostics
         location = source.location(header.number)
         titles = Counter((c.center, fold(header.titles[at])) for at, c in self._columns.items())
         for center in dict.fromkeys(center for (center, _), count in titles.items() if count > 1):
             diagnostics.file_error(location, f"{quote(center)} has two columns. Keep one.")
         parts = Counter(center for center, _ in self._parts)
-        if split := list(dict.fromkeys(quote(center) for center, part in self._parts if part)):
-            note = f"any one tool or operation qualifies for its center: {list_some(split)}."
-            diagnostics.note(location, note)
+        if split := {
+            quote(center): None
+            for (center, part), (at, *_) in self._parts.items()
+            if part and (parts[center] > 1 or fold(center) not in fold(header.labels[at]))
+        }:
+            note = f"any one tool or operation qualifies for its center: {list_some([*split])}."
+            diagnostics.note(source.location(), note)
+
+    def _check_coverage(self, rows: Sequence[CellLocation], fab: FabSettings) -> None:
+        """Report centers with no column, and columns of marks that are for no center."""
+        source, header, diagnostics = self._source, self._source.header, self._source.diagnostics
+        location, lacking = source.location(header.number), []
+        found = {center for center, _ in self._parts} | header.mapping.keys()
+
+        def advice(mapping: dict[str, str]) -> str:
+            return source.advice("columns", toml_of({**header.mapping, **mapping}))
+
+        for center in (center for center in fab.center_ids if center not in found):
+            if close := header.misspelling_of(center, likeness=0.75):
+                hint = f'Did you mean "{center}"? If so, {advice({center: close})}.'
+                diagnostics.file_error(location.at(close), f"is not a work center. {hint}")
+            else:
+                lacking.append(center)
         strangers = [
-            at
+            header.titles[at]
             for at in sorted({*header.unused, *header.across} - self._columns.keys())
             if header.labels[at]
             and not content_of(header.titles[at].rpartition("\n")[2])
-            and any(plain(row.cells[at]) in YES | CROSSES for row in rows)
+            and any(plain(row.cells[at]) in _QUALIFYING for row in rows)
         ]
-        for center in [c for c in fab.center_ids if c not in parts and c not in header.mapping]:
-            if close := header.misspelling_of(center, likeness=0.75):
-                advice = source.advice(f"columns.{_key(center)}", _toml(close))
-                cause = f'is not a work center. Did you mean "{center}"? If so, {advice}.'
-                diagnostics.file_error(location.at(close), cause)
-            else:
-                diagnostics.warn(
-                    location, f"no column for {quote(center)}, so nobody is qualified there."
-                )
-        for at in strangers:
+        if lacking:
             diagnostics.warn(
-                location.at(header.titles[at]), "is not a work center, and is left out."
+                location,
+                f"no column for {list_some(list(map(quote, lacking)))}, so nobody is qualified "
+                f"there. If that is right, {advice(dict.fromkeys(lacking, ''))}, "
+                "or else put each center's header between the quotes.",
+            )
+        if strangers:
+            diagnostics.warn(
+                location,
+                f"left out {len(strangers):,} column(s) that name no work center or tool: "
+                f"{list_some(list(map(quote, strangers)))}. If that is right, "
+                f"{advice(dict.fromkeys(strangers[:_MOST_IN_ADVICE], ''))}.",
             )
 
 
@@ -205,7 +234,9 @@ def _skill_columns(source: RowSource, fab: FabSettings) -> dict[int, SkillColumn
     kept = {
         at: column
         for at, column in found.items()
-        if at in plain_titles or column.center not in settled or column.content in DATE_WORDS
+        if at in plain_titles
+        or column.center not in settled
+        or column.content in (*DATE_WORDS, "date")
     }
     order = {center: number for number, center in enumerate([*fab.center_ids, *fab.unstaffed])}
     return dict(sorted(kept.items(), key=lambda each: order[each[1].center]))
@@ -228,11 +259,3 @@ def _split(cell: str) -> _Entry:
     if (both := _MARK_AND_DATE.fullmatch(trim(cell))) and is_date(both[2]):
         return _Entry(both[1], both[2])
     return _Entry(trim(cell), "")
-
-
-def _toml(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
-
-
-def _key(text: str) -> str:
-    return text if re.fullmatch(r"[\w-]+", text, re.ASCII) else _toml(text)

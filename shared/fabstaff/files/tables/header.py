@@ -127,8 +127,8 @@ class Header:
     def _lines(self, at: int) -> list[str]:
         return self.titles[at].split("\n") if self.height > 1 else [self.titles[at]]
 
-    def _readings(self, at: int, any_remark: bool) -> set[str]:
-        texts = (text for line in self._lines(at) for text in (line, *readings(line, any_remark)))
+    def _readings(self, at: int, is_bold: bool) -> set[str]:
+        texts = (text for line in self._lines(at) for text in (line, *readings(line, is_bold)))
         return set(map(_fold, texts))
 
     def positions_of(self, title: str) -> list[int]:
@@ -154,13 +154,13 @@ class Header:
 
     @cached_property
     def _decorated(self) -> dict[bool, dict[str, list[int]]]:
-        """Where known titles are among decoration, without and with any remark in brackets."""
+        """Where known titles are among decoration, by a careful and by a bold reading."""
         columns, found = self.columns, {False: dict[str, list[int]](), True: {}}
         for at, title in enumerate(self.titles):
-            for any_remark in () if title.isascii() and title.isalnum() else found:
-                for reading in self._readings(at, any_remark) & columns.by_spelling.keys():
+            for is_bold in () if title.isascii() and title.isalnum() else found:
+                for reading in self._readings(at, is_bold) & columns.by_spelling.keys():
                     if not columns.heads(title):
-                        found[any_remark].setdefault(reading, []).append(at)
+                        found[is_bold].setdefault(reading, []).append(at)
         # Of "Time (in)" and "Time (out)", neither is surely the time.
         return {k: {t: at for t, at in each.items() if len(at) == 1} for k, each in found.items()}
 
@@ -169,8 +169,8 @@ class Header:
         for name in columns.names if any(self._decorated.values()) else ():
             is_needed = name in self.missing
             others = columns.sure_synonyms[name] if is_needed or name in columns.guessed else []
-            for any_remark in False, is_needed:
-                self._take(name, _own_spellings(name) + others, self._decorated[any_remark])
+            for is_bold in False, is_needed:
+                self._take(name, _own_spellings(name) + others, self._decorated[is_bold])
 
     def _prefer_id_to_name(self) -> None:
         """Take a person's name for the operator only if there is no id: names are not unique."""
@@ -178,7 +178,7 @@ class Header:
             return
         index, spellings = self.index, self.columns.sure_synonyms["operator"]
         if "operator" not in index and "name" in index:
-            if self._readings(index["name"], any_remark=False).intersection(spellings):
+            if self._readings(index["name"], is_bold=False).intersection(spellings):
                 index["operator"] = index.pop("name")
         elif "operator" in index and any(map(_is_a_name, self._readings(index["operator"], True))):
             at, ids = index.pop("operator"), [each for each in spellings if not _is_a_name(each)]

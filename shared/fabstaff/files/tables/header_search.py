@@ -1,12 +1,12 @@
 """Finding a table's header in a file, on any sheet and under any delimiter."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 
 from fabstaff.errors import InputError, did_you_mean, list_some
 from fabstaff.fab.names import fold
 from fabstaff.files.cells.names import NameMatcher
 from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.grid import Grid
 from fabstaff.files.tables.header import TOP_ROWS, Columns, Header
@@ -24,16 +24,17 @@ def find_headers(
 ) -> list[Found]:
     """Each sheet that has the table's columns, or else the grid and row that name the most."""
     table, settings = columns.table, context.settings.of(columns.table)
-    for column in settings.columns.keys() - set(columns.names):
-        if not columns.heads(column):
-            hint = did_you_mean(column, columns.names) or f" It has {', '.join(columns.names)}."
-            raise InputError(f"{table} has no column {quote(column)} to map.{hint}")
     named, found = NameMatcher(settings.sheet), []
     for grid in grids:
         if best := _best_header(grid, columns, settings.columns):
             found.append(best)
         elif grid.title and named.find(grid.title):
             raise _empty(grid.name, columns)
+    for column in settings.columns.keys() - set(columns.names):
+        is_ignored = not settings.columns[column] and any(h.positions_of(column) for _, h in found)
+        if not (columns.heads(column) or (is_ignored and columns.across)):
+            hint = did_you_mean(column, columns.names) or f" It has {', '.join(columns.names)}."
+            raise InputError(f"{table} has no column {quote(column)} to map.{hint}")
     if not found:
         raise _empty(name, columns)
     sheets = [
@@ -82,7 +83,7 @@ def _name_passed_over(
         and 2 * len(titles.intersection(map(fold, header.titles))) > max(2, len(titles))
     ]
     if near:
-        chosen = json.dumps([grid.title for grid, _ in sheets], ensure_ascii=False)
+        chosen = toml_of([grid.title for grid, _ in sheets])
         context.diagnostics.warn(
             CellLocation(name),
             f"left out {len(near):,} sheet(s) that nearly fit: {list_some(near)}. "
@@ -138,9 +139,13 @@ def _header_errors(header: Header, lacking: dict[str, str], context: ReadContext
     for name in header.missing:
         if name not in columns.one_of[1:] and not header.mapping.get(name):
             wanted = " or ".join(map(quote, columns.one_of if name in columns.one_of else [name]))
+            advice = _mapping_advice(header, context, name, header.misspelling_of(name, 0.6))
             if columns.across and name in columns.across.instead_of:
                 wanted += f", nor {columns.across.what},"
-            advice = _mapping_advice(header, context, name, header.misspelling_of(name, 0.6))
+                advice += (
+                    '. In a matrix, map each as columns.CENTER = "ITS HEADER"'
+                    * columns.across.turns
+                )
             yield f"no column {wanted} among the headers {titles}. Rename one, or {advice}."
     # Whoever has mapped columns has seen the header. Otherwise a slip would silently lose one.
     for name in [] if header.mapping or header.missing else _absent(header):
@@ -166,5 +171,5 @@ def _absent(header: Header) -> list[str]:
 
 
 def _mapping_advice(header: Header, context: ReadContext, name: str, title: str | None) -> str:
-    value = json.dumps("ITS HEADER" if title is None else title, ensure_ascii=False)
+    value = toml_of("ITS HEADER" if title is None else title)
     return context.advice(header.columns.table, f"columns.{name}", value)

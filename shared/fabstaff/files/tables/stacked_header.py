@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from fabstaff.fab.names import trim
+from fabstaff.fab.names import fold, trim
+from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import is_mark
 from fabstaff.files.tables.header import Columns, Header
 
@@ -69,7 +70,10 @@ def _has_subheaders(header: Header, row: Sequence[str]) -> bool:
     """Whether a row translates the header, or divides its columns, and so is surely no data."""
     cells, across = list(map(trim, row)), header.columns.across
     under = [cells[at] for at in header.across if at < len(cells) and cells[at]]
-    is_divided = bool(across and under and all(map(across.is_detail, under)))
+    is_divided = bool(across and across.turns and under) and not any(
+        (is_mark(cell) or is_date(cell)) and not (across and across.is_detail(cell))
+        for cell in under
+    )
     return is_divided or (_repeats(header, cells) and cells != header.titles)
 
 
@@ -79,10 +83,11 @@ def _repeats(header: Header, cells: list[str]) -> bool:
     same = [
         name
         for name, at in header.index.items()
-        if row.get(at)
-        and name in columns.named_by(row[at]) | columns.named_by(header.titles[at] + row[at])
+        if (cell := row.get(at))
+        and name
+        in {*columns.named_by(cell), *columns.by_spelling.get(fold(header.titles[at] + cell), ())}
     ]
-    # A matrix may have only one such column, and its centers in a language that fab.toml does not use.
+    # A matrix may have only one such column, and its centers in another language.
     is_wide = bool(header.across) or any(map(columns.heads, cells))
     has_marks = any(is_mark(row[at]) for at in header.across if row.get(at))
     return len(same) > 1 or (same == ["operator"] and is_wide and not has_marks)

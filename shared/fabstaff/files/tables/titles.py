@@ -21,29 +21,33 @@ _BETWEEN_LANGUAGES = f"{_STARS}\n/|_-,"
 
 
 @lru_cache(maxsize=10_000)
-def readings(title: str, any_remark: bool = False) -> tuple[str, ...]:
+def readings(title: str, is_bold: bool = False) -> tuple[str, ...]:
     """A title without its star or format, and in each of its two languages.
 
-    With `any_remark`, also without whatever else it has in brackets. That is bolder: a "Crew
-    (old)" is not the crew.
+    If `is_bold`, also without whatever else it has in brackets, although a "Crew (old)" is not
+    the crew.
     """
     if len(title) > _LONGEST:
         return ()
 
     def unless_remark(brackets: re.Match[str]) -> str:
-        is_remark = any_remark and not _CHANGES_MEANING.search(brackets[1])
+        is_remark = is_bold and not _CHANGES_MEANING.search(brackets[1])
         return " " if is_remark or _FORMAT.fullmatch(brackets[1]) else brackets[0]
 
     text = normalize("NFKC", title)
     bare = _BRACKETS.sub(unless_remark, text).strip(_STARS)
-    return tuple(filter(None, dict.fromkeys([bare, *_languages(bare), *_languages(text)])))
+    halves = [*_languages(bare, is_bold), *_languages(text, is_bold)]
+    return tuple(filter(None, dict.fromkeys([bare, *halves])))
 
 
-def _languages(title: str) -> list[str]:
+def _languages(title: str, is_bold: bool) -> list[str]:
     """The halves of a title such as "工號 Employee ID" or "LOT_ID (批號)"."""
     if not ((halves := _TWO_LANGUAGES.fullmatch(title)) and _LETTERS.search(title)):
         return []
-    return [_unwrapped(half) for half in halves.groups() if half]
+    first, second = filter(None, halves.groups())
+    # "Hold 時間" is one title in two languages, and no more the time than "Hold time" is.
+    is_phrase = bool(halves[3]) and first.rstrip(" ")[-1:].isalnum() and not is_bold
+    return list(map(_unwrapped, [first] if is_phrase else [first, second]))
 
 
 def _unwrapped(half: str) -> str:

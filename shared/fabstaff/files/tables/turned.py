@@ -101,9 +101,11 @@ def _header(rows: list[list[str]], columns: Columns, mapping: Mapping[str, str])
     labels = [next(filter(trim, stack), "") for stack in zip(*reversed(side), strict=True)]
     titles = labels[:first] + stacked([row[first:] for row in side], columns)
     header = Header(last, titles, columns, mapping, height=len(side), is_turned=True)
+    at = header.index.get("work_center")
+    if at is not None and not any(columns.heads(trim(row[at])) for row in people):
+        del header.index["work_center"]  # the title heads the side, and not its own row
     if (at := _ids(header, people, first)) is not None:
-        titles[at] = mapping.get("operator") or "operator"
-        header = Header(last, titles, columns, mapping, height=len(side), is_turned=True)
+        header.index["operator"] = at
     if header.missing or not header.across or header.index["operator"] >= first:
         return None
     ids = [row[header.index["operator"]] for row in people if trim(row[header.index["operator"]])]
@@ -122,7 +124,7 @@ def _is_side(row: list[str], first: int, columns: Columns) -> bool:
 
 def _ids(header: Header, people: list[list[str]], first: int) -> int | None:
     """The row of ids, if no label names it: its first cell is then the heading of the side."""
-    taken = {at for name, at in header.index.items() if name not in ("operator", "work_center")}
+    taken = {at for name, at in header.index.items() if name != "operator"}
     digits = {}
     for at in set(range(first)) - taken:
         cells = {trim(row[at]) for row in people} - {""}
