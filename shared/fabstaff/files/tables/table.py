@@ -1,8 +1,7 @@
 """Reading a table of any kind into validated rows, with errors that name the row and column."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -10,11 +9,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from fabstaff.errors import describe
 from fabstaff.fab.names import trim
-from fabstaff.files.cells.dates import Dates, is_date
+from fabstaff.files.cells.dates import Dates
 from fabstaff.files.cells.names import NOTHING, read_name
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.read_context import Files, ReadContext
-from fabstaff.files.tables.header import Columns, WideLayout
+from fabstaff.files.tables.header import Columns
 from fabstaff.files.tables.rows import RowSource, open_table
 
 Row = TypeVar("Row")
@@ -32,8 +31,6 @@ class Table(Generic[Row]):
     rows: TypeAdapter[list[Row]]
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
-    days_across: tuple[str, str] | None = None
-    """The columns of the day and the figure, if a file may have a column for each day instead."""
 
     def read(
         self,
@@ -52,8 +49,7 @@ class Table(Generic[Row]):
             with context.diagnostics.gathering():
                 yield from self.read(files, context, parsers_of, **parsers)
             return
-        across = self.days_across and WideLayout(self.days_across, is_date, "a column for each day")
-        columns = Columns(self.name, self.required, self.optional, (), across)
+        columns = Columns(self.name, self.required, self.optional)
         for source in open_table(files, columns, context):
             yield from self.rows_of(source, context, parsers_of(source) | parsers)
 
@@ -62,8 +58,8 @@ class Table(Generic[Row]):
     ) -> Iterator[tuple[Row, CellLocation]]:
         """Each good row of one file or sheet, with `parsers` in place of the usual ones."""
         parsers, kept = self._parsers(source) | parsers, 0
-        for count, (cells, location) in enumerate(self._records(source, parsers), start=1):
-            source.check_count(count)
+        for location in source.rows():
+            cells = {name: location.cells[at] for name, at in source.header.index.items()}
             if (row := self.row_of(cells, parsers, location, context)) is not None:
                 kept += 1
                 yield row, location
@@ -96,45 +92,14 @@ class Table(Generic[Row]):
             context.diagnostics.row_error(location.at(column), its_cause)
         return None if causes else row
 
-    def _records(
-        self, source: RowSource, parsers: Mapping[str, Parser]
-    ) -> Iterator[tuple[dict[str, str], CellLocation]]:
-        """Each row's cells by column. With days across, each figure makes a row."""
-        header = source.header
-        days = self._days(source, parsers)
-        for location in source.rows():
-            cells = {name: location.cells[at] for name, at in header.index.items()}
-            if not (header.across and self.days_across):
-                yield cells, location
-                continue
-            day, figure = self.days_across
-            for at in days:
-                if trim(location.cells[at]):
-                    titles = source.titles | dict.fromkeys(self.days_across, header.titles[at])
-                    record = cells | {day: header.titles[at], figure: location.cells[at]}
-                    yield record, replace(location, titles=titles)
-
-    def _days(self, source: RowSource, parsers: Mapping[str, Parser]) -> list[int]:
-        """The positions of the day columns. A title that only looks like a day is an error."""
-        header, days = source.header, []
-        if header.across and self.days_across:
-            dated = (at for at in header.unused if re.search(r"\d", header.titles[at]))
-            for at in sorted([*header.across, *dated]):
-                try:
-                    parsers[self.days_across[0]](header.titles[at])
-                    days.append(at)
-                except ValueError as error:
-                    source.diagnostics.file_error(source.location(header.number), error)
-        return days
-
     def _parsers(self, source: RowSource) -> dict[str, Parser]:
         header = source.header
 
         def holding(*kinds: str) -> list[int]:
             return [at for name, at in header.index.items() if self._kinds[name] in kinds]
 
-        dates = source.dates(holding("day"), (header.titles[at] for at in header.across))
-        numbers = source.numbers([*holding("number", "share"), *header.across])
+        dates = source.dates(holding("day"))
+        numbers = source.numbers(holding("number", "share"))
         by_kind: dict[str, Parser] = {
             "day": day_parser(dates),
             "number": numbers.read,
