@@ -105,6 +105,8 @@ WRITERS = {
     "xls": lambda: xls(LOG),
     "parquet": lambda: parquet({n: v for n, *v in zip(*LOG, strict=True)}, row_group_size=700),
     "html": lambda: html(LOG).encode(),
+    "html after a title": lambda: f"Move report<br>{html(LOG)}".encode(),
+    "html in pages": lambda: (html(LOG[:9]).replace("<td>", "<th>", 3) + html(LOG[9:])).encode(),
     "html in Big5": lambda: html(LOG).encode("big5"),
     "html in UTF-16": lambda: html(LOG).encode("utf-16"),
     "html in gzip": lambda: gzip.compress(html(LOG).encode()),
@@ -354,6 +356,15 @@ def test_a_parquet_log_keeps_its_zone_and_may_have_the_index_of_pandas(tmp_path)
     log = parquet({"work_center": ["Litho"], "time": [moment], "__index_level_0__": [7]})
     folder = folder_of(tmp_path, {"timezone": "Asia/Taipei"}, **{"moves.parquet": log})
     assert [move["time"] for move in all_moves(folder)] == [moment]
+
+
+def test_a_parquet_folder_has_columns_in_the_names_of_its_subfolders(tmp_path):
+    log = pa.table({"time": [LOG[1][0], LOG[2][0]], "work_center": ["Litho", "黃光"]})
+    pq.write_to_dataset(log, tmp_path / "moves.parquet", partition_cols=["work_center"])
+    assert sorted(move["work_center"] for move in all_moves(folder_of(tmp_path))) == [
+        "Litho",
+        "黃光",
+    ]
 
 
 def endless_xls():

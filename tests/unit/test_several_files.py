@@ -39,6 +39,7 @@ def said(folder):
         ["moves Feb 2026.csv", "moves Jan 2026.csv"],
         ["moves_2026年1月.csv", "moves_2026年2月.csv"],
         ["2026-WW01_moves.csv", "2026-WW02_moves.csv"],
+        ["MES_moves_export_202601.csv", "MES_moves_export_202602.csv"],
         ["moves/2025/12.csv", "moves/2026/1.csv"],
         ["moves.parquet/part-0.snappy.parquet", "moves.parquet/part-1.snappy.parquet"],
     ],

@@ -15,7 +15,8 @@ from fabstaff.files.sources.user_file import GZIP, OFFICE, PARQUET, ZIP, UserFil
 
 _ENCRYPTED_PARQUET = b"PARE"
 _BARE_XLS = re.compile(rb"\x09[\x00\x02\x04\x08][\x04\x06\x08\x10]\x00")  # without its container
-_HTML = re.compile(r"<(!doctype html|html|head|body|meta|style|div|table)[\s>]")
+_MARKUP = re.compile(r"[^<,;\t|]*<")  # a tag before any delimiter, so not inside a cell
+_HTML = re.compile(r"^<!--|<(!doctype html|html|head|body|meta|style|div|table)[\s>]")
 _XML_WORKBOOK = re.compile(r"<(\w+:)?workbook\s[^<]*office:spreadsheet")
 _CHARSET = re.compile(r"""(?:<meta[^<>]*charset|<\?xml[^<>]*encoding)\s*=\s*["']?([\w-]+)""")
 _UNREAD_TEXT = {
@@ -43,8 +44,8 @@ def declared_size(file: UserFile) -> int:
     """How much a file counts against a limit on size, as far as that shows without reading it."""
     signature = file.signature()
     size = file.path.stat().st_size
-    if signature == ZIP:
-        return sum(_parts(file).values()) // _WORDINESS
+    if signature == ZIP:  # as large a share of the limit as it has of the limit for workbooks
+        return sum(_parts(file).values()) * file.most_bytes // _most_markup(file)
     if signature == PARQUET:
         from fabstaff.files.sources.parquet import ParquetSheet
 
@@ -78,7 +79,7 @@ def _sheets(file: TextFile, warn: Callable[[str], None]) -> list[Sheet] | None:
         from fabstaff.files.sources.xml_spreadsheet import xml_sheets
 
         return xml_sheets(_as_markup(file, start))
-    if start.startswith("<") and _HTML.search(start):
+    if _MARKUP.match(start) and _HTML.search(start):
         from fabstaff.files.sources.web_page import page_tables
 
         return page_tables(_as_markup(file, start), warn)

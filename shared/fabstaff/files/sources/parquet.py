@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Any
+from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -19,6 +20,7 @@ from fabstaff.files.sources.user_file import UserFile
 
 _BYTES_AT_ONCE = 2_000_000
 _CELL_BYTES = 60  # of a string in Python, besides its text
+_NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 _BUFFER = 64 * 1024
 
 
@@ -45,7 +47,9 @@ class ParquetSheet(Sheet):
     def _batches(self, progress: Progress | None) -> Iterator[Iterator[list[str]]]:
         with self._opened() as parquet:
             footer, rows, size = parquet.metadata, 0, 0
-            yield iter([parquet.schema_arrow.names])
+            names = parquet.schema_arrow.names
+            partition = {key: text for key, text in self._partition().items() if key not in names}
+            yield iter([[*names, *partition]])
             for group in range(footer.num_row_groups):
                 at_once = self._rows_at_once(footer, group)
                 for batch in parquet.iter_batches(at_once, [group], use_threads=False):
@@ -54,7 +58,14 @@ class ParquetSheet(Sheet):
                     self._file.check_size(size)
                     if progress:
                         progress(rows / footer.num_rows)
-                    yield map(list, zip(*map(_texts, columns), strict=True))
+                    constants = ([text] * len(batch) for text in partition.values())
+                    yield map(list, zip(*map(_texts, columns), *constants, strict=True))
+
+    def _partition(self) -> dict[str, str]:
+        """The columns that Spark and pandas keep in the names of folders, as in `product=logic`."""
+        folders = takewhile(lambda folder: "=" in folder.name, self._file.path.parents)
+        pairs = (folder.name.split("=", 1) for folder in folders)
+        return {key: "" if text == _NO_VALUE else unquote(text) for key, text in pairs}
 
     def _rows_at_once(self, footer: Any, group: int) -> int:
         """The rows of a batch. A long text is stored only once, but unpacked for each row."""

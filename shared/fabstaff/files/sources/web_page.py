@@ -15,6 +15,7 @@ from fabstaff.files.sources.text import TextFile
 
 _DEEPEST = 100  # tables in tables, or tags open in a cell
 _SMALL_TABLE = 20  # rows: such a table inside a cell is also that cell's text
+_WIDEST_LEGEND = 2  # columns
 _LINE_BREAKS = {"br", "p", "div", "li"}
 _NEVER_CLOSED = {"br", "hr", "img", "input", "link", "meta", "wbr"}
 _GROUPS = {"thead", "tbody", "tfoot"}
@@ -39,8 +40,8 @@ def page_tables(file: TextFile, warn: Callable[[str], None]) -> list[Sheet]:
         if "<" not in page.rawdata:
             page.close()
         page.handle_endtag("html")
-    if page.lone_row and not page.spool.sheets:  # a report that found nothing
-        page.keep(page.lone_row)
+    if page.latest and not page.spool.sheets:  # a report that found nothing
+        page.keep(page.latest)
     if page.has_frames and not page.spool.sheets:
         raise InputError(
             f"{file.name} is a web page without data, as its sheets are in other files. "
@@ -133,19 +134,26 @@ class _Table(SpooledSheet):
         self.end_cell()
         self.found.hidden_columns.update(self._hidden_cells - self._shown_cells)
 
-    def continues(self, header: "_Table") -> bool:
-        """Whether this table may be the rows under a table of one row."""
-        fits = (self.width, self.hidden) == (header.width, header.hidden)
-        return fits and not self.has_headings and (header.has_headings or self.height > 1)
+    def continues(self, above: "_Table") -> bool:
+        """Whether this table has more rows for the header of the table before it.
+
+        A grid that scrolls has its header in a table of its own, and a report a table a page.
+        """
+        if self.has_headings or (self.width, self.hidden) != (above.width, above.hidden):
+            return False
+        if above.height == 1:
+            return above.has_headings or self.height > 1
+        return above.has_headings and self.width > _WIDEST_LEGEND and not self.title
 
     def extend(self, body: "_Table") -> None:
-        """Add another table's rows below this table's only one."""
+        """Add another table's rows below this table's."""
+        for rows, columns in body.formatting().merged:
+            moved = range(rows.start + self.height, rows.stop + self.height)
+            self.found.merged.append(MergedRange(moved, columns))
         for number, cells in enumerate(body.rows_after(0), start=1):
             self.start_row(number in body.found.hidden_rows)
             for at, text in enumerate(cells):
                 self.add(text, (number, at) in body.found.struck)
-        for rows, columns in body.found.merged:
-            self.found.merged.append(MergedRange(range(rows.start + 1, rows.stop + 1), columns))
         self.title = self.title or body.title
 
 
@@ -160,8 +168,8 @@ class _Page(HTMLParser):
         self.spool, self.tables = spool, list[_Table]()
         self.has_frames = self.closes_rows = False
         self._styles, self._outside = StyleSheet(), _Cell(PLAIN)
-        self.lone_row: _Table | None = None
-        """The latest table, if it has only one row."""
+        self.latest: _Table | None = None
+        """The latest table of several columns. It becomes a sheet once it has a second row."""
         self._titles: set[str] = set()
 
     @property
@@ -217,15 +225,12 @@ class _Page(HTMLParser):
             lines = "\n".join(" ".join(row) for row in table.rows_after(0))
             cell.write(lines, cell.inner_look)
         if table.width > 1:
-            # A grid that scrolls has its header in one table, and its rows in the next.
-            header, self.lone_row = self.lone_row, None
-            if header and table.continues(header):
-                header.extend(table)
-                table = header
-            if table.height > 1:
-                self.keep(table)
+            if self.latest and table.continues(self.latest):
+                self.latest.extend(table)
             else:
-                self.lone_row = table
+                self.latest = table
+            if self.latest.height > 1 and self.latest not in self.spool.sheets[-1:]:
+                self.keep(self.latest)
 
     def keep(self, table: _Table) -> None:
         number = f"Table {len(self.spool.sheets) + 1}"

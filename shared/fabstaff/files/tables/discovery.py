@@ -1,7 +1,6 @@
 """Finding a table: its files in a folder, and the sheets or delimiters to try in a file."""
 
 import glob
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,6 +15,7 @@ from fabstaff.files import limits
 from fabstaff.files.cells.names import NameMatcher
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.reader import FAB_TOML
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.formats import declared_size, sheets_of
 from fabstaff.files.sources.grid import DELIMITERS, Delimited, Grid
@@ -34,6 +34,7 @@ from fabstaff.files.tables.file_patterns import (
 __all__ = ["ENDINGS", "find_files", "grids_of"]
 
 _LONGEST_ENDING_FIRST = sorted(ENDINGS + UNREAD_ENDINGS, key=len, reverse=True)
+_NAME_OF_A_DATED_LOG = r"(mes|lot)?[ _-]?moves[ _-]?(export|extract|log|history|data|明[細细])?"
 # The words that may stand beside a table's name in a file's name.
 _PERIOD = re.compile(
     r"\d+|part|pt|p|of|to|t|z|w|ww|wk|kw|week|q|h|m|y|fy|teil|[第年月份日週周季度至년월일주]+"
@@ -75,7 +76,7 @@ def _named_after(table: str, folder: Path, context: ReadContext) -> list[Path]:
         return expand(_one_of(plain, table).name, folder, note)  # Spark's .parquet is a folder
     # One of the two tables of a model is an error, so neither is taken on a guess.
     if table not in ("tools", "routes"):
-        words = {stem: re.findall(r"\d+|[^\W\d_]+", stem.replace(table, " ")) for stem in by_stem}
+        words = {stem: _words_beside(table, stem) for stem in by_stem}
         labelled = [stem for stem in by_stem if all(map(_is_label, words[stem]))]
         if files := [_one_of(by_stem[stem], table) for stem in labelled]:
             are_periods = all(_PERIOD.fullmatch(word) for stem in labelled for word in words[stem])
@@ -94,6 +95,11 @@ def _ending(file: Path) -> str:
 def _stem(file: Path) -> str:
     """A file's name in lower case without its ending, or "" if that is no table's ending."""
     return file.name.lower()[: -len(_ending(file))]
+
+
+def _words_beside(table: str, stem: str) -> list[str]:
+    name = _NAME_OF_A_DATED_LOG if table == "moves" and re.search(r"\d", stem) else table
+    return re.findall(r"\d+|[^\W\d_]+", re.sub(name, " ", stem))
 
 
 def _is_label(word: str) -> bool:
@@ -116,7 +122,7 @@ def _parts_or_choice(
 ) -> list[Path]:
     """The files, if they are a log's periods or just one. Any others may be versions."""
     names = [file.name for file in files]
-    choose = context.advice(table, "file", json.dumps(names[-1], ensure_ascii=False))
+    choose = context.advice(table, "file", toml_of(names[-1]))
     if len(files) == 1 and are_periods:
         context.diagnostics.note(CellLocation(names[0]), f"read as the {table}.")
     elif len(files) == 1:
@@ -127,7 +133,7 @@ def _parts_or_choice(
     start = commonprefix(names).rstrip("0123456789")  # noqa: RUF071, as these are no paths
     pattern = f"{glob.escape(start)}*{_ending(files[0])}"
     is_exact = start and expand(pattern, files[0].parent) == files
-    every = json.dumps(pattern if is_exact else names, ensure_ascii=False)
+    every = toml_of(pattern if is_exact else names)
     raise InputError(
         f"{list_some(names)} could each be the {table}. To choose, {choose}, "
         f"or file = {every} to read them all."
