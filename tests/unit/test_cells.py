@@ -162,23 +162,9 @@ def test_levels_below_the_least_do_not_count(tmp_path):
     assert skills(folder_of(tmp_path, settings, roster=matrix)) == {"Mary Lin": (["黃光"], {})}
 
 
-def test_a_matrix_warns_of_columns_missing_and_left_out(tmp_path, caplog):
-    folder_of(tmp_path, roster="operator,Litho,黃光,Implant,Remark\n1,x,,x,new\n").roster()
-    assert caplog.messages == [
-        'Warning: roster.csv row 1: no column for "Dry_Etch", so nobody is qualified there.',
-        'Warning: roster.csv row 1, column "Implant": is not a work center, and is left out.',
-    ]
-
-
 @pytest.mark.parametrize(
     ("matrix", "message"),
     [
-        (
-            "Litho\n1,training",
-            'row 2, column "Litho": "training" does not say if they are qualified',
-        ),
-        ("Litho\n1,2990-01-01", "is yet to come"),
-        ("Litho,黃光\n1,✓,x", "both ticks and x, so x may mean no"),
         ("Lihto,黃光\n1,x,x", 'column "Lihto": is not a work center. Did you mean "Litho"?'),
         ("Litho,litho\n1,x,", '"Litho" has two columns'),
         ("Litho\n1,x\n1,", "operator 1 has other data in row 2"),

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fabstaff
 from fabstaff.files.cells.dates import Dates
-from fabstaff.files.moves import reader as moves_module
+from fabstaff.files.moves import part_reader as moves_module
 from fabstaff.files.moves.times import TimeReader
 from fabstaff.forecasting.build import make_forecast
 from fabstaff.forecasting.log.movelog import MoveLog

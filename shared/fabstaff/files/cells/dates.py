@@ -90,6 +90,8 @@ class Dates:
     ) -> None:
         self._cells, self._order, self._advice = cells, order, advice
         self._years = years or Years()
+        self.written_like: list[Dates] = []
+        """The parsers of other files from the same export, whose dates may settle the order."""
         self._midnight = lru_cache(maxsize=4096)(self._start_of)
 
     def day(self, cell: str) -> date:
@@ -126,6 +128,10 @@ class Dates:
                     f"{quote(text)} has day and month in another order than {source}. "
                     "Write the file's dates in one way."
                 )
+        if len(set(interpretations.values())) > 1 and (order := self._order_elsewhere):
+            interpretations = (
+                {order: interpretations[order]} if order in interpretations else interpretations
+            )
         day, *others = sorted(set(interpretations.values()))
         if others:
             choices = " or ".join(f"{each.day} {each:%B %Y}" for each in [day, *others])
@@ -144,6 +150,11 @@ class Dates:
                 if len(orders) == 1:
                     break
         return orders, source
+
+    @cached_property
+    def _order_elsewhere(self) -> Order | None:
+        orders = set(_ORDERS).intersection(*(other._orders[0] for other in self.written_like))
+        return orders.pop() if len(orders) == 1 else None
 
     @cached_property
     def _mostly_timed(self) -> bool:

@@ -1,7 +1,9 @@
 """Many moves held column by column, which is what makes a long log quick to read."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +12,11 @@ from numpy.typing import NDArray
 from fabstaff.fab.moves import Move
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.forecasting.log.movelog import MoveLog, Operation, Records, fingerprints
+from fabstaff.forecasting.log.spelling import unpadded
 
 Rows = NDArray[np.bool_] | NDArray[np.intp] | slice
+
+_MOST_IN_A_TABLE = 2**21
 
 
 class Coded(NamedTuple):
@@ -37,6 +42,8 @@ class MoveColumns:
     columns: dict[str, Coded]
     file: CellLocation
     """The file or sheet that the moves are from."""
+    part: int = 0
+    """That file's index among the log's."""
 
     def __len__(self) -> int:
         return len(self.ms)
@@ -44,9 +51,13 @@ class MoveColumns:
     def take(self, rows: Rows) -> "MoveColumns":
         """A batch of the chosen rows."""
         columns = {name: Coded(codes[rows], names) for name, (codes, names) in self.columns.items()}
-        return MoveColumns(
-            self.ms[rows], self.fab_time[rows], self.row[rows], self.rank[rows], columns, self.file
+        ms, fab_time, row, rank = (
+            self.ms[rows],
+            self.fab_time[rows],
+            self.row[rows],
+            self.rank[rows],
         )
+        return MoveColumns(ms, fab_time, row, rank, columns, self.file, self.part)
 
     def codes(self, column: str) -> NDArray[np.int32]:
         """The codes of a column. They are all 0 if the log lacks the column."""
@@ -54,12 +65,29 @@ class MoveColumns:
             self.columns[column].codes if column in self.columns else np.zeros(len(self), np.int32)
         )
 
+    def by_name(self, column: str, read: Callable[[str], Any], dtype: type) -> NDArray[Any]:
+        """What a function makes of each move's name in a column, and 0 where there is none."""
+        names = self.columns[column].names[1:] if column in self.columns else ()
+        return np.array([0, *map(read, names)], dtype).take(self.codes(column))
+
+    def hashes(self, column: str) -> NDArray[np.int64]:
+        """A hash of each move's name in a column, which unlike a code is alike in all batches."""
+        read = (lambda step: hash(unpadded(step))) if column == "step" else hash
+        return self.by_name(column, read, np.int64)
+
     def distinct(self, *columns: str) -> tuple["MoveColumns", NDArray[np.intp]]:
         """The distinct combinations of some columns, and each move's index among them."""
-        keys = fingerprints(*map(self.codes, columns))
-        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
         kept = {name: self.columns[name] for name in columns if name in self.columns}
-        return replace(self, columns=kept).take(first), which
+        codes, sizes = [c.codes for c in kept.values()], [len(c.names) for c in kept.values()]
+        if prod(sizes) > _MOST_IN_A_TABLE:
+            _, rows, which = np.unique(fingerprints(*codes), return_index=True, return_inverse=True)
+        else:  # a table of all combinations spares a sort
+            keys, table = np.ravel_multi_index(codes, sizes), np.full(prod(sizes), -1, np.int32)
+            table[keys[::-1]] = np.arange(len(keys))[::-1]
+            rows = table[used := np.flatnonzero(table >= 0)].astype(np.intp)
+            table[used] = np.arange(len(used))
+            which = table.take(keys).astype(np.intp)
+        return replace(self, columns=kept).take(rows), which
 
     def moves(self) -> list[Move]:
         """The batch as an object for each move."""
@@ -88,3 +116,20 @@ class MoveColumns:
             digests = log.pack([any_move | {"id": name} for name in ids.names])["id"]
             records["id"] = np.where(ids.codes, digests[ids.codes], records["id"])
         return records
+
+
+def groups(keys: NDArray[Any]) -> Iterator[tuple[int, NDArray[np.intp]]]:
+    """Each distinct key with its rows, in order."""
+    order = np.argsort(keys, kind="stable")
+    for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else ():
+        yield int(keys[rows[0]]), rows
+
+
+def earlier_equals(keys: NDArray[np.uint64]) -> NDArray[np.int64]:
+    """How many earlier elements equal each one. Where that is rare, it takes only a plain sort."""
+    counts, in_order = np.zeros(len(keys), np.int64), np.sort(keys)
+    if len(repeated := in_order[1:][in_order[1:] == in_order[:-1]]):
+        rows = np.flatnonzero(repeated.take(np.searchsorted(repeated, keys), mode="clip") == keys)
+        rows = rows[np.argsort(keys[rows], kind="stable")]
+        counts[rows] = np.arange(len(rows)) - np.searchsorted(keys[rows], keys[rows])
+    return counts

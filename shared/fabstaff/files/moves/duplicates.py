@@ -1,49 +1,79 @@
-"""Numbering the rows of one log that are equal but stand for distinct moves."""
+"""Dropping the rows that repeat a move, and numbering those that are equal but are not repeats."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime, timedelta
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.files.moves.columns import MoveColumns, earlier_equals, groups
+from fabstaff.files.moves.left_out import LeftOut, Reason
+from fabstaff.files.moves.spill import Facts, Spill, Verdicts, judged
 from fabstaff.forecasting.log.movelog import MS_PER_DAY, fingerprints
 
 _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
+_ID_LIFE_MS = 91 * MS_PER_DAY  # the usual history, beyond which a forecast compares no ids
+
+_Seen = Spill[NDArray[np.uint64]]
+"""The hashes of the rows so far, by day."""
 
 
-class ColumnDuplicateNumberer:
-    """Gives each move its rank among its equals so far, as `DuplicateNumberer` does for an event.
+def one_row_an_id(batches: Iterable[MoveColumns], left_out: LeftOut) -> Iterator[MoveColumns]:
+    """The earliest row of each id, and the rows that have none."""
+
+    def describe(moves: MoveColumns) -> Facts:
+        return {"key": moves.hashes("id"), "ms": moves.ms, "content": _identities(moves)}
+
+    for moves, verdicts in judged(batches, describe, _judge_ids):
+        yield from left_out.sift(moves, verdicts)
+
+
+def _judge_ids(rows: Facts) -> Verdicts:
+    order = np.lexsort((rows["ms"], rows["key"]))
+    id, ms, content = (rows[name][order] for name in ("key", "ms", "content"))
+    repeats = (id[1:] == id[:-1]) & (np.diff(ms) < _ID_LIFE_MS)
+    verdicts = np.zeros(len(order), np.uint8)
+    verdicts[order[1:]] = repeats * np.where(np.diff(content), Reason.SAME_ID, Reason.RESENT)
+    return verdicts
+
+
+class Deduplicator:
+    """Tells repeats from distinct moves among the rows without an id, as a forecast does.
 
     Equal rows with a lot are one move exported twice, except in the hour that the end of daylight
-    saving repeats: there they may be an hour apart, so they are ranked as well.
+    saving repeats: there they may be an hour apart. Those, and equal rows without a lot, get their
+    rank within their file, as `DuplicateNumberer` gives it within an event.
     """
 
-    def __init__(self, zone: ZoneInfo) -> None:
-        self._zone = zone
-        self._seen: dict[int, NDArray[np.uint64]] = {}  # sorted, by day
+    def __init__(self, zone: ZoneInfo, left_out: LeftOut) -> None:
+        self._zone, self._left_out = zone, left_out
 
-    def number_duplicates(self, moves: MoveColumns) -> MoveColumns:
-        may_be_distinct = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
-        rows = np.flatnonzero(may_be_distinct & (moves.codes("id") == 0))
-        if not len(rows):
-            return moves
-        hashes, days = _content_hashes(moves.take(rows)), moves.ms[rows] // MS_PER_DAY
-        order = np.lexsort((hashes, days))
-        rank = moves.rank.copy()
-        for of_day in np.split(order, np.flatnonzero(np.diff(days[order])) + 1):
-            rank[rows[of_day]] = self._ranks(int(days[of_day[0]]), hashes[of_day])
-        return replace(moves, rank=rank)
+    def within_files(self, batches: Iterable[MoveColumns]) -> Iterator[MoveColumns]:
+        for _, of_file in groupby(batches, lambda moves: moves.part):
+            with closing(_Seen()) as seen:
+                for moves in of_file:
+                    yield from self._distinct(moves, seen)
 
-    def _ranks(self, day: int, hashes: NDArray[np.uint64]) -> NDArray[np.int64]:
-        seen = self._seen.get(day, hashes[:0])
-        self._seen[day] = np.sort(np.concatenate([seen, hashes]), kind="stable")
-        before = np.searchsorted(seen, hashes, "right") - np.searchsorted(seen, hashes)
-        ranks: NDArray[np.int64] = (
-            before + np.arange(len(hashes)) - np.searchsorted(hashes, hashes) + 1
-        )
-        return ranks
+    def between_files(self, batches: Iterable[MoveColumns]) -> Iterator[MoveColumns]:
+        """The moves that no earlier file has with the same rank."""
+        with closing(_Seen()) as seen:
+            for moves in batches:
+                before = _count_seen(moves, fingerprints(_identities(moves), moves.rank), seen)
+                yield from self._left_out.sift(moves, (before > 0) * np.uint8(Reason.OVERLAP))
+
+    def _distinct(self, moves: MoveColumns, seen: _Seen) -> Iterator[MoveColumns]:
+        identities = _identities(moves)
+        if not (before := _count_seen(moves, identities, seen)).any():
+            return iter([moves])
+        is_ranked = (moves.codes("lot") == 0) | self._in_repeated_hour(moves)
+        details = fingerprints(identities, *map(moves.codes, ("product", "operator", "tool")))
+        differs = (earlier_equals(identities) > 0) & (earlier_equals(details) == 0)
+        verdicts = ((before > 0) & ~is_ranked) * np.where(differs, Reason.COINCIDES, Reason.EQUAL)
+        return self._left_out.sift(replace(moves, rank=before + 1), verdicts.astype(np.uint8))
 
     def _in_repeated_hour(self, moves: MoveColumns) -> NDArray[np.bool_]:
         quarters = moves.ms // _QUARTER_HOUR_MS
@@ -57,19 +87,22 @@ class ColumnDuplicateNumberer:
         return wall_time.timestamp() < wall_time.replace(fold=1).timestamp()
 
 
-def _content_hashes(moves: MoveColumns) -> NDArray[np.uint64]:
-    """A hash of the fields that identify each move: with a lot, its time, step and center."""
-    names = {
-        column: np.array([0, *map(hash, names[1:])])[codes]
-        for column, (codes, names) in moves.columns.items()
-    }
-    has_lot = moves.codes("lot") > 0
-    has_center = moves.codes("work_center") > 0
-    for column, ignored in (
-        ("product", has_lot),
-        ("operator", has_lot),
-        ("tool", has_lot & has_center),
-    ):
-        if column in names:
-            names[column][ignored] = 0
-    return fingerprints(moves.ms, moves.fab_time, *names.values())
+def _count_seen(moves: MoveColumns, hashes: NDArray[np.uint64], seen: _Seen) -> NDArray[np.int64]:
+    """How many earlier rows have the hash of each move without an id. Adds the moves to `seen`."""
+    counts, plain = np.zeros(len(moves), np.int64), np.flatnonzero(moves.codes("id") == 0)
+    for day, among in groups(moves.ms[plain] // MS_PER_DAY):
+        own = hashes[rows := plain[among]]
+        counts[rows] = earlier_equals(np.concatenate([*seen[day], own]))[-len(own) :]
+        seen.add(day, own)
+    return counts
+
+
+def _identities(moves: MoveColumns) -> NDArray[np.uint64]:
+    """A hash of the fields that identify each move: with a lot, its time, step and place."""
+    lot, center = moves.hashes("lot"), moves.hashes("work_center")
+    place = center if center.all() else np.where(center, center, moves.hashes("tool"))
+    identities = fingerprints(moves.ms * 2 + moves.fab_time, lot, moves.hashes("step"), place)
+    if lot.all():
+        return identities
+    details = fingerprints(identities, *map(moves.hashes, ("product", "operator", "tool")))
+    return np.where(lot, identities, details)

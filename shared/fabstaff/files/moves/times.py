@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ _FIRST_MS, _LAST_MS = np.array([FIRST_DAY, "2500"], "datetime64[ms]").view(np.in
 # What may follow the hour, letter by letter, and what each of its digits counts.
 _LEAST = np.array(list(b":00:00.000000000"), np.int32)[:, None]
 _MOST = np.array(list(b":59:59.999999999"), np.int32)[:, None]
+_LEAST_BYTES, _RANGES = _LEAST.astype(np.uint8), (_MOST - _LEAST).astype(np.uint8)
+_PAST_THE_HOUR = re.compile(r":\d\d(:\d\d(\.\d{1,9})?)?")
 _WORTH_MS = np.array([0, 600_000, 60_000, 0, 10_000, 1_000, 0, 100, 10, 1, 0, 0, 0, 0, 0, 0])
 _DOTS_OF_A_CLOCK = re.compile(r"\.(?:(?<=[ T-]\d\d\.)(?=\d\d\.\d\d)|(?<=[ T-]\d\d\.\d\d\.))")
 _CACHED = 20_000  # hours: over two years
@@ -63,10 +65,10 @@ class TimeReader:
         """The times, with only each distinct hour parsed as text, as a log has few hours."""
         if not has_hour_before_colon(cells[0]):  # 07.30.00, as Oracle and Db2 write it
             cells = list(map(_DOTS_OF_A_CLOCK.sub, repeat(":"), cells))
-        hours, past_the_hour = _on_the_hour(cells)
+        hours, past_the_hour = _aligned_on_the_hour(cells) or _on_the_hour(cells)
         changes = np.append(True, hours[1:] != hours[:-1])
-        read = np.array(list(map(self._hour, hours[changes].tolist())), np.int64)
-        ms, fab_time = read[changes.cumsum() - 1].T
+        texts = hours[changes].astype(np.str_).tolist()
+        ms, fab_time = np.array(list(map(self._hour, texts)), np.int64)[changes.cumsum() - 1].T
         return Times(ms + past_the_hour, fab_time.astype(bool), {})
 
     def _read_hour(self, text: str) -> tuple[int, bool]:
@@ -100,7 +102,13 @@ def _iso(cells: Sequence[str]) -> Times:
     raise ValueError(shape)
 
 
-def _on_the_hour(cells: Sequence[str]) -> tuple[NDArray[np.str_], NDArray[np.int64]]:
+def with_colons(cell: str) -> str:
+    """A time of day that is written as a number, such as 83000, as 08:30:00."""
+    digits = cell.strip().zfill(6)
+    return f"{digits[:2]}:{digits[2:4]}:{digits[4:]}" if cell.strip().isdecimal() else cell
+
+
+def _on_the_hour(cells: Sequence[str]) -> tuple[NDArray[Any], NDArray[np.int64]]:
     """The cells with their minutes and seconds zeroed, and the milliseconds taken off."""
     if (longest := max(map(len, cells))) > LONGEST_MOMENT:
         raise ValueError(longest)
@@ -113,6 +121,22 @@ def _on_the_hour(cells: Sequence[str]) -> tuple[NDArray[np.str_], NDArray[np.int
     digits *= np.logical_and.accumulate((digits >= 0) & (digits <= _MOST - _LEAST))
     letters[at] -= digits
     return texts, _WORTH_MS @ digits
+
+
+def _aligned_on_the_hour(cells: Sequence[str]) -> tuple[NDArray[Any], NDArray[np.int64]] | None:
+    """A faster `_on_the_hour`, if all cells have one length and the clock in one place."""
+    clock, width = _PAST_THE_HOUR.search(cells[0]), len(cells[0]) + 1
+    text = "\0".join(cells) + "\0"
+    is_even = text[width - 1 :: width] == "\0" * len(cells) and len(text) == width * len(cells)
+    if not (clock and is_even and text.isascii() and width <= LONGEST_MOMENT):
+        return None
+    letters = np.frombuffer(bytearray(text, "ascii"), np.uint8).reshape(-1, width)
+    past, length = letters.T[slice(*clock.span())], len(clock[0])
+    digits = past.copy() - _LEAST_BYTES[:length]  # a letter below its least wraps round
+    if (digits > _RANGES[:length]).any() or b":" in letters[:, : clock.start()].tobytes():
+        return None
+    past[:] = _LEAST_BYTES[:length]
+    return letters.view(f"S{width}")[:, 0], _WORTH_MS[:length] @ digits
 
 
 def _ms(moment: datetime) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fabstaff.fab.calendar import day_begins
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.files.moves.columns import MoveColumns, groups
 from fabstaff.forecasting.log.movelog import (
     MS_PER_DAY,
     RECORD,
@@ -31,9 +31,8 @@ def recent_log(batches: Iterable[MoveColumns], fab: FabSettings, today: date) ->
     days: dict[int, list[Records]] = {}
     for batch in batches:
         records = batch.packed_for(log)
-        day_of = records["ms"] // MS_PER_DAY
-        for day in np.unique(day_of).tolist():
-            days.setdefault(day, []).append(records.take(np.flatnonzero(day_of == day)))
+        for day, rows in groups(batch.ms // MS_PER_DAY):
+            days.setdefault(day, []).append(records.take(rows))
         latest = max((day for day in days if day < surely_past), default=0)
         first = latest - fab.forecast.history_days - _MARGIN_DAYS
         if dropped := [part for day in list(days) if day < first for part in days.pop(day)]:

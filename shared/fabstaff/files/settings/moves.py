@@ -8,3 +8,5 @@ class MoveSettings(TableSettings):
 
     match_ids: bool = False
     """Whether an operator's id stands for the roster's in another case, spacing or zeros."""
+    merge_repeats: bool | None = None
+    """Whether a lot's successive rows at a step are one move. Unset, wafers and quantities tell."""

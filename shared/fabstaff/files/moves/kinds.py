@@ -1,0 +1,131 @@
+"""Finding the column of kinds in a log of transactions, and choosing the rows that are moves."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from fabstaff.errors import list_some
+from fabstaff.fab.names import trim
+from fabstaff.files.cells.totals import is_total
+from fabstaff.files.diagnostics import quote
+from fabstaff.files.moves.sample import Sample, choice_advice
+from fabstaff.files.moves.transactions import Role, is_mes_term, role_of
+from fabstaff.files.tables.row_filter import RowFilter
+from fabstaff.files.tables.synonyms.moves import KINDS, LOOSE
+
+_MOST_KINDS = 200
+_MOST_IN_ADVICE = 20
+_FOOTER_ROWS = 2  # which have no kind
+_OF_ANOTHER_ROW = re.compile("last|prev|next|cur|最[後后新]|[上下]一|目前|[當当]前")
+
+
+class Kinds:
+    """The column of kinds in one file. Unless the user chooses by it, only completions pass."""
+
+    def __init__(self, sample: Sample, at: int) -> None:
+        self._source, self.at, self._title = sample.source, at, sample.header.titles[at]
+        self._location = sample.location.at(self._title)
+        self._filter = RowFilter(at, self._title, _bears_on_moves, "that complete no step")
+        if not self._source.is_filtered_by(at):
+            self._source.filters.append(self._filter)
+            sample.keep(at, lambda kind: role_of(kind) is Role.COMPLETES)
+
+    @classmethod
+    def find(cls, sample: Sample, free: Iterable[int], lot: int | None) -> "Kinds | None":
+        """The one of some columns that has the kinds, with a warning if none completes a step."""
+        source = sample.source
+        found = [at for at in free if _has_kinds(sample, at, lot)]
+        found.sort(key=lambda at: (not source.is_filtered_by(at), *_likeness(sample, at)))
+        if not found:
+            return None
+        kinds = Counter(sample.column(at := found[0]))
+        if not (source.is_filtered_by(at) or _completions(kinds)):  # it may be sorted by kind
+            for kind in source.cells([at]):
+                if kind in kinds or len(kinds) < _MOST_KINDS:
+                    kinds[trim(kind)] += 1
+        if _completions(kinds):
+            return cls(sample, at)
+        if len(kinds.keys() - {""}) > 1 and not source.is_filtered_by(at):
+            _warn_of_no_completion(sample, at, [kind for kind, _ in kinds.most_common() if kind])
+        return None
+
+    def report(self) -> None:
+        """Say which kinds were taken for moves, and warn of those that are not known."""
+        source, left_out = self._source, self._filter.left_out
+        location, moves = self._location, _completions(map(trim, self._filter))
+        cancels = [quote(kind) for kind in self._filter if role_of(kind) is Role.UNDOES]
+        if left_out or cancels or len(moves) > 1:
+            but = f" A row of {list_some(cancels)} is not." if cancels else ""
+            source.diagnostics.note(
+                location, f"the moves are the rows of {list_some(list(map(quote, moves)), 8)}.{but}"
+            )
+        unknown = {
+            trim(kind): rows
+            for kind, rows in left_out.most_common()
+            if role_of(kind) is Role.UNKNOWN and not self._is_decoration(trim(kind), rows)
+        }
+        if unknown:
+            named = list_some([f"{quote(kind)} ({rows:,})" for kind, rows in unknown.items()], 8)
+            advice = choice_advice(source, "where", self.at, moves)
+            source.diagnostics.warn(
+                location,
+                f"rows of unknown kinds are left out: {named}. If that is right, {advice}. "
+                "Add any kind that is a move.",
+            )
+
+    def _is_decoration(self, kind: str, rows: int) -> bool:
+        is_blank = not kind.strip("-=")
+        return kind == self._title or is_total(kind) or (is_blank and rows <= _FOOTER_ROWS)
+
+
+def _bears_on_moves(kind: str) -> bool:
+    return role_of(kind) in (Role.COMPLETES, Role.UNDOES)
+
+
+def _completions(kinds: Iterable[str]) -> list[str]:
+    return sorted({kind for kind in kinds if role_of(kind) is Role.COMPLETES})
+
+
+def _has_kinds(sample: Sample, at: int, lot: int | None) -> bool:
+    """Whether a column gives the kind of its row, and not a step's name or a lot's status."""
+    title, values = sample.titles[at], sample.values(at)
+    if not 0 < len(values) <= _MOST_KINDS or _OF_ANOTHER_ROW.match(title):
+        return False
+    cells = [cell for cell in sample.column(at) if cell]
+    known = sum(role_of(cell) is not Role.UNKNOWN for cell in cells) / len(cells)
+    if title in KINDS and title not in LOOSE:
+        return known > 0 or 2 * len(values) <= len(cells)  # or else it has ids
+    is_of_lots = lot is not None and len(values) > 1 and sample.count(lot, at) == sample.count(lot)
+    if known <= 0.5 or is_of_lots:
+        return False
+    signs = [any(map(is_mes_term, values)), _starts_and_completes(sample, at, lot)]
+    if title in sample.header.columns.synonyms["step"]:  # a route may have a Start and an End
+        return sum(signs) + (known > 0.9) >= 2
+    return any(signs)
+
+
+def _starts_and_completes(sample: Sample, at: int, lot: int | None) -> bool:
+    """Whether lots both start and complete, as they do not in a column of their present status."""
+    roles = list(map(role_of, sample.column(at)))
+    if lot is None:
+        return 4 * min(roles.count(Role.STARTS), roles.count(Role.COMPLETES)) > len(roles)
+    pairs = set(zip(sample.column(lot), roles, strict=True))
+    return any((name, Role.COMPLETES) in pairs for name, role in pairs if role is Role.STARTS)
+
+
+def _likeness(sample: Sample, at: int) -> tuple[bool, ...]:
+    """A key by which the likeliest column of kinds sorts first."""
+    values = sample.values(at)
+    has_terms = any(map(is_mes_term, values))
+    return not _completions(values), len(values) == 1, not has_terms, sample.titles[at] not in KINDS
+
+
+def _warn_of_no_completion(sample: Sample, at: int, kinds: list[str]) -> None:
+    source = sample.source
+    likely = [kind for kind in kinds if role_of(kind) is Role.UNKNOWN] or kinds
+    advice = choice_advice(source, "where", at, likely[:_MOST_IN_ADVICE])
+    source.diagnostics.warn(
+        sample.location.at(sample.header.titles[at]),
+        f"none of the kinds {list_some(list(map(quote, kinds)), 8)} is known to complete a step, "
+        f"so every row counts as a move. To choose, {advice}, with only the moves in the list.",
+    )

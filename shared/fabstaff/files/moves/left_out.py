@@ -1,0 +1,94 @@
+"""Counting the rows of a log that were read but are no moves, and saying why."""
+
+from collections import Counter
+from collections.abc import Iterator
+from enum import IntEnum, auto
+
+import numpy as np
+
+from fabstaff.files.moves.columns import MoveColumns
+from fabstaff.files.moves.spill import Verdicts
+from fabstaff.files.tables.rows import RowSource
+
+_LARGE_SHARE, _SMALL_SHARE = 0.1, 0.001
+_FEW_ROWS = 5
+
+
+class Reason(IntEnum):
+    """Why a row is no move. The verdict on a move is 0."""
+
+    SECOND_COMPLETION = auto()
+    SAME_VISIT = auto()
+    CANCELLED = auto()
+    NO_PLACE = auto()
+    RESENT = auto()
+    SAME_ID = auto()
+    EQUAL = auto()
+    COINCIDES = auto()
+    OVERLAP = auto()
+
+
+_DUPLICATES = "as duplicates"
+_WORDS = {  # for the summary, and then for the note
+    Reason.SECOND_COMPLETION: ("that complete a step again", ", in a transaction of another kind"),
+    Reason.SAME_VISIT: ("as wafers or parts of a lot", ": a lot's visit to a step is one move"),
+    Reason.CANCELLED: ("as cancelled", ": the cancels, and completions that were then made again"),
+    Reason.NO_PLACE: ("that complete a step at no tool or work center", ""),
+    Reason.RESENT: (_DUPLICATES, " that an earlier row repeats in full"),
+    Reason.SAME_ID: (_DUPLICATES, " by their id, though they differ in time, lot, step or place"),
+    Reason.EQUAL: (_DUPLICATES, " in time, lot, step and place"),
+    Reason.COINCIDES: (_DUPLICATES, " in time, lot, step and place, though they differ otherwise"),
+    Reason.OVERLAP: (_DUPLICATES, " of rows in an earlier file or sheet"),
+}
+
+
+class LeftOut:
+    """The number of rows left out of each of a log's files, by reason."""
+
+    def __init__(self, sources: list[RowSource]) -> None:
+        self._sources, self._rows = sources, Counter[tuple[int, Reason]]()
+        self._first_row: dict[tuple[int, Reason], int] = {}
+
+    def sift(self, moves: MoveColumns, verdicts: Verdicts) -> Iterator[MoveColumns]:
+        """Count the rows with a verdict, and give a batch of the others if there are any."""
+        for verdict in np.unique(verdicts[verdicts > 0]).tolist():
+            key, rows = (moves.part, Reason(verdict)), moves.row[verdicts == verdict]
+            self._rows[key] += len(rows)
+            self._first_row.setdefault(key, int(rows[0]))
+        if not verdicts.all():
+            yield moves.take(np.flatnonzero(verdicts == 0)) if verdicts.any() else moves
+
+    def report(self, moves: int, repeats_are_meant: bool) -> None:
+        """Count the rows for the summary, and give a line on each reason for the whole log."""
+        by_file, by_reason = Counter[tuple[int, str]](), Counter[Reason]()
+        for (part, reason), rows in self._rows.items():
+            by_file[part, _WORDS[reason][0]] += rows
+            by_reason[reason] += rows
+        for (part, words), rows in by_file.items():
+            self._sources[part].count_left_out(words, rows)
+        for (part, reason), row in sorted(self._first_row.items()):
+            if rows := by_reason.pop(reason, 0):
+                source, (words, more) = self._sources[part], _WORDS[reason]
+                where = " from here on" if source.is_part else ""
+                said = f"left out {rows:,} row(s){where} {words}{more}. The first is row {row}."
+                if not repeats_are_meant and _is_in_doubt(reason, rows, moves):
+                    source.diagnostics.warn(source.location(), f"{said} {_advice(source, reason)}")
+                else:
+                    source.diagnostics.note(source.location(), said)
+
+
+def _is_in_doubt(reason: Reason, rows: int, moves: int) -> bool:
+    """Whether duplicates may be moves after all: they differ, or there are very many."""
+    share = rows / (rows + moves)
+    if reason in (Reason.SAME_ID, Reason.COINCIDES):
+        return share > _SMALL_SHARE
+    return _WORDS[reason][0] == _DUPLICATES and rows > _FEW_ROWS and share > _LARGE_SHARE
+
+
+def _advice(source: RowSource, reason: Reason) -> str:
+    confirm, none = f"Otherwise {source.advice('merge_repeats', 'true')}.", '""'
+    if reason is Reason.SAME_ID:
+        return f"If they are moves, {source.advice('columns.id', none)}. {confirm}"
+    if reason in (Reason.EQUAL, Reason.COINCIDES):
+        return f"If they are of different lots, {source.advice('columns.lot', none)}. {confirm}"
+    return f"If a period was exported twice in place of another, export that one. {confirm}"
