@@ -1,0 +1,1 @@
+"""The steps in reading a roster and its qualifications, from sheets to certificates."""
