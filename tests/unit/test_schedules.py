@@ -110,6 +110,9 @@ WEEKS = "Product,2026-02-02,2026-02-09\n"
         "Lots per week\nProduct,2月2日,2月9日\nA,7,14\n",
         f"{LOTS},Week,\nProduct,6,7\nA,7,14\n",
         "Week,Product,Lots\nWW06,A,7\nWW07,A,14\n",
+        "Fab 12 lot starts\nProduct,WW05,WW06,WW07\nA,NULL,7,14\n",
+        "Wafers (25-wafer lots only)\nProduct,WW06,WW07\nA,175,350\n",
+        "WSPW (K) 25片一批\nProduct,WW06,WW07\nA,0.175,0.35\n",
         "Target 2000 wafers\nLot size,25\nProduct,WW06,WW07\nA,175,350\n",
         f"{LOTS},Feb,\nProduct,W1,W2\nA,7,14\n",
         f"{LOTS}Product,2月第1週,2月第2週\nA,7,14\n",
@@ -153,6 +156,8 @@ def test_a_schedule_that_leaves_no_doubt_is_read_without_a_warning(tmp_path, con
     [
         ("Product,Feb-26,Mar-26\nA,700,775\n", {"unit": "wafers", "lot_size": 25}),
         ("Product,Feb-26,Mar-26\nA,28,31\n", {"unit": "lots"}),
+        ("Wafer starts (without test lots)\nProduct,WW06\nA,175\n", {"unit": "wafers", "lot_size": 25}),
+        ("Product,Qty/Lot,Feb-26\nA,20,560\n", {"unit": "wafers"}),
         ("Month,Product,Wafers\nFeb-26,A,700\n", {"lot_size": 25}),
         (f"{LOTS}Product,202602,202603\nA,28,31\n", {"periods": "months"}),
         (f"{LOTS}Product,202606,202607\nA,7,7\n", {"periods": "weeks"}),
@@ -211,6 +216,7 @@ def test_a_harmful_doubt_stops_with_a_line_that_works(tmp_path, content, cause, 
         "Wafers per week\nfrom,product,lots_per_day,Unit\n2026-02-02,A,100,BU1\n2026-02-09,A,200,BU1\n",
         "from,product,lots_per_day,Phase\n2026-02-02,A,100,ramp\n2026-02-09,A,200,peak\n",
         "Product,2026-02-02,2026-02-09\nA,100,200\nTotal-X,1,1\nSummit,2,2\nAll-in,1,1\n",
+        "Fab A week 6 (年/月/日)\nProduct,2026-02-02,2026-02-09\nA,100,200\nB,1,1\n",
         "Wafer Fab 2 (capacity 9,000 wafers per month)\nProduct,2026-02-02,2026-02-09\nA,100,200\nB,1,1\n",
     ],
 )  # fmt: skip
@@ -362,6 +368,21 @@ def test_sheets_for_customers_add_up_without_their_summary(tmp_path):
     assert (mix.on("02-02"), mix.warnings) == ([2], [])
 
 
+def test_files_that_overlap_are_added_up_or_the_last_counts(tmp_path):
+    (tmp_path / "fab12 old.csv").write_text(f"{LOTS}Product,WW06,WW07\nA,7,7\n")
+    newer, files = f"{LOTS}Product,WW07\nA,14\n", ["fab12 old.csv", "fab12 new.csv"]
+    mix = Mix(tmp_path, newer, "fab12 new", file=files)
+    assert mix.on("02-02", "02-09") == [1, 3]
+    assert [advised(warning) for warning in mix.warnings] == [{"repeated": "add"}]
+    mix = Mix(tmp_path, newer, "fab12 new", file=files, repeated="once")
+    assert (mix.on("02-02", "02-09"), mix.warnings) == ([1, 2], [])
+
+
+def test_a_weeks_column_among_its_days_is_a_subtotal(tmp_path):
+    mix = Mix(tmp_path, "Product,2/6,2/7,WW06,2/9,2/13,WW07\nA,1,2,3,4,5,9\n")
+    assert mix.on("02-05", "02-06", "02-07", "02-09", "02-13") == [None, 1, 2, 4, 5]
+
+
 def test_a_later_file_of_rates_carries_on_from_an_earlier(tmp_path):
     (tmp_path / "jan.csv").write_text("from,product,lots_per_day\n2026-01-05,A,1\n")
     later = "from,product,lots_per_day\n2026-02-02,A,2\n"
@@ -385,8 +406,10 @@ def test_a_sheets_formatting_is_heeded(tmp_path):
     book.save(content)
     mix = Mix(tmp_path, content.getvalue())
     assert (mix.on("02-02"), mix.left_out) == ([11], {"as struck through": 1})
-    assert [advised(warning) for warning in mix.warnings] == [{"hidden": "keep"}]
-    assert Mix(tmp_path, content.getvalue(), hidden="skip", struck="keep").on("02-02") == [7]
+    assert [advised(warning) for warning in mix.warnings] == [{"hidden_rows": "read"}]
+    assert Mix(tmp_path, content.getvalue(), hidden_rows="skip", struck_rows="read").on(
+        "02-02"
+    ) == [7]
 
 
 @pytest.mark.parametrize(

@@ -15,15 +15,15 @@ _LOTS = r"lots?|lose?"
 _WAFER = rf"(?:(?:{_WAFERS})\b|[片枚매장])"
 _LOT = rf"(?:(?:{_LOTS})\b|批|ロット|로트)"
 _LOT_SIZES = [
-    rf"(\d+)[- ]?(?:{_WAFER}|w)? ?(?:a|per|/|each|in a|to a|pro|je|[每為为]?[一1]?) ?{_LOT}(?<!s)",
-    rf"(\d+)[- ]wafer(?= lots)|(?<=lots of )(\d+) ?{_WAFER}?",
+    rf"(\d+) ?(?:{_WAFER}|w)? ?(?:a|per|/|each|in a|to a|pro|je|每|[為为]?[一1](?=批)) ?{_LOT}",
+    rf"(?<!\d)(\d\d?)[- ]wafer(?= lot)|(?<=lots of )(\d+) ?{_WAFER}?",
     rf"(?:lot ?size|losgröße|批量|ロットサイズ|{_WAFER} ?(?:per|/) ?lot)\D{{0,5}}(\d+) ?{_WAFER}?",
     rf"(?:\b(?:1|one|a|each) ?|[每一1]){_LOT} ?(?:=|:|is|has|[為为有])? ?(\d+) ?{_WAFER}?",
 ]
 _UNITS: dict[Unit, str] = {
     "kwafers": rf"\b(?:k|1,?000|thousands?(?: of)?) ?{_WAFER}|\bk ?ws?p[dwmqy]\b|[千仟][片枚]"
     r"|(?:^|[(:] ?|\bin )k(?:$|[)/])",
-    "lots": rf"\b(?:{_LOTS})\b(?! ?(?:size|id|no|type))|批(?![量號号准])|ロット|로트",
+    "lots": rf"\b(?:{_LOTS})\b(?! ?(?:size|id|no|type))|批(?![量號号准次])|ロット|로트",
     "wafers": rf"\b(?:{_WAFERS})\b(?! ?(?:fab|size))|\bws?p[dwmqy]\b"
     r"|^ ?ea$|(?<![晶芯])片|[枚매]|晶[圓圆][數数]",
 }
@@ -35,9 +35,11 @@ _LENGTHS: dict[Per, tuple[str, str, str]] = {  # as a noun, as an adjective, and
     "quarter": ("quarter|qtr|quartal", "quarterly", "季"),
     "year": ("year|yr|jahr", "yearly|annual", "年"),
 }
+_COUNTED = rf"(?:{_WAFERS}|{_LOTS}|starts?|qty|\bk|\bh|hours|hrs|[片枚批量數数時时)])"
 _PER: dict[Per, str] = {
-    per: rf"(?:\b(?:per|a|each|pro|je) |(?<!\d)/ ?)(?:{noun})\b|\bk?ws?p{per[0]}\b"
-    rf"|[每毎/][個个]?[{characters}](?![期份別别])|[{characters}](?:均|あたり|당)"
+    per: rf"(?:\b(?:per|each|pro|je) |{_COUNTED}(?: a | ?/ ?))(?:{noun})\b|\bk?ws?p{per[0]}\b"
+    rf"|(?:[每毎]|{_COUNTED} ?/ ?)[個个]?[{characters}](?![期份別别])"
+    rf"|[{characters}](?:均|あたり|당)"
     for per, (noun, _, characters) in _LENGTHS.items()
 }
 _RHYTHM: dict[Per, str] = {
@@ -72,6 +74,8 @@ def measure_in(text: str) -> Measure:
         if (found := re.search(pattern, text)) and (size := int(found[found.lastindex or 1])) > 1:
             text, lot_size = text.replace(found[0], " "), lot_size or size
     unit = _first(_UNITS, re.sub(r"\bwafer(?= [a-z])(?! (?:per|a)\b)|[投下]片", " ", text))
+    if re.search(_UNITS["kwafers"], text):  # as in "WSPM (K)"
+        unit = "kwafers"
     hinted: Unit | None = "wafers" if _WAFER_STARTS.search(text) else None
     return Measure(unit, _first(_PER, text), lot_size, hinted, _first(_RHYTHM, text))
 
@@ -83,4 +87,6 @@ def plain_words(text: str) -> str:
 
 
 def _first(patterns: dict[_Key, str], text: str) -> _Key | None:
-    return next((key for key, pattern in patterns.items() if re.search(pattern, text)), None)
+    """The key of the pattern that occurs first in a text."""
+    found = {key: at.start() for key, each in patterns.items() if (at := re.search(each, text))}
+    return min(found, key=found.__getitem__, default=None)

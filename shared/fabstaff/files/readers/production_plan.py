@@ -14,14 +14,13 @@ from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.names import center_parser, read_name
 from fabstaff.files.cells.periods import Period
-from fabstaff.files.cells.totals import is_total
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.counting import Counting
 from fabstaff.files.readers.schedules.evidence import Evidence
 from fabstaff.files.readers.schedules.figures import Figures
-from fabstaff.files.readers.schedules.layouts import Schedule
+from fabstaff.files.readers.schedules.layouts import Schedule, is_summary
 from fabstaff.files.readers.schedules.sheet import Sheet
 from fabstaff.files.readers.schedules.sums import Rate, in_series
 from fabstaff.files.readers.schedules.timing import Timing
@@ -64,9 +63,10 @@ def _sheets(
     settings = context.settings.of(schedule.table)
     assert isinstance(settings, ScheduleSettings)
     sources = list(schedule.open(files, context))
+    parts = [each for each in sources if each.sheet in settings.sheet or not is_summary(each)]
     for source in sources:
         source.is_part = len(sources) > 1
-        if source.is_part and (is_total(source.sheet) or words.SUMMARY.occur_in(source.sheet)):
+        if len(parts) > 1 and source not in parts:
             context.diagnostics.note(source.location(), "left out, as the sum of the other sheets.")
             continue
         figures = Figures(Sheet(schedule, source, settings, today), context, read)
@@ -97,9 +97,8 @@ def _starts(figures: Figures) -> list[Rate]:
         try:
             a_day = counting.lots(figure) / timing.days_of(span)
         except ValueError as error:
-            sheet.source.diagnostics.row_error(
-                figure.location.at(sheet.source.titles["lot_size"]), error
-            )
+            location = figure.location.at(sheet.source.titles["lot_size"])
+            sheet.source.diagnostics.row_error(location, error)
         else:
             span = Period(span.first) if empty == "same" else figures.after_shorter(span)
             rates.append(Rate(figure.name, span, a_day, figure, sheet))

@@ -34,9 +34,9 @@ class ScheduleSettings(TableSettings):
     """The headers of the columns that tell apart rows to be added up."""
     repeated: Literal["add", "once"] | None = None
     """Whether rows that no column tells apart are added up, or count once."""
-    hidden: Literal["keep", "skip"] | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
     """What to do with a sheet's hidden rows."""
-    struck: Literal["keep", "skip"] = "skip"
+    struck_rows: Literal["read", "skip"] = "skip"
     """What to do with a sheet's rows and figures that are struck through."""
 
 

@@ -29,11 +29,13 @@ class Counting:
         heading = evidence.in_heading
         self.unit: Unit | None = settings.unit or heading.unit or heading.hinted_unit
         """The unit of the rows that name none."""
-        self.unit = self.unit or evidence.first(lambda said: said.unit)
-        is_hinted = settings.lot_size or evidence.first(lambda said: said.hinted_unit)
-        if not self.unit and is_hinted and median(self._values or [0]) >= self._size:
-            self.unit = "wafers"
         self._rows_name_units = self._check_unit_column()
+        stated = evidence.first(lambda said: said.unit)
+        is_hinted = settings.lot_size or evidence.first(lambda said: said.hinted_unit)
+        # "Wafer starts (without test lots)" names lots, and need not count them.
+        if not (self.unit or (stated == "lots" and is_hinted and self.is_like_wafers)):
+            is_large = median(self._values or [0]) >= self._size
+            self.unit = stated or ("wafers" if is_hinted and is_large else None)
         self._assumed_size = False
         at = None if settings.lot_size else self._sheet.index.get("lot_size")
         self._size_at, self._sizes = at, self._sheet.source.numbers([] if at is None else [at])
@@ -53,8 +55,8 @@ class Counting:
         spans = [timing.span(figure) for figure in written]
         has_lengths = any(span.days for span in spans)
         is_quantity = has_lengths or timing.per != "day"
-        if is_quantity and are_multiples(self._values, self._size):
-            self.unit, reason = "wafers", f"as all are multiples of {self._size:g}"
+        if is_quantity and self._are_whole_lots():
+            self.unit, reason = "wafers", "as all are multiples of the lot size"
         elif self.is_like_wafers:
             self.unit, reason = "lots", f"though all are multiples of {self._size:g}"
         else:
@@ -73,8 +75,8 @@ class Counting:
         other = "lots" if self.unit == "wafers" else "wafers"
         advice = source.advice("unit", f'"{self.unit}"')
         self._sheet.warn(
-            f"no unit is given. The figures are read as {self.unit}, {reason}. If so, {advice}, "
-            f'else "{other}".'
+            f"the unit is not clear. The figures are read as {self.unit}, {reason}. If so, "
+            f'{advice}, else "{other}".'
         )
 
     def unit_of(self, figure: Figure) -> Unit:
@@ -100,6 +102,14 @@ class Counting:
                 f"no lot size is given, so a lot is {USUAL_LOT_SIZE} wafers. If so, {advice}."
             )
         return self._size
+
+    def _are_whole_lots(self) -> bool:
+        if self._size_at is None:
+            return are_multiples(self._values, self._size)
+        try:
+            return not any(each.value % self.lot_size(each) for each in self._figures.written)
+        except ValueError:
+            return False
 
     def _check_unit_column(self) -> bool:
         """Whether each row names its unit. Warns of cells that name none that is known."""

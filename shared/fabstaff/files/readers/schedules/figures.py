@@ -139,7 +139,8 @@ class Figures:
                 sheet.source.check_count(
                     (count := count + bool(cell)) + len(self.empty) // _EMPTY_CELLS_A_ROW
                 )
-                if cell or (is_list and sheet.schedule.figure in sheet.index):
+                is_empty = not cell or (cell in NOTHING and any(map(str.isalpha, cell)))
+                if not is_empty or (is_list and sheet.schedule.figure in sheet.index):
                     if figure := self._figure(line, column, cell):
                         yield figure
                 elif sheet.name_at is None or line.cells[sheet.name_at] not in NOTHING:
@@ -186,9 +187,9 @@ class Figures:
 
 
 def _subtotals(periods: set[Period]) -> set[Period]:
-    """The months and quarters whose shorter periods reach their end, or the schedule's end."""
+    """The periods in which shorter ones reach to their end, or to the schedule's end."""
     found = set()
-    for shortest in 28, 89:
+    for shortest in 7, 28, 89:
         shorter = [each for each in periods if (each.days or 1) < shortest]
         middles = sorted(each.first + timedelta((each.days or 1) // 2) for each in shorter)
         last = max((each.first for each in periods), default=date.min)

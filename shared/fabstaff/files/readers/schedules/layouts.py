@@ -72,11 +72,8 @@ class Schedule:
                 grid, header = find_headers(path.name, grids, columns, trial)[0]
                 if self._is_plausible(grid, header):
                     found[header.fit[:2], -len(header.missing), -len(found)] = columns
-                    if (
-                        header.height == 1
-                        and not header.missing
-                        and any(header.titles[at] for at in header.index.values())
-                    ):
+                    is_complete, named, *_ = header.fit
+                    if is_complete and named and header.height == 1:
                         break
             yield from open_table(path, found[max(found)], context, are_parts=_are_parts)
 
@@ -86,9 +83,8 @@ class Schedule:
             figures = [*header.across, *header.index.values()]
             has_rates = any(measure_in(header.titles[at]).per for at in figures)
             has_others = any(self._heads_name(header.titles[at]) for at in header.unused)
-            return names_period(grid.title) or (
-                has_rates and not has_others and self.table == "mix"
-            )
+            is_standing = has_rates and not has_others and self.table == "mix"
+            return is_standing or names_period(grid.title)
         if header.columns is not self.names_across:
             return True
         rows = grid.top(header.number + _SAMPLE_ROWS)[header.number :]
@@ -103,10 +99,10 @@ class Schedule:
 
     def _heads_name(self, title: str) -> bool:
         known = self._is_title_of(title, *self.columns.names)
-        is_label = any(
-            words.is_only(each, title) for each in (words.CUSTOMER, words.ORDER)
-        ) or words.REMARK.occur_in(title)
-        return not (known or is_label or words.VERSION.occur_in(title))
+        is_part = words.is_only(words.CUSTOMER, title) or words.is_only(words.ORDER, title)
+        return not (
+            known or is_part or words.REMARK.occur_in(title) or words.VERSION.occur_in(title)
+        )
 
     def _is_title_of(self, title: str, *columns: str) -> bool:
         return any(fold(title) in (fold(name), *self.columns.synonyms[name]) for name in columns)
@@ -146,10 +142,15 @@ def _heads_period(title: str) -> bool:
     return bool(split_title(title)) and not has_total(title)
 
 
+def is_summary(source: RowSource) -> bool:
+    return has_total(source.sheet) or words.SUMMARY.occur_in(source.sheet)
+
+
 def _are_parts(sheets: list[RowSource]) -> bool:
     """Whether sheets may be parts of one table. They must later prove not to overlap."""
     versions = words.PLANS, words.ACTUALS, words.NOT_STARTS, words.VERSION
     common = set.intersection(*(set(sheet.sheet.split()) for sheet in sheets))
     titles = [" ".join(w for w in sheet.sheet.split() if w not in common) for sheet in sheets]
     is_version = any(kind.occur_in(title) for kind in versions for title in titles)
-    return not is_version and all(sheet.sample(_SAMPLE_ROWS) for sheet in sheets)
+    has_parts = sum(not is_summary(sheet) for sheet in sheets) > 1
+    return has_parts and not is_version and all(sheet.sample(_SAMPLE_ROWS) for sheet in sheets)

@@ -15,8 +15,9 @@ from fabstaff.files.cells.periods import is_period
 from fabstaff.files.cells.totals import has_total, is_total
 from fabstaff.files.cells.units import Measure, measure_in
 from fabstaff.files.diagnostics import CellLocation, quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
-from fabstaff.files.readers.schedules.sheet import Sheet, as_toml, is_figure
+from fabstaff.files.readers.schedules.sheet import Sheet, is_figure
 from fabstaff.files.tables.row_filter import RowFilter
 
 _ALL = re.compile(r"\(?all\)?|all \w+|overall|全部|所有\w*", re.IGNORECASE)
@@ -225,15 +226,15 @@ def _fill_down(sheet: Sheet, lines: list[Line]) -> None:
 
 def _without_struck_or_hidden(sheet: Sheet, lines: list[Line]) -> list[Line]:
     formatting, settings = sheet.source.formatting, sheet.settings
-    if formatting.struck and settings.struck == "skip":
+    if formatting.struck and settings.struck_rows == "skip":
         struck = [line for line in lines if (line.location.row, sheet.name_at) in formatting.struck]
         lines = _without(sheet, lines, struck, "as struck through")
         _empty_struck_figures(sheet, lines)
     hidden = [line for line in lines if line.location.row in formatting.hidden_rows]
-    if settings.hidden == "skip":
+    if settings.hidden_rows == "skip":
         return _without(sheet, lines, hidden, "as hidden")
-    if hidden and not settings.hidden:
-        advice = sheet.source.advice("hidden", '"keep"', '"skip"')
+    if hidden and not settings.hidden_rows:
+        advice = sheet.source.advice("hidden_rows", '"read"', '"skip"')
         rows = list_some(_row_names(sheet, hidden))
         sheet.warn(f"{len(hidden):,} hidden row(s) are counted: {rows}. To be sure, {advice}.")
     return lines
@@ -263,7 +264,7 @@ def _without_cancelled(sheet: Sheet, lines: list[Line]) -> list[Line]:
                 sheet.warn(
                     f"rows that are {list_some(list(map(quote, unsure)))} are counted. To leave "
                     f"them out, {sheet.where_advice('where_not', at, gone + unsure)}; to keep "
-                    f"them, the same with {as_toml(gone)}.",
+                    f"them, the same with {toml_of(gone)}.",
                     title,
                 )
     return lines

@@ -1,6 +1,5 @@
 """The columns of one file or sheet of a schedule: which hold figures, and for what."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ from fabstaff.files.cells.periods import is_period, year_in
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.cells.units import measure_in
 from fabstaff.files.diagnostics import quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.layouts import Schedule, names_period, split_title
 from fabstaff.files.readers.schedules.timeline import Label, is_near
@@ -77,7 +77,7 @@ class Sheet:
 
     def where_advice(self, setting: str, at: int, values: str | list[str]) -> str:
         """A clause that tells the user to choose rows by a column."""
-        return self.source.advice(setting, f"{{ {as_toml(self.titles[at])} = {as_toml(values)} }}")
+        return self.source.advice(setting, f"{{ {toml_of(self.titles[at])} = {toml_of(values)} }}")
 
     def note(self, note: str, column: str = "") -> None:
         self.source.diagnostics.note(self.source.location().at(column), note)
@@ -169,7 +169,7 @@ class Sheet:
         in_lots = [each for each in planned if measure_in(each.heading).unit == "lots"]
         chosen, *others = in_lots or planned or columns
         titles = [column.heading for column in columns]
-        advice = self.source.advice(f"columns.{self.schedule.figure}", as_toml(chosen.heading))
+        advice = self.source.advice(f"columns.{self.schedule.figure}", toml_of(chosen.heading))
         if others or (not planned and words.NOT_STARTS.occur_in(chosen.heading)):
             raise InputError(
                 f"{self.source.name}: it is not clear that {quote(chosen.heading)} has the "
@@ -178,10 +178,6 @@ class Sheet:
         if unused := [quote(title) for title in titles if title != chosen.heading]:
             self.note(f"read the figures under {quote(chosen.heading)}, not {list_some(unused)}.")
         return chosen
-
-
-def as_toml(value: str | list[str]) -> str:
-    return json.dumps(value, ensure_ascii=not "".join(value).isprintable())
 
 
 def _is_aggregate(title: str) -> bool:

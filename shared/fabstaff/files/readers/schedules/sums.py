@@ -8,9 +8,10 @@ from fabstaff.errors import InputError, did_you_mean, list_some
 from fabstaff.fab.names import fold
 from fabstaff.files.cells.periods import Period
 from fabstaff.files.diagnostics import quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.figures import Figure
-from fabstaff.files.readers.schedules.sheet import Sheet, as_toml
+from fabstaff.files.readers.schedules.sheet import Sheet
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,7 @@ def in_series(rates: list[Rate]) -> list[Rate]:
     for rate in rates:
         by_sheet[rate.sheet].append(rate)
     rates = [rate for sheet, some in by_sheet.items() for rate in _series_of(sheet, some)]
-    return _across_sheets(rates) if len(by_sheet) > 1 else rates
+    return _across_sheets(rates, list(by_sheet)) if len(by_sheet) > 1 else rates
 
 
 def _series_of(sheet: Sheet, rates: list[Rate]) -> Iterator[Rate]:
@@ -78,7 +79,8 @@ def _columns_to_add(sheet: Sheet, rates: list[Rate]) -> list[int]:
         for at in sheet.details
         if words.is_part(sheet.titles[at]) and at != sheet.index.get("lot_size")
     ]
-    others = [at for at in sheet.details if at not in parts]
+    has_rivals = len(set(map(_key, rates))) < len(rates)
+    others = [at for at in sheet.details if has_rivals and at not in parts]
     others = [at for at in others if _varies(rates, at, lambda r: (*_key(r), _values(r, parts)))]
     unknown = [
         at
@@ -95,7 +97,7 @@ def _columns_to_add(sheet: Sheet, rates: list[Rate]) -> list[int]:
     if added:
         report = f"rows that differ in {list_some(list(map(quote, titles)))} are added up."
         if unknown and sheet.settings.repeated != "add":
-            advice = sheet.source.advice("add_up", as_toml(titles))
+            advice = sheet.source.advice("add_up", toml_of(titles))
             sheet.warn(f"{report} If so, {advice}; if not, [] or a filter with where.")
         else:
             sheet.note(report)
@@ -119,30 +121,49 @@ def _varies(rates: Iterable[Rate], at: int, group_of: Callable[[Rate], Hashable]
     return False
 
 
-def _across_sheets(rates: list[Rate]) -> list[Rate]:
-    """The rates with a series for each sheet, if sheets have figures for the same days."""
-    first = dict[Hashable, Rate]()
-    pairs = ((first.setdefault((*_key(rate), rate.series), rate), rate) for rate in rates)
-    one, other = next(((a, b) for a, b in pairs if a.sheet is not b.sheet), (None, None))
-    if not (one and other):
+def _across_sheets(rates: list[Rate], sheets: list[Sheet]) -> list[Rate]:
+    """The rates with a series for each sheet, if the sheets are to be added up."""
+    apart = [replace(rate, series=(rate.series, rate.sheet)) for rate in rates]
+    settings = sheets[0].settings
+    if settings.repeated == "add" or (not settings.repeated and _are_customers(sheets)):
+        sheets[-1].note("its figures are added to those of the other files or sheets.")
+        return apart
+    if not (rivals := _in_two_sheets(rates, lambda rate: (*_key(rate), rate.series))):
+        standing = [
+            rate for rate in rates if not rate.span.days and rate.sheet.schedule.table == "mix"
+        ]
+        if later := _in_two_sheets(standing, lambda rate: (rate.name, rate.series)):
+            advice = later[1].sheet.source.advice("repeated", '"add"')
+            later[1].sheet.note(f"a later rate replaces that of another part. To add it, {advice}.")
         return rates
-    sheet, source, settings = other.sheet, other.sheet.source, other.sheet.settings
+    one, other = rivals
+    sheet, source = other.sheet, other.sheet.source
     cause = f"{one.sheet.source.name} also has a figure for {quote(one.name)} on {one.span.first}"
-    is_one_file = source.path == one.sheet.source.path
-    are_parts = words.is_part(source.sheet if is_one_file else source.path.stem)
     if settings.repeated == "once":
         last = {(*_key(rate), rate.series): rate.sheet for rate in rates}
         sheet.note(f"{cause}. Of such figures, the last counts.")
         return [rate for rate in rates if last[*_key(rate), rate.series] is rate.sheet]
-    if settings.repeated or are_parts or (is_one_file and settings.sheet):
-        sheet.note(f"{cause}. Such figures are added up.")
-    elif is_one_file:
-        advice = source.advice("sheet", as_toml(source.sheet))
-        raise InputError(f'{source.name}: {cause}. To choose, {advice}, or "*" to add all up.')
-    else:
+    if source.path != one.sheet.source.path:
         advice = source.advice("repeated", '"add"')
         sheet.warn(f'{cause}. They are added up. If so, {advice}; for the last alone, "once".')
-    return [replace(rate, series=(rate.series, rate.sheet)) for rate in rates]
+    elif settings.sheet:
+        sheet.note(f"{cause}. Such figures are added up.")
+    else:
+        advice = source.advice("sheet", toml_of(source.sheet))
+        raise InputError(f'{source.name}: {cause}. To choose, {advice}, or "*" to add all up.')
+    return apart
+
+
+def _are_customers(sheets: list[Sheet]) -> bool:
+    """Whether each file or sheet is named for a customer or fab of its own."""
+    titles = (f"{sheet.source.sheet} {sheet.source.path.stem}" for sheet in sheets)
+    return len(set(map(words.CUSTOMER.word_after, titles)) - {""}) == len(sheets)
+
+
+def _in_two_sheets(rates: list[Rate], key: Callable[[Rate], Hashable]) -> tuple[Rate, Rate] | None:
+    first = dict[Hashable, Rate]()
+    pairs = ((first.setdefault(key(rate), rate), rate) for rate in rates)
+    return next(((one, other) for one, other in pairs if one.sheet is not other.sheet), None)
 
 
 def _key(rate: Rate) -> tuple[Hashable, ...]:

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fabstaff.errors import InputError
+from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.periods import (
     WEEK_ENDING,
     Form,
@@ -80,6 +81,10 @@ class Timeline:
         if label not in self._periods:
             if label in self._readings:
                 raise ValueError(f"{quote(label.text)} is not in the calendar. Check its year.")
+            if self._readings and not is_date(text):
+                raise ValueError(
+                    f"{quote(text)} is not a date, or a period such as WW06 or Feb-26."
+                )
             self._periods[label] = Period(self._dates.day(text))
         first, days = period = self._periods[label]
         if days:

@@ -6,9 +6,10 @@ from fabstaff.errors import InputError, list_some
 from fabstaff.fab.names import fold
 from fabstaff.files.cells.units import measure_in
 from fabstaff.files.diagnostics import quote
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.lines import Line, filtered
-from fabstaff.files.readers.schedules.sheet import Sheet, as_toml
+from fabstaff.files.readers.schedules.sheet import Sheet
 from fabstaff.files.tables.row_filter import RowFilter
 
 _MOST_KINDS = 50
@@ -61,7 +62,7 @@ def _chosen(sheet: Sheet, lines: list[Line], at: int, given: list[str]) -> list[
     raise InputError(
         f"{sheet.source.location().at(title)}: {list_some(list(map(quote, values)))} look like "
         "versions of the same figures. "
-        + (f"{choose}; to add them, add_up = {as_toml([title])}." if title else _UNTITLED)
+        + (f"{choose}; to add them, add_up = {toml_of([title])}." if title else _UNTITLED)
     )
 
 

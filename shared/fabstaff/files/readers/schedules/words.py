@@ -16,6 +16,11 @@ class Words:
     def occur_in(self, label: str) -> bool:
         return bool(self._pattern.search(plain_words(label)))
 
+    def word_after(self, label: str) -> str:
+        """What follows the first of the words in a label, as the 12 of `Fab12 plan`."""
+        _, *rest = self._pattern.split(plain_words(label), maxsplit=1)
+        return next(iter("".join(rest).replace("-", " ").split()), "")
+
     def removed_from(self, label: str) -> str:
         return self._pattern.sub(" ", plain_words(label)).strip()
 
