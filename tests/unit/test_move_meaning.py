@@ -169,6 +169,11 @@ def test_a_row_that_is_not_yet_tracked_out_is_left_out(tmp_path, unfinished):
     assert (found.visits, found.left_out) == (RIGHT, {"that are not yet tracked out": 1})
 
 
+def test_a_step_without_a_track_out_has_the_time_of_its_move_out(tmp_path):
+    rows = (f"{v.time if v.step != '20' else ''},{v.time},{v.lot},T1" for v in VISITS)
+    assert read(tmp_path, log("TrackOutTime,MoveOutTime,lot,tool", rows)).visits == RIGHT
+
+
 @pytest.mark.parametrize(
     ("title", "usual", "other"),
     [("LOT_TYPE", "Production", "Monitor"), ("廠別", "F12", "F14"), ("status", "OK", "Cancelled")],
@@ -227,6 +232,9 @@ def one_lot(tmp_path, header, *rows, toml=""):
         ("step,qty", "1,25 2,25 2,3 3,25", [0, 1, 2, 3]),  # of three wafers
         ("step,qty", "1,6 2,6 2,6 3,6", [0, 1, 2, 3]),  # of a small lot
         ("step,qty", "1,25 2,10 2,15 2,25", [0, 2, 3]),  # after a visit in parts
+        ("step,qty", "1,5 1,5 1,5 1,5 1,5", [4]),
+        ("step,qty", "1,400 1,250 2,325 2,325 3,50 3,600", [1, 3, 5]),  # dies
+        ("step,qty", "1,25 1,3 2,25 2,3", [0, 1, 2, 3]),
         ("qty", "25 25 24 24", [0, 1, 2, 3]),
         ("step,TrackOutQty,MoveInQty", "1,4,8 1,4,8 2,4,8 2,4,8", [1, 3]),
         ("step,txn", "1,TrackOut 1,TrackOut 1,MoveOut 2,TrackOut", [2, 3]),

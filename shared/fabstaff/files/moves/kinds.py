@@ -14,7 +14,6 @@ from fabstaff.files.tables.row_filter import RowFilter
 from fabstaff.files.tables.synonyms.moves import KINDS, LOOSE
 
 _MOST_KINDS = 200
-_MOST_IN_ADVICE = 20
 _FOOTER_ROWS = 2  # which have no kind
 _OF_ANOTHER_ROW = re.compile("last|prev|next|cur|最[後后新]|[上下]一|目前|[當当]前")
 
@@ -123,9 +122,9 @@ def _likeness(sample: Sample, at: int) -> tuple[bool, ...]:
 def _warn_of_no_completion(sample: Sample, at: int, kinds: list[str]) -> None:
     source = sample.source
     likely = [kind for kind in kinds if role_of(kind) is Role.UNKNOWN] or kinds
-    advice = choice_advice(source, "where", at, likely[:_MOST_IN_ADVICE])
+    advice = choice_advice(source, "where", at, likely[:1])
     source.diagnostics.warn(
         sample.location.at(sample.header.titles[at]),
         f"none of the kinds {list_some(list(map(quote, kinds)), 8)} is known to complete a step, "
-        f"so every row counts as a move. To choose, {advice}, with only the moves in the list.",
+        f"so every row counts as a move. To choose, {advice}, or name the kinds that are moves.",
     )

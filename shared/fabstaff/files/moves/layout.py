@@ -88,7 +88,8 @@ def _layout(sample: Sample, kinds: Kinds | None) -> Layout:
 
 def _has_counts(cells: list[str]) -> bool:
     """Whether a column such as "Wafer" says how many wafers there are, and not which."""
-    return any(cell and 2 * rows > len(cells) > 9 for cell, rows in Counter(cells).most_common(1))
+    counts = Counter(cell for cell in cells if cell.isdecimal() and cell.lstrip("0") != "1")
+    return 2 * max(counts.values(), default=0) > len(cells)
 
 
 def _clashes(sample: Sample, rows_by_id: dict[str, tuple[RowSource, str]]) -> int:

@@ -58,7 +58,7 @@ class LeftOut:
         if not verdicts.all():
             yield moves.take(np.flatnonzero(verdicts == 0)) if verdicts.any() else moves
 
-    def report(self, moves: int, repeats_are_meant: bool) -> None:
+    def report(self, moves: int, may_warn: bool) -> None:
         """Count the rows for the summary, and give a line on each reason for the whole log."""
         by_file, by_reason = Counter[tuple[int, str]](), Counter[Reason]()
         for (part, reason), rows in self._rows.items():
@@ -69,9 +69,9 @@ class LeftOut:
         for (part, reason), row in sorted(self._first_row.items()):
             if rows := by_reason.pop(reason, 0):
                 source, (words, more) = self._sources[part], _WORDS[reason]
-                where = " from here on" if source.is_part else ""
-                said = f"left out {rows:,} row(s){where} {words}{more}. The first is row {row}."
-                if not repeats_are_meant and _is_in_doubt(reason, rows, moves):
+                here = " here" * source.is_part
+                said = f"left out {rows:,} row(s) {words}{more}. The first is row {row}{here}."
+                if may_warn and _is_in_doubt(reason, rows, moves):
                     source.diagnostics.warn(source.location(), f"{said} {_advice(source, reason)}")
                 else:
                     source.diagnostics.note(source.location(), said)
@@ -86,7 +86,7 @@ def _is_in_doubt(reason: Reason, rows: int, moves: int) -> bool:
 
 
 def _advice(source: RowSource, reason: Reason) -> str:
-    confirm, none = f"Otherwise {source.advice('merge_repeats', 'true')}.", '""'
+    confirm, none = f"Otherwise {source.advice('warn_of_duplicates', 'false')}.", '""'
     if reason is Reason.SAME_ID:
         return f"If they are moves, {source.advice('columns.id', none)}. {confirm}"
     if reason in (Reason.EQUAL, Reason.COINCIDES):

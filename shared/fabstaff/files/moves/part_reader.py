@@ -70,7 +70,7 @@ class PartReader:
         self.source, self._layout = layout.source, layout
         self._index = self.source.header.index | layout.clues
         self.dates = self.source.dates(at for n, at in self._index.items() if n in _TIME_COLUMNS)
-        self._times, self._unfinished = TimeReader(self.dates), 0
+        self._times, self._unfinished, self._timed_otherwise = TimeReader(self.dates), 0, 0
         self._parsers: dict[str, Callable[[str], str]] = {
             **dict.fromkeys(layout.clues, lambda cell: "" if trim(cell) in NOTHING else trim(cell)),
             "kind": usual_name,
@@ -85,7 +85,7 @@ class PartReader:
             for name in self._index
             if name not in _TIME_COLUMNS
         }
-        kept = self._unfinished = 0
+        kept = self._unfinished = self._timed_otherwise = 0
         while parts := [self._read(each, encoders) for each in islice(blocks, _BLOCKS_IN_A_BATCH)]:
             ms, fab_time, row, *codes = map(np.concatenate, zip(*parts, strict=True))
             pairs = zip(encoders.items(), codes, strict=True)
@@ -97,10 +97,17 @@ class PartReader:
             for encoder in encoders.values():
                 encoder.clear_if_large()
         self.source.diagnostics.require_some(self.source.name, kept)
+        self._note_empty_times()
+
+    def _note_empty_times(self) -> None:
+        note, location = self.source.diagnostics.note, self.source.location().at("time")
+        self.source.count_left_out(_UNFINISHED, self._unfinished)
         if self._unfinished:
-            self.source.count_left_out(_UNFINISHED, self._unfinished)
-            note = f"left out {self._unfinished:,} row(s) {_UNFINISHED}."
-            self.source.diagnostics.note(self.source.location().at("time"), note)
+            note(location, f"left out {self._unfinished:,} row(s) {_UNFINISHED}.")
+        if self._timed_otherwise:
+            note(
+                location, f"is empty in {self._timed_otherwise:,} row(s), so their move-out counts."
+            )
 
     def _ended(self, block: Block) -> Block:
         """The rows that have a track-out time, or a move-out time in its place."""
@@ -114,6 +121,8 @@ class PartReader:
                 if trim(row[at]) in NOTHING:
                     ended[number] = False
                     self._unfinished += self.source.is_data(row)
+                else:
+                    self._timed_otherwise += 1
         return Block(list(compress(block.numbers, ended)), list(compress(block.rows, ended)))
 
     def _read(self, block: Block, encoders: dict[str, _CellEncoder]) -> list[NDArray[Any]]:

@@ -7,10 +7,9 @@ from zoneinfo import ZoneInfo
 
 from fabstaff.files import limits
 from fabstaff.files.cells.dates import Dates
-from fabstaff.files.diagnostics import quote
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.files.moves.duplicates import Deduplicator, one_row_an_id
-from fabstaff.files.moves.layout import Layout, layouts_of
+from fabstaff.files.moves.layout import layouts_of
 from fabstaff.files.moves.left_out import LeftOut
 from fabstaff.files.moves.part_reader import PartReader
 from fabstaff.files.moves.parts import continue_one_log, shares_of, with_one_spelling
@@ -45,10 +44,9 @@ class MoveReader:
         """Choose each file's columns. If all are `guessed`, even loose synonyms are taken."""
         offered = replace(columns, guessed=columns.names)
         self.sources = open_table(files, offered, context, limits.LOG_BYTES, continue_one_log)
-        settings, self._zone, self._unused = context.settings.moves, zone, UnusedColumns()
-        self._merge_repeats = settings.merge_repeats
+        self._settings, self._zone, self._unused = context.settings.moves, zone, UnusedColumns()
         # A mapping says what the user wants of a file, but cannot speak for several.
-        sure = not settings.columns or len(self.sources) > 1
+        sure = not self._settings.columns or len(self.sources) > 1
         self._layouts = layouts_of(
             self.sources, centers, self._unused, sure=sure, loose=columns == offered
         )
@@ -60,17 +58,15 @@ class MoveReader:
 
     def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
         """The moves that count. No batch has moves of two files."""
-        left_out, repeats, count = LeftOut(self.sources), Repeats(self.sources), 0
+        left_out, repeats, count = LeftOut(self.sources), Repeats(self._layouts), 0
         for batch in self._moves(self._rows(progress), left_out):
             count += len(batch)
             repeats.add(batch)
             yield batch
         self._unused.report()
-        left_out.report(count, repeats_are_meant=self._merge_repeats is not None)
-        if self._merge_repeats is None:
+        left_out.report(count, self._settings.warn_of_duplicates)
+        if self._settings.merge_repeats is None:
             repeats.report()
-            for layout in self._layouts:
-                _warn_of_wafers_without_lots(layout)
 
     def _rows(self, progress: Progress | None) -> Iterator[MoveColumns]:
         for part, share in enumerate(shares_of(progress, self.sources)):
@@ -83,21 +79,9 @@ class MoveReader:
         has_parts, deduplicator = len(self.sources) > 1, Deduplicator(self._zone, left_out)
         if has_parts:
             rows = with_one_spelling(rows, self.sources)
-        if self._merge_repeats or any(layout.clues for layout in self._layouts):
-            rows = one_row_a_visit(rows, self._merge_repeats, left_out)
+        if self._settings.merge_repeats or any(layout.clues for layout in self._layouts):
+            rows = one_row_a_visit(rows, self._settings.merge_repeats, left_out)
         if any("id" in source.header.index for source in self.sources):
             rows = one_row_an_id(rows, left_out)
         rows = deduplicator.within_files(rows)
         return deduplicator.between_files(rows) if has_parts else rows
-
-
-def _warn_of_wafers_without_lots(layout: Layout) -> None:
-    source = layout.source
-    if "wafer" in layout.clues and "lot" not in source.header.index:
-        title = quote(source.header.titles[layout.clues["wafer"]])
-        mapping = source.advice("columns.lot", '"ITS HEADER"')
-        source.diagnostics.warn(
-            source.location(),
-            f"has wafers under {title} but no lots, so each counts as a move. If a column has "
-            f"the lot, {mapping}. Otherwise {source.advice('merge_repeats', 'false')}.",
-        )

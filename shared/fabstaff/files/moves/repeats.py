@@ -4,20 +4,21 @@ import numpy as np
 
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.moves.columns import MoveColumns
-from fabstaff.files.tables.rows import RowSource
+from fabstaff.files.moves.layout import Layout
 
 _ROWS_OF_A_BATCH = 4_000
 _FEW = 2
 _MINUTE_MS = 60_000
 _USUAL_SHARES = {10: 0.02, 60: 0.08}  # of moves that rework repeats within so many minutes
+_BEYOND_REWORK = 0.3  # where wafers or quantities show whole lots, unless the parts are equal
 _WITHOUT_STEPS = {2: 0.08}  # where a lot's next step may be at the same place
 
 
 class Repeats:
     """Counts, in the first rows of each batch, the moves that soon follow one at the same step."""
 
-    def __init__(self, sources: list[RowSource]) -> None:
-        self._sources, self._moves = sources, 0
+    def __init__(self, layouts: list[Layout]) -> None:
+        self._layouts, self._moves = layouts, 0
         self._repeats: dict[tuple[int, float], int] = {}
         self._example: tuple[int, int, str] | None = None
 
@@ -39,10 +40,13 @@ class Repeats:
                 self._example = moves.part, int(moves.row[first]), names[lots[first]]
 
     def report(self) -> None:
+        _warn_of_wafers_without_lots(self._layouts[0])
+        is_explained = any(layout.clues.keys() & {"wafer", "quantity"} for layout in self._layouts)
         for (minutes, usual), repeats in sorted(self._repeats.items(), reverse=True):
-            if self._example and repeats > max(_FEW, usual * self._moves):
+            share = _BEYOND_REWORK if is_explained else usual
+            if self._example and repeats > max(_FEW, share * self._moves):
                 part, row, lot = self._example
-                source = self._sources[part]
+                source = self._layouts[part].source
                 source.diagnostics.warn(
                     source.location(row),
                     f"lot {quote(lot)} repeats its step within {minutes} minutes, as about "
@@ -51,3 +55,15 @@ class Repeats:
                     f"{source.advice('merge_repeats', 'true')}, else false.",
                 )
                 return
+
+
+def _warn_of_wafers_without_lots(layout: Layout) -> None:
+    source = layout.source
+    if "wafer" in layout.clues and "lot" not in source.header.index:
+        title = quote(source.header.titles[layout.clues["wafer"]])
+        mapping = source.advice("columns.lot", '"ITS HEADER"')
+        source.diagnostics.warn(
+            source.location(),
+            f"has wafers under {title} but no lots, so each counts as a move. If a column has "
+            f"the lot, {mapping}. Otherwise {source.advice('merge_repeats', 'false')}.",
+        )

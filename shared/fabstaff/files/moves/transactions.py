@@ -26,16 +26,17 @@ _ON_A_TOOL = re.compile("^(track|trk|tk|proc|job|run)|[機机]|加工")
 _STEP = "(?:operation|oper|ope|op|process|proc|step|job|run|work|task)"
 _END = "(?:completed?|completion|comp|end|ended|finish|finished|done)"
 _MES_COMPLETION = (
-    rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)out|mvou|tkou|movestd|movenext|{_STEP}{_END}"
+    rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)out|mvou|tkou|ntko|movestd|movenext|{_STEP}{_END}"
     rf"|end{_STEP}|force(?:ope)?{_END}|track(?:in)?outandmove(?:next|out)?|trackoutmove(?:next|out)"
-    "|出站|過站|过站|下機|下机|出機|出机|出帳|出账|過帳|过账|完工|報工|报工"
+    "|(?:ab|rück|fertig)meldung|出站|過站|过站|下機|下机|出機|出机|出帳|出账|過帳|过账|完工|報工|报工"
     "|(?:作業|作业|加工|工序|処理)(?:完成|結束|结束|完了|終了)|トラックアウト|트랙아웃|작업(?:완료|종료)"
 )
 _COMPLETION = (
     rf"{_MES_COMPLETION}|{_END}|move|moved|out|完成|結束|结束|完了|終了|완료|종료|ende|fertig"
 )
 _MES_START = (
-    rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)in|{_STEP}(?:start|begin)|start{_STEP}"
+    rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)in|{_STEP}(?:start(?:ed)?|begin)"
+    rf"|start{_STEP}|ntki|anmeldung"
     "|進站|进站|入站|上機|上机|進機|进机|入帳|入账|進帳|進賬|開工|开工"
     "|(?:作業|作业|加工|工序|処理)(?:開始|开始)|トラックイン|트랙인|작업시작"
 )

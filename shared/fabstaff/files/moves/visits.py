@@ -190,30 +190,33 @@ class _Visits:
     def _parts(self) -> Flags:
         """The pairs whose quantities are parts of the lot: 10 + 15 of 25, but not 25 + 25."""
         rows, run = self.rows, self._run
-        quantity = (rows["quantity"] * self._closes).astype(np.int64)
-        firsts = np.flatnonzero(np.append(True, ~self._in_a_run))
+        quantity, firsts = (rows["quantity"] * self._closes).astype(np.int64), _firsts(run)
         total, largest = np.add.reduceat(quantity, firsts), np.maximum.reduceat(quantity, firsts)
         is_uneven = np.add.reduceat((quantity > 0) * largest[run], firsts) > total
         lot = _numbered(_same(rows["key"][firsts]))
-        known = np.maximum(largest, np.maximum.reduceat(rows["lot_size"], firsts))
-        whole = np.maximum.reduceat(known, np.flatnonzero(np.diff(lot, prepend=-1)))[lot].clip(1)
-        _, which, runs = np.unique(
-            fingerprints(lot, total), return_inverse=True, return_counts=True
-        )
-        size = np.select(
-            [
-                total % whole == 0,
-                (total < whole) & (is_uneven | (10 * total >= 9 * whole)),  # some were scrapped
-                is_uneven & (total % _WAFERS_IN_A_CASSETTE == 0) & (whole < _WAFERS_IN_A_CASSETTE),
-                is_uneven & (runs[which] > 1) & (whole < _WAFERS_IN_A_CASSETTE),
-            ],
-            [whole, total, _WAFERS_IN_A_CASSETTE, total],
-            default=1,
-        )
+        stated = np.maximum.reduceat(rows["lot_size"], firsts)
+        whole = _lot_sizes(lot, total, np.maximum(largest, stated), is_uneven).clip(1)
+        lacks_a_few = (total < whole) & (is_uneven | (10 * total >= 9 * whole))  # by scrap
+        size = np.select([total % whole == 0, lacks_a_few], [whole, total], default=1)
         so_far = quantity.cumsum()
         so_far -= (so_far - quantity)[firsts][run]
         is_partial: Flags = so_far % size.clip(1)[run] > 0
         return self._in_a_run & is_partial[:-1]
+
+
+def _lot_sizes(lot: Ints, total: Ints, largest: Ints, is_uneven: Flags) -> Ints:
+    """The size of each run's lot, given the run's total quantity and its largest.
+
+    That is the lot's largest quantity. But a lot may never be tracked out whole, and then it shows
+    in runs that add up to a cassette, or whose uneven parts keep adding up to the same.
+    """
+    firsts = _firsts(lot)
+    most = np.maximum.reduceat(largest, firsts)[lot]
+    _, which, runs = np.unique(fingerprints(lot, total), return_inverse=True, return_counts=True)
+    seen_whole = np.add.reduceat(total == most, firsts)[lot]
+    fills_cassette = (total == _WAFERS_IN_A_CASSETTE) & (runs[which] >= seen_whole)
+    recurs = is_uneven & (runs[which] > seen_whole.clip(1)) & (most != _WAFERS_IN_A_CASSETTE)
+    return np.maximum.reduceat(np.maximum(most, total * (fills_cassette | recurs)), firsts)[lot]
 
 
 def _take(rows: Facts, order: Ints) -> Facts:
@@ -234,3 +237,8 @@ def _numbered(joined: Flags) -> Ints:
 def _lasts(groups: Ints) -> Ints:
     """The last row of each group."""
     return np.flatnonzero(np.append(~_same(groups), True))
+
+
+def _firsts(groups: Ints) -> Ints:
+    """The first row of each group."""
+    return np.flatnonzero(np.append(True, ~_same(groups)))

@@ -10,3 +10,5 @@ class MoveSettings(TableSettings):
     """Whether an operator's id stands for the roster's in another case, spacing or zeros."""
     merge_repeats: bool | None = None
     """Whether a lot's successive rows at a step are one move. Unset, wafers and quantities tell."""
+    warn_of_duplicates: bool = True
+    """Whether duplicates bring a warning if they are many or differ, and not only a note."""
