@@ -12,6 +12,7 @@ from fabstaff.fab import calendar, limits
 from fabstaff.fab.names import fold
 from fabstaff.fab.production_plan import DemandRow, MixRow
 from fabstaff.fab.settings import FabSettings
+from fabstaff.files.cells.dates import LAST_DAY
 from fabstaff.files.cells.names import center_parser, read_name
 from fabstaff.files.cells.periods import Period
 from fabstaff.files.diagnostics import quote
@@ -162,7 +163,7 @@ def _mix_rows(rates: list[Rate]) -> Iterator[MixRow]:
     for (name, day), rate in given.items():
         _check_limit(rate, day, levels[name, day], limits.LOTS_A_DAY, "lots")
     for name, day in levels if any(rate.span.days for rate in rates) else given:
-        if levels[name, day] <= limits.LOTS_A_DAY:
+        if levels[name, day] <= limits.LOTS_A_DAY and day <= LAST_DAY:
             yield MixRow.model_validate(
                 {"from": day, "product": name, "lots_per_day": levels[name, day]}
             )
@@ -228,7 +229,7 @@ def _demand_rows(rates: list[Rate], fab: FabSettings) -> Iterator[DemandRow]:
             hours[rate.name, day] = total = hours.get((rate.name, day), 0) + a_day
             _check_limit(rate, day, total, limits.HOURS_A_DAY, "hours")
     for (center, day), total in hours.items():
-        if total <= limits.HOURS_A_DAY:
+        if total <= limits.HOURS_A_DAY and day <= LAST_DAY:
             yield DemandRow(work_center=center, day=day, hours=total)
 
 
