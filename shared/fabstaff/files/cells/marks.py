@@ -3,6 +3,7 @@
 import re
 from collections.abc import Set
 from dataclasses import dataclass
+from functools import lru_cache
 from unicodedata import normalize
 
 from fabstaff.fab.names import trim
@@ -12,6 +13,7 @@ USUAL_LEVEL = 3
 """The level, of 4, at which people work alone. Every scale is laid out to agree with it."""
 
 
+@lru_cache(maxsize=10_000)
 def plain(cell: str) -> str:
     """A mark without its case, width, surplus spaces and emoji style."""
     return " ".join(normalize("NFKC", trim(cell)).casefold().replace("\ufe0f", "").split())

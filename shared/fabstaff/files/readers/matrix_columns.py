@@ -42,6 +42,8 @@ _IS = {content: re.compile(words, re.IGNORECASE) for content, words in _DETAILS.
 _BETWEEN_NAMES = re.compile(r"\n| [-\u2013>|] |[:\uff1a]")
 _AREA = re.compile(r"[ _](?:area|module|bay|dept\.?)$|[區区]域?$", re.IGNORECASE)
 _NUMBERED = re.compile(r"[^\W\d]\W*\d|\d\W*[^\W\d]")
+_WILDCARD = re.compile(r"[*?\s]|\[.*?\]")
+_STEM = 3
 _AROUND = " _-:/([])*"
 _LONGEST_TITLE = 200
 
@@ -72,13 +74,15 @@ class ColumnReader:
         self._fab, self.centers = fab, NameMatcher([*fab.center_ids, *fab.unstaffed])
         self._tools = NameMatcher(tool for center in fab.work_centers for tool in center.tools)
         self._takes_any_tool = fab.center_of_tool("\0") is not None
+        names = [*fab.center_ids, *fab.unstaffed, *(t for c in fab.work_centers for t in c.tools)]
+        self._stems = {max(_WILDCARD.split(fold(name)), key=len)[:_STEM] for name in names}
         self.read = lru_cache(maxsize=None)(self._read)
 
     def _read(self, title: str) -> SkillColumn | None:
         """The column under a title, which has a line for each row of the header."""
         if center := self.centers.find(title):
             return SkillColumn(center, "", None)
-        if len(title) > _LONGEST_TITLE:
+        if len(title) > _LONGEST_TITLE or not self._has_stem(fold(title)):
             return None
         names, content = list[str](), None
         for line in filter(None, map(str.strip, _BETWEEN_NAMES.split(title))):
@@ -94,6 +98,11 @@ class ColumnReader:
             if center := self._center_of_tool(name):
                 return SkillColumn(center, fold(" ".join(names)), content)
         return None
+
+    def _has_stem(self, text: str) -> bool:
+        """A quick test that rules out most cells, since each near the top is tried as a title."""
+        pieces = (text[at : at + size] for size in range(_STEM + 1) for at in range(len(text)))
+        return not self._stems.isdisjoint(pieces)
 
     def _without_content(self, line: str) -> tuple[str, Content | None]:
         if self.centers.find(line):

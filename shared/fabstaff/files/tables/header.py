@@ -7,9 +7,10 @@ from functools import cached_property, lru_cache
 
 from fabstaff.fab.names import fold, trim
 from fabstaff.files.tables.synonyms import UNSURE, synonyms
-from fabstaff.files.tables.titles import readings
+from fabstaff.files.tables.titles import is_decorated, readings
 
 TOP_ROWS = 50  # a header may be any of as many first rows
+_DECORATED_COLUMNS = 300  # further to the right, a title must be exact
 
 _fold = lru_cache(maxsize=10_000)(fold)  # every one of those rows is tried as a header
 
@@ -156,8 +157,8 @@ class Header:
     def _decorated(self) -> dict[bool, dict[str, list[int]]]:
         """Where known titles are among decoration, by a careful and by a bold reading."""
         columns, found = self.columns, {False: dict[str, list[int]](), True: {}}
-        for at, title in enumerate(self.titles):
-            for is_bold in () if title.isascii() and title.isalnum() else found:
+        for at, title in enumerate(self.titles[:_DECORATED_COLUMNS]):
+            for is_bold in found if is_decorated(title) else ():
                 for reading in self._readings(at, is_bold) & columns.by_spelling.keys():
                     if not columns.heads(title):
                         found[is_bold].setdefault(reading, []).append(at)
@@ -184,8 +185,8 @@ class Header:
             at, ids = index.pop("operator"), [each for each in spellings if not _is_a_name(each)]
             for positions in self._positions, self._decorated[True]:
                 self._take("operator", _own_spellings("operator") + ids, positions)
-            if index.setdefault("operator", at) != at and "name" in self.columns.guessed:
-                self._take("name", ["name"] * ("name" in self.columns.names), {"name": [at]})
+            if index.setdefault("operator", at) != at and "name" in self.columns.names:
+                self._take("name", ["name"], {"name": [at]})
 
     def _take(self, name: str, spellings: list[str], positions: dict[str, list[int]]) -> None:
         if name not in self.index and name not in self.mapping:

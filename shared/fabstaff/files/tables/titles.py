@@ -11,6 +11,7 @@ _ASIAN = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _TWO_LANGUAGES = re.compile(
     rf"([{_ASIAN}]+)([^{_ASIAN}]+)|([^{_ASIAN}]+)([{_ASIAN}]+)[\s)\]】*]*",
 )
+_DECORATION = re.compile(r"^\D.*?[*:(\[\n\x80-\U0010ffff]|^[*(\[\x80-\U0010ffff]")
 _LETTERS = re.compile("[a-zA-Z]")
 _FORMAT = re.compile(
     r"[ymdhs/:. -]+|hrs?|hours?|required|optional|mandatory|text|date|local|必填|選填|选填",
@@ -18,6 +19,11 @@ _FORMAT = re.compile(
 )
 _CHANGES_MEANING = re.compile(r"utc|gmt|\bmin|\bsec", re.IGNORECASE)
 _BETWEEN_LANGUAGES = f"{_STARS}\n/|_-,"
+
+
+def is_decorated(title: str) -> bool:
+    """Whether a title may have other readings. It is quick to ask."""
+    return bool(_DECORATION.search(title))
 
 
 @lru_cache(maxsize=10_000)

@@ -17,6 +17,7 @@ from fabstaff.files.tables.header import Columns, Header
 from fabstaff.files.tables.stacked_header import MOST_ROWS, stacked
 
 _SIDE_COLUMNS = 6  # the work centers may be in any of as many first columns
+_TRIED_COLUMNS = 100
 _MOST_CELLS = 2_000_000
 _DIGIT = re.compile(r"\d")
 
@@ -60,7 +61,7 @@ def turned(
     grid: Grid, top: list[list[str]], columns: Columns, mapping: Mapping[str, str]
 ) -> tuple[Grid, Header] | None:
     """A grid turned, with its header, if it has work centers down the side and people on top."""
-    if not _header(_turn(top), columns, mapping):
+    if not _header(_turn([cells[:_TRIED_COLUMNS] for cells in top]), columns, mapping):
         return None
     rows = _turn(list(_all_rows(grid)))
     if not (header := _header(rows, columns, mapping)):
