@@ -117,6 +117,12 @@ def test_an_assumption_is_named_and_its_line_confirms_it(read, yes, no):
     assert not read.said
 
 
+def test_crosses_that_fill_the_gaps_between_levels_are_taken_for_no(read):
+    assert verdicts(read, "3|4", "\u00d7")
+    assert verdicts(read, "3|4", "\u00d7", advice_in(read.said))
+    assert not read.said
+
+
 @pytest.mark.parametrize("marks", ["1|2|3|4", "L1|L2|L3|L5", "★|★★☆|★★★|★★★★"])
 def test_any_level_qualifies_until_the_least_is_set(read, marks):
     assert verdicts(read, marks, "0")
@@ -257,6 +263,11 @@ def test_a_center_lasts_as_long_as_the_last_of_its_tools(read):
         "工號,Litho,Etch // ID,黃光,蝕刻 // 001,x, // 002,,x",
         "Matrix // ID,Skills,, // ,Litho,,Etch // ,Coat,Expose,Dry // 001,,x, // 002,,,x",
         "ID,Litho,Etch,Litho (old) // 001,x,,- // 002,,x,3",
+        "ID,Name,Litho,Etch // ,,黃光,蝕刻 // 001,Wu,x, // 002,Wu,,x",
+        "ID,Litho,,Etch, // ,LIT01,LIT02,E1,Status // 001,x,,,Active // 002,,,x,Active",
+        "ID,Litho - Coat,Litho - Expose,Etch area // 001,,x, // 002,,,x",
+        "Employee,,Certificate, // ID,Name,Area,Expiry // 001,Wu,Litho, // 002,Li,Etch,",
+        "Area,Wu,Li // ,001,002 // Litho,x, // Etch,,x",
         "Work center,001,002 // Litho,x, // Etch,,x",
         "Skills 2026 //  // ,001,002,Total // Litho,x,,1 // Etch,,x,1 // Total,1,1,2",
         "Name;Wu;Wu // Employee ID;001;002 // Litho;x; // Etch;;x",
@@ -265,11 +276,11 @@ def test_a_center_lasts_as_long_as_the_last_of_its_tools(read):
         "No.,Area,Tool,001,002 // 1,Litho,LIT01,x, // 2,Litho,LIT02,, // 3,Etch,E1,,x",
         workbook(at=(2, 1), S=[[None, "001", "002"], ["Litho", "x"], ["Etch", None, "x"]]),
     ],
-    ids=range(21),
+    ids=range(26),
 )
 def test_a_matrix_may_have_any_usual_shape(read, matrix):
     assert qualified(read(matrix)) == ONE_EACH
-    assert not re.search("Warning(?!.*total)", read.said)
+    assert "Warning" not in read.said
 
 
 def test_people_across_have_names_and_crews_written_once(read):
@@ -285,6 +296,21 @@ def test_an_error_among_people_across_names_the_files_row_and_column(read):
 def test_a_list_with_an_unknown_id_column_is_not_turned(read):
     with pytest.raises(InputError, match='no column "operator"'):
         read("Who,Skills,Crew // 001,Litho,A // 002,Etch,B")
+
+
+def test_columns_that_are_missing_or_left_out_are_named(read):
+    matrix = "ID,Litho,Implant,CMP,Remark // 001,x,x,x,new"
+    read(matrix)
+    assert 'no column for "Etch", so nobody is qualified there' in read.said
+    assert '2 column(s) that name no work center or tool: "Implant", "CMP".' in read.said
+    for _ in "the missing", "those left out":
+        read(matrix, advice_in(read.said))
+    assert not read.said
+
+
+def test_the_first_row_under_chinese_titles_is_data(read):
+    assert qualified(read("工號,姓名,Litho,Etch // 001,Wu,x, // 002,Li,,x")) == ONE_EACH
+    assert not read.said
 
 
 def test_a_centers_column_may_be_mapped_or_ignored(read):

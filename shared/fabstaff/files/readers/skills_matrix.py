@@ -62,6 +62,7 @@ def matrix_layout(fab: FabSettings, instead_of: str) -> WideLayout:
         lambda title: bool(reader.read(title)),
         "a column for each work center",
         is_detail=lambda title: bool(content_of(title)),
+        has_marks=True,
         turns=True,
     )
 
@@ -188,7 +189,7 @@ class SkillsMatrix:
     def _check_coverage(self, rows: Sequence[CellLocation], fab: FabSettings) -> None:
         """Report centers with no column, and columns of marks that are for no center."""
         source, header, diagnostics = self._source, self._source.header, self._source.diagnostics
-        location, lacking = source.location(header.number), []
+        location, lacking, misspelt = source.location(header.number), [], set()
         found = {center for center, _ in self._parts} | header.mapping.keys()
 
         def advice(mapping: dict[str, str]) -> str:
@@ -196,6 +197,7 @@ class SkillsMatrix:
 
         for center in (center for center in fab.center_ids if center not in found):
             if close := header.misspelling_of(center, likeness=0.75):
+                misspelt.add(close)
                 hint = f'Did you mean "{center}"? If so, {advice({center: close})}.'
                 diagnostics.file_error(location.at(close), f"is not a work center. {hint}")
             else:
@@ -204,6 +206,7 @@ class SkillsMatrix:
             header.titles[at]
             for at in sorted({*header.unused, *header.across} - self._columns.keys())
             if header.labels[at]
+            and header.titles[at] not in misspelt
             and not content_of(header.titles[at].rpartition("\n")[2])
             and any(plain(row.cells[at]) in _QUALIFYING for row in rows)
         ]

@@ -27,6 +27,8 @@ class WideLayout:
     """The form's columns in words, for messages."""
     is_detail: Callable[[str], bool] = lambda title: False
     """A test of whether a header is one of those that stand under each day or work center."""
+    has_marks: bool = False
+    """Whether this is a matrix of marks, whose headers are work centers and may be mapped."""
     turns: bool = False
     """Whether a file may have these headers down its side, and a column in place of each row."""
 

@@ -32,7 +32,9 @@ def find_headers(
             raise _empty(grid.name, columns)
     for column in settings.columns.keys() - set(columns.names):
         is_ignored = not settings.columns[column] and any(h.positions_of(column) for _, h in found)
-        if not (columns.heads(column) or (is_ignored and columns.across)):
+        if not (
+            columns.across and columns.across.has_marks and (is_ignored or columns.heads(column))
+        ):
             hint = did_you_mean(column, columns.names) or f" It has {', '.join(columns.names)}."
             raise InputError(f"{table} has no column {quote(column)} to map.{hint}")
     if not found:
@@ -58,17 +60,29 @@ def _empty(name: str, columns: Columns) -> InputError:
 
 def _best_header(grid: Grid, columns: Columns, mapping: Mapping[str, str]) -> Found | None:
     top = grid.top(TOP_ROWS)
-    rows = ((number, row) for number, row in enumerate(top, start=1) if "".join(row).strip())
-    headers = (Header(number, row, columns, mapping) for number, row in rows)
-    if not (header := max(headers, key=lambda each: each.fit, default=None)):
+    if not (header := _best_row(top, columns, mapping)):
         return None
     header = with_neighbours(header, top)
-    is_sure = not header.missing and any(header.titles[at] for at in header.index.values())
-    if columns.across and columns.across.turns and not is_sure:
+    if columns.across and columns.across.turns and not _is_sure(header):
         other = turned(grid, top, columns, mapping)
         if other and (header.missing or len(other[1].across) > len(header.across)):
             return other
     return grid, header
+
+
+def _best_row(top: list[list[str]], columns: Columns, mapping: Mapping[str, str]) -> Header | None:
+    best, known = None, columns.by_spelling.keys() | set(map(fold, mapping.values())) - {""}
+    for number, row in enumerate(top, start=1):
+        # Below a header, only a row with a known title is worth the time to try it.
+        is_data = best is not None and _is_sure(best) and known.isdisjoint(map(fold, set(row)))
+        if "".join(row).strip() and not is_data:
+            header = Header(number, row, columns, mapping)
+            best = header if best is None or header.fit > best.fit else best
+    return best
+
+
+def _is_sure(header: Header) -> bool:
+    return not header.missing and any(header.titles[at] for at in header.index.values())
 
 
 def _name_passed_over(
@@ -144,7 +158,7 @@ def _header_errors(header: Header, lacking: dict[str, str], context: ReadContext
                 wanted += f", nor {columns.across.what},"
                 advice += (
                     '. In a matrix, map each as columns.CENTER = "ITS HEADER"'
-                    * columns.across.turns
+                    * columns.across.has_marks
                 )
             yield f"no column {wanted} among the headers {titles}. Rename one, or {advice}."
     # Whoever has mapped columns has seen the header. Otherwise a slip would silently lose one.

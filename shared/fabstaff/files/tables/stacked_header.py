@@ -1,7 +1,8 @@
 """Headers of two or three rows, in which a cell may span the empty cells to its right."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from fabstaff.fab.names import fold, trim
 from fabstaff.files.cells.dates import is_date
@@ -70,9 +71,10 @@ def _has_subheaders(header: Header, row: Sequence[str]) -> bool:
     """Whether a row translates the header, or divides its columns, and so is surely no data."""
     cells, across = list(map(trim, row)), header.columns.across
     under = [cells[at] for at in header.across if at < len(cells) and cells[at]]
-    is_divided = bool(across and across.turns and under) and not any(
-        (is_mark(cell) or is_date(cell)) and not (across and across.is_detail(cell))
+    is_divided = bool(under) and all(
+        across.is_detail(cell) or (across.has_marks and not (is_mark(cell) or is_date(cell)))
         for cell in under
+        if across
     )
     return is_divided or (_repeats(header, cells) and cells != header.titles)
 
@@ -87,10 +89,12 @@ def _repeats(header: Header, cells: list[str]) -> bool:
         and name
         in {*columns.named_by(cell), *columns.by_spelling.get(fold(header.titles[at] + cell), ())}
     ]
-    # A matrix may have only one such column, and its centers in another language.
+    if same != ["operator"]:
+        return len(same) > 1
+    # A matrix may have no other such column, and its centers in another language.
     is_wide = bool(header.across) or any(map(columns.heads, cells))
     has_marks = any(is_mark(row[at]) for at in header.across if row.get(at))
-    return len(same) > 1 or (same == ["operator"] and is_wide and not has_marks)
+    return not has_marks and (is_wide or sum(map(bool, map(columns.named_by, cells))) > 2)
 
 
 def _is_known(header: Header, cell: str) -> bool:
@@ -107,19 +111,14 @@ def _spanned(rows: Rows, columns: Columns) -> Iterator[list[str]]:
     stacks = [
         [" ".join(trim(c).split()) for c in each] for each in zip_longest(*rows, fillvalue="")
     ]
-    spanning: list[str] = []
+    counts, spanning = Counter(chain.from_iterable(stacks)), list[str]()
     for stack in stacks:
         filled = [depth for depth, cell in enumerate(stack) if cell]
-        if filled and not _stands_alone(stack[filled[0]], columns):
+        # A lone "Crew" after the last center's tools is not one of them.
+        if filled and not (counts[top := stack[filled[0]]] == 1 and columns.named_by(top)):
             stack[: min(filled[0], len(spanning))] = spanning[: filled[0]]
         spanning = stack[: filled[-1]] if filled else []
         yield stack
-
-
-def _stands_alone(title: str, columns: Columns) -> bool:
-    """Whether a title means the same under any other, as "Crew" does and "Date" does not."""
-    is_detail = bool(columns.across and columns.across.is_detail(title))
-    return bool(columns.named_by(title)) and not is_detail
 
 
 def _title(stack: list[str], columns: Columns) -> str:

@@ -104,7 +104,9 @@ def _header(rows: list[list[str]], columns: Columns, mapping: Mapping[str, str])
     header = Header(last, titles, columns, mapping, height=len(side), is_turned=True)
     at = header.index.get("work_center")
     if at is not None and not any(columns.heads(trim(row[at])) for row in people):
-        del header.index["work_center"]  # the title heads the side, and not its own row
+        # The title heads the side, and not its own row.
+        del header.index["work_center"]
+        header.mapping = {**mapping, "work_center": ""}
     if (at := _ids(header, people, first)) is not None:
         header.index["operator"] = at
     if header.missing or not header.across or header.index["operator"] >= first:
