@@ -16,7 +16,10 @@ from fabstaff.files.tables.turned import Turned, turned
 Found = tuple[Grid, Header]
 
 # A title that resembles one of these is an ordinary word of its own ("Stats", "Units"), not a slip.
-_EVERYDAY = {"status", "kind", "wafer", "unit", "level", "quantity", "customer", "period"}
+_EVERYDAY = {
+    *("status", "employment_status", "certificate_status", "level", "certified", "job_title"),
+    *("fte", "until", "year", "unit", "lot_size"),
+}
 
 
 def find_headers(
