@@ -25,6 +25,7 @@ from tests.datasets import dataset
 LOG = "moves.csv.gz"
 LOG_DAYS = 70
 ROUNDS = 3
+MOST = 2.5  # times the bare pass
 PEAK = """
 import re, sys
 from pathlib import Path
@@ -55,7 +56,7 @@ def compare(folder, readers):
     print(f"  {'csv.reader':34} {bare:5.1f} s")
     for name, seconds in zip(list(readers)[1:], others, strict=True):
         ratio = seconds / bare
-        print(f"  {name:34} {seconds:5.1f} s, {ratio:.1f} times (at most 3: {verdict(ratio <= 3)})")
+        print(f"  {name:34} {seconds:5.1f} s, {ratio:.1f} times (at most {MOST}: {verdict(ratio <= MOST)})")
 
 
 def rewritten(source, folder, copies, day_of):
