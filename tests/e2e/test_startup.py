@@ -13,6 +13,7 @@ from tests.harness.waiting import LIMIT_SECONDS
 HEAVY = {
     *("redis", "faststream", "fastapi", "httpx", "prometheus_client"),
     *("numpy", "ortools", "ortools.linear_solver", "simpy", "loky", "openpyxl", "xlsxwriter"),
+    *("pyarrow", "xlrd"),
 }
 
 LIST_MODULES = """

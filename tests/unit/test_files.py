@@ -183,7 +183,7 @@ def never_calculated():
         ("mix", workbook(A=[MIX.split(",")], B=[MIX.split(",")]), "mix.xlsx [A], mix.xlsx [B] could each be the mix. To choose, set sheet"),
         ("roster", gzip.compress(ROSTER.encode())[:-9], "damaged or cut-off gzip file"),
         ("roster.csv.gz", gzip.compress(ROSTER.encode()), "both roster.csv and roster.csv.gz"),
-        ("qualifications", "operator,work_center\n101,Litho\n", "operator 101 is not on the roster. It has 00101"),
+        ("qualifications", "operator,work_center\n777,Litho\n", "operator 777 is not on the roster. Add them"),
         ("moves", MOVES + "2026-01-02 08:00,\n", 'row 2, column "work_center": is empty, and a move needs'),
         ("moves", MOVES + "2026-02-30 08:00,Litho\n", 'row 2, column "time": "2026-02-30" is not a date'),
         ("moves", MOVES + "1970-01-01 00:00,Litho\n", "is in the year 1970"),

@@ -7,7 +7,10 @@ import pytest
 
 from tests.builders import write_paper_folder
 
-HEAVY = {"numpy", "openpyxl", "xlsxwriter", "chardet", "dateutil", "simpy", "loky", "ortools"}
+HEAVY = {
+    *("numpy", "openpyxl", "xlsxwriter", "pyarrow", "xlrd"),
+    *("chardet", "dateutil", "simpy", "loky", "ortools"),
+}
 DOMAIN = """
 import importlib, pkgutil
 import fabstaff.events, fabstaff.fab, fabstaff.forecasting.forecast, fabstaff.forecasting.staleness

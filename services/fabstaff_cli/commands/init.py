@@ -70,6 +70,7 @@ def init(
     skip_bad_rows: SkipBadRows = False,
 ) -> None:
     """Draft a fab folder from a move log, or write a small template."""
+    from fabstaff.files.tables.file_patterns import expand
     from fabstaff.scaffold.draft import draft_from_log, write_template  # loads numpy
 
     columns = dict(map(_pair, column or []))
@@ -78,6 +79,7 @@ def init(
         _settings_in(lines or []) | {name: value for name, value in options.items() if value}
     )
     if logs:
+        logs = [path for pattern in logs for path in expand(str(pattern))]
         with unwinding_on(SIGTERM), progress("Reading moves") as tell:
             draft = draft_from_log(folder, logs, given, skip_bad_rows=skip_bad_rows, progress=tell)
     elif given != MoveSettings() or skip_bad_rows:

@@ -84,7 +84,8 @@ def replace_mix(
     from fabstaff.files.readers.production_plan import read_mix
 
     with connect_to_fab(redis_url, fab) as client:
-        _send_mix(client, read_mix(file), replace=True, ask=not yes)
+        rows = read_mix(file, today=today_of(client))
+        _send_mix(client, rows, replace=True, ask=not yes)
 
 
 def _send_mix(client: FabClient, rows: list[MixRow], *, replace: bool, ask: bool) -> None:

@@ -37,14 +37,25 @@ class CellLocation:
     header: Sequence[str] = ()
     titles: Mapping[str, str] = field(default_factory=dict)
     """What this file calls each of the table's columns."""
+    is_turned: bool = False
+    """Whether the table's rows are the file's columns."""
 
     def at(self, column: str) -> "CellLocation":
         """The location of one of the table's columns in this row."""
         return replace(self, column=self.titles.get(column, column))
 
     def __str__(self) -> str:
+        if self.is_turned:
+            at = self.header.index(self.column) + 1 if self.column in self.header else None
+            row = f" row {at} ({quote(self.column)})" if at and self.column else ""
+            return self.file + row + (f", column {_letters(self.row)}" if self.row else "")
         row = f" row {self.row}" if self.row else ""
         return self.file + row + (f", column {quote(self.column)}" if self.column else "")
+
+
+def _letters(number: int) -> str:
+    """A column as a spreadsheet names it: A for 1, and AA for 27."""
+    return _letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number else ""
 
 
 class AmbiguousValueError(ValueError):

@@ -79,7 +79,7 @@ class Tables:
     def mix(self) -> list[MixRow] | None:
         if not (files := self.find("mix")):
             return None
-        self.contents.mix = read_mix(files, self.context)
+        self.contents.mix = read_mix(files, self.context, self.today)
         return self.contents.mix
 
     def demand(self) -> list[DemandRow] | None:
@@ -145,7 +145,7 @@ class Tables:
         for warning in unit_warnings(self.contents, starts) if starts else ():
             self.context.diagnostics.warn(self.location_of("mix"), warning)
         with suppress(InputError):  # which whoever needs that table is told
-            used = [path for table in FileSettings.tables() for path in self.find(table)]
+            used = {table: self.find(table) for table in FileSettings.tables()}
             report_unused_files(self.path, used, self.fab, self.context)
 
 

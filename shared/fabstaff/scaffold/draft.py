@@ -119,7 +119,7 @@ def draft_from_log(
     names, copies = _place_in(folder, logs)
     settings = given.model_dump(exclude_defaults=True, exclude={"columns", "file"})
     if len(names) > 1 or names[0].lower() not in [f"moves{ending}" for ending in ENDINGS]:
-        settings["file"] = names
+        settings["file"] = names if len(names) > 1 else names[0]
     text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
     text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
     own_roster = _existing_table(folder, "roster")

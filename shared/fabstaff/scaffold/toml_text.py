@@ -1,6 +1,5 @@
 """The text of a drafted `fab.toml`, with a comment on all that is a guess or a placeholder."""
 
-import json
 from collections.abc import Iterator, Mapping
 from datetime import date
 from glob import escape
@@ -8,6 +7,7 @@ from textwrap import fill
 from typing import Any
 
 from fabstaff.fab.roster import NO_CREWS
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.scaffold.centers import Center
 
 PLACEHOLDER_MINUTES = 5
@@ -70,7 +70,7 @@ def settings_text(name: str, start: date | None = None) -> str:
         f'start = {start}  # CHECK: "today" is the day after the log. Delete this in a live fab.\n'
     )
     no_crews = fill(f"SET: {NO_CREWS}", _WIDTH, initial_indent="# ", subsequent_indent="# ")
-    return _SETTINGS.format(name=_string(name), start=pin if start else "", no_crews=no_crews)
+    return _SETTINGS.format(name=toml_of(name), start=pin if start else "", no_crews=no_crews)
 
 
 def log_text(settings: Mapping[str, Any], columns: Mapping[str, str]) -> str:
@@ -90,12 +90,12 @@ def center_text(center: Center, minutes: float | None) -> str:
     lines = [
         "",
         f"[[work_centers]]  # {center.locations.total():,} moves in the log",
-        f"id = {_string(center.name)}",
+        f"id = {toml_of(center.name)}",
         f"minutes_per_move = {minutes or PLACEHOLDER_MINUTES:g}  # {origin}",
         "fixed_hours_per_day = 0  # SET: operator time that a day takes whatever the moves",
     ]
     if center.tools:
-        tools = (f"    {_string(escape(tool))}," for tool in center.tools)
+        tools = (f"    {toml_of(escape(tool))}," for tool in center.tools)
         lines += [
             "tools = [  # CHECK: grouped by name, and rare tools by who works them",
             *tools,
@@ -105,24 +105,4 @@ def center_text(center: Center, minutes: float | None) -> str:
 
 
 def _pairs(settings: Mapping[str, Any]) -> Iterator[str]:
-    return (f"{key} = {_value(value)}" for key, value in settings.items())
-
-
-def _value(value: Any) -> str:
-    """A setting's value in TOML. A list of one is written without its brackets."""
-    match value:
-        case dict():
-            pairs = (f"{_string(key)} = {_value(each)}" for key, each in value.items())
-            return f"{{ {', '.join(pairs)} }}"
-        case [only]:
-            return _value(only)
-        case list():
-            return f"[{', '.join(map(_value, value))}]"
-        case str():
-            return _string(value)
-        case _:
-            return str(value).lower()
-
-
-def _string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")
+    return (f"{key} = {toml_of(value)}" for key, value in settings.items())

@@ -1,10 +1,10 @@
-"""Writing the value of a setting, for advice that can be pasted into `fab.toml`."""
+"""Writing the value of a setting, for a draft of `fab.toml` or advice that can be pasted there."""
 
 import json
 from collections.abc import Mapping
 
 
-def toml_of(value: str | float | list[str] | Mapping[str, str | float]) -> str:
+def toml_of(value: object) -> str:
     """A value as TOML on one line, with nothing in it that a terminal would act on."""
     if isinstance(value, Mapping):
         pairs = (f"{toml_of(key)} = {toml_of(each)}" for key, each in value.items())

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 
 from fabstaff.errors import did_you_mean, list_some
-from fabstaff.fab.names import bare_id, fold
+from fabstaff.fab.names import bare_id
 from fabstaff.fab.production_plan import MixRow
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
@@ -18,6 +18,7 @@ from fabstaff.files.diagnostics import quote
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.review.log_tally import LogTally, NameTally
+from fabstaff.forecasting.log.spelling import loosely
 
 _MOST_IN_A_COLUMN = 100
 _DAYS_OF_GRACE = 1  # a night shift's moves may be dated on the day after the last
@@ -45,10 +46,10 @@ def compare_places(log: LogTally, fab: FabSettings, context: ReadContext) -> Non
 def compare_products(log: LogTally, mix: list[MixRow], context: ReadContext) -> None:
     """Warn of the products in the log that are spelt in another way there or in the mix."""
     scheduled = {row.product for row in mix}
-    spellings = {fold(product): product for product in scheduled}
+    spellings = {loosely(product): product for product in scheduled}
 
     def about_product(name: str) -> str:
-        usual = spellings.setdefault(fold(name), name)
+        usual = spellings.setdefault(loosely(name), name)
         if name == usual or name in scheduled:
             return ""
         return f"of {quote(name)} are taken to be of {quote(usual)}."

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from fabstaff.errors import list_some
-from fabstaff.fab.names import fold
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.review.amounts import rate
 from fabstaff.files.review.contents import Contents
 from fabstaff.files.review.log_names import recent_operators
+from fabstaff.forecasting.log.spelling import loosely
 
 _MOST_CENTERS = 15
 
@@ -76,8 +76,8 @@ def _mix(contents: Contents) -> Iterator[str]:
         yield f"starts: {rate(starts)} lots a day in the week from {contents.today}"
     if contents.log and (logged := contents.log.products.moves.keys()):
         for where, names, others in ("log", products, logged), ("mix", logged, products):
-            known = set(map(fold, others))
-            if missing := sorted(name for name in names if fold(name) not in known):
+            known = set(map(loosely, others))
+            if missing := sorted(name for name in names if loosely(name) not in known):
                 yield f"products not in the {where}: {list_some(missing, 5)}"
 
 

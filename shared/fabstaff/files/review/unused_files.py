@@ -1,9 +1,9 @@
 """Naming the files in a folder that look like tables and were not read."""
 
-import json
-from collections.abc import Collection
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from os.path import relpath
 from pathlib import Path
 
 from fabstaff.errors import InputError, list_some
@@ -12,23 +12,32 @@ from fabstaff.files import limits
 from fabstaff.files.autosched.reader import has_autosched
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
 from fabstaff.files.export.plan import other_csv_paths
+from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.moves.reader import MOVES
 from fabstaff.files.read_context import ReadContext
+from fabstaff.files.readers.people.forms import forms
+from fabstaff.files.readers.production_plan import DEMAND, MIX
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.sources.grid import Grid
-from fabstaff.files.tables.discovery import ENDINGS, grids_of
+from fabstaff.files.tables.discovery import grids_of
+from fabstaff.files.tables.file_patterns import ENDINGS, FIRST_ENDINGS, UNREAD_ENDINGS, UNSEEN
 from fabstaff.files.tables.header import Columns
 from fabstaff.files.tables.header_search import find_headers
 
 _MOST_OPENED = 20
+_QUICKLY_PARSED_BYTES = 500_000
 _TITLES_OF_EXPORTS = {"needs_training", "counts_as_cover"}
 
 
 def report_unused_files(
-    folder: Path, used: Collection[Path], fab: FabSettings, context: ReadContext
+    folder: Path, used: Mapping[str, list[Path]], fab: FabSettings, context: ReadContext
 ) -> None:
     """Warn of each unused file that has the columns of a table, and note the others."""
-    tables = [MOVES]
+    roster, qualifications = forms("roster", fab), forms("qualifications", fab)
+    tables = [MOVES, DEMAND.columns, MIX.columns, MIX.worded]
+    # Beside a roster, a list of skills is more likely its qualifications than another roster.
+    tables += [qualifications.by_skill, qualifications.by_place] if used["roster"] else []
+    tables += [roster.by_skill, roster.by_place]
     plain = replace(context, settings=FileSettings(), diagnostics=Diagnostics(log_warnings=False))
     others, exported = list[Path](), set[Path]()
     for number, path in enumerate(_unused(folder, used)):
@@ -37,12 +46,9 @@ def report_unused_files(
         if any(_TITLES_OF_EXPORTS.intersection(row) for row in first_rows):
             exported.update(other_csv_paths(path))
         elif table := next((t.table for t in tables if _fits(grids, t, plain)), None):
-            advice = context.advice(table, "file", json.dumps(path.name, ensure_ascii=False))
-            context.diagnostics.warn(
-                CellLocation(path.name),
-                f"has the columns of the table {table}, and is not read. To read it, {advice}. "
-                "That setting also takes a list of files.",
-            )
+            advice = _advice(table, path, used[table], context)
+            warning = f"has the columns of the table {table}, and is not read. {advice}"
+            context.diagnostics.warn(CellLocation(path.name), warning)
         elif path.suffix.lower() != ".txt" or any(len(row) > 2 for row in first_rows):
             others.append(path)
     if names := [path.name for path in others if path not in exported]:
@@ -50,25 +56,35 @@ def report_unused_files(
         context.diagnostics.note(CellLocation(str(folder)), note)
 
 
-def _unused(folder: Path, used: Collection[Path]) -> list[Path]:
-    endings = tuple(each for each in ENDINGS if not (each == ".txt" and has_autosched(folder)))
+def _advice(table: str, path: Path, read: list[Path], context: ReadContext) -> str:
+    if not read:
+        return f"To read it, {context.advice(table, 'file', toml_of(path.name))}."
+    names = context.settings.of(table).file or [relpath(each, path.parent) for each in read]
+    return f"To read it as well, {context.advice(table, 'file', toml_of([*names, path.name]))}."
+
+
+def _unused(folder: Path, used: Mapping[str, list[Path]]) -> list[Path]:
+    """The files with a table's ending, and folders with a table's name, that were not read."""
+    endings = {*ENDINGS, *UNREAD_ENDINGS} - ({".txt"} if has_autosched(folder) else set())
     with suppress(OSError):  # reading the tables reports it
-        read = {path.resolve() for path in used}
+        files = [path.resolve() for paths in used.values() for path in paths]
+        read = {*files, *(parent for file in files for parent in file.parents)}
         return sorted(
             path
             for path in folder.iterdir()
-            if path.name.lower().endswith(endings)
-            and not path.name.startswith((".", "~$"))
-            and path.is_file()
-            and path.resolve() not in read
+            if path.name.lower().endswith(tuple(endings)) or path.name.lower() in used
+            if not path.name.startswith(UNSEEN) and path.resolve() not in read
         )
     return []
 
 
 def _grids(path: Path, context: ReadContext) -> list[Grid]:
-    """A file's grids, or none if even its first row cannot be read."""
-    with suppress(InputError):
-        grids = grids_of(path, "", context, limits.TABLE_BYTES)
+    """A file's grids, or none if its first rows cannot be read, or not quickly."""
+    with suppress(InputError, OSError):
+        is_streamed = path.name.lower().endswith((*FIRST_ENDINGS, ".parquet"))
+        if not is_streamed and path.stat().st_size > _QUICKLY_PARSED_BYTES:
+            return []
+        grids = grids_of(path, "", context, limits.LOG_BYTES)
         return [grid for grid in grids if grid.top(1)]
     return []
 

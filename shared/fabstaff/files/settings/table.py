@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
 from fabstaff.fab.values import ValueObject
+from fabstaff.files.cells.calendars import Calendar
 from fabstaff.files.cells.dates import Order
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.sources.encodings import codec_of
@@ -41,6 +42,7 @@ class FormatSettings(ValueObject):
     model_config = ConfigDict(extra="forbid")
 
     date_order: Annotated[Order, BeforeValidator(_in_capitals)] | None = None
+    calendar: Calendar | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
 

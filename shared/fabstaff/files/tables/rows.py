@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import ROWS_IN_AN_EVENT
 from fabstaff.fab.names import trim
 from fabstaff.files import limits
+from fabstaff.files.cells.calendars import Years
 from fabstaff.files.cells.dates import Dates
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.cells.numbers import Numbers
@@ -78,7 +79,8 @@ class RowSource:
         self.diagnostics.count_left_out(self._table, self.name, reason, count)
 
     def location(self, number: int | None = None, cells: Sequence[str] = ()) -> CellLocation:
-        return CellLocation(self.name, number, None, cells, self.header.titles, self.titles)
+        titles, is_turned = self.header.titles, self.header.is_turned
+        return CellLocation(self.name, number, None, cells, titles, self.titles, is_turned)
 
     def rows(self) -> Iterator[CellLocation]:
         """Each row of data, for a table that is small enough to be held whole."""
@@ -185,8 +187,11 @@ class RowSource:
         """A reader for the dates in some columns and headers."""
         at, headers = list(columns), list(titles)
         advice = self.advice("date_order", '"DMY"', '"MDY"', '"YMD"')
-        order = self._context.settings.of(self._table).date_order
-        return Dates(lambda: self.cells(at, headers), order, f"To say which, {advice}.")
+        settings = self._context.settings.of(self._table)
+        note = partial(self.diagnostics.note, self.location())
+        years = Years(settings.calendar, self.advice("calendar", '"thai"', '"western"'), note)
+        cells = partial(self.cells, at, headers)
+        return Dates(cells, settings.date_order, f"To say which, {advice}.", years)
 
     def numbers(self, columns: Iterable[int]) -> Numbers:
         """A reader for the numbers in some columns."""
@@ -199,8 +204,8 @@ class RowSource:
         """The cells of some columns, from a second pass over the file, to settle an ambiguity."""
         yield from first
         with suppress(csv.Error):  # `blocks` reports it
-            for cells in self._grid.rows_after(self.header.number) if columns else ():
-                yield from (cells[at] for at in columns if at < len(cells))
+            rows = self._grid.rows_after(self.header.number) if columns else ()
+            yield from (cells[at] for cells in rows for at in columns if at < len(cells))
 
 
 def open_table(
@@ -216,12 +221,14 @@ def open_table(
     settings name them or `are_parts` says so, and otherwise the user must choose.
     """
     sources, table = [], columns.table
-    for path in paths_of(files):
-        found = find_headers(
-            path.name, grids_of(path, table, context, most_bytes), columns, context
-        )
+    in_files = {
+        path: find_headers(path.name, grids_of(path, table, context, most_bytes), columns, context)
+        for path in paths_of(files)
+    }
+    headers = [header for found in in_files.values() for _, header in found]
+    for path, found in in_files.items():
         for grid, header in found:
-            check_header(grid, header, context)
+            check_header(grid, header, context, headers)
         sheets = [RowSource(path, grid, header, context) for grid, header in found]
         if len(sheets) > 1 and not (context.settings.of(table).sheet or are_parts(sheets)):
             names = list_some([sheet.name for sheet in sheets])
