@@ -56,9 +56,8 @@ def compare(folder, readers):
     print(f"  {'csv.reader':34} {bare:5.1f} s")
     for name, seconds in zip(list(readers)[1:], others, strict=True):
         ratio = seconds / bare
-        print(
-            f"  {name:34} {seconds:5.1f} s, {ratio:.1f} times (at most {MOST}: {verdict(ratio <= MOST)})"
-        )
+        target = f"at most {MOST}: {verdict(ratio <= MOST)}"
+        print(f"  {name:34} {seconds:5.1f} s, {ratio:.1f} times ({target})")
 
 
 def rewritten(source, folder, copies, day_of):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from os.path import relpath
 from pathlib import Path
 
@@ -39,21 +40,25 @@ def report_unused_files(
     tables += [qualifications.by_skill, qualifications.by_place] if used["roster"] else []
     tables += [roster.by_skill, roster.by_place]
     plain = replace(context, settings=FileSettings(), diagnostics=Diagnostics(log_warnings=False))
-    others, exported = list[Path](), set[Path]()
-    for number, path in enumerate(_unused(folder, used)):
-        grids = _grids(path, plain) if number < _MOST_OPENED else []
-        first_rows = [row for grid in grids for row in grid.top(1)]
-        if any(_TITLES_OF_EXPORTS.intersection(row) for row in first_rows):
-            exported.update(other_csv_paths(path))
-        elif table := next((t.table for t in tables if _fits(grids, t, plain)), None):
+    unused = _unused(folder, used)
+    opened = {path: _grids(path, plain) for path in unused[:_MOST_OPENED]}
+    plans = [path for path, grids in opened.items() if _TITLES_OF_EXPORTS & _first_cells(grids)]
+    exported, others = {*plans, *chain.from_iterable(map(other_csv_paths, plans))}, []
+    for path in (path for path in unused if path not in exported):
+        grids = opened.get(path, [])
+        if table := next((each.table for each in tables if _fits(grids, each, plain)), None):
             advice = _advice(table, path, used[table], context)
             warning = f"has the columns of the table {table}, and is not read. {advice}"
             context.diagnostics.warn(CellLocation(path.name), warning)
-        elif path.suffix.lower() != ".txt" or any(len(row) > 2 for row in first_rows):
-            others.append(path)
-    if names := [path.name for path in others if path not in exported]:
-        note = f"not read, as no table goes by their names: {list_some(names, 10)}."
+        elif path.suffix.lower() != ".txt" or any(len(g.top(1)[0]) > 2 for g in grids):
+            others.append(path.name)
+    if others:
+        note = f"not read, as no table goes by their names: {list_some(others, 10)}."
         context.diagnostics.note(CellLocation(str(folder)), note)
+
+
+def _first_cells(grids: list[Grid]) -> set[str]:
+    return {cell for grid in grids for cell in grid.top(1)[0]}
 
 
 def _advice(table: str, path: Path, read: list[Path], context: ReadContext) -> str:
