@@ -169,6 +169,19 @@ def test_a_row_that_is_not_yet_tracked_out_is_left_out(tmp_path, unfinished):
     assert (found.visits, found.left_out) == (RIGHT, {"that are not yet tracked out": 1})
 
 
+def test_a_log_in_which_no_row_is_a_move_is_refused(tmp_path):
+    with pytest.raises(fabstaff.InputError, match="no row is a move"):
+        read(tmp_path, log(f"{PLAIN},txn", (row(v, "TrackOut", work_center="") for v in VISITS)))
+
+
+def test_the_advice_on_a_short_thai_year_settles_it(tmp_path):
+    content = "time,tool\n13/01/69 08:00,T1\n"
+    with pytest.raises(fabstaff.InputError) as error:
+        read(tmp_path, content)
+    line = advised(str(error.value)).partition(" or ")[0]
+    assert read(tmp_path, content, toml=line).visits == [(datetime(2026, 1, 13, 8), None)]
+
+
 def test_a_step_without_a_track_out_has_the_time_of_its_move_out(tmp_path):
     rows = (f"{v.time if v.step != '20' else ''},{v.time},{v.lot},T1" for v in VISITS)
     assert read(tmp_path, log("TrackOutTime,MoveOutTime,lot,tool", rows)).visits == RIGHT

@@ -67,6 +67,16 @@ class MoveReader:
         left_out.report(count, self._settings.warn_of_duplicates)
         if self._settings.merge_repeats is None:
             repeats.report()
+        if not count:
+            self._refuse_if_rows_were_left_out()
+
+    def _refuse_if_rows_were_left_out(self) -> None:
+        """A log none of whose rows is a move has most likely been misread."""
+        diagnostics = self.sources[0].diagnostics
+        if (left_out := diagnostics.left_out(MOVES.table)) and not len(diagnostics):
+            reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in left_out.items())
+            cause = f"no row is a move. Left out: {reasons}. Check which columns were read."
+            diagnostics.file_error(self.sources[0].location(), cause)
 
     def _rows(self, progress: Progress | None) -> Iterator[MoveColumns]:
         for part, share in enumerate(shares_of(progress, self.sources)):

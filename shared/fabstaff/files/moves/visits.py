@@ -4,6 +4,7 @@ A visit has several rows if each wafer has one, if the lot was tracked out in pa
 transactions of several kinds complete the step.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -89,8 +90,12 @@ def _stations(moves: MoveColumns) -> Ints:
 
 
 def _quantity(cell: str) -> int:
-    whole = cell.replace(",", "").partition(".")[0]
-    return int(whole) if whole.isdecimal() and len(whole) < 10 else 0
+    """A count of wafers or dies, or 0 for anything else: it is only a clue."""
+    try:
+        number = float(re.sub(r",(?=\d{3})", "", cell).replace(",", "."))
+    except ValueError:
+        return 0
+    return round(number) if 0 < number < 1e9 else 0
 
 
 def _describe(moves: MoveColumns) -> Facts:
@@ -200,8 +205,8 @@ class _Visits:
         size = np.select([total % whole == 0, lacks_a_few], [whole, total], default=1)
         so_far = quantity.cumsum()
         so_far -= (so_far - quantity)[firsts][run]
-        is_partial: Flags = so_far % size.clip(1)[run] > 0
-        return self._in_a_run & is_partial[:-1]
+        is_partial: Flags = self._in_a_run & (so_far % size.clip(1)[run] > 0)[:-1]
+        return is_partial
 
 
 def _lot_sizes(lot: Ints, total: Ints, largest: Ints, is_uneven: Flags) -> Ints:
@@ -216,7 +221,8 @@ def _lot_sizes(lot: Ints, total: Ints, largest: Ints, is_uneven: Flags) -> Ints:
     seen_whole = np.add.reduceat(total == most, firsts)[lot]
     fills_cassette = (total == _WAFERS_IN_A_CASSETTE) & (runs[which] >= seen_whole)
     recurs = is_uneven & (runs[which] > seen_whole.clip(1)) & (most != _WAFERS_IN_A_CASSETTE)
-    return np.maximum.reduceat(np.maximum(most, total * (fills_cassette | recurs)), firsts)[lot]
+    sizes: Ints = np.maximum.reduceat(np.maximum(most, total * (fills_cassette | recurs)), firsts)
+    return sizes[lot]
 
 
 def _take(rows: Facts, order: Ints) -> Facts:
