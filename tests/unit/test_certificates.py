@@ -18,6 +18,10 @@ LISTS = {
     "Chinese": "序號,工號,姓名,認證站別,到期日,狀態\n1,001,陳,Litho,永久,有效\n"
     "2,001,陳,Etch,,有效\n3,002,林,Litho,2026/12/1,已失效\n4,002,林,Etch,,培訓中\n",
     "ids given once": "Badge,Name,Skill,Certified\n001,Ann,Litho,Y\n,,Etch,Y\n002,Bo,Etch,N\n",
+    "a history": "Badge,Skill,Date,Status\n001,Litho,2025-06-01,Certified\n"
+    "001,Litho,2025-01-01,Revoked\n001,Etch,2025-01-01,Certified\n"
+    "002,Etch,2025-06-01,Revoked\n002,Etch,2025-01-01,Certified\n",
+    "days of revoking": "Badge,Skill,Revoked Date\n001,Litho,\n001,Etch,\n002,Etch,2025-01-01\n",
     "levels": "Badge,Skill,Level\n001,Litho,4\n001,Etch,3\n002,Etch,0\n",
     "both statuses": "Badge,Employee Status,Skill,Status\n001,Active,Litho,Valid\n"
     "001,Active,Etch,Valid\n002,Active,Etch,Suspended\n003,Terminated,Oven,Valid\n",

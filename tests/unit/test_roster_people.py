@@ -25,6 +25,7 @@ def with_status(title, stays, goes):
         ("Status", "Full-time", "Not active"),
         ("Status", "", "Retired"),
         ("Active", "Y", "N"),
+        ("Status,Active", "Regular,Y", "Regular,N"),
         ("Is Active", "1", "0"),
         ("Active?", "TRUE", "FALSE"),
         ("Terminated", "N", "Y"),
@@ -42,7 +43,7 @@ def test_someone_whose_status_is_gone_is_left_out_whatever_their_cells(
 ):
     reading = read(tmp_path, with_status(title, stays, goes), "operator,work_center\n2,Oven\n")
     assert (reading.skills, reading.warnings) == ("1:Litho", [])
-    assert f'with the status "{goes}": "2"' in reading.notes
+    assert f'with the status "{goes.split(",")[-1]}": "2"' in reading.notes
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,7 @@ def test_someone_whose_status_is_gone_is_left_out_whatever_their_cells(
         ("Badge,Skills,Status\n1,,Active\n2,,Pre-hire\n", "1:", "1:", "1: 2:"),
         ('Badge,Skills,Status\n1,,Active\n2,,"Z""9"\n', "1: 2:", "1: 2:", "1:"),
         ("Badge,Skills,Status\n1,,F\n2,,T\n", "1: 2:", "1: 2:", ""),
+        ("Badge,Skills,Status\n1,,1\n2,,0\n", "1:", "1:", "1: 2:"),
         ("Badge,Skills,Active\n1,,x\n2,,\n", "1: 2:", "1: 2:", "1:"),
         ("Badge,Skills,備註\n1,,\n2,,已離職\n", "1:", "1:", "1: 2:"),
         ("Badge,Skills,Remark\n1,,\n2,,covers for Bo who resigned\n", "1: 2:", "1:", "1: 2:"),
@@ -123,6 +125,7 @@ def test_a_plain_roster_brings_no_message(tmp_path, roster):
         ("Name,Litho,Etch\nSum,x,\nGap,,x\nTotal,1,1\n", "Sum:Litho Gap:Etch"),
         ("Name,Litho,Etch\nAnn,3,0\nGap,0,3\nMax,3,3\n", "Ann:Litho Gap:Etch Max:Litho|Etch"),
         ("Badge,Name,Skills\nAUTO1,Ann Lee,Litho\nSYS,Bo Wu,\n", "AUTO1:Litho SYS:"),
+        ("Name,Skills\nKey,Litho\nDate,Etch\n班固,\n", "Key:Litho Date:Etch 班固:"),
         ("Operator,Badge,Skills\nAnn,7,Litho\nAnn,8,Etch\n", "7:Litho 8:Etch"),
     ],
 )
@@ -141,6 +144,7 @@ def test_people_with_odd_names_and_ids_stay(tmp_path, roster, skills):
         MATRIX + "製表：陳,,核准：林,\n第1頁\n",  # noqa: RUF001
         MATRIX + "Legend\nx,qualified\nT,in training\n",
         MATRIX + ",Vacant,x,\nTBD,,,x\nP77,待補,x,\nAUTO,,x,x\nEAP_LIT01,EAP Interface,x,\n",
+        MATRIX + "Total,2 people,1,1\nTotal qualified,Operators,1,1\nGap,,OK,short\n",
         LEVELS + "Headcount,1,1\nTarget,3,3\nGap,2,2\n",
         "Badge,Skills\nE01,Litho\nE02,Etch\nHeadcount,2\nTotal: 2 employees,\n",
     ],
@@ -149,6 +153,26 @@ def test_totals_notes_vacancies_and_programs_are_no_operators(tmp_path, roster):
     reading = read(tmp_path, roster)
     assert (reading.skills, reading.warnings, reading.error) == (BOTH, [], "")
     assert "left out" in reading.notes
+
+
+def test_statuses_under_an_unknown_title_are_found(tmp_path):
+    roster = "Badge,Skills,Emp Stat\n1,,Active\n2,,Inactive\n"
+    reading = read(tmp_path, roster)
+    confirmed = read(tmp_path, roster, settings=reading.advice())
+    assert (reading.skills, confirmed.skills, confirmed.warnings) == ("1:", "1:", [])
+
+
+def test_a_sheet_of_statuses_is_not_passed_over_in_silence(tmp_path):
+    roster = book({"Staff": "Badge,Status\n1,Active\n2,Retired", "Certs": "Badge,Skill\n2,Etch"})
+    assert "[Staff]: is not read" in read(tmp_path, roster).warnings[0]
+    settings = '[files]\nroster.sheet = "Staff"\n'
+    settings += 'qualifications = { file = "roster.xlsx", sheet = "Certs" }'
+    assert read(tmp_path, roster, settings=settings).skills == "1:"
+
+
+def test_a_crew_written_once_holds_for_the_rows_below(tmp_path):
+    roster = "Shift,Badge,Skills\nA,1,\n,2,\nB,3,\n,4,\n"
+    assert read(tmp_path, roster, settings=CREWS).crews == "1:A 2:A 3:B 4:B"
 
 
 def test_an_id_can_be_kept(tmp_path):

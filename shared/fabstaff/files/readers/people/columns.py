@@ -9,7 +9,6 @@ from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import NO, YES, plain
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.fab_toml.values import toml_of
-from fabstaff.files.readers.people.crews import Crews
 from fabstaff.files.readers.people.part import Part, text_of
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.readers.people.statuses import (
@@ -22,7 +21,12 @@ from fabstaff.files.tables.synonyms import people as titles
 
 PLACES = "work_center", "tool"
 _SAMPLE = 5_000
+_MOST_STATUSES = 12
 _DIGIT = re.compile(r"\d")
+
+
+def _is_unearned(status: str) -> bool:
+    return in_words(status, of_people=False) is Status.PENDING or "suspended" in plain(status)
 
 
 class ColumnReview:
@@ -35,22 +39,31 @@ class ColumnReview:
     def find_skills(self, is_alone: bool) -> None:
         """Set the part's column of skills. `is_alone` says that no other table has them."""
         part = self.part
+        self._find_status()
         if part.is_matrix:
             for column in "tool", "level", "certified", "last_worked", "certificate_status":
                 self._move(column, None)
+            self._adopt("expires", titles.EXPIRIES)
             return
         self._review_certificate_columns()
         part.skill = self._best_skill_column()
         if not part.is_roster:
             part.lists_certificates = True
         elif part.skill:
-            is_sure = part.skill == "qualified"
+            is_sure = part.skill == "qualified" or (part.skill == "tool" and is_alone)
             is_dated = self._has_certificate_columns() and (is_sure or is_alone)
             part.lists_certificates = is_dated or self._repeats_people(part.skill)
             if not (is_sure or part.lists_certificates or "qualified" in part.index):
                 part.skill = None  # the area where people work says nothing of their skills
 
     def review_people(self) -> None:
+        part = self.part
+        if part.lists_certificates:
+            self._adopt("certified", titles.DATES)
+        if "expires" in part.index and (
+            part.is_matrix or part.title("qualified") in titles.SEVERAL_SKILLS
+        ):
+            part.note("is the expiry of all the skills in its row.", "expires")
         self._review_id()
         self._review_statuses()
         if self.part.is_roster:
@@ -83,6 +96,28 @@ class ColumnReview:
         folded = {fold(self._header.titles[at]): at for at in reversed(self._header.unused)}
         return next((folded[title] for title in wanted if title in folded), None)
 
+    def _adopt(self, column: str, wanted: list[str]) -> None:
+        if self._is_free(column) and (at := self._unused(wanted)) is not None:
+            self._put(column, at)
+
+    def _find_status(self) -> None:
+        """Take a column of statuses for one, whatever its title, if the part has no other."""
+        part = self.part
+        if not all(map(self._is_free, ("status", "employment_status", "certificate_status"))):
+            return
+        for at in self._header.unused:
+            cells = {row[at] for row in self._rows} - {""}
+            for of_people in (True, False) if len(cells) <= _MOST_STATUSES else ():
+                said = {in_words(cell, of_people) for cell in cells}
+                is_telling = Status.ACTIVE in said and said & {Status.INACTIVE, Status.EXPIRED}
+                if is_telling and Status.UNKNOWN not in said and not part.source.is_filtered_by(at):
+                    self._put("status", at)
+                    advice = part.advice("columns.status", self._header.titles[at])
+                    part.warn(
+                        f'is taken for the status. To confirm it, {advice}, else "".', "status"
+                    )
+                    return
+
     def _review_certificate_columns(self) -> None:
         part, skills = self.part, Skills(self.part)
         if part.title("last_worked") in titles.EXPIRIES:
@@ -96,6 +131,8 @@ class ColumnReview:
             self._move("last_worked", "expires")
         if self._share("training", skills.knows_any) and self._is_free("qualified"):
             self._move("training", "qualified")  # a course, and not its cost
+        if self._share("qualified", is_date) > 1 / 2 and self._has_other("qualified"):
+            self._move("qualified", "certified")
         for column in "certified", "qualified":
             is_answer = self._share(column, lambda cell: plain(cell) in YES | NO) > 1 / 2
             if is_answer and not self._share(column, skills.knows_any) and self._has_other(column):
@@ -120,10 +157,11 @@ class ColumnReview:
     def _has_certificate_columns(self) -> bool:
         part = self.part
         is_single = part.title("qualified") not in titles.SEVERAL_SKILLS
+        is_unearned = self._share("status", _is_unearned)
         return bool(
             part.index.keys() & {"certified", "expires", "last_worked", "certificate_status"}
             or self._share("status", speaks_of_certificates)
-            or ("level" in part.index and "qualified" in part.index and is_single)
+            or ("qualified" in part.index and is_single and ("level" in part.index or is_unearned))
         )
 
     def _repeats_people(self, column: str) -> bool:
@@ -209,7 +247,7 @@ class ColumnReview:
         if not self._is_free("crew") or (at := self._unused(titles.CREWS)) is None:
             return
         self._put("crew", at)
-        if self._share("crew", Crews(self.part.fab.shifts.crews).find) > 1 / 2:
+        if self._share("crew", self.part.fab_crews.find) > 1 / 2:
             self.part.note("is read as the crew.", "crew")
         else:
             self._move("crew", None)

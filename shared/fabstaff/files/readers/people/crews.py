@@ -11,17 +11,11 @@ _AROUND = re.compile(
     r"(?<![a-z])(rosters?|skills?|matrix|operators?|staff|list)(?![a-z])|名[單单冊册]|技能|矩[陣阵]"
     r"|人[員员]|\(\d+[^()]*\)|[\W_]"
 )
-_LONGEST_NAME = 5
+_USUAL_NAME = re.compile(r"[a-z]\d?|\d\d?|(days?|nights?|[甲乙丙丁日夜早中晚白大小]{1,2})[a-z\d]?")
 
 
 def _bare(text: str) -> str:
     return _AROUND.sub("", _CREW.sub(" ", plain(text)))
-
-
-def is_crew_label(text: str) -> bool:
-    """Whether a text is of the form "Crew A" or "A班", whichever crews the fab has."""
-    bare = _bare(text)
-    return bool(_CREW.search(plain(text))) and 0 < len(bare.encode()) <= _LONGEST_NAME
 
 
 class Crews:
@@ -32,6 +26,11 @@ class Crews:
 
     def find(self, text: str) -> str | None:
         return self._exact.find(text) or (self._bare.find(text) if _bare(text) else None)
+
+    def is_label(self, text: str) -> bool:
+        """Whether a text is of the form "Crew A" or "A班", even if the fab has no such crew."""
+        has_word = bool(_CREW.search(plain(text)))
+        return has_word and bool(self.find(text) or _USUAL_NAME.fullmatch(_bare(text)))
 
     def read(self, cell: str) -> str:
         """The crew that a cell names, or else its text."""

@@ -110,12 +110,17 @@ def _marked_as_left(part: Part, rows: list[Row]) -> list[Row]:
         if not (is_ignored or at in used or source.is_filtered_by(at) or _MARITAL.search(title))
     ]
     sure = [at for at in spare if _REMARKS.search(plain(header.titles[at]))]
-    sure += [part.index[name] for name in ("certificate_status",) if name in part.index]
+    # One status column may speak now of a certificate, and now of its holder.
+    staying = set(
+        part.ids(r for r in rows if not _only_says_left(part.text(r, "certificate_status")))
+    )
     marked, mentioned = [], []
     for row in rows:
         names = plain(f"{part.text(row, 'operator')} {part.text(row, 'name')}")
         tags = ["".join(groups).strip() for groups in _BRACKETED.findall(names)]
-        if any(map(_only_says_left, [*tags, *(row.cells[at] for at in sure)])):
+        if part.id(row) not in staying or any(
+            map(_only_says_left, [*tags, *(row.cells[at] for at in sure)])
+        ):
             marked.append(row)
         elif LEFT.search(plain(" | ".join([names, *(row.cells[at] for at in spare)]))):
             mentioned.append(row)

@@ -2,14 +2,17 @@
 
 import re
 from enum import Enum, auto
+from functools import cache
+from itertools import dropwhile, takewhile
 
 from fabstaff.files.cells.marks import plain
 from fabstaff.files.cells.totals import has_total
-from fabstaff.files.readers.people.crews import is_crew_label
 from fabstaff.files.readers.people.part import Part, Row, text_of
 
 
 class Kind(Enum):
+    """What a row stands for."""
+
     PERSON = auto()
     TOTAL = auto()
     NOTE = auto()
@@ -27,57 +30,65 @@ _COUNTS = re.compile(
     r"|平均|必要|不足|인원"
 )
 _SHORT_COUNTS = re.compile(r"(gap|sum|count|need|plan|goal|min|max|avg|diff|delta|ist|[%#])\b\W*")
+_LEGEND = re.compile(r"(legende?|key|[圖图]例|凡例|[說说]明|符[號号][說说]明) ?(:|$)")
 _NOTES = re.compile(
+    rf"{_LEGEND.pattern}|"
     r"(printed|prepared|approved|reviewed|checked|verified|generated|exported|updated|issued"
     r"|created|signed|run) (by|on|at|date)\b|page \d|end of (report|list)|confidential\b"
     r"|(signature|notes?|remarks?|date|source|rev(ision)?|last updated?|stand|erstellt)\s*(:|$)"
     r"|seite \d|第 ?\d+ ?[頁页]|[製制]表|核准|批准|[審审覆复]核|[簽签][名核字]|[備备][註注]"
     r"|列印|打印|(主管|[註注]|日期|承[辦办]人?) ?(:|$)|以下空白|※"
 )
-_LEGEND = re.compile(r"(legende?|key|[圖图]例|凡例|[說说]明|符[號号][說说]明) ?(:|$)")
 _FIGURE = re.compile(r"[-+(\u2212]?\d[\d.,/]* ?[%)人名]?|#div/0!")
-_CODE = re.compile(r"(?=.*\d)[!-~]+")
+_CODE = re.compile(r"(?=.*\d)(?!\d{4}[-/.]\d\d?[-/.]\d\d?$)[\w./@\\#-]+", re.ASCII)
 _LONGEST_MARK = 2
+_SAMPLE = 1_000
 
 
 class RowKinds:
     """Finds the kind of each of a part's rows."""
 
     def __init__(self, part: Part, rows: list[Row]) -> None:
-        self._part, self._rows = part, rows
-        ids = [id for row in rows if (id := part.id(row))]
-        ids = [id for id in ids if not _is_worded(plain(id))]
+        self._part, self._rows, self._ids = part, rows, list(map(part.id, rows))
+        self._is_worded = cache(self._has_label_words)
+        listed = list(filter(None, dict.fromkeys(self._ids)))
+        # The people come first, and in a short list the footers could outnumber them.
+        ids = list(takewhile(_is_no_count, dropwhile(self._is_worded, listed))) or listed
+        ids = [id for id in ids if not self._is_worded(id)]
         self._ids_are_codes = 2 * sum(bool(_CODE.fullmatch(id)) for id in ids) > len(ids)
         self._ids_have_spaces = 2 * sum(" " in id for id in ids) > len(ids)
         self._ids_are_short = bool(ids) and len(ids[0]) <= _LONGEST_MARK
-        skill = [part.index[part.skill]] if part.skill else []
-        self._skills = part.source.header.across or skill
-        counted = sum(self._has_only_figures(row) for row in rows if self._may_be_a_person(row))
-        self._has_levels = 2 * counted > sum(map(self._may_be_a_person, rows))
+        self._skills = part.source.header.across or ([part.index[part.skill]] if part.skill else [])
+        usual = {id for id in ids if not self._is_odd(id)}
+        marked = [row for row in rows[:_SAMPLE] if part.id(row) in usual and any(self._marks(row))]
+        self._has_levels = 2 * sum(map(self._has_only_figures, marked)) > len(marked)
 
     def find(self) -> list[Kind]:
         """The kind of each row. Below the last person, less is needed to make a row a footer."""
-        kinds = [self._by_wording(row) for row in self._rows]
-        in_legend = False
-        for at, row in enumerate(self._rows):
-            id = self._part.id(row)
-            is_mark = len(id) <= _LONGEST_MARK and not self._ids_are_short
-            in_legend = (in_legend and is_mark) or bool(_LEGEND.match(plain(label_of(row))))
-            if in_legend and id not in self._part.kept:
-                kinds[at] = Kind.NOTE
+        kinds, in_legend = list[Kind](), False
+        for id, row in zip(self._ids, self._rows, strict=True):
+            in_legend &= len(id) <= _LONGEST_MARK and not self._ids_are_short
+            if id in self._part.kept or (self._is_code(id) and not in_legend):
+                kinds.append(Kind.PERSON)
+                continue
+            kinds.append(Kind.NOTE if in_legend else self._by_wording(id, row))
+            in_legend |= kinds[-1] is Kind.NOTE and bool(_LEGEND.match(plain(label_of(row))))
         is_last = True
-        for at in reversed(range(len(kinds))):
-            if kinds[at] is Kind.PERSON and self._part.id(self._rows[at]) not in self._part.kept:
-                among_totals = Kind.TOTAL in kinds[max(at - 1, 0) : at + 2]
-                kinds[at] = self._by_shape(self._rows[at], among_totals, is_last)
+        end = max((at for at, id in enumerate(self._ids) if self._is_code(id)), default=len(kinds))
+        footer = next((at for at in range(end, len(kinds)) if kinds[at] is Kind.TOTAL), len(kinds))
+        for at, id in reversed(list(enumerate(self._ids))):
+            if kinds[at] is Kind.PERSON and not (id in self._part.kept or self._is_code(id)):
+                among_totals = at > footer or Kind.TOTAL in kinds[max(at - 1, 0) : at + 2]
+                is_below = is_last and Kind.TOTAL in kinds[max(at - 2, 0) : at]
+                is_below = is_below and not _is_no_count(self._ids[at - 1])
+                kinds[at] = self._by_shape(id, self._rows[at], among_totals, is_last, is_below)
             is_last &= kinds[at] is not Kind.PERSON
         return kinds
 
-    def _may_be_a_person(self, row: Row) -> bool:
-        id = self._part.id(row)
-        return (
-            bool(id) and not (_is_worded(plain(id)) or self._is_odd(id)) and any(self._marks(row))
-        )
+    def _has_label_words(self, text: str) -> bool:
+        """Whether a text has the words of a total, a note or a heading."""
+        is_label = has_total(text) or self._part.fab_crews.is_label(text)
+        return is_label or bool(_COUNTS.search(plain(text)) or _NOTES.match(plain(text)))
 
     def _marks(self, row: Row) -> list[str]:
         return [plain(text_of(row.cells[at])) for at in self._skills]
@@ -86,75 +97,76 @@ class RowKinds:
         marks = list(filter(None, self._marks(row)))
         return bool(marks) and all(map(_FIGURE.fullmatch, marks))
 
+    def _is_code(self, id: str) -> bool:
+        """Whether a text is a code, as most ids are, and so surely a person's."""
+        return self._ids_are_codes and bool(_CODE.fullmatch(id))
+
     def _is_odd(self, id: str) -> bool:
-        """Whether a text is unlike the other ids."""
-        return self._ids_are_codes and not _CODE.fullmatch(plain(id))
+        """Whether a text is empty, or unlike the other ids."""
+        return not id or (self._ids_are_codes and not _CODE.fullmatch(id))
 
-    def _has_name(self, row: Row) -> bool:
+    def _has_name(self, id: str, row: Row) -> bool:
         """Whether a row has an id, and beside it a name."""
-        name = plain(self._part.text(row, "name"))
-        is_name = name and not (_FIGURE.fullmatch(name) or _is_worded(name))
-        return bool(is_name and self._part.id(row))
+        name = self._part.text(row, "name")
+        return bool(id and name) and not (_FIGURE.match(name) or self._is_worded(name))
 
-    def _by_wording(self, row: Row) -> Kind:
-        id = self._part.id(row)
-        if id in self._part.kept or (self._ids_are_codes and _CODE.fullmatch(id) and "=" not in id):
-            return Kind.PERSON
+    def _by_wording(self, id: str, row: Row) -> Kind:
         texts = [plain(text) for text in map(text_of, row.cells) if text]
         words = [text for text in texts if not _FIGURE.fullmatch(text)]
-        label = plain(id) or texts[0]
-        if _NOTES.match(label) or _NOTES.match(texts[0]) or ("=" in label and len(label) > 1):
-            return Kind.NOTE
-        has_marks = any(mark and not _FIGURE.fullmatch(mark) for mark in self._marks(row))
-        if self._has_name(row) or (has_marks and label in ("sum", "summe")):
-            return Kind.PERSON
+        label, is_odd = plain(id) or texts[0], self._is_odd(id)
+        # Where people go by name, one of them may be called Key or Sum.
+        may_be_a_name = not is_odd and label.isascii() and label.isalpha()
+        if any(map(_NOTES.match, [label, texts[0]])) or ("=" in label and len(label) > 1):
+            return Kind.PERSON if may_be_a_name and len(texts) > 1 else Kind.NOTE
         labels = [label] if id else words
         if any(has_total(text) and text != "sum" for text in labels):
             return Kind.TOTAL
-        if len(set(words)) == 1 and is_crew_label(words[0]) and not any(self._marks(row)[1:]):
-            return Kind.HEADING if len(texts) == 1 or not has_marks else Kind.PERSON
-        is_count = not has_marks or (not self._part.lists_certificates and self._is_odd(id))
+        if self._has_name(id, row) and not (is_odd and self._has_only_figures(row)):
+            return Kind.PERSON
+        if len(set(words)) == 1 and self._part.fab_crews.is_label(words[0]):
+            return Kind.HEADING
+        has_marks = any(mark and not _FIGURE.fullmatch(mark) for mark in self._marks(row))
+        is_count = not has_marks or (is_odd and self._part.is_matrix)
         return Kind.TOTAL if is_count and any(map(_COUNTS.search, labels)) else Kind.PERSON
 
-    def _by_shape(self, row: Row, among_totals: bool, is_last: bool) -> Kind:
-        part, id = self._part, self._part.id(row)
-        texts = [text for text in map(text_of, row.cells) if text]
-        if self._has_name(row):
+    def _by_shape(
+        self, id: str, row: Row, among_totals: bool, is_last: bool, is_below_totals: bool
+    ) -> Kind:
+        if self._has_name(id, row):
             return Kind.PERSON
-        is_odd, has_figures = not id or self._is_odd(id), self._has_only_figures(row)
-        if _SHORT_COUNTS.fullmatch(plain(id or part.text(row, "name") or texts[0])):
-            has_count = has_figures or (len(texts) > 1 and all(map(_FIGURE.fullmatch, texts[1:])))
-            if has_count and (is_odd or among_totals or not self._has_levels):
-                return Kind.TOTAL
+        name, texts = self._part.text(row, "name"), list(filter(None, map(text_of, row.cells)))
+        is_odd, has_figures = self._is_odd(id), self._has_only_figures(row)
         if len(texts) == 1:
-            return self._of_lone_cell(row, texts[0])
-        if has_figures and not id and not part.text(row, "name"):
+            return self._of_lone_cell(id, row, texts[0])
+        if _SHORT_COUNTS.fullmatch(plain(id or name or texts[0])):
+            has_count = has_figures or all(map(_FIGURE.fullmatch, texts[1:]))
+            signs = has_count and (is_odd or among_totals or not self._has_levels)
+            if signs or (is_odd and among_totals):
+                return Kind.TOTAL
+        if has_figures and not (id or name):
             return Kind.TOTAL
-        if has_figures and is_odd and (among_totals or not self._has_levels):
-            return Kind.DOUBTFUL
-        is_full = has_figures and all(self._marks(row)) and len(self._skills) > 1
-        is_unlike = (is_odd and bool(id)) or not (self._has_levels or self._ids_are_codes)
-        return Kind.DOUBTFUL if is_full and is_unlike and (is_last or among_totals) else Kind.PERSON
+        is_full = all(self._marks(row)) and len(self._skills) > 1
+        if is_odd:
+            is_unlike = among_totals or not self._has_levels or (is_full and is_last and bool(id))
+        else:
+            is_unlike = is_below_totals or (is_full and is_last and not self._has_levels)
+        is_in_footer = is_odd and among_totals and is_last and self._part.is_matrix and bool(id)
+        return Kind.DOUBTFUL if (has_figures and is_unlike) or is_in_footer else Kind.PERSON
 
-    def _of_lone_cell(self, row: Row, text: str) -> Kind:
+    def _of_lone_cell(self, id: str, row: Row, text: str) -> Kind:
         part = self._part
         if part.lists_certificates and part.skill and part.text(row, part.skill):
             return Kind.PERSON  # who is named in a row above
         if part.text(row, "crew"):
             return Kind.HEADING
-        if re.search("[=:]" if self._ids_have_spaces else "[=: ]", plain(text)):
-            return Kind.DOUBTFUL
-        is_foreign = self._is_odd(part.id(row)) and not part.id(row).isascii()
-        return Kind.DOUBTFUL if is_foreign or text in part.fab.center_ids else Kind.PERSON
+        is_a_phrase = re.search("[=:]" if self._ids_have_spaces else "[=: ]", plain(text))
+        is_foreign = bool(id) and self._is_odd(id) and not (id.isascii() and id.isalpha())
+        is_doubtful = is_a_phrase or is_foreign or text in part.fab.center_ids
+        return Kind.DOUBTFUL if is_doubtful else Kind.PERSON
 
 
-def _is_worded(label: str) -> bool:
-    """Whether a label has the words of a total, a note or a heading."""
-    return (
-        has_total(label)
-        or is_crew_label(label)
-        or bool(_COUNTS.search(label) or _NOTES.match(label))
-    )
+def _is_no_count(id: str) -> bool:
+    return not (has_total(id) or _COUNTS.search(plain(id)) or _SHORT_COUNTS.fullmatch(plain(id)))
 
 
 def label_of(row: Row) -> str:

@@ -17,6 +17,7 @@ from fabstaff.files.tables.synonyms.people import SEVERAL_SKILLS
 
 _OF_A_PERSON = "name", "status", "employment_status", "work_center"
 _ON_A_ROSTER = "crew", "joins", "leaves", "phone", "fte", "job_title"
+_OF_LEAVING = "status", "employment_status", "leaves"
 _OF_A_CERTIFICATE = "tool", "level", "certified", "expires", "last_worked", "certificate_status"
 
 
@@ -80,10 +81,25 @@ def open_in_its_form(
     for form in known:
         if (parts := attempt(form)) and not is_misread(form):
             if not needs_skills or all(part.skill or part.is_matrix for part in parts):
+                if table == "roster" and parts[0].source.sheet:
+                    _warn_of_staff_lists(parts, attempt(known.people_only), context)
                 return open_as(form, context)
             break
     form = known.by_skill if table == "roster" else known.by_place  # for its errors
     return open_as(replace(form, across=None) if is_misread(form) else form, context)
+
+
+def _warn_of_staff_lists(read: list[Part], sheets: list[Part], context: ReadContext) -> None:
+    """Name any sheet that says who has left, and is passed over for having no skills."""
+    names = {part.source.name for part in read}
+    for part in sheets:
+        if part.source.name not in names and part.index.keys() & _OF_LEAVING:
+            advice = part.advice_to_add("sheet", (each.source.sheet for each in read))
+            context.diagnostics.warn(
+                part.source.location(),
+                f"is not read, and may say who has left. To confirm it, {advice}. Or name this "
+                "sheet there, and the other as the file and sheet of the qualifications.",
+            )
 
 
 def _outranks(header: Header, matrix: Header) -> bool:

@@ -17,7 +17,6 @@ from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
 from fabstaff.files.readers.people.certificates import Certificate, CertificateReader
-from fabstaff.files.readers.people.crews import Crews
 from fabstaff.files.readers.people.dates import date_parsers, has_own_title
 from fabstaff.files.readers.people.employment import Spell, has_left, without_leavers
 from fabstaff.files.readers.people.part import Part, Row, some
@@ -52,8 +51,8 @@ class Entry:
 
 def entries_in(part: Part) -> Iterator[Entry]:
     """An entry for each of a part's good rows, but for leavers who have no leaving date."""
-    source, fab = part.source, part.fab
-    parsers = _parsers(fab) | date_parsers(source) | {"phone": phone_parser(source)}
+    source = part.source
+    parsers = _parsers(part) | date_parsers(source) | {"phone": phone_parser(source)}
     part.rows = without_leavers(part, partial(_spell, part, parsers))
     reader, unread = CertificateReader(part, parsers), []
     for row in part.rows:
@@ -71,10 +70,11 @@ def entries_in(part: Part) -> Iterator[Entry]:
     reader.report()
 
 
-def _parsers(fab: FabSettings) -> dict[str, Parser]:
+def _parsers(part: Part) -> dict[str, Parser]:
+    fab = part.fab
     return {
         "operator": read_name,
-        "crew": Crews(fab.shifts.crews).read,
+        "crew": part.fab_crews.read,
         "name": lambda cell: read_name(" ".join(cell.split())),
         "work_center": NameMatcher([*fab.center_ids, *fab.unstaffed]).read,
     }

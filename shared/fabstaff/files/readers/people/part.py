@@ -13,6 +13,7 @@ from fabstaff.files.cells.names import NOTHING, read_name
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import ReadContext
+from fabstaff.files.readers.people.crews import Crews
 from fabstaff.files.settings.people import PeopleSettings
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.synonyms.people import NAMES
@@ -66,6 +67,10 @@ class Part:
     @cached_property
     def today(self) -> date:
         return today(self.fab, datetime.now(UTC))
+
+    @cached_property
+    def fab_crews(self) -> Crews:
+        return Crews(self.fab.shifts.crews)
 
     @cached_property
     def kept(self) -> set[str]:

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.cells.marks import plain
 from fabstaff.files.cells.totals import has_total
-from fabstaff.files.readers.people.crews import Crews, is_crew_label
 from fabstaff.files.readers.people.footers import Kind, RowKinds, label_of
 from fabstaff.files.readers.people.part import Part, Row, some, text_of
 
@@ -27,6 +27,7 @@ def find_people(part: Part) -> None:
     rows = _without_footers(part, rows)
     if part.lists_certificates:
         rows = _with_people_filled_down(part, rows)
+    _spread_crews(part, rows)
     rows = _without_hidden(part, _without_struck(part, rows))
     part.rows = _without_accounts(part, rows) if part.is_roster else rows
 
@@ -85,9 +86,9 @@ def _without_footers(part: Part, rows: list[Row]) -> list[Row]:
 
 
 def _take_crews_from_headings(part: Part, rows: list[Row], kinds: list[Kind]) -> None:
-    crews = Crews(part.fab.shifts.crews)
+    crews = part.fab_crews
     above = (text for cells in reversed(part.source.above) for text in map(text_of, cells))
-    heading, headings = next(filter(is_crew_label, above), ""), {}
+    heading, headings = next(filter(crews.is_label, above), ""), {}
     for row, kind in zip(rows, kinds, strict=True):
         if kind is Kind.HEADING:
             heading = label_of(row)
@@ -96,6 +97,16 @@ def _take_crews_from_headings(part: Part, rows: list[Row], kinds: list[Kind]) ->
     if any(map(crews.find, set(headings.values()))):
         part.crews = headings
         part.note("the headings give the crews of the rows below them.")
+
+
+def _spread_crews(part: Part, rows: list[Row]) -> None:
+    """Give a crew that is written once, beside its first member, to the rows below."""
+    cells = [part.text(row, "crew") for row in rows]
+    written = list(filter(None, cells))
+    if 1 < len(set(written)) == len(written) < len(cells) / 2 + 1 and cells[0] and "" in cells:
+        crews = accumulate(cells, lambda above, cell: cell or above)
+        part.crews = {row.row: crew for row, crew in zip(rows, crews, strict=True)}
+        part.note("each crew is written once, so it holds for the rows below it.", "crew")
 
 
 def _without_struck(part: Part, rows: list[Row]) -> list[Row]:

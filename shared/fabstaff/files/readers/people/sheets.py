@@ -10,7 +10,6 @@ from fabstaff.files.cells.marks import plain
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.matrix_columns import ColumnReader
-from fabstaff.files.readers.people.crews import Crews, is_crew_label
 from fabstaff.files.readers.people.forms import open_in_its_form
 from fabstaff.files.readers.people.part import Part, some
 from fabstaff.files.readers.people.rows import find_people
@@ -82,8 +81,8 @@ def _check_sheets(sheets: list[Part]) -> None:
     if len(sheets) < 2:
         return
     first, titles = sheets[0], [part.source.sheet for part in sheets]
-    crews, skills = Crews(first.fab.shifts.crews), Skills(first)
-    others = [t for t in titles if not (crews.find(t) or is_crew_label(t) or skills.center_of(t))]
+    crews, skills = first.fab_crews, Skills(first)
+    others = [t for t in titles if not (crews.find(t) or crews.is_label(t) or skills.center_of(t))]
     if any(_VERSION.search(plain(title)) for title in others) or _overlap(sheets):
         names = list_some([part.source.name for part in sheets])
         raise InputError(
@@ -131,15 +130,21 @@ def _excuse_other_areas(parts: list[Part]) -> None:
 
 
 def _take_crews_from_titles(parts: list[Part]) -> None:
+    named = {}
     for part in parts:
-        if "crew" in part.index or part.is_mapped("crew") or part.crews:
-            continue
-        crews, source = Crews(part.fab.shifts.crews), part.source
-        labels = source.sheet, source.path.name.partition(".")[0]
-        if crew := next(filter(None, map(crews.find, labels)), None):
-            part.crews = {row.row: crew for row in part.rows}
-            part.note(
-                f"these operators are in crew {toml_of(crew)}, by the name of the sheet or file."
-            )
-        elif any(map(is_crew_label, labels)) and not part.fab.shifts.crews:
-            part.note("is named as a crew, but fab.toml has no shifts.crews, so all are one team.")
+        if "crew" not in part.index and not (part.is_mapped("crew") or part.crews):
+            crews, labels = part.fab_crews, (part.source.sheet, part.source.path.name.split(".")[0])
+            # A crew that the fab lacks is taken too, for the error that then names it.
+            if label := next(filter(crews.find, labels), next(filter(crews.is_label, labels), "")):
+                named[part] = label
+    if not named:
+        return
+    first = next(iter(named))
+    if first.fab.shifts.crews:
+        for part, label in named.items():
+            part.crews = {row.row: label for row in part.rows}
+        report = "give the crews of their people"
+    else:
+        report = "name crews, but fab.toml has no shifts.crews, so all are one team"
+    location = replace(first.source.location(), file=first.source.path.name)
+    first.source.diagnostics.note(location, f"{some(named.values())} {report}.")

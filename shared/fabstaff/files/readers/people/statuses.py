@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from fabstaff.fab.names import fold
+from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import BLANK, CROSSES, NO, NO_WORDS, YES, plain
 from fabstaff.files.readers.people.part import Part, Row
 from fabstaff.files.tables.synonyms.people import NO_COUNTS, YES_COUNTS
@@ -114,7 +115,8 @@ _OF_CERTIFICATES = [
     (
         Status.ACTIVE,
         _words(
-            "active valid current (re_?)?(certified|qualified) renewed passed completed? gültig",
+            "active valid current (re_?)?(certified|qualified) renewed granted "
+            "ok pass(ed)? completed? gültig",
             "有效 合格 正常 通[過过] 已[認认][證证] 完成 유효",
         ),
     ),
@@ -177,12 +179,20 @@ class Statuses:
         if not mark and is_flag and title not in NO_COUNTS:
             answers = {self._answer(each, is_flag) for each in self._marks - {""}}
             return Status.UNKNOWN if answers == {True} else status
+        if self._marks - {""} == {"0", "1"}:  # but some systems write 0 for all is well
+            return (
+                {"0": Status.AWAY, "1": Status.ACTIVE}.get(mark, status)
+                if self._of_people
+                else status
+            )
         if "a" in self._marks and (self._of_people or mark in ("a", "i")):
             return _CODES.get(mark, status)  # without A, a T may be a temporary worker
         return status
 
     def _answer(self, mark: str, is_flag: bool) -> bool | None:
         """Whether a mark says yes or no, if it says either."""
+        if is_flag and is_date(mark):
+            return True
         if is_flag and mark in CROSSES:
             return not self._marks & YES
         if is_flag and mark in ("1", "1.0", "-1", "t", "0", "0.0", "f"):

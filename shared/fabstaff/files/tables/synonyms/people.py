@@ -62,6 +62,9 @@ CREWS = _titles(
 )
 """Titles of a column that is the crew if it holds the names of crews."""
 
+DATES = _titles("statusdate effectivedate date 生效日 生效日期 日期 datum")
+"""Titles of a column that puts certificates in order, if no other does."""
+
 LAST_DAYS_AT_WORK = _titles(
     each("lastworkingday lastworkday lastday", "atwork ofwork ofemployment ofservice"),
     "lastworkingdate lastemploymentdate lwd employeduntil employedthrough letzterarbeitstag",
@@ -107,6 +110,7 @@ _EMPLOYED, _ACTIVE = _flags("employed", "在職 在职"), _flags("active aktiv e
 _VALID = _flags("valid passed", "有效 合格 通過 通过")
 _LEFT = _flags("terminated resigned left leaver", "離職 离职 已離職 已离职")
 _INACTIVE, _VOID = _flags("inactive", "停用"), _flags("expired revoked", "過期 过期 失效")
+_VOID += _titles(dated("revoked revocation"), "revokedon 撤銷日期 撤销日期")
 YES_COUNTS, NO_COUNTS = [*_EMPLOYED, *_ACTIVE, *_VALID], [*_LEFT, *_INACTIVE, *_VOID]
 """Titles of columns of yes and no, by the answer with which a row counts."""
 
@@ -152,7 +156,7 @@ IN_A_ROSTER = IN_QUALIFICATIONS = {
         "入职时间 入社日 입사일 eintritt eintrittsdatum",
     ),
     "leaves": _titles(
-        dated("termination term leaving exit separation"),
+        dated("termination term leaving exit separation resignation resign"),
         "terminatedon terminateddate dateterminated lefton dateleft",
         each("離職日 离职日 離職生效日", "期"),
         "离职时间 退職日 퇴사일 austritt austrittsdatum",
@@ -182,6 +186,7 @@ IN_A_ROSTER = IN_QUALIFICATIONS = {
         "在職別 在籍区分 재직상태 재직구분 beschäftigungsstatus mitarbeiterstatus",
         _EMPLOYED,
         _LEFT,
+        _ACTIVE,
     ),
     "certificate_status": _titles(
         _statuses(
