@@ -142,6 +142,7 @@ def test_people_with_odd_names_and_ids_stay(tmp_path, roster, skills):
         MATRIX.replace("E02", "Crew A subtotal,,1,0\nEmployee ID,Name,Litho,Etch\nE02"),
         MATRIX + "Printed by Ann on 2026-01-05\nPage 1 of 2\nPrepared by:,Cy,Approved by:,Di\n",
         MATRIX + "製表：陳,,核准：林,\n第1頁\n",  # noqa: RUF001
+        LEVELS + "Legend\n1,Untrained\n2,Under supervision\n",
         MATRIX + "Legend\nx,qualified\nT,in training\n",
         MATRIX + ",Vacant,x,\nTBD,,,x\nP77,待補,x,\nAUTO,,x,x\nEAP_LIT01,EAP Interface,x,\n",
         MATRIX + "Total,2 people,1,1\nTotal qualified,Operators,1,1\nGap,,OK,short\n",

@@ -44,6 +44,8 @@ class ColumnReview:
             for column in "tool", "level", "certified", "last_worked", "certificate_status":
                 self._move(column, None)
             self._adopt("expires", titles.EXPIRIES)
+            if not part.is_mapped("expires") and self._share("expires", is_date) < 1 / 2:
+                self._move("expires", None)
             return
         self._review_certificate_columns()
         part.skill = self._best_skill_column()

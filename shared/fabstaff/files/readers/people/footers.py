@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import cache
 from itertools import dropwhile, takewhile
 
+from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import plain
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.readers.people.part import Part, Row, text_of
@@ -63,17 +64,23 @@ class RowKinds:
         marked = [row for row in rows[:_SAMPLE] if part.id(row) in usual and any(self._marks(row))]
         self._has_levels = 2 * sum(map(self._has_only_figures, marked)) > len(marked)
 
-    def find(self) -> list[Kind]:
-        """The kind of each row. Below the last person, less is needed to make a row a footer."""
-        kinds, in_legend = list[Kind](), False
+    def _by_words(self) -> list[Kind]:
+        """The kind of each row, as far as its wording shows, or that of a legend above it."""
+        kinds, in_legend, is_below = list[Kind](), False, False
         for id, row in zip(self._ids, self._rows, strict=True):
-            in_legend &= len(id) <= _LONGEST_MARK and not self._ids_are_short
+            if in_legend:
+                in_legend = len(id) <= _LONGEST_MARK and (is_below or not self._ids_are_short)
             if id in self._part.kept or (self._is_code(id) and not in_legend):
                 kinds.append(Kind.PERSON)
-                continue
-            kinds.append(Kind.NOTE if in_legend else self._by_wording(id, row))
+            else:
+                kinds.append(Kind.NOTE if in_legend else self._by_wording(id, row))
+            is_below |= kinds[-1] is Kind.PERSON
             in_legend |= kinds[-1] is Kind.NOTE and bool(_LEGEND.match(plain(label_of(row))))
-        is_last = True
+        return kinds
+
+    def find(self) -> list[Kind]:
+        """The kind of each row. Below the last person, less is needed to make a row a footer."""
+        kinds, is_last = self._by_words(), True
         end = max((at for at, id in enumerate(self._ids) if self._is_code(id)), default=len(kinds))
         footer = next((at for at in range(end, len(kinds)) if kinds[at] is Kind.TOTAL), len(kinds))
         for at, id in reversed(list(enumerate(self._ids))):
@@ -160,7 +167,7 @@ class RowKinds:
         if part.text(row, "crew"):
             return Kind.HEADING
         is_a_phrase = re.search("[=:]" if self._ids_have_spaces else "[=: ]", plain(text))
-        is_foreign = bool(id) and self._is_odd(id) and not (id.isascii() and id.isalpha())
+        is_foreign = bool(id) and self._is_odd(id) and (is_date(id) or not id.isascii())
         is_doubtful = is_a_phrase or is_foreign or text in part.fab.center_ids
         return Kind.DOUBTFUL if is_doubtful else Kind.PERSON
 

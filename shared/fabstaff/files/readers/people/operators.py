@@ -16,7 +16,8 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.diagnostics import CellLocation, Diagnostics
-from fabstaff.files.readers.people.certificates import Certificate, CertificateReader
+from fabstaff.files.readers.people.certificate_rows import CertificateReader
+from fabstaff.files.readers.people.certificates import Certificate
 from fabstaff.files.readers.people.dates import date_parsers, has_own_title
 from fabstaff.files.readers.people.employment import Spell, has_left, without_leavers
 from fabstaff.files.readers.people.part import Part, Row, some

@@ -6,7 +6,8 @@ from fabstaff.errors import closest
 from fabstaff.fab.names import bare_id, fold
 from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.diagnostics import quote
-from fabstaff.files.readers.people.certificates import Certificate, CertificateReader
+from fabstaff.files.readers.people.certificate_rows import CertificateReader
+from fabstaff.files.readers.people.certificates import Certificate
 from fabstaff.files.readers.people.dates import date_parsers
 from fabstaff.files.readers.people.operators import Entry
 from fabstaff.files.readers.people.part import Part, Row, some
