@@ -69,7 +69,7 @@ def read(tmp_path, *files, toml=""):
         moves = [move for batch in reader.batches(shares.append) for move in batch.moves()]
     return SimpleNamespace(
         moves=moves,
-        visits=sorted((move["time"], move.get("lot")) for move in moves),
+        visits=sorted((move["time"], move.get("lot", "")) for move in moves),
         columns=reader.sources[0].titles,
         notes="\n".join(diagnostics.notes),
         warnings="\n".join(diagnostics.warnings),
@@ -179,7 +179,7 @@ def test_the_advice_on_a_short_thai_year_settles_it(tmp_path):
     with pytest.raises(fabstaff.InputError) as error:
         read(tmp_path, content)
     line = advised(str(error.value)).partition(" or ")[0]
-    assert read(tmp_path, content, toml=line).visits == [(datetime(2026, 1, 13, 8), None)]
+    assert read(tmp_path, content, toml=line).visits == [(datetime(2026, 1, 13, 8), "")]
 
 
 def test_a_step_without_a_track_out_has_the_time_of_its_move_out(tmp_path):
