@@ -267,6 +267,7 @@ def test_a_center_lasts_as_long_as_the_last_of_its_tools(read):
         "ID,Litho,,Etch, // ,LIT01,LIT02,E1,Status // 001,x,,,Active // 002,,,x,Active",
         "ID,Litho - Coat,Litho - Expose,Etch area // 001,,x, // 002,,,x",
         "Employee,,Certificate, // ID,Name,Area,Expiry // 001,Wu,Litho, // 002,Li,Etch,",
+        "Name,Trainer 姓名,Litho,Etch // 001,Wu,x, // 002,Wu,,x",
         "Area,Wu,Li // ,001,002 // Litho,x, // Etch,,x",
         "Work center,001,002 // Litho,x, // Etch,,x",
         "Skills 2026 //  // ,001,002,Total // Litho,x,,1 // Etch,,x,1 // Total,1,1,2",
@@ -276,11 +277,25 @@ def test_a_center_lasts_as_long_as_the_last_of_its_tools(read):
         "No.,Area,Tool,001,002 // 1,Litho,LIT01,x, // 2,Litho,LIT02,, // 3,Etch,E1,,x",
         workbook(at=(2, 1), S=[[None, "001", "002"], ["Litho", "x"], ["Etch", None, "x"]]),
     ],
-    ids=range(26),
+    ids=range(27),
 )
 def test_a_matrix_may_have_any_usual_shape(read, matrix):
     assert qualified(read(matrix)) == ONE_EACH
     assert "Warning" not in read.said
+
+
+def test_a_merged_title_spans_only_its_own_columns(read):
+    content = BytesIO()
+    with Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.merge_range("A1:A2", "ID")
+        sheet.merge_range("B1:C1", "Litho")
+        sheet.merge_range("D1:E1", "Etch")
+        sheet.write_row("B2", ["Coat", "Expose", "Dry", "Wet", "Forklift"])
+        sheet.write_row("A3", ["001", "x", "", "", "", "x"])
+        sheet.write_row("A4", ["002", "", "", "", "x", ""])
+    assert qualified(read(content.getvalue())) == ONE_EACH
+    assert "Forklift" in read.said
 
 
 def test_people_across_have_names_and_crews_written_once(read):

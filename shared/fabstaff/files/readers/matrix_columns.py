@@ -32,6 +32,7 @@ _DETAILS: dict[Content, str] = {
     "date": "dates?|datum|日期|日付|날짜",
     "other": r"remarks?|notes?|comments?|trainer|assessor|(?:\w+ )?by|sign(?:ature)?|hours|count"
     r"|(?:target|required|plan(?:ned)?)(?: level| date)?|gap|soll|cert\w*\.? (?:no\.?|number|id)"
+    r"|(?:no\.? of|number of|total) \w+|score|coverage|%|技能[數数]|(?:技能|合格)率"
     "|備註|备注|講師|讲师|考官|目[標标](?:等[級级])?|需求|[證证][書书照][編编]?[號号]",
 }
 _ENDS_IN = {

@@ -229,10 +229,13 @@ class SkillsMatrix:
 def _skill_columns(source: RowSource, fab: FabSettings) -> dict[int, SkillColumn]:
     """The columns that tell of qualifications, in the order of the fab's centers."""
     header, reader = source.header, ColumnReader(fab)
-    read = {at: reader.read(header.labels[at]) for at in header.across}
+    labels = list(header.labels)
+    for at in _beyond_merged_titles(source):
+        labels[at] = labels[at].rpartition("\n")[2]
+    read = {at: reader.read(labels[at]) for at in header.across}
     found = {at: column for at, column in read.items() if column and column.content != "other"}
     # Beside a column "Etch", one such as "Etch (old)" or "ETC01" is no second opinion.
-    plain_titles = {at for at in found if reader.centers.find(header.labels[at])}
+    plain_titles = {at for at in found if reader.centers.find(labels[at])}
     settled = {found[at].center for at in plain_titles}
     kept = {
         at: column
@@ -243,6 +246,18 @@ def _skill_columns(source: RowSource, fab: FabSettings) -> dict[int, SkillColumn
     }
     order = {center: number for number, center in enumerate([*fab.center_ids, *fab.unstaffed])}
     return dict(sorted(kept.items(), key=lambda each: order[each[1].center]))
+
+
+def _beyond_merged_titles(source: RowSource) -> set[int]:
+    """The columns under empty cells that no title spans, on a sheet that merges its titles."""
+    header = source.header
+    upper = range(header.number - header.height + 1, header.number)
+    wide = (each for each in source.formatting.merged if len(each.columns) > 1)
+    spanned = {at for rows, columns in wide if rows.start in upper for at in columns}
+    if spanned.isdisjoint(header.across):
+        return set()
+    titled = {at for n in upper for at, cell in enumerate(source.above[n - 1]) if trim(cell)}
+    return set(header.across) - spanned - titled
 
 
 def _surroundings(source: RowSource, rows: Sequence[CellLocation]) -> list[list[str]]:

@@ -172,6 +172,8 @@ class Header:
         for name in columns.names if any(self._decorated.values()) else ():
             is_needed = name in self.missing
             others = columns.sure_synonyms[name] if is_needed or name in columns.guessed else []
+            if name == "operator" and "name" in self.index:  # only an id is better than that
+                others = [each for each in others if not _is_a_name(each)]
             for is_bold in False, is_needed:
                 self._take(name, _own_spellings(name) + others, self._decorated[is_bold])
 
