@@ -22,6 +22,10 @@ LISTS = {
     "001,Litho,2025-01-01,Revoked\n001,Etch,2025-01-01,Certified\n"
     "002,Etch,2025-06-01,Revoked\n002,Etch,2025-01-01,Certified\n",
     "days of revoking": "Badge,Skill,Revoked Date\n001,Litho,\n001,Etch,\n002,Etch,2025-01-01\n",
+    "active twice": "Badge,Employee Status,Tool,Status\n001,Active,LIT01,Active\n"
+    "001,Active,ETC01,Active\n002,Active,ETC01,Expired\n",
+    "cells like headers": "Badge,Name,Job Title,Area,Status\n001,Ann,Operator,Litho,Certified\n"
+    "001,Ann,Operator,Etch,Qualified\n002,Bo,Operator,Etch,Expired\n",
     "levels": "Badge,Skill,Level\n001,Litho,4\n001,Etch,3\n002,Etch,0\n",
     "both statuses": "Badge,Employee Status,Skill,Status\n001,Active,Litho,Valid\n"
     "001,Active,Etch,Valid\n002,Active,Etch,Suspended\n003,Terminated,Oven,Valid\n",

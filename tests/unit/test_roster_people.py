@@ -26,6 +26,8 @@ def with_status(title, stays, goes):
         ("Status", "", "Retired"),
         ("Active", "Y", "N"),
         ("Status,Active", "Regular,Y", "Regular,N"),
+        ("HR Status,Status", "Active,Active", "Resigned,Resigned"),
+        ("在職否 Active", "Y", "N"),
         ("Is Active", "1", "0"),
         ("Active?", "TRUE", "FALSE"),
         ("Terminated", "N", "Y"),
@@ -111,6 +113,7 @@ def test_someone_works_on_their_last_day(tmp_path, title, day):
         "No.,工號,姓名,技能\n1,E01,陳,Litho\n2,E02,林,Etch\n",
         "序號,Employee Name,EMPLID,Skills\n1,Ann,E01,Litho\n2,Ann,E02,Etch\n",
         "Badge,Skills,Level\nE01,Litho,Senior\nE02,Etch,1\n",
+        "Name:,Cy,Status:,Draft\n\nBadge,Litho,Etch\nE01,x,\nE02,,x\n",
         MATRIX,
     ],
 )

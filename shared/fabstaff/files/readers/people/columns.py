@@ -18,6 +18,7 @@ from fabstaff.files.readers.people.statuses import (
     speaks_of_people,
 )
 from fabstaff.files.tables.synonyms import people as titles
+from fabstaff.files.tables.titles import readings
 
 PLACES = "work_center", "tool"
 _SAMPLE = 5_000
@@ -39,6 +40,9 @@ class ColumnReview:
     def find_skills(self, is_alone: bool) -> None:
         """Set the part's column of skills. `is_alone` says that no other table has them."""
         part = self.part
+        for column, flags in titles.FLAGS.items():
+            if column in self._header.columns.names:
+                self._adopt(column, flags)
         self._find_status()
         if part.is_matrix:
             for column in "tool", "level", "certified", "last_worked", "certificate_status":
@@ -95,7 +99,8 @@ class ColumnReview:
         return column not in part.index and not part.is_mapped(column)
 
     def _unused(self, wanted: list[str]) -> int | None:
-        folded = {fold(self._header.titles[at]): at for at in reversed(self._header.unused)}
+        unused = {at: self._header.titles[at] for at in reversed(self._header.unused)}
+        folded = {fold(text): at for at, t in unused.items() for text in (t, *readings(t))}
         return next((folded[title] for title in wanted if title in folded), None)
 
     def _adopt(self, column: str, wanted: list[str]) -> None:

@@ -71,12 +71,12 @@ def open_in_its_form(
             return []
 
     def is_misread(form: Columns) -> bool:
-        """Whether a row such as "Ann, Operator, Litho" was taken for a matrix's header."""
-        matrices = {p.source.name: p.source.header for p in attempt(form) if p.is_matrix}
-        lists = (p.source for p in attempt(known.people_only)) if matrices else ()
-        return any(s.name in matrices and _outranks(s.header, matrices[s.name]) for s in lists)
+        """Whether a row such as "Ann, Operator, Litho" was taken for the header."""
+        low = {p.source.name: p.source.header for p in attempt(form) if _is_low(p.source.header)}
+        lists = (p.source for p in attempt(known.people_only)) if low else ()
+        return any(s.name in low and _outranks(s.header, low[s.name]) for s in lists)
 
-    if any(map(_is_plain_list, attempt(known.by_skill))):
+    if any(map(_is_plain_list, attempt(known.by_skill))) and not is_misread(known.by_skill):
         return _without_training_logs(open_as(known.by_skill, context))
     for form in known:
         if (parts := attempt(form)) and not is_misread(form):
@@ -102,9 +102,15 @@ def _warn_of_staff_lists(read: list[Part], sheets: list[Part], context: ReadCont
             )
 
 
-def _outranks(header: Header, matrix: Header) -> bool:
-    is_above = matrix.is_turned or header.number <= matrix.number - matrix.height
-    return is_above and len(header.index) > max(len(matrix.index), 1 + matrix.is_turned)
+def _is_low(header: Header) -> bool:
+    return header.is_turned or header.number > header.height
+
+
+def _outranks(header: Header, other: Header) -> bool:
+    """Whether a header stands above another, names more columns, and is no form's "Name:"."""
+    is_above = other.is_turned or header.number <= other.number - other.height
+    named = sum(not header.titles[at].endswith((":", "\uff1a")) for at in header.index.values())
+    return is_above and named > max(len(other.index), 1 + other.is_turned)
 
 
 def _is_plain_list(part: Part) -> bool:

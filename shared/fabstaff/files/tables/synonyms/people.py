@@ -114,6 +114,13 @@ _VOID += _titles(dated("revoked revocation"), "revokedon 撤銷日期 撤销日�
 YES_COUNTS, NO_COUNTS = [*_EMPLOYED, *_ACTIVE, *_VALID], [*_LEFT, *_INACTIVE, *_VOID]
 """Titles of columns of yes and no, by the answer with which a row counts."""
 
+FLAGS = {
+    "status": [*_ACTIVE, *_INACTIVE],
+    "employment_status": [*_EMPLOYED, *_LEFT, *_ACTIVE],
+    "certificate_status": [*_VALID, *_VOID],
+}
+"""These are not among the synonyms, or a row of statuses would look like a header."""
+
 _STATE = "狀態 状态 狀況 状况"
 
 
@@ -175,18 +182,13 @@ IN_A_ROSTER = IN_QUALIFICATIONS = {
         "skilllevel certificationlevel certlevel qualificationlevel competencylevel",
         "proficiency proficiencylevel 技能等級 技能等级 認證等級 认证等级 等級 等级 熟練度 熟练度",
     ),
-    "status": _titles(
-        _STATE, "currentstatus statuscode activestatus 状態 상태", _ACTIVE, _INACTIVE
-    ),
+    "status": _titles(_STATE, "currentstatus statuscode activestatus 状態 상태"),
     "employment_status": _titles(
         _statuses(
             "employment employee emp empl hr worker staff work job assignment personnel payroll",
             "在職 在职 任職 任职 員工 员工 人員 人员 雇用 僱用 聘用 工作 在籍",
         ),
         "在職別 在籍区分 재직상태 재직구분 beschäftigungsstatus mitarbeiterstatus",
-        _EMPLOYED,
-        _LEFT,
-        _ACTIVE,
     ),
     "certificate_status": _titles(
         _statuses(
@@ -194,8 +196,6 @@ IN_A_ROSTER = IN_QUALIFICATIONS = {
             "認證 认证 證照 证照 證書 证书 資格 资格 技能 訓練 培训",
         ),
         "result validity 認證結果 认证结果 考核結果 考核结果 結果 结果",
-        _VALID,
-        _VOID,
     ),
     "fte": _titles(
         "fte% fulltimeequivalent full/parttime fulltime/parttime ft/pt parttime timetype",
