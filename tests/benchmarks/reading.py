@@ -44,7 +44,10 @@ def cpu_seconds(function):
 
 
 def bare_pass(folder):
-    with gzip.open(folder / LOG, "rt", encoding="utf-8", newline="") as file:
+    (path,) = folder.glob("moves.csv*")
+    with (gzip.open if path.name == LOG else open)(
+        path, "rt", encoding="utf-8", newline=""
+    ) as file:
         deque(csv.reader(file), maxlen=0)
 
 
@@ -76,6 +79,13 @@ def rewritten(source, folder, copies, day_of):
         for copy in copies:
             dated = re.sub(rb"(?m)^[\d-]{10}", lambda day, copy=copy: written(day[0], copy), rows)
             file.write(gzip.compress(dated, compresslevel=1))
+    return folder
+
+
+def unpacked(source, folder):
+    folder.mkdir()
+    shutil.copy(source / "fab.toml", folder)
+    (folder / "moves.csv").write_bytes(gzip.decompress((source / LOG).read_bytes()))
     return folder
 
 
@@ -130,6 +140,8 @@ def run():
         },
     )
     with TemporaryDirectory() as scratch:
+        plain = unpacked(source, Path(scratch, "plain"))
+        compare(plain, {"the same log, not compressed": lambda: Inputs(plain).recent_moves})
         american = rewritten(source, Path(scratch, "us"), [0], lambda day, _: f"{day:%m/%d/%Y}")
         compare(american, {"the same log with 01/31/2018": lambda: Inputs(american).recent_moves})
         refusal = refusal_seconds(source, Path(scratch, "endless"))

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from itertools import compress, islice
-from operator import iadd
+from operator import not_
 from typing import Any
 
 import numpy as np
@@ -111,23 +110,26 @@ class PartReader:
 
     def _ended(self, block: Block) -> Block:
         """The rows that have a track-out time, or a move-out time in its place."""
-        at, other = self._index["time"], self._layout.other_end
-        if not (self._layout.has_start or other is not None):
+        if not (self._layout.has_start or self._layout.other_end is not None):
             return block
-        ended = [True] * len(block.rows)
-        for number, row in enumerate(block.rows):
-            if row[at] in NOTHING or row[at].isspace():
-                row[at] = row[at if other is None else other]
-                if trim(row[at]) in NOTHING:
-                    ended[number] = False
-                    self._unfinished += self.source.is_data(row)
-                else:
-                    self._timed_otherwise += 1
-        return Block(list(compress(block.numbers, ended)), list(compress(block.rows, ended)))
+        ended = [trim(time) not in NOTHING for time in self._times_in(block)]
+        unfinished = compress(range(len(ended)), map(not_, ended))
+        self._unfinished += sum(self.source.is_data(block.rows[at]) for at in unfinished)
+        block = block.only(ended)
+        own = map(trim, block.rows.column(self._index["time"]))
+        self._timed_otherwise += sum(map(NOTHING.__contains__, own))
+        return block
+
+    def _times_in(self, block: Block) -> list[str]:
+        times = block.rows.column(self._index["time"])
+        if (at := self._layout.other_end) is None:
+            return times
+        pairs = zip(times, block.rows.column(at), strict=True)
+        return [other if trim(time) in NOTHING else time for time, other in pairs]
 
     def _read(self, block: Block, encoders: dict[str, _CellEncoder]) -> list[NDArray[Any]]:
-        flat, width = reduce(iadd, block.rows, list[str]()), len(block.rows[0])
-        cells = {name: flat[at::width] for name, at in self._index.items()}
+        cells = {name: block.rows.column(at) for name, at in self._index.items()}
+        cells["time"] = self._times_in(block)
         if self._layout.has_compact_clock:
             cells["time"] = list(map(with_colons, cells["time"]))
         errors: _ErrorsByRow = defaultdict(dict)

@@ -5,9 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from io import StringIO
+from itertools import chain, islice
 from typing import NamedTuple, Protocol
 
+from fabstaff.files.sources.even_rows import EvenRows
 from fabstaff.files.sources.text import Progress, TextFile
 
 DELIMITERS = ",;\t|"
@@ -85,13 +87,30 @@ class Delimited:
         return rows
 
     def rows_after(self, count: int, progress: Progress | None = None) -> Iterator[list[str]]:
-        lines = self.file.lines(progress)
-        deque(islice(self._reader(lines, strict=False), count), maxlen=0)
-        # A title may have any quote marks, but among the data a stray one would swallow rows.
-        return self._reader(lines, strict=True)
+        return self._after(count, self.file.lines(progress))
+
+    def stretches_after(
+        self, count: int, width: int, progress: Progress | None
+    ) -> Iterator[EvenRows | Iterator[list[str]]]:
+        """The same rows, ready split for as long as they are plain and `width` cells wide."""
+        texts = self.file.whole_lines(progress)
+        for text in texts:
+            if '"' in text:  # from here on, a row may go on in the next text
+                yield self._after(count, chain.from_iterable(map(StringIO, chain([text], texts))))
+                return
+            if not count and (rows := EvenRows.split(text, self.delimiter, width)):
+                yield rows
+            else:
+                yield self._after(count, StringIO(text))
+                count = max(0, count - text.count("\n"))
 
     def formatting(self) -> Formatting:
         return Formatting()
+
+    def _after(self, count: int, lines: Iterator[str]) -> Iterator[list[str]]:
+        deque(islice(self._reader(lines, strict=False), count), maxlen=0)
+        # A title may have any quote marks, but among the data a stray one would swallow rows.
+        return self._reader(lines, strict=True)
 
     def _reader(self, lines: Iterator[str], strict: bool) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)

@@ -23,7 +23,7 @@ from fabstaff.files.sources.user_file import GZIP, OFFICE, PARQUET, ZIP, UserFil
 
 Progress = Callable[[float], None]
 
-_BLOCK = 64 * 1024
+_BLOCK = 32 * 1024  # its cells stay in the CPU's cache
 _SAMPLE = 32 * 1024
 _MOST_BROKEN_IN_UTF8 = 0.4  # fewer bad characters than this spoil only their own cells
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
@@ -55,9 +55,10 @@ class TextFile(UserFile):
 
     def lines(self, progress: Progress | None = None) -> Iterator[str]:
         """The decoded lines. Every line end reads as a line feed, and a bad byte as U+FFFD."""
-        return chain.from_iterable(map(io.StringIO, self._whole_lines(progress)))
+        return chain.from_iterable(map(io.StringIO, self.whole_lines(progress)))
 
-    def _whole_lines(self, progress: Progress | None) -> Iterator[str]:
+    def whole_lines(self, progress: Progress | None) -> Iterator[str]:
+        """The same lines, some hundreds in each text."""
         newlines, rest = io.IncrementalNewlineDecoder(None, translate=True), ""
         for text in self.texts(progress):
             lines, end, rest = (rest + newlines.decode(text)).rpartition("\n")

@@ -32,7 +32,10 @@ class RowFilter(dict[str, bool]):
 
     def apply(self, rows: list[list[str]]) -> list[bool]:
         """Whether each row passes. The others are counted."""
-        cells = list(map(itemgetter(self.at), rows))
+        return self.apply_to(list(map(itemgetter(self.at), rows)))
+
+    def apply_to(self, cells: list[str]) -> list[bool]:
+        """Whether each cell of the column passes. The others are counted."""
         passed = list(map(self.__getitem__, cells))
         failed = compress(cells, map(not_, passed))
         self.left_out.update(failed if len(self.left_out) < _MOST_VALUES else ("" for _ in failed))

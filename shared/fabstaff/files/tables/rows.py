@@ -21,7 +21,8 @@ from fabstaff.files.cells.numbers import Numbers
 from fabstaff.files.cells.totals import is_total
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.read_context import Files, ReadContext, paths_of
-from fabstaff.files.sources.grid import Formatting, Grid
+from fabstaff.files.sources.even_rows import EvenRows
+from fabstaff.files.sources.grid import Delimited, Formatting, Grid
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.discovery import grids_of
 from fabstaff.files.tables.header import Columns, Header
@@ -36,8 +37,14 @@ class Block(NamedTuple):
     """Some hundreds of rows, with their row numbers."""
 
     numbers: Sequence[int]
-    rows: list[list[str]]
+    rows: EvenRows
     """The rows' cells, padded or cut to the header's width."""
+
+    def only(self, kept: list[bool]) -> "Block":
+        """The block with only some of its rows."""
+        if all(kept):
+            return self
+        return Block(list(compress(self.numbers, kept)), self.rows.only(kept))
 
 
 class RowSource:
@@ -112,9 +119,7 @@ class RowSource:
         any_passed = False
         for block in self._all_blocks(progress):
             for each in self.filters:
-                if not all(passed := each.apply(block.rows)):
-                    numbers, rows = compress(block.numbers, passed), compress(block.rows, passed)
-                    block = Block(list(numbers), list(rows))
+                block = block.only(each.apply_to(block.rows.column(each.at)))
             any_passed |= bool(block.rows)
             yield block
         self._report_filters(any_passed)
@@ -136,28 +141,29 @@ class RowSource:
             self.count_left_out(reason, count)
 
     def _all_blocks(self, progress: Progress | None) -> Iterator[Block]:
-        rows = self._grid.rows_after(self.header.number, progress)
-        first, width = self.header.number + 1, {len(self.header.titles)}
-        while True:
-            some: list[list[str]] = []
-            try:
-                some.extend(islice(rows, _BLOCK_ROWS))
-            except csv.Error:
-                yield self._fitted(first, some)
-                raise InputError(
-                    f"{self.location(first + len(some))}: stray quote mark, so the rest cannot be "
-                    'read. Remove it, or write it as "" inside a quoted cell.'
-                ) from None
-            if not some:
-                return
-            even = set(map(len, some)) == width
-            yield (
-                Block(range(first, first + len(some)), some) if even else self._fitted(first, some)
-            )
-            first += len(some)
+        grid, first, width = self._grid, self.header.number + 1, len(self.header.titles)
+        stretches = (
+            grid.stretches_after(self.header.number, width, progress)
+            if isinstance(grid, Delimited)
+            else [grid.rows_after(self.header.number, progress)]
+        )
+        try:
+            for stretch in stretches:
+                for rows in [stretch] if isinstance(stretch, EvenRows) else _in_blocks(stretch):
+                    yield self._fitted(first, rows)
+                    first += len(rows)
+        except csv.Error:
+            raise InputError(
+                f"{self.location(first)}: stray quote mark, so the rest cannot be read. Remove it, "
+                'or write it as "" inside a quoted cell.'
+            ) from None
 
-    def _fitted(self, first: int, rows: list[list[str]]) -> Block:
+    def _fitted(self, first: int, rows: EvenRows | list[list[str]]) -> Block:
         titles, delimiter = self.header.titles, self._grid.delimiter
+        if isinstance(rows, list) and set(map(len, rows)) == {len(titles)}:
+            rows = EvenRows.of(rows, len(titles))
+        if isinstance(rows, EvenRows):
+            return Block(range(first, first + len(rows)), rows)
         width, named = len(titles), max(at for at, title in enumerate(titles) if title) + 1
         numbers, fitted = [], []
         for number, cells in enumerate(rows, first):
@@ -168,7 +174,7 @@ class RowSource:
             elif cells:
                 numbers.append(number)
                 fitted.append(cells[:width] + [""] * (width - len(cells)))
-        return Block(numbers, fitted)
+        return Block(numbers, EvenRows.of(fitted, width))
 
     def is_data(self, cells: list[str]) -> bool:
         """Whether a row is data: not empty, a rule, units, a total, a count or the header again."""
@@ -206,6 +212,20 @@ class RowSource:
         with suppress(csv.Error):  # `blocks` reports it
             rows = self._grid.rows_after(self.header.number) if columns else ()
             yield from (cells[at] for cells in rows for at in columns if at < len(cells))
+
+
+def _in_blocks(rows: Iterator[list[str]]) -> Iterator[list[list[str]]]:
+    """The rows some hundreds at a time. Those before a csv.Error come before it is raised."""
+    while True:
+        some: list[list[str]] = []
+        try:
+            some.extend(islice(rows, _BLOCK_ROWS))
+        except csv.Error:
+            yield some
+            raise
+        if not some:
+            return
+        yield some
 
 
 def open_table(
