@@ -51,7 +51,7 @@ def test_a_load_of_raw_exports_gives_the_offline_plan_and_the_messages_of_check(
     (folder / "roster.csv").write_text(
         "工號,在職狀態,W1,W2\n007,在職,○,×\n008,離職,○,○\n009,在職,×,○\n合計,,2,2\n", "utf-8"
     )
-    (folder / "mix.csv").write_text("Wafer starts\nProduct,Jan-26,Feb-26\nlogic,1550,1400\n")
+    (folder / "mix.csv").write_text("Wafer starts\nProduct,Jan-26,Feb-26\nlogic,775,700\n")
     rows = [
         f"L{lot},{date(2025, 12, 1) + timedelta(lot + step)} {hour}:00,W{step},{step},logic,{kind}"
         for lot in range(33)
@@ -72,7 +72,7 @@ def test_a_load_of_raw_exports_gives_the_offline_plan_and_the_messages_of_check(
     )
     forecast, plan = (json.loads(system.run("show", it, "--json")) for it in ("forecast", "plan"))
     assert forecast["history"]["moves"] == 33 * 2
-    assert forecast["mix"][0]["lots_per_day"] == 1550 / 25 / 31
+    assert forecast["mix"][0]["lots_per_day"] == 775 / 25 / 31
     offline = fabstaff.forecast(folder).model_dump(mode="json")
     assert forecast["work_centers"] == offline["work_centers"]
     assert [(each["operator"], each["work_center"]) for each in plan["assignments"]] == [
