@@ -8,14 +8,14 @@ from pydantic import TypeAdapter
 from fabstaff.fab.names import fold
 from fabstaff.fab.values import Day, Price, ValueObject
 from fabstaff.files.cells.marks import plain
-from fabstaff.files.readers.marks import Marks
-from fabstaff.files.readers.matrix_dates import latest_worked
+from fabstaff.files.readers.matrix.dates import latest_worked
+from fabstaff.files.readers.matrix.marks import Marks
+from fabstaff.files.readers.matrix.reader import Skills as MatrixSkills
+from fabstaff.files.readers.matrix.reader import SkillsMatrix
 from fabstaff.files.readers.people.certificates import VOID, Certificate
 from fabstaff.files.readers.people.part import Part, Row, some, text_of
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.readers.people.statuses import TAKEN_AWAY, Status, Statuses
-from fabstaff.files.readers.skills_matrix import Skills as MatrixSkills
-from fabstaff.files.readers.skills_matrix import SkillsMatrix
 from fabstaff.files.tables.table import EMPTY, Parser, Table
 
 

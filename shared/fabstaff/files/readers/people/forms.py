@@ -8,9 +8,9 @@ from fabstaff.errors import InputError
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.read_context import Files, ReadContext
+from fabstaff.files.readers.matrix.reader import matrix_layout
 from fabstaff.files.readers.people.columns import PLACES, ColumnReview
 from fabstaff.files.readers.people.part import Part
-from fabstaff.files.readers.skills_matrix import matrix_layout
 from fabstaff.files.tables.header import Columns, Header
 from fabstaff.files.tables.rows import open_table
 from fabstaff.files.tables.synonyms.people import SEVERAL_SKILLS

@@ -9,7 +9,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.files.cells.marks import plain
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import Files, ReadContext
-from fabstaff.files.readers.matrix_columns import ColumnReader
+from fabstaff.files.readers.matrix.columns import ColumnReader
 from fabstaff.files.readers.people.forms import open_in_its_form
 from fabstaff.files.readers.people.part import Part, some
 from fabstaff.files.readers.people.rows import find_people

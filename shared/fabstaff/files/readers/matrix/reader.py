@@ -16,9 +16,9 @@ from fabstaff.files.cells.dates import LAST_DAY, OutOfRangeError, is_date
 from fabstaff.files.cells.marks import BLANK, CROSSES, NEVER_EXPIRES, YES, plain
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.values import toml_of
-from fabstaff.files.readers.marks import Marks
-from fabstaff.files.readers.matrix_columns import DATE_WORDS, ColumnReader, SkillColumn, content_of
-from fabstaff.files.readers.matrix_dates import kind_of_dates, latest_worked
+from fabstaff.files.readers.matrix.columns import DATE_WORDS, ColumnReader, SkillColumn, content_of
+from fabstaff.files.readers.matrix.dates import kind_of_dates, latest_worked
+from fabstaff.files.readers.matrix.marks import Marks
 from fabstaff.files.settings.marks import DateKind, MarkSettings
 from fabstaff.files.tables.header import TOP_ROWS, WideLayout
 from fabstaff.files.tables.rows import RowSource

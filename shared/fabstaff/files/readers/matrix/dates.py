@@ -8,7 +8,7 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.fab_toml.values import toml_of
-from fabstaff.files.readers.matrix_columns import DATE_WORDS
+from fabstaff.files.readers.matrix.columns import DATE_WORDS
 from fabstaff.files.settings.marks import DateKind
 from fabstaff.files.tables.rows import RowSource
 

@@ -11,7 +11,7 @@ from fabstaff.files.cells.marks import BLANK, CROSSES, USUAL_LEVEL, plain
 from fabstaff.files.cells.names import check_intact
 from fabstaff.files.diagnostics import AmbiguousValueError, CellLocation, quote
 from fabstaff.files.fab_toml.values import toml_of
-from fabstaff.files.readers.legend import legend_in
+from fabstaff.files.readers.matrix.legend import legend_in
 from fabstaff.files.settings.marks import MarkSettings
 from fabstaff.files.tables.rows import RowSource
 
