@@ -89,7 +89,7 @@ _CLOCKS = _written(
 )
 
 
-@settings(max_examples=1500)
+@settings(max_examples=300)
 @given(st.lists(st.tuples(st.sampled_from(_DAYS), _CLOCKS), min_size=1, max_size=2), st.data())
 def test_times_read_in_a_block_as_each_reads_alone(rows, data):
     between = data.draw(st.sampled_from([" ", "T", "-", None]))

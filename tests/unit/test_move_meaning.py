@@ -2,6 +2,7 @@
 
 import random
 import re
+import shutil
 import tomllib
 from datetime import datetime, timedelta
 from types import SimpleNamespace
@@ -10,11 +11,14 @@ from zoneinfo import ZoneInfo
 import pytest
 
 import fabstaff
+from fabstaff.files.check import check_folder
 from fabstaff.files.diagnostics import Diagnostics
-from fabstaff.files.moves import part_reader, sample, spill
+from fabstaff.files.moves import part_reader, sample, verdicts
 from fabstaff.files.moves.reader import MoveReader
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.settings import FileSettings
+from fabstaff.files.settings.moves import MoveSettings
+from fabstaff.files.sources import spill
 from fabstaff.files.tables import rows as rows_module
 from fabstaff.scaffold.draft import draft_from_log
 from tests.unit.folders import all_moves, folder_of, workbook, write
@@ -42,7 +46,7 @@ RIGHT = sorted((visit.time, visit.lot) for visit in VISITS)
 def small_batches(monkeypatch):
     monkeypatch.setattr(rows_module, "_BLOCK_ROWS", 17)
     monkeypatch.setattr(part_reader, "_BLOCKS_IN_A_BATCH", 2)
-    monkeypatch.setattr(spill, "_ROWS_AT_ONCE", 50)
+    monkeypatch.setattr(verdicts, "_ROWS_AT_ONCE", 50)
     monkeypatch.setattr(spill, "_BYTES_IN_MEMORY", 2000)
 
 
@@ -66,7 +70,8 @@ def read(tmp_path, *files, toml=""):
     context = ReadContext(FileSettings(moves=tomllib.loads(toml)), diagnostics)
     with diagnostics.gathering():
         reader = MoveReader(paths, ["Litho", "Dry_Etch"], ZoneInfo("UTC"), context)
-        moves = [move for batch in reader.batches(shares.append) for move in batch.moves()]
+        batches = [batch for batch in reader.batches(shares.append) if not batch.are_duplicates]
+    moves = [move for batch in batches for move in batch.moves()]
     return SimpleNamespace(
         moves=moves,
         visits=sorted((move["time"], move.get("lot", "")) for move in moves),
@@ -333,7 +338,9 @@ def test_duplicates_are_counted_and_those_that_differ_are_warned_of(tmp_path):
     rows = [row(v, "ann") for v in VISITS]
     found = read(tmp_path, log(f"{PLAIN},operator", [*rows, rows[0]]))
     assert (found.visits, found.left_out, found.warnings) == (RIGHT, {"as duplicates": 1}, "")
-    content = log(f"{PLAIN},operator", [row(VISITS[0], "bo"), *rows])
+    content = log(
+        f"{PLAIN},operator", [each for v in VISITS for each in (row(v, "ann"), row(v, "bo"))]
+    )
     line = advised(read(tmp_path, content).warnings, 1)
     assert read(tmp_path, content, toml=line).warnings == ""
 
@@ -342,7 +349,7 @@ def test_the_earliest_row_of_an_id_counts(tmp_path):
     rows = [row(VISITS[0], VISITS[0].number, early=-9), *(row(v, v.number) for v in VISITS)]
     found = read(tmp_path, log(f"{PLAIN},id", rows))
     assert (found.visits, found.left_out) == (RIGHT, {"as duplicates": 1})
-    assert "though they differ" in found.warnings
+    assert "though they differ" in found.notes
 
 
 def test_overlapping_files_without_lots_keep_a_batchs_equal_rows(tmp_path):
@@ -397,3 +404,66 @@ def test_zeros_do_not_part_a_step_or_a_product_from_itself(tmp_path):
 def test_step_10_10_is_not_step_10_1(tmp_path):
     rows = [row(VISITS[0], step=step) for step in ("10.1", "10.10", "010.1")]
     assert len(all_moves(folder_of(tmp_path, moves=log(PLAIN, rows)))) == 2
+
+
+@pytest.mark.parametrize(
+    ("title", "values"),
+    [
+        ("Lot Status", ["Running", "Hold", "Completed"]),
+        ("Port", ["In", "Out"]),
+        ("Action", ["Load", "Inspect", "Unload"]),
+        ("Txn", ["Move", "Rework Move"]),
+    ],
+)
+def test_words_like_kinds_leave_a_log_with_one_row_a_visit_whole(tmp_path, title, values):
+    rows = [row(v, values[v.number % len(values)]) for v in VISITS]
+    found = read(tmp_path, log(f"{PLAIN},{title}", rows))
+    assert (found.visits, found.warnings) == (RIGHT, "")
+
+
+def test_the_advice_names_the_unknown_kind_that_ends_a_visit(tmp_path):
+    rows = [row(v, kind, early=early) for v in VISITS for kind, early in [("A", 9), ("B", 0)]]
+    assert 'where."event" = ["B"]' in read(tmp_path, log(f"{PLAIN},event", rows)).warnings
+
+
+def test_camstars_partial_track_outs_are_warned_of_though_hours_apart(tmp_path):
+    rows = sorted([*map(row, VISITS), *(row(v, early=150) for v in VISITS[::8])])
+    camstar = PLAIN.replace("lot", "CONTAINERNAME")
+    assert "merge_repeats" in read(tmp_path, log(camstar, rows)).warnings
+    assert not read(tmp_path, log(PLAIN, rows)).warnings
+
+
+def test_a_long_log_is_read_where_no_temporary_file_can_be_made(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    rows = [row(v, wafer, early=3 - wafer) for v in VISITS for wafer in (1, 2, 3)]
+    assert read(tmp_path, log(f"{PLAIN},wafer_id", rows)).visits == RIGHT
+
+
+@pytest.mark.parametrize("id", ["", "7"])
+def test_the_operator_of_a_duplicate_row_has_worked_though_it_is_no_move(tmp_path, id):
+    header, rows = f"{PLAIN},operator,id", [row(v, "ann", "") for v in VISITS[1:]]
+    rows.append(row(VISITS[0], "ann", id))
+    (tmp_path / "once.csv").write_text(log(header, rows))
+    (tmp_path / "twice.csv").write_text(log(header, [*rows, row(VISITS[0], "bob", id)]))
+    for name in "once", "twice":
+        draft = draft_from_log(tmp_path / name, tmp_path / f"{name}.csv", MoveSettings())
+        assert draft.guesses[1].startswith("48 moves")
+    for table in "fab.toml", "roster.csv":
+        shutil.copy(tmp_path / "twice" / table, tmp_path / "once")
+    once, twice = (fabstaff.forecast(tmp_path / name) for name in ("once", "twice"))
+    assert twice.work_centers == once.work_centers
+    credited = [worked for worked in twice.last_worked if worked not in once.last_worked]
+    assert [(each.operator, each.day) for each in credited] == [("bob", VISITS[0].time.date())]
+
+
+def test_init_lists_kinds_and_wafers_as_used_and_warns_as_check_does(tmp_path, caplog):
+    rows = [
+        row(v, "TrackOut", wafer, "x", product="a" if v.lot == "L0" else v.product)
+        for v in VISITS
+        for wafer in (1, 2)
+    ]
+    (tmp_path / "export.csv").write_text(log(f"{PLAIN},event,slot,remark", rows))
+    draft = draft_from_log(tmp_path / "fab", tmp_path / "export.csv", MoveSettings())
+    assert draft.guesses[0].endswith('kind is "event", wafer is "slot". Not used: "remark".')
+    (spelling,) = (w for w in check_folder(tmp_path / "fab").diagnostics.warnings if '"a"' in w)
+    assert spelling in caplog.text

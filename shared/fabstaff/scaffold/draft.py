@@ -3,8 +3,9 @@
 import re
 import shlex
 import shutil
+from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
@@ -15,10 +16,10 @@ from zoneinfo import ZoneInfo
 from fabstaff.atomic import new_files
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
-from fabstaff.files.diagnostics import Diagnostics
+from fabstaff.files.diagnostics import CellLocation, Diagnostics
 from fabstaff.files.export.excel_csv import write_csv
 from fabstaff.files.fab_toml.reader import FAB_TOML
-from fabstaff.files.folder import FabFolder
+from fabstaff.files.folder import FabFolder, Tables
 from fabstaff.files.moves.reader import MOVES, MoveReader
 from fabstaff.files.read_context import Files, ReadContext, paths_of
 from fabstaff.files.settings import FileSettings, TableSettings
@@ -56,12 +57,22 @@ class _InitReadContext(ReadContext):
 
     def advice(self, table: str, setting: str, *values: str) -> str:
         kind, _, column = setting.partition(".")
-        if kind == "columns" and column:
-            return f"pass --column {column}={values[0]}"
-        if kind in _OPTIONS:
-            return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
+        if not re.search(r"[\\$`!\[]", values[0]):  # so a shell reads it as TOML does
+            if kind == "columns" and column:
+                return f"pass --column {column}={values[0]}"
+            if kind in _OPTIONS:
+                return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
         lines = (shlex.quote(f"{setting} = {value}") for value in values)
         return f"pass --set {' or '.join(lines)}"
+
+
+class _Unsaved:
+    """Where bad rows go on a second reading, as the first has saved them."""
+
+    saving = nullcontext[None]
+
+    def add(self, location: CellLocation, cause: str) -> None:
+        pass
 
 
 def write_template(folder: Path) -> Draft:
@@ -122,18 +133,20 @@ def draft_from_log(
         settings["file"] = names if len(names) > 1 else names[0]
     text = toml_text.settings_text(_name(folder), start) + toml_text.log_text(settings, columns)
     text += "".join(toml_text.center_text(c, minutes.get(c.name)) for c in centers)
+    has_advice = any("pass --" in warning for warning in context.diagnostics.warnings)
     own_roster = _existing_table(folder, "roster")
     tables = {} if own_roster else _roster_tables(people)
     written = _write(folder, text, tables, copies)
-    _review(folder)
+    _review(folder, progress)
     return Draft(
         files=written,
         guesses=[
-            *notes.about_log(reader.sources[0].header, profile, start),
+            *notes.about_log(reader.layouts[0], profile, start),
             *notes.about_fab(centers, [] if own_roster else people, minutes),
             *notes.about_accounts(accounts, profile),
         ],
         to_set=[
+            *([notes.AFTER_ADVICE] if has_advice else []),
             *notes.PLACEHOLDERS,
             *notes.about_demand(profile, centers, minutes),
             *([] if own_roster else notes.about_roster(people, _last_day(profile))),
@@ -205,10 +218,13 @@ def _place_in(folder: Path, logs: Sequence[Path]) -> tuple[list[str], dict[str, 
     return list(copies), copies
 
 
-def _review(folder: Path) -> None:
-    """Give the warnings that `check` would about the files that were in the folder already."""
+def _review(folder: Path, progress: Progress | None) -> None:
+    """Give the warnings that `check` would on comparing the drafted folder's tables."""
     with suppress(InputError):  # which `check`, the next step, lists
-        drafted = FabFolder(folder)
+        drafted, silent = FabFolder(folder), Diagnostics(_Unsaved(), log_warnings=False)
+        again = Tables(folder, drafted.fab, drafted.context.settings, silent)
+        deque(again.move_columns(progress), maxlen=0)  # what reading it brings has been said
+        drafted.contents.log = again.contents.log
         drafted.mix()
         drafted.demand()
         drafted.review()

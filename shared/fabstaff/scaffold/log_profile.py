@@ -68,13 +68,14 @@ class LogProfile:
     def _count(self, batch: MoveColumns) -> NDArray[np.int32]:
         """Add a batch's moves to the counts, and return the index of each move's location."""
         self.has_offsets |= not batch.fab_time.all()
+        weight = not batch.are_duplicates
         for day, moves in zip(*np.unique(batch.ms // MS_PER_DAY, return_counts=True), strict=True):
-            self.days[day_of(day * MS_PER_DAY)] += int(moves)
+            self.days[day_of(day * MS_PER_DAY)] += int(moves) * weight
         distinct, which = batch.distinct(*Location._fields)
         found = [
             Location(m.get("work_center") or "", m.get("tool") or "") for m in distinct.moves()
         ]
-        self.locations.update(dict(zip(found, np.bincount(which).tolist(), strict=True)))
+        self.locations.update(dict(zip(found, (np.bincount(which) * weight).tolist(), strict=True)))
         index = {location: number for number, location in enumerate(self.locations)}
         return np.array([index[location] for location in found], np.int32)[which]
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from fabstaff.errors import list_some
 from fabstaff.fab.roster import NO_CREWS
 from fabstaff.files.diagnostics import quote
-from fabstaff.files.tables.header import Header
+from fabstaff.files.moves.layout import Layout
 from fabstaff.scaffold.centers import Center
 from fabstaff.scaffold.log_profile import LogProfile
 from fabstaff.scaffold.people import RECENT_DAYS, Person
@@ -17,14 +17,20 @@ PLACEHOLDERS = [
     f"Crews. {NO_CREWS}",
 ]
 
+AFTER_ADVICE = (
+    "The log's settings, if a warning above applies. Run init again with its option, into a new "
+    "folder: the roster and minutes_per_move depend on which rows are moves."
+)
+
 _FEW_MOVES = 10
 
 
-def about_log(header: Header, profile: LogProfile, start: date | None) -> Iterator[str]:
+def about_log(layout: Layout, profile: LogProfile, start: date | None) -> Iterator[str]:
     """Notes on the columns that were used and the days that the log covers."""
-    titles = {name: header.titles[at] for name, at in header.index.items()}
+    header = layout.source.header
+    titles = {name: header.titles[at] for name, at in (header.index | layout.clues).items()}
     taken = ", ".join(n if n == title else f"{n} is {quote(title)}" for n, title in titles.items())
-    unused = list_some([quote(header.titles[at]) for at in header.unused], most=10)
+    unused = list_some(list(map(quote, layout.unused)), most=10)
     yield f"Columns: {taken}." + (f" Not used: {unused}." if unused else "")
     span = f"{profile.days.total():,} moves from {min(profile.days)} to {max(profile.days)}"
     yield f"{span}, so the plan starts {f'on {start}' if start else 'today'}."

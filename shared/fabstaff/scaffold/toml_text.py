@@ -1,6 +1,6 @@
 """The text of a drafted `fab.toml`, with a comment on all that is a guess or a placeholder."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from glob import escape
 from textwrap import fill
@@ -74,14 +74,10 @@ def settings_text(name: str, start: date | None = None) -> str:
 
 
 def log_text(settings: Mapping[str, Any], columns: Mapping[str, str]) -> str:
-    """The `[files.moves]` sections, which say how to read the log."""
-    lines = ["", "[files.moves]", *_pairs(settings)] if settings else []
-    lines += [
-        "",
-        "[files.moves.columns]  # CHECK: each column's header in the log",
-        *_pairs(columns),
-    ]
-    return "\n".join(lines) + "\n"
+    """The section `[files.moves]`, with dotted keys so that advice can be pasted into it."""
+    pairs = {**settings, **{f"columns.{name}": title for name, title in columns.items()}}
+    lines = (f"{key} = {toml_of(value)}\n" for key, value in pairs.items())
+    return "\n[files.moves]  # CHECK: each column's header in the log\n" + "".join(lines)
 
 
 def center_text(center: Center, minutes: float | None) -> str:
@@ -102,7 +98,3 @@ def center_text(center: Center, minutes: float | None) -> str:
             "]",
         ]
     return "\n".join(lines) + "\n"
-
-
-def _pairs(settings: Mapping[str, Any]) -> Iterator[str]:
-    return (f"{key} = {toml_of(value)}" for key, value in settings.items())

@@ -12,6 +12,7 @@ Calendar = Literal["thai", "western"]
 
 _TAIWANESE_ZERO, _THAI_ZERO = 1911, -543
 _TAIWANESE_YEARS = range(1, 150)
+_PADDED_TAIWANESE_YEARS = range(101, 150)  # 0001 and 0100 are the least dates of databases
 _THAI_YEARS = range(2510, 2599)  # 2500 and 2599 are more likely to stand for "never"
 _SHORT_THAI_YEARS = range(40, 100)
 _DOUBTFUL_YEARS = range(2060, 2076)  # in two digits, these are 2017 to 2032 in Thailand
@@ -62,6 +63,8 @@ def in_plain_words(text: str) -> str:
 def western_year(digits: str, thai: bool) -> int:
     """The year that some digits stand for. Only two digits need `thai` to show the calendar."""
     year = int(digits)
+    if len(digits) == 4 and year in _PADDED_TAIWANESE_YEARS:
+        return year + _TAIWANESE_ZERO
     if len(digits) == 4:
         return year + _THAI_ZERO if year in _THAI_YEARS else year
     if len(digits) == 3 and (year in _TAIWANESE_YEARS or year == 999):
@@ -91,7 +94,7 @@ class Years:
             return
         if str(year - _THAI_ZERO) in text:
             self.note("read the years as Thai: 2569 is 2026.")
-        elif re.search(rf"^{year - _TAIWANESE_ZERO:03}|\D{year - _TAIWANESE_ZERO:03}$", text):
+        elif re.search(rf"^0?{year - _TAIWANESE_ZERO:03}|\D{year - _TAIWANESE_ZERO:03}$", text):
             self.note("read the years as Taiwanese: 115 is 2026.")
         elif year in _DOUBTFUL_YEARS and not self.calendar:
             thai = year + 500

@@ -44,6 +44,8 @@ class MoveColumns:
     """The file or sheet that the moves are from."""
     part: int = 0
     """That file's index among the log's."""
+    are_duplicates: bool = False
+    """Whether the rows repeat moves, and are there only for their operators' last-worked dates."""
 
     def __len__(self) -> int:
         return len(self.ms)
@@ -51,13 +53,8 @@ class MoveColumns:
     def take(self, rows: Rows) -> "MoveColumns":
         """A batch of the chosen rows."""
         columns = {name: Coded(codes[rows], names) for name, (codes, names) in self.columns.items()}
-        ms, fab_time, row, rank = (
-            self.ms[rows],
-            self.fab_time[rows],
-            self.row[rows],
-            self.rank[rows],
-        )
-        return MoveColumns(ms, fab_time, row, rank, columns, self.file, self.part)
+        arrays = {name: getattr(self, name)[rows] for name in ("ms", "fab_time", "row", "rank")}
+        return replace(self, columns=columns, **arrays)
 
     def codes(self, column: str) -> NDArray[np.int32]:
         """The codes of a column. They are all 0 if the log lacks the column."""

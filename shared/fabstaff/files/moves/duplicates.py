@@ -1,7 +1,6 @@
 """Dropping the rows that repeat a move, and numbering those that are equal but are not repeats."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 
 from fabstaff.files.moves.columns import MoveColumns, earlier_equals, groups
 from fabstaff.files.moves.left_out import LeftOut, Reason
-from fabstaff.files.moves.spill import Facts, Spill, Verdicts, judged
+from fabstaff.files.moves.verdicts import Facts, Verdicts, judged
+from fabstaff.files.sources.spill import Spill
 from fabstaff.forecasting.log.movelog import MS_PER_DAY, fingerprints
 
 _QUARTER_HOUR_MS = 900_000  # no time zone changes its offset in between
@@ -54,16 +54,17 @@ class Deduplicator:
 
     def within_files(self, batches: Iterable[MoveColumns]) -> Iterator[MoveColumns]:
         for _, of_file in groupby(batches, lambda moves: moves.part):
-            with closing(_Seen()) as seen:
-                for moves in of_file:
-                    yield from self._distinct(moves, seen)
+            seen = _Seen()
+            for moves in of_file:
+                yield from [moves] if moves.are_duplicates else self._distinct(moves, seen)
 
     def between_files(self, batches: Iterable[MoveColumns]) -> Iterator[MoveColumns]:
         """The moves that no earlier file has with the same rank."""
-        with closing(_Seen()) as seen:
-            for moves in batches:
-                before = _count_seen(moves, fingerprints(_identities(moves), moves.rank), seen)
-                yield from self._left_out.sift(moves, (before > 0) * np.uint8(Reason.OVERLAP))
+        seen = _Seen()
+        for moves in batches:
+            before = _count_seen(moves, fingerprints(_identities(moves), moves.rank), seen)
+            overlaps = (before > 0) & (not moves.are_duplicates)
+            yield from self._left_out.sift(moves, overlaps * np.uint8(Reason.OVERLAP))
 
     def _distinct(self, moves: MoveColumns, seen: _Seen) -> Iterator[MoveColumns]:
         identities = _identities(moves)

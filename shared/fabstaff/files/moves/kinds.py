@@ -1,8 +1,8 @@
 """Finding the column of kinds in a log of transactions, and choosing the rows that are moves."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 
 from fabstaff.errors import list_some
 from fabstaff.fab.names import trim
@@ -30,22 +30,26 @@ class Kinds:
             sample.keep(at, lambda kind: role_of(kind) is Role.COMPLETES)
 
     @classmethod
-    def find(cls, sample: Sample, free: Iterable[int], lot: int | None) -> "Kinds | None":
-        """The one of some columns that has the kinds, with a warning if none completes a step."""
+    def find(cls, sample: Sample, guessed: Mapping[str, int]) -> "Kinds | None":
+        """The unused column that has the kinds, with a warning if none completes a step.
+
+        `guessed` has the columns of a move, as the header alone suggests them.
+        """
         source = sample.source
-        found = [at for at in free if _has_kinds(sample, at, lot)]
+        found = [at for at in sample.header.unused if _has_kinds(sample, at, guessed)]
         found.sort(key=lambda at: (not source.is_filtered_by(at), *_likeness(sample, at)))
         if not found:
             return None
-        kinds = Counter(sample.column(at := found[0]))
+        kinds = sample.values(at := found[0])
         if not (source.is_filtered_by(at) or _completions(kinds)):  # it may be sorted by kind
             for kind in source.cells([at]):
-                if kind in kinds or len(kinds) < _MOST_KINDS:
-                    kinds[trim(kind)] += 1
+                if len(kinds) < _MOST_KINDS:
+                    kinds.add(trim(kind))
         if _completions(kinds):
             return cls(sample, at)
-        if len(kinds.keys() - {""}) > 1 and not source.is_filtered_by(at):
-            _warn_of_no_completion(sample, at, [kind for kind, _ in kinds.most_common() if kind])
+        visits = [visit for visit in _visits(sample, at, guessed) if len(set(visit)) > 1]
+        if (visits or kinds - {""} > sample.values(at)) and not source.is_filtered_by(at):
+            _warn_of_no_completion(sample, at, sorted(kinds - {""}), visits)
         return None
 
     def report(self) -> None:
@@ -85,9 +89,9 @@ def _completions(kinds: Iterable[str]) -> list[str]:
     return sorted({kind for kind in kinds if role_of(kind) is Role.COMPLETES})
 
 
-def _has_kinds(sample: Sample, at: int, lot: int | None) -> bool:
+def _has_kinds(sample: Sample, at: int, guessed: Mapping[str, int]) -> bool:
     """Whether a column gives the kind of its row, and not a step's name or a lot's status."""
-    title, values = sample.titles[at], sample.values(at)
+    title, values, lot = sample.titles[at], sample.values(at), guessed.get("lot")
     if not 0 < len(values) <= _MOST_KINDS or _OF_ANOTHER_ROW.match(title):
         return False
     cells = [cell for cell in sample.column(at) if cell]
@@ -97,19 +101,31 @@ def _has_kinds(sample: Sample, at: int, lot: int | None) -> bool:
     is_of_lots = lot is not None and len(values) > 1 and sample.count(lot, at) == sample.count(lot)
     if known <= 0.5 or is_of_lots:
         return False
-    signs = [any(map(is_mes_term, values)), _starts_and_completes(sample, at, lot)]
+    signs = [any(map(is_mes_term, values)), _others_accompany_completions(sample, at, guessed)]
     if title in sample.header.columns.synonyms["step"]:  # a route may have a Start and an End
         return sum(signs) + (known > 0.9) >= 2
     return any(signs)
 
 
-def _starts_and_completes(sample: Sample, at: int, lot: int | None) -> bool:
-    """Whether lots both start and complete, as they do not in a column of their present status."""
-    roles = list(map(role_of, sample.column(at)))
-    if lot is None:
-        return 4 * min(roles.count(Role.STARTS), roles.count(Role.COMPLETES)) > len(roles)
-    pairs = set(zip(sample.column(lot), roles, strict=True))
-    return any((name, Role.COMPLETES) in pairs for name, role in pairs if role is Role.STARTS)
+def _visits(sample: Sample, at: int, guessed: Mapping[str, int]) -> list[list[str]]:
+    """A column's cells for each lot at each step or place. Without lots, for each step or place."""
+    stations = (guessed.get(name, at) for name in ("step", "work_center", "tool"))
+    keys = {guessed.get("lot", at), next((each for each in stations if each != at), at)} - {at}
+    visits = defaultdict[tuple[str, ...], list[str]](list)
+    for kind, *visit in zip(*map(sample.column, (at, *keys)), strict=True):
+        visits[tuple(visit)] += [kind] if kind else []
+    return list(visits.values())
+
+
+def _others_accompany_completions(sample: Sample, at: int, guessed: Mapping[str, int]) -> bool:
+    """Whether other kinds share their visits with completions, as a lot's statuses do not."""
+    if not guessed.keys() >= {"lot", "step"} or at == guessed["step"]:  # visits run together
+        roles = list(map(role_of, sample.column(at)))
+        fewer, more = sorted(map(roles.count, (Role.STARTS, Role.COMPLETES)))
+        return 3 * fewer > 2 * more
+    visits = [set(map(role_of, visit)) for visit in _visits(sample, at, guessed)]
+    completed = [Role.COMPLETES in roles for roles in visits if roles - {Role.COMPLETES}]
+    return 2 * sum(completed) > len(completed)
 
 
 def _likeness(sample: Sample, at: int) -> tuple[bool, ...]:
@@ -119,10 +135,12 @@ def _likeness(sample: Sample, at: int) -> tuple[bool, ...]:
     return not _completions(values), len(values) == 1, not has_terms, sample.titles[at] not in KINDS
 
 
-def _warn_of_no_completion(sample: Sample, at: int, kinds: list[str]) -> None:
-    source = sample.source
-    likely = [kind for kind in kinds if role_of(kind) is Role.UNKNOWN] or kinds
-    advice = choice_advice(source, "where", at, likely[:1])
+def _warn_of_no_completion(
+    sample: Sample, at: int, kinds: list[str], visits: list[list[str]]
+) -> None:
+    source, lasts = sample.source, Counter(visit[-1] for visit in visits)
+    likely = max(kinds, key=lambda kind: (role_of(kind) is Role.UNKNOWN, lasts[kind]))
+    advice = choice_advice(source, "where", at, [likely])
     source.diagnostics.warn(
         sample.location.at(sample.header.titles[at]),
         f"none of the kinds {list_some(list(map(quote, kinds)), 8)} is known to complete a step, "

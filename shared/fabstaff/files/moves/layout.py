@@ -37,6 +37,13 @@ class Layout:
     other_end: int | None = None
     """A column such as the move-out's time, for the steps that have no track-out."""
 
+    @property
+    def unused(self) -> list[str]:
+        """The titles of the columns that have no bearing on the moves."""
+        header, filters = self.source.header, self.source.filters
+        used = {*self.clues.values(), self.other_end, *(each.at for each in filters if each.reason)}
+        return [header.titles[at] for at in header.unused if at not in used]
+
 
 def layouts_of(
     sources: list[RowSource],
@@ -52,15 +59,14 @@ def layouts_of(
     for source in sources:
         location = locations.setdefault(tuple(source.header.titles), CellLocation(source.name))
         sample = Sample(source, location)
-        index = source.header.index
-        lot = index.get("lot")
+        guessed = dict(source.header.index)
         chooser = ColumnChooser(sample, centers)
-        kinds = Kinds.find(sample, source.header.unused, lot)
+        kinds = Kinds.find(sample, guessed)
         aside = [kinds.at] if kinds else []
         unused.watch(sample, [at for at in source.header.unused if at not in aside])
         chooser.choose(aside, sure=sure, loose=loose)
         layouts.append(_layout(sample, kinds))
-        if "id" in index and len(sources) > 1:
+        if "id" in source.header.index and len(sources) > 1:
             clashes += _clashes(sample, rows_by_id)
             choosers.append(chooser)
         sample.forget()

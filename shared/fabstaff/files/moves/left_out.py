@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum, auto
 
 import numpy as np
 
-from fabstaff.files.moves.columns import MoveColumns
-from fabstaff.files.moves.spill import Verdicts
+from fabstaff.files.moves.columns import MoveColumns, earlier_equals
+from fabstaff.files.moves.verdicts import Verdicts
 from fabstaff.files.tables.rows import RowSource
+from fabstaff.forecasting.log.movelog import fingerprints
 
-_LARGE_SHARE, _SMALL_SHARE = 0.1, 0.001
-_FEW_ROWS = 5
+_FEW_ROWS, _SMALL_SHARE = 2, 0.001
 
 
 class Reason(IntEnum):
@@ -40,6 +41,8 @@ _WORDS = {  # for the summary, and then for the note
     Reason.COINCIDES: (_DUPLICATES, " in time, lot, step and place, though they differ otherwise"),
     Reason.OVERLAP: (_DUPLICATES, " of rows in an earlier file or sheet"),
 }
+_MAY_BE_MOVES = {Reason.SAME_ID: "columns.id", Reason.COINCIDES: "columns.lot"}
+"""The duplicates that differ from their originals, with the column that may be misread."""
 
 
 class LeftOut:
@@ -50,13 +53,15 @@ class LeftOut:
         self._first_row: dict[tuple[int, Reason], int] = {}
 
     def sift(self, moves: MoveColumns, verdicts: Verdicts) -> Iterator[MoveColumns]:
-        """Count the rows with a verdict, and give a batch of the others if there are any."""
+        """Count the rows with a verdict, and give the rows that still matter, if any."""
         for verdict in np.unique(verdicts[verdicts > 0]).tolist():
             key, rows = (moves.part, Reason(verdict)), moves.row[verdicts == verdict]
             self._rows[key] += len(rows)
             self._first_row.setdefault(key, int(rows[0]))
         if not verdicts.all():
             yield moves.take(np.flatnonzero(verdicts == 0)) if verdicts.any() else moves
+        if "operator" in moves.columns and verdicts.any():
+            yield from _by_other_operators(moves, verdicts)
 
     def report(self, moves: int, may_warn: bool) -> None:
         """Count the rows for the summary, and give a line on each reason for the whole log."""
@@ -71,24 +76,20 @@ class LeftOut:
                 source, (words, more) = self._sources[part], _WORDS[reason]
                 here = " here" * source.is_part
                 said = f"left out {rows:,} row(s) {words}{more}. The first is row {row}{here}."
-                if may_warn and _is_in_doubt(reason, rows, moves):
-                    source.diagnostics.warn(source.location(), f"{said} {_advice(source, reason)}")
+                is_rare = rows <= max(_FEW_ROWS, _SMALL_SHARE * moves)
+                if may_warn and reason in _MAY_BE_MOVES and not is_rare:
+                    keep = source.advice(_MAY_BE_MOVES[reason], '""')
+                    confirm = source.advice("warn_of_duplicates", "false")
+                    warning = f"{said} If they are moves, {keep}. Otherwise {confirm}."
+                    source.diagnostics.warn(source.location(), warning)
                 else:
                     source.diagnostics.note(source.location(), said)
 
 
-def _is_in_doubt(reason: Reason, rows: int, moves: int) -> bool:
-    """Whether duplicates may be moves after all: they differ, or there are very many."""
-    share = rows / (rows + moves)
-    if reason in (Reason.SAME_ID, Reason.COINCIDES):
-        return share > _SMALL_SHARE
-    return _WORDS[reason][0] == _DUPLICATES and rows > _FEW_ROWS and share > _LARGE_SHARE
-
-
-def _advice(source: RowSource, reason: Reason) -> str:
-    confirm, none = f"Otherwise {source.advice('warn_of_duplicates', 'false')}.", '""'
-    if reason is Reason.SAME_ID:
-        return f"If they are moves, {source.advice('columns.id', none)}. {confirm}"
-    if reason in (Reason.EQUAL, Reason.COINCIDES):
-        return f"If they are of different lots, {source.advice('columns.lot', none)}. {confirm}"
-    return f"If a period was exported twice in place of another, export that one. {confirm}"
+def _by_other_operators(moves: MoveColumns, verdicts: Verdicts) -> Iterator[MoveColumns]:
+    """The duplicates that show work which no earlier row does. A forecast does not count them."""
+    is_duplicate = np.isin(verdicts, [Reason.RESENT, Reason.EQUAL, *_MAY_BE_MOVES])
+    if (is_signed := is_duplicate & (moves.codes("operator") > 0)).any():
+        work = fingerprints(moves.ms, *map(moves.codes, ("operator", "work_center", "tool")))
+        if len(signed := moves.take(is_signed & (earlier_equals(work) == 0))):
+            yield replace(signed, rank=np.ones_like(signed.rank), are_duplicates=True)

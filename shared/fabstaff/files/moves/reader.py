@@ -47,21 +47,22 @@ class MoveReader:
         self._settings, self._zone, self._unused = context.settings.moves, zone, UnusedColumns()
         # A mapping says what the user wants of a file, but cannot speak for several.
         sure = not self._settings.columns or len(self.sources) > 1
-        self._layouts = layouts_of(
+        self.layouts = layouts_of(
             self.sources, centers, self._unused, sure=sure, loose=columns == offered
         )
-        self._readers = [PartReader(layout, centers) for layout in self._layouts]
+        self._readers = [PartReader(layout, centers) for layout in self.layouts]
         by_header = defaultdict[tuple[str, ...], list[Dates]](list)
         for reader in self._readers:
             reader.dates.written_like = by_header[tuple(reader.source.header.titles)]
             reader.dates.written_like.append(reader.dates)
 
     def batches(self, progress: Progress | None = None) -> Iterator[MoveColumns]:
-        """The moves that count. No batch has moves of two files."""
-        left_out, repeats, count = LeftOut(self.sources), Repeats(self._layouts), 0
+        """The moves that count, and batches that `are_duplicates`. Each is of one file."""
+        left_out, repeats, count = LeftOut(self.sources), Repeats(self.layouts), 0
         for batch in self._moves(self._rows(progress), left_out):
-            count += len(batch)
-            repeats.add(batch)
+            if not batch.are_duplicates:
+                count += len(batch)
+                repeats.add(batch)
             yield batch
         self._unused.report()
         left_out.report(count, self._settings.warn_of_duplicates)
@@ -81,7 +82,7 @@ class MoveReader:
     def _rows(self, progress: Progress | None) -> Iterator[MoveColumns]:
         for part, share in enumerate(shares_of(progress, self.sources)):
             yield from self._readers[part].batches(part, share)
-            if kinds := self._layouts[part].kinds:
+            if kinds := self.layouts[part].kinds:
                 kinds.report()
 
     def _moves(self, rows: Iterator[MoveColumns], left_out: LeftOut) -> Iterator[MoveColumns]:
@@ -89,7 +90,7 @@ class MoveReader:
         has_parts, deduplicator = len(self.sources) > 1, Deduplicator(self._zone, left_out)
         if has_parts:
             rows = with_one_spelling(rows, self.sources)
-        if self._settings.merge_repeats or any(layout.clues for layout in self._layouts):
+        if self._settings.merge_repeats or any(layout.clues for layout in self.layouts):
             rows = one_row_a_visit(rows, self._settings.merge_repeats, left_out)
         if any("id" in source.header.index for source in self.sources):
             rows = one_row_an_id(rows, left_out)

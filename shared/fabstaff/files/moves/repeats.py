@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fabstaff.fab.names import fold
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.files.moves.layout import Layout
@@ -11,6 +12,7 @@ _FEW = 2
 _MINUTE_MS = 60_000
 _USUAL_SHARES = {10: 0.02, 60: 0.08}  # of moves that rework repeats within so many minutes
 _BEYOND_REWORK = 0.3  # where wafers or quantities show whole lots, unless the parts are equal
+_IN_CAMSTAR = {720: 0.02}  # which has a row for each partial track-out, often hours apart
 _WITHOUT_STEPS = {2: 0.08}  # where a lot's next step may be at the same place
 
 
@@ -32,7 +34,9 @@ class Repeats:
         for column in "lot", "work_center", "step" if has_steps else "tool":
             same &= np.diff(moves.codes(column)) == 0
         self._moves += len(moves)
-        for limit in (_USUAL_SHARES if has_steps else _WITHOUT_STEPS).items():
+        is_camstar = fold(self._layouts[batch.part].source.titles["lot"]) == "containername"
+        usual = _USUAL_SHARES | (_IN_CAMSTAR if is_camstar else {})
+        for limit in (usual if has_steps else _WITHOUT_STEPS).items():
             rows = np.flatnonzero(same & (np.diff(moves.ms) <= limit[0] * _MINUTE_MS)) + 1
             self._repeats[limit] = self._repeats.get(limit, 0) + len(rows)
             if len(rows) and not self._example:

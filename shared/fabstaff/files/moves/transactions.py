@@ -29,7 +29,8 @@ _MES_COMPLETION = (
     rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)out|mvou|tkou|ntko|movestd|movenext|{_STEP}{_END}"
     rf"|end{_STEP}|force(?:ope)?{_END}|track(?:in)?outandmove(?:next|out)?|trackoutmove(?:next|out)"
     "|(?:ab|rück|fertig)meldung|出站|過站|过站|下機|下机|出機|出机|出帳|出账|過帳|过账|完工|報工|报工"
-    "|(?:作業|作业|加工|工序|処理)(?:完成|結束|结束|完了|終了)|トラックアウト|트랙아웃|작업(?:완료|종료)"
+    "|(?:作業|作业|加工|工序|処理)(?:完成|完[畢毕]|結束|结束|完了|終了)|(?:完成|結束|结束)(?:作[業业]|加工)"
+    "|[離离]站|移出|トラックアウト|트랙아웃|작업(?:완료|종료)"
 )
 _COMPLETION = (
     rf"{_MES_COMPLETION}|{_END}|move|moved|out|完成|結束|结束|完了|終了|완료|종료|ende|fertig"
@@ -38,7 +39,7 @@ _MES_START = (
     rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)in|{_STEP}(?:start(?:ed)?|begin)"
     rf"|start{_STEP}|ntki|anmeldung"
     "|進站|进站|入站|上機|上机|進機|进机|入帳|入账|進帳|進賬|開工|开工"
-    "|(?:作業|作业|加工|工序|処理)(?:開始|开始)|トラックイン|트랙인|작업시작"
+    "|(?:作業|作业|加工|工序|処理)(?:開始|开始)|[開开]始(?:作[業业]|加工)|移入|トラックイン|트랙인|작업시작"
 )
 _START = rf"{_MES_START}|start|started|begin|in|running|inprogress|開始|开始|着工|시작|beginn"
 _CANCEL = (
@@ -48,12 +49,14 @@ _OTHER = (
     "hold|release|split|merge|combine|comment|note|scrap|rework|ship|create|terminate|bank|reserve"
     "|dispatch|load|transfer|change|adjust|bonus|loss|collect|measure|locate|skip|gatepass|nonstd"
     "|queue|arriv|wait|schedule|assign|suspend|resume|pause|withdraw|receive|attribute|edc|stb"
-    "|^(?:hld|rel|rll|splt|splo|mrg|mrlt|crlt|trlt)"
+    "|prep|setup|alarm|remark|^(?:hld|hllt|rel|rll|splt|splo|mrg|mrlt|crlt|trlt)"
     "|暫停|暂停|扣留|扣[貨货]|放行|解[除鎖锁扣]|[釋释]放|[分拆併并合]批|合[併并]|[備备][註注]"
     "|[報报][廢废]|重工|返工|跳站|下[線线]|投[料片]|入[庫库]|保留|分割|보류"
+    "|等待|待[機机料]|排[隊队]|到[站達达]|派[工貨货]|搬[送運运]|建批|出[貨货]"
 )
 _ABOUT = (
-    "(?:wip|lots?|container|materials?|batch|auto|manual|partial|wafer|txn|批次|部分|自[動动])*"
+    "(?:wip|lots?|container|materials?|batch|auto|manual|partial|wafer|txn|normal|rework"
+    "|批次|部分|自[動动]|正常|重工|返工)*"
 )
 
 

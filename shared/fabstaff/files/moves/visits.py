@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.moves.columns import MoveColumns, earlier_equals
 from fabstaff.files.moves.left_out import LeftOut, Reason
-from fabstaff.files.moves.spill import Facts, Verdicts, judged
 from fabstaff.files.moves.transactions import UNDO, sequence_number
+from fabstaff.files.moves.verdicts import Facts, Verdicts, judged
 from fabstaff.forecasting.arrays import Flags, Ints
 from fabstaff.forecasting.log.movelog import fingerprints
 

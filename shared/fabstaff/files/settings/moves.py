@@ -11,4 +11,4 @@ class MoveSettings(TableSettings):
     merge_repeats: bool | None = None
     """Whether a lot's successive rows at a step are one move. Unset, wafers and quantities tell."""
     warn_of_duplicates: bool = True
-    """Whether duplicates bring a warning if they are many or differ, and not only a note."""
+    """Whether duplicates bring a warning if they differ, and not only a note."""

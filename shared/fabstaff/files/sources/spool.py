@@ -1,32 +1,27 @@
 """Sheets that are parsed once and set aside, for formats that cannot be entered in the middle."""
 
-import pickle
-import weakref
 from collections.abc import Iterator
-from io import SEEK_END
-from itertools import chain, islice
-from tempfile import SpooledTemporaryFile
+from itertools import chain, count, islice
 
 from fabstaff.errors import InputError
 from fabstaff.files import limits
 from fabstaff.files.sources.grid import Formatting, MergedRange
 from fabstaff.files.sources.sheet import Sheet
+from fabstaff.files.sources.spill import Spill
 from fabstaff.files.sources.text import Progress
 from fabstaff.files.sources.user_file import UserFile
 
-_IN_MEMORY = 500_000  # bytes
 _CELLS_AT_ONCE = 5_000
 
 _Rows = list[list[str]]
 
 
 class Spool:
-    """A temporary file with the rows of all the sheets of one of the user's files."""
+    """The rows of all the sheets of one of the user's files."""
 
     def __init__(self, file: UserFile) -> None:
         self.file, self.sheets, self._empty_cells = file, list[Sheet](), 0
-        self._store = SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115, as it outlives any block
-        weakref.finalize(self, self._store.close)
+        self._spill, self._numbers = Spill[_Rows](), count()
 
     def keep(self, sheet: "SpooledSheet") -> None:
         """Add a finished sheet to `sheets`."""
@@ -39,19 +34,11 @@ class Spool:
         self.file.check_empty_cells(self._empty_cells)
 
     def write(self, rows: _Rows) -> int:
-        try:
-            offset = self._store.seek(0, SEEK_END)
-            pickle.dump(rows, self._store)
-            self._store.flush()
-        except OSError as error:
-            cause = f"it needs a temporary file. {error.strerror}"
-            raise InputError(f"cannot read {self.file.name}: {cause}") from None
-        return offset
+        self._spill.add(number := next(self._numbers), rows)
+        return number
 
-    def read(self, offset: int) -> _Rows:
-        self._store.seek(offset)
-        rows: _Rows = pickle.load(self._store)
-        return rows
+    def read(self, number: int) -> _Rows:
+        return next(self._spill[number])
 
 
 class SpooledSheet(Sheet):
@@ -63,7 +50,7 @@ class SpooledSheet(Sheet):
         self.height = self.width = 0
         self.row: list[str] = []
         """The cells so far of the row that is being written, whose number is `height`."""
-        self._spool, self._offsets = spool, list[int]()
+        self._spool, self._saved = spool, list[int]()
         self._unsaved: _Rows = []
         self._unsaved_cells = 0
 
@@ -98,17 +85,17 @@ class SpooledSheet(Sheet):
         self.width = max(self.width, len(self.row))
 
     def flush(self) -> None:
-        self._offsets.append(self._spool.write(self._unsaved))
+        self._saved.append(self._spool.write(self._unsaved))
         self._unsaved, self._unsaved_cells = [], 0
 
     def rows_after(self, count: int, progress: Progress | None = None) -> Iterator[list[str]]:
         return islice(chain.from_iterable(self._chunks(progress)), count, None)
 
     def _chunks(self, progress: Progress | None) -> Iterator[_Rows]:
-        for done, offset in enumerate(self._offsets, start=1):
+        for done, number in enumerate(self._saved, start=1):
             if progress:
-                progress(done / len(self._offsets))
-            yield self._spool.read(offset)
+                progress(done / len(self._saved))
+            yield self._spool.read(number)
         yield self._unsaved
 
     def formatting(self) -> Formatting:

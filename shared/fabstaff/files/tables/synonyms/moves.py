@@ -29,6 +29,7 @@ _EVENTS = "move txn transaction trans event claim history"
 _CLOCKS = "time timestamp datetime date at ts"
 _ENDS_IN_CHINESE = "出站 過站 过站 下機 下机 出機 出机 完工 完成 結束 结束 終了 完了"
 _EVENTS_IN_CHINESE = "交易 過帳 过账 異動 异动 事件 操作 作業 作业 處理 处理 記錄 记录"
+_TRANSACTIONS_IN_CHINESE = "交易 事務 事务 事件 動作 动作 操作 異動 异动 過帳 过账"
 _CLOCKS_IN_CHINESE = "時間 时间 日期時間 日期时间 日時 時刻 日期"
 _OTHER_ENDS = "tkout mvou jobout processend procend opecomp operationend serviceend stepend"
 
@@ -73,6 +74,7 @@ SYNONYMS = {
         *identified("lot"),
         *["containername", *identified("container"), "lotnum", "materialname"],
         *_folded("批號 批号 批次號 批次号 批次編號 批次编号 生產批號 生产批号 批次"),
+        *_folded("流程卡號 流程卡号 runcard runcardno"),
         *_folded("ロット ロットid ロット番号 로트 los losnummer"),
         *identified("case job"),
         *["case:concept:name", *ORDERS, "material"],
@@ -114,13 +116,14 @@ KINDS = frozenset(
     [
         *each("txn transaction trans event ev action activity", "type name code category kind"),
         *_folded("opecategory lifecycle:transition lifecycle transition transcode verb cdoname"),
-        *_joined("交易 事件 動作 动作 操作 異動 异动 過帳 过账", "類型 类型 類別 类别 名稱 名称"),
-        *_folded("交易 事件 動作 动作 イベント 이벤트 ereignis buchungsart"),
+        *each(_TRANSACTIONS_IN_CHINESE, "類型 类型 類別 类别 名稱 名称 代碼 代码 別 别"),
+        *_folded("イベント 이벤트 ereignis buchungsart"),
     ]
 )
 WAFERS = [
     *identified("wafer wfr substrate slot"),
-    *_folded("waferscribe scribeid 片號 片号 刻號 刻号 槽位 槽號 槽号 ウェハid 웨이퍼id"),
+    *_folded("waferscribe scribe scribeid lasermark t7code"),
+    *_folded("片號 片号 刻號 刻号 槽位 槽號 槽号 ウェハid 웨이퍼id"),
     *each("晶圓 晶圆 晶片", "編號 编号 號 号 id"),
 ]
 QUANTITIES = [

@@ -1,0 +1,48 @@
+"""Setting aside what would fill the memory, in a temporary file if one can be written."""
+
+import pickle
+import weakref
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from io import SEEK_END
+from tempfile import TemporaryFile
+from typing import IO, Generic, TypeVar
+
+_BYTES_IN_MEMORY = 2**19
+
+_Item = TypeVar("_Item")
+
+
+class Spill(Generic[_Item]):
+    """Lists of items by number. The file has no name, and goes when the spill does."""
+
+    def __init__(self) -> None:
+        self._file: IO[bytes] | None = None
+        self._size = 0
+        self._lists = defaultdict[int, list[bytes | range]](list)
+
+    def add(self, number: int, item: _Item) -> None:
+        data = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
+        self._size += len(data)
+        self._lists[number].append(self._written(data) if self._size > _BYTES_IN_MEMORY else data)
+
+    def __getitem__(self, number: int) -> Iterator[_Item]:
+        for kept in self._lists.get(number, ()):
+            yield pickle.loads(kept if isinstance(kept, bytes) else self._read(kept))
+
+    def _written(self, data: bytes) -> bytes | range:
+        """Where some data now is in the file, or the data itself on a full or read-only disk."""
+        with suppress(OSError):
+            if self._file is None:
+                self._file = TemporaryFile(buffering=0)  # noqa: SIM115, as it outlives any block
+                weakref.finalize(self, self._file.close)
+            start = self._file.seek(0, SEEK_END)
+            if self._file.write(data) == len(data):
+                return range(start, start + len(data))
+        return data
+
+    def _read(self, span: range) -> bytes:
+        assert self._file
+        self._file.seek(span.start)
+        return self._file.read(len(span))
