@@ -85,6 +85,7 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
     status, lines = check(write(tmp_path, roster=roster, moves=log))
     assert status == 0
     assert [line.removeprefix("Warning: moves.csv ") for line in lines[:4]] == [
+        'Note: moves.csv row 6, column "product": read "LOGIC" as "logic".',
         'row 3, column "work_center": 2 move(s) at "Lihto", which is not a work center, are left '
         'out. Did you mean "Litho"?',
         'row 5, column "tool": 1 move(s) on "T9" are left out. Add it to the tools of a work '
@@ -92,7 +93,6 @@ def test_names_in_the_log_that_the_folder_lacks_are_warnings(tmp_path):
         'row 6, column "operator": 1 move(s) are by ids that differ from the roster\'s in leading '
         "zeros, case or spacing, and so keep nobody's qualifications alive: 101 for 00101. If they "
         "are the same people, set match_ids = true under [files.moves] in fab.toml.",
-        'row 6, column "product": 1 move(s) of "LOGIC" are taken to be of "logic".',
     ]
 
 

@@ -80,6 +80,19 @@ def test_check_gives_the_starts_of_the_mix_beside_those_of_the_log(tmp_path):
     assert "  products not in the log: New" in contents
 
 
+def test_a_products_other_spelling_is_noted(tmp_path):
+    mix = "from,product,lots_per_day\n2026-01-05,a,4\n"
+    found = check(tmp_path, moves=traced_log(4), mix=mix).diagnostics
+    assert found.notes == ['moves.csv row 2, column "product": read "A" as "a".']
+    assert not found.warnings
+
+
+def test_a_mix_with_none_of_the_logs_products_is_warned_of(tmp_path):
+    mix = "from,product,lots_per_day\n2026-01-05,B,4\n"
+    assert "so A go on starting beside B." in warnings(tmp_path, moves=traced_log(4), mix=mix)
+    assert not warnings(tmp_path, moves=traced_log(4), mix=f"{mix}2026-01-05,A,0\n")
+
+
 def test_an_expired_certificate_is_not_counted(tmp_path):
     expiries = "operator,work_center,expires\n01,Litho,2026-01-05\n02,Etch,2026-01-06\n"
     findings = check(tmp_path, qualifications=expiries)

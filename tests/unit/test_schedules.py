@@ -110,6 +110,12 @@ WEEKS = "Product,2026-02-02,2026-02-09\n"
         "Lots per week\nProduct,2月2日,2月9日\nA,7,14\n",
         f"{LOTS},Week,\nProduct,6,7\nA,7,14\n",
         "Week,Product,Lots\nWW06,A,7\nWW07,A,14\n",
+        f"{LOTS}Order,Product,Active,WW06,WW07\n1,A,Y,7,14\n2,A,N,9,9\n",
+        f"Weekly\n{WEEKS}A,7 lots,14 lots\n",
+        'Lot size: 100\nProduct,WW06,WW07\nA,700片,"1,400 pcs"\n',
+        "Lot size: 25\nProduct,WW06,WW07\nA,7批,350 wafers\n",
+        f"{LOTS}Product,WW06,WW07\nA,7,14\nTotal,7,14\nCapacity,20,20\nLoading,35%,70%\n",
+        f"{LOTS}Sold-to,Product,WW06,WW07\nX,A,3,4\nY,A,4,10\n,A,7,14\n",
         "Fab 12 lot starts\nProduct,WW05,WW06,WW07\nA,NULL,7,14\n",
         "Wafers (25-wafer lots only)\nProduct,WW06,WW07\nA,175,350\n",
         "WSPW (K) 25片一批\nProduct,WW06,WW07\nA,0.175,0.35\n",
@@ -154,7 +160,7 @@ def test_a_schedule_that_leaves_no_doubt_is_read_without_a_warning(tmp_path, con
 @pytest.mark.parametrize(
     ("content", "settings"),
     [
-        ("Product,Feb-26,Mar-26\nA,700,775\n", {"unit": "wafers", "lot_size": 25}),
+        ("Product,Feb-26,Mar-26\nA,700,775\n", {"lot_size": 25}),
         ("Product,Feb-26,Mar-26\nA,28,31\n", {"unit": "lots"}),
         ("Wafer starts (without test lots)\nProduct,WW06\nA,175\n", {"unit": "wafers", "lot_size": 25}),
         ("Product,Qty/Lot,Feb-26\nA,20,560\n", {"unit": "wafers"}),
@@ -172,7 +178,7 @@ def test_a_schedule_that_leaves_no_doubt_is_read_without_a_warning(tmp_path, con
         (f"{LOTS}Product,WW06\nA,7\nTotal Power,3\n", {"where_not": {"Product": "Total Power"}}),
         (
             workbook(S=[["Product", date(2026, 2, 1), date(2026, 3, 1)], ["A", 700, 775]]),
-            {"per": "month", "unit": "wafers", "lot_size": 25},
+            {"per": "month", "lot_size": 25},
         ),
     ],
     ids=lambda each: "workbook" if isinstance(each, bytes) else str(each)[:60],
@@ -216,6 +222,7 @@ def test_a_harmful_doubt_stops_with_a_line_that_works(tmp_path, content, cause, 
         "Wafers per week\nfrom,product,lots_per_day,Unit\n2026-02-02,A,100,BU1\n2026-02-09,A,200,BU1\n",
         "from,product,lots_per_day,Phase\n2026-02-02,A,100,ramp\n2026-02-09,A,200,peak\n",
         "Product,2026-02-02,2026-02-09\nA,100,200\nTotal-X,1,1\nSummit,2,2\nAll-in,1,1\n",
+        f"Weekly production meeting\n{WEEKS}A,100,200\nB,1,1\n",
         "Fab A week 6 (年/月/日)\nProduct,2026-02-02,2026-02-09\nA,100,200\nB,1,1\n",
         "Wafer Fab 2 (capacity 9,000 wafers per month)\nProduct,2026-02-02,2026-02-09\nA,100,200\nB,1,1\n",
     ],
@@ -223,6 +230,30 @@ def test_a_harmful_doubt_stops_with_a_line_that_works(tmp_path, content, cause, 
 def test_plain_rates_are_read_as_they_stand_and_in_silence(tmp_path, content):
     mix = Mix(tmp_path, content)
     assert (mix.on("02-02", "03-01"), mix.warnings, mix.notes) == ([100, 200], [], "")
+
+
+@pytest.mark.parametrize(
+    ("content", "figure", "per"),
+    [
+        (f"{WEEKS}A,175,175\n", 175, "week"),
+        (f"{WEEKS}A,7,7\n", 7, "week"),
+        (workbook(S=[["Product", date(2026, 2, 1), date(2026, 3, 1)], ["A", 28, 31]]), 28, "month"),
+    ],
+    ids=["wafers", "lots", "months"],
+)
+def test_bare_figures_under_dates_stay_rates_until_a_setting_says_so(
+    tmp_path, content, figure, per
+):
+    mix = Mix(tmp_path, content)
+    assert (mix.on("02-02"), list(map(advised, mix.warnings))) == ([figure], [{"per": per}])
+    assert Mix(tmp_path, content, per=per).on("02-02") == [1]
+    mix = Mix(tmp_path, content, per="day")
+    assert (mix.on("02-02"), mix.warnings) == ([figure], [])
+
+
+@pytest.mark.parametrize("rows", ["Sum,C1,3\nA,C1,7", "A,C1,7\nA Total,,7\nGaP,C1,3"])
+def test_a_product_may_be_named_like_a_total_or_a_measure(tmp_path, rows):
+    assert len(Mix(tmp_path, f"{LOTS}Product,Customer,WW06\n{rows}\n").products) == 2
 
 
 def test_settings_win_over_the_file(tmp_path):
@@ -418,6 +449,7 @@ def test_a_sheets_formatting_is_heeded(tmp_path):
         (f"{LOTS}Product,2025WW52,2025WW53\nA,1,1\n", '"2025WW53" is not in the calendar'),
         (f"{LOTS}Product,Feb-26,Mra-26\nA,1,1\n", 'row 2: "Mra-26" is not a date'),
         (f"{LOTS}Product,Feb-26\nA,TBD\n", 'row 3, column "Feb-26": "TBD" is not a number'),
+        (f"{LOTS}Product,Feb-26\nA,5 h\n", '"5 h" is not a number'),
         ("Week,Product,Wafers,Lot size\nWW06,A,25,0\n", 'column "Lot size": "0" is no lot size'),
         ("from,product,lots_per_day\n2026-02-02,A,20000\n", "the limit is 10,000 a day"),
         ("from,product,lots_per_day\n2026-02-02,A,1\n2026-02-09,,2\n", 'column "product": is empty'),
@@ -443,6 +475,7 @@ def hours_of(tmp_path, content, **shifts):
     [
         "Area,WW06,WW07,Total\nLitho,70,,70\nTotal,70,,70\n",
         "Week,Work Center,Labor hours\n2026-W06,Litho,70\n",
+        "Area,WW06\nLitho,70 h\n",
         "Hours per week\nArea,2026-02-02\nLitho,70\n",
     ],
 )

@@ -44,7 +44,8 @@ _PER: dict[Per, str] = {
 }
 _RHYTHM: dict[Per, str] = {
     per: rf"\b(?:{adjective}|by {noun.split('|')[0]})\b|(?<![\d一二三四五六七八九十])"
-    rf"[{characters}][度別别間次]?(?:投[片入料產产]|[計计][畫劃划画]|排程|生[產产産]|工[時时])"
+    rf"[{characters}][度別别間次간]?"
+    "(?: ?투입| ?계획|投[片入料產产]|[計计][畫劃划画]|排程|生[產产産]|工[時时])"
     for per, (noun, adjective, characters) in _LENGTHS.items()
 }
 _ASIAN = r"[\u3000-\ud7ff]"
@@ -64,6 +65,10 @@ class Measure(NamedTuple):
     """The unit that "wafer starts" suggests. Such a plan may yet count lots."""
     hinted_per: Per | None = None
     """The time that "monthly plan" suggests. Such a plan may yet have a figure for each week."""
+
+    @property
+    def likely_unit(self) -> Unit | None:
+        return self.unit or self.hinted_unit
 
 
 @lru_cache(maxsize=1024)

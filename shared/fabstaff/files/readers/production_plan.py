@@ -88,8 +88,10 @@ def _starts(figures: Figures) -> list[Rate]:
     counting = Counting(figures, evidence, settings)
     has_worded_heading = not sheet.is_wide and sheet.source.header.columns is not MIX.names_across
     has_worded_heading &= MIX.figure not in sheet.index
-    timing = Timing(figures, evidence, has_worded_heading or counting.is_like_wafers)
+    timing = Timing(figures, evidence, has_worded_heading or counting.counts_wafers)
     counting.settle(timing)
+    if timing.doubt:
+        sheet.warn(timing.doubt)
     are_rates = not any(timing.span(figure).days for figure in figures.written)
     empty = settings.empty or (None if are_rates and figures.written else "zero")
     rates = []
@@ -153,13 +155,11 @@ def _with_one_spelling(rates: list[Rate]) -> list[Rate]:
 
 def _mix_rows(rates: list[Rate]) -> Iterator[MixRow]:
     """A row for each day on which a product's rate is given or changes."""
-    steps = _steps(rates)
-    sums = defaultdict[str, Fraction](Fraction)
-    levels = {}
-    for name, day in sorted(steps):
-        sums[name] += steps[name, day]
-        levels[name, day] = float(sums[name])
     given = {(rate.name, rate.span.first): rate for rate in rates}
+    if any(rate.span.days or rate.series for rate in rates):
+        levels = _levels(rates)
+    else:
+        levels = {key: rate.a_day for key, rate in given.items()}
     for (name, day), rate in given.items():
         _check_limit(rate, day, levels[name, day], limits.LOTS_A_DAY, "lots")
     for name, day in levels if any(rate.span.days for rate in rates) else given:
@@ -169,6 +169,15 @@ def _mix_rows(rates: list[Rate]) -> Iterator[MixRow]:
             )
     if rates:
         rates[-1].sheet.source.check_count(len(levels))
+
+
+def _levels(rates: list[Rate]) -> dict[tuple[str, date], float]:
+    """Each product's rate from each day on which it may change."""
+    sums, levels = defaultdict[str, Fraction](Fraction), {}
+    for (name, day), step in sorted(_steps(rates).items()):
+        sums[name] += step
+        levels[name, day] = float(sums[name])
+    return levels
 
 
 def _steps(rates: list[Rate]) -> dict[tuple[str, date], Fraction]:
@@ -199,6 +208,8 @@ def _steps(rates: list[Rate]) -> dict[tuple[str, date], Fraction]:
 def _hours(figures: Figures) -> list[Rate]:
     """One sheet's figures in hours a day, as if the fab were always open."""
     timing, rates = Timing(figures, Evidence(figures), is_quantity=False), []
+    if timing.doubt:
+        figures.sheet.warn(timing.doubt)
     for figure in figures.written:
         span = timing.span(figure)
         if not span.days:

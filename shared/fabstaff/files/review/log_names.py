@@ -44,17 +44,24 @@ def compare_places(log: LogTally, fab: FabSettings, context: ReadContext) -> Non
 
 
 def compare_products(log: LogTally, mix: list[MixRow], context: ReadContext) -> None:
-    """Warn of the products in the log that are spelt in another way there or in the mix."""
-    scheduled = {row.product for row in mix}
-    spellings = {loosely(product): product for product in scheduled}
-
-    def about_product(name: str) -> str:
-        usual = spellings.setdefault(loosely(name), name)
-        if name == usual or name in scheduled:
-            return ""
-        return f"of {quote(name)} are taken to be of {quote(usual)}."
-
-    _warn_of_each(log.products, about_product, context)
+    """Note the log's products that have another spelling, and warn if none is in the mix."""
+    logged, scheduled = log.products, {row.product for row in mix}
+    spellings = {loosely(product): product for product in sorted(scheduled)}
+    # Of a mix that covers the log's days, the forecast can tell that only the names differ.
+    is_later = mix and min(row.since for row in mix) >= log.span[1]
+    if is_later and logged.moves and spellings.keys().isdisjoint(map(loosely, logged.moves)):
+        context.diagnostics.warn(
+            logged.first[min(logged.moves)],
+            f"the mix has none of the log's products, so {list_some(sorted(logged.moves))} go on "
+            f"starting beside {list_some(sorted(scheduled))}. Use the same names in both, or give "
+            "the log's a rate of 0.",
+        )
+    usual = {
+        name: spellings.setdefault(loosely(name), name) for name, _ in logged.moves.most_common()
+    }
+    if others := [name for name in usual if usual[name] != name and name not in scheduled]:
+        pairs = [f"{quote(name)} as {quote(usual[name])}" for name in others]
+        context.diagnostics.note(logged.first[others[0]], f"read {list_some(pairs)}.")
 
 
 def compare_operators(log: LogTally, roster: Roster, context: ReadContext) -> None:

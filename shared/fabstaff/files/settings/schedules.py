@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from fabstaff.fab.values import Day
 from fabstaff.files.cells.units import Per, Unit
+from fabstaff.files.settings.people import Choice
 from fabstaff.files.settings.table import TableSettings, Texts
 
 
@@ -34,9 +35,9 @@ class ScheduleSettings(TableSettings):
     """The headers of the columns that tell apart rows to be added up."""
     repeated: Literal["add", "once"] | None = None
     """Whether rows that no column tells apart are added up, or count once."""
-    hidden_rows: Literal["read", "skip"] | None = None
+    hidden_rows: Choice | None = None
     """What to do with a sheet's hidden rows."""
-    struck_rows: Literal["read", "skip"] = "skip"
+    struck_rows: Choice = "skip"
     """What to do with a sheet's rows and figures that are struck through."""
 
 

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from fabstaff.fab.names import fold
 from fabstaff.files.cells.units import Measure, measure_in
+from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.figures import Figures
 
 _Said = TypeVar("_Said")
@@ -23,11 +24,24 @@ class Evidence:
         self.in_heading = measure_in(heading)
         corner = sheet.titles[: sheet.figures[0].at] if sheet.is_wide and sheet.figures else []
         texts = [*sheet.captions, *(title.partition("(")[2] for title in corner)]
-        self._said = [self.in_heading, *map(measure_in, texts)]
-        self._named = list(map(measure_in, [sheet.source.sheet, sheet.source.path.stem]))
+        texts = [heading, *texts, sheet.source.sheet, sheet.source.path.stem]
+        self._said = list(map(measure_in, texts))
+        if not self.first(lambda said: said.likely_unit) and not any(
+            figure.unit for figure in figures.written
+        ):  # "Weekly meeting" says nothing of the figures, as "Weekly starts" does
+            self._said = [
+                said
+                if said.hinted_per == "day" or _names_figures(text)
+                else said._replace(hinted_per=None)
+                for text, said in zip(texts, self._said, strict=True)
+            ]
 
     def first(self, part: Callable[[Measure], _Said | None]) -> _Said | None:
-        return next(filter(None, map(part, [*self._said, *self._named])), None)
+        return next(filter(None, map(part, self._said)), None)
+
+
+def _names_figures(text: str) -> bool:
+    return words.is_kind_of_figure(text) or words.HOURS.occur_in(text)
 
 
 def are_multiples(values: list[float], factor: float) -> bool:

@@ -1,16 +1,27 @@
-"""Parsing a schedule's figures, which may be a dash, `1.2K` or thousands of wafers."""
+"""Parsing a schedule's figures, which may be a dash, `1.2K`, `175 pcs` or `1,550` wafers."""
 
 import re
 from functools import cached_property, lru_cache
 
 from fabstaff.fab.names import trim
-from fabstaff.files.cells.units import measure_in
+from fabstaff.files.cells.units import Unit, measure_in
 from fabstaff.files.diagnostics import AmbiguousValueError, quote
 from fabstaff.files.readers.schedules.sheet import Sheet
 
 _DASHES = frozenset("-\u2013\u2014\uff0d")
 _IN_K = re.compile(r"(.*\d) ?[kK]")
+_HUNDREDS = re.compile(r"[1-9]\d\d")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_WITH_UNIT = re.compile(
+    r"(.*[\dk]) ?(?:(wafers?|wfrs?|pcs?|ea|[片枚매])|(lots?|批|ロット)|h|hrs?|hours?|小[時时])\.?",
+    re.IGNORECASE,
+)
+
+
+def unit_in(cell: str) -> Unit | None:
+    """The unit that a cell has after its number."""
+    found = None if cell[-1:].isdigit() else _WITH_UNIT.fullmatch(cell)
+    return found and ("wafers" if found[2] else "lots" if found[3] else None)
 
 
 class FigureParser:
@@ -26,6 +37,9 @@ class FigureParser:
     def _read(self, cell: str) -> float:
         if cell in _DASHES:
             return 0
+        found, is_mix = _WITH_UNIT.fullmatch(cell), self._sheet.schedule.table == "mix"
+        if found and bool(unit_in(cell)) == is_mix:
+            cell = found[1]
         if in_k := _IN_K.fullmatch(cell):
             return 1000 * self._numbers.read(in_k[1])
         try:
@@ -49,5 +63,5 @@ class FigureParser:
         ):
             return False
         texts = [*sheet.captions, *(column.heading for column in sheet.figures)]
-        units = {said.unit or said.hinted_unit for said in map(measure_in, texts)} - {None}
-        return units == {"wafers"} or any(re.fullmatch(r"[1-9]\d\d", cell) for cell in cells)
+        units = {measure_in(text).likely_unit for text in texts} | set(map(unit_in, cells))
+        return units - {None} == {"wafers"} or any(map(_HUNDREDS.fullmatch, cells))

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 from pydantic import Field, TypeAdapter
@@ -13,11 +13,12 @@ from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.files.cells.dates import Dates, OutOfRangeError
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.cells.periods import Period
+from fabstaff.files.cells.units import Unit
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.read_context import ReadContext
-from fabstaff.files.readers.schedules.figure_parser import FigureParser
-from fabstaff.files.readers.schedules.lines import Line, lines_of
-from fabstaff.files.readers.schedules.sheet import FigureColumn, Sheet
+from fabstaff.files.readers.schedules.figure_parser import FigureParser, unit_in
+from fabstaff.files.readers.schedules.lines import lines_of
+from fabstaff.files.readers.schedules.sheet import FigureColumn, Line, Sheet
 from fabstaff.files.readers.schedules.timeline import Label, Timeline
 from fabstaff.files.readers.schedules.versions import one_version
 from fabstaff.files.tables.table import Parser, Table, day_parser, forgiving
@@ -47,6 +48,8 @@ class Figure:
     """The cells of its row."""
     until: date | None = None
     """The last day of the figure, if the row gives one."""
+    unit: Unit | None = None
+    """The unit in its own cell."""
     is_empty: bool = False
 
 
@@ -68,6 +71,10 @@ class Figures:
             "figure": read_figure,
             "until": forgiving(partial(_last_day, dates), source, "until"),
         }
+        places = sheet.name_at, sheet.period_at, sheet.index.get("until")
+        parts = zip(("name", "period", "until"), places, strict=True)
+        self._places = {part: at for part, at in parts if at is not None}
+        self._titles = cache(self._titles_for)
         self.periods = self._period_columns() if sheet.period_at is None else []
         """The periods of the header or of the rows, in order of time."""
         self.empty: list[tuple[Line, FigureColumn]] = []
@@ -154,28 +161,19 @@ class Figures:
                 periods[label] = self.timeline.period(label)
             except ValueError:  # each such row is reported
                 continue
-        subtotals = _subtotals(set(periods.values()))
-        kept = [line for line in lines if periods.get(self._label(line)) not in subtotals]
-        if count := len(lines) - len(kept):
-            self.sheet.count_left_out("as subtotals", count)
-            self.sheet.note(f"left out {count:,} row(s) whose periods add up shorter ones.")
-        return kept
+        if not (subtotals := _subtotals(set(periods.values()))):
+            return lines
+        gone = [line for line in lines if periods.get(self._label(line)) in subtotals]
+        self.sheet.report_left_out("as subtotals", [f"row {line.location.row}" for line in gone])
+        return [line for line in lines if periods.get(self._label(line)) not in subtotals]
 
     def _figure(self, line: Line, column: FigureColumn, cell: str) -> Figure | None:
-        sheet, label = self.sheet, column.label or self._label(line)
-        places = {
-            "name": sheet.name_at,
-            "period": sheet.period_at,
-            "until": sheet.index.get("until"),
-        }
-        cells = {part: line.cells[at] for part, at in places.items() if at is not None}
-        cells |= {"period": label.text, "figure": cell} | (
-            {"name": column.name} if column.name else {}
-        )
-        titles = {
-            part: sheet.titles[column.at if at is None else at] for part, at in places.items()
-        }
-        location = replace(line.location, titles=titles | {"figure": sheet.titles[column.at]})
+        label = column.label or self._label(line)
+        cells = {part: line.cells[at] for part, at in self._places.items()}
+        cells |= {"period": label.text, "figure": cell}
+        if column.name:
+            cells["name"] = column.name
+        location = replace(line.location, titles=self._titles(column.at))
         parsers = self._parsers | {"period": lambda _: self.timeline.period(label).first}
         if (row := _CELLS.row_of(cells, parsers, location, self._context)) is None:
             return None
@@ -183,7 +181,12 @@ class Figures:
             self._context.diagnostics.row_error(location.at("until"), "is before the first day.")
             return None
         period = self.timeline.period(label)
-        return Figure(row.name, period, row.figure, location, line.cells, row.until)
+        return Figure(row.name, period, row.figure, location, line.cells, row.until, unit_in(cell))
+
+    def _titles_for(self, figure_at: int) -> dict[str, str]:
+        """The header that an error names for each part of a column's figures."""
+        places = dict.fromkeys(("name", "period", "figure"), figure_at) | self._places
+        return {part: self.sheet.titles[at] for part, at in places.items()}
 
 
 def _subtotals(periods: set[Period]) -> set[Period]:

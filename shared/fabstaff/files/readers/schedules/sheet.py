@@ -11,7 +11,7 @@ from fabstaff.fab.names import trim
 from fabstaff.files.cells.periods import is_period, year_in
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.cells.units import measure_in
-from fabstaff.files.diagnostics import quote
+from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.readers.schedules.layouts import Schedule, names_period, split_title
@@ -21,6 +21,13 @@ from fabstaff.files.tables.rows import RowSource
 
 _SAMPLE_ROWS = 20
 _LONGEST_PERIOD = 15  # letters; a longer cell is a title
+
+
+class Line(NamedTuple):
+    """A row, with its cells trimmed and filled down."""
+
+    location: CellLocation
+    cells: list[str]
 
 
 class FigureColumn(NamedTuple):
@@ -63,12 +70,12 @@ class Sheet:
             at for at, title in enumerate(self.titles) if at not in taken and (title or at < first)
         ]
         """The positions of the columns that say what a row is."""
-        self.details = [
-            at
-            for at in self.label_columns
-            if at not in (self.name_at, self.period_at, *map(self.index.get, ("year", "until")))
-            and not words.REMARK.occur_in(self.titles[at])
+        self.key_columns = [
+            at for at in self.label_columns if not words.REMARK.occur_in(self.titles[at])
         ]
+        """The same, without remarks."""
+        known = self.name_at, self.period_at, *map(self.index.get, ("year", "until"))
+        self.details = [at for at in self.key_columns if at not in known]
         """The positions of the columns that may tell rows of one name and period apart."""
         self.leave_out_columns("as totals", self._aggregates)
 
@@ -88,6 +95,12 @@ class Sheet:
     def count_left_out(self, reason: str, count: int) -> None:
         self._left_out[reason] += count
         self.source.count_left_out(reason, self._left_out[reason])
+
+    def report_left_out(self, reason: str, rows: list[str]) -> None:
+        """Count and name some rows that are left out."""
+        if rows:
+            self.count_left_out(reason, len(rows))
+            self.note(f"left out {len(rows):,} row(s) {reason}: {list_some(rows)}.")
 
     def leave_out_columns(self, reason: str, columns: list[int]) -> None:
         """Take columns out of the figures, and say so."""

@@ -41,7 +41,7 @@ def _series_of(sheet: Sheet, rates: list[Rate]) -> Iterator[Rate]:
         columns.sort(key=sheet.titles.__getitem__)  # another sheet may have another order
         rates = [replace(rate, series=_values(rate, columns)) for rate in rates]
     first, duplicates = dict[Hashable, Rate](), dict[int | None, None]()
-    settings, source = sheet.settings, sheet.source
+    settings, source, conflicts = sheet.settings, sheet.source, set[int | None]()
     for rate in rates:
         other, location = first.setdefault((*_key(rate), rate.series), rate), rate.figure.location
         if other is rate:
@@ -52,7 +52,8 @@ def _series_of(sheet: Sheet, rates: list[Rate]) -> Iterator[Rate]:
             yield replace(rate, series=(rate.series, location.row, location.titles["figure"]))
         elif (other.span, other.a_day) == (rate.span, rate.a_day):
             duplicates[location.row] = None
-        else:
+        elif location.row not in conflicts:
+            conflicts.add(location.row)
             advice = source.advice("repeated", '"add"')
             source.diagnostics.file_error(
                 location,

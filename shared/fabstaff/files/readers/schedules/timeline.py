@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -57,6 +58,8 @@ class Timeline:
         today: date,
     ) -> None:
         self._source, self._settings, self._today = source, settings, today
+        self._set_length = next((each for each in _LENGTHS if f"{each}s" == settings.periods), None)
+        self._warn = partial(source.diagnostics.warn, source.location())
         self._labels = [label for label in dict.fromkeys(labels) if label.text]
         above = [" ".join(row) for row in source.above]
         self._captions = [*above[::-1], source.sheet, source.path.stem]
@@ -70,13 +73,14 @@ class Timeline:
         self._dates = source.dates([], [text for text in texts if not readings(text)])
         self._readings = self._read()
         self._periods = self._placed()
+        self.period = cache(self._period)
+        """A label's period. Raises ValueError if it has none."""
 
     @property
     def has_work_weeks(self) -> bool:
         return any(reading.length == "week" for reading in self._readings.values())
 
-    def period(self, label: Label) -> Period:
-        """A label's period. Raises ValueError if it has none."""
+    def _period(self, label: Label) -> Period:
         text, is_week, is_last_day, last = dated(label.text)
         if label not in self._periods:
             if label in self._readings:
@@ -93,8 +97,8 @@ class Timeline:
             return self._range(first, last)
         if is_last_day or WEEK_ENDING.search(self._heading):
             return Period(first - timedelta(6), 7)
-        length = "week" if is_week else self._set_length() or self._named
-        is_bare = length == "day" and not self._set_length()
+        length = "week" if is_week else self._set_length or self._named
+        is_bare = length == "day" and not self._set_length
         return period_from(first, length) if length and not is_bare else period
 
     def _range(self, first: date, last: str) -> Period:
@@ -105,9 +109,6 @@ class Timeline:
         if not (later := [end.end for end in ends if end and end.first >= first]):
             raise ValueError(f"{quote(last)} is before {first}, on which its period begins.")
         return Period(first, (min(later) - first).days)
-
-    def _set_length(self) -> Length | None:
-        return next((each for each in _LENGTHS if f"{each}s" == self._settings.periods), None)
 
     def _read(self) -> dict[Label, Reading]:
         """Each label that is no whole date, in the form that fits all those of its shape."""
@@ -141,9 +142,9 @@ class Timeline:
         if days := [form for form in fitting if form.startswith("day")]:
             if "month" in fitting and not is_bare and self._are_months(fitting["month"], example):
                 return "month"
-            if not is_bare or not (self._set_length() or self._named or _length_in(self._heading)):
+            if not is_bare or not (self._set_length or self._named or _length_in(self._heading)):
                 return days[0] if len(days) == 1 else self._day_order(fitting, example)
-        if (length := self._set_length() or self._named) in fitting:
+        if (length := self._set_length or self._named) in fitting:
             return length
         if is_bare:
             return self._bare_form(fitting, example)
@@ -159,7 +160,7 @@ class Timeline:
 
     def _are_months(self, months: list[Reading], example: str) -> bool:
         """Whether labels such as `Feb-26` are months: near today, and less than a year apart."""
-        if length := self._set_length():
+        if length := self._set_length:
             return length == "month"
         counts = sorted(12 * (month.year or 0) + month.number for month in months)
         near = _NEAR_YEARS if len(months) > 1 else 1
@@ -266,9 +267,6 @@ class Timeline:
         """The days from today to a run. Those to a past run count double: a plan looks ahead."""
         first, end = _span(periods)
         return max(0, (first - self._today).days, 2 * ((self._today - end).days + 1))
-
-    def _warn(self, warning: str) -> None:
-        self._source.diagnostics.warn(self._source.location(), warning)
 
 
 def is_near(year: int | None, today: date) -> bool:

@@ -36,6 +36,8 @@ class Timing:
         title = "" if sheet.period_at is None else sheet.titles[sheet.period_at]
         self._lists_changes = fold(title) in _RATE_TITLES
         self._is_single_days = False
+        self.doubt = ""
+        """The warning, if one is due, that figures read as rates a day may be something else."""
         self.per: Per | None = sheet.settings.per or evidence.first(lambda said: said.per)
         """The time that a figure is for, unless that is its own period."""
         hint = evidence.first(lambda said: said.hinted_per)
@@ -121,18 +123,20 @@ class Timing:
         if hint != "day" and (is_quantity or (is_regular and self._may_be_longer())):
             other = spacing if is_regular else "week"
             advice = sheet.source.advice("per", f'"{other}"')
-            sheet.warn(
+            self.doubt = (
                 f'each figure is read as for a day. If it is for a {other}, {advice}, else "day".'
             )
         return "day"
 
     def _may_be_longer(self) -> bool:
-        """Whether regular dates raise a doubt. Two do so only with figures such as 7 or 14."""
+        """Whether regular dates raise a doubt. Two do so only with figures that suit their step."""
         values = [figure.value for figure in self._figures.written]
         is_named = (
             self._sheet.schedule.figure in self._sheet.index and not self._sheet.settings.columns
         )
-        return not is_named and (len(self._days) > 2 or are_multiples(values, 7))
+        fill_months = self.spacing != "week" and are_multiples(values, 1) and max(values) >= 28
+        suit = fill_months or are_multiples(values, 7) or are_multiples(values, 25)
+        return not is_named and (len(self._days) > 2 or suit)
 
 
 def _spacing_of(days: list[date]) -> Per | None:

@@ -8,8 +8,8 @@ from fabstaff.files.cells.units import measure_in
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.readers.schedules import words
-from fabstaff.files.readers.schedules.lines import Line, filtered
-from fabstaff.files.readers.schedules.sheet import Sheet
+from fabstaff.files.readers.schedules.lines import filtered
+from fabstaff.files.readers.schedules.sheet import Line, Sheet
 from fabstaff.files.tables.row_filter import RowFilter
 
 _MOST_KINDS = 50

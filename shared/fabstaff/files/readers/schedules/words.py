@@ -48,9 +48,9 @@ PLANS = Words(
 ACTUALS = Words("actuals? act ist", "[實实実][際际績绩] 실적")
 NOT_STARTS = Words(
     "outs? output ship(?:s|ped|ments?)? wip inventory delta diff(?:erence)? var(?:iance)? gap "
-    "cum(?:ulative)? capacity revenue yield scrap moves achievement",
+    "cum(?:ulative)? capacity revenue yield scrap moves achievement loading utili[sz]ation",
     "[產产]出 出[貨货荷] 在[製制] [庫库]存 差[異异額额] [產产]能 良率 [達达]成 累[計计] "
-    r"^\D*%",
+    r"稼[動动]率 利用率 ^\D*%",
 )
 AGGREGATE = Words(
     r"[ymq]td fy\d* [cy]y?\d+ h[12] [12]h avg average mean full.year ^20\d\d$ year",
@@ -63,7 +63,8 @@ VERSION = Words(
     "版本 版次 情境 方案 指[標标] シナリオ 버전",
 )
 CUSTOMER = Words(
-    "customers? cust client account fab site plant kunde werk", "客[戶户] 顧客 [廠厂] 工場 고객"
+    "customers? cust client account (?:sold|ship|bill).to fab site plant kunde werk",
+    "客[戶户] 顧客 [廠厂] 工場 고객",
 )
 ORDER = Words(
     "orders? po so wo lot priority prio shift crew auftrag",
@@ -82,6 +83,8 @@ UNCERTAIN = Words(
     "hold tentative draft proposed unconfirmed postponed suspended closed",
     "[暫暂][停緩缓定] 保留 草稿 [待未]確認 [待未]确认",
 )
+ACTIVE = Words("^(?:is.)?(?:active|valid|enabled|include|aktiv)$", "^(?:是否)?(?:有效|[啟启]用)$")
+NO = Words("^(?:n|no|false|0|nein)$", "^否$")
 YES = Words("^(?:y|yes|true|x|1|ja)$", "^是$")
 
 
