@@ -170,6 +170,14 @@ def test_a_file_with_a_tables_columns_that_is_not_read_is_named(tmp_path):
     ]
 
 
+def test_one_line_reads_all_the_unread_parts_of_a_table(tmp_path):
+    files = {f"history_{n}.csv": log([f"0{n}:00,LIT1,01"]) for n in (1, 2)}
+    line = 'file = ["history_1.csv", "history_2.csv"]'
+    [warning] = (w for w in check(tmp_path, **files).diagnostics.warnings if "not read" in w)
+    assert f"To read them, set {line} under [files.moves]" in warning
+    assert check(tmp_path, f"[files.moves]\n{line}").contents[2].startswith("moves: 20 row(s)")
+
+
 @pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
 def test_an_exported_plan_is_not_taken_for_an_unread_table(tmp_path, name):
     write(tmp_path, SETTINGS, roster=ROSTER, moves=log(["08:00,LIT1,01"]))

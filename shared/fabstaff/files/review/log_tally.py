@@ -65,6 +65,9 @@ class LogTally:
     def counting(self, batches: Iterable[MoveColumns]) -> Iterator[MoveColumns]:
         """The same batches, each counted as it passes."""
         for batch in batches:
+            if batch.are_duplicates:  # passed on only for the days on which people last worked
+                yield batch
+                continue
             days = self._production_days(batch)
             centers = _looked_up(batch, "work_center", self._number_of_center)
             if (by_tool := batch.codes("work_center") == 0).any():

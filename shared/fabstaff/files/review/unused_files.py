@@ -1,5 +1,6 @@
 """Naming the files in a folder that look like tables and were not read."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -33,7 +34,7 @@ _TITLES_OF_EXPORTS = {"needs_training", "counts_as_cover"}
 def report_unused_files(
     folder: Path, used: Mapping[str, list[Path]], fab: FabSettings, context: ReadContext
 ) -> None:
-    """Warn of each unused file that has the columns of a table, and note the others."""
+    """Warn of the unused files that have the columns of a table, and note the others."""
     roster, qualifications = forms("roster", fab), forms("qualifications", fab)
     tables = [MOVES, DEMAND.columns, MIX.columns, MIX.worded]
     # Beside a roster, a list of skills is more likely its qualifications than another roster.
@@ -44,14 +45,18 @@ def report_unused_files(
     opened = {path: _grids(path, plain) for path in unused[:_MOST_OPENED]}
     plans = [path for path, grids in opened.items() if _TITLES_OF_EXPORTS & _first_cells(grids)]
     exported, others = {*plans, *chain.from_iterable(map(other_csv_paths, plans))}, []
+    look_alikes = defaultdict[str, list[Path]](list)
     for path in (path for path in unused if path not in exported):
         grids = opened.get(path, [])
         if table := next((each.table for each in tables if _fits(grids, each, plain)), None):
-            advice = _advice(table, path, used[table], context)
-            warning = f"has the columns of the table {table}, and is not read. {advice}"
-            context.diagnostics.warn(CellLocation(path.name), warning)
+            look_alikes[table].append(path)
         elif path.suffix.lower() != ".txt" or any(len(g.top(1)[0]) > 2 for g in grids):
             others.append(path.name)
+    for table, paths in look_alikes.items():
+        context.diagnostics.warn(
+            CellLocation(list_some([path.name for path in paths])),
+            _warning(table, paths, used[table], context),
+        )
     if others:
         note = f"not read, as no table goes by their names: {list_some(others, 10)}."
         context.diagnostics.note(CellLocation(str(folder)), note)
@@ -61,11 +66,16 @@ def _first_cells(grids: list[Grid]) -> set[str]:
     return {cell for grid in grids for cell in grid.top(1)[0]}
 
 
-def _advice(table: str, path: Path, read: list[Path], context: ReadContext) -> str:
-    if not read:
-        return f"To read it, {context.advice(table, 'file', toml_of(path.name))}."
-    names = context.settings.of(table).file or [relpath(each, path.parent) for each in read]
-    return f"To read it as well, {context.advice(table, 'file', toml_of([*names, path.name]))}."
+def _warning(table: str, unread: list[Path], read: list[Path], context: ReadContext) -> str:
+    """That some files were not read, with one setting that reads them all."""
+    has, are, them = ("have", "are", "them") if len(unread) > 1 else ("has", "is", "it")
+    kept = context.settings.of(table).file or [relpath(each, unread[0].parent) for each in read]
+    names = [*kept, *(path.name for path in unread)]
+    advice = context.advice(table, "file", toml_of(names if len(names) > 1 else names[0]))
+    return (
+        f"{has} the columns of the table {table}, and {are} not read. To read {them}"
+        f"{' as well' if read else ''}, {advice}."
+    )
 
 
 def _unused(folder: Path, used: Mapping[str, list[Path]]) -> list[Path]:
