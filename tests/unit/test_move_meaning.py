@@ -421,16 +421,32 @@ def test_words_like_kinds_leave_a_log_with_one_row_a_visit_whole(tmp_path, title
     assert (found.visits, found.warnings) == (RIGHT, "")
 
 
-def test_the_advice_names_the_unknown_kind_that_ends_a_visit(tmp_path):
-    rows = [row(v, kind, early=early) for v in VISITS for kind, early in [("A", 9), ("B", 0)]]
-    assert 'where."event" = ["B"]' in read(tmp_path, log(f"{PLAIN},event", rows)).warnings
+@pytest.mark.parametrize("kinds", [("A", "B"), ("Hold", "")])
+def test_the_advice_names_the_unknown_kind_that_ends_a_visit(tmp_path, kinds):
+    rows = [row(v, kind, early=9 - 9 * at) for v in VISITS for at, kind in enumerate(kinds)]
+    content = log(f"{PLAIN},event", rows)
+    found = read(tmp_path, content, toml=advised(read(tmp_path, content).warnings))
+    assert (found.visits, found.warnings) == (RIGHT, "")
 
 
-def test_camstars_partial_track_outs_are_warned_of_though_hours_apart(tmp_path):
-    rows = sorted([*map(row, VISITS), *(row(v, early=150) for v in VISITS[::8])])
-    camstar = PLAIN.replace("lot", "CONTAINERNAME")
-    assert "merge_repeats" in read(tmp_path, log(camstar, rows)).warnings
-    assert not read(tmp_path, log(PLAIN, rows)).warnings
+def test_frequent_repeats_are_warned_of_though_hours_apart(tmp_path):
+    rows = sorted([*map(row, VISITS), *(row(v, early=150) for v in VISITS[::3])])
+    assert "merge_repeats" in read(tmp_path, log(PLAIN, rows)).warnings
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        ("10-TrackIn", "20-TrackOut"),
+        ("Track In (TKIN)", "Track Out (TKOU)"),
+        ("Partial Track Out", "Track Out"),
+        ("開始加工", "結束加工"),
+    ],
+)
+def test_a_kind_is_known_with_a_code_or_a_qualifier(tmp_path, kinds):
+    rows = [row(v, kind, early=90 - 90 * at) for v in VISITS for at, kind in enumerate(kinds)]
+    found = read(tmp_path, log(f"{PLAIN},event", rows))
+    assert (found.visits, found.warnings) == (RIGHT, "")
 
 
 def test_a_long_log_is_read_where_no_temporary_file_can_be_made(tmp_path, monkeypatch):

@@ -26,7 +26,8 @@ from fabstaff.files.settings import FileSettings, TableSettings
 from fabstaff.files.settings.moves import MoveSettings
 from fabstaff.files.skipped_rows import SkippedRows
 from fabstaff.files.sources.text import Progress
-from fabstaff.files.tables.discovery import ENDINGS, find_files
+from fabstaff.files.tables.discovery import find_files
+from fabstaff.files.tables.file_patterns import ENDINGS
 from fabstaff.files.tables.header import Header
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.scaffold import notes, toml_text

@@ -49,7 +49,7 @@ class Kinds:
             return cls(sample, at)
         visits = [visit for visit in _visits(sample, at, guessed) if len(set(visit)) > 1]
         if (visits or kinds - {""} > sample.values(at)) and not source.is_filtered_by(at):
-            _warn_of_no_completion(sample, at, sorted(kinds - {""}), visits)
+            _warn_of_no_completion(sample, at, sorted(kinds.union(*visits)), visits)
         return None
 
     def report(self) -> None:
@@ -113,7 +113,7 @@ def _visits(sample: Sample, at: int, guessed: Mapping[str, int]) -> list[list[st
     keys = {guessed.get("lot", at), next((each for each in stations if each != at), at)} - {at}
     visits = defaultdict[tuple[str, ...], list[str]](list)
     for kind, *visit in zip(*map(sample.column, (at, *keys)), strict=True):
-        visits[tuple(visit)] += [kind] if kind else []
+        visits[tuple(visit)].append(kind)
     return list(visits.values())
 
 

@@ -33,7 +33,8 @@ _MES_COMPLETION = (
     "|[離离]站|移出|トラックアウト|트랙아웃|작업(?:완료|종료)"
 )
 _COMPLETION = (
-    rf"{_MES_COMPLETION}|{_END}|move|moved|out|完成|結束|结束|完了|終了|완료|종료|ende|fertig"
+    rf"{_MES_COMPLETION}|{_END}|moved?|out|depart(?:ed|ure)?|processed"
+    "|完成|結束|结束|完了|終了|완료|종료|ende|fertig"
 )
 _MES_START = (
     rf"(?:track|tracked|trk|tk|move|moved|mv|job|check|step)in|{_STEP}(?:start(?:ed)?|begin)"
@@ -61,7 +62,7 @@ _ABOUT = (
 
 
 def _whole(words: str) -> re.Pattern[str]:
-    return re.compile(rf"{_ABOUT}({words}){_ABOUT}")
+    return re.compile(rf"\d*{_ABOUT}({words})(?:{words})?{_ABOUT}")  # as in "20 Track Out (TKOU)"
 
 
 _COMPLETES, _STARTS = _whole(_COMPLETION), _whole(_START)
@@ -91,7 +92,7 @@ def usual_name(kind: str) -> str:
     word = _words(kind)[0]
     if role_of(kind) is Role.UNDOES:
         return UNDO
-    found = _COMPLETES.fullmatch(word)
+    found = None if re.search("partial|部分", word) else _COMPLETES.fullmatch(word)
     return "operationcomplete" if word.startswith("force") else found[1] if found else word
 
 

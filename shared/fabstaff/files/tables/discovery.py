@@ -31,8 +31,6 @@ from fabstaff.files.tables.file_patterns import (
     in_natural_order,
 )
 
-__all__ = ["ENDINGS", "find_files", "grids_of"]
-
 _LONGEST_ENDING_FIRST = sorted(ENDINGS + UNREAD_ENDINGS, key=len, reverse=True)
 _NAME_OF_A_DATED_LOG = r"(mes|lot)?[ _-]?moves[ _-]?(export|extract|log|history|data|明[細细])?"
 # The words that may stand beside a table's name in a file's name.

@@ -122,14 +122,15 @@ KINDS = frozenset(
 )
 WAFERS = [
     *identified("wafer wfr substrate slot"),
+    *_joined("wafer wfr slot", "seq num index sn serial"),
     *_folded("waferscribe scribe scribeid lasermark t7code"),
     *_folded("片號 片号 刻號 刻号 槽位 槽號 槽号 ウェハid 웨이퍼id"),
-    *each("晶圓 晶圆 晶片", "編號 编号 號 号 id"),
+    *each("晶圓 晶圆 晶片 硅片 矽片", "編號 编号 序號 序号 號 号 id"),
 ]
 QUANTITIES = [
     *_joined("trackout moveout out txn move wafer cur", "qty quantity"),
     *_joined("出站 過站 过站 下機 下机 完工", "數量 数量 片數 片数"),
-    *_folded("qtyout qty quantity wafers wafercount curwaferqty primaryquantity pcs"),
+    *_folded("qtyout wafersout qty quantity wafers wafercount curwaferqty primaryquantity pcs"),
     *_folded("數量 数量 片數 片数 枚数 수량 menge"),
 ]
 LOT_SIZES = [
