@@ -429,9 +429,13 @@ def test_the_advice_names_the_unknown_kind_that_ends_a_visit(tmp_path, kinds):
     assert (found.visits, found.warnings) == (RIGHT, "")
 
 
-def test_frequent_repeats_are_warned_of_though_hours_apart(tmp_path):
-    rows = sorted([*map(row, VISITS), *(row(v, early=150) for v in VISITS[::3])])
-    assert "merge_repeats" in read(tmp_path, log(PLAIN, rows)).warnings
+@pytest.mark.parametrize(
+    ("lot", "every", "is_warned"), [("lot", 1, True), ("lot", 4, False), ("CONTAINERNAME", 4, True)]
+)
+def test_repeats_hours_apart_are_doubted_if_usual_or_in_camstar(tmp_path, lot, every, is_warned):
+    rows = sorted([*map(row, VISITS), *(row(v, early=150) for v in VISITS[::every])])
+    found = read(tmp_path, log(PLAIN.replace("lot", lot), rows))
+    assert ("merge_repeats" in found.warnings) == is_warned
 
 
 @pytest.mark.parametrize(
@@ -472,7 +476,7 @@ def test_the_operator_of_a_duplicate_row_has_worked_though_it_is_no_move(tmp_pat
     assert [(each.operator, each.day) for each in credited] == [("bob", VISITS[0].time.date())]
 
 
-def test_init_lists_kinds_and_wafers_as_used_and_warns_as_check_does(tmp_path, caplog):
+def test_init_lists_kinds_and_wafers_as_used_and_says_what_check_does(tmp_path, caplog):
     rows = [
         row(v, "TrackOut", wafer, "x", product="a" if v.lot == "L0" else v.product)
         for v in VISITS
@@ -481,5 +485,5 @@ def test_init_lists_kinds_and_wafers_as_used_and_warns_as_check_does(tmp_path, c
     (tmp_path / "export.csv").write_text(log(f"{PLAIN},event,slot,remark", rows))
     draft = draft_from_log(tmp_path / "fab", tmp_path / "export.csv", MoveSettings())
     assert draft.guesses[0].endswith('kind is "event", wafer is "slot". Not used: "remark".')
-    (spelling,) = (w for w in check_folder(tmp_path / "fab").diagnostics.warnings if '"a"' in w)
+    (spelling,) = (w for w in check_folder(tmp_path / "fab").diagnostics.notes if '"a"' in w)
     assert spelling in caplog.text

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fabstaff.fab.names import fold
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.moves.columns import MoveColumns
 from fabstaff.files.moves.layout import Layout
@@ -9,8 +10,9 @@ from fabstaff.files.moves.layout import Layout
 _ROWS_OF_A_BATCH = 4_000
 _FEW = 2
 _MINUTE_MS = 60_000
-_USUAL_SHARES = {10: 0.02, 60: 0.08, 720: 0.15}  # that rework repeats within so many minutes
+_USUAL_SHARES = {10: 0.02, 60: 0.08, 720: 0.4}  # that rework repeats within so many minutes
 _BEYOND_REWORK = 0.3  # where wafers or quantities show whole lots, unless the parts are equal
+_IN_CAMSTAR = _USUAL_SHARES | {720: 0.02}  # which has a row for each partial track-out
 _WITHOUT_STEPS = {2: 0.08}  # where a lot's next step may be at the same place
 
 
@@ -32,7 +34,9 @@ class Repeats:
         for column in "lot", "work_center", "step" if has_steps else "tool":
             same &= np.diff(moves.codes(column)) == 0
         self._moves += len(moves)
-        for limit in (_USUAL_SHARES if has_steps else _WITHOUT_STEPS).items():
+        is_camstar = fold(self._layouts[batch.part].source.titles["lot"]) == "containername"
+        usual = _IN_CAMSTAR if is_camstar else _USUAL_SHARES
+        for limit in (usual if has_steps else _WITHOUT_STEPS).items():
             rows = np.flatnonzero(same & (np.diff(moves.ms) <= limit[0] * _MINUTE_MS)) + 1
             self._repeats[limit] = self._repeats.get(limit, 0) + len(rows)
             if len(rows) and not self._example:
@@ -43,7 +47,7 @@ class Repeats:
         _warn_of_wafers_without_lots(self._layouts[0])
         is_explained = any(layout.clues.keys() & {"wafer", "quantity"} for layout in self._layouts)
         for (minutes, usual), repeats in sorted(self._repeats.items()):
-            share = _BEYOND_REWORK if is_explained else usual
+            share = max(usual, _BEYOND_REWORK * is_explained)
             if self._example and repeats > max(_FEW, share * self._moves):
                 part, row, lot = self._example
                 source = self._layouts[part].source
