@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,8 @@ def one_row_a_visit(
 ) -> Iterator[MoveColumns]:
     """The row that stands for each visit, without the columns that were only clues."""
     kinds = _KindsWithoutLots()
-    judgements = judged(
-        map(kinds.count, batches), _describe, lambda rows: _judge(rows, merge_repeats)
-    )
-    for moves, verdicts in judgements:
+    judge = partial(_judge, merge_repeats=merge_repeats)
+    for moves, verdicts in judged(map(kinds.count, batches), _describe, judge):
         verdicts[kinds.are_second(moves)] = Reason.SECOND_COMPLETION
         verdicts[(verdicts == 0) & ~_has_place(moves)] = Reason.NO_PLACE
         verdicts[_undoes(moves)] = Reason.CANCELLED
@@ -47,32 +46,24 @@ class _KindsWithoutLots:
     """Rows without a lot cannot be paired, so each step goes by its commonest kind."""
 
     def __init__(self) -> None:
-        self._rows = Counter[tuple[int, str]]()
+        self._rows = Counter[tuple[int, int]]()
 
     def count(self, moves: MoveColumns) -> MoveColumns:
-        _, pairs, which = self._pairs(moves)
-        for pair, rows in zip(pairs, np.bincount(which).tolist(), strict=True):
-            self._rows[pair] += rows
+        self._rows.update(self._steps_and_kinds(moves).values())
         return moves
 
-    def are_second(self, moves: MoveColumns) -> Ints:
-        rows, pairs, which = self._pairs(moves)
-        ranked = sorted(self._rows, key=lambda pair: (self._rows[pair], pair[1])) if pairs else []
-        commonest = dict(ranked)
-        return rows.compress(
-            np.array([commonest[step] != kind for step, kind in pairs], bool)[which]
-        )
+    def are_second(self, moves: MoveColumns) -> list[int]:
+        commonest = dict(sorted(self._rows, key=lambda pair: (self._rows[pair], pair[1])))
+        rows = self._steps_and_kinds(moves).items()
+        return [at for at, (step, kind) in rows if commonest[step] != kind]
 
     @staticmethod
-    def _pairs(moves: MoveColumns) -> tuple[Ints, list[tuple[int, str]], Ints]:
-        """The rows in question, their distinct steps with kinds, and each row's among those."""
+    def _steps_and_kinds(moves: MoveColumns) -> dict[int, tuple[int, int]]:
         lotless = (moves.codes("lot") == 0) & (moves.codes("kind") > 0)
         rows = np.flatnonzero(lotless & _has_place(moves) & ~_undoes(moves))
-        if not len(rows):
-            return rows, [], rows
-        steps, (kinds, names) = _stations(moves)[rows], moves.columns["kind"]
-        _, first, which = np.unique(fingerprints(steps, kinds[rows]), True, True)
-        return rows, [(int(steps[at]), names[kinds[rows[at]]]) for at in first], which
+        steps, kinds = _stations(moves)[rows], moves.by_name("kind", sequence_number, int)[rows]
+        pairs = zip(steps.tolist(), kinds.tolist(), strict=True)
+        return dict(zip(rows.tolist(), pairs, strict=True))
 
 
 def _has_place(moves: MoveColumns) -> Flags:

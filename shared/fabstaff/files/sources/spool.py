@@ -21,7 +21,7 @@ class Spool:
 
     def __init__(self, file: UserFile) -> None:
         self.file, self.sheets, self._empty_cells = file, list[Sheet](), 0
-        self._spill, self._numbers = Spill[_Rows](), count()
+        self.spill, self.numbers = Spill[_Rows](), count()
 
     def keep(self, sheet: "SpooledSheet") -> None:
         """Add a finished sheet to `sheets`."""
@@ -33,13 +33,6 @@ class Spool:
         self._empty_cells += cells
         self.file.check_empty_cells(self._empty_cells)
 
-    def write(self, rows: _Rows) -> int:
-        self._spill.add(number := next(self._numbers), rows)
-        return number
-
-    def read(self, number: int) -> _Rows:
-        return next(self._spill[number])
-
 
 class SpooledSheet(Sheet):
     """A sheet that is written cell by cell, and then read any number of times."""
@@ -50,7 +43,7 @@ class SpooledSheet(Sheet):
         self.height = self.width = 0
         self.row: list[str] = []
         """The cells so far of the row that is being written, whose number is `height`."""
-        self._spool, self._saved = spool, list[int]()
+        self._spool, self._number = spool, next(spool.numbers)
         self._unsaved: _Rows = []
         self._unsaved_cells = 0
 
@@ -85,17 +78,18 @@ class SpooledSheet(Sheet):
         self.width = max(self.width, len(self.row))
 
     def flush(self) -> None:
-        self._saved.append(self._spool.write(self._unsaved))
+        self._spool.spill.add(self._number, self._unsaved)
         self._unsaved, self._unsaved_cells = [], 0
 
     def rows_after(self, count: int, progress: Progress | None = None) -> Iterator[list[str]]:
         return islice(chain.from_iterable(self._chunks(progress)), count, None)
 
     def _chunks(self, progress: Progress | None) -> Iterator[_Rows]:
-        for done, number in enumerate(self._saved, start=1):
-            if progress:
-                progress(done / len(self._saved))
-            yield self._spool.read(number)
+        done = 0
+        for rows in self._spool.spill[self._number]:
+            if progress and rows:
+                progress((done := done + len(rows)) / self.height)
+            yield rows
         yield self._unsaved
 
     def formatting(self) -> Formatting:
