@@ -79,7 +79,7 @@ def test_a_month_is_divided_by_its_own_days(tmp_path, headers):
         *["w/c 2 Feb,w/c 9 Feb", "W/C 2026-02-02,W/C 2026-02-09", "Week of Feb 2,Week of Feb 9"],
         *["w/e 8 Feb,w/e 15 Feb", "Week ending 2026-02-08,Week ending 2026-02-15", "6주,7주"],
         *["WW06 (2/2),WW07 (2/9)", "WW06 2/2-2/8,WW07 2/9-2/15", "2/2~2/8,2/9~2/15"],
-        *["2026-02-02 to 2026-02-08,2026-02-09 to 2026-02-15", "Feb WW06,Feb WW07"],
+        *["2026-02-02 to 2026-02-08,2026-02-09 to 2026-02-15", "Feb WW06,Feb WW07", "W606,W607"],
     ],
 )
 def test_a_week_is_divided_by_seven(tmp_path, headers):

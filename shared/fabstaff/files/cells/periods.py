@@ -45,6 +45,7 @@ _PATTERNS: dict[Form, list[str]] = {
         _BEFORE + _WEEK + _N,
         _WEEK + _N + _AFTER,
         rf"{_WEEK}(?P<year>20\d\d|[1-4]\d)[-/. ]?(?P<n>\d\d)",
+        rf"{_WEEK}\d(?P<n>\d\d)",  # W606, after the year's last digit
         rf"(?:{_YEAR}[-\s/.年년]{{1,3}})?[第제]? ?{_N} ?[週周주]",
         *(_RUN_TOGETHER, *_SEPARATED, _N),
     ],

@@ -33,37 +33,17 @@ class Table(Generic[Row]):
     optional: tuple[str, ...] = ()
 
     def read(
-        self,
-        files: Files,
-        context: ReadContext | None = None,
-        parsers_of: Callable[[RowSource], dict[str, Parser]] = lambda _: {},
-        **parsers: Parser,
+        self, files: Files, context: ReadContext, **parsers: Parser
     ) -> Iterator[tuple[Row, CellLocation]]:
-        """Each good row with its location. `parsers` overrides how some columns are read.
-
-        `parsers_of` does the same with parsers that must see the file.
-        Errors go to `context.diagnostics`. Without a `context`, they are raised after the last row.
-        """
-        if context is None:
-            context = ReadContext.beside(files)
-            with context.diagnostics.gathering():
-                yield from self.read(files, context, parsers_of, **parsers)
-            return
-        columns = Columns(self.name, self.required, self.optional)
-        for source in open_table(files, columns, context):
-            yield from self.rows_of(source, context, parsers_of(source) | parsers)
-
-    def rows_of(
-        self, source: RowSource, context: ReadContext, parsers: dict[str, Parser]
-    ) -> Iterator[tuple[Row, CellLocation]]:
-        """Each good row of one file or sheet, with `parsers` in place of the usual ones."""
-        parsers, kept = self._parsers(source) | parsers, 0
-        for location in source.rows():
-            cells = {name: location.cells[at] for name, at in source.header.index.items()}
-            if (row := self.row_of(cells, parsers, location, context)) is not None:
-                kept += 1
-                yield row, location
-        context.diagnostics.require_some(source.name, kept)
+        """Each good row with its location. `parsers` overrides how some columns are read."""
+        for source in open_table(files, Columns(self.name, self.required, self.optional), context):
+            all_parsers, kept = self._parsers(source) | parsers, 0
+            for location in source.rows():
+                cells = {name: location.cells[at] for name, at in source.header.index.items()}
+                if (row := self.row_of(cells, all_parsers, location, context)) is not None:
+                    kept += 1
+                    yield row, location
+            context.diagnostics.require_some(source.name, kept)
 
     def row_of(
         self,
@@ -130,11 +110,9 @@ def forgiving(read: Parser, source: RowSource, column: str) -> Parser:
             return read(cell)
         except ValueError as error:
             if not warned:
-                warning = (
-                    f"{error} Until then, such cells count as empty. To ignore the column, set "
-                    f'columns.{column} = "" under [files.{source.header.columns.table}].'
-                )
-                source.diagnostics.warn(source.location().at(column), warning)
+                advice = source.advice(f"columns.{column}", '""')
+                outcome = f"Until then, such cells count as empty. To ignore the column, {advice}."
+                source.diagnostics.warn(source.location().at(column), f"{error} {outcome}")
             warned = True
             return ""
 

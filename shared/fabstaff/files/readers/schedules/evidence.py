@@ -23,25 +23,23 @@ class Evidence:
             heading += f" {units.pop()}" if len(units) == 1 else ""
         self.in_heading = measure_in(heading)
         corner = sheet.titles[: sheet.figures[0].at] if sheet.is_wide and sheet.figures else []
-        texts = [*sheet.captions, *(title.partition("(")[2] for title in corner)]
-        texts = [heading, *texts, sheet.source.sheet, sheet.source.path.stem]
+        texts = [heading, *sheet.captions, *(title.partition("(")[2] for title in corner)]
+        texts += [sheet.source.sheet, sheet.source.path.stem]
         self._said = list(map(measure_in, texts))
-        if not self.first(lambda said: said.likely_unit) and not any(
-            figure.unit for figure in figures.written
-        ):  # "Weekly meeting" says nothing of the figures, as "Weekly starts" does
-            self._said = [
-                said
-                if said.hinted_per == "day" or _names_figures(text)
-                else said._replace(hinted_per=None)
-                for text, said in zip(texts, self._said, strict=True)
-            ]
+        if not (self.first(lambda said: said.likely_unit) or any(f.unit for f in figures.written)):
+            self._said = list(map(_about_figures, texts))
 
     def first(self, part: Callable[[Measure], _Said | None]) -> _Said | None:
         return next(filter(None, map(part, self._said)), None)
 
 
-def _names_figures(text: str) -> bool:
-    return words.is_kind_of_figure(text) or words.HOURS.occur_in(text)
+def _about_figures(text: str) -> Measure:
+    """What a text says, without a rhythm that is another thing's, as in "Weekly meeting"."""
+    said, is_relevant = (
+        measure_in(text),
+        words.is_kind_of_figure(text) or words.HOURS.occur_in(text),
+    )
+    return said if is_relevant or said.hinted_per == "day" else said._replace(hinted_per=None)
 
 
 def are_multiples(values: list[float], factor: float) -> bool:

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache, cached_property, partial
 from itertools import pairwise
+from operator import attrgetter
 
 from pydantic import Field, TypeAdapter
 
@@ -24,6 +26,7 @@ from fabstaff.files.readers.schedules.versions import one_version
 from fabstaff.files.tables.table import Parser, Table, day_parser, forgiving
 
 _EMPTY_CELLS_A_ROW = 10  # towards the limit on rows
+_first = attrgetter("first")
 
 
 class _Cells(ValueObject):
@@ -63,17 +66,15 @@ class Figures:
         labels = [column.label for column in sheet.figures if column.label]
         labels = labels or [self._label(line) for line in lines]
         self.timeline = Timeline(labels, source, sheet.period_at, sheet.settings, sheet.today)
-        dates = source.dates(
-            at for at in (sheet.index.get("until"), sheet.period_at) if at is not None
-        )
+        places = sheet.name_at, sheet.period_at, sheet.index.get("until")
+        parts = zip(("name", "period", "until"), places, strict=True)
+        self._places = {part: at for part, at in parts if at is not None}
+        dates = source.dates(at for part, at in self._places.items() if part != "name")
         self._parsers: dict[str, Parser] = {
             "name": read_name,
             "figure": read_figure,
             "until": forgiving(partial(_last_day, dates), source, "until"),
         }
-        places = sheet.name_at, sheet.period_at, sheet.index.get("until")
-        parts = zip(("name", "period", "until"), places, strict=True)
-        self._places = {part: at for part, at in parts if at is not None}
         self._titles = cache(self._titles_for)
         self.periods = self._period_columns() if sheet.period_at is None else []
         """The periods of the header or of the rows, in order of time."""
@@ -143,9 +144,8 @@ class Figures:
         for line in lines:
             for column in sheet.figures:
                 cell = line.cells[column.at]
-                sheet.source.check_count(
-                    (count := count + bool(cell)) + len(self.empty) // _EMPTY_CELLS_A_ROW
-                )
+                count += bool(cell)
+                sheet.source.check_count(count + len(self.empty) // _EMPTY_CELLS_A_ROW)
                 is_empty = not cell or (cell in NOTHING and any(map(str.isalpha, cell)))
                 if not is_empty or (is_list and sheet.schedule.figure in sheet.index):
                     if figure := self._figure(line, column, cell):
@@ -157,10 +157,8 @@ class Figures:
         """The rows of a list, without those for a quarter or month that add up the others."""
         periods = {}
         for label in set(map(self._label, lines)):
-            try:
+            with suppress(ValueError):  # each such row is reported
                 periods[label] = self.timeline.period(label)
-            except ValueError:  # each such row is reported
-                continue
         if not (subtotals := _subtotals(set(periods.values()))):
             return lines
         gone = [line for line in lines if periods.get(self._label(line)) in subtotals]
@@ -203,10 +201,6 @@ def _subtotals(periods: set[Period]) -> set[Period]:
                 if is_covered or (last < period.end and stop - start > 1):
                     found.add(period)
     return found
-
-
-def _first(period: Period) -> date:
-    return period.first
 
 
 def _last_day(dates: Dates, cell: str) -> object:

@@ -100,9 +100,8 @@ class Schedule:
     def _heads_name(self, title: str) -> bool:
         known = self._is_title_of(title, *self.columns.names)
         is_part = words.is_only(words.CUSTOMER, title) or words.is_only(words.ORDER, title)
-        return not (
-            known or is_part or words.REMARK.occur_in(title) or words.VERSION.occur_in(title)
-        )
+        is_remark = words.REMARK.occur_in(title) or words.VERSION.occur_in(title)
+        return not (known or is_part or is_remark)
 
     def _is_title_of(self, title: str, *columns: str) -> bool:
         return any(fold(title) in (fold(name), *self.columns.synonyms[name]) for name in columns)

@@ -83,16 +83,14 @@ def _is_note(sheet: Sheet, cells: list[str], filled: list[str]) -> bool:
 
 def _fill_down(sheet: Sheet, lines: list[Line]) -> None:
     """Repeat the labels that a pivot table shows only in the first row of each group."""
+    last = (lines[-1].location.row or 0) if lines else 0
     merged = {
         (row, each.columns.start)
         for each in sheet.source.formatting.merged
-        if lines and each.columns.start in sheet.label_columns
-        for row in range(
-            each.rows.start + 1, min(each.rows.stop, (lines[-1].location.row or 0) + 1)
-        )
+        if each.columns.start in sheet.label_columns
+        for row in range(each.rows.start + 1, min(each.rows.stop, last + 1))
     }
-    columns = sheet.key_columns
-    above, filled = [""] * len(sheet.titles), dict[int, None]()
+    columns, above, filled = sheet.key_columns, [""] * len(sheet.titles), dict[int, None]()
     for location, cells in lines:
         leading = next((place for place, at in enumerate(columns) if cells[at]), 0)
         if all(cells[at] == above[at] for at in columns[leading:]):
@@ -155,10 +153,8 @@ def _without_cancelled(sheet: Sheet, lines: list[Line]) -> list[Line]:
 
 
 def _without_words(sheet: Sheet, lines: list[Line], at: int, gone: words.Words) -> list[Line]:
-    row_filter = RowFilter(
-        at, sheet.titles[at], lambda cell: not gone.occur_in(cell), "as cancelled"
-    )
-    return filtered(sheet, lines, row_filter)
+    is_kept = RowFilter(at, sheet.titles[at], lambda cell: not gone.occur_in(cell), "as cancelled")
+    return filtered(sheet, lines, is_kept)
 
 
 def _without(sheet: Sheet, lines: list[Line], gone: list[Line], reason: str) -> list[Line]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from itertools import accumulate
 from typing import NamedTuple
 
 from fabstaff.errors import InputError, list_some
@@ -158,7 +159,8 @@ class Sheet:
         rows = [[*map(trim, row), *[""] * width][:width] for row in reversed(self.source.above)]
         rows = [row for row in rows if any(map(self._is_longer_period, row[first:]))]
         dated = (row for row in rows if any(map(year_in, row[first:])))
-        return _filled_right(next(dated, rows[0] if rows else [""] * width))
+        cells = next(dated, rows[0] if rows else [""] * width)
+        return list(accumulate(cells, lambda before, cell: cell or before))
 
     def _is_longer_period(self, cell: str) -> bool:
         if cell.isdecimal():
@@ -199,10 +201,3 @@ def _is_aggregate(title: str) -> bool:
 
 def is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"[\d\s]+([.,]\d+)*|-", trim(cell)))
-
-
-def _filled_right(cells: list[str]) -> list[str]:
-    filled = [""]
-    for cell in cells:
-        filled.append(cell or filled[-1])
-    return filled[1:]

@@ -75,20 +75,13 @@ def _columns_to_add(sheet: Sheet, rates: list[Rate]) -> list[int]:
     """The columns that tell apart the rows to be added up."""
     if sheet.settings.add_up is not None:
         return [_position(sheet, title) for title in sheet.settings.add_up]
-    parts = [
-        at
-        for at in sheet.details
-        if words.is_part(sheet.titles[at]) and at != sheet.index.get("lot_size")
-    ]
+    size_at = sheet.index.get("lot_size")
+    parts = [at for at in sheet.details if words.is_part(sheet.titles[at]) and at != size_at]
     has_rivals = len(set(map(_key, rates))) < len(rates)
     others = [at for at in sheet.details if has_rivals and at not in parts]
     others = [at for at in others if _varies(rates, at, lambda r: (*_key(r), _values(r, parts)))]
-    unknown = [
-        at
-        for at in others
-        if not (sheet.is_filtered_by(at) or words.STATUS.occur_in(sheet.titles[at]))
-        and at not in sheet.index.values()
-    ]
+    known = {*sheet.index.values(), *(each.at for each in sheet.filters)}
+    unknown = [at for at in others if not (at in known or words.STATUS.occur_in(sheet.titles[at]))]
     added = [at for at in parts if _varies(rates, at, lambda rate: rate.name)]
     if not any(rate.span.days for rate in rates):  # a later order's rate may replace an earlier's
         later = [at for at in added if not _varies(rates, at, _key)]
@@ -130,9 +123,7 @@ def _across_sheets(rates: list[Rate], sheets: list[Sheet]) -> list[Rate]:
         sheets[-1].note("its figures are added to those of the other files or sheets.")
         return apart
     if not (rivals := _in_two_sheets(rates, lambda rate: (*_key(rate), rate.series))):
-        standing = [
-            rate for rate in rates if not rate.span.days and rate.sheet.schedule.table == "mix"
-        ]
+        standing = [r for r in rates if not r.span.days and r.sheet.schedule.table == "mix"]
         if later := _in_two_sheets(standing, lambda rate: (rate.name, rate.series)):
             advice = later[1].sheet.source.advice("repeated", '"add"')
             later[1].sheet.note(f"a later rate replaces that of another part. To add it, {advice}.")

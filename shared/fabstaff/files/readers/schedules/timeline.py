@@ -86,11 +86,9 @@ class Timeline:
             if label in self._readings:
                 raise ValueError(f"{quote(label.text)} is not in the calendar. Check its year.")
             if self._readings and not is_date(text):
-                raise ValueError(
-                    f"{quote(text)} is not a date, or a period such as WW06 or Feb-26."
-                )
-            self._periods[label] = Period(self._dates.day(text))
-        first, days = period = self._periods[label]
+                examples = "WW06 or Feb-26"
+                raise ValueError(f"{quote(text)} is not a date, or a period such as {examples}.")
+        first, days = period = self._periods.get(label) or Period(self._dates.day(text))
         if days:
             return period
         if last:
@@ -298,14 +296,11 @@ def _with_parent(text: str, parent: str, by_month: bool) -> Mapping[Form, Readin
         return {"week": week._replace(year=year, month=month.number)}
     # Week 1 may stand under December, and week 53 under January.
     shift = {(12, 1): 1, (1, 52): -1, (1, 53): -1}
-    return {
-        form: each._replace(
-            year=year + shift.get((month.number, each.number), 0) * (form == "week")
-        )
-        if month and year and not each.year
-        else each._replace(year=each.year or year)
-        for form, each in forms.items()
-    }
+    found = {}
+    for form, each in forms.items():
+        step = shift.get((month.number, each.number), 0) if month and form == "week" else 0
+        found[form] = each._replace(year=each.year or (year and year + step))
+    return found
 
 
 def _length_in(heading: str) -> Length | None:

@@ -1,5 +1,6 @@
 """Deciding which days each figure of a sheet is for."""
 
+import re
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -9,18 +10,7 @@ from fabstaff.files.cells.units import Per
 from fabstaff.files.readers.schedules.evidence import Evidence, are_multiples
 from fabstaff.files.readers.schedules.figures import Figure, Figures
 
-_RATE_TITLES = frozenset(
-    [
-        "from",
-        "since",
-        "fromdate",
-        "validfrom",
-        "effectivedate",
-        "effectivefrom",
-        "生效日",
-        "生效日期",
-    ]
-)
+_RATE_TITLE = re.compile("from(date)?|since|validfrom|effective(date|from)|生效日期?")
 _DAYS: dict[Per, int] = {"day": 1, "week": 7, "month": 31, "quarter": 92, "year": 366}
 
 
@@ -34,7 +24,7 @@ class Timing:
         self._following = dict(pairwise(period.first for period in figures.periods))
         self.spacing = _spacing_of(self._days)
         title = "" if sheet.period_at is None else sheet.titles[sheet.period_at]
-        self._lists_changes = fold(title) in _RATE_TITLES
+        self._lists_changes = bool(_RATE_TITLE.fullmatch(fold(title)))
         self._is_single_days = False
         self.doubt = ""
         """The warning, if one is due, that figures read as rates a day may be something else."""
@@ -76,11 +66,8 @@ class Timing:
         if following := self._following.get(first):
             return Period(first, (following - first).days)
         step = (first - self._figures.periods[-2].first).days if self._following else 1
-        return (
-            _period_at(first, "month")
-            if 28 <= step <= 31 and first.day == 1
-            else Period(first, step)
-        )
+        is_month = 28 <= step <= 31 and first.day == 1
+        return period_from(first, "month") if is_month else Period(first, step)
 
     def _doubt_hint(self, hint: Per | None) -> None:
         """Warn if a "daily" plan has a column for each month."""
@@ -97,19 +84,14 @@ class Timing:
         spacing, sheet = self.spacing, self._sheet
         if is_quantity and any(figure.until for figure in self._figures.written):
             return "period"
-        if (
-            hint
-            and hint != "day"
-            and (hint == spacing or (is_quantity and not spacing and len(self._days) == 1))
-        ):
+        is_alone = is_quantity and len(self._days) == 1
+        if hint and hint != "day" and (hint == spacing or is_alone):
             return hint
         is_regular = spacing not in (None, "day")
         if is_quantity and is_regular and hint != "day":
             advice = sheet.source.advice("per", f'"{spacing}"')
-            sheet.warn(
-                f"each figure is read as for a {spacing}, like the dates. If so, {advice}, "
-                'else "day".'
-            )
+            cause = f"each figure is read as for a {spacing}, like the dates"
+            sheet.warn(f'{cause}. If so, {advice}, else "day".')
             return spacing
         if is_quantity and not self._lists_changes and (spacing == "day" or not sheet.is_wide):
             self._is_single_days = True
@@ -123,17 +105,14 @@ class Timing:
         if hint != "day" and (is_quantity or (is_regular and self._may_be_longer())):
             other = spacing if is_regular else "week"
             advice = sheet.source.advice("per", f'"{other}"')
-            self.doubt = (
-                f'each figure is read as for a day. If it is for a {other}, {advice}, else "day".'
-            )
+            cause = "each figure is read as for a day"
+            self.doubt = f'{cause}. If it is for a {other}, {advice}, else "day".'
         return "day"
 
     def _may_be_longer(self) -> bool:
         """Whether regular dates raise a doubt. Two do so only with figures that suit their step."""
-        values = [figure.value for figure in self._figures.written]
-        is_named = (
-            self._sheet.schedule.figure in self._sheet.index and not self._sheet.settings.columns
-        )
+        sheet, values = self._sheet, [figure.value for figure in self._figures.written]
+        is_named = sheet.schedule.figure in sheet.index and not sheet.settings.columns
         fill_months = self.spacing != "week" and are_multiples(values, 1) and max(values) >= 28
         suit = fill_months or are_multiples(values, 7) or are_multiples(values, 25)
         return not is_named and (len(self._days) > 2 or suit)
