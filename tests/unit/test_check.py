@@ -168,5 +168,5 @@ def test_a_mix_in_wafers_is_asked_about_before_any_plan(tmp_path):
     assert (
         "Warning: mix.csv: The mix has 100 lots a day for the latest weeks, but the log shows 4.0 "
         "started a day. That is 25 times as many. Does the mix count wafers? The forecast divides "
-        "the mix by 25."
-    ) in lines
+        'the mix by 25. If its file counts wafers a day, set unit = "wafers" under [files.mix]'
+    ) in "\n".join(lines)

@@ -113,8 +113,21 @@ def test_an_expired_certificate_is_not_counted(tmp_path):
     ],
 )
 def test_a_mix_far_above_the_logs_starts_is_given_the_line_for_its_unit(tmp_path, times, line):
-    mix = f"from,product,lots_per_day\n2026-01-05,A,{times}\n"
-    assert f"set {line} under [files.mix]" in warnings(tmp_path, moves=traced_log(1), mix=mix)
+    mix = f"Product,2026-01-05,2026-01-12,2026-01-19\nA,{times},{times},{times}\n"
+    if times > 200:  # such figures under dates would be taken for wafers at once
+        mix = f"from,product,lots_per_day\n2026-01-05,A,{times}\n"
+    [warning] = check(tmp_path, moves=traced_log(1), mix=mix).diagnostics.warnings
+    assert f"set {line} under [files.mix]" in warning
+    settings = "[files.mix]\nlot_size = 25\n" + line.replace(" and ", "\n")
+    settings += '\nunit = "lots"' * ("unit" not in line)
+    assert not warnings(tmp_path, settings)
+
+
+def test_a_log_that_bears_out_the_mix_settles_the_doubt_about_its_unit(tmp_path):
+    mix = "Product,2026-01-05,2026-01-12\nA,7,7\n"
+    assert 'per = "week"' in warnings(tmp_path, mix=mix)
+    assert 'per = "week"' in warnings(tmp_path, mix=mix, moves=log(["08:00,LIT1,01"]))
+    assert not warnings(tmp_path, mix=mix, moves=traced_log(7))
 
 
 def test_work_that_the_people_could_never_do_is_warned_of(tmp_path):

@@ -21,7 +21,6 @@ from fabstaff.files.read_context import ReadContext
 from fabstaff.files.readers.process_model import read_model
 from fabstaff.files.readers.production_plan import read_demand, read_mix
 from fabstaff.files.readers.roster import read_roster
-from fabstaff.files.review.amounts import unit_warnings
 from fabstaff.files.review.contents import Contents
 from fabstaff.files.settings import FileSettings
 from fabstaff.files.skipped_rows import SkippedRows
@@ -79,7 +78,10 @@ class Tables:
     def mix(self) -> list[MixRow] | None:
         if not (files := self.find("mix")):
             return None
-        self.contents.mix = read_mix(files, self.context, self.today)
+        doubts = None
+        with suppress(InputError):  # which whoever needs the log is told
+            doubts = self.contents.mix_doubts if self.find("moves") else None
+        self.contents.mix = read_mix(files, self.context, self.today, doubts)
         return self.contents.mix
 
     def demand(self) -> list[DemandRow] | None:
@@ -141,9 +143,7 @@ class Tables:
         from fabstaff.files.review.unused_files import report_unused_files
 
         self._roster_if_sound()
-        compare_tables(self.contents, CellLocation(str(self.path)), self.context)
-        for warning in unit_warnings(self.contents, starts) if starts else ():
-            self.context.diagnostics.warn(self.location_of("mix"), warning)
+        compare_tables(self.contents, starts, CellLocation(str(self.path)), self.context)
         with suppress(InputError):  # which whoever needs that table is told
             used = {table: self.find(table) for table in FileSettings.tables()}
             report_unused_files(self.path, used, self.fab, self.context)

@@ -17,6 +17,13 @@ _MAYBE_WAFERS = 10  # times, as when only some rows count them
 _FEW_LOTS = 10
 _STANDARD_ERRORS = 3
 _MOST_WEEKS = 8  # to look at before sending; the forecast then checks its whole horizon
+_OTHER_UNITS = [
+    ("lots a week", 7, 'per = "week"'),
+    ("wafers a day", _WAFERS_PER_LOT, 'unit = "wafers"'),
+    ("lots a month", 30, 'per = "month"'),
+    ("wafers a week", _WAFERS_PER_LOT * 7, 'unit = "wafers" and per = "week"'),
+    ("wafers a month", _WAFERS_PER_LOT * 30, 'unit = "wafers" and per = "month"'),
+]
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,16 @@ class RateComparison:
     """Whether the log's routes begin at several steps, so that one lot may count several times."""
 
     @property
+    def can_tell(self) -> bool:
+        """Whether the log has enough lots for a comparison."""
+        return self.made * self.days >= _FEW_LOTS
+
+    @property
     def is_odd(self) -> bool:
         """Whether the two are far apart, on enough lots to tell."""
-        if (lots := self.made * self.days) < _FEW_LOTS:
+        if not self.can_tell:
             return False
+        lots = self.made * self.days
         far = _FAR_AHEAD if self.week else _FAR_IN_THE_PAST
         by_chance = abs(self.planned - self.made) * self.days < _STANDARD_ERRORS * lots**0.5
         return not (by_chance or 1 / far <= self.planned / self.made <= far)
@@ -60,6 +73,14 @@ class RateComparison:
         Other days are in lots, so that rows which put a mistake right count as they are.
         """
         return (total**2 > self.planned * self.made) == (self.unit > 1)
+
+    def other_units(self) -> list[str]:
+        """For each unit that would explain the difference, a sentence with its setting."""
+        return [
+            f"If its file counts {unit}, set {settings} under [files.mix] in fab.toml."
+            for unit, factor, settings in _OTHER_UNITS
+            if 1 / _ABOUT <= self.planned / self.made / factor <= _ABOUT
+        ]
 
     def question(self) -> str:
         """The two rates, and what to check."""
@@ -83,7 +104,7 @@ class RateComparison:
             done = f"divides the mix by {self.unit:.3g}"
         elif self.unit < 1:
             done = f"counts each lot of the mix as {1 / self.unit:.3g} of the log's"
-        return f"{self.question()} The forecast {done}."
+        return " ".join([self.question(), f"The forecast {done}.", *self.other_units()])
 
 
 def question_about(forecast: Forecast, rows: list[MixRow], *, replace: bool) -> str | None:

@@ -37,13 +37,19 @@ _WEEK = 7
 
 
 def read_mix(
-    files: Files, context: ReadContext | None = None, today: date | None = None
+    files: Files,
+    context: ReadContext | None = None,
+    today: date | None = None,
+    doubts: dict[str, str] | None = None,
 ) -> list[MixRow]:
-    """The starts in lots a day. Periods without a year are placed near `today`."""
+    """The starts in lots a day. Periods without a year are placed near `today`.
+
+    Warnings that a log could make needless are put in `doubts`, by file, if it is given.
+    """
     context = context or ReadContext.beside(files)
     with context.diagnostics.gathering():
         sheets = _sheets(MIX, files, context, today or date.today(), read_name)
-        rates = [rate for figures in sheets for rate in _starts(figures)]
+        rates = [rate for figures in sheets for rate in _starts(figures, doubts)]
         return list(_mix_rows(in_series(_with_one_spelling(rates))))
 
 
@@ -81,7 +87,7 @@ def _sheets(
         yield figures
 
 
-def _starts(figures: Figures) -> list[Rate]:
+def _starts(figures: Figures, doubts: dict[str, str] | None) -> list[Rate]:
     """One sheet's figures in lots a day."""
     sheet, settings, evidence = figures.sheet, figures.sheet.settings, Evidence(figures)
     assert isinstance(settings, MixSettings)
@@ -90,7 +96,9 @@ def _starts(figures: Figures) -> list[Rate]:
     has_worded_heading &= MIX.figure not in sheet.index
     timing = Timing(figures, evidence, has_worded_heading or counting.counts_wafers)
     counting.settle(timing)
-    if timing.doubt:
+    if timing.doubt and doubts is not None:
+        doubts[sheet.source.name] = timing.doubt
+    elif timing.doubt:
         sheet.warn(timing.doubt)
     are_rates = not any(timing.span(figure).days for figure in figures.written)
     empty = settings.empty or (None if are_rates and figures.written else "zero")

@@ -1,30 +1,16 @@
 """Warning of tables whose figures are too far apart to be in the same units."""
 
 from collections.abc import Iterator
-from math import log
-from typing import TYPE_CHECKING
 
 from fabstaff.fab.calendar import days_from
 from fabstaff.files.review.contents import Contents
-
-if TYPE_CHECKING:
-    from fabstaff.forecasting.forecast import LoggedStarts
+from fabstaff.forecasting.forecast import LoggedStarts
+from fabstaff.forecasting.log.spelling import loosely
+from fabstaff.forecasting.start_rates import RateComparison
 
 _TOO_MUCH_WORK = 2.5  # times the operators' hours; working every day off would not cover it
 _TOO_LITTLE_WORK = 0.2
 _FEW_MOVES = 200  # a shorter log is a sample, and says nothing of the fab's volume
-_FEW_LOTS = 10
-_FAR = 4  # times the log's starts
-_ABOUT = 1.6  # times more or less
-
-_WEEK, _MONTH, _LOT = 7, 30.4, 25
-_OTHER_UNITS = [
-    ("lots a week", _WEEK, 'per = "week"'),
-    ("wafers a day", _LOT, 'unit = "wafers"'),
-    ("lots a month", _MONTH, 'per = "month"'),
-    ("wafers a week", _LOT * _WEEK, 'unit = "wafers" and per = "week"'),
-    ("wafers a month", _LOT * _MONTH, 'unit = "wafers" and per = "month"'),
-]
 
 
 def hours_warnings(contents: Contents) -> Iterator[str]:
@@ -59,20 +45,18 @@ def demand_warnings(contents: Contents) -> Iterator[str]:
         yield f"none of the demand is for the days to plan, {horizon[0]} to {horizon[-1]}."
 
 
-def unit_warnings(contents: Contents, starts: "LoggedStarts") -> Iterator[str]:
-    """The warning, if it applies, that the mix seems to be in another unit than it was read in."""
-    planned, logged = contents.planned_starts(), starts.lots_per_day
-    if not planned or logged * starts.days < _FEW_LOTS or planned < _FAR * logged:
-        return
-    times = planned / logged
-    choices = [
-        f"If it counts {unit}, set {settings} under [files.mix] in fab.toml."
-        for unit, factor, settings in _OTHER_UNITS
-        if abs(log(times / factor)) < log(_ABOUT)
-    ]
-    if choices:
-        read = f"read as {rate(planned)} lots a day, which is {times:.0f} times the log's starts."
-        yield " ".join([read, *choices])
+def log_settles_units(contents: Contents, starts: LoggedStarts | None) -> bool:
+    """Whether the log bears out the mix's rate, or the forecast says what unit it may be in."""
+    if not (contents.log and contents.log.has_lots):
+        return False
+    if not starts:  # they are yet to be counted, or else only a model would follow the mix
+        return not contents.model
+    scheduled = {loosely(row.product) for row in contents.mix}
+    planned = contents.planned_starts()
+    if not planned or not scheduled.issuperset(map(loosely, contents.log.products.moves)):
+        return False
+    check = RateComparison(planned, starts.lots_per_day, starts.days, contents.today)
+    return bool(check.other_units()) if check.is_odd else check.can_tell
 
 
 def rate(amount: float) -> str:

@@ -5,13 +5,19 @@ from collections.abc import Iterator
 from fabstaff.errors import list_some
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.read_context import ReadContext
-from fabstaff.files.review.amounts import demand_warnings, hours_warnings
+from fabstaff.files.review.amounts import demand_warnings, hours_warnings, log_settles_units
 from fabstaff.files.review.contents import Contents
 from fabstaff.files.review.log_names import compare_operators, compare_places, compare_products
+from fabstaff.forecasting.forecast import LoggedStarts
 
 
-def compare_tables(contents: Contents, folder: CellLocation, context: ReadContext) -> None:
+def compare_tables(
+    contents: Contents, starts: LoggedStarts | None, folder: CellLocation, context: ReadContext
+) -> None:
     """Warn of all that does not fit between a folder's tables."""
+    if not log_settles_units(contents, starts):
+        for file, doubt in contents.mix_doubts.items():
+            context.diagnostics.warn(CellLocation(file), doubt)
     if contents.log:
         compare_places(contents.log, contents.fab, context)
         if contents.roster and contents.roster.operators:

@@ -27,6 +27,8 @@ class Contents:
     today: date
     roster: Roster | None = None
     mix: list[MixRow] = field(default_factory=list)
+    mix_doubts: dict[str, str] = field(default_factory=dict)
+    """By file, the warnings on the mix's units that the log's start rate may settle."""
     demand: list[DemandRow] = field(default_factory=list)
     model: ProcessModel | None = None
     log: "LogTally | None" = None

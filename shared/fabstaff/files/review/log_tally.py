@@ -52,6 +52,7 @@ class LogTally:
         self._fab, self._today = fab, today
         self._by_day = defaultdict[date, Counter[str | None]](Counter)
         self.work_centers, self.tools = NameTally("work_center"), NameTally("tool")
+        self.has_lots = False
         self.operators, self.products = NameTally("operator"), NameTally("product")
         numbers = {center: number for number, center in enumerate(fab.center_ids, start=1)}
         self._number_of_center = lambda name: numbers.get(name, 0)
@@ -69,6 +70,7 @@ class LogTally:
                 yield batch
                 continue
             days = self._production_days(batch)
+            self.has_lots |= "lot" in batch.columns
             centers = _looked_up(batch, "work_center", self._number_of_center)
             if (by_tool := batch.codes("work_center") == 0).any():
                 self.tools.add(batch.take(by_tool), days[by_tool])
