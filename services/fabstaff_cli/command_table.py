@@ -23,7 +23,9 @@ SECTIONS: dict[str, dict[str, Listing]] = {
         "init": Listing(
             "init:init", "Draft a fab folder from a move log, or write a small template."
         ),
-        "check": Listing("check:check", "Report every problem in a fab folder."),
+        "check": Listing(
+            "check:check", "Report every problem in a fab folder, and what was understood."
+        ),
     },
     "Without a server": {
         "forecast": Listing("offline:forecast", "Forecast each work center's daily demand."),

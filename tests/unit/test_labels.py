@@ -2,6 +2,7 @@ import pytest
 
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.cells.totals import has_total, is_total
+from fabstaff.forecasting.log.spelling import unpadded
 
 
 @pytest.mark.parametrize("label", ["Total", "GRAND TOTAL:", "Sub-total", "合 計", "总计", "Summe"])
@@ -33,3 +34,10 @@ def test_the_accounts_of_programs_are_known(id):
 @pytest.mark.parametrize("id", ["00101", "E01", "Autumn", "MES10234", "Mesa", "sysoev", "Cimino"])
 def test_the_ids_of_people_are_no_accounts(id):
     assert not is_system_account(id)
+
+
+@pytest.mark.parametrize(
+    ("step", "plain"), [("010", "10"), ("10.0", "10"), ("10,0", "10"), ("1,000", "1,000")]
+)
+def test_a_step_loses_only_the_zeros_that_a_format_added(step, plain):
+    assert unpadded(step) == plain

@@ -381,6 +381,11 @@ def test_a_clock_may_be_a_number_beside_the_date(tmp_path):
     ]
 
 
+def test_a_clock_of_four_digits_has_no_seconds(tmp_path):
+    found = read(tmp_path, "交易日期,交易時間,機台\n1150112,830,T1\n1150112,2030,T1\n")
+    assert [f"{move['time']:%X}" for move in found.moves] == ["08:30:00", "20:30:00"]
+
+
 def test_sheets_are_parts_of_a_log_unless_they_begin_alike(tmp_path):
     header, *rows = (line.split(",") for line in [PLAIN, *map(row, VISITS)])
     parts = workbook(Early=[header, *rows[:30]], Late=[header, *rows[30:]])

@@ -7,7 +7,7 @@ from fabstaff_cli.views.terminal import progress, say
 
 
 def check(folder: Folder) -> None:
-    """Report every problem in a fab folder, and say what was understood.
+    """Report every problem in a fab folder, and what was understood.
 
     The exit status is 1 if any of them is an error, and 0 if there are only warnings.
     """

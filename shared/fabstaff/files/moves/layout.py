@@ -32,8 +32,8 @@ class Layout:
     """The columns that tell which rows are one move: kind, wafer, quantity and lot_size."""
     has_start: bool = False
     """Whether the time is a track-out's beside a track-in's, and so may be yet to come."""
-    has_compact_clock: bool = False
-    """Whether the time is a number such as 83000, beside a date."""
+    clock_digits: int = 0
+    """6 or 4 if the time is a number such as 83000 or 830, beside a date."""
     other_end: int | None = None
     """A column such as the move-out's time, for the steps that have no track-out."""
 
@@ -88,8 +88,9 @@ def _layout(sample: Sample, kinds: Kinds | None) -> Layout:
     move_outs = (title for title in END_TIMES if title.startswith("moveout"))
     other_end = next(iter(sample.unused(move_outs)), None) if is_end else None
     clocks = sample.values(index["time"]) if "date" in index else set()
-    is_compact = max(map(len, clocks), default=0) == len("hhmmss") and "".join(clocks).isdecimal()
-    return Layout(sample.source, kinds, clues, has_start, is_compact, other_end)
+    digits = max(map(len, clocks), default=0)
+    is_compact = digits in (len("hhmm"), len("hhmmss")) and "".join(clocks).isdecimal()
+    return Layout(sample.source, kinds, clues, has_start, digits if is_compact else 0, other_end)
 
 
 def _has_counts(cells: list[str]) -> bool:

@@ -130,8 +130,8 @@ class PartReader:
     def _read(self, block: Block, encoders: dict[str, _CellEncoder]) -> list[NDArray[Any]]:
         cells = {name: block.rows.column(at) for name, at in self._index.items()}
         cells["time"] = self._times_in(block)
-        if self._layout.has_compact_clock:
-            cells["time"] = list(map(with_colons, cells["time"]))
+        if digits := self._layout.clock_digits:
+            cells["time"] = [with_colons(cell, digits) for cell in cells["time"]]
         errors: _ErrorsByRow = defaultdict(dict)
         ms, fab_time, bad_times = self._times.read(cells["time"], cells.get("date"))
         for at, error in bad_times.items():

@@ -102,9 +102,9 @@ def _iso(cells: Sequence[str]) -> Times:
     raise ValueError(shape)
 
 
-def with_colons(cell: str) -> str:
-    """A time of day that is written as a number, such as 83000, as 08:30:00."""
-    digits = cell.strip().zfill(6)
+def with_colons(cell: str, most_digits: int) -> str:
+    """A time of day that is written as a number, such as 83000 or 830, as 08:30:00."""
+    digits = cell.strip().zfill(most_digits).ljust(len("hhmmss"), "0")
     return f"{digits[:2]}:{digits[2:4]}:{digits[4:]}" if cell.strip().isdecimal() else cell
 
 

@@ -184,7 +184,7 @@ class RowSource:
             return False
         if filled[0] in self._context.hints.names or not is_total(filled[0]):
             return True
-        self.diagnostics.warn(
+        self.diagnostics.note(
             self.location(), f"the row {quote(filled[0])} is a total, and is left out."
         )
         return False

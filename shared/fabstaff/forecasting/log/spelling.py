@@ -4,7 +4,7 @@ import re
 
 from fabstaff.fab.names import fold
 
-_NUMBER = re.compile(r"0*(\d+)(?:\.0+|(\.\d+))?")
+_NUMBER = re.compile(r"0*(\d+)(?:\.0+|,0|(\.\d+))?")
 
 
 def unpadded(name: str) -> str:
