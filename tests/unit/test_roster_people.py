@@ -51,7 +51,8 @@ def test_someone_whose_status_is_gone_is_left_out_whatever_their_cells(
 @pytest.mark.parametrize(
     ("roster", "first", "confirmed", "otherwise"),
     [
-        ("Badge,Skills,Status\n1,,Active\n2,,On Leave\n3,,Terminated\n", "1:", "1:", "1: 2:"),
+        ("Badge,Skills,Status\n1,,Active\n2,,On Leave\n3,,Terminated\n", "1: 2:", "1: 2:", "1:"),
+        ("Badge,Skills,Status\n1,,Active\n2,,Unpaid leave\n", "1:", "1:", "1: 2:"),
         ("工號,技能,狀態\n1,,在職\n2,,留職停薪\n", "1:", "1:", "1: 2:"),
         ("Badge,Skills,Status\n1,,Active\n2,,Pre-hire\n", "1:", "1:", "1: 2:"),
         ('Badge,Skills,Status\n1,,Active\n2,,"Z""9"\n', "1: 2:", "1: 2:", "1:"),
@@ -98,7 +99,8 @@ def test_a_leaver_needs_no_crew_or_readable_marks(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("title", "day"), [("Last Working Day", 2), ("最後工作日", 2), ("leaves", 1), ("離職日", 1)]
+    ("title", "day"),
+    [("Last Working Day", 2), ("最後工作日", 2), ("leaves", 1), ("TERM_DT", 1), ("離職日", 1)],
 )
 def test_someone_works_on_their_last_day(tmp_path, title, day):
     reading = read(tmp_path, f"Badge,Skills,{title}\n1,,2026-03-01\n")
@@ -114,6 +116,11 @@ def test_someone_works_on_their_last_day(tmp_path, title, day):
         "序號,Employee Name,EMPLID,Skills\n1,Ann,E01,Litho\n2,Ann,E02,Etch\n",
         "Badge,Skills,Level\nE01,Litho,Senior\nE02,Etch,1\n",
         "Name:,Cy,Status:,Draft\n\nBadge,Litho,Etch\nE01,x,\nE02,,x\n",
+        "User:,admin,Name:,Certs\nBadge,Litho,Etch\nE01,x,\nE02,,x\n",
+        "User:,admin,Name:,Certs\nBadge,Skills\nE01,Litho\nE02,Etch\n",
+        "User,admin,Name,Certs\nBadge,Skills\nE01,Litho\nE02,Etch\n",
+        "Operator:,Qualified:\nE01,Litho\nE02,Etch\n",
+        "工號,Litho(等級),Etch 等級\nE01,Y,N\nE02,N,Y\n",
         MATRIX,
     ],
 )
@@ -146,7 +153,10 @@ def test_people_with_odd_names_and_ids_stay(tmp_path, roster, skills):
         MATRIX + "Printed by Ann on 2026-01-05\nPage 1 of 2\nPrepared by:,Cy,Approved by:,Di\n",
         MATRIX + "製表：陳,,核准：林,\n第1頁\n",  # noqa: RUF001
         LEVELS + "Legend\n1,Untrained\n2,Under supervision\n",
-        MATRIX + "Legend\nx,qualified\nT,in training\n",
+        MATRIX + "Legend\nx,qualified\nT,in training\nblank,not qualified\n",
+        MATRIX + "\nx,Qualified\nT,In training\n",
+        LEVELS.replace("0,4", "1,4") + "Level 1,Untrained\nLevel 3,Works alone\n",
+        MATRIX + "共2人\n*** End of report ***\n",
         MATRIX + ",Vacant,x,\nTBD,,,x\nP77,待補,x,\nAUTO,,x,x\nEAP_LIT01,EAP Interface,x,\n",
         MATRIX + "Total,2 people,1,1\nTotal qualified,Operators,1,1\nGap,,OK,short\n",
         LEVELS + "Headcount,1,1\nTarget,3,3\nGap,2,2\n",
@@ -157,6 +167,64 @@ def test_totals_notes_vacancies_and_programs_are_no_operators(tmp_path, roster):
     reading = read(tmp_path, roster)
     assert (reading.skills, reading.warnings, reading.error) == (BOTH, [], "")
     assert "left out" in reading.notes
+
+
+def test_people_across_the_columns_are_counted_as_columns(tmp_path):
+    reading = read(tmp_path, "Center,E01,E02,Total\nLitho,x,,1\nEtch,,x,1\n")
+    assert "left out 1 column(s) of totals" in reading.notes
+
+
+@pytest.mark.parametrize(
+    ("roster", "skills"),
+    [
+        ("Badge,Area\nE01,Litho\nE02,Etch\n", BOTH),
+        ("Badge,Can run\nE01,Litho\nE02,Etch\n", BOTH),
+        ("Badge,Can run\nE01,Litho\nE01,Etch\n", "E01:Litho|Etch"),
+    ],
+)
+def test_a_column_of_centers_is_named_with_the_line_that_makes_it_skills(tmp_path, roster, skills):
+    settled = read(tmp_path, roster, settings=read(tmp_path, roster).advice())
+    assert (settled.skills, settled.warnings) == (skills, [])
+
+
+def test_a_list_of_certificates_may_have_its_skills_under_any_title(tmp_path):
+    reading = read(tmp_path, "工号,岗位,认证状态\n1,Litho,有效\n2,Etch,过期\n")
+    assert (reading.skills, reading.warnings) == ("1:Litho 2:", [])
+
+
+@pytest.mark.parametrize("title", ["Planned Exit", "Licence Expiry"])
+def test_dates_that_may_end_something_are_named(tmp_path, title):
+    roster = f"Badge,Skill,Cert Status,{title}\n1,Litho,Valid,2026-03-01\n"
+    settled = read(tmp_path, roster, settings=read(tmp_path, roster).advice())
+    person = settled.people["1"]
+    assert (person.leaves or person.expires["Litho"], settled.warnings) == (date(2026, 3, 1), [])
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        "Badge,Skill,Expired\n1,Litho,2026-03-01\n",
+        "Badge,Litho,Etch\n1,2026-03-01,\nNote: the dates are expiry dates\n",
+        "工號,Litho到期日,Etch到期日\n1,2026-03-01,\n",
+    ],
+)
+def test_a_title_or_a_footer_says_that_dates_are_of_expiry(tmp_path, roster):
+    reading = read(tmp_path, roster)
+    assert (reading.people["1"].expires, reading.warnings) == ({"Litho": date(2026, 3, 1)}, [])
+
+
+def test_a_column_after_the_last_centers_operations_is_in_doubt(tmp_path):
+    roster = "Badge,Litho,,Etch,,\n,Coat,Expose,Dry,Wet,Forklift\n1,x,,,,x\n2,,,,x,\n"
+    reading = read(tmp_path, roster)
+    for choice, skills in enumerate(["1:Litho|Etch 2:Etch", "1:Litho 2:Etch"]):
+        settled = read(tmp_path, roster, settings=reading.advice(choice))
+        assert (settled.skills, settled.warnings, settled.error) == (skills, [], "")
+
+
+def test_a_sheet_of_nothing_but_crosses_qualifies_nobody(tmp_path):
+    sheets = {"A": "Badge,Litho,Etch\n1,OK,\u00d7", "B": "Badge,Litho,Etch\n2,\u00d7,\u00d7"}
+    reading = read(tmp_path, book(sheets))
+    assert (reading.skills, len(reading.warnings)) == ("1:Litho 2:", 1)
 
 
 def test_statuses_under_an_unknown_title_are_found(tmp_path):

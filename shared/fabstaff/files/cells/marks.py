@@ -24,7 +24,10 @@ def _marks(text: str) -> frozenset[str]:
 
 
 BLANK = frozenset(map(plain, NOTHING)) | _marks("/ -- --- \u2212 ー ― na n.a. 不適用 不适用")
-NEVER_EXPIRES = _marks("permanent no_expiry unlimited unbefristet 永久 永久有效 長期 长期 無期限")
+NEVER_EXPIRES = _marks(
+    "permanent no_expiry no_expiration unlimited lifetime indefinite unbefristet "
+    "永久 永久有效 長期 长期 長期有效 长期有效 無期限 无期限"
+)
 CROSSES = _marks("x \u00d7 \u2573")
 _CIRCLES = "○ \u3007 ◯ ⭕ o"
 # In the font Wingdings, ü and þ show as ticks, and û and ý as crosses.
@@ -89,6 +92,7 @@ _NUMBER = re.compile(
     r"(?: ?[級级급]|/[3-5]| ?[-=:(] ?[^\W\d]\D*)?"
 )
 _PERCENT = re.compile(r"((?:100|\d\d?)(?:[.,]\d\d?)?) ?%?")
+_NUMERALS = str.maketrans("零一二三四五", "012345")
 _STARS = re.compile("[★⭐]+☆*|☆☆+")
 _MOST_LEVELS = 10
 PERCENT_A_LEVEL = 25
@@ -120,7 +124,7 @@ def says_yes(mark: str) -> bool | None:
 
 def number_in(mark: str) -> float | None:
     """The level in a mark such as 3, L3, 3級, "3 - works alone" or ★★★☆."""
-    if number := _NUMBER.fullmatch(mark):
+    if number := _NUMBER.fullmatch(mark.translate(_NUMERALS) if mark[1:] in ("級", "级") else mark):
         return float(number[1].replace(",", "."))
     if 0 < len(mark) <= _MOST_LEVELS and _STARS.fullmatch(mark):
         return len(mark.rstrip("☆"))

@@ -7,12 +7,12 @@ from functools import cached_property, lru_cache
 
 from fabstaff.fab.names import fold, trim
 from fabstaff.files.tables.synonyms import UNSURE, synonyms
-from fabstaff.files.tables.titles import is_decorated, readings
+from fabstaff.files.tables.titles import is_decorated, labels_in, readings
 
 TOP_ROWS = 50  # a header may be any of as many first rows
 _DECORATED_COLUMNS = 300  # further to the right, a title must be exact
 
-_fold = lru_cache(maxsize=10_000)(fold)  # every one of those rows is tried as a header
+_fold = lru_cache(maxsize=65_536)(fold)  # every one of those rows is tried as a header
 
 
 @dataclass(frozen=True)
@@ -234,11 +234,16 @@ class Header:
         return [name for name in columns.required + either if name not in (*self.index, *spared)]
 
     @property
+    def named(self) -> int:
+        """How many of the table's columns have a title, other than a label such as "Name:"."""
+        titled = {at for at in self.index.values() if self.titles[at]}
+        return len(titled and titled - labels_in(self.titles))
+
+    @property
     def fit(self) -> tuple[bool, int, int, int]:
         """A score that is greater for a row that is more likely the header."""
-        named = sum(bool(self.titles[at]) for at in self.index.values())
-        hopeless = not (named or self.across)
-        return not self.missing, named, len(self.across), len(self.unused) * hopeless
+        hopeless = not (self.index or self.across)
+        return not self.missing, self.named, len(self.across), len(self.unused) * hopeless
 
     def twice(self) -> Iterator[str]:
         """The titles in use that appear more than once. Of two phones, the first will do."""

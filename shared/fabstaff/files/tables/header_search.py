@@ -11,6 +11,7 @@ from fabstaff.files.read_context import ReadContext
 from fabstaff.files.sources.grid import Grid
 from fabstaff.files.tables.header import TOP_ROWS, Columns, Header
 from fabstaff.files.tables.stacked_header import with_neighbours
+from fabstaff.files.tables.titles import is_caption
 from fabstaff.files.tables.turned import Turned, turned
 
 Found = tuple[Grid, Header]
@@ -18,7 +19,7 @@ Found = tuple[Grid, Header]
 # A title that resembles one of these is an ordinary word of its own ("Stats", "Units"), not a slip.
 _EVERYDAY = {
     *("status", "employment_status", "certificate_status", "level", "certified", "job_title"),
-    *("fte", "until", "year", "unit", "lot_size"),
+    *("fte", "expires", "until", "year", "unit", "lot_size"),
 }
 
 
@@ -78,10 +79,17 @@ def _best_row(top: list[list[str]], columns: Columns, mapping: Mapping[str, str]
     for number, row in enumerate(top, start=1):
         # Below a header, only a row with a known title is worth the time to try it.
         is_data = best is not None and _is_sure(best) and known.isdisjoint(map(fold, set(row)))
-        if "".join(row).strip() and not is_data:
+        if "".join(row).strip() and not (is_data or (is_caption(row) and number < len(top))):
             header = Header(number, row, columns, mapping)
-            best = header if best is None or header.fit > best.fit else best
+            if best is None or header.fit > best.fit or _is_under_caption(header, best):
+                best = header
     return best
+
+
+def _is_under_caption(header: Header, above: Header) -> bool:
+    """Whether a row is a whole header of known titles, just below a row that has others too."""
+    is_whole = not (header.missing or header.unused) and header.named > 1
+    return is_whole and header.number == above.number + 1 and bool(above.unused)
 
 
 def _is_sure(header: Header) -> bool:

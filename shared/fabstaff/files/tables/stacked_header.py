@@ -8,6 +8,7 @@ from fabstaff.fab.names import fold, trim
 from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import is_mark
 from fabstaff.files.tables.header import Columns, Header
+from fabstaff.files.tables.titles import is_caption
 
 MOST_ROWS = 4
 
@@ -31,9 +32,8 @@ def with_neighbours(header: Header, rows: Rows) -> Header:
 
 
 def _worth(header: Header, subheaders: int = 0) -> tuple[bool, int, int]:
-    named = sum(bool(header.titles[at]) for at in header.index.values())
     distinct = {header.titles[at] for at in header.across}
-    return not header.missing, subheaders, named + len(distinct)
+    return not header.missing, subheaders, header.named + len(distinct)
 
 
 def _run(header: Header, rows: Rows, numbers: range) -> list[int]:
@@ -42,7 +42,7 @@ def _run(header: Header, rows: Rows, numbers: range) -> list[int]:
     for number in numbers:
         cells = list(map(trim, rows[number - 1]))
         belongs = _may_be_below if number > header.number else _may_be_above
-        if not (any(cells) and belongs(header, cells)):
+        if not any(cells) or is_caption(cells) or not belongs(header, cells):
             break
         run.append(number)
     return run

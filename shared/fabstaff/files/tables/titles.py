@@ -1,11 +1,14 @@
 """What a column's title says, apart from its star, its unit and its translation."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from unicodedata import normalize
 
 _LONGEST = 100
 _STARS = " *:※"
+_COLONS = ":", "\uff1a"
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 _ASIAN = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _TWO_LANGUAGES = re.compile(
@@ -19,6 +22,17 @@ _FORMAT = re.compile(
 )
 _CHANGES_MEANING = re.compile(r"utc|gmt|\bmin|\bsec", re.IGNORECASE)
 _BETWEEN_LANGUAGES = f"{_STARS}\n/|_-,"
+
+
+def labels_in(cells: Sequence[str]) -> set[int]:
+    """The positions of the cells that introduce a value beside them, as "User:" does."""
+    filled = [(at, cell.rstrip().endswith(_COLONS)) for at, cell in enumerate(cells) if cell]
+    return {at for (at, is_label), (_, is_next) in pairwise(filled) if is_label and not is_next}
+
+
+def is_caption(cells: Sequence[str]) -> bool:
+    """Whether a row has several labels with their values, such as "User:, admin, Area:, All"."""
+    return len(labels_in(cells)) > 1
 
 
 def is_decorated(title: str) -> bool:

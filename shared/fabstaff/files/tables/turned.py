@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice, pairwise, takewhile, zip_longest
+from itertools import islice, takewhile, zip_longest
 from statistics import median_low
 
 from fabstaff.errors import InputError
@@ -66,8 +66,6 @@ def turned(
     rows = _turn(list(_all_rows(grid)))
     if not (header := _header(rows, columns, mapping)):
         return None
-    if "crew" in header.index:
-        _spread(rows[header.number :], header.index["crew"], header.index["operator"])
     return Turned(grid, rows), header
 
 
@@ -139,12 +137,3 @@ def _ids(header: Header, people: list[list[str]], first: int) -> int | None:
         return best
     is_beaten = best is not None and digits[best] > 2 and not digits.get(labelled)
     return best if is_beaten and "operator" not in header.mapping else None
-
-
-def _spread(people: list[list[str]], crew: int, operator: int) -> None:
-    """Give a crew that is written once, over all its people, to each of them."""
-    written = [row[crew] for row in people if trim(row[crew])]
-    if len(set(written)) == len(written):
-        for before, row in pairwise(people):
-            if trim(row[operator]) and not trim(row[crew]):
-                row[crew] = before[crew]

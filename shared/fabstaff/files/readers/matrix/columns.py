@@ -76,14 +76,18 @@ class ColumnReader:
         self._tools = NameMatcher(tool for center in fab.work_centers for tool in center.tools)
         self._takes_any_tool = fab.center_of_tool("\0") is not None
         names = [*fab.center_ids, *fab.unstaffed, *(t for c in fab.work_centers for t in c.tools)]
-        self._stems = {max(_WILDCARD.split(fold(name)), key=len)[:_STEM] for name in names}
+        stems = {max(_WILDCARD.split(fold(name)), key=len)[:_STEM] for name in names}
+        # Every cell near the top is tried as a title, and this quickly rules out most.
+        self._stems = re.compile("|".join(map(re.escape, stems)))
         self.read = lru_cache(maxsize=None)(self._read)
 
     def _read(self, title: str) -> SkillColumn | None:
         """The column under a title, which has a line for each row of the header."""
+        if not self._stems.search(fold(title)):
+            return None
         if center := self.centers.find(title):
             return SkillColumn(center, "", None)
-        if len(title) > _LONGEST_TITLE or not self._has_stem(fold(title)):
+        if len(title) > _LONGEST_TITLE:
             return None
         names, content = list[str](), None
         for line in filter(None, map(str.strip, _BETWEEN_NAMES.split(title))):
@@ -100,16 +104,12 @@ class ColumnReader:
                 return SkillColumn(center, fold(" ".join(names)), content)
         return None
 
-    def _has_stem(self, text: str) -> bool:
-        """A quick test that rules out most cells, since each near the top is tried as a title."""
-        pieces = (text[at : at + size] for size in range(_STEM + 1) for at in range(len(text)))
-        return not self._stems.isdisjoint(pieces)
-
     def _without_content(self, line: str) -> tuple[str, Content | None]:
         if self.centers.find(line):
             return line, None
         if content := content_of(line):
-            return "", content
+            # In "Litho 到期日", one language has the center and the other the content.
+            return (line if self._center(line) or self._center_of_tool(line) else ""), content
         text = normalize("NFKC", line).replace("_", " ")
         found = [(m.start(), kind) for kind, end in _ENDS_IN.items() if (m := end.search(text))]
         start, content = min(found, key=lambda each: each[0], default=(0, None))

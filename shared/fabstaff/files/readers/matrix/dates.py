@@ -24,6 +24,7 @@ _IN_A_CAPTION = {
     kind: re.compile(rf"(?<![a-z])(?:{words})(?![a-z]){_NOT_OF_CELLS}", re.IGNORECASE)
     for kind, words in DATE_WORDS.items()
 }
+_OF_THE_DATES = re.compile(r"\bdates\b|\bdate ?=|日期 ?[為为是即=指]", re.IGNORECASE)
 _IN_WORDS: dict[DateKind, str] = {
     "expires": "expiry dates",
     "last_worked": "the dates last worked",
@@ -32,10 +33,14 @@ _IN_WORDS: dict[DateKind, str] = {
 
 
 def kind_of_dates(
-    days: Sequence[date], source: RowSource, fab: FabSettings, beside_marks: bool
+    days: Sequence[date],
+    source: RowSource,
+    fab: FabSettings,
+    beside_marks: bool,
+    around: list[list[str]],
 ) -> DateKind:
     """What a matrix's dates are, by its captions or else by their values. Says what it assumes."""
-    day, said = today(fab, datetime.now(UTC)), dict(_captioned(source))
+    day, said = today(fab, datetime.now(UTC)), dict(_captioned(source, around))
     latest = min(latest_worked(fab), day + _AFTER_START)
     ahead = sum(each > latest for each in days)
 
@@ -83,8 +88,8 @@ def latest_worked(fab: FabSettings) -> date:
     return max(date.today(), fab.start or date.min) + timedelta(days=1)
 
 
-def _captioned(source: RowSource) -> Iterator[tuple[DateKind, str]]:
-    """What the file's name, the sheet's title and the rows above the header call the dates."""
+def _captioned(source: RowSource, around: list[list[str]]) -> Iterator[tuple[DateKind, str]]:
+    """What the file's name, the sheet's title and the rows `around` the table call the dates."""
     header = source.header
     if header.is_turned:
         above = header.titles[: header.across[0]]
@@ -93,6 +98,8 @@ def _captioned(source: RowSource) -> Iterator[tuple[DateKind, str]]:
         above = [" ".join(filter(None, cells)) for cells in rows]
     # A name often ends with the day of the export.
     names = (re.sub(r"[\d_-]+", " ", name).strip() for name in (source.path.stem, source.sheet))
-    for caption in *names, *above:
+    # A footer may be about anything, so it must speak of the dates.
+    footers = (" ".join(filter(None, cells)) for cells in around[len(source.above) :])
+    for caption in *names, *above, *filter(_OF_THE_DATES.search, footers):
         text = caption[:_LONGEST_CAPTION]
         yield from ((kind, caption) for kind, words in _IN_A_CAPTION.items() if words.search(text))

@@ -169,7 +169,9 @@ class Marks:
         yes = [mark for mark in self._counts if self._verdicts.get(mark) and marks.affirms(mark)]
         in_words = bool(yes) and marks.YES_WORDS.issuperset(yes)
         count = sum(self._counts[mark] for mark in crosses)
-        if not yes:
+        if not yes and self._source.is_part and len(self._counts) == 1 and crosses != ["x"]:
+            self._guess(crosses, False, "fills every cell of this part of the table")
+        elif not yes:
             says = [self._verdicts.get(mark) for mark in self._counts]
             is_graded = any(marks.number_in(mark) for mark in self._counts) or beside_dates
             is_only_no, is_letter = False not in says and count > 1, crosses == ["x"]
@@ -180,7 +182,8 @@ class Marks:
         elif in_words and (no := sorted(marks.NO_WORDS & self._counts.keys())):
             self._guess(crosses, True, f"stands beside both {self._list([yes[0], no[0]])}")
         elif in_words and self._counts[""] > count:
-            self._guess(crosses, False, f"stands beside {self._list(yes)} and empty cells")
+            is_tick = crosses == ["x"] and {"yes", "y", "true"}.issuperset(yes)
+            self._guess(crosses, is_tick, f"stands beside {self._list(yes)} and empty cells")
         else:
             self._verdicts |= dict.fromkeys(crosses, False)
             self._source.diagnostics.note(

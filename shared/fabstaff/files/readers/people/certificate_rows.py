@@ -10,8 +10,7 @@ from fabstaff.fab.values import Day, Price, ValueObject
 from fabstaff.files.cells.marks import plain
 from fabstaff.files.readers.matrix.dates import latest_worked
 from fabstaff.files.readers.matrix.marks import Marks
-from fabstaff.files.readers.matrix.reader import Skills as MatrixSkills
-from fabstaff.files.readers.matrix.reader import SkillsMatrix
+from fabstaff.files.readers.matrix.reader import Qualifications, SkillsMatrix
 from fabstaff.files.readers.people.certificates import VOID, Certificate
 from fabstaff.files.readers.people.part import Part, Row, some, text_of
 from fabstaff.files.readers.people.skills import Skills
@@ -59,7 +58,7 @@ class CertificateReader:
         cells = {name: row.cells[at] for name, at in self._columns.items()}
         terms = _TERMS.row_of(cells, self._parsers, row, part.context) if cells else _Terms()
         if self._matrix:
-            skills = self._matrix.skills(row)
+            skills = self._matrix.read(row)
             return self._of_matrix(row, skills, terms) if skills and terms else None
         centers = self._centers(row, has_left)
         if centers is None or terms is None:
@@ -80,7 +79,7 @@ class CertificateReader:
             for skill, center in centers.items()
         ]
 
-    def _of_matrix(self, row: Row, skills: MatrixSkills, terms: _Terms) -> list[Certificate]:
+    def _of_matrix(self, row: Row, skills: Qualifications, terms: _Terms) -> list[Certificate]:
         return [
             Certificate(
                 row,

@@ -40,7 +40,7 @@ def with_certificates(person: Operator, certificates: list[Certificate]) -> Oper
         qualified.append(center)
         if worked := _latest(each.last_worked for each in valid):
             last_worked[center] = worked
-        if (end := _end(valid)) < LAST_DAY:
+        if any(each.expires for each in valid) and (end := _end(valid)) < LAST_DAY:
             expires[center] = end
     training = {each.center: each.training for each in certificates if each.training is not None}
     update = {"qualified": qualified, "last_worked": last_worked, "expires": expires}

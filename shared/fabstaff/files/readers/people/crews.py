@@ -12,6 +12,7 @@ _AROUND = re.compile(
     r"|人[員员]|\(\d+[^()]*\)|[\W_]"
 )
 _USUAL_NAME = re.compile(r"[a-z]\d?|\d\d?|(days?|nights?|[甲乙丙丁日夜早中晚白大小]{1,2})[a-z\d]?")
+_BY_ITSELF = re.compile("[a-f甲乙丙丁]|days?|nights?")
 
 
 def _bare(text: str) -> str:
@@ -31,6 +32,10 @@ class Crews:
         """Whether a text is of the form "Crew A" or "A班", even if the fab has no such crew."""
         has_word = bool(_CREW.search(plain(text)))
         return has_word and bool(self.find(text) or _USUAL_NAME.fullmatch(_bare(text)))
+
+    def may_name(self, text: str) -> bool:
+        """Whether a text is a crew's label, or what crews are usually called: "B" or "Night"."""
+        return bool(self.find(text) or self.is_label(text) or _BY_ITSELF.fullmatch(plain(text)))
 
     def read(self, cell: str) -> str:
         """The crew that a cell names, or else its text."""

@@ -7,6 +7,7 @@ from functools import partial
 from fabstaff.fab.names import fold, trim
 from fabstaff.fab.values import FIRST_DAY
 from fabstaff.files.cells.dates import LAST_DAY, Dates, OutOfRangeError
+from fabstaff.files.cells.marks import NEVER_EXPIRES
 from fabstaff.files.cells.names import NOTHING
 from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.synonyms.people import LAST_DAYS_AT_WORK, LAST_VALID_DAYS
@@ -15,19 +16,7 @@ from fabstaff.files.tables.table import Parser, day_parser, forgiving
 _COLUMNS = "joins", "leaves", "certified", "expires", "last_worked"
 _LAST_DAYS = {*LAST_DAYS_AT_WORK, *LAST_VALID_DAYS}
 _ZEROS = re.compile(r"[0 ./:-]+")
-_NEVER = {"never", "none", "permanent", "noexpiry", "noexpiration", "lifetime", "indefinite"}
-_NEVER |= {
-    "永久",
-    "永久有效",
-    "長期",
-    "长期",
-    "長期有效",
-    "长期有效",
-    "無期限",
-    "无期限",
-    "unbefristet",
-}
-_NEVER |= {"2958465"}  # a spreadsheet's number for 9999-12-31
+_NEVER = {*map(fold, NEVER_EXPIRES), "never", "none", "2958465"}  # a workbook's 9999-12-31
 _LAST_PLACEHOLDER = date(1970, 1, 1)  # as are 1900-01-01 and 1753-01-01
 _LAST_JOINING = date(2059, 12, 31)  # 15/03/85 reads as 2085, and means 1985
 _COUNT = re.compile(r"-?\d{1,3}([.,]\d+)?")

@@ -23,7 +23,9 @@ _NO_OPERATOR = re.compile(
     r"engineer|supervisor|manager|director|clerk|planner|ingenieur|meister|leiter"
     r"|工程[師师]|[課课科組组處处][長长]|[經经副]理|主[管任]"
 )
-_WORST_FIRST = Status.INACTIVE, Status.AWAY, Status.PENDING, Status.UNKNOWN, Status.ACTIVE
+_OF_ABSENCES = "In a live fab, give their days away with `fabstaff absence report`. "
+_LEFT_OUT = Status.INACTIVE, Status.AWAY, Status.PENDING
+_WORST_FIRST = *_LEFT_OUT, Status.ON_LEAVE, Status.UNKNOWN, Status.ACTIVE
 
 
 def has_left(spell: Spell, day: date) -> bool:
@@ -65,7 +67,7 @@ def _is_settled(status: Status, spell: Spell, day: date) -> bool:
         return not has_left(spell, day)
     if status is Status.PENDING and (joins or day) > day:
         return True
-    is_to_leave = (leaves or day) > day and status is not Status.AWAY
+    is_to_leave = (leaves or day) > day and status not in (Status.AWAY, Status.ON_LEAVE)
     return is_to_leave or (has_left(spell, day) and status is not Status.INACTIVE)
 
 
@@ -83,9 +85,11 @@ def _report(
             column.column,
         )
         return []
-    if status is Status.UNKNOWN:
+    if status not in _LEFT_OUT:
+        absence = _OF_ABSENCES if status is Status.ON_LEAVE else ""
         part.warn(
-            f"counted {who}: {some(ids)}. To confirm it, {to_count}. To leave them out, {to_drop}.",
+            f"counted {who}: {some(ids)}. {absence}To confirm it, {to_count}. "
+            f"To leave them out, {to_drop}.",
             column.column,
         )
         return []

@@ -6,8 +6,9 @@ from functools import cache
 from itertools import dropwhile, takewhile
 
 from fabstaff.files.cells.dates import is_date
-from fabstaff.files.cells.marks import plain
+from fabstaff.files.cells.marks import is_mark, plain
 from fabstaff.files.cells.totals import has_total
+from fabstaff.files.readers.matrix.legend import legend_in
 from fabstaff.files.readers.people.part import Part, Row, text_of
 
 
@@ -35,15 +36,15 @@ _LEGEND = re.compile(r"(legende?|key|[圖图]例|凡例|[說说]明|符[號号][
 _NOTES = re.compile(
     rf"{_LEGEND.pattern}|"
     r"(printed|prepared|approved|reviewed|checked|verified|generated|exported|updated|issued"
-    r"|created|signed|run) (by|on|at|date)\b|page \d|end of (report|list)|confidential\b"
+    r"|created|signed|run) (by|on|at|date)\b|page \d|\W*end of (report|list)|confidential\b"
     r"|(signature|notes?|remarks?|date|source|rev(ision)?|last updated?|stand|erstellt)\s*(:|$)"
     r"|seite \d|第 ?\d+ ?[頁页]|[製制]表|核准|批准|[審审覆复]核|[簽签][名核字]|[備备][註注]"
-    r"|列印|打印|(主管|[註注]|日期|承[辦办]人?) ?(:|$)|以下空白|※"
+    r"|列印|打印|(主管|[註注]|日期|承[辦办]人?) ?(:|$)|以下空白|※|共 ?\d+ ?[人名筆笔條条位]"
 )
 _FIGURE = re.compile(r"[-+(\u2212]?\d[\d.,/]* ?[%)人名]?|#div/0!")
 _CODE = re.compile(r"(?=.*\d)(?!\d{4}[-/.]\d\d?[-/.]\d\d?$)[\w./@\\#-]+", re.ASCII)
 _LONGEST_MARK = 2
-_SAMPLE = 1_000
+_SAMPLE = 200
 
 
 class RowKinds:
@@ -52,13 +53,15 @@ class RowKinds:
     def __init__(self, part: Part, rows: list[Row]) -> None:
         self._part, self._rows, self._ids = part, rows, list(map(part.id, rows))
         self._is_worded = cache(self._has_label_words)
-        listed = list(filter(None, dict.fromkeys(self._ids)))
+        first = next(dropwhile(self._is_worded, filter(None, self._ids)), "")
+        self._ids_are_short = 0 < len(first) <= _LONGEST_MARK
+        self._legend_at = len(rows) - self._count_legend_lines()
+        listed = list(filter(None, dict.fromkeys(self._ids[: self._legend_at])))
         # The people come first, and in a short list the footers could outnumber them.
-        ids = list(takewhile(_is_no_count, dropwhile(self._is_worded, listed))) or listed
+        ids = list(takewhile(_is_above_footers, dropwhile(self._is_worded, listed))) or listed
         ids = [id for id in ids if not self._is_worded(id)]
         self._ids_are_codes = 2 * sum(bool(_CODE.fullmatch(id)) for id in ids) > len(ids)
         self._ids_have_spaces = 2 * sum(" " in id for id in ids) > len(ids)
-        self._ids_are_short = bool(ids) and len(ids[0]) <= _LONGEST_MARK
         self._skills = part.source.header.across or ([part.index[part.skill]] if part.skill else [])
         usual = {id for id in ids if not self._is_odd(id)}
         marked = [row for row in rows[:_SAMPLE] if part.id(row) in usual and any(self._marks(row))]
@@ -69,7 +72,8 @@ class RowKinds:
         kinds, in_legend, is_below = list[Kind](), False, False
         for id, row in zip(self._ids, self._rows, strict=True):
             if in_legend:
-                in_legend = len(id) <= _LONGEST_MARK and (is_below or not self._ids_are_short)
+                is_short = len(id) <= _LONGEST_MARK or (is_below and self._is_odd(id))
+                in_legend = is_short and (is_below or not self._ids_are_short)
             if id in self._part.kept or (self._is_code(id) and not in_legend):
                 kinds.append(Kind.PERSON)
             else:
@@ -78,9 +82,20 @@ class RowKinds:
             in_legend |= kinds[-1] is Kind.NOTE and bool(_LEGEND.match(plain(label_of(row))))
         return kinds
 
+    def _count_legend_lines(self) -> int:
+        """How many of a matrix's last rows have a mark and its meaning, and so are no people."""
+        lines = list[list[str]]()
+        for row in reversed(self._rows) if self._part.is_matrix and not self._ids_are_short else ():
+            texts = list(filter(None, map(text_of, row.cells)))
+            if len(texts) != 2 or not is_mark(texts[0]) or texts[0] in self._part.kept:
+                break
+            lines.append(texts)
+        return len(lines) if len(legend_in(lines)) > 1 else 0
+
     def find(self) -> list[Kind]:
         """The kind of each row. Below the last person, less is needed to make a row a footer."""
         kinds, is_last = self._by_words(), True
+        kinds[self._legend_at :] = [Kind.NOTE] * (len(kinds) - self._legend_at)
         end = max((at for at, id in enumerate(self._ids) if self._is_code(id)), default=len(kinds))
         footer = next((at for at in range(end, len(kinds)) if kinds[at] is Kind.TOTAL), len(kinds))
         for at, id in reversed(list(enumerate(self._ids))):
@@ -98,7 +113,7 @@ class RowKinds:
         return is_label or bool(_COUNTS.search(plain(text)) or _NOTES.match(plain(text)))
 
     def _marks(self, row: Row) -> list[str]:
-        return [plain(text_of(row.cells[at])) for at in self._skills]
+        return [cell and plain(text_of(cell)) for cell in map(row.cells.__getitem__, self._skills)]
 
     def _has_only_figures(self, row: Row) -> bool:
         marks = list(filter(None, self._marks(row)))
@@ -124,7 +139,8 @@ class RowKinds:
         # Where people go by name, one of them may be called Key or Sum.
         may_be_a_name = not is_odd and label.isascii() and label.isalpha()
         if any(map(_NOTES.match, [label, texts[0]])) or ("=" in label and len(label) > 1):
-            return Kind.PERSON if may_be_a_name and len(texts) > 1 else Kind.NOTE
+            is_alone = len(texts) == 1 and (self._part.is_matrix or label != "key")
+            return Kind.PERSON if may_be_a_name and not is_alone else Kind.NOTE
         labels = [label] if id else words
         if any(has_total(text) and text != "sum" for text in labels):
             return Kind.TOTAL
@@ -174,6 +190,10 @@ class RowKinds:
 
 def _is_no_count(id: str) -> bool:
     return not (has_total(id) or _COUNTS.search(plain(id)) or _SHORT_COUNTS.fullmatch(plain(id)))
+
+
+def _is_above_footers(id: str) -> bool:
+    return _is_no_count(id) and not _LEGEND.match(plain(id))
 
 
 def label_of(row: Row) -> str:

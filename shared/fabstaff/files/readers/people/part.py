@@ -1,6 +1,6 @@
 """One sheet or file of a table of people, with what is needed to read it and report on it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -76,6 +76,15 @@ class Part:
     def kept(self) -> set[str]:
         """The ids that the settings say are staff."""
         return set(self.settings.keep)
+
+    @property
+    def file(self) -> CellLocation:
+        """Where a message about all of a workbook's sheets points."""
+        return CellLocation(self.source.path.name)
+
+    def count(self, rows: Sized) -> str:
+        """A number of rows in words. They are the file's columns if people run across it."""
+        return f"{len(rows):,} {'column' if self.source.header.is_turned else 'row'}(s)"
 
     def title(self, column: str) -> str:
         """A column's title, folded; "" if the part has no such column."""

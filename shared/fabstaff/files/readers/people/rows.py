@@ -73,11 +73,11 @@ def _without_footers(part: Part, rows: list[Row]) -> list[Row]:
     for kind, what in (Kind.TOTAL, "totals"), (Kind.NOTE, "notes"), (Kind.HEADING, "headings"):
         if found := by_kind[kind]:
             part.source.count_left_out(f"as {what}", len(found))
-            part.note(f"left out {len(found):,} row(s) of {what}: {some(map(label_of, found))}.")
+            part.note(f"left out {part.count(found)} of {what}: {some(map(label_of, found))}.")
     if doubtful := by_kind[Kind.DOUBTFUL]:
         part.source.count_left_out("as unlike the rows of people", len(doubtful))
         part.warn(
-            f"{len(doubtful):,} row(s) are taken for totals or notes, and not for operators: "
+            f"{part.count(doubtful)} are taken for totals or notes, and not for operators: "
             f"{some(map(label_of, doubtful))}. {part.keep_or_leave_out(part.ids(doubtful))}"
         )
     if part.is_roster and by_kind[Kind.HEADING] and not part.is_mapped("crew"):
@@ -104,9 +104,13 @@ def _spread_crews(part: Part, rows: list[Row]) -> None:
     cells = [part.text(row, "crew") for row in rows]
     written = list(filter(None, cells))
     if 1 < len(set(written)) == len(written) < len(cells) / 2 + 1 and cells[0] and "" in cells:
-        crews = accumulate(cells, lambda above, cell: cell or above)
+        crews = accumulate(cells, _or_above)
         part.crews = {row.row: crew for row, crew in zip(rows, crews, strict=True)}
-        part.note("each crew is written once, so it holds for the rows below it.", "crew")
+        part.note("each crew is written once, so it holds for the people after it.", "crew")
+
+
+def _or_above(above: str, cell: str) -> str:
+    return cell or above
 
 
 def _without_struck(part: Part, rows: list[Row]) -> list[Row]:
@@ -132,9 +136,9 @@ def _without_struck(part: Part, rows: list[Row]) -> list[Row]:
     skills = [row for row in rows if is_struck(row, part.skill)]
     part.voided |= {row.row for row in skills}
     part.source.count_left_out("as struck through", len(people))
-    for found, what in (people, "row(s)"), (skills, "skill(s)"):
+    for found, what in (people, part.count(people)), (skills, f"{len(skills):,} skill(s)"):
         ids = some(part.ids(found))
-        report = f"left out {len(found):,} {what} that are struck through: {ids}."
+        report = f"left out {what} that are struck through: {ids}."
         if found and choice:
             part.note(report)
         elif found:
@@ -147,7 +151,7 @@ def _without_hidden(part: Part, rows: list[Row]) -> list[Row]:
     hidden = [r for r in rows if r.row in formatting.hidden_rows and part.id(r) not in part.kept]
     if not hidden or choice == "read":
         return rows
-    found = f"{len(hidden):,} hidden row(s)"
+    found = part.count(hidden).replace(" ", " hidden ")
     ids, advice = some(part.ids(hidden)), partial(part.advice, "hidden_rows")
     if not choice and formatting.is_filtered:
         part.warn(
@@ -204,9 +208,7 @@ def _without_accounts(part: Part, rows: list[Row]) -> list[Row]:
             part.source.count_left_out(f"as {what}", len(found))
             labels = some(part.id(row) or label_of(row) for row in found)
             advice = part.advice_to_add("keep", part.ids(found)[:1])
-            part.note(
-                f"left out {len(found):,} row(s) as {what}: {labels}. To count one, {advice}."
-            )
+            part.note(f"left out {part.count(found)} as {what}: {labels}. To count one, {advice}.")
     if ids := part.ids(numbered):
         part.warn(
             f"counted, but may be system accounts: {some(ids)}. {part.keep_or_leave_out(ids)}"

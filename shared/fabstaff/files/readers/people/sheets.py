@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from dataclasses import replace
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.settings import FabSettings
@@ -10,7 +9,7 @@ from fabstaff.files.cells.marks import plain
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.matrix.columns import ColumnReader
-from fabstaff.files.readers.people.forms import open_in_its_form
+from fabstaff.files.readers.people.form_search import FormSearch
 from fabstaff.files.readers.people.part import Part, some
 from fabstaff.files.readers.people.rows import find_people
 from fabstaff.files.readers.people.skills import Skills
@@ -30,7 +29,7 @@ def open_parts(
     table: str, files: Files, fab: FabSettings, context: ReadContext, needs_skills: bool = True
 ) -> list[Part]:
     """The sheets and files of a table, each with its rows of people."""
-    reviews = open_in_its_form(table, files, fab, context, needs_skills)
+    reviews = FormSearch(table, files, fab, context, needs_skills).open()
     parts = [review.part for review in reviews]
     if len(parts) > 1:
         reviews = [review for review in reviews if not _holds_leavers(review.part)] or reviews
@@ -82,22 +81,20 @@ def _check_sheets(sheets: list[Part]) -> None:
         return
     first, titles = sheets[0], [part.source.sheet for part in sheets]
     crews, skills = first.fab_crews, Skills(first)
-    others = [t for t in titles if not (crews.find(t) or crews.is_label(t) or skills.center_of(t))]
+    others = [t for t in titles if not (crews.may_name(t) or skills.center_of(t))]
     if any(_VERSION.search(plain(title)) for title in others) or _overlap(sheets):
         names = list_some([part.source.name for part in sheets])
+        fullest = max(reversed(sheets), key=lambda part: len(part.rows)).source.sheet
         raise InputError(
             f"{names} could each be the {first.source.header.columns.table}. To choose, "
-            f'{first.advice("sheet", titles[-1])}, or "*" to read them all.'
+            f'{first.advice("sheet", fullest)}, or "*" to read them all.'
         )
-    location, report = (
-        replace(first.source.location(), file=first.source.path.name),
-        (f"the sheets {some(titles)} are read as one table."),
-    )
+    report = f"the sheets {some(titles)} are read as one table."
     if others:
         advice = first.source.advice("sheet", toml_of(titles))
-        first.source.diagnostics.warn(location, f"{report} To confirm it or choose, {advice}.")
+        first.source.diagnostics.warn(first.file, f"{report} To confirm it or choose, {advice}.")
     else:
-        first.source.diagnostics.note(location, report)
+        first.source.diagnostics.note(first.file, report)
 
 
 def _overlap(sheets: list[Part]) -> bool:
@@ -146,5 +143,4 @@ def _take_crews_from_titles(parts: list[Part]) -> None:
         report = "give the crews of their people"
     else:
         report = "name crews, but fab.toml has no shifts.crews, so all are one team"
-    location = replace(first.source.location(), file=first.source.path.name)
-    first.source.diagnostics.note(location, f"{some(named.values())} {report}.")
+    first.source.diagnostics.note(first.file, f"{some(named.values())} {report}.")

@@ -20,8 +20,10 @@ class Status(Enum):
     ACTIVE = auto()
     INACTIVE = auto()
     """A person who has left, or a certificate that was taken away."""
+    ON_LEAVE = auto()
+    """A person who is absent for a time, and is still one of the staff."""
     AWAY = auto()
-    """A person on leave or suspended."""
+    """A person who is suspended or on unpaid leave, and so neither works nor is paid."""
     PENDING = auto()
     """A person yet to start, or a certificate yet to be earned."""
     EXPIRED = auto()
@@ -35,25 +37,27 @@ def _words(english: str, others: str = "") -> re.Pattern[str]:
 
 LEFT = _words(
     r"terminated|termed|resigned retired retiree quit deceased dismissed fired laid_off separated "
-    r"leavers? (ex|former)_(employees?|staff) no_longer_(employed|works|with|here) "
+    r"offboarded leavers? (ex|former)_(employees?|staff) no_longer_(employed|works|with|here) "
     r"left_(the_)?(company|on|in|\d+) contract_ended transferred_out "
     r"ausgeschieden ausgetreten gekündigt",
     "(?<![未待將将擬拟非])(?<!預計|预计)(?:[離离辭辞解免][職职]|退休|退職)(?!中) "
     "資遣 资遣 解[僱雇聘] 辭退 辞退 開除 开除 自[離离] 已故 퇴사 퇴직",
 )
 """Words that can only say that a person has left."""
-_ON_LEAVE = _words(
-    "leave loa furlough(ed)? maternity parental sabbatical long_term_sick elternzeit ruhend",
-    "留[職职]?停 停薪留[職职] 育[嬰婴] [產产]假 [長长]假 休職 휴직",
+_UNPAID = _words(
+    "unpaid (without|no)_pay lwop furlough(ed)? sabbatical elternzeit ruhend",
+    "留[職职]?停 停薪 [無无]薪 休職 휴직",
 )
+_ON_LEAVE = _words("leave loa maternity parental sick vacation", "育[嬰婴] [產产長长休請请病]假")
 _OF_PEOPLE = [
     (
         Status.UNKNOWN,
         _words("notice resigning pending_term[a-z]*", "[待將将擬拟計计][離离] [離离][職职]中"),
     ),
     (Status.INACTIVE, LEFT),
-    (Status.AWAY, _ON_LEAVE),
+    (Status.AWAY, _UNPAID),
     (Status.AWAY, _words("suspended suspension", "停[職职]")),
+    (Status.ON_LEAVE, _ON_LEAVE),
     (
         Status.INACTIVE,
         _words(
@@ -87,7 +91,7 @@ _OF_PEOPLE = [
     ),
 ]
 _CODES = {"a": Status.ACTIVE} | dict.fromkeys("tird", Status.INACTIVE)
-_CODES |= dict.fromkeys("lps", Status.AWAY)
+_CODES |= dict.fromkeys("lp", Status.ON_LEAVE) | {"s": Status.AWAY}
 
 TAKEN_AWAY = _words(
     "revoked suspended withdrawn cancell?ed de_certified disqualified void(ed)? invalid "
@@ -130,7 +134,7 @@ _ONLY_OF_PEOPLE = _words("employed probation", "在[職职] [試试]用")
 
 def speaks_of_people(cell: str) -> bool:
     """Whether a status can only be a person's."""
-    return any(words.search(plain(cell)) for words in (LEFT, _ON_LEAVE, _ONLY_OF_PEOPLE))
+    return any(words.search(plain(cell)) for words in (LEFT, _UNPAID, _ON_LEAVE, _ONLY_OF_PEOPLE))
 
 
 def speaks_of_certificates(cell: str) -> bool:

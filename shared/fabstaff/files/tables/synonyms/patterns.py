@@ -17,7 +17,9 @@ def identified(things: str) -> list[str]:
 
 def dated(events: str) -> list[str]:
     """The titles of the events' dates."""
-    return [title for event in events.split() for title in (f"{event}date", f"dateof{event}")]
+    return [
+        form.format(event) for event in events.split() for form in ("{}date", "{}dt", "dateof{}")
+    ]
 
 
 PEOPLE = "operator employee emp worker staff badge personnel user person"

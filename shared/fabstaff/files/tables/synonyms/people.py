@@ -80,7 +80,7 @@ LAST_VALID_DAYS = _titles(
     "lastvalidday lastvaliddate validuntildate validtodate 有效期至 有效至 有效日期至 有效期限",
     "有效迄日 有效截止日 有效截止日期 有効期限 gültigbis",
 )
-_EXPIRY = "expiry expiration expire exp renewal recert recertification"
+_EXPIRY = "expiry expiration expire expired exp renewal recert recertification"
 EXPIRIES = _titles(
     (
         thing + title
@@ -109,7 +109,8 @@ def _flags(english: str, chinese: str) -> list[str]:
 _EMPLOYED, _ACTIVE = _flags("employed", "在職 在职"), _flags("active aktiv enabled", "啟用 启用")
 _VALID = _flags("valid passed", "有效 合格 通過 通过")
 _LEFT = _flags("terminated resigned left leaver", "離職 离职 已離職 已离职")
-_INACTIVE, _VOID = _flags("inactive", "停用"), _flags("expired revoked", "過期 过期 失效")
+_INACTIVE, EXPIRED = _flags("inactive", "停用"), _flags("expired", "過期 过期 失效")
+_VOID = EXPIRED + _flags("revoked", "撤銷 撤销")
 _VOID += _titles(dated("revoked revocation"), "revokedon 撤銷日期 撤销日期")
 YES_COUNTS, NO_COUNTS = [*_EMPLOYED, *_ACTIVE, *_VALID], [*_LEFT, *_INACTIVE, *_VOID]
 """Titles of columns of yes and no, by the answer with which a row counts."""
@@ -163,9 +164,10 @@ IN_A_ROSTER = IN_QUALIFICATIONS = {
         "入职时间 入社日 입사일 eintritt eintrittsdatum",
     ),
     "leaves": _titles(
-        dated("termination term leaving exit separation resignation resign"),
+        dated("termination term leaving exit separation resignation resign resigned"),
+        dated("employmentend endofemployment serviceend departure quit actualtermination"),
         "terminatedon terminateddate dateterminated lefton dateleft",
-        each("離職日 离职日 離職生效日", "期"),
+        each("離職日 离职日 離職生效日 實際離職日 实际离职日", "期"),
         "离职时间 退職日 퇴사일 austritt austrittsdatum",
         LAST_DAYS_AT_WORK,
         UNSURE,
