@@ -118,7 +118,6 @@ def test_someone_works_on_their_last_day(tmp_path, title, day):
         "Name:,Cy,Status:,Draft\n\nBadge,Litho,Etch\nE01,x,\nE02,,x\n",
         "User:,admin,Name:,Certs\nBadge,Litho,Etch\nE01,x,\nE02,,x\n",
         "User:,admin,Name:,Certs\nBadge,Skills\nE01,Litho\nE02,Etch\n",
-        "User,admin,Name,Certs\nBadge,Skills\nE01,Litho\nE02,Etch\n",
         "Operator:,Qualified:\nE01,Litho\nE02,Etch\n",
         "工號,Litho(等級),Etch 等級\nE01,Y,N\nE02,N,Y\n",
         MATRIX,
@@ -167,6 +166,12 @@ def test_totals_notes_vacancies_and_programs_are_no_operators(tmp_path, roster):
     reading = read(tmp_path, roster)
     assert (reading.skills, reading.warnings, reading.error) == (BOTH, [], "")
     assert "left out" in reading.notes
+
+
+def test_a_header_below_a_title_that_looks_like_one_is_named(tmp_path):
+    roster = "User,admin,Name,Certs\n\nBadge,Skills\nE01,Litho\nE02,Etch\n"
+    settled = read(tmp_path, roster, settings=read(tmp_path, roster).advice())
+    assert (settled.skills, settled.warnings) == (BOTH, [])
 
 
 def test_people_across_the_columns_are_counted_as_columns(tmp_path):

@@ -81,15 +81,8 @@ def _best_row(top: list[list[str]], columns: Columns, mapping: Mapping[str, str]
         is_data = best is not None and _is_sure(best) and known.isdisjoint(map(fold, set(row)))
         if "".join(row).strip() and not (is_data or (is_caption(row) and number < len(top))):
             header = Header(number, row, columns, mapping)
-            if best is None or header.fit > best.fit or _is_under_caption(header, best):
-                best = header
+            best = header if best is None or header.fit > best.fit else best
     return best
-
-
-def _is_under_caption(header: Header, above: Header) -> bool:
-    """Whether a row is a whole header of known titles, just below a row that has others too."""
-    is_whole = not (header.missing or header.unused) and header.named > 1
-    return is_whole and header.number == above.number + 1 and bool(above.unused)
 
 
 def _is_sure(header: Header) -> bool:

@@ -7,9 +7,9 @@ from fabstaff.errors import InputError
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files.diagnostics import Diagnostics, quote
 from fabstaff.files.read_context import Files, ReadContext
-from fabstaff.files.readers.people.columns import ColumnReview
 from fabstaff.files.readers.people.forms import forms
 from fabstaff.files.readers.people.part import Part
+from fabstaff.files.readers.people.skill_column import find_skills
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.tables.header import TOP_ROWS, Columns, Header
 from fabstaff.files.tables.rows import open_table
@@ -28,7 +28,7 @@ class FormSearch:
         self._forms, self._needs_skills = forms(table, fab), needs_skills
         self._is_roster, self._try = table == "roster", cache(self._open_in_silence)
 
-    def open(self) -> list[ColumnReview]:
+    def open(self) -> list[Part]:
         """The table's parts. Raises InputError if no form fits."""
         known = self._forms
         if any(map(_is_plain_list, self._parts(known.by_skill))):
@@ -45,7 +45,7 @@ class FormSearch:
                 return self._open(form, self._context)
         return self._open_without_skills()
 
-    def _open_without_skills(self) -> list[ColumnReview]:
+    def _open_without_skills(self) -> list[Part]:
         """Open the table in its plainest form, for the errors that say what it lacks."""
         for part in self._try(self._forms.people_only):
             at, skills = part.index.get("work_center"), Skills(part)
@@ -62,17 +62,17 @@ class FormSearch:
         is_misread = self._try(form) and not self._parts(form)
         return self._open(replace(form, across=None) if is_misread else form, self._context)
 
-    def _open(self, form: Columns, context: ReadContext) -> list[ColumnReview]:
+    def _open(self, form: Columns, context: ReadContext) -> list[Part]:
         sources = open_table(self._files, form, context, are_parts=lambda _: True)
-        reviews = [ColumnReview(Part(source, self._fab, context)) for source in sources]
-        for review in reviews:
-            review.find_skills(is_alone=self._needs_skills)
-        return reviews
+        parts = [Part(source, self._fab, context) for source in sources]
+        for part in parts:
+            find_skills(part, is_alone=self._needs_skills)
+        return parts
 
     def _open_in_silence(self, form: Columns) -> list[Part]:
         silent = replace(self._context, diagnostics=Diagnostics(log_warnings=False))
         try:
-            return [review.part for review in self._open(form, silent)]
+            return self._open(form, silent)
         except InputError:
             return []
 
@@ -117,14 +117,13 @@ def _is_plain_list(part: Part) -> bool:
     return part.is_mapped("qualified") or part.title("qualified") in SEVERAL_SKILLS
 
 
-def _without_training_logs(reviews: list[ColumnReview]) -> list[ColumnReview]:
+def _without_training_logs(parts: list[Part]) -> list[Part]:
     """The parts, without any sheet of certificates in a roster's workbook."""
     kept = []
-    for review in reviews:
-        part, source = review.part, review.part.source
-        is_chosen = part.settings.sheet or not (source.sheet and part.is_roster)
+    for part in parts:
+        is_chosen = part.settings.sheet or not (part.source.sheet and part.is_roster)
         if is_chosen or part.is_matrix or _is_plain_list(part):
-            kept.append(review)
+            kept.append(part)
         else:
             part.note("is not read. It may be named as the file and sheet of the qualifications.")
-    return kept or reviews
+    return kept or parts

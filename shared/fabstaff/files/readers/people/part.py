@@ -19,7 +19,7 @@ from fabstaff.files.tables.rows import RowSource
 from fabstaff.files.tables.synonyms.people import NAMES
 
 Row = CellLocation
-_MOST_IN_ADVICE = 50
+MOST_IN_ADVICE = 50
 _NAMES = {"name", *NAMES}
 
 
@@ -150,4 +150,4 @@ def some(texts: Iterable[str]) -> str:
 
 
 def _toml_list(texts: list[str]) -> str:
-    return toml_of(list(dict.fromkeys(texts))[:_MOST_IN_ADVICE])
+    return toml_of(list(dict.fromkeys(texts))[:MOST_IN_ADVICE])

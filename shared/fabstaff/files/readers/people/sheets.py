@@ -11,10 +11,10 @@ from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.matrix.columns import ColumnReader
 from fabstaff.files.readers.people.form_search import FormSearch
 from fabstaff.files.readers.people.part import Part, some
+from fabstaff.files.readers.people.person_columns import review_columns
 from fabstaff.files.readers.people.rows import find_people
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.readers.people.statuses import Status, in_words
-from fabstaff.files.tables.rows import RowSource
 
 _VERSION = re.compile(
     r"(?<![a-z])(old|new|copy|backup|draft|final|previous|prev|archive"
@@ -29,14 +29,11 @@ def open_parts(
     table: str, files: Files, fab: FabSettings, context: ReadContext, needs_skills: bool = True
 ) -> list[Part]:
     """The sheets and files of a table, each with its rows of people."""
-    reviews = FormSearch(table, files, fab, context, needs_skills).open()
-    parts = [review.part for review in reviews]
-    if len(parts) > 1:
-        reviews = [review for review in reviews if not _holds_leavers(review.part)] or reviews
-    for review in reviews:
-        review.review_people()
-        find_people(review.part)
-    staff = [review.part for review in reviews]
+    parts = FormSearch(table, files, fab, context, needs_skills).open()
+    staff = [part for part in parts if not _holds_leavers(part)] or parts
+    for part in staff:
+        review_columns(part)
+        find_people(part)
     if not context.settings.of(table).sheet:
         by_file = defaultdict(list)
         for part in staff:
@@ -55,12 +52,9 @@ def open_parts(
     return staff
 
 
-def _label(source: RowSource) -> str:
-    return source.sheet or source.path.name.partition(".")[0]
-
-
 def _holds_leavers(part: Part) -> bool:
-    return in_words(_label(part.source), of_people=True) is Status.INACTIVE
+    title = part.source.sheet or part.source.path.name.partition(".")[0]
+    return in_words(title, of_people=True) is Status.INACTIVE
 
 
 def _report_leavers(part: Part, staff: list[Part]) -> None:

@@ -10,7 +10,7 @@ from fabstaff.files.cells.marks import plain
 from fabstaff.files.cells.names import NOTHING, NameMatcher, read_name
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.fab_toml.values import toml_of
-from fabstaff.files.readers.people.part import Part, some
+from fabstaff.files.readers.people.part import MOST_IN_ADVICE, Part, some
 
 _AROUND_A_CENTER = re.compile(
     r"\b(operator|operations?|certifi(cation|cate|ed)|cert|qualification|qual|area|module)\b"
@@ -18,7 +18,6 @@ _AROUND_A_CENTER = re.compile(
 )
 _SEPARATOR = re.compile("[,;/\n、\uff0c\uff1b]")
 _MISSPELT = 0.75
-_MOST_IN_ADVICE = 50
 _MOST_COMPARED = 1_000  # skills, with the names of the centers: it is slow
 
 
@@ -93,7 +92,7 @@ class Skills:
         if not (others := [skill for skill, _ in self._others.most_common()]):
             return
         part = self._part
-        given = part.settings.skills | dict.fromkeys(others[:_MOST_IN_ADVICE], "")
+        given = part.settings.skills | dict.fromkeys(others[:MOST_IN_ADVICE], "")
         advice = part.source.advice("skills", toml_of(given))
         part.warn(
             f"left out {len(others):,} skill(s) that are no work center or tool: {some(others)}. "
