@@ -106,12 +106,11 @@ def test_a_certificate_holds_on_its_last_day(tmp_path, title, day):
             "001:Litho 002:",
         ),
         ("Badge,Skill\n001,Litho\n777,Litho\n", '"777"', "001:Litho 002:"),
-        ("Badge,Name,Skill\n001,Ann,Litho\n020,Bo,Etch\n", 'a slip for "002"', "001:Litho 002:"),
         ("Badge,Skill,Status\n001,Litho,Valid\n002,Etch,K7\n", '"K7"', "001:Litho 002:Etch"),
         ("Badge,Skill,Completed\n001,Litho,2025-01-01\n002,Etch,\n", "no date", "001:Litho 002:"),
         (book({"S": "Badge,Skill\n001,Litho\n~002,~Etch"}), "struck", "001:Litho 002:"),
     ],
-    ids=["other skills", "leaver", "slip", "status", "not completed", "struck"],
+    ids=["other skills", "leaver", "status", "not completed", "struck"],
 )
 def test_doubt_gives_a_warning_that_one_line_settles(tmp_path, table, named, skills):
     reading = read(tmp_path, HR, table)

@@ -160,10 +160,8 @@ def _header_errors(header: Header, lacking: dict[str, str], context: ReadContext
             advice = _mapping_advice(header, context, name, header.misspelling_of(name, 0.6))
             if columns.across and name in columns.across.instead_of:
                 wanted += f", nor {columns.across.what},"
-                advice += (
-                    '. In a matrix, map each as columns.CENTER = "ITS HEADER"'
-                    * columns.across.has_marks
-                )
+                if columns.across.has_marks:
+                    advice += '. In a matrix, map each as columns.CENTER = "ITS HEADER"'
             yield f"no column {wanted} among the headers {titles}. Rename one, or {advice}."
     # Whoever has mapped columns has seen the header. Otherwise a slip would silently lose one.
     for name in [] if header.mapping or header.missing else _absent(header):

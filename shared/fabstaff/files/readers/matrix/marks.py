@@ -88,17 +88,11 @@ class Marks:
 
     def _read_legend(self, levels: dict[str, float]) -> None:
         said = {mark: self._legend[mark] for mark in self._unread() if mark in self._legend}
-        if news := [
-            mark
-            for mark in said
-            if mark in levels or mark not in marks.YES | CROSSES or not said[mark]
-        ]:
-            yes, no = (
-                [mark for mark in sorted(news) if said[mark] is each] for each in (True, False)
-            )
-            self._source.diagnostics.note(
-                self._location, f"by the legend, {self._sorted(yes, no)}."
-            )
+        ticks = (marks.YES | CROSSES) - levels.keys()
+        if news := sorted(mark for mark in said if not (said[mark] and mark in ticks)):
+            yes, no = [m for m in news if said[m]], [m for m in news if not said[m]]
+            note = f"by the legend, {self._in_words(yes, no)}."
+            self._source.diagnostics.note(self._location, note)
         known = [(levels[mark], says) for mark, says in self._legend.items() if mark in levels]
         for mark in levels.keys() & self._unread():
             # Above a level that qualifies, all do; and below one that does not, none does.
@@ -108,7 +102,7 @@ class Marks:
             said |= {mark: implied.pop()} if len(implied) == 1 and mark not in said else {}
         self._verdicts |= said
 
-    def _sorted(self, yes: list[str], no: list[str]) -> str:
+    def _in_words(self, yes: list[str], no: list[str]) -> str:
         return f"qualified: {self._list(yes) or 'none'}; not qualified: {self._list(no) or 'none'}"
 
     def _threshold(self, least: float | str, levels: dict[str, float], in_percent: bool) -> float:
@@ -138,7 +132,7 @@ class Marks:
         usual = [toml_of(self._written[mark]) for mark in yes if levels[mark] == USUAL_LEVEL]
         line = '"75%"' if in_percent else usual[0] if usual else str(USUAL_LEVEL)
         self._warn(
-            f"taken as {self._sorted(yes, no)}. {hanging:,} qualification(s) hang on this. "
+            f"taken as {self._in_words(yes, no)}. {hanging:,} qualification(s) hang on this. "
             f"To confirm it, {self._source.advice('min_level', line)}, or else another level."
         )
 

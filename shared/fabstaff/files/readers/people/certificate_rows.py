@@ -116,11 +116,8 @@ class CertificateReader:
         if any(TAKEN_AWAY.fullmatch(plain(text_of(row.cells[at]))) for at in self._spare):
             self._found["remarked"].append(row)
             return Status.INACTIVE
-        if (
-            self._levels
-            and part.text(row, "level")
-            and not self._levels.qualifies(part.text(row, "level"))
-        ):
+        level = part.text(row, "level")
+        if self._levels and level and not self._levels.qualifies(level):
             self._found["low"].append(row)
             return Status.PENDING
         if (terms.certified or date.min) > self._latest:
@@ -133,7 +130,7 @@ class CertificateReader:
         ):
             if terms.training is not None:
                 return Status.PENDING
-            if self._has_dates and "" not in part.settings.active and not part.text(row, "level"):
+            if self._has_dates and "" not in part.settings.active and not level:
                 self._found["undated"].append(row)
                 return Status.PENDING
         return Status.ACTIVE

@@ -40,12 +40,7 @@ def without_leavers(part: Part, spell_of: Callable[[Row], Spell]) -> list[Row]:
     groups = defaultdict[tuple[Statuses, Status], list[Row]](list)
     for row in part.rows:
         if part.id(row) not in part.kept:
-            said = (
-                (each, status)
-                for status in _WORST_FIRST
-                for each in columns
-                if each.of(row) is status
-            )
+            said = ((c, status) for status in _WORST_FIRST for c in columns if c.of(row) is status)
             if (found := next(said, None)) and not _is_settled(found[1], spell_of(row), part.today):
                 groups[found].append(row)
     gone = set[int | None]()

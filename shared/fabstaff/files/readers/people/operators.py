@@ -115,12 +115,9 @@ def _overlooking_errors(diagnostics: Diagnostics) -> Iterator[None]:
 def _leave_out_leavers(part: Part, rows: list[Row]) -> None:
     if ids := part.ids(rows):
         part.leavers.update(ids)
-        part.source.count_left_out(
-            "who have left, with cells that no longer fit", len(part.leavers & set(ids))
-        )
-        part.note(
-            f"left out {len(ids):,} who have left, with cells that no longer fit: {some(ids)}."
-        )
+        reason = "who have left, with cells that no longer fit"
+        part.source.count_left_out(reason, len(ids))
+        part.note(f"left out {len(ids):,} {reason}: {some(ids)}.")
 
 
 def _person(part: Part, parsers: dict[str, Parser], row: Row) -> Operator | None:
@@ -211,11 +208,7 @@ def _one_of(group: list[Entry]) -> Entry:
     person = first.person
     for entry in others:
         if (both := _agreed(first, person, entry)) is None:
-            place = (
-                replace(first.row, column=None)
-                if entry.part is not first.part
-                else f"row {first.row.row}"
-            )
+            place = f"row {first.row.row}" if entry.part is first.part else first.row
             cause = f"operator {person.operator} has other data in {place}. Keep one."
             entry.part.source.diagnostics.file_error(entry.row.at("operator"), cause)
         person = both or person

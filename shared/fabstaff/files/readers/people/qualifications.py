@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from fabstaff.errors import closest
 from fabstaff.fab.names import bare_id, fold
 from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.diagnostics import quote
@@ -13,9 +12,6 @@ from fabstaff.files.readers.people.operators import Entry
 from fabstaff.files.readers.people.part import Part, Row, some
 from fabstaff.files.readers.people.statuses import Status, Statuses
 from fabstaff.files.tables.table import EMPTY
-
-_ALIKE = 0.8
-_MOST_COMPARED = 20  # unknown ids, each with the whole roster
 
 
 def add_qualifications(part: Part, people: dict[str, Entry], others: set[str]) -> None:
@@ -32,7 +28,7 @@ def add_qualifications(part: Part, people: dict[str, Entry], others: set[str]) -
         else:
             strangers.append(row)
     part.source.count_left_out("of people who were left off the roster", of_leavers)
-    _report_strangers(part, strangers, people, knows_any=len(strangers) < len(part.rows))
+    _report_strangers(part, strangers, knows_any=len(strangers) < len(part.rows))
     staying = [row for row in rows if not people[owners[part.id(row)]].has_left]
     if ids := [
         id for id in part.ids(row for row in staying if row.row in gone) if id not in part.kept
@@ -67,9 +63,7 @@ def _owners(part: Part, people: dict[str, Entry], others: set[str]) -> dict[str,
     return owners
 
 
-def _report_strangers(
-    part: Part, rows: list[Row], people: dict[str, Entry], knows_any: bool
-) -> None:
+def _report_strangers(part: Part, rows: list[Row], knows_any: bool) -> None:
     """Report the rows of people who are not on the roster. An export may keep its leavers."""
     is_confirmed = part.context.settings.qualifications.unknown_operators == "skip"
     is_by_hand = part.source.titles["operator"] == "operator"
@@ -94,22 +88,7 @@ def _report_strangers(
     if is_confirmed:
         part.note(report, "operator")
     else:
-        part.warn(
-            f"{report}{_slip(part, unknown, people)} If they have left, {advice}.", "operator"
-        )
-
-
-def _slip(part: Part, unknown: list[Row], people: dict[str, Entry]) -> str:
-    """A sentence on an unknown id that has a known name, or is like that of someone unlisted."""
-    by_name = {entry.person.name: id for id, entry in people.items() if entry.person.name}
-    unlisted = people.keys() - set(part.ids(part.rows))
-    for count, row in enumerate(unknown):
-        meant = by_name.get(part.text(row, "name"))
-        if not meant and count < _MOST_COMPARED:
-            meant = closest(part.id(row), sorted(unlisted), _ALIKE)
-        if meant:
-            return f" Is {quote(part.id(row))} a slip for {quote(meant)}?"
-    return ""
+        part.warn(f"{report} If they have left, {advice}.", "operator")
 
 
 def _check_costs(

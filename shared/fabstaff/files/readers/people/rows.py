@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 
 from fabstaff.files.cells.accounts import is_system_account
@@ -137,13 +136,18 @@ def _without_struck(part: Part, rows: list[Row]) -> list[Row]:
     part.voided |= {row.row for row in skills}
     part.source.count_left_out("as struck through", len(people))
     for found, what in (people, part.count(people)), (skills, f"{len(skills):,} skill(s)"):
-        ids = some(part.ids(found))
-        report = f"left out {what} that are struck through: {ids}."
-        if found and choice:
-            part.note(report)
-        elif found:
-            part.warn(f'{report} To confirm it, {part.advice("struck_rows", "skip")}, or "read".')
+        if found:
+            _report_skipped(part, "struck_rows", f"{what} that are struck through", found)
     return rows
+
+
+def _report_skipped(part: Part, setting: str, what: str, rows: list[Row]) -> None:
+    """Name rows that are left out for their format, with a warning until a setting confirms it."""
+    report = f"left out {what}: {some(part.ids(rows))}."
+    if getattr(part.settings, setting):
+        part.note(report)
+    else:
+        part.warn(f'{report} To confirm it, {part.advice(setting, "skip")}, or "read".')
 
 
 def _without_hidden(part: Part, rows: list[Row]) -> list[Row]:
@@ -152,18 +156,14 @@ def _without_hidden(part: Part, rows: list[Row]) -> list[Row]:
     if not hidden or choice == "read":
         return rows
     found = part.count(hidden).replace(" ", " hidden ")
-    ids, advice = some(part.ids(hidden)), partial(part.advice, "hidden_rows")
     if not choice and formatting.is_filtered:
         part.warn(
-            f"read {found}, as a filter is in force: {ids}. "
-            f'To confirm it, {advice("read")}, or "skip".'
+            f"read {found}, as a filter is in force: {some(part.ids(hidden))}. "
+            f'To confirm it, {part.advice("hidden_rows", "read")}, or "skip".'
         )
         return rows
     part.source.count_left_out("as hidden", len(hidden))
-    if choice:
-        part.note(f"left out {found}: {ids}.")
-    else:
-        part.warn(f'left out {found}: {ids}. To confirm it, {advice("skip")}, or "read".')
+    _report_skipped(part, "hidden_rows", found, hidden)
     numbers = {row.row for row in hidden}
     return [row for row in rows if row.row not in numbers]
 

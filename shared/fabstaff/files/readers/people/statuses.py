@@ -184,11 +184,8 @@ class Statuses:
             answers = {self._answer(each, is_flag) for each in self._marks - {""}}
             return Status.UNKNOWN if answers == {True} else status
         if self._marks - {""} == {"0", "1"}:  # but some systems write 0 for all is well
-            return (
-                {"0": Status.AWAY, "1": Status.ACTIVE}.get(mark, status)
-                if self._of_people
-                else status
-            )
+            meanings = {"0": Status.AWAY, "1": Status.ACTIVE} if self._of_people else {}
+            return meanings.get(mark, status)
         if "a" in self._marks and (self._of_people or mark in ("a", "i")):
             return _CODES.get(mark, status)  # without A, a T may be a temporary worker
         return status
