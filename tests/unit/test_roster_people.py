@@ -169,7 +169,7 @@ def test_totals_notes_vacancies_and_programs_are_no_operators(tmp_path, roster):
 
 
 def test_a_header_below_a_title_that_looks_like_one_is_named(tmp_path):
-    roster = "User,admin,Name,Certs\n\nBadge,Skills\nE01,Litho\nE02,Etch\n"
+    roster = "User,admin,Name,Certs\nBadge,Skills\nE01,Litho\nE02,Etch\n"
     settled = read(tmp_path, roster, settings=read(tmp_path, roster).advice())
     assert (settled.skills, settled.warnings) == (BOTH, [])
 

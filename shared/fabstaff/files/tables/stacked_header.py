@@ -26,9 +26,16 @@ def with_neighbours(header: Header, rows: Rows) -> Header:
             titles = stacked(rows[first - 1 : last], header.columns)
             taller = Header(last, titles, header.columns, header.mapping, height=last - first + 1)
             subheaders = sum(_has_subheaders(header, rows[n - 1]) for n in below if n <= last)
-            if not taller.missing and (worth := _worth(taller, subheaders)) > most:
+            if _agrees(taller, header) and (worth := _worth(taller, subheaders)) > most:
                 best, most = taller, worth
     return best
+
+
+def _agrees(taller: Header, header: Header) -> bool:
+    """Whether a taller header is whole, and moves no required column but to find an id."""
+    fixed = header.index.keys() & set(header.columns.required) - {"operator"}
+    moves = any(taller.index[name] != header.index[name] for name in fixed & taller.index.keys())
+    return not taller.missing and (bool(header.missing) or not moves)
 
 
 def _worth(header: Header, subheaders: int = 0) -> tuple[bool, int, int]:
