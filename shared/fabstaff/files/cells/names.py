@@ -1,7 +1,7 @@
 """Parsing names and ids, which are text whatever they look like."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from unicodedata import normalize
 
 from fabstaff.errors import did_you_mean
@@ -49,6 +49,13 @@ def check_intact(text: str) -> None:
         raise ValueError(f"{quote(text)} is a spreadsheet's error. Put a value in its place.")
     if "\ufffd" in text:
         raise ValueError(f"{quote(text)} has a character in another encoding. Type it again.")
+
+
+def filled_forward(cells: Iterable[str]) -> Iterator[str]:
+    """The cells, with each empty one as the last that has text, as in a merged range."""
+    last = ""
+    for cell in cells:
+        yield (last := cell or last)
 
 
 class NameMatcher:

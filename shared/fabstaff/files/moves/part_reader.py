@@ -20,7 +20,7 @@ from fabstaff.files.sources.text import Progress
 from fabstaff.files.tables.rows import Block
 from fabstaff.files.tables.table import EMPTY
 
-_BLOCKS_IN_A_BATCH = 400
+_BLOCKS_IN_A_BATCH = 200
 _BAD = -1
 _TIME_COLUMNS = "time", "date"
 _PLACES = "work_center", "tool"

@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
 
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.cells.marks import plain
+from fabstaff.files.cells.names import filled_forward
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.readers.people.footers import Kind, RowKinds, label_of
 from fabstaff.files.readers.people.part import Part, Row, some, text_of
@@ -103,13 +103,9 @@ def _spread_crews(part: Part, rows: list[Row]) -> None:
     cells = [part.text(row, "crew") for row in rows]
     written = list(filter(None, cells))
     if 1 < len(set(written)) == len(written) < len(cells) / 2 + 1 and cells[0] and "" in cells:
-        crews = accumulate(cells, _or_above)
+        crews = filled_forward(cells)
         part.crews = {row.row: crew for row, crew in zip(rows, crews, strict=True)}
         part.note("each crew is written once, so it holds for the people after it.", "crew")
-
-
-def _or_above(above: str, cell: str) -> str:
-    return cell or above
 
 
 def _without_struck(part: Part, rows: list[Row]) -> list[Row]:

@@ -67,11 +67,12 @@ class Schedule:
         """Each file or sheet of the table, opened in the layout that fits it."""
         for path in paths_of(files):
             grids = grids_of(path, self.table, context, limits.TABLE_BYTES)
-            found, trial = {}, replace(context, diagnostics=Diagnostics(log_warnings=False))
+            trial = replace(context, diagnostics=Diagnostics(log_warnings=False))
+            found: dict[tuple[int, ...], Columns] = {}
             for columns in self.columns, self.worded, self.undated, self.names_across:
                 grid, header = find_headers(path.name, grids, columns, trial)[0]
                 if self._is_plausible(grid, header):
-                    found[header.fit[:2], -len(header.missing), -len(found)] = columns
+                    found[*header.fit[:2], -len(header.missing), -len(found)] = columns
                     is_complete, named, *_ = header.fit
                     if is_complete and named and header.height == 1:
                         break

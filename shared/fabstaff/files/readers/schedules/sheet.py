@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from itertools import accumulate
 from typing import NamedTuple
 
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.names import trim
+from fabstaff.files.cells.names import filled_forward
 from fabstaff.files.cells.periods import is_period, year_in
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.cells.units import measure_in
@@ -160,7 +160,7 @@ class Sheet:
         rows = [row for row in rows if any(map(self._is_longer_period, row[first:]))]
         dated = (row for row in rows if any(map(year_in, row[first:])))
         cells = next(dated, rows[0] if rows else [""] * width)
-        return list(accumulate(cells, lambda before, cell: cell or before))
+        return list(filled_forward(cells))
 
     def _is_longer_period(self, cell: str) -> bool:
         if cell.isdecimal():

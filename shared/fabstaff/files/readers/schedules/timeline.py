@@ -119,7 +119,7 @@ class Timeline:
                 shapes[shape][label] = forms
             else:
                 has_whole_dates = True
-        found = {}
+        found: dict[Label, Reading] = {}
         for run in shapes.values():
             form = self._form_of(run)
             if form and not (form.startswith("day") and has_whole_dates):
