@@ -176,7 +176,8 @@ def test_a_file_with_a_tables_columns_that_is_not_read_is_named(tmp_path):
     found = check(tmp_path, moves=log(["08:00,LIT1,01"]), **files | {"read me.txt": "Hello."})
     assert found.diagnostics.warnings == [
         "MES export.csv: has the columns of the table moves, and is not read. To read it as well, "
-        'set file = ["moves.csv", "MES export.csv"] under [files.moves] in fab.toml.'
+        'set file = ["moves.csv", "MES export.csv"] under [files.moves] in fab.toml. Otherwise '
+        "keep it in another folder."
     ]
     assert found.diagnostics.notes == [
         f"{tmp_path}: not read, as no table goes by their names: budget.csv."

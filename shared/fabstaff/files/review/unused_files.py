@@ -74,7 +74,7 @@ def _warning(table: str, unread: list[Path], read: list[Path], context: ReadCont
     advice = context.advice(table, "file", toml_of(names if len(names) > 1 else names[0]))
     return (
         f"{has} the columns of the table {table}, and {are} not read. To read {them}"
-        f"{' as well' if read else ''}, {advice}."
+        f"{' as well' if read else ''}, {advice}. Otherwise keep {them} in another folder."
     )
 
 
