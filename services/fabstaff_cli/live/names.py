@@ -85,7 +85,7 @@ class LiveNames:
 
     @property
     def _centers(self) -> list[str]:
-        return [*self.fab.center_ids, *self.fab.unstaffed]
+        return self.fab.known_centers
 
     @property
     def _ids(self) -> set[str]:

@@ -71,7 +71,7 @@ def load_folder(
                     tell(0)
 
                 forecast = forecasts.wait(config.id, timeout, meanwhile=keep_paused)
-    folder.review(forecast.data.logged_starts)
+    folder.compare(forecast.data.logged_starts)
     if client.end_of(ROSTER) == START:
         return Loaded(moves, forecast.data, None)
     plan = plans.wait(forecast.id, timeout)

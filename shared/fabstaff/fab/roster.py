@@ -145,7 +145,7 @@ class Roster(ValueObject):
 
     def unknown_references(self, fab: FabSettings) -> Iterator[tuple[Operator, str]]:
         """Each operator who names a center or crew that the fab lacks, with a sentence on it."""
-        centers, crews = {*fab.center_ids, *fab.unstaffed}, fab.shifts.crews
+        centers, crews = {*fab.known_centers}, fab.shifts.crews
         for person in self.operators:
             who = f"operator {person.operator}"
             for center in person.qualified:

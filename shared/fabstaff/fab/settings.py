@@ -440,6 +440,11 @@ class FabSettings(_Section):
         """A copy for a roster without crews, whose one team works every shift of an open day."""
         return self.model_copy(update={"shifts": self.shifts.model_copy(update={"crews": {}})})
 
+    @property
+    def known_centers(self) -> list[str]:
+        """The work centers, and then the centers that need no operator."""
+        return [*self.center_ids, *self.unstaffed]
+
     def idle_cost_at(self, center: WorkCenter) -> float:
         own = center.idle_tool_hour
         return (self.interference.idle_tool_hour or 0) if own is None else own

@@ -74,6 +74,16 @@ class SkippedRowSink(Protocol):
     def add(self, location: CellLocation, cause: str) -> None: ...
 
 
+class Discarded:
+    """A destination that forgets the bad rows that it is given."""
+
+    def saving(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def add(self, location: CellLocation, cause: str) -> None:
+        pass
+
+
 class Diagnostics:
     """The errors, warnings and notes found while reading files. Its length counts the errors."""
 
@@ -181,9 +191,9 @@ class Diagnostics:
             raise _GatheredError(self._summary()) from None
 
     @contextmanager
-    def skipping_nothing(self) -> Iterator[None]:
-        """Make bad rows errors in a block, for tables that a missing row would change."""
-        skipped, self.skipped = self.skipped, None
+    def skipping_to(self, sink: SkippedRowSink | None) -> Iterator[None]:
+        """Send a block's bad rows to another sink. With None, they are errors."""
+        skipped, self.skipped = self.skipped, sink
         try:
             yield
         finally:

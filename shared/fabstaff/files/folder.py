@@ -87,7 +87,7 @@ class Tables:
     def demand(self) -> list[DemandRow] | None:
         if not (files := self.find("demand")):
             return None
-        self.contents.demand = read_demand(files, self.fab, self.context)
+        self.contents.demand = read_demand(files, self.fab, self.context, self.today)
         return self.contents.demand
 
     def model(self) -> ProcessModel | None:
@@ -123,10 +123,7 @@ class Tables:
         from fabstaff.files.review.log_tally import LogTally
 
         if files := self.find("moves"):
-            tally, centers = (
-                LogTally(self.fab, self.today),
-                self.fab.center_ids + self.fab.unstaffed,
-            )
+            tally, centers = LogTally(self.fab, self.today), self.fab.known_centers
             with self.context.diagnostics.gathering():
                 batches = MoveReader(files, centers, self.fab.zone, self.context).batches(progress)
                 if self.context.settings.moves.match_ids and (roster := self._roster_if_sound()):
@@ -134,16 +131,21 @@ class Tables:
                 yield from tally.counting(batches)
             self.contents.log = tally
 
-    def review(self, starts: "LoggedStarts | None" = None) -> None:
-        """Warn of what does not fit between the tables read, and name the files that were not.
+    def compare(self, starts: "LoggedStarts | None" = None) -> None:
+        """Warn of what does not fit between the tables read. No warning is given twice.
 
-        `starts` is the log's start rate, if it is known. No warning is given twice.
+        `starts` is the log's start rate, if it is known.
         """
-        from fabstaff.files.review.comparison import compare_tables  # these load numpy
-        from fabstaff.files.review.unused_files import report_unused_files
+        from fabstaff.files.review.comparison import compare_tables  # loads numpy
 
         self._roster_if_sound()
         compare_tables(self.contents, starts, CellLocation(str(self.path)), self.context)
+
+    def review(self, starts: "LoggedStarts | None" = None) -> None:
+        """`compare` the tables read, and name the files that were not."""
+        from fabstaff.files.review.unused_files import report_unused_files  # loads numpy
+
+        self.compare(starts)
         with suppress(InputError):  # which whoever needs that table is told
             used = {table: self.find(table) for table in FileSettings.tables()}
             report_unused_files(self.path, used, self.fab, self.context)

@@ -1,7 +1,7 @@
 """The settings and the error sink that every table of a folder is read with."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
@@ -39,6 +39,10 @@ class ReadContext:
             diagnostics,
             EncodingHints.of(fab) if fab else EncodingHints(),
         )
+
+    def silent(self) -> Self:
+        """The context for a trial reading, of which the user hears nothing."""
+        return replace(self, diagnostics=Diagnostics(log_warnings=False))
 
     def advice(self, table: str, setting: str, *values: str) -> str:
         """A clause that tells the user how to give a setting one of some values."""

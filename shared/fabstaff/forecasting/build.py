@@ -220,5 +220,5 @@ def _settings_warnings(
     if fab.forecast.use_model == "always" and not model:
         yield "use_model is always, but the fab has no model."
     model_centers = model.machines_by_center().keys() if model else set()
-    for name in sorted(model_centers - {*fab.center_ids, *fab.unstaffed}):
+    for name in sorted(model_centers - {*fab.known_centers}):
         yield f"Left out the model's tools in {fab.not_a_center(name)}"

@@ -5,7 +5,7 @@ import shlex
 import shutil
 from collections import deque
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from itertools import pairwise
@@ -16,7 +16,7 @@ from zoneinfo import ZoneInfo
 from fabstaff.atomic import new_files
 from fabstaff.errors import InputError, list_some
 from fabstaff.fab.limits import NAME_LENGTH, WORK_CENTERS
-from fabstaff.files.diagnostics import CellLocation, Diagnostics
+from fabstaff.files.diagnostics import Diagnostics, Discarded
 from fabstaff.files.export.excel_csv import write_csv
 from fabstaff.files.fab_toml.reader import FAB_TOML
 from fabstaff.files.folder import FabFolder, Tables
@@ -65,15 +65,6 @@ class _InitReadContext(ReadContext):
                 return f"pass --{kind.replace('_', '-')} {' or '.join(values)}"
         lines = (shlex.quote(f"{setting} = {value}") for value in values)
         return f"pass --set {' or '.join(lines)}"
-
-
-class _Unsaved:
-    """Where bad rows go on a second reading, as the first has saved them."""
-
-    saving = nullcontext[None]
-
-    def add(self, location: CellLocation, cause: str) -> None:
-        pass
 
 
 def write_template(folder: Path) -> Draft:
@@ -222,7 +213,7 @@ def _place_in(folder: Path, logs: Sequence[Path]) -> tuple[list[str], dict[str, 
 def _review(folder: Path, progress: Progress | None) -> None:
     """Give the warnings that `check` would on comparing the drafted folder's tables."""
     with suppress(InputError):  # which `check`, the next step, lists
-        drafted, silent = FabFolder(folder), Diagnostics(_Unsaved(), log_warnings=False)
+        drafted, silent = FabFolder(folder), Diagnostics(Discarded(), log_warnings=False)
         again = Tables(folder, drafted.fab, drafted.context.settings, silent)
         deque(again.move_columns(progress), maxlen=0)  # what reading it brings has been said
         drafted.contents.log = again.contents.log

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from fnmatch import fnmatchcase
+from glob import escape
 from unicodedata import normalize
 
 from fabstaff.errors import did_you_mean
@@ -20,6 +22,11 @@ _ROUNDED = re.compile(r"\d+([.,]\d+)?E\+\d+")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FULL_WIDTH = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a]+")  # digits and letters
 UNCALCULATED = "#UNCALCULATED"
+
+
+def text_of(cell: str) -> str:
+    """A cell's trimmed text, or "" if it stands for no value."""
+    return "" if (text := trim(cell)) in NOTHING else text
 
 
 def read_name(cell: str) -> str:
@@ -56,6 +63,12 @@ def filled_forward(cells: Iterable[str]) -> Iterator[str]:
     last = ""
     for cell in cells:
         yield (last := cell or last)
+
+
+def matching(pattern: str) -> Callable[[str], bool]:
+    """A test of a name against a pattern with `*` for any text, whatever their case and spacing."""
+    like = "*".join(map(escape, fold(pattern).split("*")))
+    return lambda name: fnmatchcase(fold(name), like)
 
 
 class NameMatcher:

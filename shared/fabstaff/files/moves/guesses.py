@@ -10,6 +10,7 @@ from fabstaff.files.cells.names import NameMatcher, read_name
 from fabstaff.files.diagnostics import quote
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.moves.sample import Sample
+from fabstaff.files.tables.header_search import unused_column
 from fabstaff.files.tables.synonyms.moves import LOOSE, ORDERS, WAFERS
 
 _PLACES = "work_center", "tool"
@@ -56,10 +57,7 @@ class ColumnChooser:
                     taken += [] if is_needed or loose else [f"{quote(title)} as the {name}"]
                 else:
                     advice = self._source.advice(f"columns.{name}", toml_of(title))
-                    self._warn(
-                        f"the column {quote(title)} is not used. "
-                        f'If it is the {name}, {advice}, else "".'
-                    )
+                    self._warn(unused_column(title, name, advice))
         if not self._index.keys() & _PLACES:  # reading it will show what is wrong with it
             self._index |= {name: at for name, at in self._offered.items() if name in _PLACES}
         if taken:

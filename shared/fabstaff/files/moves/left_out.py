@@ -81,9 +81,9 @@ class LeftOut:
                     keep = source.advice(_MAY_BE_MOVES[reason], '""')
                     confirm = source.advice("warn_of_duplicates", "false")
                     warning = f"{said} If they are moves, {keep}. Otherwise {confirm}."
-                    source.diagnostics.warn(source.location(), warning)
+                    source.warn(warning)
                 else:
-                    source.diagnostics.note(source.location(), said)
+                    source.note(said)
 
 
 def _by_other_operators(moves: MoveColumns, verdicts: Verdicts) -> Iterator[MoveColumns]:

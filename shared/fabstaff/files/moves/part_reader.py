@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fabstaff.fab.names import trim
 from fabstaff.files.cells.dates import OutOfRangeError
-from fabstaff.files.cells.names import NOTHING, NameMatcher, read_name
+from fabstaff.files.cells.names import NOTHING, NameMatcher, read_name, text_of
 from fabstaff.files.moves.columns import Coded, MoveColumns
 from fabstaff.files.moves.layout import Layout
 from fabstaff.files.moves.times import TimeReader, with_colons
@@ -71,7 +71,7 @@ class PartReader:
         self.dates = self.source.dates(at for n, at in self._index.items() if n in _TIME_COLUMNS)
         self._times, self._unfinished, self._timed_otherwise = TimeReader(self.dates), 0, 0
         self._parsers: dict[str, Callable[[str], str]] = {
-            **dict.fromkeys(layout.clues, lambda cell: "" if trim(cell) in NOTHING else trim(cell)),
+            **dict.fromkeys(layout.clues, text_of),
             "kind": usual_name,
             "work_center": NameMatcher(centers).read,
         }

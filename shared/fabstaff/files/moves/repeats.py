@@ -66,8 +66,7 @@ def _warn_of_wafers_without_lots(layout: Layout) -> None:
     if "wafer" in layout.clues and "lot" not in source.header.index:
         title = quote(source.header.titles[layout.clues["wafer"]])
         mapping = source.advice("columns.lot", '"ITS HEADER"')
-        source.diagnostics.warn(
-            source.location(),
+        source.warn(
             f"has wafers under {title} but no lots, so each counts as a move. If a column has "
             f"the lot, {mapping}. Otherwise {source.advice('merge_repeats', 'false')}.",
         )

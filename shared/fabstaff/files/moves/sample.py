@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-from fabstaff.fab.names import fold, trim
-from fabstaff.files.cells.names import NOTHING
+from fabstaff.fab.names import fold
+from fabstaff.files.cells.names import text_of
 from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.tables.rows import RowSource
@@ -49,8 +49,7 @@ class Sample:
     def column(self, at: int) -> list[str]:
         """A column's cells, trimmed, and empty where they stand for no value."""
         if at not in self._columns:
-            cells = (trim(row[at]) for row in self.rows)
-            self._columns[at] = ["" if cell in NOTHING else cell for cell in cells]
+            self._columns[at] = [text_of(row[at]) for row in self.rows]
         return self._columns[at]
 
     def values(self, at: int) -> set[str]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from fabstaff.files.moves.columns import MoveColumns, groups
 from fabstaff.files.sources.spill import Spill
+from fabstaff.forecasting.log.movelog import concat_records
 
 _BUCKETS = 128
 _ROWS_AT_ONCE = 100_000
@@ -59,5 +60,5 @@ def _whole_buckets(buckets: Spill[NDArray[np.void]]) -> Iterator[NDArray[np.void
     for bucket in range(_BUCKETS):
         parts += buckets[bucket]
         if parts and (bucket == _BUCKETS - 1 or sum(map(len, parts)) >= _ROWS_AT_ONCE):
-            yield np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+            yield concat_records(*parts)
             parts = []

@@ -101,7 +101,8 @@ ROUTES = Table(
 
 
 def read_model(tools: Files, routes: Files, fab: FabSettings, context: ReadContext) -> ProcessModel:
-    with context.diagnostics.gathering(), context.diagnostics.skipping_nothing():
+    # No row may be skipped, as a missing one would change the model.
+    with context.diagnostics.gathering(), context.diagnostics.skipping_to(None):
         errors = len(context.diagnostics)
         groups = _read_groups(tools, fab, context)
         # A bad row of tools would show again at every step that uses it.
@@ -118,7 +119,7 @@ def read_model(tools: Files, routes: Files, fab: FabSettings, context: ReadConte
 
 def _read_groups(files: Files, fab: FabSettings, context: ReadContext) -> dict[str, ToolGroup]:
     groups: dict[str, ToolGroup] = {}
-    center = center_parser([*fab.center_ids, *fab.unstaffed])
+    center = center_parser(fab.known_centers)
     for row, location in TOOLS.read(files, context, work_center=center):
         if row.tool_group in groups:
             context.diagnostics.file_error(location, f"{row.tool_group} is listed twice. Keep one.")

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from itertools import zip_longest
 
@@ -54,10 +54,9 @@ def read_mix(
 
 
 def read_demand(
-    files: Files, fab: FabSettings, context: ReadContext, today: date | None = None
+    files: Files, fab: FabSettings, context: ReadContext, today: date
 ) -> list[DemandRow]:
     """The hours by day. Those of a week or month are spread over the days that the fab is open."""
-    today = today or calendar.today(fab, datetime.now(UTC))
     with context.diagnostics.gathering():
         sheets = _sheets(DEMAND, files, context, today, center_parser(fab.center_ids))
         rates = [rate for figures in sheets for rate in _hours(figures)]

@@ -26,7 +26,7 @@ _DAYS_OF_GRACE = 1  # a night shift's moves may be dated on the day after the la
 
 def compare_places(log: LogTally, fab: FabSettings, context: ReadContext) -> None:
     """Warn of the work centers and tools in the log that the settings lack."""
-    centers = [*fab.center_ids, *fab.unstaffed]
+    centers = fab.known_centers
 
     def about_center(name: str) -> str:
         if name in centers:

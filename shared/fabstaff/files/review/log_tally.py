@@ -1,7 +1,7 @@
 """Counting a move log's names and days while it is read, without keeping its moves."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -57,7 +57,7 @@ class LogTally:
         numbers = {center: number for number, center in enumerate(fab.center_ids, start=1)}
         self._number_of_center = lambda name: numbers.get(name, 0)
         self._number_of_tool = lru_cache(_MOST_NAMES)(
-            lambda tool: numbers.get((tool and fab.center_of_tool(tool)) or tool, 0)
+            lambda tool: numbers.get(fab.center_of_tool(tool) or tool, 0)
         )
 
     def __len__(self) -> int:
@@ -71,10 +71,10 @@ class LogTally:
                 continue
             days = self._production_days(batch)
             self.has_lots |= "lot" in batch.columns
-            centers = _looked_up(batch, "work_center", self._number_of_center)
+            centers = batch.by_name("work_center", self._number_of_center, np.int64)
             if (by_tool := batch.codes("work_center") == 0).any():
                 self.tools.add(batch.take(by_tool), days[by_tool])
-                centers[by_tool] = _looked_up(batch, "tool", self._number_of_tool)[by_tool]
+                centers[by_tool] = batch.by_name("tool", self._number_of_tool, np.int64)[by_tool]
             for tally in self.work_centers, self.operators, self.products:
                 tally.add(batch, days)
             self._count(days, centers)
@@ -115,11 +115,6 @@ class LogTally:
         for cell, count in zip(cells.tolist(), counts.tolist(), strict=True):
             day, center = divmod(cell, len(names))
             self._by_day[_date_of(day)][names[center]] += count
-
-
-def _looked_up(batch: MoveColumns, column: str, number: Callable[[str], int]) -> NDArray[np.int64]:
-    names = batch.columns[column].names if column in batch.columns else [""]
-    return np.array(list(map(number, names)), np.int64)[batch.codes(column)]
 
 
 def _date_of(days_since_1970: int) -> date:

@@ -12,7 +12,7 @@ from fabstaff.errors import InputError, list_some
 from fabstaff.fab.settings import FabSettings
 from fabstaff.files import limits
 from fabstaff.files.autosched.reader import has_autosched
-from fabstaff.files.diagnostics import CellLocation, Diagnostics
+from fabstaff.files.diagnostics import CellLocation
 from fabstaff.files.export.plan import other_csv_paths
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.moves.reader import MOVES
@@ -35,13 +35,14 @@ def report_unused_files(
     folder: Path, used: Mapping[str, list[Path]], fab: FabSettings, context: ReadContext
 ) -> None:
     """Warn of the unused files that have the columns of a table, and note the others."""
+    if not (unused := _unused(folder, used)):
+        return
     roster, qualifications = forms("roster", fab), forms("qualifications", fab)
     tables = [MOVES, DEMAND.columns, MIX.columns, MIX.worded]
     # Beside a roster, a list of skills is more likely its qualifications than another roster.
     tables += [qualifications.by_skill, qualifications.by_place] if used["roster"] else []
     tables += [roster.by_skill, roster.by_place]
-    plain = replace(context, settings=FileSettings(), diagnostics=Diagnostics(log_warnings=False))
-    unused = _unused(folder, used)
+    plain = replace(context.silent(), settings=FileSettings())
     opened = {path: _grids(path, plain) for path in unused[:_MOST_OPENED]}
     plans = [path for path, grids in opened.items() if _TITLES_OF_EXPORTS & _first_cells(grids)]
     exported, others = {*plans, *chain.from_iterable(map(other_csv_paths, plans))}, []

@@ -51,7 +51,7 @@ class EncodingHints(NamedTuple):
     @classmethod
     def of(cls, fab: FabSettings) -> "EncodingHints":
         tools = (tool for center in fab.work_centers for tool in center.tools)
-        return cls({*fab.center_ids, *fab.unstaffed, *fab.shifts.crews, *tools}, fab.timezone)
+        return cls({*fab.known_centers, *fab.shifts.crews, *tools}, fab.timezone)
 
 
 def codec_of(name: str) -> str:

@@ -4,15 +4,13 @@ import glob
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from fnmatch import fnmatchcase
 from functools import partial
 from os.path import commonprefix, realpath
 from pathlib import Path
 
 from fabstaff.errors import InputError, list_some
-from fabstaff.fab.names import fold
 from fabstaff.files import limits
-from fabstaff.files.cells.names import NameMatcher
+from fabstaff.files.cells.names import NameMatcher, matching
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.reader import FAB_TOML
 from fabstaff.files.fab_toml.values import toml_of
@@ -186,10 +184,9 @@ def _chosen(sheets: list[Sheet], name: str, table: str, wanted: list[str]) -> li
     matcher, visible = NameMatcher(by_title), [sheet.title for sheet in sheets if not sheet.hidden]
     titles: list[str] = []
     for pattern in wanted:
-        like = "*".join(map(glob.escape, fold(pattern).split("*")))
         if title := matcher.find(pattern):
             titles.append(title)
-        elif matches := [title for title in visible if fnmatchcase(fold(title), like)]:
+        elif matches := list(filter(matching(pattern), visible)):
             titles += matches
         else:
             only = list_some(list(map(quote, by_title)), most=10)

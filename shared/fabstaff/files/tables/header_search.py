@@ -173,8 +173,12 @@ def _header_errors(header: Header, lacking: dict[str, str], context: ReadContext
 def _warnings(header: Header, context: ReadContext) -> Iterator[str]:
     for name in _absent(header):
         if name != "date" and (title := header.synonym_for(name) or _slip_for(header, name)):
-            advice = _mapping_advice(header, context, name, title)
-            yield f'the column {quote(title)} is not used. If it is the {name}, {advice}, else "".'
+            yield unused_column(title, name, _mapping_advice(header, context, name, title))
+
+
+def unused_column(title: str, name: str, advice: str) -> str:
+    """The warning that a header may be one of the table's columns, and is not taken for it."""
+    return f'the column {quote(title)} is not used. If it is the {name}, {advice}, else "".'
 
 
 def _slip_for(header: Header, name: str) -> str | None:

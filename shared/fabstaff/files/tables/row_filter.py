@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from fnmatch import fnmatchcase
-from glob import escape
 from itertools import compress
-from operator import itemgetter, not_
+from operator import not_
 
 from fabstaff.errors import InputError, did_you_mean, list_some
-from fabstaff.fab.names import fold, trim
-from fabstaff.files.cells.names import NameMatcher
+from fabstaff.fab.names import trim
+from fabstaff.files.cells.names import NameMatcher, matching
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.read_context import ReadContext
 from fabstaff.files.tables.header import Header
@@ -30,18 +28,22 @@ class RowFilter(dict[str, bool]):
             self.clear()
         return self.setdefault(cell, self._passes(cell))
 
-    def apply(self, rows: list[list[str]]) -> list[bool]:
-        """Whether each row passes. The others are counted."""
-        return self.apply_to(list(map(itemgetter(self.at), rows)))
-
-    def apply_to(self, cells: list[str]) -> list[bool]:
+    def apply(self, cells: list[str]) -> list[bool]:
         """Whether each cell of the column passes. The others are counted."""
         passed = list(map(self.__getitem__, cells))
         failed = compress(cells, map(not_, passed))
         self.left_out.update(failed if len(self.left_out) < _MOST_VALUES else ("" for _ in failed))
         return passed
 
-    def values_left_out(self) -> str:
+    def report(self) -> str:
+        """A sentence on the rows that were left out."""
+        return f"left out {self.left_out.total():,} row(s) {self.reason}: {self._values()}."
+
+    def refusal(self) -> str:
+        """The error if no row passed."""
+        return f"no row is left {self.reason}. The column has {self._values()}."
+
+    def _values(self) -> str:
         """The commonest cells that did not pass, with their counts."""
         values = [f"{quote(trim(cell))} ({count:,})" for cell, count in self.left_out.most_common()]
         return list_some(values, 8)
@@ -71,5 +73,5 @@ def _position(title: str, header: Header) -> int | None:
 
 
 def _test(values: Iterable[str], wanted: bool) -> Callable[[str], bool]:
-    patterns = ["*".join(map(escape, fold(value).split("*"))) for value in values]
-    return lambda cell: wanted == any(fnmatchcase(fold(cell), pattern) for pattern in patterns)
+    tests = list(map(matching, values))
+    return lambda cell: wanted == any(matches(cell) for matches in tests)

@@ -81,6 +81,14 @@ class RowSource:
         """A clause that tells the user how to give one of this table's settings a value."""
         return self._context.advice(self._table, setting, *values)
 
+    def note(self, note: str, column: str = "") -> None:
+        """Say what was done with this file or sheet, or with one of its columns."""
+        self.diagnostics.note(self.location().at(column), note)
+
+    def warn(self, warning: str, column: str = "") -> None:
+        """Warn of this file or sheet, or of one of its columns."""
+        self.diagnostics.warn(self.location().at(column), warning)
+
     def count_left_out(self, reason: str, count: int) -> None:
         """Record rows that do not count, for a summary in which `reason` follows the number."""
         self.diagnostics.count_left_out(self._table, self.name, reason, count)
@@ -119,7 +127,7 @@ class RowSource:
         any_passed = False
         for block in self._all_blocks(progress):
             for each in self.filters:
-                block = block.only(each.apply_to(block.rows.column(each.at)))
+                block = block.only(each.apply(block.rows.column(each.at)))
             any_passed |= bool(block.rows)
             yield block
         self._report_filters(any_passed)
@@ -128,15 +136,11 @@ class RowSource:
         """Note what was filtered out. No row at all is an error, as it would wipe out live data."""
         counts = Counter[str]()
         for each in (each for each in self.filters if each.left_out):
-            location, values = self.location().at(each.title), each.values_left_out()
-            counts[each.reason] += (count := each.left_out.total())
+            counts[each.reason] += each.left_out.total()
             if any_passed or self.is_part:
-                self.diagnostics.note(
-                    location, f"left out {count:,} row(s) {each.reason}: {values}."
-                )
+                self.note(each.report(), each.title)
             else:
-                cause = f"no row is left {each.reason}. The column has {values}."
-                self.diagnostics.file_error(location, cause)
+                self.diagnostics.file_error(self.location().at(each.title), each.refusal())
         for reason, count in counts.items():
             self.count_left_out(reason, count)
 
@@ -184,9 +188,7 @@ class RowSource:
             return False
         if filled[0] in self._context.hints.names or not is_total(filled[0]):
             return True
-        self.diagnostics.note(
-            self.location(), f"the row {quote(filled[0])} is a total, and is left out."
-        )
+        self.note(f"the row {quote(filled[0])} is a total, and is left out.")
         return False
 
     def dates(self, columns: Iterable[int], titles: Iterable[str] = ()) -> Dates:
@@ -194,8 +196,7 @@ class RowSource:
         at, headers = list(columns), list(titles)
         advice = self.advice("date_order", '"DMY"', '"MDY"', '"YMD"')
         settings = self._context.settings.of(self._table)
-        note = partial(self.diagnostics.note, self.location())
-        years = Years(settings.calendar, self.advice("calendar", '"thai"', '"western"'), note)
+        years = Years(settings.calendar, self.advice("calendar", '"thai"', '"western"'), self.note)
         cells = partial(self.cells, at, headers)
         return Dates(cells, settings.date_order, f"To say which, {advice}.", years)
 

@@ -112,7 +112,7 @@ def forgiving(read: Parser, source: RowSource, column: str) -> Parser:
             if not warned:
                 advice = source.advice(f"columns.{column}", '""')
                 outcome = f"Until then, such cells count as empty. To ignore the column, {advice}."
-                source.diagnostics.warn(source.location().at(column), f"{error} {outcome}")
+                source.warn(f"{error} {outcome}", column)
             warned = True
             return ""
 

@@ -193,7 +193,7 @@ class LogReader:
         if history is None:
             return HistoryReport(future_moves=future)
         days = days_from(history.first_day, len(history.observed))
-        known = {*self._fab.center_ids, *self._fab.unstaffed}
+        known = {*self._fab.known_centers}
         unknown = Counter[str]()
         for center_name, moves in zip(
             self._center_names, np.bincount(history.operation), strict=False

@@ -188,7 +188,7 @@ def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
 
 def concat_records(*parts: Records) -> Records:
     # As bytes: numpy copies structured arrays field by field, many times slower.
-    return np.concatenate([part.view(np.uint8) for part in parts]).view(RECORD)
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
 def _columns(moves: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:

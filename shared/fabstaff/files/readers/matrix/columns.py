@@ -72,10 +72,10 @@ class ColumnReader:
     """A parser of a matrix's titles, such as "Litho", "黃光 Litho", "LIT01" or "Litho expiry"."""
 
     def __init__(self, fab: FabSettings) -> None:
-        self._fab, self.centers = fab, NameMatcher([*fab.center_ids, *fab.unstaffed])
+        self._fab, self.centers = fab, NameMatcher(fab.known_centers)
         self._tools = NameMatcher(tool for center in fab.work_centers for tool in center.tools)
         self._takes_any_tool = fab.center_of_tool("\0") is not None
-        names = [*fab.center_ids, *fab.unstaffed, *(t for c in fab.work_centers for t in c.tools)]
+        names = [*fab.known_centers, *(t for c in fab.work_centers for t in c.tools)]
         stems = {max(_WILDCARD.split(fold(name)), key=len)[:_STEM] for name in names}
         # Every cell near the top is tried as a title, and this quickly rules out most.
         self._stems = re.compile("|".join(map(re.escape, stems)))

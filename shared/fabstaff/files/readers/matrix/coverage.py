@@ -35,7 +35,7 @@ def skill_columns(source: RowSource, fab: FabSettings) -> dict[int, SkillColumn]
         or column.center not in settled
         or column.content in (*DATE_WORDS, "date")
     }
-    order = {center: number for number, center in enumerate([*fab.center_ids, *fab.unstaffed])}
+    order = {center: number for number, center in enumerate(fab.known_centers)}
     return dict(sorted(kept.items(), key=lambda each: order[each[1].center]))
 
 
@@ -137,8 +137,7 @@ def stray_column(
 def warn_of_stray(source: RowSource, at: int, center: str, count: int) -> None:
     """Say that a stray column qualifies `count` people, whom no other column does."""
     title = source.header.titles[at].rpartition("\n")[2]
-    source.diagnostics.warn(
-        source.location(),
+    source.warn(
         f"{quote(title)} is taken for an operation of {center}, and {count:,} qualification(s) "
         f"hang on this. To confirm it, {_advice(source, {center: title})}. "
         f"To leave it out, {_advice(source, {title: ''})}.",

@@ -45,8 +45,7 @@ def kind_of_dates(
     ahead = sum(each > latest for each in days)
 
     def doubt(kind: DateKind, cause: str, *others: DateKind) -> DateKind:
-        source.diagnostics.warn(
-            source.location(),
+        source.warn(
             f"{cause}. {len(days):,} date(s) are taken as {_IN_WORDS[kind]}. To confirm it, "
             f"{source.advice('dates', toml_of(kind))}, "
             f"or else {' or '.join(map(toml_of, others))}.",
@@ -61,7 +60,7 @@ def kind_of_dates(
             )
         if kind != "last_worked":
             note = f"the dates are read as {_IN_WORDS[kind]}, because of {quote(caption)}."
-            source.diagnostics.note(source.location(), note)
+            source.note(note)
         return kind
     if ahead >= _FEW * len(days):
         return doubt(

@@ -171,7 +171,7 @@ class SkillsMatrix:
             quote(source.header.titles[a]) for a in self._columns if a in shown.hidden_columns
         ]:
             note = f"{list_some(hidden)} is hidden, and is read all the same."
-            source.diagnostics.note(source.location(), note)
+            source.note(note)
         struck = {
             (row.row, at): f"{quote(row.cells[source.header.index['operator']])} at {column.center}"
             for row in (rows if shown.struck else ())
@@ -181,7 +181,7 @@ class SkillsMatrix:
         if struck:
             some = list_some(list(struck.values()))
             note = f"{len(struck):,} mark(s) are struck through, and do not qualify: {some}."
-            source.diagnostics.note(source.location(), note)
+            source.note(note)
         return set(struck)
 
     def _check_stray(self, at: int, rows: Sequence[CellLocation]) -> None:

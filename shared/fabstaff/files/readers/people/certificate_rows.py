@@ -8,11 +8,12 @@ from pydantic import TypeAdapter
 from fabstaff.fab.names import fold
 from fabstaff.fab.values import Day, Price, ValueObject
 from fabstaff.files.cells.marks import plain
+from fabstaff.files.cells.names import text_of
 from fabstaff.files.readers.matrix.dates import latest_worked
 from fabstaff.files.readers.matrix.marks import Marks
 from fabstaff.files.readers.matrix.reader import Qualifications, SkillsMatrix
 from fabstaff.files.readers.people.certificates import VOID, Certificate
-from fabstaff.files.readers.people.part import Part, Row, some, text_of
+from fabstaff.files.readers.people.part import Part, Row, some
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.readers.people.statuses import TAKEN_AWAY, Status, Statuses
 from fabstaff.files.tables.table import EMPTY, Parser, Table

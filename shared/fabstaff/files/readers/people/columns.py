@@ -5,7 +5,8 @@ from functools import cached_property
 
 from fabstaff.fab.names import fold
 from fabstaff.files.cells.dates import is_date
-from fabstaff.files.readers.people.part import Part, text_of
+from fabstaff.files.cells.names import text_of
+from fabstaff.files.readers.people.part import Part
 from fabstaff.files.readers.people.skills import Skills
 from fabstaff.files.tables.titles import readings
 

@@ -7,9 +7,10 @@ from itertools import dropwhile, takewhile
 
 from fabstaff.files.cells.dates import is_date
 from fabstaff.files.cells.marks import is_mark, plain
+from fabstaff.files.cells.names import text_of
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.readers.matrix.legend import legend_in
-from fabstaff.files.readers.people.part import Part, Row, text_of
+from fabstaff.files.readers.people.part import Part, Row
 
 
 class Kind(Enum):

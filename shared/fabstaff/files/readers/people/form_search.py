@@ -5,7 +5,7 @@ from functools import cache
 
 from fabstaff.errors import InputError
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.diagnostics import Diagnostics, quote
+from fabstaff.files.diagnostics import quote
 from fabstaff.files.read_context import Files, ReadContext
 from fabstaff.files.readers.people.forms import forms
 from fabstaff.files.readers.people.part import Part
@@ -70,9 +70,8 @@ class FormSearch:
         return parts
 
     def _open_in_silence(self, form: Columns) -> list[Part]:
-        silent = replace(self._context, diagnostics=Diagnostics(log_warnings=False))
         try:
-            return self._open(form, silent)
+            return self._open(form, self._context.silent())
         except InputError:
             return []
 

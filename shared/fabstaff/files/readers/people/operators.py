@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial, reduce
@@ -15,7 +15,7 @@ from fabstaff.fab.roster import Operator, Roster, check_leaves_after
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.files.cells.names import NameMatcher, read_name
-from fabstaff.files.diagnostics import CellLocation, Diagnostics
+from fabstaff.files.diagnostics import Discarded
 from fabstaff.files.readers.people.certificate_rows import CertificateReader
 from fabstaff.files.readers.people.certificates import Certificate
 from fabstaff.files.readers.people.dates import date_parsers, has_own_title
@@ -60,7 +60,7 @@ def entries_in(part: Part) -> Iterator[Entry]:
         is_gone = has_left(_spell(part, parsers, row), part.today)
         is_kept = is_gone and part.id(row) in part.kept
         is_gone &= not is_kept
-        with _overlooking_errors(source.diagnostics) if is_gone else nullcontext():
+        with source.diagnostics.skipping_to(Discarded()) if is_gone else nullcontext():
             person, certificates = _person(part, parsers, row), reader.read(row, is_gone)
         if person and certificates is not None:
             person = person.model_copy(update={"leaves": None}) if is_kept else person
@@ -77,7 +77,7 @@ def _parsers(part: Part) -> dict[str, Parser]:
         "operator": read_name,
         "crew": part.fab_crews.read,
         "name": lambda cell: read_name(" ".join(cell.split())),
-        "work_center": NameMatcher([*fab.center_ids, *fab.unstaffed]).read,
+        "work_center": NameMatcher(fab.known_centers).read,
     }
 
 
@@ -91,25 +91,6 @@ def _spell(part: Part, parsers: dict[str, Parser], row: Row) -> Spell:
         return None
 
     return day("joins"), day("leaves")
-
-
-class _Nowhere:
-    """A sink that forgets the bad rows that it is given."""
-
-    def saving(self) -> AbstractContextManager[None]:
-        return nullcontext()
-
-    def add(self, location: CellLocation, cause: str) -> None:
-        pass
-
-
-@contextmanager
-def _overlooking_errors(diagnostics: Diagnostics) -> Iterator[None]:
-    skipped, diagnostics.skipped = diagnostics.skipped, _Nowhere()
-    try:
-        yield
-    finally:
-        diagnostics.skipped = skipped
 
 
 def _leave_out_leavers(part: Part, rows: list[Row]) -> None:

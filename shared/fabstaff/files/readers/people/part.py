@@ -7,9 +7,9 @@ from functools import cached_property
 
 from fabstaff.errors import list_some
 from fabstaff.fab.calendar import today
-from fabstaff.fab.names import fold, trim
+from fabstaff.fab.names import fold
 from fabstaff.fab.settings import FabSettings
-from fabstaff.files.cells.names import NOTHING, read_name
+from fabstaff.files.cells.names import read_name, text_of
 from fabstaff.files.diagnostics import CellLocation, quote
 from fabstaff.files.fab_toml.values import toml_of
 from fabstaff.files.read_context import ReadContext
@@ -114,10 +114,10 @@ class Part:
         return list(dict.fromkeys(map(self.id, rows)))
 
     def note(self, note: str, column: str = "") -> None:
-        self.source.diagnostics.note(self.source.location().at(column), note)
+        self.source.note(note, column)
 
     def warn(self, warning: str, column: str = "") -> None:
-        self.source.diagnostics.warn(self.source.location().at(column), warning)
+        self.source.warn(warning, column)
 
     def advice(self, setting: str, value: str) -> str:
         return self.source.advice(setting, toml_of(value))
@@ -138,10 +138,6 @@ class Part:
             f"To leave them out, {self.advice_to_leave_out('operator', ids)}. "
             f"To count them, {self.advice_to_add('keep', ids)}."
         )
-
-
-def text_of(cell: str) -> str:
-    return "" if (text := trim(cell)) in NOTHING else text
 
 
 def some(texts: Iterable[str]) -> str:

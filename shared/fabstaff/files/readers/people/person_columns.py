@@ -17,6 +17,7 @@ from fabstaff.files.readers.people.statuses import (
     speaks_of_certificates,
     speaks_of_people,
 )
+from fabstaff.files.tables.header_search import unused_column
 from fabstaff.files.tables.synonyms import people as titles
 
 _DIGIT = re.compile(r"\d")
@@ -135,6 +136,4 @@ def _name_unused_dates(columns: ColumnEditor, column: str, words: re.Pattern[str
 
 def _warn_unused(columns: ColumnEditor, column: str, title: str) -> None:
     advice = columns.part.advice(f"columns.{column}", title)
-    columns.part.warn(
-        f'the column {quote(title)} is not used. If it is the {column}, {advice}, else "".'
-    )
+    columns.part.warn(unused_column(title, column, advice))

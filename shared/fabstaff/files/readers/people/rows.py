@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from fabstaff.files.cells.accounts import is_system_account
 from fabstaff.files.cells.marks import plain
-from fabstaff.files.cells.names import filled_forward
+from fabstaff.files.cells.names import filled_forward, text_of
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.readers.people.footers import Kind, RowKinds, label_of
-from fabstaff.files.readers.people.part import Part, Row, some, text_of
+from fabstaff.files.readers.people.part import Part, Row, some
 
 _OF_THE_PERSON = {"operator", "name", "crew", "joins", "leaves", "employment_status", "status"}
 _PLACEHOLDER = re.compile(

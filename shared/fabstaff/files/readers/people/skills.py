@@ -25,7 +25,7 @@ class Skills:
     """A parser for cells of skills, which remembers the skills that are no work center."""
 
     def __init__(self, part: Part) -> None:
-        self._part, self._ids = part, [*part.fab.center_ids, *part.fab.unstaffed]
+        self._part, self._ids = part, part.fab.known_centers
         self._centers = NameMatcher(self._ids)
         self._own = {fold(skill): center for skill, center in part.settings.skills.items()}
         self._others = Counter[str]()

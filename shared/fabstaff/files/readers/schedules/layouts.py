@@ -10,7 +10,6 @@ from fabstaff.files import limits
 from fabstaff.files.cells.periods import is_period, is_work_week, year_in
 from fabstaff.files.cells.totals import has_total
 from fabstaff.files.cells.units import measure_in
-from fabstaff.files.diagnostics import Diagnostics
 from fabstaff.files.read_context import Files, ReadContext, paths_of
 from fabstaff.files.readers.schedules import words
 from fabstaff.files.sources.grid import Grid
@@ -67,10 +66,9 @@ class Schedule:
         """Each file or sheet of the table, opened in the layout that fits it."""
         for path in paths_of(files):
             grids = grids_of(path, self.table, context, limits.TABLE_BYTES)
-            trial = replace(context, diagnostics=Diagnostics(log_warnings=False))
             found: dict[tuple[int, ...], Columns] = {}
             for columns in self.columns, self.worded, self.undated, self.names_across:
-                grid, header = find_headers(path.name, grids, columns, trial)[0]
+                grid, header = find_headers(path.name, grids, columns, context.silent())[0]
                 if self._is_plausible(grid, header):
                     found[*header.fit[:2], -len(header.missing), -len(found)] = columns
                     is_complete, named, *_ = header.fit

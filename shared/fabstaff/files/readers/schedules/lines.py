@@ -32,16 +32,13 @@ def lines_of(sheet: Sheet, read_figure: Callable[[str], float]) -> list[Line]:
 
 def filtered(sheet: Sheet, lines: list[Line], row_filter: RowFilter) -> list[Line]:
     """The rows that pass a filter. The others are counted and named."""
-    passed = row_filter.apply([line.cells for line in lines])
+    passed = row_filter.apply([line.cells[row_filter.at] for line in lines])
     if count := row_filter.left_out.total():
         sheet.count_left_out(row_filter.reason, count)
-        values = row_filter.values_left_out()
         if count == len(lines) and not sheet.source.is_part:  # it would wipe out live data
             location = sheet.source.location().at(row_filter.title)
-            raise InputError(
-                f"{location}: no row is left {row_filter.reason}. The column has {values}."
-            )
-        sheet.note(f"left out {count:,} row(s) {row_filter.reason}: {values}.", row_filter.title)
+            raise InputError(f"{location}: {row_filter.refusal()}")
+        sheet.note(row_filter.report(), row_filter.title)
     return [line for line, passes in zip(lines, passed, strict=True) if passes]
 
 

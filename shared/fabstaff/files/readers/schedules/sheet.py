@@ -48,7 +48,7 @@ class Sheet:
         self, schedule: Schedule, source: RowSource, settings: ScheduleSettings, today: date
     ) -> None:
         self.schedule, self.source, self.settings = schedule, source, settings
-        self.today = today
+        self.today, self.note, self.warn = today, source.note, source.warn
         self.filters, source.filters = source.filters, []
         """The user's filters, which must wait until a pivot table's cells are filled down."""
         header = source.header
@@ -86,12 +86,6 @@ class Sheet:
     def where_advice(self, setting: str, at: int, values: str | list[str]) -> str:
         """A clause that tells the user to choose rows by a column."""
         return self.source.advice(setting, f"{{ {toml_of(self.titles[at])} = {toml_of(values)} }}")
-
-    def note(self, note: str, column: str = "") -> None:
-        self.source.diagnostics.note(self.source.location().at(column), note)
-
-    def warn(self, warning: str, column: str = "") -> None:
-        self.source.diagnostics.warn(self.source.location().at(column), warning)
 
     def count_left_out(self, reason: str, count: int) -> None:
         self._left_out[reason] += count

@@ -3,7 +3,7 @@
 from fabstaff.fab.names import fold
 from fabstaff.files.tables.synonyms import moves, people, schedules
 
-UNSURE = frozenset(map(fold, [*moves.UNSURE, *people.UNSURE, *schedules.UNSURE]))
+UNSURE = frozenset(map(fold, [*people.UNSURE, *schedules.UNSURE]))
 """Synonyms that often mean something else, and so always need a mapping."""
 
 _BY_TABLE = {

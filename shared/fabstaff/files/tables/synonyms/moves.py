@@ -2,26 +2,19 @@
 
 from itertools import product
 
-from fabstaff.fab.names import fold
 from fabstaff.files.tables.synonyms.patterns import (
     OPERATOR,
     PRODUCT,
     TOOL,
     WORK_CENTER,
     each,
+    folded,
     identified,
 )
-
-UNSURE: tuple[str, ...] = ()
 
 
 def _joined(firsts: str, seconds: str) -> list[str]:
     return list(map("".join, product(firsts.split(), seconds.split())))
-
-
-def _folded(*titles: str) -> list[str]:
-    """The titles in some texts that have spaces between them, as folded headers spell them."""
-    return [fold(title) for text in titles for title in text.split()]
 
 
 _ENDS = "complete completed completion end finish finished trackout moveout out"
@@ -45,7 +38,7 @@ START_TIMES = [
 ]
 ORDERS = [
     *identified("workorder order batch wo mfgorder productionorder shoporder"),
-    *_folded("工單 工单 工單號 工单号 工單號碼 製令 制令 訂單 订单 auftrag"),
+    *folded("工單 工单 工單號 工单号 工單號碼 製令 制令 訂單 订单 auftrag"),
 ]
 """Titles of things that may be one lot, or may hold several."""
 
@@ -56,7 +49,7 @@ SYNONYMS = {
         *["trackout", "過站時間", *END_TIMES, "時間", "时间", "zeit", "zeitstempel"],
         *_joined(_EVENTS_IN_CHINESE, _CLOCKS_IN_CHINESE),
         *_joined(_EVENTS, "dt dttm"),
-        *_folded("evtime timeout txndategmt 日期時間 日期时间 日時 시간 일시 완료시간 date"),
+        *folded("evtime timeout txndategmt 日期時間 日期时间 日時 시간 일시 완료시간 date"),
     ],
     "date": [
         *["day", "日期", "datum", "日付"],
@@ -68,14 +61,14 @@ SYNONYMS = {
         *TOOL,
         *identified("eqpt mach"),
         *_joined("機台 机台 機臺 設備 设备", "編號 编号 代號 代号 代碼 代码 名稱 名称 號 号 id"),
-        *_folded("機臺 装置 装置id 설비 설비id 장비"),
+        *folded("機臺 装置 装置id 설비 설비id 장비"),
     ],
     "lot": [
         *identified("lot"),
         *["containername", *identified("container"), "lotnum", "materialname"],
-        *_folded("批號 批号 批次號 批次号 批次編號 批次编号 生產批號 生产批号 批次"),
-        *_folded("流程卡號 流程卡号 runcard runcardno"),
-        *_folded("ロット ロットid ロット番号 로트 los losnummer"),
+        *folded("批號 批号 批次號 批次号 批次編號 批次编号 生產批號 生产批号 批次"),
+        *folded("流程卡號 流程卡号 runcard runcardno"),
+        *folded("ロット ロットid ロット番号 로트 los losnummer"),
         *identified("case job"),
         *["case:concept:name", *ORDERS, "material"],
     ],
@@ -83,13 +76,13 @@ SYNONYMS = {
         *identified("product prodspec"),
         *PRODUCT,
         *_joined("產品 产品", "編號 编号 代號 代号 代碼 代码 名稱 名称 型號 型号 料號 料号"),
-        *_folded("料號 料号 品號 品号 品名 機種 机种 製品 品種 제품"),
+        *folded("料號 料号 品號 品号 品名 機種 机种 製品 品種 제품"),
     ],
     "step": [
         *identified("step operation oper ope processstep"),
         *["specname", "stepseq", "operseq", "opno", "workflowstepname"],
         *each("站點 站点 站別 站别 工序 工步 工站", "編號 编号 代碼 代码 名稱 名称 號 号"),
-        *_folded("步驟 步骤 工程 공정 arbeitsgang vorgang"),
+        *folded("步驟 步骤 工程 공정 arbeitsgang vorgang"),
         *identified("activity stage"),
         "concept:name",
     ],
@@ -97,11 +90,11 @@ SYNONYMS = {
         *_joined("trackout moveout claim txn event", "employeename employee userid username user"),
         *_joined("trackout moveout", "operator by"),
         *OPERATOR,
-        *_folded("evuser empidout 员工编号 作業者 작업자 bediener"),
+        *folded("evuser empidout 员工编号 作業者 작업자 bediener"),
         *each("操作員 操作员 作業員 作业员", "工號 工号"),
         *_joined("操作 作業 作业 過站 过站 出站", "人員 人员 人"),
     ],
-    "id": _folded("moveid txnid transactionid eventid 交易序號 交易序号"),
+    "id": folded("moveid txnid transactionid eventid 交易序號 交易序号"),
 }
 
 LOOSE = frozenset(
@@ -115,39 +108,39 @@ LOOSE = frozenset(
 KINDS = frozenset(
     [
         *each("txn transaction trans event ev action activity", "type name code category kind"),
-        *_folded("opecategory lifecycle:transition lifecycle transition transcode verb cdoname"),
+        *folded("opecategory lifecycle:transition lifecycle transition transcode verb cdoname"),
         *each(_TRANSACTIONS_IN_CHINESE, "類型 类型 類別 类别 名稱 名称 代碼 代码 別 别"),
-        *_folded("イベント 이벤트 ereignis buchungsart"),
+        *folded("イベント 이벤트 ereignis buchungsart"),
     ]
 )
 WAFERS = [
     *identified("wafer wfr substrate slot"),
     *_joined("wafer wfr slot", "seq num index sn serial"),
-    *_folded("waferscribe scribe scribeid lasermark t7code"),
-    *_folded("片號 片号 刻號 刻号 槽位 槽號 槽号 ウェハid 웨이퍼id"),
+    *folded("waferscribe scribe scribeid lasermark t7code"),
+    *folded("片號 片号 刻號 刻号 槽位 槽號 槽号 ウェハid 웨이퍼id"),
     *each("晶圓 晶圆 晶片 硅片 矽片", "編號 编号 序號 序号 號 号 id"),
 ]
 QUANTITIES = [
     *_joined("trackout moveout out txn move wafer cur", "qty quantity"),
     *_joined("出站 過站 过站 下機 下机 完工", "數量 数量 片數 片数"),
-    *_folded("qtyout wafersout qty quantity wafers wafercount curwaferqty primaryquantity pcs"),
-    *_folded("數量 数量 片數 片数 枚数 수량 menge"),
+    *folded("qtyout wafersout qty quantity wafers wafercount curwaferqty primaryquantity pcs"),
+    *folded("數量 数量 片數 片数 枚数 수량 menge"),
 ]
 LOT_SIZES = [
     *_joined("movein lot trackin in", "qty quantity"),
-    *_folded("lotsize qtyin 批量 進站數量 进站数量"),
+    *folded("lotsize qtyin 批量 進站數量 进站数量"),
 ]
 LOT_TYPES = frozenset(
     [
         *_joined("lot sublot container", "type category class kind"),
-        *_folded("owner ownername lotowner 批別 批别 ロット種別 losart"),
+        *folded("owner ownername lotowner 批別 批别 ロット種別 losart"),
         *_joined("批次 批 批號 批号", "類型 类型 類別 类别"),
     ]
 )
 SITES = frozenset(
     [
         *identified("fab site plant factory facility"),
-        *_folded("廠 厂 廠別 厂别 廠區 厂区 工廠 工厂 工場 공장 werk standort"),
+        *folded("廠 厂 廠別 厂别 廠區 厂区 工廠 工厂 工場 공장 werk standort"),
     ]
 )
 OTHER_TITLES = frozenset(

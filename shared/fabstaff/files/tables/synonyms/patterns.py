@@ -1,7 +1,15 @@
 """The ways in which titles are made of words, and the titles that several tables share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
+
+from fabstaff.fab.names import fold
+
+
+def folded(*groups: str | Iterable[str]) -> list[str]:
+    """Folded titles, from lists of them and from texts in which spaces separate them."""
+    lists = (group.split() if isinstance(group, str) else group for group in groups)
+    return list(dict.fromkeys(fold(title) for titles in lists for title in titles))
 
 
 def each(things: str, endings: str) -> Iterator[str]:
