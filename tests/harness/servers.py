@@ -19,6 +19,7 @@ from tests.harness.waiting import eventually, quietly
 
 PASSWORD = "s3cret/p@ss"
 _LOGIN = ":s3cret%2Fp%40ss@"
+_SYNC_AT_ONCE = "repl-diskless-sync-delay 0"
 
 
 def docker_answers():
@@ -63,7 +64,7 @@ class Security:
         authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(self._cert)
 
     def settings(self, port):
-        lines = [f'requirepass "{PASSWORD}"']
+        lines = [f'requirepass "{PASSWORD}"', f'masterauth "{PASSWORD}"']
         if self.tls:
             lines += ["port 0", f"tls-port {port}", f"tls-ca-cert-file {self.ca}"]
             lines += [f"tls-cert-file {self._cert}", f"tls-key-file {self._cert}"]
@@ -97,6 +98,12 @@ class Node:
             self._process.wait()
         self.redis.connection_pool.disconnect()
 
+    def follows(self, primary):
+        """Whether this node is a replica of that one, and has had its first copy of the data."""
+        replicas = [r for r in primary.redis.info("replication").values() if isinstance(r, dict)]
+        is_online = any((r["port"], r["state"]) == (self.port, "online") for r in replicas)
+        return is_online and self.redis.info("replication").get("master_link_status") == "up"
+
     def __enter__(self):
         return self
 
@@ -105,9 +112,9 @@ class Node:
 
 
 @contextmanager
-def sentinels(folder, security):
-    """A primary, two replicas and three sentinels."""
-    shared = f'masterauth "{PASSWORD}"', "min-replicas-to-write 1", "repl-diskless-sync-delay 0"
+def sentinels(folder, security=None, min_replicas=1):
+    """A primary, two replicas and three sentinels. `min_replicas=0` is Redis's own default."""
+    shared = f"min-replicas-to-write {min_replicas}", _SYNC_AT_ONCE
     with ExitStack() as stack:
 
         def start(*settings, **options):
@@ -117,11 +124,11 @@ def sentinels(folder, security):
 
         primary = start(*shared)
         replicas = [start(*shared, f"replicaof 127.0.0.1 {primary.port}") for _ in range(2)]
-        eventually(lambda: primary.redis.info("replication").get("min_slaves_good_slaves") == 2)
+        eventually(lambda: all(replica.follows(primary) for replica in replicas))
         watchers = [
             start(
                 f"sentinel monitor fabs 127.0.0.1 {primary.port} 2",
-                f'sentinel auth-pass fabs "{PASSWORD}"',
+                f'sentinel auth-pass fabs "{PASSWORD}"' if security else "",
                 "sentinel down-after-milliseconds fabs 1500",
                 "sentinel failover-timeout fabs 5000",
                 sentinel=True,
@@ -135,18 +142,28 @@ def sentinels(folder, security):
 
 
 @contextmanager
-def cluster(folder, security):
-    """Three primaries, with a third of the slots each."""
+def cluster(folder, security=None, replica_of=None):
+    """Three primaries, with a third of the slots each, and a replica of the one with this index."""
     with ExitStack() as stack:
         nodes = []
-        for slots in (0, 5460), (5461, 10922), (10923, 16383):
+
+        def add_node():
             bus = free_port()
-            settings = "cluster-enabled yes", f"cluster-port {bus}", f'masterauth "{PASSWORD}"'
-            node = stack.enter_context(Node(folder, *settings, security=security)).start()
-            node.redis.execute_command("CLUSTER", "ADDSLOTSRANGE", *slots)
+            settings = "cluster-enabled yes", f"cluster-port {bus}", "cluster-node-timeout 3000"
+            node = Node(folder, *settings, _SYNC_AT_ONCE, security=security)
+            stack.enter_context(node).start()
             for other in nodes:
                 other.redis.execute_command("CLUSTER", "MEET", "127.0.0.1", node.port, bus)
             nodes.append(node)
+            return node
+
+        for slots in (0, 5460), (5461, 10922), (10923, 16383):
+            add_node().redis.execute_command("CLUSTER", "ADDSLOTSRANGE", *slots)
+        if replica_of is not None:
+            primary, replica = nodes[replica_of], add_node()
+            primary_id = primary.redis.execute_command("CLUSTER", "MYID")
+            eventually(quietly(lambda: replica.redis.cluster("REPLICATE", primary_id)))
+            eventually(quietly(lambda: replica.follows(primary)))
         for node in nodes:
             eventually(lambda n=node: n.redis.cluster("INFO")["cluster_state"] == "ok")
         yield nodes
