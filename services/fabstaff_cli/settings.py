@@ -23,6 +23,7 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="FABSTAFF_", env_ignore_empty=True)
 
     redis_url: str | None = None
+    wait_for_replica: bool = False
     fab: str | None = None
     data_dir: Path = Field(default_factory=lambda: user_data_path("fabstaff"))
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -34,6 +35,8 @@ class Settings(BaseSettings):
     metrics_host: str = "127.0.0.1"
     gateway_host: str = "127.0.0.1"
     gateway_port: int = Field(default=GATEWAY_PORT, ge=0, le=65535)
+    gateway_prefix: str = ""
+    proxy_signs_in: bool = False
     token: SecretStr | None = None
     read_token: SecretStr | None = None
     webhooks: SecretStr = SecretStr("[]")
@@ -82,7 +85,7 @@ class Settings(BaseSettings):
 
     @property
     def server(self) -> RedisLocator:
-        return RedisLocator(self.url)
+        return RedisLocator(self.url, self.wait_for_replica)
 
     @property
     def retention(self) -> Retention:

@@ -10,6 +10,7 @@ from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import FabClient, fabs_on
 from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.refusals import redis_words, refusal_of
 from fabstaff_cli.settings import Settings
 
 
@@ -18,18 +19,15 @@ def reaching(server: RedisLocator) -> Iterator[None]:
     """Turn a Redis error in the block into a message that names the server."""
     try:
         yield
-    except (AuthenticationError, ResponseError) as error:
-        raise FabstaffError(f"Redis at {server} refused: {_in_short(error)}") from None
     except RedisError as error:
+        if refusal := refusal_of(error):
+            raise FabstaffError(f"at {server}: {refusal}") from None
+        if isinstance(error, AuthenticationError | ResponseError):
+            raise FabstaffError(f"Redis at {server} refused: {redis_words(error)}") from None
         raise FabstaffError(
-            f"cannot reach Redis at {server} ({_in_short(error)}). "
+            f"cannot reach Redis at {server} ({redis_words(error)}). "
             "Start the system with `fabstaff up`, or pass --redis-url."
         ) from None
-
-
-def _in_short(error: RedisError) -> str:
-    """An error's text, without the command that a pipeline puts before it."""
-    return str(error).rpartition("caused error: ")[2].rstrip(".")
 
 
 @contextmanager

@@ -5,24 +5,38 @@ when that node fails or hands the fab on, asks here again.
 """
 
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from time import monotonic
+from typing import Any, TypeVar
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from redis import ConnectionPool, Redis, exceptions
 from redis.crc import key_slot
 
 from fabstaff.errors import InputError
+from fabstaff.streams.pool import FollowingPool
+
+T = TypeVar("T")
+
+SENTINEL_POLL_SECONDS = 0.2
+"""How often Sentinel is asked whether the primary has changed."""
 
 _FORMS = "redis://HOST:PORT, rediss://HOST:PORT or redis+sentinel://HOST:PORT,HOST:PORT/PRIMARY"
 _SENTINEL_PORT = 26379
 _LOOKUP_SECONDS = 2
-_NOT_THE_PRIMARY = exceptions.AskError, exceptions.ClusterDownError, exceptions.ReadOnlyError
+_SENTINEL_RETRY_SECONDS = 5
+_ALL_SLOTS = range(2**14)
+_DOWN = {b"s_down", b"disconnected"}
 
 
 class RedisLocator:
     """A parsed Redis URL, which finds the node that holds a fab."""
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, wait_for_replica: bool = False) -> None:
+        """Parse a URL. With `wait_for_replica`, a write counts only once it is replicated."""
+        self._waits = wait_for_replica
+        self._sentinels: dict[str, Redis] = {}
+        self._primary, self._poll_at = "", 0.0
         scheme, _, rest = url.partition("://")
         self._scheme, self._has_sentinels = scheme.removesuffix("+sentinel"), "+" in scheme
         try:
@@ -31,6 +45,7 @@ class RedisLocator:
             self._login, _, hosts = authority.rpartition("@")
             parts = urlsplit(f"//host{rest.removeprefix(authority)}")
             self._hosts, self._path = hosts.split(","), parts.path
+            self._hosts_in_turn = self._hosts
             self._options = dict(parse_qsl(parts.query))
             if "@" in parts.path + parts.fragment or ("@" in parts.query and not self._login):
                 raise ValueError  # a password with a bare "/", "?" or "#" would pass for a port
@@ -70,42 +85,91 @@ class RedisLocator:
         """The plain URL of every primary node."""
         return {url for _, url in self._primaries()}
 
+    def has_left(self, url: str) -> bool:
+        """Whether Sentinel has made another node the primary in place of the one at this URL.
+
+        The old primary goes on taking writes for some ten seconds, and never says a word. A node
+        of a cluster does, so there is nothing to ask there.
+        """
+        if self._has_sentinels and monotonic() > self._poll_at:
+            self._poll_at = float("inf")  # other threads do not wait for the answer
+            try:
+                self._primaries()
+                self._poll_at = monotonic() + SENTINEL_POLL_SECONDS
+            except exceptions.RedisError:  # the primary may well work without its sentinels
+                self._poll_at = monotonic() + _SENTINEL_RETRY_SECONDS
+        return self._has_sentinels and self._primary != url
+
+    def replicas_to_wait_for(self) -> int:
+        """How many replicas must have a write before it is confirmed."""
+        if self._waits and self._has_sentinels:
+            return max(1, self._ask_any_host(self._count_promotable))
+        return int(self._waits)
+
     def connect(self, fab: str, timeout: float = 30) -> Redis:
-        """A client that looks for the fab's node whenever it has to connect."""
-        pool = ConnectionPool.from_url(self.url_for(fab), socket_timeout=timeout)
-        pool.connection_class = _following(pool.connection_class, lambda: self.url_for(fab))
+        """A client that follows the fab from node to node."""
+        pool: FollowingPool = FollowingPool.from_url(self.url_for(fab), socket_timeout=timeout)
+        pool.follow(self, fab, only_primary=self._has_sentinels)
         return Redis.from_pool(pool)
 
     def _primaries(self) -> list[tuple[range, str]]:
-        """Each primary with its slots, according to the first host that answers."""
-        *others, last = self._hosts
-        ask = self._ask_sentinel if self._has_sentinels else self._ask_node
+        """Each primary with its slots."""
+        if self._has_sentinels:
+            return [(_ALL_SLOTS, self._ask_any_host(self._ask_sentinel))]
+        return self._ask_any_host(self._ask_node)
+
+    def _ask_any_host(self, ask: Callable[[str], T]) -> T:
+        """The answer of the first host that gives one. A silent host is asked last from now on."""
+        *others, last = self._hosts_in_turn
         for host in others:
             try:
                 return ask(host)
             except exceptions.AuthenticationError:
                 raise
             except exceptions.RedisError:
-                continue
+                self._hosts_in_turn = sorted(self._hosts_in_turn, key=host.__eq__)
         return ask(last)
 
     def _ask_node(self, host: str) -> list[tuple[range, str]]:
         try:
-            slots = _ask(self._url_of(host), "CLUSTER", "SLOTS")
+            with _client_for_lookups(self._url_of(host)) as node:
+                slots = node.execute_command("CLUSTER", "SLOTS")
         except exceptions.ResponseError:  # it is no cluster, or will not say
-            return [(range(2**14), self._url_of(host))]
+            return [(_ALL_SLOTS, self._url_of(host))]
         own_name = host.rpartition(":")[0] or host
         return [
             (range(first, last + 1), self._url_of(_join(name, port, otherwise=own_name)))
             for first, last, (name, port, *_), *_ in slots
         ]
 
-    def _ask_sentinel(self, host: str) -> list[tuple[range, str]]:
-        host = host if urlsplit(f"//{host}").port else f"{host}:{_SENTINEL_PORT}"
-        url = self._url_of(host, self._sentinel_login, "")
-        if not (found := _ask(url, "SENTINEL", "GET-MASTER-ADDR-BY-NAME", self._primary_name)):
+    def _ask_sentinel(self, host: str) -> str:
+        if not (found := self._sentinel_command(host, "GET-MASTER-ADDR-BY-NAME")):
             raise exceptions.ConnectionError(f'Sentinel knows no primary "{self._primary_name}"')
-        return [(range(2**14), self._url_of(_join(found[0], int(found[1]))))]
+        self._primary = self._url_of(_join(found[0], int(found[1])))
+        return self._primary
+
+    def _count_promotable(self, host: str) -> int:
+        """The replicas that Sentinel could promote, all of which must have a write.
+
+        One is not enough: during a failover, the others go on copying from the old primary.
+        """
+        replicas = self._sentinel_command(host, "REPLICAS")
+        self._ask_sentinel(host)  # second, so that the write goes to these replicas' primary
+        running = sum(not _DOWN & set(replica[b"flags"].split(b",")) for replica in replicas)
+        if running < len(replicas):
+            with suppress(exceptions.ResponseError):
+                self._sentinel_command(host, "CKQUORUM")
+                return running
+        # A sentinel that is cut off from the majority cannot tell which replicas are down.
+        return len(replicas)
+
+    def _sentinel_command(self, host: str, command: str) -> Any:
+        if host not in self._sentinels:
+            address = host if urlsplit(f"//{host}").port else f"{host}:{_SENTINEL_PORT}"
+            url = self._url_of(address, self._sentinel_login, "")
+            self._sentinels[host] = _client_for_lookups(url)
+        sentinel: Any = self._sentinels[host]
+        return sentinel.execute_command("SENTINEL", command, self._primary_name)
 
     def _url_of(self, host: str, login: str | None = None, path: str | None = None) -> str:
         login = self._login if login is None else login
@@ -113,32 +177,12 @@ class RedisLocator:
         return f"{self._scheme}://{place}?{urlencode(self._options)}".removesuffix("?")
 
 
-def _ask(url: str, *command: str) -> Any:
+def _client_for_lookups(url: str) -> Any:
     timeouts = {"socket_timeout": _LOOKUP_SECONDS, "socket_connect_timeout": _LOOKUP_SECONDS}
-    with Redis.from_url(url, **timeouts) as redis:
-        return redis.execute_command(*command)
+    return Redis.from_url(url, **timeouts)
 
 
 def _join(name: bytes | None, port: int, otherwise: str = "") -> str:
     """HOST:PORT of a node. `otherwise` is the host of a node that does not know its own name."""
     host = (name or b"").decode().strip("?")
     return f"[{host}]:{port}" if ":" in host else f"{host or otherwise}:{port}"
-
-
-def _following(base: Any, locate: Callable[[], str]) -> Any:
-    """A connection class that calls `locate` before each connect, and so follows a failover."""
-
-    class Following(base):  # type: ignore[misc]
-        def _connect(self) -> Any:
-            if (place := urlsplit(locate())).hostname:
-                self.host, self.port = place.hostname, place.port or 6379
-            return super()._connect()
-
-        def read_response(self, *arguments: Any, **options: Any) -> Any:
-            try:
-                return super().read_response(*arguments, **options)
-            except _NOT_THE_PRIMARY as error:
-                self.disconnect()
-                raise exceptions.ConnectionError(f"the fab is changing nodes: {error}") from None
-
-    return Following

@@ -1,6 +1,6 @@
 """Writing a fab's inputs and reading its outputs, for everything that is not a service."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from time import monotonic, sleep
 from typing import Any, TypeVar
@@ -21,11 +21,13 @@ from fabstaff.streams.catalog import (
     Stream,
     current_key,
     hold_key,
+    key,
     lease_key,
     order_of,
     stream_of,
 )
 from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.pool import write_confirmed
 from fabstaff.streams.snapshot import Snapshot
 
 E = TypeVar("E", bound=Event)
@@ -48,7 +50,7 @@ def fabs_on(server: RedisLocator) -> list[str]:
     for url in server.all_urls():
         with Redis.from_url(url) as node:
             keys.update(node.scan_iter(CONFIG.key("*"), count=1000, _type="stream"))
-    return sorted(key.decode().removeprefix(prefix).removesuffix(suffix) for key in keys)
+    return sorted(each.decode().removeprefix(prefix).removesuffix(suffix) for each in keys)
 
 
 class FabClient:
@@ -60,17 +62,22 @@ class FabClient:
 
     def send(self, *events: Event) -> None:
         """Append events to their streams: all of them, or none."""
-        with self.redis.pipeline(transaction=True) as pipeline:
-            for event in events:
-                stream, encoded = stream_of(event), event.model_dump_json().encode()
-                stream.check_size(encoded)
-                pipeline.xadd(stream.key(self.fab), {FIELD: encoded})
-            pipeline.execute()
+        self.append([(stream_of(event), event.model_dump_json().encode()) for event in events])
 
     def send_encoded(self, stream: Stream[Event], event: bytes) -> bytes:
         """Append an event that is already JSON, and return its position."""
-        stream.check_size(event)
-        return bytes(self.redis.xadd(stream.key(self.fab), {FIELD: event}))
+        return self.append([(stream, event)])[0]
+
+    def append(self, events: Sequence[tuple[Stream[Event], bytes]]) -> list[bytes]:
+        """Append events that are already JSON, all or none, and return their positions."""
+        for stream, event in events:
+            stream.check_size(event)
+        commands = (("XADD", stream.key(self.fab), "*", FIELD, event) for stream, event in events)
+        return write_confirmed(self.redis, *commands)
+
+    def check_writable(self) -> None:
+        """Raise the error that sending an event would meet, without writing anything."""
+        write_confirmed(self.redis, ("XADD", key(self.fab, "none"), "NOMKSTREAM", "*", FIELD, ""))
 
     def end_of(self, stream: Stream[Event]) -> bytes:
         """The position after which everything yet to be published will come."""
@@ -167,11 +174,11 @@ class FabClient:
             sleep(0.02)
         return True
 
-    def has_handled(self, service: str, key: str, position: bytes) -> bool:
+    def has_handled(self, service: str, stream_key: str, position: bytes) -> bool:
         """Whether a service has acked the entry at a position of a stream."""
         return any(
             group["name"] == service.encode()
             and order_of(group["last-delivered-id"]) >= order_of(position)
-            and not self.redis.xpending_range(key, service, "-", position, 1)
-            for group in self.redis.xinfo_groups(key)
+            and not self.redis.xpending_range(stream_key, service, "-", position, 1)
+            for group in self.redis.xinfo_groups(stream_key)
         )
