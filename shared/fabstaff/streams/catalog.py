@@ -1,7 +1,9 @@
 """A fab's streams and keys, and what an entry looks like."""
 
 import json
+from contextlib import suppress
 from functools import cached_property
+from struct import Struct
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args
 
 from pydantic import Field, TypeAdapter, ValidationError
@@ -13,6 +15,11 @@ from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject
 
 FIELD = b"__data__"
+
+# By default FastStream publishes a mark, a version, the offsets of its headers and of the message,
+# and then those two. Its own parser is slow to import, and takes a damaged envelope for a message.
+_FASTSTREAM_MARK = b"\x89BIN\r\n\x1a\n"
+_FASTSTREAM_PREFIX = Struct(">8xHII")
 
 E = TypeVar("E", bound=Event, covariant=True)
 
@@ -51,6 +58,17 @@ def order_of(entry_id: bytes) -> tuple[int, int]:
     return int(milliseconds), int(sequence or 0)
 
 
+def _unwrap(envelope: bytes) -> bytes:
+    """The message in FastStream's binary envelope. Raises InputError if that is malformed."""
+    if len(envelope) >= _FASTSTREAM_PREFIX.size:
+        version, headers_at, message_at = _FASTSTREAM_PREFIX.unpack_from(envelope)
+        if version != 1:
+            raise InputError(f"the FastStream envelope has version {version}, and only 1 is known")
+        if _FASTSTREAM_PREFIX.size <= headers_at < message_at <= len(envelope):
+            return envelope[message_at:]
+    raise InputError("the FastStream envelope is cut off or damaged")
+
+
 class _Identified(ValueObject):
     id: Label
 
@@ -62,8 +80,16 @@ class Entry(NamedTuple):
     fields: dict[bytes, bytes]
 
     @property
+    def _bare_fields(self) -> dict[bytes, bytes]:
+        """The fields without FastStream's envelope, unless that is malformed."""
+        if self.fields.get(FIELD, b"").startswith(_FASTSTREAM_MARK):
+            with suppress(InputError):
+                return self.fields | {FIELD: _unwrap(self.fields[FIELD])}
+        return self.fields
+
+    @property
     def size(self) -> int:
-        return sum(map(len, self.fields.values()))
+        return sum(map(len, self._bare_fields.values()))
 
     @property
     def event_id(self) -> str | None:
@@ -71,7 +97,7 @@ class Entry(NamedTuple):
         if self.size > limits.EVENT_BYTES:
             return None
         try:
-            return _Identified.model_validate_json(self.fields.get(FIELD, b"")).id
+            return _Identified.model_validate_json(self._bare_fields.get(FIELD, b"")).id
         except ValidationError:
             return None
 
@@ -83,7 +109,7 @@ class Entry(NamedTuple):
             return raw.decode(errors="backslashreplace")
 
         if FIELD in self.fields:
-            return decode(self.fields[FIELD])
+            return decode(self._bare_fields[FIELD])
         return json.dumps({decode(name): decode(value) for name, value in self.fields.items()})
 
 
@@ -118,11 +144,13 @@ class Stream(Generic[E]):
 
     def parse(self, entry: Entry) -> E:
         """The event in an entry. Raises InputError, naming each fault, if it is invalid."""
-        if FIELD not in entry.fields:
+        if (event := entry.fields.get(FIELD)) is None:
             raise InputError(f"the entry has no field {FIELD.decode()}")
-        self.check_size(entry.fields[FIELD])
+        if event.startswith(_FASTSTREAM_MARK):
+            event = _unwrap(event)
+        self.check_size(event)
         try:
-            return self._adapter.validate_json(entry.fields[FIELD])
+            return self._adapter.validate_json(event)
         except ValidationError as error:
             tagged = len(self.events) > 1  # pydantic then starts each place with the type
             problems = [describe(found, found["loc"][tagged:]) for found in error.errors()]
