@@ -1,6 +1,8 @@
 """Operator staffing and assignment for wafer fabs.
 
 The names in `__all__` are the whole public Python interface. The subpackages may change.
+
+PYTEST_DONT_REWRITE keeps pytest from warning when this package was imported before it started.
 """
 
 from importlib import import_module
@@ -12,8 +14,9 @@ if TYPE_CHECKING:
     from fabstaff.offline import forecast, plan
     from fabstaff.staffing.diff import Diff
     from fabstaff.staffing.plan import Plan
+    from fabstaff.streams.client.follower import Update, follow
 
-__all__ = ["Diff", "Forecast", "InputError", "Plan", "forecast", "plan"]
+__all__ = ["Diff", "Forecast", "InputError", "Plan", "Update", "follow", "forecast", "plan"]
 
 # Imported on first use, so that a service or command loads only the solvers it needs.
 _HOMES = {
@@ -21,6 +24,8 @@ _HOMES = {
     "Forecast": "forecasting.forecast",
     "InputError": "errors",
     "Plan": "staffing.plan",
+    "Update": "streams.client.follower",
+    "follow": "streams.client.follower",
     "forecast": "offline",
     "plan": "offline",
 }
