@@ -9,9 +9,8 @@ from redis import Redis
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 pytest.register_assert_rewrite("tests.harness")
 
-from fabstaff_cli.runtime.embedded import embedded_server  # noqa: E402
+from fabstaff_pytest.servers import containers_work, redis_server  # noqa: E402
 from tests.harness.in_process import InProcessSystem  # noqa: E402
-from tests.harness.servers import docker_answers, redis_container  # noqa: E402
 
 # The same examples on every run, so that a failure can be repeated. `thorough` explores.
 settings.register_profile("usual", deadline=None, derandomize=True, max_examples=200)
@@ -30,21 +29,20 @@ structlog.configure(
 
 
 def pytest_report_header():
-    return f"server: {'Redis 7 in a container' if docker_answers() else 'the embedded Valkey'}"
+    return f"server: {'Redis 7 in a container' if containers_work() else 'the embedded Valkey'}"
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "redis_url" in item.fixturenames:
+        if {"redis_url", "fabstaff_system"} & set(item.fixturenames):
             item.add_marker(pytest.mark.shared_server)
 
 
 @pytest.fixture(scope="session")
 def redis_url(tmp_path_factory):
     """One real server for all the tests of a worker: a container if Docker answers."""
-    folder = tmp_path_factory.mktemp("server with spaces")
-    with redis_container() if docker_answers() else embedded_server(folder) as url:
+    with redis_server(tmp_path_factory.mktemp("server with spaces")) as url:
         yield url
 
 

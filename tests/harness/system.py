@@ -2,11 +2,10 @@
 
 import json
 from abc import ABC, abstractmethod
-from datetime import UTC, datetime
 from functools import partial
-from uuid import uuid4
 
 from fabstaff_cli.runtime.processes import SERVICES
+from fabstaff_pytest.system import cloud_event
 from tests.builders import PAPER_HOURS, PAPER_QUALIFICATIONS, paper_demand, settings_of
 from tests.harness.commands import output_of
 from tests.harness.waiting import eventually
@@ -54,14 +53,7 @@ class System(ABC):
         return status
 
     def send(self, kind, data, event_id=None):
-        event = {
-            "specversion": "1.0",
-            "id": event_id or str(uuid4()),
-            "source": "test",
-            "type": f"fabstaff.{kind}",
-            "time": datetime.now(UTC).isoformat(),
-            "data": data,
-        }
+        event = cloud_event(kind, data) | ({"id": event_id} if event_id else {})
         stream = STREAMS.get(kind.split(".")[0], "roster")
         self.redis.xadd(self.key(stream), {"__data__": json.dumps(event, default=str)})
         return event["id"]
