@@ -7,7 +7,13 @@ from urllib.parse import urlsplit
 from fastapi import Request
 
 from fabstaff_gateway.address import is_loopback
+from fabstaff_gateway.forwarding import sign_of_proxy
 from fabstaff_gateway.tokens import Permission, Tokens, hash_token
+
+_WAYS_OUT = (
+    "Without a token, the gateway serves only its own machine. Set FABSTAFF_TOKEN, or set "
+    "FABSTAFF_PROXY_SIGNS_IN=true if a proxy signs people in."
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,10 @@ class Access:
 
     fab: str
     tokens: Tokens
+    proxy_signs_in: bool = False
+    """Whether a proxy in front lets only the right people through, so that no token is needed."""
+    prefix: str = ""
+    """The path under which a proxy serves the gateway, such as `/fabstaff`."""
 
     @property
     def cookie_name(self) -> str:
@@ -32,15 +42,20 @@ class Access:
             return self.tokens.permission_of(hash_token(bearer.strip()))
         return self.tokens.permission_of(request.cookies.get(self.cookie_name, ""))
 
-    def cross_site_refusal(self, request: Request) -> str | None:
-        """The reason to refuse a request that may come from another site's page, or None."""
-        host, origin = request.headers.get("host", ""), request.headers.get("origin")
-        if not self.tokens.write and not is_loopback(_hostname(host)):
-            return "without a token, the Host must be loopback"
-        # Behind a proxy that rewrites Host, only Sec-Fetch-Site shows that the page is ours.
-        same_origin = self.tokens.write and request.headers.get("sec-fetch-site") == "same-origin"
-        if origin is not None and not same_origin and origin.partition("://")[2] != host:
-            return "requests from other sites are refused"
+    def refusal(self, request: Request, path: str) -> str | None:
+        """The reason to refuse a request for where it comes from, whatever its token, or None."""
+        headers, guarded = request.headers, self.tokens.write or self.proxy_signs_in
+        host, origin = headers.get("host", ""), headers.get("origin")
+        sign = not guarded and sign_of_proxy(headers, request.scope["http_version"])
+        if sign and path != "/healthz":
+            return f"this request came through a proxy (it has {sign}). {_WAYS_OUT}"
+        if not guarded and not is_loopback(_hostname(host)):
+            return f"the Host is not loopback. {_WAYS_OUT}"
+        # Behind a proxy that rewrites Host, only these two headers show that the page is ours.
+        if origin is None or (guarded and headers.get("sec-fetch-site") == "same-origin"):
+            return None
+        if origin.partition("://")[2] not in (host, headers.get("x-forwarded-host")):
+            return "requests from other sites are refused. A proxy must pass the Host header on."
         return None
 
 

@@ -18,6 +18,7 @@ from redis import RedisError
 
 from fabstaff.errors import FabstaffError, InputError, describe, explain
 from fabstaff.streams.connection import RedisLocator
+from fabstaff.streams.refusals import refusal_of
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.dependencies import Connection, FabConnection
@@ -34,8 +35,8 @@ _router = APIRouter()
 
 @_router.get("/healthz")
 def healthz(connection: Connection) -> dict[str, str]:
-    """The health check: 200 if the gateway can reach Redis. It needs no token."""
-    connection.client.redis.ping()
+    """The health check: 200 if Redis answers and takes writes. It needs no token."""
+    connection.client.check_writable()
     return {"status": "ok"}
 
 
@@ -64,7 +65,7 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     return app
 
 
-def _error_response(_: Request, error: Exception) -> Response:
+def _error_response(request: Request, error: Exception) -> Response:
     status, cause = HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
     if isinstance(error, ValidationError):
         cause = explain(error)
@@ -73,7 +74,10 @@ def _error_response(_: Request, error: Exception) -> Response:
         cause = describe(problem, problem["loc"][1:])
     elif isinstance(error, RedisError):  # its message may reveal the server's address
         log.warning("Redis failed a request", reason=cause)
-        status, cause = HTTPStatus.SERVICE_UNAVAILABLE, "Redis does not answer, or takes no writes."
+        cause = refusal_of(error) or "Redis does not answer."
+        if request.scope["path"].endswith("/api/events"):
+            cause += " When you send again, use the same id, so that the event counts only once."
+        return JSONResponse({"detail": cause}, HTTPStatus.SERVICE_UNAVAILABLE, {"retry-after": "1"})
     elif not isinstance(error, InputError):
         status = HTTPStatus.SERVICE_UNAVAILABLE
     return JSONResponse({"detail": cause}, status)

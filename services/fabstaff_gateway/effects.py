@@ -16,7 +16,7 @@ from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter, sheet_diff_for
 
 RECENT = 20
-_ANSWER_SECONDS = 30
+ANSWER_SECONDS = 30
 
 
 class Effect(ValueObject):
@@ -112,8 +112,8 @@ class EffectWaiter:
     def wait(self, cause: str) -> Effect:
         """The effect of the event with this id. Raises NoAnswerError if it does not come."""
         if self._stream is CALLS:
-            return sheet_effect(self._sheets.wait(cause, _ANSWER_SECONDS))
-        client, plan = self._client, self._plans.wait(cause, _ANSWER_SECONDS)
+            return sheet_effect(self._sheets.wait(cause, ANSWER_SECONDS))
+        client, plan = self._client, self._plans.wait(cause, ANSWER_SECONDS)
         earlier = (event.data for _, event in client.backwards(PLANS, b"(" + self._plans.position))
         effect = plan_effect(next(earlier, plan.data), plan)
         client.diff_for(plan, self._plans.position, PATIENCE_SECONDS)

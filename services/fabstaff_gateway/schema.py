@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.streams.catalog import INPUTS
+from fabstaff_gateway.content_modes import BATCH, BATCH_EVENTS, STRUCTURED
 
 _REFERENCE = "#/components/schemas/Input{model}"
 
@@ -21,15 +22,37 @@ ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
         "description": "Not allowed (401, 403), not there (404, 410), too large (413).",
         **_ERROR_CONTENT,
     },
-    503: {"description": "Redis does not answer, or takes no writes.", **_ERROR_CONTENT},
+    503: {"description": "Redis does not answer, or refuses. Try again.", **_ERROR_CONTENT},
 }
+
+
+def _schema_of(model: str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=model)}
 
 
 def request_body(model: str, *other_media_types: str) -> dict[str, Any]:
     """The `openapi_extra` that declares a route's body. `complete` adds the model's schema."""
-    body = {"schema": {"$ref": _REFERENCE.format(model=model)}}
+    body = {"schema": _schema_of(model)}
     content = dict.fromkeys(["application/json", *other_media_types], body)
     return {"requestBody": {"required": True, "content": content}}
+
+
+EVENT_REQUEST = request_body("Event", STRUCTURED)
+EVENT_REQUEST["requestBody"]["content"] |= {
+    BATCH: {"schema": {"type": "array", "items": _schema_of("Event"), "maxItems": BATCH_EVENTS}},
+    "*/*": {"schema": {"description": "In binary mode, the event's `data` as JSON."}},
+}
+EVENT_REQUEST["requestBody"]["description"] = "`data_base64` may stand for an event's `data`."
+EVENT_REQUEST["parameters"] = [
+    {
+        "name": f"ce-{name}",
+        "in": "header",
+        "required": False,
+        "description": f"In binary mode, the event's `{name}`, percent-encoded.",
+        "schema": {"type": "string"},
+    }
+    for name in ("specversion", "id", "source", "type", "time")
+]
 
 
 def complete(document: dict[str, Any]) -> dict[str, Any]:

@@ -16,10 +16,19 @@ log = structlog.get_logger()
 _GRACE_SECONDS = 10
 
 
-def serve(server: RedisLocator, fab: str, tokens: Tokens, host: str, port: int) -> None:
+def serve(
+    server: RedisLocator,
+    fab: str,
+    tokens: Tokens,
+    host: str,
+    port: int,
+    proxy_signs_in: bool = False,
+    prefix: str = "",
+) -> None:
     """Run the gateway until SIGINT or SIGTERM, and then let open requests finish."""
     structlog.contextvars.bind_contextvars(service="gateway", fab=fab)
-    app = create_app(server, Access(fab, tokens), stopping=lambda: http.should_exit)
+    access = Access(fab, tokens, proxy_signs_in, prefix)
+    app = create_app(server, access, stopping=lambda: http.should_exit)
     config = uvicorn.Config(
         app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
     )

@@ -14,7 +14,7 @@ from fabstaff_gateway.access import Access
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.tokens import hash_token
 
-CHALLENGE = {"www-authenticate": "Bearer"}
+CHALLENGE = {"www-authenticate": 'Bearer realm="fabstaff"'}
 
 _PAGE = Template(Path(__file__).with_name("sign-in.html").read_text(encoding="utf-8"))
 _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; nobody tends a wall display
@@ -48,8 +48,17 @@ def sign_in(
     if not access.tokens.permission_of(cookie := hash_token(token.strip())):
         return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
     response, secure = _redirect_to_page(), request.headers.get("origin", "").startswith("https:")
+    name, prefix = access.cookie_name, request.scope["root_path"]
+    if prefix and name in request.cookies:  # one from before there was a prefix would hide this one
+        response.delete_cookie(name)
     response.set_cookie(
-        access.cookie_name, cookie, _COOKIE_SECONDS, secure=secure, httponly=True, samesite="lax"
+        name,
+        cookie,
+        _COOKIE_SECONDS,
+        path=prefix or "/",
+        secure=secure,
+        httponly=True,
+        samesite="lax",
     )
     return response
 
@@ -57,5 +66,6 @@ def sign_in(
 @router.post("/sign-out")
 def sign_out(request: Request) -> Response:
     response = _redirect_to_page()
-    response.delete_cookie(request.app.state.access.cookie_name)
+    for path in sorted({"/", request.scope["root_path"] or "/"}, reverse=True):
+        response.delete_cookie(request.app.state.access.cookie_name, path)
     return response

@@ -1,12 +1,13 @@
-"""The gateways of `fabstaff up`: one for each fab, each on a port of its own."""
+"""Running a gateway, and those of `fabstaff up`: one for each fab, on a port of its own."""
 
 from contextlib import suppress
 
-from fabstaff.errors import FabstaffError
+from fabstaff.errors import FabstaffError, InputError
 from fabstaff_cli.runtime.processes import Services
 from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.terminal import say
 from fabstaff_gateway.address import listen, url_of
+from fabstaff_gateway.forwarding import path_prefix
 from fabstaff_gateway.tokens import Tokens
 
 _PORTS_TRIED = 100
@@ -22,12 +23,31 @@ def tokens_of(settings: Settings) -> Tokens:
     return tokens
 
 
+def _prefix_of(settings: Settings) -> str:
+    if (prefix := path_prefix(settings.gateway_prefix)) is None:
+        raise InputError(
+            "FABSTAFF_GATEWAY_PREFIX: write a path such as /fabstaff, in at most 200 ASCII "
+            "letters, digits and - _ . ~"
+        )
+    return prefix
+
+
+def run_gateway(settings: Settings, fab: str) -> None:
+    """Run a fab's gateway in this process, until SIGINT or SIGTERM."""
+    from fabstaff_gateway.serving import serve  # FastAPI is slow to import
+
+    address = settings.gateway_host, settings.gateway_port
+    proxy = settings.proxy_signs_in, _prefix_of(settings)
+    serve(settings.server, fab, tokens_of(settings), *address, *proxy)
+
+
 class Gateways:
     """The gateway processes of `fabstaff up`, and the port of each."""
 
     def __init__(self, settings: Settings) -> None:
-        """Check the tokens and the address, or a mistake would only show in a gateway's log."""
+        """Check the settings, or a mistake would only show in a gateway's log."""
         tokens_of(settings)
+        self._prefix = _prefix_of(settings)
         self._host, self._first_port = settings.gateway_host, settings.gateway_port
         self._ports: dict[str, int] = {}
         listen(
@@ -42,7 +62,7 @@ class Gateways:
         port = self._ports[fab] = self._free_port(known or self._first_port)
         services.keep_running(fab, ["gateway"], [f"--port={port}"])
         if port != known:
-            say(f'The page of "{fab}" is at {url_of(self._host, port)}')
+            say(f'The page of "{fab}" is at {url_of(self._host, port)}{self._prefix}')
 
     def _free_port(self, first: int) -> int:
         for port in range(first, min(first + _PORTS_TRIED, 2**16)) if first else ():

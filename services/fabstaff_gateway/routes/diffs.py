@@ -1,15 +1,17 @@
 """The routes that give the diffs since a version, at once or as server-sent events."""
 
 import asyncio
+import re
 from collections.abc import AsyncIterator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from http import HTTPStatus
 from itertools import islice
+from time import time
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
-from fastapi.concurrency import run_in_threadpool
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
@@ -18,12 +20,14 @@ from fabstaff.events.envelope import Event
 from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
-from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream
+from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream, order_of
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.dependencies import Connection, FabConnection
 
 _RECENT = 20
 _POLL_SECONDS = 0.2
+_RETRY_SECONDS = 1
+_ANOTHER_EPOCH = "That version is of another epoch, and the versions have begun again."
 
 router = APIRouter(prefix="/api")
 
@@ -51,52 +55,64 @@ class PublishedSheetDiff(_EnvelopeFields, SheetDiff):
 
 @dataclass
 class _Cursor:
-    """A client's place in a stream of diffs: its backlog, and the position to read on from."""
+    """A client's place in a stream of diffs. It can be made, and stays valid, without Redis."""
 
-    client: FabClient
+    connection: FabConnection
     stream: Stream[Event]
     epoch: str
-    position: bytes
-    backlog: list[Event]
-    since: int
+    version: int | None
     """The version that the client has. A plan comes out before its diff, which is then skipped."""
+    since_ms: int = 0
+    """For want of a version, the time at which the client connected while Redis was away."""
+    _position: bytes | None = None
 
-    @classmethod
-    def at(
-        cls,
-        connection: Connection,
-        stream: Stream[Event],
-        since: int | None,
-        epoch: str | None,
-        recent: int,
-    ) -> "_Cursor":
-        """A cursor after version `since`, or else with the `recent` latest diffs as backlog."""
-        client = connection.client
-        current, plan = client.current("epoch", "sheet_version"), connection.latest(PLANS)
-        newest = (plan and plan.data.version) if stream is DIFFS else current.sheet_version
-        if epoch not in (None, current.epoch) or (since or 0) > (newest or 0):
-            raise _gone(f"Version {since} is of another epoch, and the versions have begun again.")
-        end = client.end_of(stream)
-        earlier = (event for _, event in client.backwards(stream, end))
-        backlog = list(islice(earlier, recent) if since is None else _newer_than(since, earlier))
-        return cls(client, stream, current.epoch, end, backlog[::-1], since or 0)
+    @property
+    def id(self) -> str:
+        """This place as the id of a server-sent event."""
+        return f"@{self.since_ms}" if self.version is None else f"{self.epoch}:{self.version}"
 
-    def with_envelope_fields(self, event: Event) -> dict[str, Any]:
-        """A diff's fields together with its epoch, time and cause.
+    def read(self) -> list[Event]:
+        """The diffs after this place. Raises 410 if some are gone, or the epoch has ended."""
+        client = self.connection.client
+        position, self._position = self._position, None  # after an error, the place is sought anew
+        if position is None:
+            return self._catch_up(client)
+        entries = client.read(self.stream, position)
+        self._check_epoch(client.current("epoch").epoch)
+        self._position = entries[-1][0] if entries else position
+        return [event for _, event in entries if event.data.version > (self.version or 0)]
 
-        The epoch is the cursor's, since a new epoch continues from the diffs of a restored backup.
-        """
-        return dict(event.data, epoch=self.epoch, time=event.time, because=event.because)
+    def _catch_up(self, client: FabClient) -> list[Event]:
+        current = client.current("epoch", "diffs_version", "sheet_version", "sheets_version")
+        self._check_epoch(current.epoch)
+        plan, of_plan = self.connection.latest(PLANS), self.stream is DIFFS
+        newest = (plan and plan.data.version) if of_plan else current.sheet_version
+        if (self.version or 0) > (newest or 0):
+            raise _gone(_ANOTHER_EPOCH)
+        if self.version is None:
+            version = current.diffs_version if of_plan else current.sheets_version
+            for position, event in client.backwards(self.stream) if self.since_ms else ():
+                if order_of(position)[0] < self.since_ms:
+                    break
+                version = event.data.previous_version
+            self.version = version or 0
+        end = client.end_of(self.stream)
+        earlier = (event for _, event in client.backwards(self.stream, end))
+        found, self._position = list(_newer_than(self.version, earlier)), end
+        return found[::-1]
 
-    def read(self) -> list[Event] | None:
-        """The diffs that have arrived since the last call, or None if the epoch has ended."""
-        found, self.backlog = self.backlog, []
-        for self.position, event in self.client.read(self.stream, self.position):  # noqa: B020
-            if event.data.version > self.since:
-                found.append(event)
-        epoch = self.client.current("epoch").epoch
-        self.epoch = self.epoch or epoch  # a new fab has no epoch until a service starts
-        return found if epoch == self.epoch else None
+    def _check_epoch(self, epoch: str) -> None:
+        if self.epoch not in ("", epoch):  # a new fab has no epoch until a service starts
+            raise _gone(_ANOTHER_EPOCH)
+        self.epoch = epoch
+
+
+def _with_envelope_fields(event: Event, epoch: str) -> dict[str, Any]:
+    """A diff's fields together with its epoch, time and cause.
+
+    The epoch is the current one, since a new epoch continues from the diffs of a restored backup.
+    """
+    return dict(event.data, epoch=epoch, time=event.time, because=event.because)
 
 
 def _newer_than(version: int, latest_first: Iterator[Event]) -> Iterator[Event]:
@@ -117,44 +133,68 @@ def _gone(reason: str) -> HTTPException:
     )
 
 
+def _position_event(event_id: str, request: Request) -> ServerSentEvent:
+    """An event that tells a client where to resume from, and is no diff."""
+    # npm's `eventsource` drops an id that comes without data. It is known by the headers of
+    # `fetch`, and others get no data, as a simple script takes every data line for a diff.
+    headers = request.headers
+    if "sec-fetch-mode" in headers and headers.get("accept") == "text/event-stream":
+        return ServerSentEvent(id=event_id, event="position", raw_data="{}")
+    return ServerSentEvent(id=event_id)
+
+
 def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], what: str) -> None:
     """Add a stream's two routes. `listed` and `followed` give their OpenAPI operation ids."""
 
     def listed(
         connection: Connection, since: Since = None, epoch: Epoch = None
     ) -> list[ValueObject]:
-        cursor = _Cursor.at(connection, stream, since, epoch, _RECENT)
-        return [
-            published.model_validate(cursor.with_envelope_fields(event)) for event in cursor.backlog
-        ]
+        cursor = _Cursor(connection, stream, epoch or "", since)
+        events = cursor.read()
+        if since is None:
+            events = [event for _, event in islice(connection.client.backwards(stream), _RECENT)]
+            events.reverse()
+        return [published.model_validate(_with_envelope_fields(e, cursor.epoch)) for e in events]
 
     def resume_cursor(
         connection: Connection,
         since: Since = None,
         epoch: Epoch = None,
-        last_event_id: Annotated[str | None, Header(pattern=r"^[\w-]*:\d{1,18}$")] = None,
-    ) -> _Cursor:
-        if last_event_id:
-            epoch, _, version = last_event_id.partition(":")
-            since = int(version)
-        return _Cursor.at(connection, stream, since, epoch, recent=0)
+        last_event_id: Annotated[str | None, Header(pattern=r"^([\w-]*:|@)\d{1,18}$")] = None,
+    ) -> tuple[_Cursor, list[Event]]:
+        cursor, now_ms = _Cursor(connection, stream, epoch or "", since), int(time() * 1000)
+        if last_event_id and last_event_id.startswith("@"):
+            cursor.since_ms = int(last_event_id[1:])
+        elif last_event_id:
+            cursor.epoch, _, version = last_event_id.partition(":")
+            cursor.version = int(version)
+        if not re.fullmatch(r"[\w-]*", cursor.epoch, re.ASCII):  # it goes out again in an id
+            raise _gone(_ANOTHER_EPOCH)
+        with suppress(RedisError):  # any status but 200 would end an EventSource for good
+            return cursor, cursor.read()
+        cursor.since_ms = cursor.since_ms or now_ms
+        return cursor, []
 
     async def followed(
-        cursor: Annotated[_Cursor, Depends(resume_cursor)], request: Request
+        opened: Annotated[tuple[_Cursor, list[Event]], Depends(resume_cursor)], request: Request
     ) -> AsyncIterator[ServerSentEvent]:
-        # When the stream ends, the client reconnects and gets the error as a status code.
-        while not request.app.state.stopping():
-            try:
-                if (events := await run_in_threadpool(cursor.read)) is None:
-                    return
-            except (InputError, RedisError):
-                return
+        (cursor, events), sent_id = opened, None
+        while not (request.state.is_head or request.app.state.stopping()):
             for event in events:
-                diff = published.model_validate(
-                    cursor.with_envelope_fields(event)
-                ).model_dump_json()
-                yield ServerSentEvent(raw_data=diff, id=f"{cursor.epoch}:{event.data.version}")
+                diff = published.model_validate(_with_envelope_fields(event, cursor.epoch))
+                cursor.version = event.data.version
+                yield ServerSentEvent(raw_data=diff.model_dump_json(), id=(sent_id := cursor.id))
+            if sent_id != cursor.id:
+                yield _position_event(sent_id := cursor.id, request)
             await asyncio.sleep(_POLL_SECONDS)
+            try:
+                # Not in the routes' threads, which a silent Redis would let the streams use up.
+                events = await asyncio.to_thread(cursor.read)
+            except RedisError:
+                events = []
+                await asyncio.sleep(_RETRY_SECONDS)
+            except (HTTPException, InputError):
+                return  # the client reconnects, and gets any error as a status code
 
     router.get(
         path,
@@ -166,7 +206,8 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
         f"{path}/stream",
         response_class=EventSourceResponse,
         summary=f"Follow the diffs of {what}",
-        description="From `Last-Event-ID`, else from `since`, else from the next diff.",
+        description="From `Last-Event-ID`, else from `since`, else from the next diff. "
+        "It opens with an id to resume from, and stays open while Redis is away.",
     )(followed)
 
 

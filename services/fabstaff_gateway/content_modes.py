@@ -1,0 +1,93 @@
+"""The content modes of CloudEvents over HTTP: structured, binary and batch."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from typing import Annotated, Any, NamedTuple
+from urllib.parse import unquote_to_bytes
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json, to_json
+
+from fabstaff.errors import InputError, explain
+from fabstaff.events.base64_data import with_decoded_data
+from fabstaff.events.envelope import Event
+from fabstaff.fab import limits
+from fabstaff.fab.values import ValueObject
+from fabstaff.streams.catalog import FIELD, Entry, Stream, input_for
+
+STRUCTURED = "application/cloudevents+json"
+BATCH = "application/cloudevents-batch+json"
+BATCH_EVENTS = 10_000
+"""The most events in a batch."""
+
+_BATCH = TypeAdapter[list[Any]](Annotated[list[Any], limits.at_most(BATCH_EVENTS)])
+_input_for = cache(input_for)
+
+
+class _EventType(ValueObject):
+    type: str
+
+
+class Input(NamedTuple):
+    """A valid input event as structured JSON, which is how its stream holds it."""
+
+    stream: Stream[Event]
+    json: bytes
+    id: str
+
+
+def is_batch(headers: Mapping[str, str], body: bytes) -> bool:
+    """Whether a request is in batch mode. A lone event is taken under any content type."""
+    return headers.get("content-type", "").lower().startswith(BATCH) and _is_array(body)
+
+
+def read_batch(body: bytes) -> list[Input]:
+    """The events of a batch. Raises InputError, with its index, at the first that is invalid."""
+    inputs = []
+    for index, fields in enumerate(_BATCH.validate_json(body)):
+        try:
+            inputs.append(_validated(to_json(fields)))
+        except InputError as error:
+            raise InputError(f"event [{index}]: {error} (no event was taken)") from None
+    return inputs
+
+
+def read_event(headers: Mapping[str, str], body: bytes) -> Input:
+    """The event of a request in binary or structured mode."""
+    attributes = {
+        name.removeprefix("ce-"): _decoded(value)
+        for name, value in headers.items()
+        if name.startswith("ce-")
+    }
+    if attributes:
+        try:
+            data = from_json(body)
+        except ValueError as error:
+            raise InputError(f"data: invalid JSON: {error}") from None
+        # The body decides, as a structured event may repeat its attributes in headers.
+        if not (isinstance(data, dict) and "specversion" in data):
+            body = to_json(attributes | {"data": data})
+    elif _is_array(body):
+        raise InputError(f"an event should be an object. Send a batch as {BATCH}.")
+    return _validated(body)
+
+
+def _validated(event: bytes) -> Input:
+    event = with_decoded_data(event) or event
+    try:
+        stream = _input_for(_EventType.model_validate_json(event).type)
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+    return Input(stream, event, stream.parse(Entry(b"", {FIELD: event})).id)
+
+
+def _is_array(body: bytes) -> bool:
+    return body.lstrip().startswith(b"[")
+
+
+def _decoded(header: str) -> str:
+    """A header's value, percent-decoded if that gives UTF-8. Not every SDK encodes its values."""
+    with suppress(UnicodeDecodeError):
+        return unquote_to_bytes(header.encode("latin-1")).decode()
+    return header
