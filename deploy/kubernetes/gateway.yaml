@@ -14,12 +14,15 @@ metadata:
   name: fabstaff-gateway
 spec:
   replicas: 2
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
   selector:
     matchLabels: &labels {app.kubernetes.io/name: fabstaff, app.kubernetes.io/component: gateway}
   template:
     metadata:
       labels: *labels
     spec:
+      terminationGracePeriodSeconds: 60  # the pause below, and 40 s for open requests
       automountServiceAccountToken: false
       enableServiceLinks: false  # their variables would begin with FABSTAFF_
       securityContext:
@@ -39,9 +42,13 @@ spec:
             - secretRef: {name: fabstaff}
           ports:
             - {name: http, containerPort: 8395}
-          # Not /healthz: while Redis is down, the page must stay up to say so.
+          # Not /healthz: while Redis is down or read-only, the page and the streams must stay up.
           readinessProbe:
             tcpSocket: {port: http}
+          # The Service goes on sending requests to a pod for some seconds after its deletion.
+          lifecycle:
+            preStop:
+              exec: {command: [sleep, "10"]}
           resources:
             requests: {cpu: 100m, memory: 256Mi}
             limits: {memory: 1Gi}

@@ -1,6 +1,7 @@
 """The gateway's HTTP server."""
 
 import signal
+import socket
 
 import structlog
 import uvicorn
@@ -13,7 +14,17 @@ from fabstaff_gateway.tokens import Tokens
 
 log = structlog.get_logger()
 
-_GRACE_SECONDS = 10
+_GRACE_SECONDS = 40  # for a request that waits for its effect
+_DRAIN_SECONDS = 1
+
+
+class _DrainingServer(uvicorn.Server):
+    """A server that tells clients to close their connections before it stops."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # Closing a kept-alive connection unannounced loses any request that is on its way.
+        self.config.timeout_lame_duck = _DRAIN_SECONDS if self.server_state.connections else 0
+        await super().shutdown(sockets)
 
 
 def serve(
@@ -32,7 +43,7 @@ def serve(
     config = uvicorn.Config(
         app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS
     )
-    http: uvicorn.Server = uvicorn.Server(config)
+    http: uvicorn.Server = _DrainingServer(config)
     # uvicorn raises the signal again when it has stopped, which would end in a failure status.
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, http.handle_exit)
