@@ -10,6 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from fabstaff.errors import InputError, describe, did_you_mean, list_some
 from fabstaff.events import calls, floor, inputs, outputs
+from fabstaff.events.base64_data import with_decoded_data
 from fabstaff.events.envelope import Event, Label
 from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject
@@ -152,6 +153,8 @@ class Stream(Generic[E]):
         try:
             return self._adapter.validate_json(event)
         except ValidationError as error:
+            if decoded := with_decoded_data(event):
+                return self.parse(Entry(entry.id, {FIELD: decoded}))
             tagged = len(self.events) > 1  # pydantic then starts each place with the type
             problems = [describe(found, found["loc"][tagged:]) for found in error.errors()]
             raise InputError(list_some(problems, separator="; ")) from None
