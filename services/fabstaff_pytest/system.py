@@ -162,7 +162,9 @@ def _encode(event: Any, data: Any) -> bytes:
         event = cloud_event(event, data)
     elif isinstance(event, str | bytes):
         event = json.loads(event)
-    return to_json(event)
+    if not (encoded := to_json(event)).startswith(b"{"):
+        raise InputError("send takes a type and its data, or one whole CloudEvent")
+    return encoded
 
 
 def _has_settled(client: FabClient, plan: Plan) -> bool:
