@@ -1,16 +1,21 @@
 """The CloudEvents envelope that every event shares."""
 
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self, get_args
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 from uuid import uuid4
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from fabstaff.fab.values import ValueObject
 
 Label = Annotated[str, Field(min_length=1, max_length=1_000)]
+
+# What CloudEvents forbids in an attribute: control characters, surrogates and noncharacters.
+_PLANE_ENDS = "".join(chr(plane << 16 | end) for plane in range(17) for end in (0xFFFE, 0xFFFF))
+_FORBIDDEN = re.compile(rf"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef{_PLANE_ENDS}]")
 
 
 class Event(ValueObject):
@@ -33,6 +38,21 @@ class Event(ValueObject):
     epoch: str | None = Field(default=None, exclude_if=lambda epoch: epoch is None)
     """On outputs, the id of the fab's current history. Versions are unique within an epoch."""
     data: Any
+
+    # As validators, these also clean an event that an older release stored, before it is passed on.
+    @field_validator("causes", mode="before")
+    @classmethod
+    def _percent_encode(cls, causes: Any) -> Any:
+        if not isinstance(causes, str):
+            return causes
+        return _FORBIDDEN.sub(lambda found: quote(found[0], errors="surrogatepass"), causes)
+
+    @field_validator("because", mode="before")
+    @classmethod
+    def _backslash_escape(cls, because: Any) -> Any:
+        if not isinstance(because, str):
+            return because
+        return _FORBIDDEN.sub(lambda found: found[0].encode("unicode_escape").decode(), because)
 
     @classmethod
     def type_name(cls) -> str:
