@@ -35,6 +35,7 @@ class Endpoint(ValueObject):
     keys: list[SecretBytes] = Field(alias="secret", min_length=1)
     """The signing keys: several during a rotation, when each request is signed with all."""
     stream: Literal["diffs", "sheets"] = "diffs"
+    content_type: Literal["application/json", "application/cloudevents+json"] = "application/json"
     fab: Name | None = None
     crews: list[Name] = []
     work_centers: list[Name] = []

@@ -19,6 +19,9 @@ class NextDelivery(NamedTuple):
 
     message: Event | None
     next_cursor: WebhookCursor
+    former_id: str | None = None
+    """The id that release 83c2a18 gave this message. For a diff, every endpoint shared it."""
+    is_snapshot: bool = False
 
 
 def stream_for(endpoint: Endpoint) -> Stream[Event]:
@@ -40,11 +43,15 @@ def snapshot_message(endpoint: Endpoint, cursor: WebhookCursor, current: Snapsho
     id_parts = current.epoch, plan_or_sheet.version, endpoint.digest, cursor.began
     stable = {"id": str(uuid5(NAMESPACE_OID, repr(id_parts))), "time": time_of(position.encode())}
     event = stream.events[0].of(diff, source, epoch=current.epoch).model_copy(update=stable)
-    return forward_diff(endpoint, new_cursor, position, event)
+    return forward_diff(endpoint, new_cursor, position, event, is_snapshot=True)
 
 
 def forward_diff(
-    endpoint: Endpoint, cursor: WebhookCursor, position: str, event: Event
+    endpoint: Endpoint,
+    cursor: WebhookCursor,
+    position: str,
+    event: Event,
+    is_snapshot: bool = False,
 ) -> NextDelivery:
     """The part of a diff that passes the endpoint's filter. No message if that part is empty."""
     diff: Diff | SheetDiff
@@ -65,9 +72,20 @@ def forward_diff(
         delivered_version=diff.version if should_send else cursor.delivered_version,
         uncovered=uncovered,
     )
+    if not should_send:
+        return NextDelivery(None, next_cursor)
     diff = diff.model_copy(update={"previous_version": cursor.delivered_version})
-    message = event.model_copy(update={"data": diff}) if should_send else None
-    return NextDelivery(message, next_cursor)
+    message = event.model_copy(update={"data": diff})
+    if is_snapshot or endpoint.crews or endpoint.work_centers or diff != event.data:
+        message = _with_own_id(message, endpoint)
+    return NextDelivery(message, next_cursor, event.id, is_snapshot)
+
+
+def _with_own_id(message: Event, endpoint: Endpoint) -> Event:
+    """A message that is not the stream's event, under an id that no other body can have."""
+    # Without defaults, so that a release that adds a field keeps the id of a retry.
+    content = endpoint.digest + message.model_dump_json(exclude_defaults=True)
+    return message.model_copy(update={"id": str(uuid5(NAMESPACE_OID, content))})
 
 
 def _concerns(endpoint: Endpoint, change: Change | ShiftChange) -> bool:

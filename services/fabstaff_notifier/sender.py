@@ -76,7 +76,7 @@ def _signed_headers(endpoint: Endpoint, message_id: str, body: bytes) -> dict[st
     content = f"{message_id}.{timestamp}.".encode() + body
     digests = (hmac.digest(key.get_secret_value(), content, "sha256") for key in endpoint.keys)
     return {
-        "content-type": "application/json",
+        "content-type": endpoint.content_type,
         "webhook-id": message_id,
         "webhook-timestamp": timestamp,
         "webhook-signature": " ".join(f"v1,{b64encode(digest).decode()}" for digest in digests),

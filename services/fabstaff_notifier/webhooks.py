@@ -128,21 +128,29 @@ class _Webhook:
         if await self._redis.hget(self._state_key, "holder") != self._session.holder.encode():
             await pause(self._session.stop, _POLL_SECONDS)  # this replica is about to stand by
             return cursor
-        failure = await post(self._http, self._endpoint, delivery.message)
-        name, event_id = self._endpoint.name, delivery.message.id
-        counters.WEBHOOKS.labels(name, "failed" if failure else "delivered").inc()
+        message = delivery.message
+        if await self._keeps_former_id(delivery, cursor):
+            message = message.model_copy(update={"id": delivery.former_id})
+        failure = await post(self._http, self._endpoint, message)
+        name, event_id = self._endpoint.name, message.id
+        counters.WEBHOOKS.labels(name, name, "failed" if failure else "delivered").inc()
         if failure:
             log.warning("not delivered", webhook=name, event_id=event_id, reason=failure.reason)
-            if failure.status == HTTPStatus.CONFLICT and delivery.message.data.previous_version:
+            if failure.status == HTTPStatus.CONFLICT and message.data.previous_version:
                 return WebhookCursor(settings=cursor.settings, began=time())
-            return _cursor_after_failure(failure, cursor)
+            return _cursor_after_failure(failure, event_id, cursor)
         log.info("delivered", webhook=name, event_id=event_id)
         return delivery.next_cursor
 
+    async def _keeps_former_id(self, delivery: NextDelivery, cursor: WebhookCursor) -> bool:
+        """Whether this retry began before an upgrade, under an id that no other webhook shared."""
+        if not cursor.failures or cursor.failed_id not in ("", delivery.former_id):
+            return False
+        return delivery.is_snapshot or await self._redis.hlen(self._cursors_key) == 1
 
-def _cursor_after_failure(failure: Failure, cursor: WebhookCursor) -> WebhookCursor:
+
+def _cursor_after_failure(failure: Failure, event_id: str, cursor: WebhookCursor) -> WebhookCursor:
     failures = cursor.failures + 1
     retry = {"failures": failures, "retry_at": time() + failure.retry_delay(failures)}
-    return cursor.model_copy(
-        update={**retry, "failure": failure.reason, "gone": failure.status == HTTPStatus.GONE}
-    )
+    cause = {"failure": failure.reason, "failed_id": event_id}
+    return cursor.model_copy(update={**retry, **cause, "gone": failure.status == HTTPStatus.GONE})

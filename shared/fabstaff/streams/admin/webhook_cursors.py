@@ -22,6 +22,8 @@ class WebhookCursor(ValueObject):
     """A digest of the sheet's gaps as the endpoint last heard of them."""
     failures: int = 0
     failure: str = ""
+    failed_id: str = ""
+    """The id of the message that failed last. Release 83c2a18 did not store it."""
     retry_at: float = 0
     gone: bool = False
 
