@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from tempfile import TemporaryFile
-from typing import IO
 
 from redis import RedisError
 
@@ -19,6 +17,7 @@ from fabstaff.events.inputs import (
     RosterReplaced,
 )
 from fabstaff.files.folder import FabFolder
+from fabstaff.files.sources.spill import Spill
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, MOVES, PLANS, ROSTER
@@ -55,28 +54,27 @@ def load_folder(
     tables, config = list(_tables(folder)), FabConfigured.of(folder.fab, SOURCE)
     forecasts = ReplyWaiter(client, FORECASTS, ["estimator"])
     plans = ReplyWaiter(client, PLANS, ["planner"])
-    with TemporaryFile() as spool:
-        moves = _spool_moves(folder, spool)
-        folder.review()
-        review([*tables, config])
-        with _resumed_afterwards(client, "planner"):
-            with _resumed_afterwards(client, "estimator"):
-                _send_moves(client, spool)
-                client.pause_publishing("estimator", "planner")
-                _send_tables(client, tables, config)
-            with progress("Waiting for the forecast", measured=False) as tell:
+    moves = _SpooledMoves(folder)
+    folder.review()
+    review([*tables, config])
+    with _resumed_afterwards(client, "planner"):
+        with _resumed_afterwards(client, "estimator"):
+            moves.send(client)
+            client.pause_publishing("estimator", "planner")
+            _send_tables(client, tables, config)
+        with progress("Waiting for the forecast", measured=False) as tell:
 
-                def keep_paused() -> None:
-                    client.pause_publishing("planner")
-                    tell(0)
+            def keep_paused() -> None:
+                client.pause_publishing("planner")
+                tell(0)
 
-                forecast = forecasts.wait(config.id, timeout, meanwhile=keep_paused)
+            forecast = forecasts.wait(config.id, timeout, meanwhile=keep_paused)
     folder.compare(forecast.data.logged_starts)
     if client.end_of(ROSTER) == START:
-        return Loaded(moves, forecast.data, None)
+        return Loaded(moves.count, forecast.data, None)
     plan = plans.wait(forecast.id, timeout)
     client.diff_for(plan, plans.position, PATIENCE_SECONDS)
-    return Loaded(moves, forecast.data, plan.data)
+    return Loaded(moves.count, forecast.data, plan.data)
 
 
 def _send_tables(client: FabClient, tables: list[Event], config: FabConfigured) -> None:
@@ -108,25 +106,25 @@ def _tables(folder: FabFolder) -> Iterator[Event]:
         yield RosterReplaced.of(roster, SOURCE)
 
 
-def _spool_moves(folder: FabFolder, spool: IO[bytes]) -> int:
-    count = 0
-    with progress("Reading moves") as tell:
-        for moves in folder.moves(tell):
-            count += len(moves)
-            for first in range(0, len(moves), MOVES_PER_EVENT):
-                data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])
-                spool.write(MovesCompleted.of(data, SOURCE).model_dump_json().encode() + b"\n")
-    return count
+class _SpooledMoves:
+    """A folder's moves as encoded events, set aside until every file is known to be valid."""
 
+    def __init__(self, folder: FabFolder) -> None:
+        self.count, self._events = 0, Spill[tuple[int, bytes]]()
+        with progress("Reading moves") as tell:
+            for moves in folder.moves(tell):
+                for first in range(0, len(moves), MOVES_PER_EVENT):
+                    data = Moves.model_construct(moves=moves[first : first + MOVES_PER_EVENT])
+                    self.count += len(data.moves)
+                    event = MovesCompleted.of(data, SOURCE).model_dump_json().encode()
+                    self._events.add(0, (self.count, event))
 
-def _send_moves(client: FabClient, spool: IO[bytes]) -> None:
-    size = spool.tell()
-    spool.seek(0)
-    with progress("Sending moves") as tell:
-        for line in spool:
-            client.pause_publishing("estimator")
-            client.send_encoded(MOVES, line.rstrip())
-            tell(spool.tell() / size)
+    def send(self, client: FabClient) -> None:
+        with progress("Sending moves") as tell:
+            for sent, event in self._events[0]:
+                client.pause_publishing("estimator")
+                client.send_encoded(MOVES, event)
+                tell(sent / self.count)
 
 
 @contextmanager

@@ -1,7 +1,8 @@
-"""Setting aside what would fill the memory, in a temporary file if one can be written."""
+"""Setting aside what would fill the memory, in a temporary file or else compressed."""
 
 import pickle
 import weakref
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,14 +26,17 @@ class Spill(Generic[_Item]):
     def add(self, number: int, item: _Item) -> None:
         data = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
         self._size += len(data)
-        self._lists[number].append(self._written(data) if self._size > _BYTES_IN_MEMORY else data)
+        span = self._write(data) if self._size > _BYTES_IN_MEMORY else None
+        self._lists[number].append(span or zlib.compress(data, level=1))
 
     def __getitem__(self, number: int) -> Iterator[_Item]:
         for kept in self._lists.get(number, ()):
-            yield pickle.loads(kept if isinstance(kept, bytes) else self._read(kept))
+            yield pickle.loads(
+                zlib.decompress(kept) if isinstance(kept, bytes) else self._read(kept)
+            )
 
-    def _written(self, data: bytes) -> bytes | range:
-        """Where some data now is in the file, or the data itself on a full or read-only disk."""
+    def _write(self, data: bytes) -> range | None:
+        """Write data to the file and return its place, or None on a full or read-only disk."""
         with suppress(OSError):
             if self._file is None:
                 self._file = TemporaryFile(buffering=0)  # noqa: SIM115, as it outlives any block
@@ -40,7 +44,7 @@ class Spill(Generic[_Item]):
             start = self._file.seek(0, SEEK_END)
             if self._file.write(data) == len(data):
                 return range(start, start + len(data))
-        return data
+        return None
 
     def _read(self, span: range) -> bytes:
         assert self._file
