@@ -11,6 +11,8 @@ x-service: &service
     FABSTAFF_RETENTION_DAYS: ${FABSTAFF_RETENTION_DAYS:-}
     FABSTAFF_BULK_RETENTION_DAYS: ${FABSTAFF_BULK_RETENTION_DAYS:-}
     FABSTAFF_WEBHOOKS: ${FABSTAFF_WEBHOOKS:-}
+    FABSTAFF_METRICS_PORT: ${FABSTAFF_METRICS_PORT:-}
+    FABSTAFF_METRICS_HOST: 0.0.0.0  # for the other containers: the port is not published
   depends_on:
     redis:
       condition: service_healthy
@@ -74,6 +76,7 @@ services:
       <<: *environment
       FABSTAFF_TOKEN: ${FABSTAFF_TOKEN:-}
       FABSTAFF_READ_TOKEN: ${FABSTAFF_READ_TOKEN:-}
+      FABSTAFF_GATEWAY_PREFIX: ${FABSTAFF_GATEWAY_PREFIX:-}
       FABSTAFF_WEBHOOKS: ""
     # Without a token it listens on the container's own loopback.
     entrypoint:

@@ -13,7 +13,7 @@ import typer
 from fabstaff.errors import InputError
 from fabstaff_cli.options import RedisUrl, RequiredFabName
 from fabstaff_cli.runtime.logs import configure_logs
-from fabstaff_cli.runtime.metrics import start_metrics
+from fabstaff_cli.runtime.metrics import report_to_parent, start_metrics
 from fabstaff_cli.runtime.processes import SERVICES, Services
 from fabstaff_cli.settings import GATEWAY_PORT, Settings
 
@@ -54,6 +54,7 @@ def serve(
             help="For the notifier: start no scheduler, as `serve scheduler` runs elsewhere.",
         ),
     ] = False,
+    counters_fd: Annotated[int | None, typer.Option(hidden=True)] = None,  # a pipe to the parent
 ) -> None:
     """Run one service for one fab, until Ctrl-C or SIGTERM.
 
@@ -74,30 +75,18 @@ def serve(
 
         address = settings.gateway_host, settings.gateway_port
         serving.serve(settings.server, own_fab, tokens_of(settings), *address)
-    elif service == "notifier":
-        _serve_notifier(settings, own_fab, with_scheduler=not no_scheduler)
-    else:
-        _run_service(service, settings, own_fab)
-
-
-def _serve_notifier(settings: Settings, fab: str, with_scheduler: bool) -> None:
-    from fabstaff_notifier.endpoints import endpoints_of
-
-    endpoints = endpoints_of(fab, settings.webhooks.get_secret_value())
-    with _child_scheduler(settings, fab) if with_scheduler else nullcontext():
-        from fabstaff_notifier.sender import new_client
-        from fabstaff_notifier.webhooks import deliver
-
-        if endpoints:
-            new_client()  # so that a mistake in its settings stops the start
-        _run_service("notifier", settings, fab, *(partial(deliver, each) for each in endpoints))
+        return
+    children = Services(settings.url, settings.log_level, with_counters=bool(settings.metrics_port))
+    with_scheduler = service == "notifier" and not no_scheduler
+    with _child_scheduler(children, own_fab) if with_scheduler else nullcontext():
+        _run_service(str(service), settings, own_fab, children, counters_fd)
 
 
 @contextmanager
-def _child_scheduler(settings: Settings, fab: str) -> Iterator[None]:
+def _child_scheduler(children: Services, fab: str) -> Iterator[None]:
     """Keep a scheduler running in a child process, so that a hard sheet never holds up a diff."""
     stopping = Event()
-    with Services(settings.url, settings.log_level) as children:
+    with children:
 
         def restart_if_dead() -> None:
             while not stopping.wait(1):
@@ -115,12 +104,28 @@ def _child_scheduler(settings: Settings, fab: str) -> Iterator[None]:
 
 
 def _run_service(
-    service: str, settings: Settings, fab: str, *background_tasks: "BackgroundTask"
+    service: str, settings: Settings, fab: str, children: Services, counters_fd: int | None
 ) -> None:
+    from fabstaff.streams.runtime import counters
     from fabstaff.streams.runtime.runner import ServiceRunner  # FastStream is slow to import
 
-    start_metrics(settings, settings.server, lambda: [fab])
+    tasks = _webhook_tasks(settings, fab) if service == "notifier" else []
+    own_counters = partial(counters.collect, fab, service)
+    start_metrics(settings, lambda: [fab], children, own_counters)
+    if counters_fd is not None:
+        report_to_parent(own_counters, counters_fd)
     kind = resolve_name(SERVICES[service])
     ServiceRunner(
-        kind, settings.server, fab, settings.retention, settings.step_seconds, background_tasks
+        kind, settings.server, fab, settings.retention, settings.step_seconds, tasks
     ).run()
+
+
+def _webhook_tasks(settings: Settings, fab: str) -> list["BackgroundTask"]:
+    from fabstaff_notifier.endpoints import endpoints_of
+    from fabstaff_notifier.sender import new_client
+    from fabstaff_notifier.webhooks import deliver
+
+    endpoints = endpoints_of(fab, settings.webhooks.get_secret_value())
+    if endpoints:
+        new_client()  # so that a mistake in its settings stops the start
+    return [partial(deliver, each) for each in endpoints]

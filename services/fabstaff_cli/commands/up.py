@@ -15,7 +15,6 @@ from fabstaff.errors import FabstaffError
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
-from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.runtime.connect import connect, reaching
 from fabstaff_cli.runtime.embedded import embedded_server
 from fabstaff_cli.runtime.gateways import Gateways
@@ -82,10 +81,11 @@ def up(
     read_endpoints(settings.webhooks.get_secret_value())
     gateways = Gateways(settings)
     with unwinding_on(SIGTERM), suppress(KeyboardInterrupt), ExitStack() as stack:
-        if not (url := settings.redis_url):
+        if embedded := not settings.redis_url:
             url = stack.enter_context(embedded_server(settings.data_dir, port))
             say(f"Embedded server at {url}, with its data in {settings.data_dir}")
-        server = RedisLocator(url)
+            settings = settings.model_copy(update={"redis_url": url})
+        server = settings.server
 
         def fabs() -> list[str]:
             found = fabs_on(server)
@@ -93,9 +93,11 @@ def up(
 
         with reaching(server):
             fabs()
-        start_metrics(settings, server, fabs)
         watched = sys.stderr.isatty() and "log_level" not in settings.model_fields_set
-        services = stack.enter_context(Services(url, "warning" if watched else settings.log_level))
+        log_level = "warning" if watched else settings.log_level
+        services = Services(settings.url, log_level, with_counters=bool(settings.metrics_port))
+        stack.enter_context(services)
+        start_metrics(settings, fabs, services)
 
         def keep_running(name: str) -> None:
             services.keep_running(name)
@@ -106,7 +108,7 @@ def up(
             with connect(server, files.fab.name) as client:
                 _load_if_new(client, files, services)
         say(f"Running on {server}. Ctrl-C stops.")
-        _supervise(keep_running, fabs, embedded=not settings.redis_url)
+        _supervise(keep_running, fabs, embedded)
 
 
 def _load_if_new(client: FabClient, files: FabFolder, services: Services) -> None:

@@ -6,6 +6,9 @@ import signal
 import subprocess
 import sys
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from multiprocessing.connection import Connection, Pipe
+from threading import Thread
 from time import monotonic, sleep
 from typing import Any, Self
 
@@ -57,7 +60,7 @@ def stop(processes: Iterable[Process]) -> None:
 class Services:
     """The services of some fabs, each in a process of its own."""
 
-    def __init__(self, redis_url: str, log_level: str) -> None:
+    def __init__(self, redis_url: str, log_level: str, with_counters: bool = False) -> None:
         # The URL may hold a password, which a command line would show to every user.
         self._env = {
             "FABSTAFF_REDIS_URL": redis_url,
@@ -66,6 +69,9 @@ class Services:
         }
         self.processes: dict[tuple[str, str], Process] = {}
         self._started: dict[tuple[str, str], float] = {}
+        self._with_counters = with_counters
+        self.counters: dict[tuple[str, str], list[Any]] = {}
+        """The Prometheus metrics that each running service last reported, if `with_counters`."""
 
     def keep_running(
         self, fab: str, services: Collection[str] = SERVICES, options: Sequence[str] = ()
@@ -83,8 +89,24 @@ class Services:
             command = [sys.executable, "-P", "-m", "fabstaff_cli", "serve", service, f"--fab={fab}"]
             if service == "notifier" and "scheduler" in services:
                 command.append("--no-scheduler")
-            self.processes[key] = spawn([*command, *options], env=os.environ | self._env)
+            self.processes[key] = self._spawn(key, [*command, *options])
             self._started[key] = monotonic()
+
+    def _spawn(self, key: tuple[str, str], command: list[str]) -> Process:
+        env = os.environ | self._env
+        if not self._with_counters or key[1] not in SERVICES:
+            return spawn(command, env=env)
+        ours, theirs = Pipe(duplex=False)
+        Thread(target=self._receive_counters, args=(key, ours), daemon=True).start()
+        with theirs:
+            descriptor = theirs.fileno()
+            return spawn([*command, f"--counters-fd={descriptor}"], env=env, pass_fds=[descriptor])
+
+    def _receive_counters(self, key: tuple[str, str], pipe: Connection) -> None:
+        with pipe, suppress(EOFError, OSError):
+            while True:
+                self.counters[key] = pipe.recv()
+        self.counters.pop(key, None)
 
     def wait_until_started(self, client: FabClient) -> None:
         """Wait until a fab's services are at work, which takes long on a cold or busy machine."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from prometheus_client import REGISTRY, start_http_server
+from prometheus_client import REGISTRY, Metric, start_http_server
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from redis.exceptions import RedisError
@@ -34,15 +34,31 @@ def serve_metrics(
     server: RedisLocator,
     fabs: Callable[[], Iterable[str]],
     services: Sequence[str],
+    counters: Callable[[], Iterable[Metric]],
     host: str,
     port: int,
 ) -> None:
     """Answer scrapes from a thread, for as long as the process runs."""
     REGISTRY.register(_FabCollector(server, fabs, services))
+    REGISTRY.register(_MergingCollector(counters))
     try:
         start_http_server(port, host)
     except OSError as error:
         raise FabstaffError(f"cannot serve metrics on {host}:{port}: {error.strerror}") from None
+
+
+class _MergingCollector(Collector):
+    """The counters of several processes. A scrape may describe each metric only once."""
+
+    def __init__(self, counters: Callable[[], Iterable[Metric]]) -> None:
+        self._counters = counters
+
+    def collect(self) -> Iterable[Metric]:
+        merged: dict[str, Metric] = {}
+        for each in self._counters():
+            empty = Metric(each.name, each.documentation, each.type)
+            merged.setdefault(each.name, empty).samples.extend(each.samples)
+        return merged.values()
 
 
 class _FabCollector(Collector):
@@ -69,8 +85,11 @@ class _FabCollector(Collector):
             ["fab", "figure", "predictor"],
             (sample for status in statuses for sample in _forecast_errors(status)),
         )
-        running = (([s.fab, each.name], each.running) for s in statuses for each in s.services)
-        yield _gauge("service_up", "1 if a replica is working.", ["fab", "service"], running)
+        # `component` repeats `service`, which Prometheus Operator overwrites with its own.
+        running = (([s.fab, e.name, e.name], e.running) for s in statuses for e in s.services)
+        yield _gauge(
+            "service_up", "1 if a replica is working.", ["fab", "service", "component"], running
+        )
         readers = [([s.fab, r.name], r) for s in statuses for r in (*s.services, *s.subscribers)]
         entries = ((labels, reader.lag_entries) for labels, reader in readers)
         yield _gauge("lag_entries", "Entries not yet acked.", ["fab", "group"], entries)
