@@ -54,7 +54,6 @@ def serve(
             help="For the notifier: start no scheduler, as `serve scheduler` runs elsewhere.",
         ),
     ] = False,
-    counters_fd: Annotated[int | None, typer.Option(hidden=True)] = None,  # a pipe to the parent
 ) -> None:
     """Run one service for one fab, until Ctrl-C or SIGTERM.
 
@@ -70,16 +69,14 @@ def serve(
     own_fab = settings.required_fab
     configure_logs(settings)
     if service == "gateway":
-        from fabstaff_cli.runtime.gateways import tokens_of
-        from fabstaff_gateway import serving  # FastAPI is slow to import
+        from fabstaff_cli.runtime.gateways import run_gateway
 
-        address = settings.gateway_host, settings.gateway_port
-        serving.serve(settings.server, own_fab, tokens_of(settings), *address)
+        run_gateway(settings, own_fab)
         return
     children = Services(settings.url, settings.log_level, with_counters=bool(settings.metrics_port))
     with_scheduler = service == "notifier" and not no_scheduler
     with _child_scheduler(children, own_fab) if with_scheduler else nullcontext():
-        _run_service(str(service), settings, own_fab, children, counters_fd)
+        _run_service(str(service), settings, own_fab, children)
 
 
 @contextmanager
@@ -103,17 +100,14 @@ def _child_scheduler(children: Services, fab: str) -> Iterator[None]:
             supervisor.join()
 
 
-def _run_service(
-    service: str, settings: Settings, fab: str, children: Services, counters_fd: int | None
-) -> None:
+def _run_service(service: str, settings: Settings, fab: str, children: Services) -> None:
     from fabstaff.streams.runtime import counters
     from fabstaff.streams.runtime.runner import ServiceRunner  # FastStream is slow to import
 
     tasks = _webhook_tasks(settings, fab) if service == "notifier" else []
     own_counters = partial(counters.collect, fab, service)
     start_metrics(settings, lambda: [fab], children, own_counters)
-    if counters_fd is not None:
-        report_to_parent(own_counters, counters_fd)
+    report_to_parent(own_counters)
     kind = resolve_name(SERVICES[service])
     ServiceRunner(
         kind, settings.server, fab, settings.retention, settings.step_seconds, tasks

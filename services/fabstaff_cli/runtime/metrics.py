@@ -1,5 +1,6 @@
 """The Prometheus endpoint of `serve` and `up`, which also gives their children's counters."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -7,7 +8,7 @@ from threading import Thread
 from time import sleep
 from typing import TYPE_CHECKING
 
-from fabstaff_cli.runtime.processes import SERVICES, Services
+from fabstaff_cli.runtime.processes import COUNTERS_PIPE, SERVICES, Services
 from fabstaff_cli.settings import Settings
 
 if TYPE_CHECKING:
@@ -34,13 +35,14 @@ def start_metrics(
         serve_metrics(settings.server, fabs, list(SERVICES), counters, *address)
 
 
-def report_to_parent(own: Counters, descriptor: int) -> None:
-    """Keep sending the counters down a pipe, so that no scrape has to wait for a busy child."""
+def report_to_parent(own: Counters) -> None:
+    """Keep sending the counters to a parent that wants them, so that its scrapes never wait."""
 
-    def report() -> None:
+    def report(descriptor: int) -> None:
         with suppress(BrokenPipeError), Connection(descriptor, readable=False) as pipe:
             while True:
                 pipe.send(own())
                 sleep(_REPORT_SECONDS)
 
-    Thread(target=report, daemon=True).start()
+    if descriptor := os.environ.get(COUNTERS_PIPE):
+        Thread(target=report, args=(int(descriptor),), daemon=True).start()

@@ -23,6 +23,9 @@ SERVICES = {
 }
 """The class of each service that reads the streams."""
 
+COUNTERS_PIPE = "_FABSTAFF_COUNTERS_PIPE"
+"""The variable that gives a child the file descriptor on which to report its counters."""
+
 _PR_SET_PDEATHSIG = 1
 _GRACE_SECONDS = 30
 _RESTART_SECONDS = 5
@@ -66,6 +69,7 @@ class Services:
             "FABSTAFF_REDIS_URL": redis_url,
             "FABSTAFF_LOG_LEVEL": log_level,
             "FABSTAFF_METRICS_PORT": "",  # it is their parent's
+            COUNTERS_PIPE: "",
         }
         self.processes: dict[tuple[str, str], Process] = {}
         self._started: dict[tuple[str, str], float] = {}
@@ -99,8 +103,8 @@ class Services:
         ours, theirs = Pipe(duplex=False)
         Thread(target=self._receive_counters, args=(key, ours), daemon=True).start()
         with theirs:
-            descriptor = theirs.fileno()
-            return spawn([*command, f"--counters-fd={descriptor}"], env=env, pass_fds=[descriptor])
+            env[COUNTERS_PIPE] = str(theirs.fileno())
+            return spawn(command, env=env, pass_fds=[theirs.fileno()])
 
     def _receive_counters(self, key: tuple[str, str], pipe: Connection) -> None:
         with pipe, suppress(EOFError, OSError):
