@@ -1,4 +1,4 @@
-"""200 kills of the services, with faults of the server in between. CHAOS_SEED picks the run"""
+"""1,000 kills of the services, amid faults of Redis. CHAOS_SEED and CHAOS_KILLS pick the run"""
 
 import os
 from pathlib import Path
@@ -6,14 +6,18 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 
 from tests.harness.chaos import run_chaos_test
-
-KILLS = 200
+from tests.harness.chaos_servers import SET_UPS
 
 
 def run():
-    seed, started = int(os.environ.get("CHAOS_SEED", "0")), perf_counter()
-    with TemporaryDirectory() as scratch:
-        counts = run_chaos_test(Path(scratch), seed, KILLS)
-    for what, times in sorted(counts.items()):
-        print(f"  {what:18} {times:6,}")
-    print(f"  seed {seed}: every check held, in {(perf_counter() - started) / 60:.0f} minutes")
+    seed, kills = int(os.environ.get("CHAOS_SEED", "0")), int(os.environ.get("CHAOS_KILLS", "1000"))
+    started, counts = perf_counter(), {}
+    for index, set_up in enumerate(SET_UPS):
+        share = len(range(index, kills, len(SET_UPS)))
+        with TemporaryDirectory() as scratch:
+            counts[set_up] = run_chaos_test(Path(scratch), set_up, seed, share)
+        print(f"  {set_up}: {share} kills, and every check held", flush=True)
+    print(f"  {'':36}", *(f"{set_up:>9}" for set_up in counts))
+    for what in sorted(set().union(*counts.values()), key=lambda what: ("." in what, what)):
+        print(f"  {what:36}", *(f"{each[what]:9,}" for each in counts.values()))
+    print(f"  seed {seed}: {(perf_counter() - started) / 60:.0f} minutes")
