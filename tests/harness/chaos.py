@@ -1,5 +1,6 @@
 """Faults at random moments, during a load and then every type of event."""
 
+import json
 import os
 import subprocess
 from collections import Counter
@@ -62,7 +63,7 @@ class _Chaos:
         self._system, self._servers, self._oracle = system, servers, oracle
         self._client = FabClient(system.redis, system.name)
         self._seed, self._over, self._server_fault = seed, Event(), Lock()
-        self._loaded, self.counts = Event(), Counter()
+        self._feeding, self.counts = Event(), Counter()
 
     def inject_faults(self, pool, kills, first_load, script):
         self._system.start()
@@ -81,11 +82,11 @@ class _Chaos:
         try:
             eventually(lambda: self._load(first_load))
             eventually(quietly(lambda: self._system.sheet()["plan_version"]))
-            self._loaded.set()
+            self._feeding.set()
             self._feed(script, is_over)
         finally:
             self._over.set()
-            self._loaded.set()
+            self._feeding.set()
             for each in server_faults, *killers:
                 each.result()
 
@@ -95,12 +96,19 @@ class _Chaos:
             eventually(quietly(lambda: self._over.is_set() or system.works(name)))
             if self._over.wait(random.expovariate(1)):  # at times long enough for a forecast
                 return
+            eventually(quietly(lambda: self._may_die(name)))
             system.kill(name)
             if random.random() < 0.9:  # to save the wait until it expires
                 quietly(lambda: system.redis.delete(system.key(f"lease:{name}")))()
             system.start(name)
             self.counts[f"{name} killed"] += 1
-            self._loaded.wait()  # or a slow load would use up the kills of a short run
+            self._feeding.wait()  # or the kills of a short run would be used up between events
+
+    def _may_die(self, name):
+        """A service that dies three times while it recovers one entry rightly blames the entry."""
+        stored = self._system.redis.hget(self._system.key(f"state:{name}"), "suspect")
+        suspect = json.loads(stored or "null")
+        return not suspect or suspect["tries"] < 2
 
     def _inject_server_faults(self):
         random, faults = Random(self._seed), self._servers.faults
@@ -110,7 +118,7 @@ class _Chaos:
             with self._server_fault:
                 faults[name](random)
             self.counts[name] += 1
-            self._loaded.wait()  # each fault makes the load begin again
+            self._feeding.wait()  # each fault makes the load begin again
 
     def _load(self, folder):
         env = ENV | {"FABSTAFF_WAIT_FOR_REPLICA": str(self._servers.has_replicas)}
@@ -143,11 +151,13 @@ class _Chaos:
     def _begin_day(self, settings):
         """Streams are read in any order, and what an event does depends on the day."""
         with self._server_fault:  # a failover could undo the acks that are waited for
+            self._feeding.clear()
             for stream in "roster", "calls":
                 eventually(quietly(partial(self._system.has_acked, stream)))
             self._send(settings)
             eventually(quietly(partial(self._system.has_acked, "config")))
             self._send(settings)  # once this is confirmed, the replicas have those acks too
+            self._feeding.set()
 
     def _send(self, event):
         """As a sender should: again and again, under one id, until Redis has confirmed it."""
