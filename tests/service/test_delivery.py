@@ -57,7 +57,7 @@ def test_a_commit_that_cannot_be_whole_writes_nothing(system, meanwhile, complai
     async def commit():
         async with AsyncRedis.from_url(system.url) as redis:
             await (guard := EpochGuard()).check_epoch(redis, system.name, Planner)
-            await Lease(redis, system.name, "planner", "me").take()
+            Lease(system.redis, system.name, "planner", "me").take()
             store = Store(redis, system.name, Planner, "me", guard)
             await store.create_groups()
             batch = Batch(ROSTER, await store.read_new(ROSTER, 1))

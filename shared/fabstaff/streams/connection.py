@@ -18,13 +18,11 @@ from fabstaff.streams.pool import FollowingPool
 
 T = TypeVar("T")
 
-SENTINEL_POLL_SECONDS = 0.2
-"""How often Sentinel is asked whether the primary has changed."""
-
 _FORMS = "redis://HOST:PORT, rediss://HOST:PORT or redis+sentinel://HOST:PORT,HOST:PORT/PRIMARY"
 _SENTINEL_PORT = 26379
 _LOOKUP_SECONDS = 2
-_SENTINEL_RETRY_SECONDS = 5
+_POLL_SECONDS = 0.2
+_POLL_AFTER_FAILURE_SECONDS = 1
 _ALL_SLOTS = range(2**14)
 _DOWN = {b"s_down", b"disconnected"}
 
@@ -92,12 +90,14 @@ class RedisLocator:
         of a cluster does, so there is nothing to ask there.
         """
         if self._has_sentinels and monotonic() > self._poll_at:
-            self._poll_at = float("inf")  # other threads do not wait for the answer
+            # One sentinel at a time, so that silent ones hold up no command for long.
+            host, self._poll_at = self._hosts_in_turn[0], monotonic() + _LOOKUP_SECONDS
             try:
-                self._primaries()
-                self._poll_at = monotonic() + SENTINEL_POLL_SECONDS
+                self._ask_sentinel(host)
+                self._poll_at = monotonic() + _POLL_SECONDS
             except exceptions.RedisError:  # the primary may well work without its sentinels
-                self._poll_at = monotonic() + _SENTINEL_RETRY_SECONDS
+                self._ask_last(host)
+                self._poll_at = monotonic() + _POLL_AFTER_FAILURE_SECONDS
         return self._has_sentinels and self._primary != url
 
     def replicas_to_wait_for(self) -> int:
@@ -119,7 +119,7 @@ class RedisLocator:
         return self._ask_any_host(self._ask_node)
 
     def _ask_any_host(self, ask: Callable[[str], T]) -> T:
-        """The answer of the first host that gives one. A silent host is asked last from now on."""
+        """The answer of the first host that gives one."""
         *others, last = self._hosts_in_turn
         for host in others:
             try:
@@ -127,8 +127,11 @@ class RedisLocator:
             except exceptions.AuthenticationError:
                 raise
             except exceptions.RedisError:
-                self._hosts_in_turn = sorted(self._hosts_in_turn, key=host.__eq__)
+                self._ask_last(host)
         return ask(last)
+
+    def _ask_last(self, silent: str) -> None:
+        self._hosts_in_turn = sorted(self._hosts_in_turn, key=lambda host: host == silent)
 
     def _ask_node(self, host: str) -> list[tuple[range, str]]:
         try:

@@ -1,16 +1,15 @@
 """How a fab is doing, from what is in Redis."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from datetime import date, datetime
 
 from pydantic import computed_field
-from redis.exceptions import ResponseError
 
 from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.staleness import is_overdue
 from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time, time_of
+from fabstaff.streams.admin.server import data_loss_risks, service_denial, share_of_memory
 from fabstaff.streams.admin.webhook_cursors import read_cursors
 from fabstaff.streams.catalog import (
     CONFIG,
@@ -24,6 +23,7 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.client.fab_client import START, FabClient
 from fabstaff.streams.epoch import remedy_for
+from fabstaff.streams.refusals import NO_PERMISSION, READ_ONLY, code_of, refusal_of
 
 _SILENT_FEED_SECONDS = 24 * 3600
 _RECENT_EPOCH_SECONDS = 24 * 3600
@@ -89,7 +89,8 @@ class _Inspection:
         last_move = client.end_of(MOVES)
         self._since_last_move = None if last_move == START else self._since(time_of(last_move))
         self._dead_letters = client.redis.xlen(DEAD.key(client.fab))
-        self._memory = _share_of_memory(client)
+        self._memory = share_of_memory(client.redis)
+        self._refusal = client.write_refusal()
 
     def _since(self, moment: datetime) -> float:
         return round(max(0, (self._now - moment).total_seconds()), 1)
@@ -133,10 +134,14 @@ class _Inspection:
     def _problems(self, services: list[ServiceStatus]) -> Iterator[str]:
         if (reason := self._current.epoch_reason) and not self._plan:
             yield f"THERE IS NO PLAN, because {reason}. {remedy_for(reason)}".strip()
-        if self._memory >= 1:
-            yield "Redis is out of memory and takes no writes. Raise its maxmemory."
+        # These two may be true of this connection alone. If not, the services' leases run out.
+        if self._refusal and code_of(self._refusal) not in (NO_PERMISSION, READ_ONLY):
+            yield str(refusal_of(self._refusal))
         for service in services:
-            if problem := self._client.health_problem(service.name):
+            if not service.running:
+                refusal = self._refusal or service_denial(self._client)
+                yield self._client.why_absent(service.name, refusal)
+            elif problem := self._client.health_problem(service.name):
                 yield problem
             elif service.stalled:
                 yield f"The {service.name} is {_behind(service)}."
@@ -146,6 +151,9 @@ class _Inspection:
                 yield f"The forecast is stale: it was made for {start}."
 
     def _warnings(self, subscribers: list[Reader]) -> Iterator[str]:
+        yield from data_loss_risks(self._client.redis)
+        if self._refusal and code_of(self._refusal) == READ_ONLY:
+            yield str(refusal_of(self._refusal))
         began, reason = self._current.epoch_began, self._current.epoch_reason
         if self._plan and began and reason and self._since(began) < _RECENT_EPOCH_SECONDS:
             yield f"A new epoch began at {began:%Y-%m-%d %H:%M} UTC, because {reason}."
@@ -157,7 +165,7 @@ class _Inspection:
         live = self._config and not self._config.data.start
         if live and (silence := self._since_last_move or 0) > _SILENT_FEED_SECONDS:
             yield f"No move has arrived for {silence / 3600:,.0f} hours."
-        if _NEARLY_FULL <= self._memory < 1:
+        if self._memory >= _NEARLY_FULL and not self._refusal:
             yield f"Redis has used {self._memory:.0%} of its maxmemory."
         for reader in subscribers:
             if reader.stalled:
@@ -171,13 +179,3 @@ class _Inspection:
 
 def _behind(reader: Reader) -> str:
     return f"{reader.lag_entries:,} event(s) and {reader.lag_seconds / 60:,.0f} minutes behind"
-
-
-def _share_of_memory(client: FabClient) -> float:
-    with suppress(ResponseError):  # an access list may withhold INFO
-        memory = client.redis.info("memory")
-        if limit := memory.get("maxmemory"):
-            return float(
-                (memory["used_memory"] - memory.get("mem_not_counted_for_evict", 0)) / limit
-            )
-    return 0

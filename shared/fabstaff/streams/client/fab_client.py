@@ -27,13 +27,17 @@ from fabstaff.streams.catalog import (
     stream_of,
 )
 from fabstaff.streams.connection import RedisLocator
-from fabstaff.streams.pool import write_confirmed
+from fabstaff.streams.pool import Command, write_confirmed
+from fabstaff.streams.refusals import NO_PERMISSION, code_of, refusal_in, refusal_of
 from fabstaff.streams.snapshot import Snapshot
 
 E = TypeVar("E", bound=Event)
 
 START = b"0-0"
 """The position before a stream's first entry."""
+
+TRIAL_KEY = "none"
+"""The name of a key that never exists, on which a write is tried."""
 
 _PAUSE_SECONDS = 10  # a sender that dies holds a service up no longer than this
 _BLOCK_MS = 250
@@ -77,7 +81,15 @@ class FabClient:
 
     def check_writable(self) -> None:
         """Raise the error that sending an event would meet, without writing anything."""
-        write_confirmed(self.redis, ("XADD", key(self.fab, "none"), "NOMKSTREAM", "*", FIELD, ""))
+        write_confirmed(self.redis, self._trial_write)
+
+    def write_refusal(self) -> exceptions.RedisError | None:
+        """The error with which Redis refuses this client's writes, if it does."""
+        return refusal_in(lambda: self.redis.execute_command(*self._trial_write))
+
+    @property
+    def _trial_write(self) -> Command:
+        return "XADD", key(self.fab, TRIAL_KEY), "NOMKSTREAM", "*", FIELD, ""
 
     def end_of(self, stream: Stream[Event]) -> bytes:
         """The position after which everything yet to be published will come."""
@@ -135,9 +147,18 @@ class FabClient:
     def health_problem(self, service: str) -> str | None:
         """A sentence on why a service cannot publish, if it cannot."""
         status = self.status_of(service)
-        if status is None:
-            return f'The {service} of "{self.fab}" is not running. Start it with `fabstaff up`.'
-        return f"The {service} {status}." if status else None
+        if status is not None:
+            return f"The {service} {status}." if status else None
+        return self.why_absent(service, self.write_refusal())
+
+    def why_absent(self, service: str, refusal: exceptions.RedisError | None) -> str:
+        """A sentence on a service that has no lease, which it cannot renew if Redis refuses it."""
+        named = f'The {service} of "{self.fab}"'
+        if not refusal:
+            return f"{named} is not running. Start it with `fabstaff up`."
+        if code_of(refusal) == NO_PERMISSION:
+            return f"{named} is stopped, or has too few rights. {refusal_of(refusal)}"
+        return f"{named} cannot work. {refusal_of(refusal)}"
 
     def pause_publishing(self, *services: str) -> None:
         """Keep services from publishing for some seconds, while more input is on its way."""

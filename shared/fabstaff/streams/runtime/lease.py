@@ -4,19 +4,20 @@ The lease only decides who tries. What makes two replicas safe is the holder's n
 state: it never expires, and every commit checks it.
 """
 
-import asyncio
 import os
 import secrets
 import socket
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import copy_context
+from threading import Event, Thread
 from time import monotonic
 
 import structlog
-from redis.asyncio import Redis
-from redis.exceptions import RedisError
+from redis import Redis, RedisError
 
 from fabstaff.streams.catalog import lease_key, state_key
+from fabstaff.streams.refusals import refusal_of
 
 log = structlog.get_logger()
 
@@ -52,27 +53,47 @@ class Lease:
         self._claim, self._release = map(redis.register_script, (_CLAIM, _RELEASE))
         self.status: Callable[[], str] = lambda: ""
         """Gives the reason why the service is not publishing, which is stored with the lease."""
+        self.refusal: RedisError | None = None
+        """The error with which Redis has refused to renew the lease, if it has."""
 
-    async def take(self) -> str:
+    def take(self) -> str:
         """Take the lease unless another replica has it, and return the id of its holder."""
-        holder: bytes = await self._claim(self._keys, [self._me, "", LEASE_SECONDS, 1])
+        holder: bytes = self._claim(self._keys, [self._me, self.status(), LEASE_SECONDS, 1])
         return holder.decode()
 
-    async def keep(self) -> None:
-        """Renew the lease until cancelled, unless another replica has taken over."""
-        shown, renewed_at, reminded_at = "", monotonic(), monotonic()
-        while True:
-            await asyncio.sleep(_POLL_SECONDS)
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """Renew the lease from a thread of its own, so that no step is too long for it."""
+        over = Event()
+        heartbeat = Thread(target=copy_context().run, args=[self._renew_until, over], daemon=True)
+        heartbeat.start()
+        try:
+            yield
+        finally:
+            over.set()
+            heartbeat.join()
+
+    def _renew_until(self, over: Event) -> None:
+        shown, renewed_at, reminded_at = self.status(), monotonic(), monotonic()
+        while not over.wait(_POLL_SECONDS):
             status, now = self.status(), monotonic()
             if status != shown or now - renewed_at > LEASE_SECONDS / 5:
                 shown, renewed_at = status, now
-                with suppress(RedisError):  # the worker meets the same fault, and deals with it
-                    await self._claim(self._keys, [self._me, status, LEASE_SECONDS, 0])
+                self._renew(status)
             if not status:
                 reminded_at = now
             elif now - reminded_at > _REMINDER_SECONDS:
                 log.warning("publishing nothing", reason=status)
                 reminded_at = now
 
-    async def release(self) -> None:
-        await self._release(self._keys[:1], [self._me])
+    def _renew(self, status: str) -> None:
+        """Renew the lease, unless another replica has taken over."""
+        try:
+            self._claim(self._keys, [self._me, status, LEASE_SECONDS, 0])
+        except RedisError as error:
+            # An idle worker only reads. It meets every other fault itself, and deals with it.
+            if refusal_of(error):
+                self.refusal = error
+
+    def release(self) -> None:
+        self._release(self._keys[:1], [self._me])

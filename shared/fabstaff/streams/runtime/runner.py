@@ -4,9 +4,10 @@ import asyncio
 import faulthandler
 import logging
 import signal
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import AsyncExitStack, closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -18,10 +19,13 @@ from redis.exceptions import AuthenticationError, RedisError
 
 from fabstaff.errors import FabstaffError
 from fabstaff.streams.admin.retention import Retention, trim_streams
+from fabstaff.streams.admin.server import data_loss_risks
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.epoch import EpochGuard
+from fabstaff.streams.pool import check_role
+from fabstaff.streams.refusals import refusal_of
 from fabstaff.streams.runtime import counters
 from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, new_instance_id
 from fabstaff.streams.runtime.reader import BatchReader
@@ -38,7 +42,14 @@ _broker_log.addFilter(lambda r: not (r.exc_info and isinstance(r.exc_info[1], _D
 _EAGER_SECONDS = 0.05  # between checks while an output is pending
 _IDLE_SECONDS = 0.25
 _RECONNECT_SECONDS = 1
-_TRIM_SECONDS = 60
+_MAINTENANCE_SECONDS = 60
+_BLOCKING_SECONDS = LEASE_SECONDS / 2  # so that a renewal that hangs leaves time for another
+
+_Check = Callable[[], Awaitable[None]]
+
+
+class PrimaryChangedError(OutOfStepError):
+    """The fab is on another node now, which is ready for it."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +82,10 @@ class ServiceRunner:
     def __post_init__(self) -> None:
         self._me, self._guard, self._stop = new_instance_id(), EpochGuard(), asyncio.Event()
         self._restart_reason: RestartReason | None = None
-        self._trimmed_at = float("-inf")
+        self._refusal: str | None = None
+        """Why Redis last refused this replica, until the replica has caught up again."""
+        self._risks: list[str] = []
+        self._maintained_at = float("-inf")
 
     def run(self) -> None:
         """Serve until SIGINT or SIGTERM, which let the step in hand finish."""
@@ -97,14 +111,17 @@ class ServiceRunner:
             except AuthenticationError as error:
                 raise FabstaffError(f"Redis refused the login: {error}") from None
             except (HandlerError, OutOfStepError, RedisError, OSError) as error:
-                log.warning("starting over from Redis", reason=str(error))
-                counters.RECOVERIES.inc()
-                self._restart_reason = RestartReason(
-                    str(error), is_a_bug=isinstance(error, HandlerError)
-                )
-                if not self._restart_reason.is_a_bug:
-                    await pause(self._stop, _RECONNECT_SECONDS)
+                await self._start_over(error)
         log.info("stopped")
+
+    async def _start_over(self, error: Exception) -> None:
+        self._refusal = refusal_of(error)
+        reason = RestartReason(self._refusal or str(error), isinstance(error, HandlerError))
+        self._restart_reason = reason
+        log.warning("starting over from Redis", reason=reason.reason)
+        counters.RECOVERIES.inc()
+        if not isinstance(error, HandlerError | PrimaryChangedError):
+            await pause(self._stop, _RECONNECT_SECONDS)
 
     async def _connect_and_work(self) -> None:
         url = await asyncio.to_thread(self.server.url_for, self.fab)
@@ -112,40 +129,53 @@ class ServiceRunner:
         async with AsyncExitStack() as stack:
             stack.push_async_callback(broker.stop)
             redis: Any = await broker.connect()
+            check_role(await redis.execute_command("HELLO"))
             store = Store(redis, self.fab, self.service, self._me, self._guard)
             await store.check_format()
-            await self._trim()  # before any write, since it may be what frees memory
-            lease = Lease(redis, self.fab, self.service.name, self._me)
-            if not await self._wait_for_lease(redis, lease):
+            blocking = await asyncio.to_thread(self.server.connect, self.fab, _BLOCKING_SECONDS)
+            client = FabClient(stack.enter_context(blocking), self.fab)
+            await self._maintain(client)  # before any write, since trimming may free memory
+            lease = Lease(blocking, self.fab, self.service.name, self._me)
+            lease.status = self._refused
+            check_node = partial(self._check_node, url, lease)
+            if not await self._wait_for_lease(redis, lease, check_node):
                 return
-            await store.create_groups()
-            heartbeat = asyncio.create_task(lease.keep())
-            stack.callback(heartbeat.cancel)
-            worker = stack.enter_context(closing(await self._restore(store)))
-            lease.status = lambda: worker.status
-            session = LeaseSession(redis, self.fab, self._me, self._stop)
-            beside = [
-                asyncio.create_task(run(session))
-                for run in (self._keep_trimming, *self.background_tasks)
-            ]
-            for task in beside:
-                stack.callback(task.cancel)
-            with counters.WORKING.track_inprogress():
-                await self._work(broker, store, worker)
-            await asyncio.wait(beside)
-            heartbeat.cancel()
-            await lease.release()
+            with lease.kept():
+                await store.create_groups()
+                worker = stack.enter_context(closing(await self._restore(store)))
+                lease.status = lambda: self._refused() or worker.status
+                session = LeaseSession(redis, self.fab, self._me, self._stop)
+                beside = [asyncio.create_task(run(session)) for run in self.background_tasks]
+                beside.append(asyncio.create_task(self._keep_maintaining(client)))
+                for task in beside:
+                    stack.callback(task.cancel)
+                with counters.WORKING.track_inprogress():
+                    await self._work(broker, store, worker, check_node)
+                await asyncio.wait(beside)
+            lease.release()
 
-    async def _wait_for_lease(self, redis: Redis, lease: Lease) -> bool:
+    def _refused(self) -> str:
+        """The status of a service that may hold its lease, but is refused another command."""
+        return f"cannot work. {self._refusal.removesuffix('.')}" if self._refusal else ""
+
+    async def _check_node(self, url: str, lease: Lease) -> None:
+        """Raise if the node at this URL is no longer one to work on."""
+        if lease.refusal:
+            raise lease.refusal
+        if await asyncio.to_thread(self.server.has_left, url):
+            raise PrimaryChangedError("Sentinel has made another node the primary")
+
+    async def _wait_for_lease(self, redis: Redis, lease: Lease, check_node: _Check) -> bool:
         """Stand by until this replica has the lease. Returns False if it is stopped first."""
         known = None
         while not self._stop.is_set():
+            await check_node()
             await self._guard.check_epoch(redis, self.fab, self.service)
-            if (holder := await lease.take()) == self._me:
+            if (holder := await asyncio.to_thread(lease.take)) == self._me:
                 return True
             if holder != known:
                 log.info("standing by", working=holder)
-            known = holder
+            known, self._refusal = holder, None
             await pause(self._stop, _IDLE_SECONDS)
         return False
 
@@ -154,7 +184,9 @@ class ServiceRunner:
         service = await asyncio.to_thread(self.service, self.fab, stored, self.clock)
         return Worker(service, store, stored, self.retention.records)
 
-    async def _work(self, broker: RedisBroker, store: Store, worker: Worker) -> None:
+    async def _work(
+        self, broker: RedisBroker, store: Store, worker: Worker, check_node: _Check
+    ) -> None:
         reader = BatchReader(broker, store, self.fab, self.service)
         async for pending in reader.pending(singly=worker.failed_to_recover):
             await self._with_watchdog(worker.recover(pending, self._restart_reason))
@@ -167,7 +199,10 @@ class ServiceRunner:
             batch = await reader.next(
                 _EAGER_SECONDS if worker.has_pending_output else _IDLE_SECONDS
             )
+            await check_node()
             await self._with_watchdog(worker.step(batch))
+            if not worker.has_pending_output:
+                self._refusal = None
 
     async def _with_watchdog(self, step: Coroutine[Any, Any, None]) -> None:
         if self.step_seconds:
@@ -177,20 +212,25 @@ class ServiceRunner:
         finally:
             faulthandler.cancel_dump_traceback_later()
 
-    async def _keep_trimming(self, session: LeaseSession) -> None:
-        while not await pause(session.stop, _IDLE_SECONDS):
-            with suppress(RedisError):  # the worker meets the same fault, and deals with it
-                await self._trim()
+    async def _keep_maintaining(self, client: FabClient) -> None:
+        while not await pause(self._stop, _IDLE_SECONDS):
+            try:
+                await self._maintain(client)
+            except RedisError as error:  # the worker meets any other fault, and deals with it
+                if refusal := refusal_of(error):
+                    log.warning("cannot trim the streams", reason=refusal)
 
-    async def _trim(self) -> None:
-        def tidy() -> None:
-            with self.server.connect(self.fab, timeout=LEASE_SECONDS) as redis:
-                trim_streams(FabClient(redis, self.fab), self.service, self.retention)
-
+    async def _maintain(self, client: FabClient) -> None:
+        """Every so often, trim the streams, and warn if the server has become unsafe."""
         shortest = min(self.retention.bulk, self.retention.records).total_seconds()
-        if monotonic() - self._trimmed_at > min(_TRIM_SECONDS, shortest / 4):
-            self._trimmed_at = monotonic()
-            await asyncio.to_thread(tidy)
+        if monotonic() - self._maintained_at < min(_MAINTENANCE_SECONDS, shortest / 4):
+            return
+        self._maintained_at = monotonic()
+        known, self._risks = self._risks, await asyncio.to_thread(data_loss_risks, client.redis)
+        for risk in self._risks:
+            if risk not in known:
+                log.warning(risk)
+        await asyncio.to_thread(trim_streams, client, self.service, self.retention)
 
 
 async def pause(stop: asyncio.Event, seconds: float) -> bool:

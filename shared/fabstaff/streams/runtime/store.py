@@ -47,6 +47,14 @@ end
 local acks = {unpack(ARGV, first, last)}
 redis.call('XLEN', output)  -- these fail on a key that is not a stream
 redis.call('XLEN', dead)
+for _, write in ipairs({
+    {'HSET', state, '', ''}, {'HSET', current, '', ''}, {'HDEL', state, ''},
+    {'XADD', output, '*', '', ''}, {'XADD', dead, '*', '', ''}, {'XACK', input, group, '0'}
+}) do
+    if not redis.acl_check_cmd(unpack(write)) then
+        return redis.error_reply("NOPERM this user may not run the '" .. write[1] .. "' command")
+    end
+end
 
 local revised, position = redis.call('HINCRBY', state, 'revision', 1), ''
 first, last = section()
@@ -149,6 +157,9 @@ class Store:
             except ResponseError as error:
                 if "BUSYGROUP" not in str(error):
                     raise
+        # FastStream would only log that its reads are refused, and try again for ever.
+        own_pending: Any = {stream.key(self._fab): "0" for stream in self._service.inputs}
+        await self._redis.xreadgroup(self._group, self._group, own_pending, 1)
 
     async def load(self) -> dict[str, bytes]:
         """The fields of the stored state."""

@@ -1,7 +1,7 @@
 """One step of a service: handle a batch, publish if that is due, and commit it all at once."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from time import monotonic
 from typing import NamedTuple
@@ -50,6 +50,8 @@ class Worker:
         self._failure, self._retry_at = "", 0.0
         self._may_crash_on_publish = bool(self._delivery.causes)
         """Whether the last run ended with an output pending, and so may have died computing it."""
+        self._lacking = service.waiting_for()
+        """Kept here, since the heartbeat asks for the status while the service is in mid-step."""
         if (tries := self._delivery.fatal_tries) >= _MOST_TRIES:
             self._fail(f"working out what to publish ended the process {tries} times")
 
@@ -65,8 +67,8 @@ class Worker:
     @property
     def status(self) -> str:
         """Why the service is not publishing; empty when all is well."""
-        if lacking := self._service.waiting_for():
-            return f"is waiting for {lacking}"
+        if self._lacking:
+            return f"is waiting for {self._lacking}"
         return self._failure if self._clock.monotonic() < self._retry_at else ""
 
     def close(self) -> None:
@@ -104,6 +106,7 @@ class Worker:
             await self._take(batch, commit)
         if not self._delivery.causes and (cause := self._service.on_tick(self._clock.now())):
             self._add_causes([cause])
+        self._lacking = self._service.waiting_for()
         if self.has_pending_output and await self._time_to_publish(
             len(batch.entries) if batch else 0
         ):
@@ -127,15 +130,25 @@ class Worker:
             _log_event("published", event)
 
     async def _take(self, batch: Batch, commit: Commit) -> None:
+        entries = iter(batch.entries)
         try:
-            for entry in batch.entries:
-                if cause := self._handle(batch.stream, entry, commit):
-                    self._add_causes([cause])
-                    if self._service.answers_each_event:
-                        await self._publish(commit)
-            self._add_causes(self._service.finish_batch())
+            # In a thread, so that the next batch is read meanwhile, and no connection times out.
+            while await asyncio.to_thread(self._handle_until_due, batch.stream, entries, commit):
+                await self._publish(commit)
         except Exception as error:
             raise HandlerError(_reason(error)) from error
+
+    def _handle_until_due(
+        self, stream: Stream[Event], entries: Iterator[Entry], commit: Commit
+    ) -> bool:
+        """Handle entries until one needs an answer of its own. Returns False after the last."""
+        for entry in entries:
+            if cause := self._handle(stream, entry, commit):
+                self._add_causes([cause])
+                if self._service.answers_each_event:
+                    return True
+        self._add_causes(self._service.finish_batch())
+        return False
 
     def _handle(self, stream: Stream[Event], entry: Entry, commit: Commit) -> Cause | None:
         try:
@@ -199,7 +212,6 @@ class Worker:
         ids = list(dict.fromkeys(each for cause in causes for each in cause.ids))
         started = monotonic()
         try:
-            # In a thread, so that the heartbeat and the connections outlive a long computation.
             data = await asyncio.to_thread(service.produce, because)
         except OutputDeferredError:
             return
