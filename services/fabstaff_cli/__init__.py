@@ -1,1 +1,4 @@
-"""The `fabstaff` command."""
+"""The `fabstaff` command.
+
+PYTEST_DONT_REWRITE keeps pytest from warning when this package was imported before it started.
+"""

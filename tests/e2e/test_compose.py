@@ -15,7 +15,7 @@ from tests.harness.commands import (
     fabstaff_process,
     free_port,
 )
-from tests.harness.servers import docker_answers
+from fabstaff_pytest.servers import docker_answers
 from tests.harness.waiting import eventually
 
 pytestmark = [pytest.mark.slow, pytest.mark.compose]

@@ -1,7 +1,7 @@
 """The interface of a service: it takes events in, keeps state, and publishes one kind of event."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar, Self
@@ -14,7 +14,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.fab.settings import FabSettings
 from fabstaff.fab.values import ValueObject
-from fabstaff.streams.catalog import Stream
+from fabstaff.streams.catalog import Entry, Stream
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 
 MOST_CAUSES_OF_A_KIND = 100
@@ -110,6 +110,10 @@ class Service(ABC):
     def snapshot_fields(self) -> Changes:
         """Fields for the public `current` hash, asked for after each `produce`."""
         return {}
+
+    def handle_in_bulk(self, stream: Stream[Event], entries: Sequence[Entry]) -> bool:
+        """Take in a whole batch by a faster way, or return False to be given each event singly."""
+        return False
 
     def finish_batch(self) -> list[Cause]:
         """Do the work that `handle` put off because it is cheaper in bulk."""

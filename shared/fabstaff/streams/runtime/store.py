@@ -157,7 +157,8 @@ class Store:
             except ResponseError as error:
                 if "BUSYGROUP" not in str(error):
                     raise
-        # FastStream would only log that its reads are refused, and try again for ever.
+        # FastStream would only log that these two are refused, and try again for ever.
+        await self._redis.ping()
         own_pending: Any = {stream.key(self._fab): "0" for stream in self._service.inputs}
         await self._redis.xreadgroup(self._group, self._group, own_pending, 1)
 

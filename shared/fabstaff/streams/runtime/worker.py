@@ -130,13 +130,17 @@ class Worker:
             _log_event("published", event)
 
     async def _take(self, batch: Batch, commit: Commit) -> None:
-        entries = iter(batch.entries)
+        entries = self._left_to_handle(batch)
         try:
             # In a thread, so that the next batch is read meanwhile, and no connection times out.
             while await asyncio.to_thread(self._handle_until_due, batch.stream, entries, commit):
                 await self._publish(commit)
         except Exception as error:
             raise HandlerError(_reason(error)) from error
+
+    def _left_to_handle(self, batch: Batch) -> Iterator[Entry]:
+        if not self._service.handle_in_bulk(batch.stream, batch.entries):
+            yield from batch.entries
 
     def _handle_until_due(
         self, stream: Stream[Event], entries: Iterator[Entry], commit: Commit
