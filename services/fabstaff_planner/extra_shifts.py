@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Self
 
 from fabstaff.fab.values import ValueObject, omitted_at
@@ -43,7 +44,7 @@ class ExtraShifts(ValueObject):
                     work_center=change.to,
                     renews=not status or _renews(status, change.to, change.day),
                 )
-        return self.model_copy(update={"shifts": list(shifts.values())})
+        return type(self)(shifts=list(shifts.values()))
 
     def last_worked(self, today: date) -> list[LastWorked]:
         """Each operator's last extra shift at each center, on the days that are over."""
@@ -59,13 +60,16 @@ class ExtraShifts(ValueObject):
             if each.operator in operators:
                 since = today - _CORRECTABLE_FOR if each.overtime else today
                 (open_ if each.day >= since else settled).append(each)
-        return self.model_copy(update={"shifts": [*_latest(settled), *open_]})
+        return type(self)(shifts=[*_latest(settled), *open_])
 
     def works(self, operator: str, day: date, shift: int, regular: bool) -> bool:
         """Whether an operator works a shift, given whether it is one of their crew's."""
-        then = [each for each in self.shifts if (each.day, each.shift) == (day, shift)]
-        given_up = any(each.swapped_with == operator for each in then)
-        return any(each.operator == operator for each in then) or (regular and not given_up)
+        return self._works.get((operator, day, shift), regular)
+
+    @cached_property
+    def _works(self) -> dict[tuple[str | None, date, int], bool]:
+        given_up = {(each.swapped_with, each.day, each.shift): False for each in self.shifts}
+        return given_up | {(each.operator, each.day, each.shift): True for each in self.shifts}
 
 
 def gaining_shifts(diff: SheetDiff) -> set[str]:

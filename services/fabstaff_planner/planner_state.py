@@ -5,7 +5,8 @@ from contextlib import contextmanager, nullcontext
 from datetime import date, datetime
 
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import AbsenceEnded, AbsenceReported
+from fabstaff.events.floor import AbsenceEnded, AbsenceReported, PlacementEvent
+from fabstaff.events.inputs import OperatorJoined
 from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster
 from fabstaff.fab.settings import FabSettings
@@ -34,7 +35,26 @@ class PlannerState(WorkforceState):
     """What plans knew of those who left lately, in case they come back."""
     extra_shifts: ExtraShifts = ExtraShifts()
 
-    def dated(self, event: Event, now: datetime) -> Event:
+    def change_workforce(self, event: Event, now: datetime) -> str:
+        """Apply an event of the roster stream, and say what happened."""
+        who, day = getattr(event.data, "operator", None), self.today(now)
+        with self._editing(now, {who} if who else None):
+            if not who:
+                return self.apply(event, self.fab, day)
+            why = self.change_one(
+                who,
+                lambda part: part.apply(part._dated(event, now), self.fab, day),
+                keep_order=isinstance(event, PlacementEvent),
+            )
+        is_placed = isinstance(event, OperatorJoined) and event.data.work_center
+        if is_placed and self.leaver_placements.pop(who, None):  # they start afresh
+            self.model_fields_set.add("leaver_placements")
+        return why
+
+    def today(self, now: datetime) -> date:
+        return today(self.fab, now) if self.fab else now.date()
+
+    def _dated(self, event: Event, now: datetime) -> Event:
         """An event with the day that is meant, if it is an absence or a return that gives none."""
         if not self.fab:
             return event
@@ -47,29 +67,28 @@ class PlannerState(WorkforceState):
         return event
 
     @contextmanager
-    def editing(
+    def _editing(
         self, now: datetime, operators: Collection[str] | None = None, can_undo: bool = True
     ) -> Iterator[None]:
         """Watch a change to the workforce, so that undoing it can take the plan back."""
-        before = self.workforce
+        if not (self.fab and self.past.day):
+            yield
+            return
+        before = self.about(operators)
+        unworked = self.unworked.at(self.fab, now, self.past, self.about)
         yield
-        if self.fab and self.past.day:
-            unworked = self.unworked.at(self.fab, now, self.past, before)
-            edit, day = Edit(before, self.workforce, operators), today(self.fab, now)
-            self.unworked, past = unworked.after_edit(edit, self.fab, day, self.past, can_undo)
-            if past is not self.past:
-                self.past = past
+        edit = Edit(before, self.about(operators), operators, self.about)
+        self.unworked, past = unworked.after_edit(
+            edit, self.fab, self.today(now), self.past, can_undo
+        )
+        if past is not self.past:
+            self.past = past
 
     def advance(self, fab: FabSettings, now: datetime) -> list[str]:
         """Catch up with the clock. A change that takes effect can be undone like any other."""
         day = today(fab, now)
-        with nullcontext() if day == self.day else self.editing(now, can_undo=False):
+        with nullcontext() if day == self.day else self._editing(now, can_undo=False):
             return self.catch_up(fab, day)
-
-    def start_afresh(self, operator: str) -> None:
-        """Forget what plans knew of a leaver."""
-        others = {who: each for who, each in self.leaver_placements.items() if who != operator}
-        self.leaver_placements = others
 
     def take_sheet_diff(self, diff: SheetDiff, day: date) -> bool:
         """Note who works outside the plan, and return whether that changes any day before `day`."""
@@ -98,7 +117,7 @@ class PlannerState(WorkforceState):
             fab, workforce.roster, forecast, before, arrangements=workforce.arrangements, today=day
         )
         if self.unworked.changes:
-            unworked = self.unworked.at(fab, now, self.past, workforce)
+            unworked = self.unworked.at(fab, now, self.past, self.about)
             self.unworked = unworked.after_plan(before, after, workforce)
         self.leaver_placements = recent_leavers(self.leaver_placements, before, after)
         self.past = after

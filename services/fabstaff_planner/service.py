@@ -1,19 +1,24 @@
 """The planner service: from forecasts, roster events and the shifts worked to plans."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
-from fabstaff.events.inputs import FabConfigured, OperatorJoined
+from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished, SheetChanged
 from fabstaff.fab.calendar import today
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
-from fabstaff.streams.service import Cause, Changes, Service
+from fabstaff.streams.runtime.journal import EventJournal
+from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
 from fabstaff_planner.planner_state import PlannerState
+
+_QUIET_SECONDS = 0.5
+_PLANS_APART = 10  # in a burst, by so many times what a plan takes
 
 
 class Planner(Service):
@@ -30,9 +35,21 @@ class Planner(Service):
         self._state = PlannerState.restore(stored)
         self._started = self.clock.now()
         self._due_causes: list[Cause] = []
+        self._planned_at, self._plan_seconds = self.clock.monotonic(), 0.0
+        self._journal = EventJournal(stored)
+        for event, now in self._journal.events(ROSTER, stored):
+            with suppress(ValueError):  # a later release may refuse it, and must still start
+                self._state.change_workforce(event, now)
+
+    def _whole_state(self) -> PlannerState:
+        """The state, for any change but an event about one operator, which goes in the journal."""
+        self._journal.end()
+        self._state.settle()
+        return self._state
 
     def handle(self, event: Event) -> Cause | None:
-        state = self._state
+        is_about_one = hasattr(event.data, "operator")
+        state = self._state if is_about_one else self._whole_state()
         if isinstance(event, FabConfigured):
             state.fab = self.checked_settings(event)
             return Cause.of(event, "the settings were published")
@@ -40,23 +57,17 @@ class Planner(Service):
             state.forecast, state.forecast_id = event.data, event.id
             return Cause.passed_on(event, otherwise="the forecast changed")
         now = self.clock.now()
-        day = today(state.fab, now) if state.fab else now.date()
+        day = state.today(now)
         if isinstance(event, SheetChanged):
             # Only a day that is over bears on a plan, so plans and sheets do not chase each other.
             changes_the_past = state.take_sheet_diff(event.data, day)
             return Cause.passed_on(event, "past overtime changed") if changes_the_past else None
         if day != state.day:  # what fell due meanwhile comes before this event
             self._catch_up()
-        return Cause.of(event, self._change_workforce(event, now, day))
-
-    def _change_workforce(self, event: Event, now: datetime, day: date) -> str:
-        state = self._state
-        operator = getattr(event.data, "operator", None)
-        with state.editing(now, {operator} if operator else None):
-            why = state.apply(state.dated(event, now), state.fab, day)
-        if isinstance(event, OperatorJoined) and event.data.work_center:
-            state.start_afresh(event.data.operator)
-        return why
+        why = state.change_workforce(event, now)
+        if is_about_one:
+            self._journal.add_event(event, now)
+        return Cause.of(event, why)
 
     def finish_batch(self) -> list[Cause]:
         """Apply the day's joins, leaves and returns, to share one plan with its forecast."""
@@ -65,10 +76,10 @@ class Planner(Service):
         return causes
 
     def _catch_up(self) -> None:
-        if fab := self._state.fab:
-            now = self.clock.now()
-            ids = [f"day:{today(fab, now)}"]
-            self._due_causes += [Cause(ids=ids, why=why) for why in self._state.advance(fab, now)]
+        fab, now = self._state.fab, self.clock.now()
+        if fab and not self._state.is_caught_up(day := today(fab, now)):
+            reasons = self._whole_state().advance(fab, now)
+            self._due_causes += [Cause(ids=[f"day:{day}"], why=why) for why in reasons]
 
     def on_tick(self, now: datetime) -> Cause | None:
         state = self._state
@@ -81,7 +92,7 @@ class Planner(Service):
         ):
             return None
         stale = [] if state.said_stale else [f"no forecast has come for {day}"]
-        reasons = stale + state.advance(state.fab, now)
+        reasons = stale + self._whole_state().advance(state.fab, now)
         return Cause(ids=[f"day:{day}"], why=" and ".join(reasons)) if reasons else None
 
     def waiting_for(self) -> str | None:
@@ -99,11 +110,23 @@ class Planner(Service):
         new = [center for center in state.fab.center_ids if center not in covered]
         return f"a forecast that covers {list_some(new)}" if new else None
 
+    def ready(self, pending: PendingOutput) -> bool:
+        """An event on the heels of a plan may be one of many, whose sender waits for each ack.
+
+        The next plan then awaits a pause as long as a plan takes, so that they share it.
+        """
+        took = self._plan_seconds
+        idle = self.clock.monotonic() - pending.since_first - self._planned_at
+        has_paused = pending.since_last >= min(took, _QUIET_SECONDS)
+        return idle >= 2 * took or has_paused or pending.since_first >= _PLANS_APART * took
+
     def produce(self, because: str) -> Plan:
-        state = self._state
+        state, started = self._whole_state(), self.clock.monotonic()
         assert state.fab
         assert state.roster
         plan = state.next_plan(self.clock.now())
+        self._planned_at = self.clock.monotonic()
+        self._plan_seconds = self._planned_at - started
         state.said_stale = today(state.fab, self.clock.now()) > plan.start
         if state.said_stale:
             warnings = [stale_warning(plan.start), *plan.warnings]
@@ -116,4 +139,4 @@ class Planner(Service):
         return {"settings": fab.model_dump_json().encode(), "forecast_id": forecast_id.encode()}
 
     def pop_dirty_fields(self) -> Changes:
-        return self._state.pop_dirty_fields()
+        return self._journal.pop_dirty_fields(self._state.pop_dirty_fields)

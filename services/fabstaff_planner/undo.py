@@ -7,8 +7,9 @@ made from there, and so takes in whatever else has changed meanwhile.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date, datetime, timedelta
+from itertools import compress
 from typing import NamedTuple, Self
 
 from fabstaff.fab.calendar import now_seconds, slots_of, today
@@ -24,6 +25,8 @@ _MOST_DAYS = 14  # by then newer forecasts have outdated the planned changes to 
 _MOST_CHANGES = 50
 
 _Subjects = dict[str, str | None]
+_About = Callable[[Collection[str]], Workforce]
+"""Gives a workforce that has at least some operators."""
 
 
 class Edit(NamedTuple):
@@ -32,7 +35,8 @@ class Edit(NamedTuple):
     before: Workforce
     after: Workforce
     operators: Collection[str] | None
-    """The only operators whom it can concern, if that is known."""
+    """The only operators whom it can concern, if that is known. It may then lack the others."""
+    about: _About
 
 
 class _Change(ValueObject):
@@ -62,14 +66,13 @@ class UnworkedChanges(ValueObject):
     as_of: float = 0
     """The instant, in Unix seconds, before which shifts that began have been allowed for."""
 
-    def at(
-        self, fab: FabSettings, now: datetime, past: PlanCarryover, workforce: Workforce
-    ) -> Self:
+    def at(self, fab: FabSettings, now: datetime, past: PlanCarryover, about: _About) -> Self:
         """The changes that are still unworked, if `past` has been in force since `as_of`."""
         day, instant = today(fab, now), now_seconds(fab, now)
         recent = [each for each in self.changes if 0 <= (day - each.day).days <= _MOST_DAYS]
         if recent and (begun := set(_crews_begun(fab, day, self.as_of, instant))):
-            at_work = {p.operator for p in workforce.roster.operators if (p.crew or "") in begun}
+            people = about({who for each in recent for who in each.placements}).roster.operators
+            at_work = {p.operator for p in people if (p.crew or "") in begun}
             recent = [each for each in recent if at_work.isdisjoint(_moved(each, past))]
         return self.model_copy(update={"changes": recent, "as_of": instant})
 
@@ -88,6 +91,9 @@ class UnworkedChanges(ValueObject):
             subjects = {subject for subject in was | now if was.get(subject) != now.get(subject)}
             back = [_back(change, who, now) for change in changes]
             if can_undo and subjects <= set().union(*back):
+                if edit.operators:
+                    undone = compress(changes, back)
+                    crews |= crews_of(edit.about({o for each in undone for o in each.placements}))
                 changes, past = _undo(changes, back, who, past, crews)
             else:
                 own = frozenset([*crews_before.get(who, ()), *crews.get(who, ())])
@@ -143,7 +149,8 @@ def _undo(
                 if _is_in(crews.get(who), change.crews)
             }
             checksums = _with_checksums(past.checksums, change)
-            past = put_back(past, placements).model_copy(update={"checksums": checksums})
+            past = put_back(past, placements) if placements else past
+            past = past.model_copy(update={"checksums": checksums})
             kept = [later.going_back_to(change) for later in kept]
         were = {who: own for who, own in change.were.items() if who != operator or not subjects}
         if were:

@@ -1,8 +1,9 @@
 """The planner's stored workforce: the roster in force, any held roster, and the arrangements."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from datetime import date
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from pydantic import ValidationError, field_validator
 
@@ -16,7 +17,7 @@ from fabstaff.fab.roster import NotOnRosterError, Roster
 from fabstaff.fab.settings import FabSettings, RosterGuard
 from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.workforce import Workforce
-from fabstaff.streams.service import State
+from fabstaff.streams.service import Changes, State
 from fabstaff_planner import dated_changes, rehires, roster_changes
 from fabstaff_planner.export_merge import MergedExport, affected_by, merge_export
 from fabstaff_planner.exported_dates import ExportedDates
@@ -25,6 +26,7 @@ from fabstaff_planner.personnel_file import PersonnelFile
 from fabstaff_planner.recent_history import ParkedArrangements, RecentHistory
 from fabstaff_planner.roster_changes import DatedEvent, QualificationEvent
 from fabstaff_planner.roster_guard import PendingRoster, lacks_too_many, named_by
+from fabstaff_planner.workforce_index import WorkforceIndex
 
 T = TypeVar("T")
 
@@ -32,7 +34,10 @@ _MOST_NOTES = 12
 
 
 class WorkforceState(State):
-    """The part of the planner's state that roster events change."""
+    """The part of the planner's state that roster events change.
+
+    `change_one` leaves its changes in an index. The fields lack them until `settle` is called.
+    """
 
     roster: Roster | None = None
     held: PendingRoster | None = None
@@ -44,6 +49,7 @@ class WorkforceState(State):
     exported: ExportedDates = ExportedDates()
     day: date | None = None
     """The production day up to which the changes dated ahead have been made."""
+    _index: WorkforceIndex | None = None
 
     @field_validator("arrangements")
     @classmethod
@@ -60,8 +66,49 @@ class WorkforceState(State):
         """The arrangements that came by event, without the export's joins and leaves."""
         return self.arrangements.keeping_upcoming(lambda change: not self.exported.gave(change))
 
+    def about(self, operators: Collection[str] | None) -> Workforce:
+        """A workforce that is up to date on at least these operators, or for None on everyone."""
+        return (
+            Workforce.model_validate(self._index.fields(operators))
+            if self._index
+            else self.workforce
+        )
+
+    def change_one(self, who: str, change: Callable[[Self], T], keep_order: bool = False) -> T:
+        """Make a change to a copy of the state that has little but one operator in it."""
+        index = self._index = self._index or WorkforceIndex(self)
+        part = self.model_copy(update=index.fields([who]))
+        part._index = None
+        part.model_fields_set.clear()
+        with suppress(NotOnRosterError):  # only the whole roster has the id that was meant
+            result = change(part)
+            if index.has_room_for(part):
+                index.put(who, part, keep_order)
+                if not self.roster and part.workforce.roster.operators:
+                    self.settle()  # there is now a roster to plan with
+                return result
+        self.settle()
+        return change(self)
+
+    def settle(self) -> None:
+        """Bring the fields up to date."""
+        if index := self._index:
+            self._index, fields = None, index.fields()
+            if not (self.roster or fields["roster"].operators):
+                del fields["roster"]
+            self._update(**fields)
+
+    def is_caught_up(self, today: date) -> bool:
+        """Whether `catch_up` is sure to have nothing to do."""
+        return today == self.day and self._index is not None and today < self._index.first_due
+
+    def pop_dirty_fields(self) -> Changes:
+        self.settle()
+        return super().pop_dirty_fields()
+
     def apply(self, event: Event, fab: FabSettings | None, today: date) -> str:
         """Apply an event of the roster stream, and say what happened."""
+        self.settle()
         if isinstance(event, inputs.RosterReplaced):
             return self._take_export(event, fab.roster if fab else RosterGuard(), today)
         if isinstance(event, inputs.RosterConfirmed):
@@ -167,11 +214,18 @@ class WorkforceState(State):
 
     def catch_up(self, fab: FabSettings, today: date) -> list[str]:
         """Make the changes that are due, drop what is over, and return the reasons to replan."""
+        self.settle()
         self._rewind(today)
         were_away = long_absent(self.arrangements.absences, fab, self.day or today)
         reasons = []
         while due := self.workforce.due(today):
-            reasons.append(self._make(due[0]))
+            # An operator's second change of a day comes after everyone's first.
+            firsts: dict[str, DatedChange] = {}
+            for change in due:
+                if change.effective == due[0].effective:
+                    firsts.setdefault(change.operator, change)
+            reasons += map(self._make, firsts.values())
+            self.settle()
         if self.day != today:
             self.day = today
             away = long_absent(self.arrangements.absences, fab, today)
@@ -184,13 +238,17 @@ class WorkforceState(State):
     def _make(self, change: DatedChange) -> str:
         """Make a change on its own day, or drop it if the roster can no longer take it."""
         try:
-            (file,) = self._open([change.operator], change.effective)
-            dated_changes.fall_due(file, change, self.workforce.roster, self.exported)
-            self._store([file])
+            return self.change_one(change.operator, lambda part: part._fall_due(change))
         except ValueError as error:
+            self.settle()
             self.arrangements = self.arrangements.keeping_upcoming(lambda each: each != change)
             cause = explain(error) if isinstance(error, ValidationError) else str(error)
             return _noted(f"{change.noun} was dropped for {change.operator}", [cause])
+
+    def _fall_due(self, change: DatedChange) -> str:
+        (file,) = self._open([change.operator], change.effective)
+        dated_changes.fall_due(file, change, self.workforce.roster, self.exported)
+        self._store([file])
         return _noted(change.in_words(ahead=False), file.notes + file.side_effects())
 
     def _forget(self, today: date) -> None:

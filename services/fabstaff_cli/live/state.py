@@ -3,26 +3,27 @@
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import takewhile
-from typing import TypeVar
+from typing import Any
 
 from fabstaff.events.envelope import Event
 from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import MIX, ROSTER, Stream, state_key
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.service import State
+from fabstaff.streams.runtime.journal import EventJournal
 from fabstaff_estimator.production_state import ProductionState
 from fabstaff_planner.workforce_state import WorkforceState
-
-S = TypeVar("S", bound=State)
 
 
 def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
     """The planner's roster and arrangements."""
     queued = _queued(client, ROSTER, "planner")
-    state = _stored(client, "planner", WorkforceState)
+    # The length comes after the queue, so that an event which it leaves out is in the queue.
+    journal = EventJournal(_stored(client, "planner", ["journal:length"]))
+    stored = _stored(client, "planner", [*WorkforceState.model_fields, *journal.fields])
+    state = WorkforceState.restore(stored)
     state.day = state.day or today(fab, datetime.now(UTC))
-    for event in queued:
+    for event in *(event for event, _ in journal.events(ROSTER, stored)), *queued:
         with suppress(ValueError):  # the planner will reject it
             state.apply(event, fab, state.day)
     return state
@@ -31,7 +32,7 @@ def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
 def read_production(client: FabClient) -> ProductionState:
     """The estimator's mix, supplied demand and model."""
     queued = _queued(client, MIX, "estimator")
-    state = _stored(client, "estimator", ProductionState)
+    state = ProductionState.restore(_stored(client, "estimator", [*ProductionState.model_fields]))
     for event in queued:
         state.apply(event)
     return state
@@ -49,7 +50,6 @@ def _queued(client: FabClient, stream: Stream[Event], service: str) -> list[Even
     return [event for _, event in unhandled][::-1]
 
 
-def _stored(client: FabClient, service: str, kind: type[S]) -> S:
-    fields = list(kind.model_fields)
+def _stored(client: FabClient, service: str, fields: list[str]) -> dict[str, Any]:
     values = client.redis.hmget(state_key(client.fab, service), fields)
-    return kind.restore({name: v for name, v in zip(fields, values, strict=True) if v is not None})
+    return {name: v for name, v in zip(fields, values, strict=True) if v is not None}

@@ -12,6 +12,7 @@ from fabstaff.fab.values import ValueObject
 from fabstaff.staffing.bulk import unchecked
 
 _DAY = timedelta(days=1)
+_OLD_MOVE = timedelta(days=300)  # a live forecast forgets an operator after a year with no move
 
 
 class TrainingProgress(ValueObject):
@@ -29,7 +30,10 @@ class OperatorHistory(ValueObject):
     qualified_at_post: bool
     """Whether the operator was qualified for that center, and not away."""
     worked: dict[str, date]
-    """For each center, the last day on which the operator was assigned there and qualified."""
+    """For each center, the last day on which the operator was assigned there and qualified.
+
+    Their last move there counts too, once it is so old that forecasts may soon leave it out.
+    """
     listed: dict[str, date]
     """The day each qualification was first seen, from which it lapses if it has no other date."""
     training_at_post: bool = False
@@ -129,6 +133,10 @@ def operator_status(
             for center, progress in trained.items()
             if lapses.get(center, today) <= today <= progress.last + unused_for
         }
+    if old := {
+        c: d for c, d in last_moves.items() if worked.get(c, date.min) < d < today - _OLD_MOVE
+    }:
+        worked = worked | old
     qualified = [center for center, day in lapses.items() if day > today]
     planned = carryover.planned.get(operator.operator, {} if history else None)
     return OperatorStatus(operator, current, qualified, worked, listed, lapses, trained, planned)

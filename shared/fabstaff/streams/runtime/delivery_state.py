@@ -1,14 +1,18 @@
 """The runtime's own bookkeeping, which is stored in the same hash as a service's state."""
 
-from collections import Counter
+from collections import Counter, OrderedDict
 from collections.abc import Mapping
 from datetime import timedelta
 from hashlib import blake2b
 from itertools import takewhile
 from time import time
+from typing import Self
+
+from pydantic import PrivateAttr
 
 from fabstaff.events.envelope import Event
 from fabstaff.fab.values import ValueObject
+from fabstaff.streams.runtime.journal import Journal
 from fabstaff.streams.service import MOST_CAUSES_OF_A_KIND, Cause, Changes, State
 
 _MOST_CAUSES = 5_000
@@ -32,14 +36,41 @@ class DeliveryState(State):
     suspect: PoisonCandidate | None = None
     fatal_tries: int = 0
     """How many times in a row the process has died while computing an output."""
+    _journal: Journal = PrivateAttr(default_factory=lambda: Journal("cause", {}))
+    _kinds: Counter[str] = PrivateAttr(default_factory=Counter)
+
+    @classmethod
+    def restore(cls, stored: Mapping[str, bytes]) -> Self:
+        state = super().restore(stored)
+        state._journal, state._kinds = (
+            Journal("cause", stored),
+            Counter(c.why for c in state.causes),
+        )
+        state.add_causes([Cause.model_validate_json(stored[f]) for f in state._journal.fields])
+        return state
 
     def add_causes(self, causes: list[Cause]) -> None:
-        kept, later = [], Counter[str]()
-        for cause in reversed(self.causes + causes):
-            later[cause.why] += 1
-            if later[cause.why] <= MOST_CAUSES_OF_A_KIND:
-                kept.append(cause)
-        self.causes = kept[:_MOST_CAUSES][::-1]
+        kept, kinds = self.causes, self._kinds
+        if not kept:
+            kinds.clear()
+        for cause in causes:
+            kept.append(cause)
+            self._journal.add(cause.model_dump_json().encode())
+            kinds[cause.why] += 1
+            if kinds[cause.why] > MOST_CAUSES_OF_A_KIND:
+                oldest = next(at for at, each in enumerate(kept) if each.why == cause.why)
+                kinds[kept.pop(oldest).why] -= 1
+            elif len(kept) > _MOST_CAUSES:
+                kinds[kept.pop(0).why] -= 1
+
+    def pop_dirty_fields(self) -> Changes:
+        if self.model_fields_set:
+            self._journal.end()
+        if self._journal.has_entries:
+            self.model_fields_set.add("causes")
+        changes = self._journal.pop_dirty_fields(super().pop_dirty_fields)
+        self.model_fields_set.clear()
+        return changes
 
 
 class Deduplicator:
@@ -47,7 +78,8 @@ class Deduplicator:
 
     def __init__(self, stored: Mapping[str, bytes], retention: timedelta) -> None:
         times = sorted((float(at), name) for name, at in stored.items() if name.startswith(_SEEN))
-        self._times = {name: at for at, name in times}
+        # A plain dict gets slow to read from the front once many keys have gone there.
+        self._times = OrderedDict((name, at) for at, name in times)
         self._seconds = retention.total_seconds()
         self._changes: Changes = {}
 

@@ -15,6 +15,8 @@ from fabstaff.streams.service import Changes, Service
 
 FORMAT = 1
 """The version of the stored state. A change needs a migration in `Store.load`."""
+JOURNAL_FORMAT = 2
+"""The version of a state that has had a journal, which an earlier release would overlook."""
 
 _FENCE = """
 local state, current = unpack(KEYS)
@@ -143,10 +145,12 @@ class Store:
 
     async def check_format(self) -> None:
         """Raise FabstaffError if the stored state has a format that this release cannot read."""
-        if (found := int(await self._redis.hget(self._state_key, "format") or FORMAT)) != FORMAT:
+        if (
+            found := int(await self._redis.hget(self._state_key, "format") or FORMAT)
+        ) > JOURNAL_FORMAT:
             raise FabstaffError(
-                f"{self._state_key} has format {found} and this release reads format {FORMAT}. "
-                "Upgrade fabstaff."
+                f"{self._state_key} has format {found} and this release reads up to "
+                f"{JOURNAL_FORMAT}. Upgrade fabstaff."
             )
 
     async def create_groups(self) -> None:
@@ -193,7 +197,7 @@ class Store:
             [entry.id for entry in commit.acks.entries] if commit.acks else [],
             [event.model_dump_json() for event in commit.outputs],
             [event.model_dump_json() for event in commit.dead],
-            *_writes_and_deletions(commit.state | first),
+            *_writes_and_deletions(first | commit.state),
             *_writes_and_deletions(commit.snapshot),
         ]
         arguments: list[Any] = [FIELD, f"{self._service.output.name}_position"]
