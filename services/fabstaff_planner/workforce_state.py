@@ -217,7 +217,7 @@ class WorkforceState(State):
         self.settle()
         self._rewind(today)
         were_away = long_absent(self.arrangements.absences, fab, self.day or today)
-        reasons = []
+        reasons: list[str] = []
         while due := self.workforce.due(today):
             # An operator's second change of a day comes after everyone's first.
             firsts: dict[str, DatedChange] = {}

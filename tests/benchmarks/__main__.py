@@ -9,6 +9,7 @@ import pytest
 from tests.benchmarks import (
     accuracy,
     backtest,
+    burst,
     estimator,
     faults,
     floor,
@@ -47,6 +48,7 @@ BENCHMARKS = {
     "memory": memory,
     "estimator": estimator,
     "latency": latency,
+    "burst": burst,
     "volume": volume,
     "year": year,
     "faults": faults,

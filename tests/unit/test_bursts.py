@@ -1,4 +1,4 @@
-"""Bursts of events: the work that each one takes, and that a restart in the middle loses nothing."""
+"""Bursts of events: the work that each takes, and that a restart in the middle loses nothing."""
 
 import sys
 from datetime import UTC, datetime, time
