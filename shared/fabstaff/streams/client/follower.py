@@ -6,7 +6,6 @@ from collections.abc import Generator
 from contextlib import suppress
 from math import inf
 from time import monotonic, sleep
-from typing import NamedTuple
 
 from redis.exceptions import AuthenticationError, NoPermissionError, RedisError
 
@@ -37,12 +36,6 @@ class Update(ValueObject):
     """Store this together with the changes, and pass it to `follow` to resume."""
 
 
-class _Position(NamedTuple):
-    epoch: str
-    version: str
-    entry_id: str
-
-
 def follow(
     redis_url: str, fab: str, *, after: str | None = None, timeout: float | None = None
 ) -> Generator[Update, None, None]:
@@ -52,7 +45,7 @@ def follow(
     whenever the diffs do not follow on. With `timeout`, it ends once no update has come for that
     many seconds, or raises the RedisError if the server is unreachable then.
     """
-    if after and not re.fullmatch(r"[^/]+/\d+/\d{1,19}-\d{1,19}", after, re.ASCII):
+    if after and not re.fullmatch(r"[^/]+/\d{1,19}/\d{1,19}-\d{1,19}", after, re.ASCII):
         raise InputError(f"after: {after[:100]!r} is not the position of an update")
     patience = inf if timeout is None else timeout
     return _updates(RedisLocator(redis_url), check_fab_name(fab), after, patience)
@@ -86,23 +79,23 @@ def _updates(
 
 def _next_update(client: FabClient, after: str | None) -> Update | None:
     """The diff that follows on from a position, or else a snapshot. None if nothing is new."""
-    held, end = after and _Position(*after.split("/")), client.current("epoch", "diffs_position")
-    if held and held.epoch == end.epoch:
-        if held.entry_id == end.diffs_position:
+    epoch, version, entry_id = (after or "//").split("/")
+    end = client.current("epoch", "diffs_position")
+    if after and epoch == end.epoch:
+        if entry_id == end.diffs_position:
             return None
         # The range is empty if the diffs were trimmed, or if Redis has lost the one that is held.
-        key, start = DIFFS.key(client.fab), f"({held.entry_id}"
-        for entry in map(Entry._make, client.redis.xrange(key, start, end.diffs_position, 1)):
+        found = client.redis.xrange(DIFFS.key(client.fab), f"({entry_id}", end.diffs_position, 1)
+        for entry in map(Entry._make, found):
             with suppress(InputError):
                 event = DIFFS.parse(entry)
-                if (event.epoch, str(event.data.previous_version)) == (held.epoch, held.version):
-                    return _update(event.data, held.epoch, entry.id.decode())
+                if (event.epoch, event.data.previous_version) == (epoch, int(version)):
+                    return _update(event.data, epoch, entry.id.decode())
     current = client.current("epoch", "plan", "diffs_position", "diffs_version")
     snapshot = current.as_first_diff()
     return _update(snapshot, current.epoch, current.diffs_position) if snapshot else None
 
 
 def _update(diff: Diff, epoch: str, entry_id: str) -> Update:
-    position = "/".join(_Position(epoch, str(diff.version), entry_id))
-    is_snapshot = diff.previous_version is None
+    position, is_snapshot = f"{epoch}/{diff.version}/{entry_id}", diff.previous_version is None
     return Update(diff=diff, is_snapshot=is_snapshot, epoch=epoch, position=position)
