@@ -26,7 +26,8 @@ def url_of(watchers):
 def fail_over(nodes, watcher):
     """Start a failover, and give the new primary."""
     eventually(quietly(lambda: watcher.redis.execute_command("SENTINEL", "FAILOVER", "fabs")))
-    return eventually(lambda: next((n for n in nodes[1:] if n.redis.role()[0] == b"master"), None))
+    promoted = quietly(lambda: [node for node in nodes[1:] if node.redis.role()[0] == b"master"])
+    return eventually(promoted)[0]
 
 
 def test_idle_services_leave_an_old_primary_that_never_refuses_them(tmp_path, capfd):

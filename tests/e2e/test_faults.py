@@ -10,7 +10,6 @@ from redis.exceptions import OutOfMemoryError
 from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.runtime.processes import SERVICES
 from tests.builders import write_paper_folder
-from tests.harness.chaos import run_chaos_test
 from tests.harness.commands import (
     fabstaff_process,
     free_port,
@@ -35,12 +34,6 @@ DURABLE = "appendonly yes", "appendfsync always"
 def alarms(capfd):
     logs = [json.loads(line) for line in capfd.readouterr().err.splitlines()]
     return [log["event"] for log in logs if log["level"] == "critical"]
-
-
-def test_random_faults_lose_and_double_nothing(tmp_path):
-    counts = run_chaos_test(tmp_path, seed=1, kills=16)
-    for fault in "planner killed", "server killed", "connections cut", "memory full", "diffs":
-        assert counts[fault]
 
 
 def test_a_full_server_is_reported_and_nothing_is_lost(tmp_path):

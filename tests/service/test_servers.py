@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pytest
 from redis import Redis
 
+from fabstaff import follow
 from fabstaff.streams.admin.server import data_loss_risks
 from fabstaff.streams.catalog import MOVES
 from fabstaff.streams.client.fab_client import FabClient
@@ -15,6 +16,7 @@ from fabstaff_cli.runtime.processes import SERVICES
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
 from tests.harness.commands import fabstaff, free_port
+from tests.harness.floor import event, gateway
 from tests.harness.in_process import InProcessSystem
 from tests.harness.receiver import Receiver, webhooks
 from tests.harness.servers import Node
@@ -160,6 +162,17 @@ def test_the_documented_rights_are_enough_for_each_part(tmp_path, monkeypatch):
             run(*command.split())
         run("backup", backup)
         run("restore", backup, "--replace")
+
+        with (
+            gateway(system, FABSTAFF_REDIS_URL=url_for(node, "gateway")) as http,
+            system.clock.running(),
+        ):
+            for route in "/healthz", "/api/status", "/api/plan", "/api/sheet", "/api/diffs":
+                assert http.get(route).status_code == 200
+            leavers = [event("operator.left", {"operator": name}) for name in ("op5", "nobody")]
+            assert http.post("/api/events?wait=true", json=leavers[0]).json()["effect"]
+            assert http.post("/api/events", json=leavers[1]).status_code == 422
+        assert next(follow(url_for(node, "subscriber"), "foundry")).is_snapshot
 
         system.stop("planner")
         refused = {(each["username"], each["object"]) for each in node.redis.acl_log(1000)}

@@ -69,7 +69,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_sample_webhook_is_valid():
-    assert read_endpoints(block("subscribing.md", "json"))[0].crews == ["A", "B"]
+    assert read_endpoints(block("webhooks.md", "json"))[0].crews == ["A", "B"]
 
 
 def test_every_setting_of_a_deployment_is_documented():

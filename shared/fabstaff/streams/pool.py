@@ -93,3 +93,9 @@ def write_confirmed(redis: Redis, *commands: Command) -> list[Any]:
     if failure := next((each for each in results if isinstance(each, Exception)), None):
         raise failure
     return results
+
+
+def run_confirmed(redis: Redis, script: str, keys: Sequence[str], arguments: Command) -> Any:
+    """Run a script as `write_confirmed` runs a command, and give its reply."""
+    digest = str(redis.script_load(script))
+    return write_confirmed(redis, ["EVALSHA", digest, len(keys), *keys, *arguments])[0]

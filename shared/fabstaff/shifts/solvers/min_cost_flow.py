@@ -13,11 +13,11 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from fabstaff.shifts.solvers.problem import CoverOption, CoverProblem, grouped
 from fabstaff.shifts.working_time import OperatorSchedule, month_of
 from fabstaff.staffing.costs.requirements import Ints
+from fabstaff.staffing.solvers.network import Arcs, cheapest_flow
 
 SOURCE, SINK = 0, 1
 
@@ -60,14 +60,9 @@ class Network:
         """What a unit of flow achieves, by objective and arc."""
 
     def best_flow(self) -> Ints:
-        flow, most = SimpleMinCostFlow(), len(self._problem.options)
-        arcs = flow.add_arcs_with_capacity_and_unit_cost(
-            self.tail, self.head, self.capacity, self._costs()
-        )
-        flow.set_nodes_supplies(np.array([SOURCE, SINK]), np.array([most, -most]))
-        if (status := flow.solve_max_flow_with_min_cost()) != flow.OPTIMAL:
-            raise RuntimeError(f"the flow of calls ended with {status}")
-        return np.array(flow.flows(arcs))
+        arcs = Arcs(self.tail, self.head, self.capacity, self._costs())
+        most = len(self._problem.options)
+        return cheapest_flow(arcs, [most, -most], whole=False)
 
     def _costs(self) -> Ints:
         """One cost per arc that ranks the objectives. A maximum flow fills the most by itself."""

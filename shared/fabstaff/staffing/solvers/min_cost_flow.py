@@ -14,9 +14,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, groupby, islice, repeat
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from fabstaff.staffing.costs.requirements import Ints
+from fabstaff.staffing.solvers.network import Arcs, cheapest_flow
 from fabstaff.staffing.solvers.problem import AssignmentProblem, Candidate, CenterPositions
 
 # Tail, head, capacity, money, and whether it is a required position, a reassignment, a training.
@@ -62,14 +62,8 @@ class _Network:
         numbers = chain.from_iterable(chain(self._choices(), self._positions()))
         tail, head, capacity, *objectives = np.fromiter(numbers, np.int64).reshape(-1, 7).T.copy()
         supplies = [0] * self.sink + [-self._people, *self._groups.values()]
-        flow = SimpleMinCostFlow()
-        arcs = flow.add_arcs_with_capacity_and_unit_cost(
-            tail, head, capacity, self._cost(*objectives)
-        )
-        flow.set_nodes_supplies(np.arange(len(supplies)), np.array(supplies))
-        if (status := flow.solve()) != flow.OPTIMAL:
-            raise RuntimeError(f"the assignment flow ended with {status}")
-        people = flow.flows(arcs) * (tail >= self.hub)
+        flows = cheapest_flow(Arcs(tail, head, capacity, self._cost(*objectives)), supplies)
+        people = flows * (tail >= self.hub)
         goes_to = defaultdict(list)
         for node, to in np.repeat([tail, head], people, axis=1).T.tolist():
             goes_to[node].append(to)

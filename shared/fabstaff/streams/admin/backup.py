@@ -22,6 +22,7 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.epoch import RESTORED, new_epoch
+from fabstaff.streams.pool import run_confirmed
 
 _PAGE = 50
 _BYTES_PER_WRITE = 4_000_000
@@ -119,8 +120,9 @@ def restore(
         _stage(redis, staged, records)
         redis.hset(key(fab, _STAGED + "current"), mapping=new_epoch(RESTORED))
         pairs = [name for pair in zip(live, staged.values(), strict=True) for name in pair]
-        swap = redis.register_script(_SWAP)
-        kept: int = swap([PLANS.key(fab), *pairs], [int(replace), len(INPUTS)])
+        kept: int = run_confirmed(
+            redis, _SWAP, [PLANS.key(fab), *pairs], [int(replace), len(INPUTS)]
+        )
     finally:
         with suppress(RedisError):
             redis.unlink(*staged.values())

@@ -6,6 +6,7 @@ from fabstaff.errors import InputError
 from fabstaff.events.outputs import Rejection
 from fabstaff.streams.catalog import DEAD, FIELD, INPUTS, Entry
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.pool import Command, run_confirmed
 
 _PAGE = 20
 
@@ -60,8 +61,8 @@ def resubmit(client: FabClient, group: Sequence[DeadLetter]) -> bytes | None:
     if dead_letter.truncated:
         raise InputError("it is over the size limit")
     keys = [DEAD.key(client.fab), stream.key(client.fab)]
-    arguments = [FIELD, dead_letter.entry, *(each.id for each in group)]
-    position: bytes | None = client.redis.register_script(_RESUBMIT)(keys, arguments)
+    arguments: Command = [FIELD, dead_letter.entry, *(each.id for each in group)]
+    position: bytes | None = run_confirmed(client.redis, _RESUBMIT, keys, arguments)
     return position
 
 
