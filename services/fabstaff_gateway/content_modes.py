@@ -1,18 +1,20 @@
 """The content modes of CloudEvents over HTTP: structured, binary and batch."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Annotated, Any, NamedTuple
+from itertools import islice
+from json import JSONDecodeError, JSONDecoder
+from typing import NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 from pydantic_core import from_json, to_json
 
 from fabstaff.errors import InputError, explain
 from fabstaff.events.base64_data import with_decoded_data
 from fabstaff.events.envelope import Event
-from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import FIELD, Entry, Stream, input_for
 
@@ -21,7 +23,7 @@ BATCH = "application/cloudevents-batch+json"
 BATCH_EVENTS = 10_000
 """The most events in a batch."""
 
-_BATCH = TypeAdapter[list[Any]](Annotated[list[Any], limits.at_most(BATCH_EVENTS)])
+_AFTER_ELEMENT = re.compile(r"\s*(,\s*(?=[^\]\s])|\]\Z)", re.ASCII)
 _input_for = cache(input_for)
 
 
@@ -44,10 +46,16 @@ def is_batch(headers: Mapping[str, str], body: bytes) -> bool:
 
 def read_batch(body: bytes) -> list[Input]:
     """The events of a batch. Raises InputError, with its index, at the first that is invalid."""
+    try:
+        events = list(islice(_elements(body.decode().rstrip()), BATCH_EVENTS + 1))
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"invalid JSON: {error}") from None
+    if len(events) > BATCH_EVENTS:
+        raise InputError(f"a batch may have at most {BATCH_EVENTS:,} events")
     inputs = []
-    for index, fields in enumerate(_BATCH.validate_json(body)):
+    for index, event in enumerate(events):
         try:
-            inputs.append(_validated(to_json(fields)))
+            inputs.append(_validated(event))
         except InputError as error:
             raise InputError(f"event [{index}]: {error} (no event was taken)") from None
     return inputs
@@ -82,12 +90,25 @@ def _validated(event: bytes) -> Input:
     return Input(stream, event, stream.parse(Entry(b"", {FIELD: event})).id)
 
 
+def _elements(array: str) -> Iterator[bytes]:
+    """The elements of a JSON array, one by one, so that too many are noticed before the end."""
+    decoder, start = JSONDecoder(), len(array) - len(array.lstrip()[1:].lstrip())
+    while start < len(array) - 1 or array[-1] != "]":
+        _, end = decoder.raw_decode(array, start)
+        yield array[start:end].encode()
+        if not (separator := _AFTER_ELEMENT.match(array, end)):
+            raise JSONDecodeError("Expecting another event or the final ']'", array, end)
+        start = separator.end()
+
+
 def _is_array(body: bytes) -> bool:
     return body.lstrip().startswith(b"[")
 
 
 def _decoded(header: str) -> str:
     """A header's value, percent-decoded if that gives UTF-8. Not every SDK encodes its values."""
+    if quoted := re.fullmatch('"(.*)"', header):
+        header = re.sub(r"\\(.)", r"\1", quoted[1])
     with suppress(UnicodeDecodeError):
         return unquote_to_bytes(header.encode("latin-1")).decode()
     return header

@@ -10,7 +10,6 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.address import listen, url_of
 from fabstaff_gateway.app import create_app
-from fabstaff_gateway.tokens import Tokens
 
 log = structlog.get_logger()
 
@@ -27,18 +26,9 @@ class _DrainingServer(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def serve(
-    server: RedisLocator,
-    fab: str,
-    tokens: Tokens,
-    host: str,
-    port: int,
-    proxy_signs_in: bool = False,
-    prefix: str = "",
-) -> None:
+def serve(server: RedisLocator, access: Access, host: str, port: int) -> None:
     """Run the gateway until SIGINT or SIGTERM, and then let open requests finish."""
-    structlog.contextvars.bind_contextvars(service="gateway", fab=fab)
-    access = Access(fab, tokens, proxy_signs_in, prefix)
+    structlog.contextvars.bind_contextvars(service="gateway", fab=access.fab)
     app = create_app(server, access, stopping=lambda: http.should_exit)
     config = uvicorn.Config(
         app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS

@@ -34,11 +34,11 @@ def _prefix_of(settings: Settings) -> str:
 
 def run_gateway(settings: Settings, fab: str) -> None:
     """Run a fab's gateway in this process, until SIGINT or SIGTERM."""
-    from fabstaff_gateway.serving import serve  # FastAPI is slow to import
+    from fabstaff_gateway.access import Access  # FastAPI is slow to import
+    from fabstaff_gateway.serving import serve
 
-    address = settings.gateway_host, settings.gateway_port
-    proxy = settings.proxy_signs_in, _prefix_of(settings)
-    serve(settings.server, fab, tokens_of(settings), *address, *proxy)
+    access = Access(fab, tokens_of(settings), settings.proxy_signs_in, _prefix_of(settings))
+    serve(settings.server, access, settings.gateway_host, settings.gateway_port)
 
 
 class Gateways:
