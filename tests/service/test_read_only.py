@@ -3,10 +3,13 @@
 import json
 import tempfile
 
+import pytest
+
 from fabstaff_cli.example import foundry
 from tests.harness.commands import fabstaff
 
 
+@pytest.mark.slow
 def test_load_backup_and_restore_need_no_temporary_folder(system, tmp_path, monkeypatch):
     foundry.write(tmp_path)
     offline = json.loads(fabstaff("forecast", tmp_path, "--json"))
