@@ -1,6 +1,7 @@
 """The array types of a forecast, and the few operations on them that numpy lacks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import prod
 from typing import Any
 
@@ -27,6 +28,25 @@ def sum_by(groups: Ints, values: NDArray[Any], count: int) -> Floats:
     for part in parts_of(groups):
         sums += np.bincount(groups[part], values[part], count)
     return sums
+
+
+def narrowed(numbers: Ints) -> Ints:
+    """Numbers from 0 up, in the smallest type that holds them. Widen them before multiplying."""
+    return numbers.astype(np.min_scalar_type(-1 - int(numbers.max(initial=0))))
+
+
+def count_distinct(parts: Iterable[Ints]) -> tuple[Ints, Ints]:
+    """The distinct values in the parts of a column, in order, and how often each occurs."""
+    counted = [np.unique(part, return_counts=True) for part in chain([np.zeros(0, int)], parts)]
+    values, counts = map(np.concatenate, zip(*counted, strict=True))
+    distinct, which = np.unique(values, return_inverse=True)
+    return distinct, np.bincount(which, counts).astype(np.intp)
+
+
+def histogram(parts: Iterable[Ints], size: int = 1) -> Ints:
+    """`np.bincount` of a column that comes in parts, without its 64-bit copy of the whole."""
+    values, counts = count_distinct(parts)
+    return np.bincount(values, counts, size).astype(np.intp)
 
 
 def parts_of(column: NDArray[Any]) -> Iterator[slice]:

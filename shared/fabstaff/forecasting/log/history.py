@@ -165,21 +165,25 @@ class LogReader:
         details = Codes[tuple[str | None, ...]]()
         step_of = np.array([steps[op.step, op.work_center or op.tool] for op in self._operations])
         detail_of = np.array([details[op] for op in self._operations])
-        columns: list[list[NDArray[Any]]] = [[], [], [], [], []]
+        # Whole columns from the start: a part for each block would leave the heap full of holes.
+        kinds = np.uint64, np.uint64, np.int32, np.uint32, np.uint32
+        columns: list[NDArray[Any]] = [np.empty(len(self._log), kind) for kind in kinds]
+        filled = 0
         for block in self._past_blocks():
             instants = _instants(block, self._fab)
             inside = (instants >= day_starts[0]) & (instants < day_starts[-1])
-            block, instants = block[inside], instants[inside]
+            block, instants = block.compress(inside), instants[inside]
             by_lot = fingerprints(instants, block["lot"], step_of[block["operation"]])
             by_details = fingerprints(instants, detail_of[block["operation"]], block["operator"])
             content = np.where(block["lot"] > 0, by_lot, ~by_details)
             day = np.searchsorted(day_starts, instants, "right") - 1
             time = day * DAY + (instants - day_starts[day]) * DAY // np.diff(day_starts)[day]
-            kept = time.astype(np.int32), block["lot"].copy(), block["operation"].copy()
-            for column, part in zip(columns, (content, block["id"].copy(), *kept), strict=True):
-                column.append(part)
-        distinct = _distinct(np.concatenate(columns.pop(0)), np.concatenate(columns.pop(0)))
-        return [np.concatenate(column)[distinct] for column in columns]
+            parts = content, block["id"], time, block["lot"], block["operation"]
+            for column, part in zip(columns, parts, strict=True):
+                column[filled : filled + len(part)] = part
+            filled += len(block)
+        distinct = _distinct(columns.pop(0)[:filled], columns.pop(0)[:filled])
+        return [column[:filled][distinct] for column in columns]
 
     def report(self, history: History | None) -> HistoryReport:
         """A summary of the history: its span, its gaps and the moves that were left out."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fabstaff.forecasting.arrays import Flags, Ints, sort_rows
+from fabstaff.forecasting.arrays import Flags, Ints, narrowed, sort_rows
 from fabstaff.forecasting.log.history import History
 from fabstaff.forecasting.routes.steps import Steps
 
@@ -28,7 +28,8 @@ class LotTraces:
     def of(cls, history: History, traced: Flags, steps: Steps) -> "LotTraces":
         """The traces in those moves of a history that name a lot and a step."""
         lot, time, operation = history.lot[traced], history.time[traced], history.operation[traced]
-        step, product = steps.of_operation[operation], steps.product_of_operation[operation]
+        step = steps.of_operation[operation]
+        product = narrowed(steps.product_of_operation)[operation]
         sort_rows(product, lot, time, step)
         first = np.append(True, (lot[1:] != lot[:-1]) | (product[1:] != product[:-1]))
         return cls(step, time, product, first, steps.route_of, steps.center_of)

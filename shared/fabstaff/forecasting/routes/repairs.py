@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fabstaff.forecasting.arrays import Flags, Ints, sum_by
+from fabstaff.forecasting.arrays import Flags, Ints, count_distinct, parts_of, sum_by
 from fabstaff.forecasting.routes.lot_traces import LotTraces
 
 MOST_STEPS = 2**20
@@ -81,11 +81,10 @@ def _is_ambiguous(traces: LotTraces, earlier: Ints) -> Flags:
     """
     size, following = traces.steps + 1, np.roll(traces.step, -1)
     following[traces.last] = traces.steps
-    keys = traces.step.astype(np.int64)
-    for part in earlier, following:
-        keys *= size
-        keys += part
-    triples, moves = np.unique(keys, return_counts=True)
+    triples, moves = count_distinct(
+        (traces.step[part].astype(np.int64) * size + earlier[part]) * size + following[part]
+        for part in parts_of(earlier)
+    )
     step, before, after = np.unravel_index(triples, (size,) * 3)
 
     def margin(other: Ints) -> tuple[Ints, Ints]:

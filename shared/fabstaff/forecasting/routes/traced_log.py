@@ -61,7 +61,7 @@ class TracedLog:
         traces, products, days = self.traces, self.steps.products, len(self.seen)
         first = np.flatnonzero(traces.first)
         lots = self.routes.starts_per_trace[traces.step[first]]
-        cells = traces.product[first] * days + traces.time[first] // DAY
+        cells = traces.product[first].astype(np.intp) * days + traces.time[first] // DAY
         in_order = np.argsort(lots)  # so that the order of the traces cannot change a sum
         starts = sum_by(cells[in_order], lots[in_order], len(products) * days)
         return dict(zip(products, starts.reshape(-1, days), strict=True))

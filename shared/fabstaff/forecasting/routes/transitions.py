@@ -4,7 +4,18 @@ from math import ceil
 
 import numpy as np
 
-from fabstaff.forecasting.arrays import Flags, Floats, Ints, latest_before, ratio, sum_by
+from fabstaff.forecasting.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    count_distinct,
+    histogram,
+    latest_before,
+    narrowed,
+    parts_of,
+    ratio,
+    sum_by,
+)
 from fabstaff.forecasting.log.outages import DAY, WEEK
 from fabstaff.forecasting.routes.lot_traces import LotTraces
 
@@ -20,12 +31,14 @@ class Transitions:
         # Across an outage a lot seems to skip steps and to wait for days, which is no transition.
         spell = np.where(seen, np.cumsum(~seen), -1).astype(np.int16)[traces.time // DAY]
         follows = ~traces.first[1:] & (spell[:-1] == spell[1:]) & (spell[1:] >= 0)
-        self.here, self.there = traces.step[:-1][follows], traces.step[1:][follows]
+        self.here = narrowed(traces.step[:-1][follows])
+        self.there = narrowed(traces.step[1:][follows])
         self.began = traces.time[:-1][follows]
         self.took = traces.time[1:][follows] - self.began
 
-        links, self.link_count = np.unique(
-            self.here.astype(np.int64) * steps + self.there, return_counts=True
+        links, self.link_count = count_distinct(
+            self.here[part].astype(np.int64) * steps + self.there[part]
+            for part in parts_of(self.here)
         )
         self.link_from, self.link_to = np.divmod(links, steps)
         self.departures = sum_by(self.link_from, self.link_count, steps)
@@ -58,7 +71,7 @@ class Censoring:
 
     def __init__(self, seen: Flags, waits: Ints) -> None:
         self.seen = seen
-        shorter = np.bincount(waits // _MINUTE, minlength=1).cumsum()
+        shorter = histogram(waits[part] // _MINUTE for part in parts_of(waits)).cumsum()
         usual, longest = np.searchsorted(shorter, np.multiply([0.99, 0.999], len(waits))) * _MINUTE
         self.waiting_days = max(1, ceil(usual / DAY))
         """Days within which nearly every lot moves."""

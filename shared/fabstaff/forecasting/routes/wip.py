@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fabstaff.forecasting.arrays import Floats, Ints, ratio
+from fabstaff.forecasting.arrays import Floats, Ints, histogram, parts_of, ratio
 from fabstaff.forecasting.log.outages import DAY
 from fabstaff.forecasting.routes.learn import Routes
 from fabstaff.forecasting.routes.lot_traces import LotTraces
@@ -67,7 +67,7 @@ class Wip:
 
 def _latest_moves(traces: LotTraces, transitions: Transitions, days: range) -> tuple[Ints, Ints]:
     """Pairs of a move and a day, where at that day's start the move was a waiting lot's latest."""
-    made = traces.time // DAY
+    made = (traces.time // DAY).astype(np.int16)
     until = np.roll(made, -1)
     recent = transitions.censoring.may_be_waiting[made[traces.last]]
     until[traces.last] = np.where(recent, days[-1], 0)
@@ -89,8 +89,9 @@ def _rank(values: Floats, weights: Floats) -> Floats:
 def _still_there(transitions: Transitions, step: Ints, waited: Floats) -> Floats:
     """The chance that a lot has not left, given its wait so far in units of its step's mean."""
     unit = (transitions.wait_after * DAY / _FINEST).astype(np.int32) + 1
-    waits = np.minimum(transitions.took // unit[transitions.here], _FINEST * _LONGEST)
-    longer = np.bincount(waits, minlength=_FINEST * _LONGEST + 1)[::-1].cumsum()[::-1] / len(waits)
+    took, here, most = transitions.took, transitions.here, _FINEST * _LONGEST
+    waits = (np.minimum(took[part] // unit[here[part]], most) for part in parts_of(took))
+    longer = histogram(waits, most + 1)[::-1].cumsum()[::-1] / len(took)
     leaves = transitions.end_chance[step]
     waits_on = (1 - leaves) * longer[np.clip(waited * _FINEST, 0, len(longer) - 1).astype(int)]
     return ratio(waits_on, waits_on + leaves)
