@@ -1,7 +1,7 @@
 """The estimator service: from moves, mix and settings to forecasts."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 
 from fabstaff.events.envelope import Event
@@ -13,14 +13,16 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.build import make_forecast
-from fabstaff.forecasting.forecast import Forecast, LastWorked
+from fabstaff.forecasting.forecast import Forecast
 from fabstaff.forecasting.log import pruning
 from fabstaff.forecasting.log.movelog import MoveLog
-from fabstaff.streams.catalog import CONFIG, FORECASTS, MIX, MOVES
+from fabstaff.streams.catalog import CONFIG, FIELD, FORECASTS, MIX, MOVES, Entry, Stream
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
-from fabstaff_estimator.intake import HISTORY_CHANGED, Intake
+from fabstaff_estimator.heap import release_free_memory
+from fabstaff_estimator.intake import FAR_AHEAD, HISTORY_CHANGED, Intake
 from fabstaff_estimator.production_state import ProductionState
+from fabstaff_estimator.retention import RetentionState
 from fabstaff_estimator.simulator import BackgroundSimulator
 from fabstaff_estimator.track_record import TrackRecord
 
@@ -31,9 +33,8 @@ _PROMPT_FORECASTS_AN_HOUR = 12
 _TRICKLE_SECONDS = 300  # past that, late moves alone give a forecast this often
 
 
-class _State(ProductionState):
+class _State(ProductionState, RetentionState):
     fab: FabSettings | None = None
-    forgotten_work: list[LastWorked] = []
 
 
 class Estimator(Service):
@@ -63,9 +64,15 @@ class Estimator(Service):
             return Cause.of(event, "the settings were published")
         return Cause.of(event, self._state.apply(event))
 
+    def handle_in_bulk(self, stream: Stream[Event], entries: Sequence[Entry]) -> bool:
+        return stream is MOVES and self._intake.add_plain(
+            [entry.fields.get(FIELD, b"") for entry in entries]
+        )
+
     def finish_batch(self) -> list[Cause]:
         intake, self._intake = self._intake, Intake(self._log)
-        return intake.finish(self._state.fab, self.clock.now())
+        fab, now = self._state.fab, self.clock.now()
+        return intake.finish(fab, now, self._state.last_day_to_keep(fab, now))
 
     def on_tick(self, now: datetime) -> Cause | None:
         fab = self._state.fab
@@ -82,7 +89,7 @@ class Estimator(Service):
         busy = sum(self.clock.monotonic() - time < 3600 for time in self._forecast_times)
         if (
             busy == _PROMPT_FORECASTS_AN_HOUR
-            and all(cause.why == HISTORY_CHANGED for cause in pending.causes)
+            and all(cause.why in (HISTORY_CHANGED, FAR_AHEAD) for cause in pending.causes)
             and not self.on_tick(self.clock.now())
         ):
             return pending.since_first >= _TRICKLE_SECONDS
@@ -94,20 +101,22 @@ class Estimator(Service):
         state = self._state
         assert state.fab
         start = today(state.fab, self.clock.now())
+        # Moves are dropped only here, where no input waits: settings may follow the moves.
+        dropped = state.drop_far_ahead(self._log, state.fab, self.clock.now())
+        release_free_memory()
         forecast = make_forecast(
             state.fab, self._log, state.schedule, start, state.model, self._simulator
         )
         forecast = pruning.merge_last_worked(state.forgotten_work, forecast)
         self._accuracy = self._track_record.accuracy(forecast)
         self._track_record.add(forecast, state.fab)
-        # Only here, where no input waits: settings that need more history may follow the moves.
         first_kept = pruning.first_day_to_keep(state.fab, forecast)
         self._log.prune_before(first_kept)
         state.schedule = pruning.schedule_from(first_kept, state.schedule)
-        state.forgotten_work = pruning.worked_until(first_kept, forecast, state.forgotten_work)
+        state.remember_work(forecast, first_kept)
         state.forecast_start = start
         self._forecast_times.append(self.clock.monotonic())
-        return forecast
+        return forecast.model_copy(update={"warnings": forecast.warnings + dropped})
 
     def snapshot_fields(self) -> Changes:
         return {"accuracy": self._accuracy.model_dump_json().encode()}

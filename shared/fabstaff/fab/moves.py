@@ -9,6 +9,8 @@ from typing_extensions import TypedDict
 
 from fabstaff.fab.values import VALUE_RULES, NameOrBlank
 
+MoveTime = Annotated[datetime, Field(ge=datetime(1990, 1, 1))]
+
 _CONTENT_FIELDS = ("work_center", "tool", "product", "step", "operator")
 
 
@@ -17,7 +19,7 @@ _CONTENT_FIELDS = ("work_center", "tool", "product", "step", "operator")
 class MoveFields(TypedDict):
     """One lot finishing one operation."""
 
-    time: Annotated[datetime, Field(ge=datetime(1990, 1, 1))]
+    time: MoveTime
     """When the operation finished. Without an offset it is fab time."""
     work_center: NotRequired[NameOrBlank | None]
     """The work center of the operation. Required unless `tool` is given."""

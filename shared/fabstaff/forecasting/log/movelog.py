@@ -4,19 +4,18 @@ The log holds moves as they were reported and depends on no setting. So moves ca
 the config, and a corrected time zone or a new work center applies to the past as well.
 """
 
-from array import array
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from datetime import UTC, date, datetime
 from hashlib import blake2b
 from itertools import repeat
-from operator import itemgetter, sub
+from operator import sub
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fabstaff.fab.moves import Move
+from fabstaff.forecasting.log.block import Block
 from fabstaff.forecasting.log.string_pool import StringPool
 
 MS_PER_DAY = 86_400_000
@@ -33,7 +32,6 @@ RECORD = np.dtype(
 FIRST_ID = 2**63
 Records = NDArray[np.void]
 
-_PAGE = 256  # records to a stored page: a new move rewrites one page, not its whole day
 _EPOCH = {True: datetime(1970, 1, 1), False: datetime(1970, 1, 1, tzinfo=UTC)}
 
 
@@ -52,75 +50,85 @@ class MoveLog:
     def __init__(self) -> None:
         self.lots, self.operators = StringPool[str | None](None), StringPool[str | None](None)
         self.lots[""] = self.operators[""] = 0
-        self._operations = StringPool[tuple[Any, ...]]((None,) * len(Operation._fields))
+        self.operation_codes = StringPool[tuple[Any, ...]]((None,) * len(Operation._fields))
         self._pools: dict[str, StringPool[Any]] = {
             "lot": self.lots,
             "operator": self.operators,
-            "operation": self._operations,
+            "operation": self.operation_codes,
         }
-        self._blocks: dict[int, Records] = {}  # by `ms // MS_PER_DAY`
-        self._saved: dict[int, int] = {}  # how many records of each block
+        self._blocks: dict[int, Block] = {}  # by `ms // MS_PER_DAY`
         self._unsaved_blocks: set[int] = set()
         self._dropped_pages: set[str] = set()
 
     def __len__(self) -> int:
-        return sum(map(len, self._blocks.values()))
+        return sum(len(block.records) for block in self._blocks.values())
 
     @property
     def operations(self) -> list[Operation]:
         """Every operation, in the order of their codes."""
-        return [Operation(*(part or None for part in op)) for op in self._operations.in_order]
+        return [Operation(*(part or None for part in op)) for op in self.operation_codes.in_order]
 
     def blocks(self) -> Iterator[Records]:
         """All records, about a day at a time."""
-        return (self._blocks[day] for day in sorted(self._blocks))
+        return (self._blocks[day].records for day in sorted(self._blocks))
 
     def add(self, records: Records) -> NDArray[np.bool_]:
         """Add the records that the log lacks, and return a mask of the added records."""
         days = records["ms"] // MS_PER_DAY
         added = np.zeros(len(records), bool)
         for day in np.unique(days).tolist():
-            block = self._blocks.get(day, records[:0])
-            rows = np.flatnonzero(days == day)
+            if day not in self._blocks:
+                self._blocks[day] = Block(np.zeros(0, RECORD))
+            block, rows = self._blocks[day], np.flatnonzero(days == day)
             rows = rows[_unseen(records.take(rows), block)]
             if len(rows):
-                self._blocks[day] = concat_records(block, records.take(rows))
+                block.append(records.take(rows))
                 self._unsaved_blocks.add(day)
                 added[rows] = True
         return added
 
     def pack(self, moves: Sequence[Move]) -> Records:
-        """The moves as records to `add`. This is ingest's hot path, so its loops stay inside C."""
+        """The moves as records to `add`."""
         records = np.zeros(len(moves), RECORD)
         if not moves:
             return records
-        columns, absent = _columns(moves), [None] * len(moves)
-        records["ms"], records["fab_time"] = _since_1970(columns["time"])
-        operations = zip(*(columns.get(name, absent) for name in Operation._fields), strict=True)
-        records["operation"] = self._operations.encode(operations)
-        for name, codes in ("lot", self.lots), ("operator", self.operators):
-            if name in columns:
-                records[name] = codes.encode(columns[name])
-        if "id" in columns or "rank" in columns:
-            labels = zip(columns.get("id", absent), columns.get("rank", absent), strict=True)
-            ids = (_digest(move_id) if move_id else (rank or 1) - 1 for move_id, rank in labels)
-            records["id"] = array("Q", ids)
+        given = set[str]().union(*moves)
+
+        def column(name: str) -> list[Any]:
+            return [move.get(name) for move in moves] if name in given else [None] * len(moves)
+
+        records["ms"], records["fab_time"] = since_1970(column("time"))
+        operations = zip(*map(column, Operation._fields), strict=True)
+        records["operation"] = self.operation_codes.encode(operations)
+        for name in given & {"lot", "operator"}:
+            records[name] = self._pools[name].encode(column(name))
+        if given & {"id", "rank"}:
+            labels = zip(column("id"), column("rank"), strict=True)
+            ids = (digest(move_id) if move_id else (rank or 1) - 1 for move_id, rank in labels)
+            records["id"] = np.fromiter(ids, np.uint64)
         return records
 
     def prune_before(self, day: date) -> None:
         """Drop the moves stamped with an earlier date, and the names that only they used."""
-        first = (day - _EPOCH[True].date()).days
-        if not (dropped := [number for number in self._blocks if number < first]):
+        self._drop([number for number in self._blocks if number < _number_of(day)])
+
+    def prune_after(self, day: date) -> int:
+        """Drop the moves stamped with a later date in the same way, and return their number."""
+        before = len(self)
+        self._drop([number for number in self._blocks if number > _number_of(day)])
+        return before - len(self)
+
+    def _drop(self, days: list[int]) -> None:
+        if not days:
             return
-        for number in dropped:
-            del self._blocks[number]
-            self._unsaved_blocks.discard(number)
-            pages = range(-(-self._saved.pop(number, 0) // _PAGE))
-            self._dropped_pages.update(f"moves/{number}/{page}" for page in pages)
+        for day in days:
+            self._unsaved_blocks.discard(day)
+            pages = self._blocks.pop(day).saved_pages
+            self._dropped_pages.update(f"moves/{day}/{page}" for page in pages)
         for column, pool in self._pools.items():
             used = np.zeros(len(pool.in_order), bool)
-            for block in self._blocks.values():
-                used[block[column]] = True
+            for records in self.blocks():
+                used[records[column]] = True
             pool.free(np.flatnonzero(~used).tolist())
 
     def unsaved_pages(self) -> dict[str, bytes | None]:
@@ -131,10 +139,8 @@ class MoveLog:
             pages |= {f"{column}s/{number}": page for number, page in pool.unsaved_pages().items()}
         while self._unsaved_blocks:
             day = self._unsaved_blocks.pop()
-            block, saved = self._blocks[day], self._saved.get(day, 0)
-            for first in range(saved - saved % _PAGE, len(block), _PAGE):
-                pages[f"moves/{day}/{first // _PAGE}"] = block[first : first + _PAGE].tobytes()
-            self._saved[day] = len(block)
+            unsaved = self._blocks[day].unsaved_pages()
+            pages |= {f"moves/{day}/{number}": page for number, page in unsaved.items()}
         return pages
 
     @classmethod
@@ -150,11 +156,19 @@ class MoveLog:
             in_order = [numbered[number] for number in sorted(numbered)]
             kind, _, day = table.partition("/")
             if day:
-                block = log._blocks[int(day)] = np.frombuffer(b"".join(in_order), RECORD)
-                log._saved[int(day)] = len(block)
+                log._blocks[int(day)] = Block(np.frombuffer(b"".join(in_order), RECORD))
             else:
                 log._pools[kind.removesuffix("s")].read_pages(in_order)
         return log
+
+
+def is_stamped_after(day: date, records: Records) -> NDArray[np.bool_]:
+    """A mask of the records that `MoveLog.prune_after` would drop."""
+    return records["ms"] >= (_number_of(day) + 1) * MS_PER_DAY
+
+
+def _number_of(day: date) -> int:
+    return (day - _EPOCH[True].date()).days
 
 
 def fingerprints(*columns: NDArray[Any]) -> NDArray[np.uint64]:
@@ -177,10 +191,9 @@ def first_occurrences(hashes: NDArray[np.uint64]) -> NDArray[np.bool_]:
     return first
 
 
-def _unseen(records: Records, block: Records) -> NDArray[np.intp]:
+def _unseen(records: Records, block: Block) -> NDArray[np.intp]:
     """The rows of `records` that repeat neither a row of `block` nor one another."""
-    # A live feed is in time order, so this usually leaves next to nothing of the block.
-    overlapping = block[(block["ms"] >= records["ms"].min()) & (block["ms"] <= records["ms"].max())]
+    overlapping = block.between(records["ms"].min(), records["ms"].max())
     both = concat_records(overlapping, records)
     hashes = fingerprints(*(both[name] for name in RECORD.names or ()))
     return np.flatnonzero(first_occurrences(hashes)[len(overlapping) :])
@@ -191,15 +204,7 @@ def concat_records(*parts: Records) -> Records:
     return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
-def _columns(moves: Sequence[Mapping[str, Any]]) -> dict[str, Sequence[Any]]:
-    names = list(moves[0])
-    if set(map(len, moves)) == {len(names)}:
-        with suppress(KeyError):  # nearly always, all moves have the same fields
-            return {name: list(map(itemgetter(name), moves)) for name in names}
-    return {name: [move.get(name) for move in moves] for name in set().union(*moves)}
-
-
-def _since_1970(times: Sequence[datetime]) -> tuple[Sequence[int], bool | list[bool]]:
+def since_1970(times: Sequence[datetime]) -> tuple[NDArray[np.int64], bool | list[bool]]:
     """Each time in milliseconds, and whether it is fab time."""
     fab_time: bool | list[bool]
     try:
@@ -208,9 +213,11 @@ def _since_1970(times: Sequence[datetime]) -> tuple[Sequence[int], bool | list[b
     except TypeError:  # some have an offset and some have none
         fab_time = [time.tzinfo is None for time in times]
         ages = [time - _EPOCH[time.tzinfo is None] for time in times]
-    ms = [age.days * MS_PER_DAY + age.seconds * 1000 + age.microseconds // 1000 for age in ages]
-    return array("q", ms), fab_time
+    days = np.fromiter([age.days for age in ages], np.int64, len(ages))
+    ms = [age.seconds * 1000 + age.microseconds // 1000 for age in ages]  # small ints are fast
+    return days * MS_PER_DAY + np.fromiter(ms, np.int64, len(ages)), fab_time
 
 
-def _digest(move_id: str) -> int:
+def digest(move_id: str) -> int:
+    """The number that a record holds for a move's own id."""
     return int.from_bytes(blake2b(move_id.encode(), digest_size=8).digest()) | FIRST_ID

@@ -1,9 +1,11 @@
 """Dictionary encoding: small numbers that stand for names, so that a move takes few bytes."""
 
 import json
-from array import array
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 _PAGE = 256
 _Value = TypeVar("_Value", bound=Hashable)
@@ -36,9 +38,9 @@ class StringPool(dict[_Value, int], Generic[_Value]):
         self._unsaved.add(code // _PAGE)
         return code
 
-    def encode(self, values: Iterable[_Value]) -> Sequence[int]:
+    def encode(self, values: Iterable[_Value]) -> NDArray[np.uint32]:
         """The code of each value. A new value gets a new code."""
-        return array("I", list(map(self.__getitem__, values)))
+        return np.fromiter(map(self.__getitem__, values), np.uint32)
 
     def free(self, codes: Iterable[int]) -> None:
         """Release codes that are no longer in use."""
