@@ -61,5 +61,5 @@ def run():
                 ours.append(estimator_seconds(redis, services, fab))
         ratio = median(b / o for b, o in zip(bare, ours, strict=True))
         rates = f"{total / median(bare):12,.0f}  {total / median(ours):17,.0f}"
-        met = verdict(ratio >= 0.5)
-        print(f"  {size:14,}  {total:9,}  {rates}  {ratio:5.2f} (at least 0.5: {met})", flush=True)
+        met = verdict(ratio >= 0.7)
+        print(f"  {size:14,}  {total:9,}  {rates}  {ratio:5.2f} (at least 0.7: {met})", flush=True)

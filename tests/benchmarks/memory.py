@@ -17,12 +17,17 @@ from tests.benchmarks.measure import fresh_server, processes_of, seconds, verdic
 from tests.datasets import dataset
 
 
-def stop_and_measure(services):
+def true_peaks(services):
     """The kernel's high-water mark of each process, in MB."""
     peaks = {}
     for name, process in processes_of(services).items():
         status = Path(f"/proc/{process.pid}/status").read_text()
         peaks[name] = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
+    return peaks
+
+
+def stop_and_measure(services):
+    peaks = true_peaks(services)
     stop(services.processes.values())
     services.processes.clear()
     return peaks

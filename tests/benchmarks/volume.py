@@ -48,4 +48,4 @@ def run():
         )
         times.append(took)
     ratio = times[1] / times[0]
-    print(f"  that is {ratio:.1f} times as long (at most 12: {verdict(ratio <= 12)})")
+    print(f"  that is {ratio:.1f} times as long (at most 11: {verdict(ratio <= 11)})")

@@ -1,9 +1,12 @@
 """memory over a year of mix-shift's daily moves, with roster changes and forecasts as it goes"""
 
 import os
+import sys
 from datetime import timedelta
 from time import monotonic, sleep
 from unittest.mock import patch
+
+import pytest
 
 from fabstaff.events.inputs import (
     FabConfigured,
@@ -20,15 +23,19 @@ from fabstaff.streams.client.reply import ReplyWaiter
 from fabstaff_cli.runtime.processes import SERVICES
 from tests.benchmarks.feed import Feed
 from tests.benchmarks.measure import fresh_server, processes_of, verdict
+from tests.benchmarks.memory import true_peaks
 from tests.datasets import dataset
 
 DAYS, STRIDE = 364, 2  # the calendar moves on by `STRIDE` days at a time
 SECONDS_A_DAY = 2  # retention is scaled to match
 PERIODS = [(0, 14), (14, 70), (70, 140), (140, 210), (210, 280), (280, 364)]
 LEVEL = 1.1
+MOST_MB = 300
 
 
 def run():
+    if sys.platform != "linux":
+        pytest.skip("peak memory is read from /proc")
     folder = FabFolder(dataset("mix-shift"))
     feed, scale = Feed(folder), SECONDS_A_DAY / 86_400
     retention = {
@@ -43,6 +50,7 @@ def run():
             sizes[day] = [size / 1e6 for size in (*resident, redis.info("memory")["used_memory"])]
             sleep(max(0, started + day * SECONDS_A_DAY - monotonic()))
         pace = (monotonic() - started) / DAYS
+        highest = true_peaks(services)
 
     def peaks(first, last):
         within = [row for day, row in sizes.items() if first < day <= last]
@@ -54,6 +62,9 @@ def run():
     growth = [late / mid for late, mid in zip(peaks(280, 364), peaks(140, 210), strict=True)]
     ratios = "".join(f"{ratio:11.2f}" for ratio in growth)
     print(f"  last / 141-210 {ratios} (at most {LEVEL}: {verdict(max(growth) <= LEVEL)})")
+    marks = "".join(f"{mb:11.0f}" for mb in highest.values())
+    met = verdict(max(highest.values()) < MOST_MB)
+    print(f"  true peak      {marks}{'':11} (under {MOST_MB}: {met})")
     print(f"  a day took {pace:.2f} s, and retention was set for {SECONDS_A_DAY}")
 
 
