@@ -8,6 +8,7 @@ from uuid import uuid4
 import httpx
 import pytest
 
+from fabstaff_pytest.servers import docker_answers
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
 from tests.harness.commands import (
@@ -15,7 +16,6 @@ from tests.harness.commands import (
     fabstaff_process,
     free_port,
 )
-from fabstaff_pytest.servers import docker_answers
 from tests.harness.waiting import eventually
 
 pytestmark = [pytest.mark.slow, pytest.mark.compose]
