@@ -42,11 +42,13 @@ def test_metrics_give_the_fab_and_the_process(system):
     command = [*COMMAND, "serve", "planner", "--fab", system.name, "--redis-url", system.url]
     env = ENV | {"FABSTAFF_METRICS_PORT": str(port := free_port())}
 
+    planner_labels = "planner", system.name
+
     def scrape():
         with urlopen(f"http://127.0.0.1:{port}/metrics") as response:
             families = text_string_to_metric_families(response.read().decode())
         values = {(s.name, *s.labels.values()): s.value for f in families for s in f.samples}
-        return values["fabstaff_rejected_total",] and values
+        return values["fabstaff_rejected_total", *planner_labels] and values
 
     with subprocess.Popen(command, env=env) as planner:
         try:
@@ -59,9 +61,10 @@ def test_metrics_give_the_fab_and_the_process(system):
     assert values["fabstaff_healthy", system.name] == 1
     assert values["fabstaff_plan_version", system.name] == 1
     assert values["fabstaff_dead_letters", system.name] == 1
-    assert values["fabstaff_service_up", system.name, "notifier"] == 1
-    assert values["fabstaff_entries_total", "roster"] == 2
-    assert values["fabstaff_working",] == values["fabstaff_rejected_total",] == 1
+    assert values["fabstaff_service_up", "notifier", system.name, "notifier"] == 1
+    assert values["fabstaff_entries_total", *planner_labels, "roster"] == 2
+    assert values["fabstaff_working", *planner_labels] == 1
+    assert values["fabstaff_rejected_total", *planner_labels] == 1
 
 
 def test_a_missing_certificate_file_stops_the_start(system):

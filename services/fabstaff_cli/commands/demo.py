@@ -4,6 +4,7 @@ from pathlib import Path
 from signal import SIGTERM
 from tempfile import TemporaryDirectory
 
+from fabstaff.errors import FabstaffError
 from fabstaff.events.inputs import MixChanged, OperatorLeft
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.client.fab_client import START
@@ -27,9 +28,13 @@ _NEW_MIX = {"logic": 2, "power": 9}
 
 def demo() -> None:
     """Run the whole system on an example fab, with no set-up."""
+    try:
+        temporary = TemporaryDirectory(prefix="fabstaff-")
+    except OSError:
+        raise FabstaffError("the demo needs a folder to write in. Name one in TMPDIR.") from None
     with (
         unwinding_on(SIGTERM),
-        TemporaryDirectory(prefix="fabstaff-") as scratch,
+        temporary as scratch,
         embedded_server(Path(scratch, "server")) as url,
         Services(url, log_level="warning") as services,
         connect(RedisLocator(url), foundry.NAME) as client,

@@ -1,6 +1,7 @@
 """The cheapest flow through a network, by OR-Tools."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +25,13 @@ class Arcs(NamedTuple):
 
 def cheapest_flow(arcs: Arcs, supplies: Sequence[int], whole: bool = True) -> Ints:
     """The flow on each arc. It carries all the nodes' supplies if `whole`, else the most it can."""
-    if len(arcs.tail) <= _MOST_ARCS_IN_THIS_PROCESS:
-        return _solve(arcs, supplies, whole)
-    import loky  # its process ends by itself after ten idle seconds
+    if len(arcs.tail) > _MOST_ARCS_IN_THIS_PROCESS:
+        import loky  # its process ends by itself after ten idle seconds
 
-    flows: Ints = loky.get_reusable_executor(1).submit(_solve, arcs, supplies, whole).result()
-    return flows
+        with suppress(OSError):  # a container without /dev/shm can start none
+            solving = loky.get_reusable_executor(1).submit(_solve, arcs, supplies, whole)
+            return np.asarray(solving.result())
+    return _solve(arcs, supplies, whole)
 
 
 def _solve(arcs: Arcs, supplies: Sequence[int], whole: bool) -> Ints:
