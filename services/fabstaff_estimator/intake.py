@@ -20,7 +20,7 @@ HISTORY_CHANGED = "moves arrived for past days"
 FAR_AHEAD = "moves arrived that are dated over a year ahead"
 
 _PACK_AT = 500  # moves: enough to pay for numpy's calls, few enough to be in the CPU's cache
-_BYTES_AT_A_TIME = 150_000  # likewise
+_BYTES_AT_A_TIME = 80_000  # likewise
 
 
 class Intake:

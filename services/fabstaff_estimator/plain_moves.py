@@ -13,6 +13,7 @@ import numpy as np
 from msgspec import Meta, Struct
 from msgspec.json import Decoder
 from msgspec.structs import asdict
+from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
 from fabstaff.fab import limits
@@ -52,6 +53,8 @@ class _Event(Struct, forbid_unknown_fields=True, gc=False):
 _EVENT = Decoder(_Event)
 _MOVES, _IDS = TypeAdapter(list[Move]), TypeAdapter(list[NameOrBlank | None])
 _TIMES = TypeAdapter(list[MoveTime])
+_ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
+_FAB_TIME = b"0000-00-00T00:00:00"
 
 
 def pack_plain(encoded: Sequence[bytes], log: MoveLog) -> tuple[list[str], list[int], Records]:
@@ -72,8 +75,7 @@ def _pack(moves: list[_Move], log: MoveLog) -> Records:
     records = np.zeros(len(moves), RECORD)
     if not moves:
         return records
-    times = _TIMES.validate_python([move.time for move in moves])
-    records["ms"], records["fab_time"] = since_1970(times)
+    records["ms"], records["fab_time"] = _read_times([move.time for move in moves])
     if any(ids := [move.id for move in moves]):
         digests = (digest(each) if each else 0 for each in _IDS.validate_python(ids))
         records["id"] = np.fromiter(digests, np.uint64)
@@ -92,3 +94,12 @@ def _pack(moves: list[_Move], log: MoveLog) -> Records:
     if len(rows):
         records[rows] = log.pack(_MOVES.validate_python([asdict(moves[n]) for n in rows.tolist()]))
     return records
+
+
+def _read_times(texts: list[str]) -> tuple[NDArray[np.int64], bool | list[bool]]:
+    """As `since_1970`. numpy is faster, but so lenient that it gets only the commonest form."""
+    if ",".join(texts).encode().translate(_ZEROED) != b",".join([_FAB_TIME] * len(texts)):
+        return since_1970(_TIMES.validate_python(texts))
+    times = np.array(texts, "datetime64[ms]")
+    _TIMES.validate_python([texts[times.argmin()]])
+    return times.view(np.int64), True
