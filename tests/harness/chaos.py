@@ -12,6 +12,7 @@ from threading import Event, Lock
 from time import sleep
 from unittest.mock import patch
 
+from fabstaff.streams.catalog import FORECASTS
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.example import foundry
@@ -156,6 +157,9 @@ class _Chaos:
                 eventually(quietly(partial(self._system.has_acked, stream)))
             self._send(settings)
             eventually(quietly(partial(self._system.has_acked, "config")))
+            # No plan comes without this forecast, and the estimator seldom lives long enough.
+            newest = partial(self._client.latest, FORECASTS)
+            eventually(quietly(lambda: newest().data.start == settings.data.start))
             self._send(settings)  # once this is confirmed, the replicas have those acks too
             self._feeding.set()
 
