@@ -7,9 +7,10 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import cycle
+from pkgutil import resolve_name
 from random import Random
 from threading import Event, Lock
-from time import sleep
+from time import monotonic, sleep
 from unittest.mock import patch
 
 from fabstaff.streams.catalog import FORECASTS
@@ -95,7 +96,9 @@ class _Chaos:
         random, system = Random(f"{self._seed} {name}"), self._system
         for _ in range(times):
             eventually(quietly(lambda: self._over.is_set() or system.works(name)))
-            if self._over.wait(random.expovariate(1)):  # at times long enough for a forecast
+            if random.random() < 0.25:  # or most services would die before their first output
+                self._let_publish(name, seconds=4)
+            if self._over.wait(random.expovariate(2)):
                 return
             eventually(quietly(lambda: self._may_die(name)))
             system.kill(name)
@@ -104,6 +107,11 @@ class _Chaos:
             system.start(name)
             self.counts[f"{name} killed"] += 1
             self._feeding.wait()  # or the kills of a short run would be used up between events
+
+    def _let_publish(self, name, seconds):
+        end = quietly(partial(self._client.end_of, resolve_name(SERVICES[name]).output))
+        before, deadline = end(), monotonic() + seconds
+        eventually(lambda: end() != before or monotonic() > deadline)
 
     def _may_die(self, name):
         """A service that dies three times while it recovers one entry rightly blames the entry."""
