@@ -57,6 +57,9 @@ def play_a_round(system, folder, lose=lambda event, handle: handle(event)):
                 handle = super().handle
                 return lose(event, handle) if event.source == "chaos" else handle(event)
 
+            def handle_in_bulk(self, *_):
+                return False
+
         return Planted
 
     system.name = foundry.NAME
@@ -111,9 +114,5 @@ def test_an_event_that_is_answered_but_has_no_effect_is_found(in_process, folder
         return Cause.of(event, "nothing happened") if is_lost else handle(event)
 
     oracle = play_a_round(in_process, folder, lose)
-    assert set(oracle.wrong_facts(in_process)) == {
-        "forecast",
-        "arrangements",
-        "no_overtime",
-        "calls",
-    }
+    wrong = oracle.wrong_facts(in_process)
+    assert set(wrong) == {"forecast", "arrangements", "no_overtime", "calls"}
