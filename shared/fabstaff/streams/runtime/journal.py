@@ -18,6 +18,7 @@ class Journal:
     def __init__(self, name: str, stored: Mapping[str, bytes]) -> None:
         self._name, self._length = name, int(stored.get(f"{name}:length", 0))
         self._new: list[bytes] = []
+        self._sizes: dict[str, int] = {}
         self._room = 0.0
 
     @property
@@ -42,8 +43,8 @@ class Journal:
         new, self._new, length = self._new, [], f"{self._name}:length"
         if self._room <= 0:
             changes, obsolete = of_state(), [*self.fields, length] if self._length else []
-            size = sum(map(len, filter(None, changes.values())))
-            self._length, self._room = 0, _SHARE * (size - _SMALL_BYTES)
+            self._sizes |= {name: len(value or b"") for name, value in changes.items()}
+            self._length, self._room = 0, _SHARE * (sum(self._sizes.values()) - _SMALL_BYTES)
             return changes | dict.fromkeys(obsolete)
         changes = {f"{self._name}:{n}": entry for n, entry in enumerate(new, self._length)}
         self._length += len(new)
