@@ -6,13 +6,14 @@ from datetime import UTC, datetime, time
 import pytest
 
 from fabstaff.events.inputs import FabConfigured, RosterReplaced
-from fabstaff.events.outputs import ForecastPublished
+from fabstaff.events.outputs import ForecastPublished, PlanPublished
 from fabstaff.forecasting.forecast import LastWorked
 from fabstaff.staffing.planning import make_plan
 from fabstaff.streams.catalog import CALLS, ROSTER
 from fabstaff.streams.runtime.delivery_state import DeliveryState
 from fabstaff.streams.service import Cause, PendingOutput
 from fabstaff_planner.service import Planner
+from fabstaff_scheduler.service import Scheduler
 from tests.builders import FOUR_CREWS, START, fab_of, forecast_of, roster_of
 from tests.harness.clock import ManualClock
 from tests.unit.planner import day
@@ -135,6 +136,43 @@ def test_a_restart_in_a_burst_gives_the_same_plan_and_the_plan_ends_the_journal(
     assert (len(plan.people), len(plan.arrangements.pins)) == (204, 4)
     assert plan == planner.produce()
     assert not [name for name in planner.fields if name.startswith("journal")]
+
+
+def scheduler_of(size):
+    return Stored(Scheduler, PlanPublished.of(planner_of(size).output, "test"))
+
+
+CALL_BURSTS = {
+    "accepted": (
+        "call.accepted",
+        {"day": day(20), "shift": 0, "work_center": "X", "override": "ok"},
+    ),
+    "blocked": ("overtime.blocked", {"from": day(1), "to": None}),
+    "recorded": ("overtime.recorded", {"day": day(-1), "hours": 2}),
+}
+
+
+def calls_of(size, name):
+    """An event for everyone but crew A, which works on day 20."""
+    return [event for n, event in enumerate(burst(size, *CALL_BURSTS[name])) if n % 4]
+
+
+@pytest.mark.parametrize("name", CALL_BURSTS)
+def test_a_call_event_costs_no_more_in_a_larger_fab_and_a_longer_burst(name):
+    small, large = (scheduler_of(size).cost_of(calls_of(size, name)) for size in (40, 160))
+    assert large[0] < 1.3 * small[0]
+    assert large[1] < 1.3 * small[1]
+
+
+def test_a_restart_in_a_burst_of_calls_gives_the_same_sheet():
+    scheduler = scheduler_of(60)
+    for name in CALL_BURSTS:
+        for event in calls_of(4, name):
+            scheduler.take(event)
+    assert scheduler.fields["journal:length"] == b"9"
+    restarted = scheduler.restarted()
+    assert restarted.produce("") == scheduler.produce()
+    assert restarted.snapshot_fields() == scheduler.service.snapshot_fields()
 
 
 def test_pending_causes_are_stored_one_by_one_and_the_latest_are_kept():

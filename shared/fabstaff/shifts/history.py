@@ -17,7 +17,7 @@ from fabstaff.shifts.records import (
     Worked,
     slot_of,
 )
-from fabstaff.shifts.sheet import Shift, ShiftSheet
+from fabstaff.shifts.sheet import Contact, Shift, ShiftSheet
 
 MEMORY = timedelta(days=31)
 """How long worked shifts are kept: a calendar month, or the longest run of days allowed."""
@@ -71,11 +71,18 @@ class ShiftHistory(ValueObject):
             for each in (*cover.calls, *(each for each in cover.working if each.lent_from))
         }
 
-    def proposed(self) -> Iterator[StandingCall]:
+    def alternatives(self, day: date, shift: int, center: str) -> list[Contact]:
+        """Who else the last sheet says could be called to a center on a shift."""
+        covers = (
+            c for s in self.shifts if (s.day, s.shift) == (day, shift) for c in s.work_centers
+        )
+        return next((cover.alternatives for cover in covers if cover.work_center == center), [])
+
+    def proposed(self, who: str | None = None, day: date | None = None) -> Iterator[StandingCall]:
         """The calls that the last sheet proposed, less those answered or begun since."""
         answered = {call.key for call in self.calls}
-        for shift in self.shifts:
-            for call in StandingCall.all_on(shift) if shift.slot.starts >= self.as_of else ():
+        for shift in (each for each in self.shifts if day in (None, each.day)):
+            for call in StandingCall.all_on(shift, who) if shift.slot.starts >= self.as_of else ():
                 unanswered = call.key not in answered and not self.has_declined(*call.key)
                 if call.status == "proposed" and unanswered:
                     yield call
@@ -90,8 +97,13 @@ class ShiftHistory(ValueObject):
             for each in self.worked + ended
             if each.slot.day >= today - MEMORY and each.slot.ends <= now
         ]
-        begun = {(shift.day, shift.shift) for shift in self.shifts if shift.slot.starts < now}
-        standing = [*self.calls, *(c for c in self.proposed() if (c.day, c.shift) in begun)]
+        begun = {
+            (shift.day, shift.shift)
+            for shift in self.shifts
+            if self.as_of <= shift.slot.starts < now
+        }
+        proposed = self.proposed() if begun else ()
+        standing = [*self.calls, *(call for call in proposed if (call.day, call.shift) in begun)]
         calls, overtime = [], [*self._overtime_of_format_1(fab), *self.overtime]
         for call in standing:
             if (slot := slot_of(fab, call.day, call.shift)) and slot.ends > now:

@@ -95,15 +95,19 @@ class StandingCall(ValueObject):
     """The instant, in Unix seconds, from which the operator cannot work it, as when taken ill."""
 
     @classmethod
-    def all_on(cls, shift: Shift) -> Iterator[Self]:
+    def all_on(cls, shift: Shift, operator: str | None = None) -> Iterator[Self]:
         for cover in shift.work_centers:
-            for call in cover.calls:
+            for call in (each for each in cover.calls if operator in (None, each.operator)):
                 place = {"day": shift.day, "shift": shift.shift, "work_center": cover.work_center}
                 yield cls.model_validate(dict(call) | place)
 
     @property
     def key(self) -> tuple[str, date, int]:
         return self.operator, self.day, self.shift
+
+    @property
+    def place(self) -> tuple[date, int, str]:
+        return self.day, self.shift, self.work_center
 
     def is_tentative(self, slot: Slot, now: float) -> bool:
         """Whether the call, though its shift has begun, is still a proposal to be rearranged."""

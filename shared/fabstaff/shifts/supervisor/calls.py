@@ -89,9 +89,12 @@ def _counted_from(now: Situation, request: CallRequest, slot: Slot) -> int | Non
 
 def _giving_way(call: StandingCall, slot: Slot, center: str) -> StandingCall:
     """A call as it is once the supervisor has chosen someone for a center's shift under way."""
-    same_place = (call.day, call.shift, call.work_center) == (slot.day, slot.shift, center)
-    if same_place and call.status == "proposed":
-        return call.model_copy(update={"since": call.since or slot.starts})
+    if (
+        call.place == (slot.day, slot.shift, center)
+        and call.status == "proposed"
+        and not call.since
+    ):
+        return call.model_copy(update={"since": slot.starts})
     return call
 
 
@@ -203,11 +206,10 @@ def _with_status(history: ShiftHistory, records: list[OvertimeWorked], status: s
 def _expecting_next(history: ShiftHistory, off: list[StandingCall]) -> ShiftHistory:
     """The history with the first on each list of alternatives due to get a call that is off."""
     expected = [*history.next_to_call]
-    covers = {(s.day, s.shift, c.work_center): c for s in history.shifts for c in s.work_centers}
     for call in off:
-        place = call.day, call.shift, call.work_center
-        listed = covers[place].alternatives if place in covers else []
-        others = (proposal(each.operator, *place) for each in listed)
+        others = (
+            proposal(each.operator, *call.place) for each in history.alternatives(*call.place)
+        )
         expected += [c for c in others if c not in expected and not history.has_declined(*c.key)][
             :1
         ]

@@ -18,7 +18,8 @@ def is_meant(named: _Named, entry: StandingCall | OvertimeWorked | Decline) -> b
 
 def calls_ahead(now: Situation, named: _Named) -> Iterator[StandingCall]:
     """The named calls that are not over, whether they stand or are proposed."""
-    return (c for c in (*now.history.calls, *now.history.proposed()) if is_meant(named, c))
+    proposed = now.history.proposed(named.operator, named.day)
+    return (c for c in (*now.history.calls, *proposed) if is_meant(named, c))
 
 
 def calls_over(now: Situation, named: _Named, ended: bool = False) -> list[OvertimeWorked]:
@@ -76,7 +77,7 @@ def place_of(now: Situation, request: CallRequest) -> tuple[int, str]:
 
 def no_such_call(now: Situation, named: _Named, advice: str = "") -> InputError:
     who, history = named.operator, now.history
-    own = sorted(c.key for c in (*history.calls, *history.proposed()) if c.operator == who)
+    own = sorted(c.key for c in (*history.calls, *history.proposed(who)) if c.operator == who)
     names = list_some([now.name(day, shift) for _, day, shift in own], 5, "; ")
     others = f" Their calls are: {names}." if own else ""
     when = now.name(named.day, named.shift)
