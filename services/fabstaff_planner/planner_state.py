@@ -37,15 +37,12 @@ class PlannerState(WorkforceState):
 
     def change_workforce(self, event: Event, now: datetime) -> str:
         """Apply an event of the roster stream, and say what happened."""
-        who, day = getattr(event.data, "operator", None), self.today(now)
+        who, fab, day = getattr(event.data, "operator", None), self.fab, self.today(now)
         with self._editing(now, {who} if who else None):
             if not who:
-                return self.apply(event, self.fab, day)
-            why = self.change_one(
-                who,
-                lambda part: part.apply(part._dated(event, now), self.fab, day),
-                keep_order=isinstance(event, PlacementEvent),
-            )
+                return self.apply(event, fab, day)
+            in_place = isinstance(event, PlacementEvent)
+            why = self.change_one(who, lambda s: s.apply(s._dated(event, now), fab, day), in_place)
         is_placed = isinstance(event, OperatorJoined) and event.data.work_center
         if is_placed and self.leaver_placements.pop(who, None):  # they start afresh
             self.model_fields_set.add("leaver_placements")
@@ -74,13 +71,11 @@ class PlannerState(WorkforceState):
         if not (self.fab and self.past.day):
             yield
             return
-        before = self.about(operators)
+        before, day = self.about(operators), self.today(now)
         unworked = self.unworked.at(self.fab, now, self.past, self.about)
         yield
         edit = Edit(before, self.about(operators), operators, self.about)
-        self.unworked, past = unworked.after_edit(
-            edit, self.fab, self.today(now), self.past, can_undo
-        )
+        self.unworked, past = unworked.after_edit(edit, self.fab, day, self.past, can_undo)
         if past is not self.past:
             self.past = past
 

@@ -13,7 +13,7 @@ from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_war
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
-from fabstaff.streams.runtime.journal import EventJournal
+from fabstaff.streams.runtime.journal import Journal
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
 from fabstaff_planner.planner_state import PlannerState
 
@@ -36,7 +36,7 @@ class Planner(Service):
         self._started = self.clock.now()
         self._due_causes: list[Cause] = []
         self._planned_at, self._plan_seconds = self.clock.monotonic(), 0.0
-        self._journal = EventJournal(stored)
+        self._journal = Journal(stored)
         for event, now in self._journal.events(ROSTER, stored):
             with suppress(ValueError):  # a later release may refuse it, and must still start
                 self._state.change_workforce(event, now)

@@ -9,8 +9,9 @@ made from there, and so takes in whatever else has changed meanwhile.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from datetime import date, datetime, timedelta
-from itertools import compress
 from typing import NamedTuple, Self
+
+from pydantic import Field
 
 from fabstaff.fab.calendar import now_seconds, slots_of, today
 from fabstaff.fab.settings import FabSettings
@@ -50,6 +51,8 @@ class _Change(ValueObject):
     checksums: Checksums
     placements: dict[str, Placement] = {}
     """Where those of these crews were whom any plan has placed otherwise since."""
+    is_put_back: bool = Field(default=False, exclude=True)
+    """Whether the placements are in force again, as when an export is undone person by person."""
 
     def going_back_to(self, earlier: "_Change") -> Self:
         """The change as if it had come when an earlier one did, which is now undone."""
@@ -91,10 +94,7 @@ class UnworkedChanges(ValueObject):
             subjects = {subject for subject in was | now if was.get(subject) != now.get(subject)}
             back = [_back(change, who, now) for change in changes]
             if can_undo and subjects <= set().union(*back):
-                if edit.operators:
-                    undone = compress(changes, back)
-                    crews |= crews_of(edit.about({o for each in undone for o in each.placements}))
-                changes, past = _undo(changes, back, who, past, crews)
+                changes, past = _undo(changes, back, who, past, edit.about)
             else:
                 own = frozenset([*crews_before.get(who, ()), *crews.get(who, ())])
                 fresh[own][who] = {subject: was.get(subject) for subject in sorted(subjects)}
@@ -112,7 +112,8 @@ class UnworkedChanges(ValueObject):
                 for who, placement in were.items()
                 if who in change.were or _is_in(crews.get(who), change.crews)
             }
-            return change.model_copy(update={"placements": own | change.placements})
+            update = {"placements": own | change.placements, "is_put_back": False}
+            return change.model_copy(update=update)
 
         return self.model_copy(update={"changes": list(map(noted, self.changes))})
 
@@ -136,25 +137,27 @@ def _undo(
     back: list[set[str]],
     operator: str,
     past: PlanCarryover,
-    crews: dict[str, list[str]],
+    about: _About,
 ) -> tuple[list[_Change], PlanCarryover]:
     """Take the carryover back to before each change of which some subjects are back."""
     assert past.day
     kept: list[_Change] = []
     for change, subjects in zip(changes[::-1], back[::-1], strict=True):
         if subjects:
-            placements = {
-                who: placement.held_until(past.day)
-                for who, placement in change.placements.items()
-                if _is_in(crews.get(who), change.crews)
-            }
+            were_at = change.placements
+            people = were_at.keys() & {operator} if change.is_put_back else were_at
+            held = {who: were_at[who].held_until(past.day) for who in people}
+            moved = {who: each for who, each in held.items() if each != Placement.of(who, past)}
+            crews = crews_of(about(moved)) if moved else {}
+            own = {who: each for who, each in moved.items() if _is_in(crews.get(who), change.crews)}
             checksums = _with_checksums(past.checksums, change)
-            past = put_back(past, placements) if placements else past
+            past = put_back(past, own) if own else past
             past = past.model_copy(update={"checksums": checksums})
             kept = [later.going_back_to(change) for later in kept]
         were = {who: own for who, own in change.were.items() if who != operator or not subjects}
         if were:
-            kept.insert(0, change.model_copy(update={"were": were}))
+            is_put_back = change.is_put_back or bool(subjects)
+            kept.insert(0, change.model_copy(update={"were": were, "is_put_back": is_put_back}))
     return kept, past
 
 

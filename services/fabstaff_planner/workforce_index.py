@@ -3,18 +3,18 @@
 from collections.abc import Collection
 from datetime import date
 from itertools import islice
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from fabstaff.fab import limits
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.by_operator import ListsByOperator
-from fabstaff.fab.roster import Operator, Roster
-from fabstaff.fab.upcoming import DatedChange
+from fabstaff.fab.roster import Roster
 
 if TYPE_CHECKING:
     from fabstaff_planner.workforce_state import WorkforceState
 
-_Tables = dict[str, dict[str, Any]]
+_day_of = attrgetter("effective")
 
 
 class WorkforceIndex:
@@ -23,7 +23,7 @@ class WorkforceIndex:
     def __init__(self, state: "WorkforceState") -> None:
         self._tables, self._lists = _tables_of(state), ListsByOperator(dict(state.arrangements))
         self._held, self._exported = state.held, state.exported
-        self.first_due = min(map(_day_of, state.arrangements.upcoming), default=date.max)
+        self.first_due: date = min(map(_day_of, state.arrangements.upcoming), default=date.max)
         """No change dated ahead is due before this day."""
 
     def fields(self, operators: Collection[str] | None = None) -> dict[str, Any]:
@@ -45,9 +45,8 @@ class WorkforceIndex:
 
     def has_room_for(self, part: "WorkforceState") -> bool:
         """Whether a part is sure to fit within the limits, which it cannot check by itself."""
-        listed = self._lists.longest + max(len(entries) for _, entries in part.arrangements)
         people = max(len(self._tables["roster"]), len(self._tables["held"]))
-        return listed <= limits.ARRANGEMENTS and people < limits.OPERATORS
+        return people < limits.OPERATORS and self._lists.has_room_for(dict(part.arrangements))
 
     def put(self, who: str, part: "WorkforceState", keep_order: bool) -> None:
         """Take an operator's part back. Without `keep_order`, changed arrangements all go last."""
@@ -63,13 +62,10 @@ class WorkforceIndex:
             self.first_due = min([self.first_due, *map(_day_of, part.arrangements.upcoming)])
 
 
-def _tables_of(state: "WorkforceState") -> _Tables:
-    def by_id(roster: Roster | None) -> dict[str, Operator]:
-        return {person.operator: person for person in roster.operators} if roster else {}
-
+def _tables_of(state: "WorkforceState") -> dict[str, dict[str, Any]]:
     return {
-        "roster": by_id(state.roster),
-        "held": by_id(state.held.roster if state.held else None),
+        "roster": {row.operator: row for row in state.workforce.roster.operators},
+        "held": {row.operator: row for row in state.held.roster.operators} if state.held else {},
         "exported": dict(state.exported.operators),
         "shelved": dict(state.shelved),
         "histories": dict(state.histories),
@@ -80,7 +76,3 @@ def _part(table: dict[str, Any], operators: Collection[str]) -> dict[str, Any]:
     """Some operators' rows, and one other, which shows whether the others have crews."""
     other = islice((who for who in reversed(table) if who not in operators), 1)
     return {who: table[who] for who in (*other, *operators) if who in table}
-
-
-def _day_of(change: DatedChange) -> date:
-    return change.effective

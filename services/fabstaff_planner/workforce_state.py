@@ -68,11 +68,7 @@ class WorkforceState(State):
 
     def about(self, operators: Collection[str] | None) -> Workforce:
         """A workforce that is up to date on at least these operators, or for None on everyone."""
-        return (
-            Workforce.model_validate(self._index.fields(operators))
-            if self._index
-            else self.workforce
-        )
+        return Workforce(**self._index.fields(operators)) if self._index else self.workforce
 
     def change_one(self, who: str, change: Callable[[Self], T], keep_order: bool = False) -> T:
         """Make a change to a copy of the state that has little but one operator in it."""

@@ -3,7 +3,6 @@
 from datetime import datetime
 
 from fabstaff.events.calls import CallEvent
-from fabstaff.fab import limits
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.fab.by_operator import ListsByOperator
 from fabstaff.fab.calendar import now_seconds, slots_of
@@ -43,10 +42,8 @@ class HistoryIndex:
         named = {data.operator, getattr(data, "other_operator", data.operator)}
         swaps = self._entries.about(named)["swaps"]
         people = named | {who for swap in swaps for who in (swap.operator, swap.other_operator)}
-        arrangements = Arrangements(**self._arranged.about(people))
-        plan = whole.plan.model_copy(
-            update=self._rows.about(people) | {"arrangements": arrangements}
-        )
+        arranged = {"arrangements": Arrangements(**self._arranged.about(people))}
+        plan = whole.plan.model_copy(update=self._rows.about(people) | arranged)
         worked = [
             each.model_copy(update={"regular": [*named & regular], "missed": [*named & missed]})
             for each, regular, missed in self._worked
@@ -60,15 +57,12 @@ class HistoryIndex:
 
     def put(self, operators: set[str], history: ShiftHistory) -> bool:
         """Take these operators' entries back, or return False if the entry bears on others."""
-        old, new = (
-            self._entries.about(operators),
-            {kind: getattr(history, kind) for kind in _ENTRIES},
-        )
+        old, new = self._entries.about(operators), dict(history)
         calls = [call for call in history.calls if call not in old["calls"]]
-        if (
-            any(call.status == "proposed" or call.place in self._unclaimed for call in calls)
-            or self._entries.longest + max(map(len, new.values())) > limits.ARRANGEMENTS
-        ):
+        displaces = any(c.status == "proposed" or c.place in self._unclaimed for c in calls)
+        was, now = {*old["declined"]}, {*history.declined}
+        splits = was - now and any(d.work_center for d in now - was)  # it must keep its place
+        if displaces or splits or not self._entries.has_room_for(new):
             return False
         self._entries.replace(old, new)
         self.as_of = history.as_of

@@ -25,7 +25,7 @@ from fabstaff.shifts.supervisor.situation import Situation
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CALLS, CONFIG, PLANS, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
-from fabstaff.streams.runtime.journal import EventJournal
+from fabstaff.streams.runtime.journal import Journal
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service, State
 from fabstaff_scheduler.call_changes import enter
 from fabstaff_scheduler.history_index import HistoryIndex
@@ -59,7 +59,7 @@ class Scheduler(Service):
         super().__init__(fab_name, stored, clock)
         self._state = _State.restore(stored)
         self._index: HistoryIndex | None = None
-        self._journal, self._sheet_seconds = EventJournal(stored), 0.0
+        self._journal, self._sheet_seconds = Journal(stored), 0.0
         for event, now in self._journal.events(CALLS, stored):
             assert isinstance(event, CallEvent)
             with suppress(ValueError):  # a later release may refuse it, and must still start

@@ -10,7 +10,7 @@ from fabstaff.fab.calendar import today
 from fabstaff.fab.settings import FabSettings
 from fabstaff.streams.catalog import MIX, ROSTER, Stream, state_key
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.runtime.journal import EventJournal
+from fabstaff.streams.runtime.journal import Journal
 from fabstaff_estimator.production_state import ProductionState
 from fabstaff_planner.workforce_state import WorkforceState
 
@@ -19,7 +19,7 @@ def read_workforce(client: FabClient, fab: FabSettings) -> WorkforceState:
     """The planner's roster and arrangements."""
     queued = _queued(client, ROSTER, "planner")
     # The length comes after the queue, so that an event which it leaves out is in the queue.
-    journal = EventJournal(_stored(client, "planner", ["journal:length"]))
+    journal = Journal(_stored(client, "planner", ["journal:length"]))
     stored = _stored(client, "planner", [*WorkforceState.model_fields, *journal.fields])
     state = WorkforceState.restore(stored)
     state.day = state.day or today(fab, datetime.now(UTC))

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from fabstaff.fab.limits import ARRANGEMENTS
+
 Lists = Mapping[str, list[Any]]
 """Entries by kind. Each has an `operator`, and a swap an `other_operator` too."""
 
@@ -16,9 +18,8 @@ class ListsByOperator:
         self._own = defaultdict[tuple[str, str], dict[int, Any]](dict)
         self.replace({}, lists)
 
-    @property
-    def longest(self) -> int:
-        return max(map(len, self._all.values()))
+    def has_room_for(self, new: Lists) -> bool:
+        return all(len(e) + len(new[kind]) <= ARRANGEMENTS for kind, e in self._all.items())
 
     def whole(self) -> dict[str, list[Any]]:
         return {kind: list(entries.values()) for kind, entries in self._all.items()}

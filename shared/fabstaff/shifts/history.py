@@ -73,9 +73,7 @@ class ShiftHistory(ValueObject):
 
     def alternatives(self, day: date, shift: int, center: str) -> list[Contact]:
         """Who else the last sheet says could be called to a center on a shift."""
-        covers = (
-            c for s in self.shifts if (s.day, s.shift) == (day, shift) for c in s.work_centers
-        )
+        covers = next((s.work_centers for s in self.shifts if (s.day, s.shift) == (day, shift)), [])
         return next((cover.alternatives for cover in covers if cover.work_center == center), [])
 
     def proposed(self, who: str | None = None, day: date | None = None) -> Iterator[StandingCall]:
@@ -97,11 +95,7 @@ class ShiftHistory(ValueObject):
             for each in self.worked + ended
             if each.slot.day >= today - MEMORY and each.slot.ends <= now
         ]
-        begun = {
-            (shift.day, shift.shift)
-            for shift in self.shifts
-            if self.as_of <= shift.slot.starts < now
-        }
+        begun = {(s.day, s.shift) for s in self.shifts if self.as_of <= s.slot.starts < now}
         proposed = self.proposed() if begun else ()
         standing = [*self.calls, *(call for call in proposed if (call.day, call.shift) in begun)]
         calls, overtime = [], [*self._overtime_of_format_1(fab), *self.overtime]

@@ -89,11 +89,8 @@ def _counted_from(now: Situation, request: CallRequest, slot: Slot) -> int | Non
 
 def _giving_way(call: StandingCall, slot: Slot, center: str) -> StandingCall:
     """A call as it is once the supervisor has chosen someone for a center's shift under way."""
-    if (
-        call.place == (slot.day, slot.shift, center)
-        and call.status == "proposed"
-        and not call.since
-    ):
+    same_place = call.place == (slot.day, slot.shift, center)
+    if same_place and call.status == "proposed" and not call.since:
         return call.model_copy(update={"since": slot.starts})
     return call
 
@@ -207,9 +204,8 @@ def _expecting_next(history: ShiftHistory, off: list[StandingCall]) -> ShiftHist
     """The history with the first on each list of alternatives due to get a call that is off."""
     expected = [*history.next_to_call]
     for call in off:
-        others = (
-            proposal(each.operator, *call.place) for each in history.alternatives(*call.place)
-        )
+        listed = history.alternatives(*call.place)
+        others = (proposal(each.operator, *call.place) for each in listed)
         expected += [c for c in others if c not in expected and not history.has_declined(*c.key)][
             :1
         ]

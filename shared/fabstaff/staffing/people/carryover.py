@@ -133,10 +133,8 @@ def operator_status(
             for center, progress in trained.items()
             if lapses.get(center, today) <= today <= progress.last + unused_for
         }
-    if old := {
-        c: d for c, d in last_moves.items() if worked.get(c, date.min) < d < today - _OLD_MOVE
-    }:
-        worked = worked | old
+    old = today - _OLD_MOVE
+    worked = worked | {c: d for c, d in last_moves.items() if worked.get(c, date.min) < d < old}
     qualified = [center for center, day in lapses.items() if day > today]
     planned = carryover.planned.get(operator.operator, {} if history else None)
     return OperatorStatus(operator, current, qualified, worked, listed, lapses, trained, planned)

@@ -36,16 +36,14 @@ class DeliveryState(State):
     suspect: PoisonCandidate | None = None
     fatal_tries: int = 0
     """How many times in a row the process has died while computing an output."""
-    _journal: Journal = PrivateAttr(default_factory=lambda: Journal("cause", {}))
+    _journal: Journal = PrivateAttr(default_factory=lambda: Journal({}, "cause"))
     _kinds: Counter[str] = PrivateAttr(default_factory=Counter)
 
     @classmethod
     def restore(cls, stored: Mapping[str, bytes]) -> Self:
         state = super().restore(stored)
-        state._journal, state._kinds = (
-            Journal("cause", stored),
-            Counter(c.why for c in state.causes),
-        )
+        state._journal = Journal(stored, "cause")
+        state._kinds.update(cause.why for cause in state.causes)
         state.add_causes([Cause.model_validate_json(stored[f]) for f in state._journal.fields])
         return state
 
@@ -53,8 +51,9 @@ class DeliveryState(State):
         kept, kinds = self.causes, self._kinds
         if not kept:
             kinds.clear()
+            self._journal.end()
         for cause in causes:
-            kept.append(cause)
+            self.causes += [cause]
             self._journal.add(cause.model_dump_json().encode())
             kinds[cause.why] += 1
             if kinds[cause.why] > MOST_CAUSES_OF_A_KIND:
@@ -64,13 +63,9 @@ class DeliveryState(State):
                 kinds[kept.pop(0).why] -= 1
 
     def pop_dirty_fields(self) -> Changes:
-        if self.model_fields_set:
+        if not self.causes or self.model_fields_set - {"causes"}:
             self._journal.end()
-        if self._journal.has_entries:
-            self.model_fields_set.add("causes")
-        changes = self._journal.pop_dirty_fields(super().pop_dirty_fields)
-        self.model_fields_set.clear()
-        return changes
+        return self._journal.pop_dirty_fields(super().pop_dirty_fields)
 
 
 class Deduplicator:

@@ -15,7 +15,7 @@ _SHARE = 0.25  # of the state's size, which keeps a restart short and each chang
 class Journal:
     """The changes since a state was last stored: fields `NAME:0` and so on, and `NAME:length`."""
 
-    def __init__(self, name: str, stored: Mapping[str, bytes]) -> None:
+    def __init__(self, stored: Mapping[str, bytes], name: str = "journal") -> None:
         self._name, self._length = name, int(stored.get(f"{name}:length", 0))
         self._new: list[bytes] = []
         self._sizes: dict[str, int] = {}
@@ -25,10 +25,6 @@ class Journal:
     def fields(self) -> list[str]:
         """The names of the stored entries, oldest first."""
         return [f"{self._name}:{number}" for number in range(self._length)]
-
-    @property
-    def has_entries(self) -> bool:
-        return bool(self._length or self._new)
 
     def add(self, entry: bytes) -> None:
         self._new.append(entry)
@@ -48,19 +44,11 @@ class Journal:
             return changes | dict.fromkeys(obsolete)
         changes = {f"{self._name}:{n}": entry for n, entry in enumerate(new, self._length)}
         self._length += len(new)
-        return changes and changes | {
-            length: b"%d" % self._length,
-            "format": b"%d" % JOURNAL_FORMAT,
-        }
-
-
-class EventJournal(Journal):
-    """A journal of events, each with the time at which it was handled."""
-
-    def __init__(self, stored: Mapping[str, bytes]) -> None:
-        super().__init__("journal", stored)
+        counts = {length: b"%d" % self._length, "format": b"%d" % JOURNAL_FORMAT}
+        return changes | counts if new else {}
 
     def add_event(self, event: Event, now: datetime) -> None:
+        """Add an event, with the time at which it was handled."""
         self.add(f"{now.isoformat()} {event.model_dump_json()}".encode())
 
     def events(
