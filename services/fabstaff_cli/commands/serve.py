@@ -16,6 +16,7 @@ from fabstaff_cli.runtime.logs import configure_logs
 from fabstaff_cli.runtime.metrics import report_to_parent, start_metrics
 from fabstaff_cli.runtime.processes import SERVICES, Services
 from fabstaff_cli.settings import GATEWAY_PORT, Settings
+from fabstaff_estimator.heap import tune_malloc
 
 if TYPE_CHECKING:
     from fabstaff.streams.runtime.runner import BackgroundTask
@@ -73,6 +74,8 @@ def serve(
 
         run_gateway(settings, own_fab)
         return
+    if service == "estimator":
+        tune_malloc()
     children = Services(settings.url, settings.log_level, with_counters=bool(settings.metrics_port))
     with_scheduler = service == "notifier" and not no_scheduler
     with _child_scheduler(children, own_fab) if with_scheduler else nullcontext():
