@@ -41,7 +41,7 @@ class FollowingPool(ConnectionPool):
             def on_connect_check_health(self, check_health: bool = True) -> None:
                 super().on_connect_check_health(check_health)
                 if only_primary:
-                    check_role(self.handshake_metadata)
+                    check_role(self.handshake_metadata or {})
 
             def read_response(self, *arguments: Any, **options: Any) -> Any:
                 try:

@@ -15,7 +15,7 @@ import structlog
 from faststream.redis import RedisBroker
 from faststream.redis.exceptions import StreamGroupNotFoundError
 from redis.asyncio import Redis
-from redis.exceptions import AuthenticationError, RedisError
+from redis.exceptions import AuthenticationError, RedisError, ResponseError
 
 from fabstaff.errors import FabstaffError
 from fabstaff.streams.admin.retention import Retention, trim_streams
@@ -129,7 +129,8 @@ class ServiceRunner:
         async with AsyncExitStack() as stack:
             stack.push_async_callback(broker.stop)
             redis: Any = await broker.connect()
-            check_role(await redis.execute_command("HELLO"))
+            with suppress(ResponseError):  # a proxy in front of Redis may not know HELLO
+                check_role(await redis.execute_command("HELLO"))
             store = Store(redis, self.fab, self.service, self._me, self._guard)
             await store.check_format()
             blocking = await asyncio.to_thread(self.server.connect, self.fab, _BLOCKING_SECONDS)

@@ -14,7 +14,7 @@ from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.service import Changes, Service
 
 FORMAT = 1
-"""The version of the stored state. A change needs a migration in `Store.load`."""
+"""The version of a new state. A change needs a new number, and a migration in `Store.load`."""
 JOURNAL_FORMAT = 2
 """The version of a state that has had a journal, which an earlier release would overlook."""
 
@@ -53,7 +53,7 @@ for _, write in ipairs({
     {'HSET', state, '', ''}, {'HSET', current, '', ''}, {'HDEL', state, ''},
     {'XADD', output, '*', '', ''}, {'XADD', dead, '*', '', ''}, {'XACK', input, group, '0'}
 }) do
-    if not redis.acl_check_cmd(unpack(write)) then
+    if redis.acl_check_cmd and not redis.acl_check_cmd(unpack(write)) then
         return redis.error_reply("NOPERM this user may not run the '" .. write[1] .. "' command")
     end
 end
@@ -145,9 +145,8 @@ class Store:
 
     async def check_format(self) -> None:
         """Raise FabstaffError if the stored state has a format that this release cannot read."""
-        if (
-            found := int(await self._redis.hget(self._state_key, "format") or FORMAT)
-        ) > JOURNAL_FORMAT:
+        found = int(await self._redis.hget(self._state_key, "format") or FORMAT)
+        if found > JOURNAL_FORMAT:
             raise FabstaffError(
                 f"{self._state_key} has format {found} and this release reads up to "
                 f"{JOURNAL_FORMAT}. Upgrade fabstaff."
