@@ -80,15 +80,15 @@ def _pack(moves: list[_Move], log: MoveLog) -> Records:
         digests = (digest(each) if each else 0 for each in _IDS.validate_python(ids))
         records["id"] = np.fromiter(digests, np.uint64)
 
-    operation, lot, operator = log.operation_codes.get, log.lots.get, log.operators.get
+    operation, operator = log.operation_codes.get, log.operators.get
     codes = {
         "operation": [operation((m.product, m.step, m.work_center, m.tool), -1) for m in moves],
-        "lot": [lot(move.lot, -1) for move in moves],
+        "lot": log.lots.find([move.lot for move in moves]),  # of which there are far the most
         "operator": [operator(move.operator, -1) if move.operator else 0 for move in moves],
     }
     is_new = np.zeros(len(moves), bool)
     for name, found in codes.items():
-        records[name] = column = np.fromiter(found, np.int64, len(moves))
+        records[name] = column = np.asarray(found, np.int64)
         is_new |= column < 0
     rows = np.flatnonzero(is_new | (records["operation"] == 0))  # the blank names no work center
     if len(rows):

@@ -1,6 +1,7 @@
 """from a backlog of mix-shift's moves to the forecast, at its daily volume and at ten times that"""
 
 import json
+from statistics import mean
 from time import perf_counter, sleep
 
 from fabstaff.events.inputs import FabConfigured, MixChanged
@@ -14,6 +15,8 @@ from tests.benchmarks.memory import stop_and_measure
 from tests.datasets import dataset
 
 QUIET_SECONDS = 1  # the estimator waits this long after a burst, which would flatter the ratio
+# A short run varies by a fifth with the machine's speed, so it is repeated around the long one.
+VOLUMES = 1, 1, 10, 1, 1
 
 
 def measure(feed, mix, volume):
@@ -40,12 +43,12 @@ def measure(feed, mix, volume):
 
 def run():
     folder = FabFolder(dataset("mix-shift"))
-    feed, times = Feed(folder), []
-    for volume in 1, 10:
+    feed, times = Feed(folder), {1: [], 10: []}
+    for volume in VOLUMES:
         moves, took, peak, state = measure(feed, folder.mix(), volume)
         print(
             f"  {moves:10,} moves: {took:5.1f} s, {peak:5.0f} MB at the peak, {state:.0f} MB stored"
         )
-        times.append(took)
-    ratio = times[1] / times[0]
+        times[volume].append(took)
+    ratio = mean(times[10]) / mean(times[1])
     print(f"  that is {ratio:.1f} times as long (at most 11: {verdict(ratio <= 11)})")

@@ -87,13 +87,15 @@ def test_lost_writes_are_noticed_though_no_service_begins_an_epoch(system):
 
 
 def test_the_documented_example_runs_with_the_documented_rights_and_no_solver(system):
+    system.name = "foundry"  # an access list's pattern cannot hold a space
     page = (ROOT / "docs/subscribing.md").read_text()
     example = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
-    url = system.url.replace("//", "//shifts:PASSWORD@")
-    example = example.replace("redis://127.0.0.1:6395", url).replace("foundry", system.name)
+    url = system.url.replace("//", "//subscriber:PASSWORD@")
+    example = example.replace("redis://127.0.0.1:6395", url)
     example += "import sys; print(table, {'ortools', 'faststream', 'numpy'} & set(sys.modules))"
     system.start_paper()
-    system.redis.execute_command(*re.search("ACL SETUSER.*", page)[0].split())
+    rule = re.search("ACL SETUSER subscriber.*", (ROOT / "docs/redis.md").read_text())[0]
+    system.redis.execute_command(*rule.split())
     try:
         done = subprocess.run([sys.executable, "-c", example], capture_output=True, text=True)
         table = dict(sorted(assignments_of(system.data("plans")[-1]).items()))
@@ -101,11 +103,11 @@ def test_the_documented_example_runs_with_the_documented_rights_and_no_solver(sy
 
         with pytest.raises(exceptions.AuthenticationError):
             next(fabstaff.follow(url.replace("PASSWORD", "wrong"), system.name))
-        system.redis.execute_command("ACL", "SETUSER", "shifts", "-hmget")
+        system.redis.execute_command("ACL", "SETUSER", "subscriber", "-hmget")
         with pytest.raises(exceptions.NoPermissionError):
             next(fabstaff.follow(url, system.name))
     finally:
-        system.redis.acl_deluser("shifts")
+        system.redis.acl_deluser("subscriber")
 
 
 def test_mistakes_are_named_at_the_call_and_an_outage_at_the_timeout():

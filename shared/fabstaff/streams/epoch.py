@@ -22,7 +22,8 @@ RESTORED = "the fab was restored from a backup"
 
 _REMEDIES = {
     CAME_BACK_EMPTY: "Run `fabstaff restore` on the latest backup, or `fabstaff load`.",
-    WENT_BACK: "Have MES and HR send their latest events again. Repeats are harmless.",
+    WENT_BACK: "Have MES and HR send their latest events again, unless those were confirmed by a "
+    "replica. Repeats are harmless.",
 }
 
 # Of several services that notice one loss, the first names the new epoch.

@@ -1,13 +1,14 @@
 """Dictionary encoding: small numbers that stand for names, so that a move takes few bytes."""
 
 import json
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 _PAGE = 256
+_SLOTS = 2**18
 _Value = TypeVar("_Value", bound=Hashable)
 
 
@@ -28,6 +29,7 @@ class StringPool(dict[_Value, int], Generic[_Value]):
         """Each code's value. A free code has the blank."""
         self._free: list[int] = []
         self._unsaved: set[int] = set()
+        self._found: NDArray[np.int64] | None = None
 
     def __missing__(self, value: _Value) -> int:
         if not self._free:
@@ -42,9 +44,25 @@ class StringPool(dict[_Value, int], Generic[_Value]):
         """The code of each value. A new value gets a new code."""
         return np.fromiter(map(self.__getitem__, values), np.uint32)
 
+    def find(self, values: Sequence[_Value]) -> NDArray[np.int64]:
+        """The code of each value, or -1 if it has none.
+
+        Each look-up in a large dict waits for memory several times. So values that were found
+        lately are known by their 64-bit hash alone, in a table that numpy reads all at once.
+        """
+        if self._found is None:
+            self._found = np.full((_SLOTS, 2), -1, np.int64)  # no hash is -1
+        hashes = np.fromiter(map(hash, values), np.int64, len(values))
+        held, codes = self._found.take(slots := hashes % _SLOTS, axis=0).T
+        missed = np.flatnonzero(held != hashes)
+        codes[missed] = [self.get(values[row], -1) for row in missed.tolist()]
+        new = missed[codes[missed] >= 0]
+        self._found[slots[new]] = np.column_stack([hashes[new], codes[new]])
+        return np.asarray(codes)
+
     def free(self, codes: Iterable[int]) -> None:
         """Release codes that are no longer in use."""
-        blank = self.in_order[0]
+        blank, self._found = self.in_order[0], None
         for code in codes:
             if (value := self.in_order[code]) != blank:
                 del self[value]
