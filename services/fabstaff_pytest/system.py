@@ -20,7 +20,7 @@ from fabstaff.files.folder import FabFolder
 from fabstaff.staffing.diff import Diff
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.admin.dead_letters import read_dead_letters
-from fabstaff.streams.catalog import DIFFS, FIELD, PLANS, Entry, input_for, order_of
+from fabstaff.streams.catalog import DIFFS, FIELD, PLANS, Entry, input_for, order_of, state_key
 from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
 from fabstaff.streams.connection import RedisLocator
 from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
@@ -89,7 +89,8 @@ class FabstaffSystem:
             def is_taken() -> bool:
                 groups = {group["name"].decode() for group in client.redis.xinfo_groups(key)}
                 readers = groups.intersection(SERVICES)
-                return bool(readers) and all(client.has_handled(s, key, position) for s in readers)
+                handled = [client.has_handled(reader, key, position) for reader in readers]
+                return bool(handled) and all(handled) and not _is_planning(client)
 
             self._wait(client, "answer", is_taken, timeout)
             for letter in read_dead_letters(client):
@@ -165,6 +166,12 @@ def _encode(event: Any, data: Any) -> bytes:
     if not (encoded := to_json(event)).startswith(b"{"):
         raise InputError("send takes a type and its data, or one whole CloudEvent")
     return encoded
+
+
+def _is_planning(client: FabClient) -> bool:
+    """Whether a plan is about to come, which an event that was sent now might share or not."""
+    causes = client.redis.hget(state_key(client.fab, "planner"), "causes")
+    return bool(json.loads(causes or "[]")) and client.status_of("planner") == ""
 
 
 def _has_settled(client: FabClient, plan: Plan) -> bool:

@@ -31,7 +31,7 @@ class BuggyPlanner(Planner):
         return cause
 
     def produce(self, because):
-        if bug == "die planning" and len(self._state.roster.operators) == 7:
+        if bug == "die planning" and len(self._whole_state().roster.operators) == 7:
             os._exit(1)
         return super().produce(because)
 
