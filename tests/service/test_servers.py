@@ -114,6 +114,22 @@ def test_one_missing_right_is_named_and_no_commit_is_cut_short(tmp_path, command
         assert system.data("dead") == []
 
 
+@pytest.mark.slow
+def test_services_that_may_run_no_script_are_not_taken_for_stopped_by_another_user(tmp_path):
+    users = [f"user {name} on >PASSWORD ~* +@all -@admin" for name in ("app", "other")]
+    with served(tmp_path, DURABLE, *users, user="app") as (node, system):
+        system.start_paper()
+        node.redis.execute_command("ACL", "SETUSER", "app", "-@scripting")
+        with Redis.from_url(url_for(node, "other")) as redis:
+            other = FabClient(redis, "foundry")
+            system.until(lambda: all(other.status_of(service) is None for service in SERVICES))
+            system.until(lambda: all("(NOPERM)" in other.health_problem(s) for s in SERVICES))
+            assert 0 < redis.ttl(system.key("lease:planner")) <= 5
+
+            node.redis.execute_command("ACL", "SETUSER", "app", "+@scripting")
+            system.until(lambda: not any(map(other.health_problem, SERVICES)))
+
+
 def test_a_replica_can_be_read_but_not_written(tmp_path):
     with served(tmp_path, DURABLE, "repl-diskless-sync-delay 0") as (primary, system):
         system.start_paper()

@@ -154,6 +154,8 @@ class FabClient:
     def why_absent(self, service: str, refusal: exceptions.RedisError | None) -> str:
         """A sentence on a service that has no lease, which it cannot renew if Redis refuses it."""
         named = f'The {service} of "{self.fab}"'
+        if own_words := self.redis.hget(lease_key(self.fab, service), "refusal"):
+            return f"{named} cannot work. {own_words.decode()}"
         if not refusal:
             return f"{named} is not running. Start it with `fabstaff up`."
         if code_of(refusal) == NO_PERMISSION:

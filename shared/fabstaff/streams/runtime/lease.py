@@ -45,6 +45,15 @@ def new_instance_id() -> str:
     return f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(3)}"
 
 
+def leave_refusal(redis: Redis, fab: str, service: str, refusal: str) -> None:
+    """Store why a replica cannot take the lease, for as long as a lease would last.
+
+    It needs no script, which is the likeliest thing for an access list to refuse.
+    """
+    if not redis.hget(lease := lease_key(fab, service), "holder"):
+        redis.pipeline().hset(lease, "refusal", refusal).expire(lease, LEASE_SECONDS).execute()
+
+
 class Lease:
     """One replica's claim on a service."""
 

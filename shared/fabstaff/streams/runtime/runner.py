@@ -25,9 +25,9 @@ from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.pool import check_role
-from fabstaff.streams.refusals import refusal_of
+from fabstaff.streams.refusals import NO_PERMISSION, code_of, refusal_of
 from fabstaff.streams.runtime import counters
-from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, new_instance_id
+from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease, leave_refusal, new_instance_id
 from fabstaff.streams.runtime.reader import BatchReader
 from fabstaff.streams.runtime.store import OutOfStepError, Store
 from fabstaff.streams.runtime.worker import HandlerError, RestartReason, Worker
@@ -120,8 +120,14 @@ class ServiceRunner:
         self._restart_reason = reason
         log.warning("starting over from Redis", reason=reason.reason)
         counters.RECOVERIES.inc()
+        if code_of(error) == NO_PERMISSION:  # which other users cannot find out by trying
+            await asyncio.to_thread(self._leave_refusal, reason.reason)
         if not isinstance(error, HandlerError | PrimaryChangedError):
             await pause(self._stop, _RECONNECT_SECONDS)
+
+    def _leave_refusal(self, refusal: str) -> None:
+        with suppress(RedisError), self.server.connect(self.fab, _BLOCKING_SECONDS) as redis:
+            leave_refusal(redis, self.fab, self.service.name, refusal)
 
     async def _connect_and_work(self) -> None:
         url = await asyncio.to_thread(self.server.url_for, self.fab)
