@@ -4,14 +4,15 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from redis import Redis
+from redis import Redis, ResponseError
 
 from fabstaff import follow
 from fabstaff.streams.admin.server import data_loss_risks
-from fabstaff.streams.catalog import MOVES
+from fabstaff.streams.catalog import MOVES, lease_key
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.refusals import UnconfirmedError
+from fabstaff.streams.runtime.lease import LEASE_SECONDS, Lease
 from fabstaff_cli.runtime.processes import SERVICES
 from tests.builders import write_paper_folder
 from tests.datasets import ROOT
@@ -124,10 +125,30 @@ def test_services_that_may_run_no_script_are_not_taken_for_stopped_by_another_us
             other = FabClient(redis, "foundry")
             system.until(lambda: all(other.status_of(service) is None for service in SERVICES))
             system.until(lambda: all("(NOPERM)" in other.health_problem(s) for s in SERVICES))
-            assert 0 < redis.ttl(system.key("lease:planner")) <= 5
+            assert 0 < redis.ttl(system.key("lease:planner")) <= LEASE_SECONDS
 
             node.redis.execute_command("ACL", "SETUSER", "app", "+@scripting")
             system.until(lambda: not any(map(other.health_problem, SERVICES)))
+
+
+def test_a_lease_left_by_a_user_that_could_not_make_it_expire_runs_out(tmp_path):
+    with (
+        Node(tmp_path, "user app on >PASSWORD ~* +@all -expire").start() as node,
+        Redis.from_url(url_for(node, "app")) as redis,
+    ):
+        with pytest.raises(ResponseError):
+            Lease(redis, "foundry", "planner", "first").take()
+        node.redis.execute_command("ACL", "SETUSER", "app", "+expire")
+        second, lease = (
+            Lease(redis, "foundry", "planner", "second"),
+            lease_key("foundry", "planner"),
+        )
+        assert second.take() == "first"
+        assert 0 < redis.ttl(lease) <= LEASE_SECONDS
+        deadline = redis.pexpiretime(lease)
+        redis.pexpireat(lease, deadline - 1)
+        second.take()
+        assert redis.pexpiretime(lease) == deadline - 1  # a standby never prolongs a lease
 
 
 def test_a_replica_can_be_read_but_not_written(tmp_path):
