@@ -1,5 +1,6 @@
 """Servers that are set up to lose data, or that refuse commands."""
 
+import json
 import re
 from contextlib import contextmanager
 
@@ -131,24 +132,14 @@ def test_services_that_may_run_no_script_are_not_taken_for_stopped_by_another_us
             system.until(lambda: not any(map(other.health_problem, SERVICES)))
 
 
-def test_a_lease_left_by_a_user_that_could_not_make_it_expire_runs_out(tmp_path):
+def test_a_user_who_cannot_make_a_lease_expire_leaves_none(tmp_path):
     with (
         Node(tmp_path, "user app on >PASSWORD ~* +@all -expire").start() as node,
         Redis.from_url(url_for(node, "app")) as redis,
     ):
         with pytest.raises(ResponseError):
             Lease(redis, "foundry", "planner", "first").take()
-        node.redis.execute_command("ACL", "SETUSER", "app", "+expire")
-        second, lease = (
-            Lease(redis, "foundry", "planner", "second"),
-            lease_key("foundry", "planner"),
-        )
-        assert second.take() == "first"
-        assert 0 < redis.ttl(lease) <= LEASE_SECONDS
-        deadline = redis.pexpiretime(lease)
-        redis.pexpireat(lease, deadline - 1)
-        second.take()
-        assert redis.pexpiretime(lease) == deadline - 1  # a standby never prolongs a lease
+        assert not redis.exists(lease_key("foundry", "planner"))
 
 
 def test_a_replica_can_be_read_but_not_written(tmp_path):
@@ -159,6 +150,9 @@ def test_a_replica_can_be_read_but_not_written(tmp_path):
             assert "READONLY" in system.run("status", "--redis-url", replica.url)
             leave = "roster", "leave", "op4", "--redis-url", replica.url
             assert "Connect to the primary" in system.run(*leave, status=1)
+            replica.redis.replicaof("127.0.0.1", free_port())
+            said = system.command(["status", "--json", "--redis-url", replica.url])
+            assert "READONLY" in json.loads(said.stdout)["problems"][0]
 
 
 def test_a_write_is_confirmed_only_once_a_replica_has_it(tmp_path):

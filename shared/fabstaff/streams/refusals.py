@@ -1,7 +1,6 @@
 """Why a server that answers refuses a command, in words that say what to do about it."""
 
 import re
-from collections.abc import Callable
 
 from redis.exceptions import RedisError
 
@@ -50,17 +49,6 @@ def refusal_of(error: BaseException) -> str | None:
     command = _COMMAND.search(redis_words(error))
     what = f"the command {command[1].upper()}" if command else "a command or key of this fab"
     return f"{_CAUSES[code].format(what=what)}."
-
-
-def refusal_in(command: Callable[[], object]) -> RedisError | None:
-    """Run a command, and give the error if Redis refuses it. Other errors are raised."""
-    try:
-        command()
-    except RedisError as error:
-        if not code_of(error):
-            raise
-        return error
-    return None
 
 
 def redis_words(error: BaseException) -> str:

@@ -7,7 +7,7 @@ from redis.exceptions import NoPermissionError, RedisError, ResponseError
 
 from fabstaff.streams.catalog import key
 from fabstaff.streams.client.fab_client import TRIAL_KEY, FabClient
-from fabstaff.streams.refusals import NO_PERMISSION, refusal_in
+from fabstaff.streams.refusals import NO_PERMISSION
 
 _SNAPSHOT_OVERDUE_SECONDS = 25 * 3600  # a managed server may take one a day
 _RECENT_SECONDS = 10  # a refused service tries again every second
@@ -51,17 +51,16 @@ def _keeps_nothing(redis: Any) -> bool:
     return bool(now - persistence.get("rdb_last_save_time", now) > _SNAPSHOT_OVERDUE_SECONDS)
 
 
-def service_denial(client: FabClient) -> RedisError | None:
-    """An error by which the access list may be keeping a service from starting.
+def follows_a_primary(redis: Any) -> bool:
+    """Whether the server is a replica that is kept up to date."""
+    return _info(redis, "replication").get("master_link_status") == "up"
 
-    An administrator can read what Redis has just refused to any user. Anyone else can only try
-    their own rights, in case the services log in as the same user.
-    """
-    redis, trial = client.redis, key(client.fab, TRIAL_KEY)
-    try:
-        denials = redis.acl_log()
-    except ResponseError:
-        return refusal_in(lambda: redis.register_script("return 1")([trial]))
+
+def service_denial(client: FabClient) -> RedisError | None:
+    """What the access list has just refused to a service, which only an administrator may see."""
+    trial, denials = key(client.fab, TRIAL_KEY), []
+    with suppress(ResponseError):
+        denials = client.redis.acl_log()
     for denial in denials:
         refused = denial["object"]
         of_the_fab = refused.startswith(key(client.fab, "")) and refused != trial

@@ -9,7 +9,12 @@ from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.staleness import is_overdue
 from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time, time_of
-from fabstaff.streams.admin.server import data_loss_risks, service_denial, share_of_memory
+from fabstaff.streams.admin.server import (
+    data_loss_risks,
+    follows_a_primary,
+    service_denial,
+    share_of_memory,
+)
 from fabstaff.streams.admin.webhook_cursors import read_cursors
 from fabstaff.streams.catalog import (
     CONFIG,
@@ -23,7 +28,7 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.client.fab_client import START, FabClient
 from fabstaff.streams.epoch import remedy_for
-from fabstaff.streams.refusals import NO_PERMISSION, READ_ONLY, code_of, refusal_of
+from fabstaff.streams.refusals import NO_PERMISSION, code_of, refusal_of
 
 _SILENT_FEED_SECONDS = 24 * 3600
 _RECENT_EPOCH_SECONDS = 24 * 3600
@@ -91,6 +96,7 @@ class _Inspection:
         self._dead_letters = client.redis.xlen(DEAD.key(client.fab))
         self._memory = share_of_memory(client.redis)
         self._refusal = client.write_refusal()
+        self._reads_a_replica = follows_a_primary(client.redis)
 
     def _since(self, moment: datetime) -> float:
         return round(max(0, (self._now - moment).total_seconds()), 1)
@@ -134,8 +140,8 @@ class _Inspection:
     def _problems(self, services: list[ServiceStatus]) -> Iterator[str]:
         if (reason := self._current.epoch_reason) and not self._plan:
             yield f"THERE IS NO PLAN, because {reason}. {remedy_for(reason)}".strip()
-        # These two may be true of this connection alone. If not, the services' leases run out.
-        if self._refusal and code_of(self._refusal) not in (NO_PERMISSION, READ_ONLY):
+        # This user may lack rights that the services have. If not, their leases run out.
+        if self._refusal and code_of(self._refusal) != NO_PERMISSION and not self._reads_a_replica:
             yield str(refusal_of(self._refusal))
         for service in services:
             if not service.running:
@@ -152,7 +158,7 @@ class _Inspection:
 
     def _warnings(self, subscribers: list[Reader]) -> Iterator[str]:
         yield from data_loss_risks(self._client.redis)
-        if self._refusal and code_of(self._refusal) == READ_ONLY:
+        if self._refusal and self._reads_a_replica:
             yield str(refusal_of(self._refusal))
         began, reason = self._current.epoch_began, self._current.epoch_reason
         if self._plan and began and reason and self._since(began) < _RECENT_EPOCH_SECONDS:

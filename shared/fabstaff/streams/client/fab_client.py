@@ -28,7 +28,7 @@ from fabstaff.streams.catalog import (
 )
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.pool import Command, write_confirmed
-from fabstaff.streams.refusals import NO_PERMISSION, code_of, refusal_in, refusal_of
+from fabstaff.streams.refusals import NO_PERMISSION, code_of, refusal_of
 from fabstaff.streams.snapshot import Snapshot
 
 E = TypeVar("E", bound=Event)
@@ -85,7 +85,13 @@ class FabClient:
 
     def write_refusal(self) -> exceptions.RedisError | None:
         """The error with which Redis refuses this client's writes, if it does."""
-        return refusal_in(lambda: self.redis.execute_command(*self._trial_write))
+        try:
+            self.redis.execute_command(*self._trial_write)
+        except exceptions.RedisError as error:
+            if not code_of(error):
+                raise
+            return error
+        return None
 
     @property
     def _trial_write(self) -> Command:

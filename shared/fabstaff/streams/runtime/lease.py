@@ -30,10 +30,8 @@ _CLAIM = """
 local lease, state = unpack(KEYS)
 local me, status, seconds, take_over = unpack(ARGV)
 local holder = redis.call('HGET', take_over == '1' and lease or state, 'holder')
-if holder ~= me and (holder or take_over == '0') then
-    redis.pcall('EXPIRE', lease, seconds, 'NX')  -- in case its holder was refused EXPIRE
-    return holder or ''
-end
+if holder ~= me and (holder or take_over == '0') then return holder or '' end
+redis.call('EXPIRE', lease, seconds)  -- if this is refused, no lease is left that never ends
 redis.call('HSET', lease, 'holder', me, 'status', status)
 redis.call('EXPIRE', lease, seconds)
 redis.call('HSET', state, 'holder', me)
