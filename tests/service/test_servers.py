@@ -126,7 +126,7 @@ def test_services_that_may_run_no_script_are_not_taken_for_stopped_by_another_us
             other = FabClient(redis, "foundry")
             system.until(lambda: all(other.status_of(service) is None for service in SERVICES))
             system.until(lambda: all("(NOPERM)" in other.health_problem(s) for s in SERVICES))
-            assert 0 < redis.ttl(system.key("lease:planner")) <= LEASE_SECONDS
+            assert 0 < redis.ttl(system.key("refusal:planner")) <= LEASE_SECONDS
 
             node.redis.execute_command("ACL", "SETUSER", "app", "+@scripting")
             system.until(lambda: not any(map(other.health_problem, SERVICES)))

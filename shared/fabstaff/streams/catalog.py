@@ -39,6 +39,11 @@ def lease_key(fab: str, service: str) -> str:
     return key(fab, f"lease:{service}")
 
 
+def refusal_key(fab: str, service: str) -> str:
+    """The key of the hash in which a service that cannot take its lease says why."""
+    return key(fab, f"refusal:{service}")
+
+
 def current_key(fab: str) -> str:
     """The key of the public hash with the epoch, the current plan and its position in the diffs."""
     return key(fab, "current")

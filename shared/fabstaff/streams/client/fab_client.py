@@ -24,6 +24,7 @@ from fabstaff.streams.catalog import (
     key,
     lease_key,
     order_of,
+    refusal_key,
     stream_of,
 )
 from fabstaff.streams.connection import RedisLocator
@@ -160,7 +161,7 @@ class FabClient:
     def why_absent(self, service: str, refusal: exceptions.RedisError | None) -> str:
         """A sentence on a service that has no lease, which it cannot renew if Redis refuses it."""
         named = f'The {service} of "{self.fab}"'
-        if own_words := self.redis.hget(lease_key(self.fab, service), "refusal"):
+        if own_words := self.redis.hget(refusal_key(self.fab, service), "cause"):
             return f"{named} cannot work. {own_words.decode()}"
         if not refusal:
             return f"{named} is not running. Start it with `fabstaff up`."

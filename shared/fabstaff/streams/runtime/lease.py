@@ -16,7 +16,7 @@ from time import monotonic
 import structlog
 from redis import Redis, RedisError
 
-from fabstaff.streams.catalog import lease_key, state_key
+from fabstaff.streams.catalog import lease_key, refusal_key, state_key
 from fabstaff.streams.refusals import refusal_of
 
 log = structlog.get_logger()
@@ -51,8 +51,8 @@ def leave_refusal(redis: Redis, fab: str, service: str, refusal: str) -> None:
 
     It needs no script, which is the likeliest thing for an access list to refuse.
     """
-    if not redis.hget(lease := lease_key(fab, service), "holder"):
-        redis.pipeline().hset(lease, "refusal", refusal).expire(lease, LEASE_SECONDS).execute()
+    key = refusal_key(fab, service)
+    redis.pipeline().hset(key, "cause", refusal).expire(key, LEASE_SECONDS).execute()
 
 
 class Lease:
