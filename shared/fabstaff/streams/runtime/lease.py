@@ -51,8 +51,10 @@ def leave_refusal(redis: Redis, fab: str, service: str, refusal: str) -> None:
 
     It needs no script, which is the likeliest thing for an access list to refuse.
     """
-    key = refusal_key(fab, service)
-    redis.pipeline().hset(key, "cause", refusal).expire(key, LEASE_SECONDS).execute()
+    with redis.pipeline(transaction=True) as pipeline:
+        pipeline.hset(key := refusal_key(fab, service), "cause", refusal)
+        pipeline.expire(key, LEASE_SECONDS)
+        pipeline.execute()
 
 
 class Lease:
