@@ -152,11 +152,19 @@ def test_default_subscribers_get_every_output_as_a_dict_or_a_model(system):
     async def as_model(event: DiffEvent):
         models.append(event.data)
 
+    def have_positions():
+        """Until its first entry, a default subscriber misses what comes between two polls."""
+        for stream in OUTPUTS:
+            key = stream.key(system.name)
+            system.redis.xadd(key, {"__data__": '{"type": "trial"}'}, maxlen=1, approximate=False)
+        return all(subscriber.last_id != "$" for subscriber in broker.subscribers)
+
     def work():
-        system.until(lambda: system.redis.info("clients")["blocked_clients"] > len(OUTPUTS))
+        system.until(have_positions)
+        system.redis.delete(*(stream.key(system.name) for stream in OUTPUTS))
         system.start_paper()
         system.send("operator.left", {"operator": "nobody"})
-        system.until(lambda: models and len(dicts) == len(OUTPUTS))
+        system.until(lambda: models and len(dicts.keys() - {"trial"}) == len(OUTPUTS))
 
     async def listen():
         async with broker:
