@@ -21,7 +21,7 @@ from fabstaff.fab.moves import Move, MoveTime
 from fabstaff.fab.values import NameOrBlank
 from fabstaff.forecasting.log.movelog import RECORD, MoveLog, Records, digest, since_1970
 
-_Label = Annotated[str, Meta(min_length=1, max_length=1_000)]
+_Label = Annotated[str, Meta(min_length=1, max_length=limits.LABEL_LENGTH)]
 
 
 class _Move(Struct, forbid_unknown_fields=True, gc=False):

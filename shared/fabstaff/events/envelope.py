@@ -9,9 +9,10 @@ from uuid import uuid4
 
 from pydantic import Field, field_validator
 
+from fabstaff.fab.limits import LABEL_LENGTH
 from fabstaff.fab.values import ValueObject
 
-Label = Annotated[str, Field(min_length=1, max_length=1_000)]
+Label = Annotated[str, Field(min_length=1, max_length=LABEL_LENGTH)]
 
 # What CloudEvents forbids in an attribute: control characters, surrogates and noncharacters.
 _PLANE_ENDS = "".join(chr(plane << 16 | end) for plane in range(17) for end in (0xFFFE, 0xFFFF))

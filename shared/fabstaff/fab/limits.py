@@ -16,6 +16,7 @@ HOURS_A_DAY = 100_000
 LOTS_A_DAY = 10_000
 PRICE = 1_000_000_000
 NAME_LENGTH = 200
+LABEL_LENGTH = 1_000  # of an event's id or source
 ARRANGEMENTS = 50_000
 """The most of each kind: absences, pins, bars, trainings and changes dated ahead."""
 CORRECTION_DAYS = 31

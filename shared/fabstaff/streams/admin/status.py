@@ -96,7 +96,7 @@ class _Inspection:
         self._dead_letters = client.redis.xlen(DEAD.key(client.fab))
         self._memory = share_of_memory(client.redis)
         self._refusal = client.write_refusal()
-        self._reads_a_replica = follows_a_primary(client.redis)
+        self._reads_a_replica = bool(self._refusal) and follows_a_primary(client.redis)
 
     def _since(self, moment: datetime) -> float:
         return round(max(0, (self._now - moment).total_seconds()), 1)
@@ -143,9 +143,10 @@ class _Inspection:
         # This user may lack rights that the services have. If not, their leases run out.
         if self._refusal and code_of(self._refusal) != NO_PERMISSION and not self._reads_a_replica:
             yield str(refusal_of(self._refusal))
+        all_running = all(service.running for service in services)
+        refusal = None if all_running else self._refusal or service_denial(self._client)
         for service in services:
             if not service.running:
-                refusal = self._refusal or service_denial(self._client)
                 yield self._client.why_absent(service.name, refusal)
             elif problem := self._client.health_problem(service.name):
                 yield problem
