@@ -6,9 +6,10 @@ from urllib.parse import urlsplit
 
 from fastapi import Request
 
+from fabstaff.streams.admin.tokens import Caller, TokenStore, hash_token
 from fabstaff_gateway.address import is_loopback
 from fabstaff_gateway.forwarding import sign_of_proxy
-from fabstaff_gateway.tokens import Permission, Tokens, hash_token
+from fabstaff_gateway.tokens import Tokens
 
 _WAYS_OUT = (
     "Without a token, the gateway serves only its own machine. Set FABSTAFF_TOKEN, or set "
@@ -35,12 +36,15 @@ class Access:
         """
         return f"fabstaff-{blake2b(self.fab.encode(), digest_size=4).hexdigest()}"
 
-    def permission_of(self, request: Request) -> Permission | None:
-        """The permission that the request's bearer token or cookie gives, if any."""
+    def caller_of(self, request: Request) -> Caller | None:
+        """Whom the request's bearer token or cookie stands for, if anyone."""
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
+        token_hash = request.cookies.get(self.cookie_name, "")
         if scheme.lower() == "bearer":
-            return self.tokens.permission_of(hash_token(bearer.strip()))
-        return self.tokens.permission_of(request.cookies.get(self.cookie_name, ""))
+            token_hash = hash_token(bearer.strip())
+        if (shared := self.tokens.caller_of(token_hash)) or not token_hash:
+            return shared
+        return TokenStore(request.app.state.connection.client).find(token_hash)
 
     def refusal(self, request: Request, path: str) -> str | None:
         """The reason to refuse a request for where it comes from, whatever its token, or None."""

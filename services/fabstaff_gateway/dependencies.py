@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from fastapi import Depends, HTTPException, Request
 
 from fabstaff.staffing.analysis.advice import Advice, advise
+from fabstaff.streams.admin.tokens import Caller
 from fabstaff.streams.catalog import PLANS, Stream
 from fabstaff.streams.client.fab_client import E, FabClient
 from fabstaff.streams.client.plan_context import read_plan_context
@@ -59,4 +60,10 @@ def _connection_of(request: Request) -> FabConnection:
     return connection
 
 
+def _caller_of(request: Request) -> Caller:
+    caller: Caller = request.state.caller
+    return caller
+
+
 Connection = Annotated[FabConnection, Depends(_connection_of)]
+CurrentCaller = Annotated[Caller, Depends(_caller_of)]

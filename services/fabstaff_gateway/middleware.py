@@ -23,7 +23,7 @@ _RESPONSE_HEADERS = {
 
 
 class AccessMiddleware:
-    """Refuses cross-site and unauthenticated requests, and sets `request.state.permission`."""
+    """Refuses cross-site and unauthenticated requests, and sets `request.state.caller`."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
@@ -58,8 +58,8 @@ class AccessMiddleware:
     def _refusal(self, request: Request, path: str) -> Response | None:
         if reason := self._access.refusal(request, path):
             return JSONResponse({"detail": reason}, HTTPStatus.FORBIDDEN)
-        request.state.permission = self._access.permission_of(request)
-        if request.state.permission or path in _PUBLIC_PATHS:
+        request.state.caller = self._access.caller_of(request)
+        if request.state.caller or path in _PUBLIC_PATHS:
             return None
         if path == "/":
             return sign_in_page(HTTPStatus.UNAUTHORIZED)

@@ -10,9 +10,9 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from fabstaff.fab import limits
+from fabstaff.streams.admin.tokens import hash_token
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.tokens import hash_token
 
 CHALLENGE = {"www-authenticate": 'Bearer realm="fabstaff"'}
 
@@ -45,7 +45,7 @@ def sign_in(
 ) -> Response:
     access: Access = request.app.state.access
     token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
-    if not access.tokens.permission_of(cookie := hash_token(token.strip())):
+    if not access.tokens.caller_of(cookie := hash_token(token.strip())):
         return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
     response, secure = _redirect_to_page(), request.headers.get("origin", "").startswith("https:")
     name, prefix = access.cookie_name, request.scope["root_path"]

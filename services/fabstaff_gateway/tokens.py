@@ -2,12 +2,10 @@
 
 import hmac
 from dataclasses import dataclass
-from typing import Literal
 
 from fabstaff.errors import InputError
+from fabstaff.streams.admin.tokens import Caller, hash_token
 from fabstaff_gateway.address import is_loopback
-
-Permission = Literal["read", "write"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,17 +29,14 @@ class Tokens:
         if not self.write and not is_loopback(host):
             raise InputError(f"set FABSTAFF_TOKEN to serve on {host}. Without it, use 127.0.0.1.")
 
-    def permission_of(self, token_hash: str) -> Permission | None:
+    def caller_of(self, token_hash: str) -> Caller | None:
         def matches(token: str | None) -> bool:
             return token is not None and hmac.compare_digest(
                 token_hash.encode(), hash_token(token).encode()
             )
 
-        if not self.write or matches(self.write):
-            return "write"
-        return "read" if matches(self.read) else None
-
-
-def hash_token(token: str) -> str:
-    """A token's hash, which the sign-in cookie holds so as not to reveal the token."""
-    return hmac.new(token.encode(), b"fabstaff sign-in", "sha256").hexdigest()
+        if not self.write:
+            return Caller(name="anyone", role="admin", via="no token")
+        if matches(self.write):
+            return Caller(name="FABSTAFF_TOKEN", role="admin")
+        return Caller(name="FABSTAFF_READ_TOKEN", role="reader") if matches(self.read) else None

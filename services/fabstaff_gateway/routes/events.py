@@ -47,7 +47,7 @@ class Receipt(ValueObject):
 
 
 def _require_write_permission(request: Request) -> None:
-    if request.state.permission != "write":
+    if request.state.caller.role != "admin":
         raise HTTPException(HTTPStatus.FORBIDDEN, "this token may only read")
 
 
@@ -68,10 +68,11 @@ def send_event(
     An invalid or refused event gets 422. A batch is appended whole, or not at all if any event is
     invalid, and gets a list of receipts in its own order.
     """
+    client = connection.client.on_behalf_of(request.state.caller.sender)
     if is_batch(request.headers, body):
         inputs, seconds = read_batch(body), ANSWER_SECONDS if wait else _VALIDATION_SECONDS
-        return [receipt for receipt, _ in _send(connection.client, inputs, seconds)]
-    event, client = read_event(request.headers, body), connection.client
+        return [receipt for receipt, _ in _send(client, inputs, seconds)]
+    event = read_event(request.headers, body)
     waiter = EffectWaiter(client, event.stream) if wait else None
     ((receipt, dead_letter),) = _send(client, [event], _VALIDATION_SECONDS)
     if dead_letter:

@@ -68,7 +68,7 @@ def status(connection: Connection, request: Request) -> StatusSummary:
         problems=list(
             filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
         ),
-        may_write=request.state.permission == "write",
+        may_write=request.state.caller.role == "admin",
         signed_in=request.app.state.access.cookie_name in request.cookies,
     )
 

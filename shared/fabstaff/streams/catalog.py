@@ -53,6 +53,10 @@ def webhooks_key(fab: str) -> str:
     return key(fab, "webhooks")
 
 
+def tokens_key(fab: str) -> str:
+    return key(fab, "tokens")
+
+
 def hold_key(fab: str, service: str) -> str:
     """The key that pauses publishing. While it exists, the service only takes events in."""
     return key(fab, f"hold:{service}")
@@ -79,6 +83,15 @@ class _Identified(ValueObject):
     id: Label
 
 
+class Sender(NamedTuple):
+    """Who sent an input. These are fields of its entry, where no event can overwrite them."""
+
+    by: str
+    """The name of the token or of the user."""
+    via: str
+    """What vouches for that name, such as `token` or `sign-in`."""
+
+
 class Entry(NamedTuple):
     """A stream entry as Redis returns it, before any validation."""
 
@@ -95,7 +108,14 @@ class Entry(NamedTuple):
 
     @property
     def size(self) -> int:
-        return sum(map(len, self._bare_fields.values()))
+        fields = self._bare_fields
+        return len(fields[FIELD]) if FIELD in fields else sum(map(len, fields.values()))
+
+    @property
+    def sender(self) -> Sender | None:
+        """Who sent the entry, unless a program wrote it to its stream without saying."""
+        by, via = (self.fields.get(name, b"").decode(errors="replace") for name in (b"by", b"via"))
+        return Sender(by, via) if by else None
 
     @property
     def event_id(self) -> str | None:

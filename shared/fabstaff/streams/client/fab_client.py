@@ -18,6 +18,7 @@ from fabstaff.streams.catalog import (
     FIELD,
     PLANS,
     Entry,
+    Sender,
     Stream,
     current_key,
     hold_key,
@@ -61,9 +62,13 @@ def fabs_on(server: RedisLocator) -> list[str]:
 class FabClient:
     """A synchronous client for one fab's streams."""
 
-    def __init__(self, redis: Redis, fab: str) -> None:
-        self.fab = fab
+    def __init__(self, redis: Redis, fab: str, sender: Sender | None = None) -> None:
+        self.fab, self.sender = fab, sender
         self.redis: Any = redis
+
+    def on_behalf_of(self, sender: Sender) -> "FabClient":
+        """A client on the same connection, whose events are recorded as this sender's."""
+        return FabClient(self.redis, self.fab, sender)
 
     def send(self, *events: Event) -> None:
         """Append events to their streams: all of them, or none."""
@@ -77,7 +82,10 @@ class FabClient:
         """Append events that are already JSON, all or none, and return their positions."""
         for stream, event in events:
             stream.check_size(event)
-        commands = (("XADD", stream.key(self.fab), "*", FIELD, event) for stream, event in events)
+        sender = ("by", self.sender.by, "via", self.sender.via) if self.sender else ()
+        commands: list[Command] = [
+            ("XADD", stream.key(self.fab), "*", FIELD, event, *sender) for stream, event in events
+        ]
         return write_confirmed(self.redis, *commands)
 
     def check_writable(self) -> None:
