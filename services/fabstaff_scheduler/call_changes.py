@@ -1,7 +1,7 @@
 """What each event of the `calls` stream does to the shift history."""
 
 from fabstaff.events import calls as events
-from fabstaff.shifts.supervisor import calls, overtime, swaps
+from fabstaff.shifts.supervisor import calls, overtime, swap_requests, swaps
 from fabstaff.shifts.supervisor.situation import Outcome, Situation
 
 
@@ -24,6 +24,18 @@ def enter(now: Situation, event: events.CallEvent) -> Outcome:
             return swaps.swap(now, event.data)
         case events.SwapCancelled():
             return swaps.cancel_swap(now, event.data)
+        case events.SwapRequested():
+            return swap_requests.ask(now, event.data)
+        case events.SwapWithdrawn():
+            return swap_requests.withdraw(now, event.data)
+        case events.SwapAccepted():
+            return swap_requests.accept(now, event.data)
+        case events.SwapDeclined():
+            return swap_requests.decline(now, event.data)
+        case events.SwapApproved():
+            return swap_requests.approve(now, event.data)
+        case events.SwapRejected():
+            return swap_requests.reject(now, event.data)
         case events.OvertimeRecorded():
             return overtime.record(now, event.data)
         case events.OvertimeWithdrawn():

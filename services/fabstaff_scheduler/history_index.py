@@ -10,7 +10,7 @@ from fabstaff.shifts.entries import Decline
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.supervisor.situation import Situation
 
-_ENTRIES = "declined", "calls", "swaps", "no_overtime", "overtime", "next_to_call"
+_ENTRIES = "declined", "calls", "swaps", "swap_requests", "no_overtime", "overtime", "next_to_call"
 _ROWS = "people", "assignments", "planned_changes"
 
 

@@ -129,6 +129,12 @@ class Script:
         yield "shifts.swap_cancelled", swap
         yield "overtime.withdrawn", worked
         yield "overtime.unblocked", who
+        asked = swap | {"operator": "00106", "other_operator": "00306"}
+        for step in "declined", "rejected", "withdrawn", "accepted":
+            yield "swap.requested", asked
+            yield f"swap.{step}", asked
+        yield "swap.approved", asked
+        yield "shifts.swap_cancelled", asked
 
     def _new_day(self):
         """A join falls due and a call is over, as the settings move today on."""

@@ -91,6 +91,11 @@ def test_every_type_of_event_that_fabstaff_writes_fits(system, document, tmp_pat
     system.answer("dead", system.send("call.missed", call))
     for command in COMMANDS.strip().splitlines():
         system.run(*command.split())
+    swap = {"operator": "00104", "day": "2026-02-02", "override": "test"}
+    swap |= {"other_operator": "00304", "other_day": "2026-02-04"}
+    for step in "requested", "accepted", "declined", "rejected", "withdrawn":
+        system.send(f"swap.{step}", swap)
+    system.answer("dead", system.send("swap.approved", swap))
     roster = (tmp_path / "roster.csv").read_text().splitlines()
     (cut_short := tmp_path / "cut.csv").write_text("\n".join(roster[:9]))
     for decision in "discard", "confirm":

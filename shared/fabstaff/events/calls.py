@@ -70,6 +70,48 @@ class SwapCancelled(Event):
     data: SwapRequest
 
 
+class SwapRequested(Event):
+    """`operator` asks `other_operator` to swap shifts. That changes no shift."""
+
+    type: Literal["fabstaff.swap.requested"]
+    data: SwapRequest
+
+
+class SwapWithdrawn(Event):
+    """`operator` takes back their request for a swap."""
+
+    type: Literal["fabstaff.swap.withdrawn"]
+    data: SwapRequest
+
+
+class SwapAccepted(Event):
+    """`other_operator` agrees to a requested swap, which then waits for a supervisor."""
+
+    type: Literal["fabstaff.swap.accepted"]
+    data: SwapRequest
+
+
+class SwapDeclined(Event):
+    """`other_operator` says no to a requested swap."""
+
+    type: Literal["fabstaff.swap.declined"]
+    data: SwapRequest
+
+
+class SwapApproved(Event):
+    """A supervisor makes the swap that two operators have agreed on."""
+
+    type: Literal["fabstaff.swap.approved"]
+    data: SwapRequest
+
+
+class SwapRejected(Event):
+    """A supervisor says no to a requested swap."""
+
+    type: Literal["fabstaff.swap.rejected"]
+    data: SwapRequest
+
+
 class OvertimeRecorded(Event):
     """An operator worked overtime without a call. It replaces a record that it overlaps."""
 
@@ -107,6 +149,12 @@ CallEvent = (
     | CallMissed
     | ShiftsSwapped
     | SwapCancelled
+    | SwapRequested
+    | SwapWithdrawn
+    | SwapAccepted
+    | SwapDeclined
+    | SwapApproved
+    | SwapRejected
     | OvertimeRecorded
     | OvertimeWithdrawn
     | OvertimeBlocked

@@ -24,6 +24,8 @@ CORRECTION_DAYS = 31
 SHEET_DAYS = 31
 DAYS_AHEAD = 366
 """How far ahead a call or a swap may be."""
+SWAP_REQUESTS = 10
+"""The most requests for a swap that one operator may have open."""
 SIGN_IN_BYTES = 4_000
 WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000

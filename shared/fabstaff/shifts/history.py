@@ -12,6 +12,7 @@ from fabstaff.shifts.entries import NoOvertime
 from fabstaff.shifts.records import (
     DeclinedCall,
     OvertimeWorked,
+    RequestedSwap,
     StandingCall,
     Swap,
     Worked,
@@ -40,6 +41,7 @@ class ShiftHistory(ValueObject):
     calls: Annotated[list[StandingCall], _BOUNDED] = []
     """The calls that stand and are not over, in the order in which they were entered."""
     swaps: Annotated[list[Swap], _BOUNDED] = []
+    swap_requests: Annotated[list[RequestedSwap], _BOUNDED] = []
     no_overtime: Annotated[list[NoOvertime], _BOUNDED] = []
     overtime: list[OvertimeWorked] = []
     began: date | None = None
@@ -115,17 +117,19 @@ class ShiftHistory(ValueObject):
             ],
             declined=[decline for decline in self.declined if decline.day >= today],
             swaps=[swap for swap in self.swaps if max(swap.day, swap.other_day) >= today],
+            swap_requests=[each for each in self.swap_requests if not each.has_lapsed(fab, now)],
             no_overtime=[days for days in self.no_overtime if (days.last or today) >= today],
             began=self.began or min([today, *(each.slot.day for each in self.worked + ended)]),
             as_of=now,
         )
 
     def without_leavers(self, everyone: Container[str], today: date) -> Self:
-        """The history less the open-ended entries of those who left too long ago to be put back."""
+        """The history less leavers' swap requests, and the open-ended entries of the long gone."""
         absent = (days.operator for days in self.no_overtime if days.operator not in everyone)
         gone = {who: self.gone.get(who, today) for who in absent}
         kept = [d for d in self.no_overtime if is_recent(gone.get(d.operator, today), today)]
-        return self.changed(no_overtime=kept, gone=gone)
+        asked = [each for each in self.swap_requests if all(who in everyone for who, _ in each.key)]
+        return self.changed(no_overtime=kept, gone=gone, swap_requests=asked)
 
     def _overtime_of_format_1(self, fab: FabSettings) -> Iterator[OvertimeWorked]:
         for worked in self.worked:

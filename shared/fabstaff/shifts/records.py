@@ -142,3 +142,23 @@ class Swap(SwapRequest):
         """For each of the two shifts: who gives it, who takes it, its day and its number."""
         one, other = self.operator, self.other_operator
         return [(one, other, self.day, self.shift), (other, one, self.other_day, self.other_shift)]
+
+
+class RequestedSwap(SwapRequest):
+    """A swap that `operator` has asked for, and that no supervisor has approved."""
+
+    status: Literal["requested", "accepted", "declined", "rejected"]
+    """`requested` waits for the colleague, and `accepted` for a supervisor."""
+    shift: int
+    other_shift: int | None = None
+    """Known once the colleague has accepted."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in ("requested", "accepted")
+
+    def has_lapsed(self, fab: FabSettings, now: float) -> bool:
+        """Whether either shift is over. Until the colleague's is known, their day's last counts."""
+        theirs = fab.shifts.per_day - 1 if self.other_shift is None else self.other_shift
+        slots = slot_of(fab, self.day, self.shift), slot_of(fab, self.other_day, theirs)
+        return not all(slot and slot.ends > now for slot in slots)

@@ -26,10 +26,13 @@ class Situation:
         self.now, self.today = now_seconds(fab, now), today(fab, now)
         self.history = history.at(fab, self.now)
 
+    @property
+    def operators(self) -> set[str]:
+        """The ids that are on the roster or about to be."""
+        return {*(person.operator for person in self.plan.people), *self.plan.arrangements.joiners}
+
     def require(self, operator: str) -> None:
-        """Refuse an id that is neither on the roster nor about to be."""
-        known = {*(person.operator for person in self.plan.people), *self.plan.arrangements.joiners}
-        if operator not in known:
+        if operator not in (known := self.operators):
             raise NotOnRosterError(operator, known)
 
     def require_near(self, day: date) -> None:

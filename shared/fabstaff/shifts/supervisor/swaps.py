@@ -22,11 +22,11 @@ def swap(now: Situation, request: SwapRequest) -> Outcome:
         now.require(who)
         now.require_near(day)
     before = now.staff(history, people, *days)
-    one, other = (_own_shift(now, before, *each) for each in zip(people, days, strict=True))
+    one, other = (own_shift(now, before, *each) for each in zip(people, days, strict=True))
     agreed = Swap(**dict(request), shift=one.shift, other_shift=other.shift)
     refusal = f"operators {people[0]} and {people[1]} cannot swap"
     for _, taker, day, shift in agreed.halves:
-        if why := _obstacle(before, before[taker], now.slot(day, shift)):
+        if why := obstacle(before, before[taker], now.slot(day, shift)):
             raise InputError(f"{refusal}: {taker} {why} on {now.name(day, shift)}")
 
     after = now.staff(history.changed(swaps=[*history.swaps, agreed]), people, *days)
@@ -37,7 +37,8 @@ def swap(now: Situation, request: SwapRequest) -> Outcome:
     ]
     override = reason_to_override(refusal, broken, request.override)
     agreed = agreed.model_copy(update={"override": override})
-    history = history.changed(swaps=[*history.swaps, agreed])
+    asked = [each for each in history.swap_requests if each.key.isdisjoint(agreed.key)]
+    history = history.changed(swaps=[*history.swaps, agreed], swap_requests=asked)
     return history, with_reason(_in_words(now, agreed), override)
 
 
@@ -59,7 +60,7 @@ def cancel_swap(now: Situation, request: SwapRequest) -> Outcome:
     return history, f"the swap of {which} ({request.day} for {request.other_day}) was undone"
 
 
-def _own_shift(now: Situation, staff: Staff, who: str, day: date) -> Slot:
+def own_shift(now: Situation, staff: Staff, who: str, day: date) -> Slot:
     """The shift of an operator's crew on a day, if it is theirs to give."""
     operator = staff[who]
     own = [slot for slot in slots_of(now.fab, day) if operator.crew_on(day) in staff.crews_on(slot)]
@@ -72,7 +73,8 @@ def _own_shift(now: Situation, staff: Staff, who: str, day: date) -> Slot:
     return own[0]
 
 
-def _obstacle(staff: Staff, taker: SheetOperator, slot: Slot) -> str | None:
+def obstacle(staff: Staff, taker: SheetOperator, slot: Slot) -> str | None:
+    """Why an operator cannot take a shift, whatever rules are overridden."""
     if not taker.on(slot.day).person:
         return "is not on the roster"
     if taker.misses_most(slot):
