@@ -95,6 +95,7 @@ SECTIONS: dict[str, dict[str, Listing]] = {
         "dead": Listing(
             "dead_letters:COMMANDS", "List, resubmit or discard rejected events (dead letters)."
         ),
+        "token": Listing("token:COMMANDS", "Create, list or revoke the gateway's named tokens."),
         "webhook": Listing("admin:WEBHOOK_COMMANDS", "Reset a webhook's place in the diffs."),
     },
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from hashlib import blake2b
+from typing import Any
 from urllib.parse import urlsplit
 
 from fastapi import Request
@@ -27,6 +28,8 @@ class Access:
     """Whether a proxy in front lets only the right people through, so that no token is needed."""
     prefix: str = ""
     """The path under which a proxy serves the gateway, such as `/fabstaff`."""
+    openid: Any = None
+    """The settings of sign-in through an OpenID Connect provider, if there is one."""
 
     @property
     def cookie_name(self) -> str:
@@ -42,7 +45,11 @@ class Access:
         token_hash = request.cookies.get(self.cookie_name, "")
         if scheme.lower() == "bearer":
             token_hash = hash_token(bearer.strip())
-        if (shared := self.tokens.caller_of(token_hash)) or not token_hash:
+        if self.openid and not self.tokens.write:
+            shared = None
+        else:
+            shared = self.tokens.caller_of(token_hash)
+        if shared or not token_hash:
             return shared
         return TokenStore(request.app.state.connection.client).find(token_hash)
 

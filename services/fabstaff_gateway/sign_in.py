@@ -10,7 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from fabstaff.fab import limits
-from fabstaff.streams.admin.tokens import hash_token
+from fabstaff.streams.admin.tokens import TokenStore, hash_token
 from fabstaff_gateway.access import Access
 from fabstaff_gateway.bodies import body_of_at_most
 
@@ -45,16 +45,25 @@ def sign_in(
 ) -> Response:
     access: Access = request.app.state.access
     token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
-    if not access.tokens.caller_of(cookie := hash_token(token.strip())):
+    token_hash = hash_token(token := token.strip())
+    store = TokenStore(request.app.state.connection.client) if token.startswith("fst_") else None
+    if not (access.tokens.caller_of(token_hash) or (store and store.find(token_hash))):
         return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
-    response, secure = _redirect_to_page(), request.headers.get("origin", "").startswith("https:")
-    name, prefix = access.cookie_name, request.scope["root_path"]
+    return signed_in(request, token, request.headers.get("origin", "").startswith("https:"))
+
+
+def signed_in(
+    request: Request, secret: str, secure: bool, page: str = "./", seconds: int = _COOKIE_SECONDS
+) -> Response:
+    """A redirect to the page, relative to the request, that sets the cookie for a secret."""
+    response = RedirectResponse(page, HTTPStatus.SEE_OTHER)
+    name, prefix = request.app.state.access.cookie_name, request.scope["root_path"]
     if prefix and name in request.cookies:  # one from before there was a prefix would hide this one
         response.delete_cookie(name)
     response.set_cookie(
         name,
-        cookie,
-        _COOKIE_SECONDS,
+        hash_token(secret),
+        seconds,
         path=prefix or "/",
         secure=secure,
         httponly=True,

@@ -72,6 +72,11 @@ class LiveNames:
         if self._similar_to(operator):
             raise NotOnRosterError(operator, self._ids)
 
+    def refuse_unknown_id(self, operator: str) -> None:
+        """Refuse an id that is neither on the roster nor about to join, if there is a roster."""
+        if self._workforce.roster and operator not in self._ids:
+            raise NotOnRosterError(operator, self._ids)
+
     def refuse_lookalike_joiner(self, operator: str) -> None:
         """Refuse a new id that would stand beside a known one that it is probably meant to be."""
         if similar := self._similar_to(operator):

@@ -27,6 +27,9 @@ DAYS_AHEAD = 366
 SWAP_REQUESTS = 10
 """The most requests for a swap that one operator may have open."""
 SIGN_IN_BYTES = 4_000
+SECRETS = 200_000
+"""The most tokens, sign-ins and calendar addresses of a fab."""
+SIGN_INS_OF_A_USER = 20
 WHAT_IF_BYTES = 1_000_000
 WHAT_IF_ITEMS = 1_000
 """The most of each kind of change in a what-if."""
