@@ -21,8 +21,9 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.refusals import refusal_of
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.dependencies import Connection, FabConnection
+from fabstaff_gateway.dependencies import Connection, CurrentCaller, FabConnection
 from fabstaff_gateway.middleware import AccessMiddleware
+from fabstaff_gateway.rights.guard import RightsMiddleware
 from fabstaff_gateway.routes import diffs, downloads, events, queries
 
 log = structlog.get_logger()
@@ -41,8 +42,8 @@ def healthz(connection: Connection) -> dict[str, str]:
 
 
 @_router.get("/", include_in_schema=False)
-def page() -> Response:
-    return FileResponse(_PAGE / "index.html")
+def page(caller: CurrentCaller) -> Response:
+    return FileResponse(_PAGE / ("me/index.html" if caller.role == "operator" else "index.html"))
 
 
 def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool]) -> FastAPI:
@@ -58,6 +59,7 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     for error_type in FabstaffError, ValidationError, RequestValidationError, RedisError:
         app.add_exception_handler(error_type, _error_response)
     app.add_middleware(GZipMiddleware, compresslevel=1)
+    app.add_middleware(RightsMiddleware)
     app.add_middleware(AccessMiddleware, access=access)
     generate = app.openapi
     document: Any = cache(lambda: schema.complete(generate()))

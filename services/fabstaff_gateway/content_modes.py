@@ -36,7 +36,7 @@ class Input(NamedTuple):
 
     stream: Stream[Event]
     json: bytes
-    id: str
+    event: Event
 
 
 def is_batch(headers: Mapping[str, str], body: bytes) -> bool:
@@ -87,7 +87,7 @@ def _validated(event: bytes) -> Input:
         stream = _input_for(_EventType.model_validate_json(event).type)
     except ValidationError as error:
         raise InputError(explain(error)) from None
-    return Input(stream, event, stream.parse(Entry(b"", {FIELD: event})).id)
+    return Input(stream, event, stream.parse(Entry(b"", {FIELD: event})))
 
 
 def _elements(array: str) -> Iterator[bytes]:

@@ -6,18 +6,21 @@ from http import HTTPStatus
 from time import monotonic
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject, omitted_at
+from fabstaff.streams.admin.tokens import Caller
 from fabstaff.streams.catalog import CALLS, CONFIG, DEAD, MIX, ROSTER, Stream, order_of
 from fabstaff.streams.client.fab_client import FabClient, NoAnswerError
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.content_modes import Input, is_batch, read_batch, read_event
 from fabstaff_gateway.dependencies import Connection
 from fabstaff_gateway.effects import ANSWER_SECONDS, Effect, EffectWaiter
+from fabstaff_gateway.rights.guard import forbidden
+from fabstaff_gateway.rights.rules import sendable_by
 from fabstaff_gateway.schema import EVENT_REQUEST
 
 # The service whose answer the gateway waits for. Moves are left out: no valid move is refused, and
@@ -46,15 +49,16 @@ class Receipt(ValueObject):
     """With `wait=true`, what the event led to. It is absent if that did not come in time."""
 
 
-def _require_write_permission(request: Request) -> None:
-    if request.state.caller.role != "admin":
-        raise HTTPException(HTTPStatus.FORBIDDEN, "this token may only read")
+def _check_types(caller: Caller, inputs: list[Input]) -> None:
+    allowed = sendable_by(caller)
+    for each in inputs:
+        if each.event.type not in allowed:
+            raise forbidden(f"you may not send {each.event.type}")
 
 
 @router.post(
     "/events",
     status_code=HTTPStatus.ACCEPTED,
-    dependencies=[Depends(_require_write_permission)],
     openapi_extra=EVENT_REQUEST,
 )
 def send_event(
@@ -71,8 +75,10 @@ def send_event(
     client = connection.client.on_behalf_of(request.state.caller.sender)
     if is_batch(request.headers, body):
         inputs, seconds = read_batch(body), ANSWER_SECONDS if wait else _VALIDATION_SECONDS
+        _check_types(request.state.caller, inputs)
         return [receipt for receipt, _ in _send(client, inputs, seconds)]
     event = read_event(request.headers, body)
+    _check_types(request.state.caller, [event])
     waiter = EffectWaiter(client, event.stream) if wait else None
     ((receipt, dead_letter),) = _send(client, [event], _VALIDATION_SECONDS)
     if dead_letter:
@@ -82,7 +88,7 @@ def send_event(
     validator = _VALIDATOR_BY_STREAM.get(event.stream)
     if waiter and validator and client.status_of(validator) is not None:
         with suppress(NoAnswerError):
-            return Receipt(id=event.id, applied=True, effect=waiter.wait(event.id))
+            return Receipt(id=receipt.id, applied=True, effect=waiter.wait(receipt.id))
     return receipt
 
 
@@ -106,7 +112,7 @@ def _send(
     for each, entry in zip(inputs, entries, strict=True):
         reason, dead_letter = refusals.get(entry, (None, None))
         applied = entry in handled and not dead_letter
-        results.append((Receipt(id=each.id, applied=applied, refused=reason), dead_letter))
+        results.append((Receipt(id=each.event.id, applied=applied, refused=reason), dead_letter))
     return results
 
 

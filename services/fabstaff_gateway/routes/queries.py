@@ -20,8 +20,9 @@ from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import FORECASTS, PLANS
 from fabstaff.streams.client.plan_context import read_plan_context, read_shift_history
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.dependencies import Connection, CurrentCaller
 from fabstaff_gateway.effects import Effect
+from fabstaff_gateway.rights.rules import STAFF, sendable_by
 from fabstaff_gateway.schema import request_body
 
 _SERVICES = "estimator", "planner", "notifier", "scheduler"
@@ -40,7 +41,15 @@ class StatusSummary(ValueObject):
     problems: list[str]
     """The reasons why the published outputs may be out of date."""
     may_write: bool
+    """Whether the caller may run the floor."""
     signed_in: bool
+    name: str
+    """The name of the caller's token, or of the user who signed in."""
+    role: str
+    operator: str | None
+    """The caller's id on the roster, if they have one."""
+    may_send: list[str]
+    """The event types that the caller may send."""
 
 
 class SheetEntries(ValueObject):
@@ -54,7 +63,7 @@ class SheetEntries(ValueObject):
 
 
 @router.get("/status")
-def status(connection: Connection, request: Request) -> StatusSummary:
+def status(connection: Connection, caller: CurrentCaller, request: Request) -> StatusSummary:
     """The current versions, and whether the services are running."""
     client, plan = connection.client, connection.latest(PLANS)
     current = client.current("epoch", "diffs_version", "sheet_version")
@@ -68,8 +77,12 @@ def status(connection: Connection, request: Request) -> StatusSummary:
         problems=list(
             filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
         ),
-        may_write=request.state.caller.role == "admin",
+        may_write=caller.role in STAFF,
         signed_in=request.app.state.access.cookie_name in request.cookies,
+        name=caller.name,
+        role=caller.role,
+        operator=caller.operator,
+        may_send=sendable_by(caller),
     )
 
 
