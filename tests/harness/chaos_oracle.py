@@ -143,5 +143,6 @@ def _facts(forecast, plan, history):
         "declined": rows(history["declined"], *call),
         "overtime": rows(history["overtime"], *call, "status", "starts", "ends"),
         "swaps": rows(history["swaps"], "operator", "day", "other_operator", "other_day"),
+        "swap_requests": rows(history["swap_requests"], "operator", "day", "status"),
         "no_overtime": history["no_overtime"],
     }

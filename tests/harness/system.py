@@ -11,7 +11,7 @@ from tests.harness.commands import output_of
 from tests.harness.waiting import eventually
 
 STREAMS = {"fab": "config", "moves": "moves", "forecast": "forecasts", "call": "calls"}
-STREAMS |= dict.fromkeys(["mix", "demand", "model"], "mix")
+STREAMS |= dict.fromkeys(["mix", "demand", "model"], "mix") | {"swap": "calls"}
 
 
 class System(ABC):

@@ -116,6 +116,20 @@ def test_a_swap_shows_in_both_weeks_until_it_is_undone(fab):
     assert days_of("001") == [day(0), day(1), day(4), day(5)]
 
 
+def test_a_request_for_a_swap_is_listed_and_then_rejected_or_approved(fab):
+    asked = {"operator": "001", "day": day(0), "other_operator": "003", "other_day": day(3)}
+    swap = f"swap 001 {day(0)} 003 {day(3)}"
+    for answer, said in ("reject", "was rejected"), ("approve", "was swapped"):
+        fab.answer("sheets", fab.send("swap.requested", asked))
+        assert "and waits for 003" in run(fab, "show arrangements")
+        assert "003 has not yet accepted" in run(fab, f"{swap} --approve", status=1)
+        fab.answer("sheets", fab.send("swap.accepted", asked))
+        assert "and waits for a supervisor" in run(fab, "show arrangements")
+        assert said in run(fab, f"{swap} --{answer}")
+        assert json.loads(fab.run("show", "arrangements", "--json"))["swap_requests"] == []
+    assert "only one of" in run(fab, f"{swap} --approve --undo", status=1)
+
+
 def test_payroll_follows_confirmations_no_shows_and_recorded_hours(fab, tmp_path):
     def hours():
         people = json.loads(fab.run("overtime", "export", "--json"))["operators"]

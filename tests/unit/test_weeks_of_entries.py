@@ -15,6 +15,7 @@ from tests.unit.week import Week, crews_of, day
 
 PEOPLE = crews_of(a=2, c=2)
 people, days, shifts = st.sampled_from(list(PEOPLE)), st.integers(0, 3), st.integers(0, 1)
+swap_steps = st.sampled_from(["accepted", "approved", "declined", "rejected", "withdrawn"])
 
 
 class Entries(RuleBasedStateMachine):
@@ -69,6 +70,21 @@ class Entries(RuleBasedStateMachine):
     def swap(self, one, other, offsets):
         with suppress(ValueError):
             self.week.swap(one, self.today + offsets[0], other, self.today + offsets[1])
+
+    @rule(one=people, other=people, offsets=st.tuples(days, days), answers=st.lists(swap_steps))
+    def ask_for_a_swap(self, one, other, offsets, answers):
+        shifts = one, self.today + offsets[0], other, self.today + offsets[1]
+        for step in "requested", *answers[:3]:
+            before = self.week.history.swaps
+            with suppress(ValueError):
+                self.week.swap(*shifts, f"swap.{step}")
+            assert self.week.history.swaps == before or step == "approved"
+
+    @invariant()
+    def requests_are_for_days_to_come_and_each_is_there_once(self):
+        asked = self.week.history.swap_requests
+        assert all(min(each.day, each.other_day) >= day(self.today) for each in asked)
+        assert len({each.key for each in asked}) == len(asked)
 
     @invariant()
     def answers_hold(self):

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from fabstaff.fab.arrangements import Arrangements
 from fabstaff.shifts.entries import NoOvertime
 from fabstaff.shifts.history import ShiftHistory
-from fabstaff.shifts.records import DeclinedCall, StandingCall, Swap
+from fabstaff.shifts.records import DeclinedCall, RequestedSwap, StandingCall, Swap
 from fabstaff.staffing.plan import Plan
 from fabstaff_cli.views.people import ready_on
 from fabstaff_cli.views.planned import planned_view
@@ -21,6 +21,7 @@ class Entered(Arrangements):
     calls: list[StandingCall]
     declined: list[DeclinedCall]
     swaps: list[Swap]
+    swap_requests: list[RequestedSwap]
     no_overtime: list[NoOvertime]
 
     @classmethod
@@ -30,6 +31,7 @@ class Entered(Arrangements):
             calls=[call for call in history.calls if call.status != "proposed"],
             declined=history.declined,
             swaps=history.swaps,
+            swap_requests=[each for each in history.swap_requests if each.is_open],
             no_overtime=history.no_overtime,
         )
 
@@ -82,6 +84,11 @@ def entries_in_words(plan: Plan, entered: Entered) -> Iterator[tuple[set[str], s
         theirs = f"{swap.other_operator}, for {shift(swap.other_day, swap.other_shift)}"
         words = f"swaps {shift(swap.day, swap.shift)} with {theirs}"
         yield line(swap.operator, words + _override(swap), swap.other_operator)
+    for ask in entered.swap_requests:
+        theirs = f"{ask.other_operator}, for {shift(ask.other_day, ask.other_shift)}"
+        next_ = "a supervisor" if ask.status == "accepted" else ask.other_operator
+        words = f"asks to swap {shift(ask.day, ask.shift)} with {theirs}, and waits for {next_}"
+        yield line(ask.operator, words, ask.other_operator)
     for days in entered.no_overtime:
         yield line(days.operator, f"takes no overtime {days}")
 
