@@ -5,7 +5,7 @@ from contextlib import contextmanager, nullcontext
 from datetime import date, datetime
 
 from fabstaff.events.envelope import Event
-from fabstaff.events.floor import AbsenceEnded, AbsenceReported, PlacementEvent
+from fabstaff.events.floor import AbsenceEnded, AbsenceReported, OperatorErased, PlacementEvent
 from fabstaff.events.inputs import OperatorJoined
 from fabstaff.fab.calendar import today
 from fabstaff.fab.roster import Roster
@@ -34,10 +34,14 @@ class PlannerState(WorkforceState):
     leaver_placements: dict[str, Placement] = {}
     """What plans knew of those who left lately, in case they come back."""
     extra_shifts: ExtraShifts = ExtraShifts()
+    erased: list[str] = []
+    """Those erased since the last plan. The next plan tells the scheduler and the notifier."""
 
     def change_workforce(self, event: Event, now: datetime) -> str:
         """Apply an event of the roster stream, and say what happened."""
         who, fab, day = getattr(event.data, "operator", None), self.fab, self.today(now)
+        if isinstance(event, OperatorErased):
+            return self.apply(event, fab, day)
         with self._editing(now, {who} if who else None):
             if not who:
                 return self.apply(event, fab, day)
@@ -47,6 +51,12 @@ class PlannerState(WorkforceState):
         if is_placed and self.leaver_placements.pop(who, None):  # they start afresh
             self.model_fields_set.add("leaver_placements")
         return why
+
+    def erase(self, who: str) -> None:
+        super().erase(who)
+        self.unworked = self.unworked.without(who)
+        self.leaver_placements = {o: p for o, p in self.leaver_placements.items() if o != who}
+        self.erased = sorted({*self.erased, who})
 
     def today(self, now: datetime) -> date:
         return today(self.fab, now) if self.fab else now.date()
@@ -119,6 +129,8 @@ class PlannerState(WorkforceState):
         kept = self.extra_shifts.still_relevant({*workforce.everyone, *self.leaver_placements}, day)
         if len(kept.shifts) < len(self.extra_shifts.shifts):
             self.extra_shifts = kept
+        if self.erased:
+            plan, self.erased = plan.model_copy(update={"erased": self.erased}), []
         return plan
 
     def _with_extra_shifts(self, forecast: Forecast, day: date) -> Forecast:

@@ -51,8 +51,8 @@ def reinstate(file: PersonnelFile) -> str:
         raise InputError(f"operator {who} is on the roster{advice}")
     if not (file.parked and file.parked.operator):
         raise InputError(
-            f"operator {who} has not left in the last {limits.CORRECTION_DAYS} days. "
-            "To add them, use `fabstaff roster join`."
+            f"operator {who} has not left in the last {limits.CORRECTION_DAYS} days, "
+            "or was erased. To add them, use `fabstaff roster join`."
         )
     file.unpark(revives=lambda each: each.effective > file.today or isinstance(each, Transfer))
     file.person, file.parked = file.parked.operator, None

@@ -117,6 +117,16 @@ class UnworkedChanges(ValueObject):
 
         return self.model_copy(update={"changes": list(map(noted, self.changes))})
 
+    def without(self, operator: str) -> Self:
+        """The changes, less what they remember of an operator who can no longer come back."""
+        kept = []
+        for change in self.changes:
+            were = {who: each for who, each in change.were.items() if who != operator}
+            placements = {who: each for who, each in change.placements.items() if who != operator}
+            if were:
+                kept.append(change.model_copy(update={"were": were, "placements": placements}))
+        return self.model_copy(update={"changes": kept})
+
 
 def _opened(
     day: date, were: dict[str, _Subjects], crews: Collection[str], past: PlanCarryover

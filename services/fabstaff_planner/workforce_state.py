@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 
 from pydantic import ValidationError, field_validator
 
-from fabstaff.errors import explain, list_some
+from fabstaff.errors import InputError, explain, list_some
 from fabstaff.events import floor, inputs
 from fabstaff.events.envelope import Event
 from fabstaff.fab.absences import long_absent, unfinished, with_ids
@@ -19,6 +19,7 @@ from fabstaff.fab.upcoming import DatedChange
 from fabstaff.fab.workforce import Workforce
 from fabstaff.streams.service import Changes, State
 from fabstaff_planner import dated_changes, rehires, roster_changes
+from fabstaff_planner.edits import EmploymentEdit
 from fabstaff_planner.export_merge import MergedExport, affected_by, merge_export
 from fabstaff_planner.exported_dates import ExportedDates
 from fabstaff_planner.floor_changes import change_absences, rearrange
@@ -114,6 +115,9 @@ class WorkforceState(State):
             named_by(event.data, self.held)
             self.held = None
             return "a new roster was discarded"
+        if isinstance(event, floor.OperatorErased):
+            self.erase(event.data.operator)
+            return f"the personal details of {event.data.operator} were erased"
         if isinstance(event, floor.PlacementEvent):
             self.arrangements, why = rearrange(self.workforce, event, fab, today)
             return why
@@ -143,6 +147,23 @@ class WorkforceState(State):
             why = roster_changes.enter(file, event, workforce, self.exported)
         file.notes += file.side_effects()
         return why
+
+    def erase(self, who: str) -> None:
+        """Forget a leaver, but for the leave itself, which must hold against a late export."""
+        if who in self.workforce.everyone:
+            raise InputError(
+                f"operator {who} has not left. Use `fabstaff roster leave` first, or "
+                "`fabstaff roster cancel` for a join that is dated ahead."
+            )
+        (file,) = self._open([who], self.day or date.min)
+        leave = [edit for edit in file.history.edits if isinstance(edit, EmploymentEdit)]
+        file.arranged, file.changes = Arrangements(), []
+        file.parked, file.history = None, RecentHistory(edits=leave)
+        self._store([file])
+        dated = {each: row for each, row in self.exported.operators.items() if each != who}
+        self.exported = self.exported.model_copy(update={"operators": dated})
+        if held := self.held:
+            self.held = held.model_copy(update={"roster": held.roster.with_entry(who, None)})
 
     def _open(self, operators: Collection[str], today: date) -> list[PersonnelFile]:
         people = {p.operator: p for p in self.workforce.roster.operators if p.operator in operators}

@@ -84,6 +84,7 @@ class Script:
         yield "operator.left", who
         yield "operator.reinstated", who
         yield "operator.left", who | {"effective": self._day(-1, 0)}
+        yield "operator.erased", who
 
     def _floor(self):
         person = self._random.choice([each for each in self._staff if each.crew in "BD"])

@@ -102,6 +102,7 @@ def test_every_type_of_event_that_fabstaff_writes_fits(system, document, tmp_pat
         system.run("roster", "replace", cut_short, status=1)
         system.run("roster", decision)
     system.answer("dead", system.send("operator.left", {"operator": "nobody"}))
+    system.answer("plans", system.send("operator.erased", {"operator": "00403"}))
 
     every_type = {event.type_name() for stream in INPUTS + OUTPUTS for event in stream.events}
     assert assert_all_events_fit(system, document) == every_type

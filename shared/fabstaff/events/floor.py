@@ -91,6 +91,13 @@ class OperatorReinstated(Event):
     data: OperatorId
 
 
+class OperatorErased(Event):
+    """A leaver's personal details are to be dropped. Their leave can then no longer be undone."""
+
+    type: Literal["fabstaff.operator.erased"]
+    data: OperatorId
+
+
 class TrainingRequested(Event):
     """An operator is to be trained for a center."""
 
@@ -122,5 +129,5 @@ PlacementEvent = (
     | TrainingStarted
     | TrainingCancelled
 )
-FloorEvent = AbsenceEvent | PlacementEvent | ChangesCancelled | OperatorReinstated
+FloorEvent = AbsenceEvent | PlacementEvent | ChangesCancelled | OperatorReinstated | OperatorErased
 """The supervisor's events that the planner handles."""
