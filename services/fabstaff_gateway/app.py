@@ -25,6 +25,7 @@ from fabstaff_gateway.dependencies import Connection, CurrentCaller, FabConnecti
 from fabstaff_gateway.middleware import AccessMiddleware
 from fabstaff_gateway.rights.guard import RightsMiddleware
 from fabstaff_gateway.routes import diffs, downloads, events, queries
+from fabstaff_gateway.routes import log as log_route
 
 log = structlog.get_logger()
 
@@ -51,7 +52,7 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     app = FastAPI(title="fabstaff", version=version("fabstaff"), docs_url=None, redoc_url=None)
     app.state.connection, app.state.access = FabConnection(server, access.fab), access
     app.state.stopping = stopping
-    api = queries.router, diffs.router, downloads.router, events.router
+    api = queries.router, diffs.router, downloads.router, events.router, log_route.router
     for router in *api, sign_in.router, _router:
         app.include_router(router, responses=schema.ERROR_RESPONSES)
     app.mount("/page", StaticFiles(directory=_PAGE))

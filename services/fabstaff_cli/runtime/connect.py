@@ -1,5 +1,7 @@
 """Reaching a fab on its server, with failures as messages."""
 
+import getpass
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,7 +9,7 @@ from redis.exceptions import AuthenticationError, RedisError, ResponseError
 
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.fab.settings import FabSettings
-from fabstaff.streams.catalog import CONFIG
+from fabstaff.streams.catalog import CONFIG, Sender
 from fabstaff.streams.client.fab_client import FabClient, fabs_on
 from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.refusals import redis_words, refusal_of
@@ -35,7 +37,7 @@ def connect(server: RedisLocator, fab: str) -> Iterator[FabClient]:
     """A client for a fab, which may be new to the server."""
     with reaching(server), server.connect(fab) as redis:
         redis.ping()
-        yield FabClient(redis, fab)
+        yield FabClient(redis, fab, Sender(_user(), "command"))
 
 
 @contextmanager
@@ -55,6 +57,14 @@ def settings_of(client: FabClient) -> FabSettings:
     if config := client.latest(CONFIG):
         return config.data
     raise FabstaffError(f'"{client.fab}" has no settings yet. Run `fabstaff load DIR` first.')
+
+
+def _user() -> str:
+    """The operating system's name for the user. A container may know only their number."""
+    try:
+        return os.fsencode(getpass.getuser()).decode(errors="replace")
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"
 
 
 def _only_fab(server: RedisLocator) -> str:

@@ -57,6 +57,10 @@ def tokens_key(fab: str) -> str:
     return key(fab, "tokens")
 
 
+def log_key(fab: str) -> str:
+    return key(fab, "log")
+
+
 def hold_key(fab: str, service: str) -> str:
     """The key that pauses publishing. While it exists, the service only takes events in."""
     return key(fab, f"hold:{service}")
@@ -90,6 +94,13 @@ class Sender(NamedTuple):
     """The name of the token or of the user."""
     via: str
     """What vouches for that name, such as `token` or `sign-in`."""
+    operator: str | None = None
+    """The sender's own id on the roster, if they have one."""
+
+    @property
+    def fields(self) -> list[str]:
+        """The names and values that go in an entry."""
+        return ["by", self.by, "via", self.via, *(("as", self.operator) if self.operator else ())]
 
 
 class Entry(NamedTuple):
@@ -114,8 +125,11 @@ class Entry(NamedTuple):
     @property
     def sender(self) -> Sender | None:
         """Who sent the entry, unless a program wrote it to its stream without saying."""
-        by, via = (self.fields.get(name, b"").decode(errors="replace") for name in (b"by", b"via"))
-        return Sender(by, via) if by else None
+        by, via, operator = (
+            self.fields.get(name, b"").decode(errors="replace")[: limits.LABEL_LENGTH]
+            for name in (b"by", b"via", b"as")
+        )
+        return Sender(by, via, operator or None) if by else None
 
     @property
     def event_id(self) -> str | None:

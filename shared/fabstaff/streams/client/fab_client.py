@@ -82,7 +82,7 @@ class FabClient:
         """Append events that are already JSON, all or none, and return their positions."""
         for stream, event in events:
             stream.check_size(event)
-        sender = ("by", self.sender.by, "via", self.sender.via) if self.sender else ()
+        sender = self.sender.fields if self.sender else []
         commands: list[Command] = [
             ("XADD", stream.key(self.fab), "*", FIELD, event, *sender) for stream, event in events
         ]

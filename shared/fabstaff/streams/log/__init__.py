@@ -1,0 +1,1 @@
+"""The log: who changed what, and what that did to the operators."""
