@@ -21,9 +21,15 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.refusals import refusal_of
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.dependencies import Connection, CurrentCaller, FabConnection
+from fabstaff_gateway.dependencies import (
+    Connection,
+    CurrentCaller,
+    FabConnection,
+    NotPublishedError,
+)
 from fabstaff_gateway.middleware import AccessMiddleware
 from fabstaff_gateway.rights.guard import RightsMiddleware
+from fabstaff_gateway.rights.rules import READERS
 from fabstaff_gateway.routes import diffs, downloads, events, queries
 from fabstaff_gateway.routes import log as log_route
 
@@ -59,6 +65,7 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))
     for error_type in FabstaffError, ValidationError, RequestValidationError, RedisError:
         app.add_exception_handler(error_type, _error_response)
+    app.add_exception_handler(NotPublishedError, _error_response)
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(RightsMiddleware)
     app.add_middleware(AccessMiddleware, access=access)
@@ -70,8 +77,10 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
 
 def _error_response(request: Request, error: Exception) -> Response:
     status, cause = HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
-    if isinstance(error, ValidationError):
-        cause = explain(error)
+    role = request.state.caller and request.state.caller.role
+    if isinstance(error, NotPublishedError):
+        status = HTTPStatus.NOT_FOUND
+        cause = f"{cause} {error.problem}".strip() if role in READERS else cause
     elif isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         cause = describe(problem, problem["loc"][1:])
@@ -81,6 +90,11 @@ def _error_response(request: Request, error: Exception) -> Response:
         if request.scope["path"].endswith("/api/events"):
             cause += " When you send again, use the same id, so that the event counts only once."
         return JSONResponse({"detail": cause}, HTTPStatus.SERVICE_UNAVAILABLE, {"retry-after": "1"})
+    elif role not in READERS and (role == "display" or not isinstance(error, InputError)):
+        log.warning("a request failed", reason=cause)  # which may quote what is stored
+        status, cause = HTTPStatus.SERVICE_UNAVAILABLE, "The fab's data cannot be read just now."
+    elif isinstance(error, ValidationError):
+        cause = explain(error)
     elif not isinstance(error, InputError):
         status = HTTPStatus.SERVICE_UNAVAILABLE
     return JSONResponse({"detail": cause}, status)

@@ -1,11 +1,10 @@
 """The routes' connection to the fab's data in Redis, as a FastAPI dependency."""
 
 from functools import cached_property
-from http import HTTPStatus
 from threading import Lock
 from typing import Annotated, Any
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, Request
 
 from fabstaff.staffing.analysis.advice import Advice, advise
 from fabstaff.streams.admin.tokens import Caller
@@ -16,6 +15,14 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff_gateway.effects import RecentEffects
 
 _REDIS_TIMEOUT_SECONDS = 4  # less than the page waits for an answer
+
+
+class NotPublishedError(Exception):
+    """An output that is asked for before there is one. Its service's problem may be the cause."""
+
+    def __init__(self, what: str, problem: str) -> None:
+        super().__init__(f"There is no {what} yet.")
+        self.problem = problem
 
 
 class FabConnection:
@@ -49,10 +56,9 @@ class FabConnection:
                 self._advice = position, advise(*read_plan_context(self.client))
             return self._advice[1]
 
-    def not_found(self, what: str, service: str) -> HTTPException:
+    def not_found(self, what: str, service: str) -> NotPublishedError:
         """A 404 for an output that is not published yet, with its service's problem if any."""
-        problem = self.client.health_problem(service) or ""
-        return HTTPException(HTTPStatus.NOT_FOUND, f"There is no {what} yet. {problem}".strip())
+        return NotPublishedError(what, self.client.health_problem(service) or "")
 
 
 def _connection_of(request: Request) -> FabConnection:

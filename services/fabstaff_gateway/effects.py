@@ -41,6 +41,12 @@ class Effect(ValueObject):
     warnings: list[str] = []
     """The warnings that are new."""
 
+    @property
+    def moves_someone(self) -> bool:
+        """Whether it changes who works where, or is expected to, or leaves a gap."""
+        plans = self.changes or self.planned or self.no_longer_planned
+        return bool(plans or self.sheet_changes or self.uncovered)
+
     def together_with(self, other: "Effect") -> "Effect":
         lists = {name: own + getattr(other, name) for name, own in self if isinstance(own, list)}
         return self.model_copy(

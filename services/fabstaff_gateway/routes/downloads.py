@@ -11,7 +11,9 @@ from fabstaff.files.export.overtime import overtime_file
 from fabstaff.files.export.sheet import sheet_file
 from fabstaff.shifts.payroll import MonthOvertime, month_overtime
 from fabstaff.shifts.sheet import ShiftSheet
-from fabstaff_gateway.dependencies import Connection
+from fabstaff_gateway.dependencies import Connection, CurrentCaller
+from fabstaff_gateway.rights.display import json_for
+from fabstaff_gateway.rights.rules import READERS
 from fabstaff_gateway.routes import queries
 
 _MEDIA_TYPES = {
@@ -30,9 +32,11 @@ Month = Annotated[
 
 @router.get("/sheet.{format}", response_class=Response)
 def download_sheet(
-    sheet: Annotated[ShiftSheet, Depends(queries.sheet)], format: Format
+    sheet: Annotated[ShiftSheet, Depends(queries.sheet)], caller: CurrentCaller, format: Format
 ) -> Response:
     """The current shift sheet as CSV or as a workbook."""
+    if caller.role not in READERS:
+        sheet = ShiftSheet.model_validate_json(json_for(caller, sheet))
     name = f"sheet-{sheet.shifts[0].day}" if sheet.shifts else "sheet"
     return _attachment(sheet_file(sheet, f".{format}"), name, format)
 

@@ -1,9 +1,10 @@
 """The read-only routes: status, the current outputs, advice and what-if."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Any, TypeVar, get_type_hints
 
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter, Depends, Request, Response
 
 from fabstaff.fab import limits
 from fabstaff.fab.settings import FabSettings
@@ -22,12 +23,15 @@ from fabstaff.streams.client.plan_context import read_plan_context, read_shift_h
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Connection, CurrentCaller
 from fabstaff_gateway.effects import Effect
-from fabstaff_gateway.rights.rules import STAFF, sendable_by
+from fabstaff_gateway.rights.display import response_for
+from fabstaff_gateway.rights.rules import READERS, STAFF, sendable_by
 from fabstaff_gateway.schema import request_body
 
 _SERVICES = "estimator", "planner", "notifier", "scheduler"
 
 router = APIRouter(prefix="/api")
+
+Reading = TypeVar("Reading", bound=Callable[..., Any])
 
 
 class StatusSummary(ValueObject):
@@ -62,21 +66,38 @@ class SheetEntries(ValueObject):
     overtime: list[OvertimeWorked]
 
 
+def _also_for_displays(path: str) -> Callable[[Reading], Reading]:
+    """Like `router.get`, but the answer is cut down to what its caller may see."""
+
+    def add_route(read: Reading) -> Reading:
+        def answer(caller: CurrentCaller, whole: Annotated[Any, Depends(read)]) -> Response:
+            return response_for(caller, whole)
+
+        model = get_type_hints(read)["return"]
+        router.get(path, name=read.__name__, description=read.__doc__, response_model=model)(answer)
+        return read
+
+    return add_route
+
+
 @router.get("/status")
 def status(connection: Connection, caller: CurrentCaller, request: Request) -> StatusSummary:
     """The current versions, and whether the services are running."""
     client, plan = connection.client, connection.latest(PLANS)
     current = client.current("epoch", "diffs_version", "sheet_version")
+    # Before the first plan the notifier and scheduler just wait, which is no problem.
+    problems = [
+        problem if caller.role in READERS else f"The {service} is not working."
+        for service in (_SERVICES if plan else _SERVICES[:2])
+        if (problem := client.health_problem(service))
+    ]
     return StatusSummary(
         fab=client.fab,
         epoch=current.epoch or None,
         plan_version=plan.data.version if plan else None,
         diffs_version=current.diffs_version,
         sheet_version=current.sheet_version,
-        # Before the first plan the notifier and scheduler just wait, which is no problem.
-        problems=list(
-            filter(None, map(client.health_problem, _SERVICES if plan else _SERVICES[:2]))
-        ),
+        problems=problems,
         may_write=caller.role in STAFF,
         signed_in=request.app.state.access.cookie_name in request.cookies,
         name=caller.name,
@@ -86,7 +107,7 @@ def status(connection: Connection, caller: CurrentCaller, request: Request) -> S
     )
 
 
-@router.get("/settings")
+@_also_for_displays("/settings")
 def settings(connection: Connection) -> FabSettings:
     """The settings that the current plan was made under."""
     if fab := connection.client.current("settings").settings:
@@ -94,7 +115,7 @@ def settings(connection: Connection) -> FabSettings:
     raise connection.not_found("plan", "planner")
 
 
-@router.get("/forecast")
+@_also_for_displays("/forecast")
 def forecast(connection: Connection) -> Forecast:
     """The current forecast."""
     if event := connection.latest(FORECASTS):
@@ -108,7 +129,7 @@ def accuracy(connection: Connection) -> Accuracy:
     return connection.client.current("accuracy").accuracy
 
 
-@router.get("/plan")
+@_also_for_displays("/plan")
 def plan(connection: Connection) -> Plan:
     """The current plan."""
     if event := connection.latest(PLANS):
@@ -116,7 +137,7 @@ def plan(connection: Connection) -> Plan:
     raise connection.not_found("plan", "planner")
 
 
-@router.get("/sheet")
+@_also_for_displays("/sheet")
 def sheet(connection: Connection) -> ShiftSheet:
     """The current shift sheet."""
     if current := connection.client.current("sheet").sheet:
@@ -131,10 +152,11 @@ def sheet_entries(connection: Connection) -> SheetEntries:
     return SheetEntries.model_validate(dict(history))
 
 
-@router.get("/effects")
-def effects(connection: Connection) -> list[Effect]:
+@_also_for_displays("/effects")
+def effects(connection: Connection, caller: CurrentCaller) -> list[Effect]:
     """What changed lately in the plan and on the sheet, by cause, oldest first."""
-    return connection.effects.read(connection.client)
+    found = connection.effects.read(connection.client)
+    return [effect for effect in found if caller.role in READERS or effect.moves_someone]
 
 
 @router.get("/advice", dependencies=[Depends(plan)])
