@@ -16,6 +16,7 @@ class OwnShift(ValueObject):
     starts: datetime
     ends: datetime
     work_center: Name
+    under_way: bool = False
     call: CallStatus | None = None
     """For overtime, `offered` or `accepted`, or `proposed` once under way. Else null."""
     needs_training: bool = False

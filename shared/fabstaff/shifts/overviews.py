@@ -1,0 +1,116 @@
+"""Making each operator's overview from the plan and the shift history."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from fabstaff.fab.by_operator import ListsByOperator
+from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of
+from fabstaff.fab.settings import FabSettings
+from fabstaff.fab.upcoming import Transfer
+from fabstaff.shifts.history import ShiftHistory
+from fabstaff.shifts.operators import SheetOperator
+from fabstaff.shifts.overview import Overview, OwnMove, OwnOvertime, OwnSwap, ShiftStart
+from fabstaff.shifts.own_shifts import own_shifts
+from fabstaff.shifts.records import OvertimeWorked, RequestedSwap, Swap, slot_of
+from fabstaff.shifts.supervisor.situation import Situation
+from fabstaff.shifts.working_time import month_of
+from fabstaff.staffing.plan import Plan
+
+
+class Overviews:
+    """A fab's plan and history by operator, so that one more overview costs little."""
+
+    def __init__(self, fab: FabSettings, plan: Plan, history: ShiftHistory, now: datetime) -> None:
+        situation = Situation(fab, plan, history, now)
+        self._fab, self._now, self._today = fab, situation.now, situation.today
+        history = situation.history
+        everyone = [*(person.operator for person in plan.people), *plan.arrangements.joiners]
+        self._sheet, self._staff = history.sheet, situation.staff(history, everyone, self._today)
+        self._lists = ListsByOperator(
+            {kind: getattr(plan, kind) for kind in ("planned_changes", "lapses")}
+            | {kind: getattr(history, kind) for kind in ("overtime", "swaps", "swap_requests")}
+            | dict(plan.arrangements)
+        )
+        slots = (slot for day in days_from(self._today, plan.days) for slot in slots_of(fab, day))
+        self._crews = {slot: self._staff.crews_on(slot) for slot in slots if slot.ends > self._now}
+
+    def holds_at(self, now: datetime) -> bool:
+        """Whether the shift is still under way in which the overviews were made."""
+        return now_seconds(self._fab, now) < next(iter(self._crews)).ends
+
+    def of(self, who: str) -> Overview:
+        """One operator's overview. That of an unknown id is empty, and not `on_roster`."""
+        today, operator = self._today, self._staff.get(who)
+        has_crews = not self._staff.crewless
+        of_fab = {"today": today, "timezone": self._fab.timezone, "has_crews": has_crews}
+        if operator is None:
+            return Overview(**of_fab, operator=who)
+        own, on_roster = self._lists.about([who]), bool(operator.on(today).person)
+        joins = (each.since for each in operator.periods if each.person and each.since > today)
+        first_day = today if on_roster else next(joins, today)
+        shifts = own_shifts(self._sheet, who) if self._sheet else []
+        absences = (each for each in own["absences"] if each.span(self._fab)[1] > self._now)
+        return Overview(
+            **of_fab | dict(operator.named(first_day)),
+            on_roster=on_roster,
+            joins=first_day if first_day > today else None,
+            shifts=[each for each in shifts if each.ends.timestamp() > self._now],
+            swappable=list(self._swappable(operator)),
+            moves=[OwnMove(**dict(change)) for change in own["planned_changes"]],
+            crew_changes=[change for change in own["upcoming"] if isinstance(change, Transfer)],
+            trainings=own["trainings"],
+            lapses=own["lapses"],
+            overtime=list(self._overtime(operator, own["overtime"])),
+            absences=sorted(absences, key=lambda absence: absence.first),
+            no_overtime=sorted(operator.no_overtime, key=lambda days: days.first),
+            declined=[self._start(each.day, each.shift) for each in operator.declines],
+            swaps=[self._swap(operator, each) for each in own["swap_requests"] + own["swaps"]],
+        )
+
+    def _start(self, day: date, shift: int | None) -> ShiftStart:
+        slot = None if shift is None else slot_of(self._fab, day, shift)
+        starts = slot and datetime.fromtimestamp(slot.starts, self._fab.zone)
+        return ShiftStart(day=day, shift=shift, starts=starts)
+
+    def _regular(self, operator: SheetOperator) -> Iterator[Slot]:
+        return (s for s, crews in self._crews.items() if operator.crew_on(s.day) in crews)
+
+    def _swappable(self, operator: SheetOperator) -> Iterator[ShiftStart]:
+        for slot in self._regular(operator):
+            if slot.starts >= self._now and not (slot in operator.gives or operator.misses(slot)):
+                yield self._start(slot.day, slot.shift)
+
+    def _overtime(
+        self, operator: SheetOperator, over: list[OvertimeWorked]
+    ) -> Iterator[OwnOvertime]:
+        """Each month's hours, from the schedule by which the scheduler keeps to the limit."""
+        this_month, schedule = self._today.replace(day=1), operator.schedule
+        for month in sorted({this_month, *map(month_of, schedule.calls)}):
+            if month >= this_month:
+                worked = round(sum(each.hours for each in over if month_of(each.slot) == month), 2)
+                total = round(schedule.overtime_in(month) / 3600, 2)
+                yield OwnOvertime(
+                    month=f"{month:%Y-%m}",
+                    worked_hours=worked,
+                    coming_hours=round(total - worked, 2),
+                    limit_hours=self._fab.sheet.max_overtime_hours_per_month,
+                )
+
+    def _swap(self, operator: SheetOperator, swap: Swap | RequestedSwap) -> OwnSwap:
+        asked = swap.operator == operator.id
+        halves = (swap.day, swap.shift), (swap.other_day, swap.other_shift)
+        (day, shift), theirs = halves if asked else reversed(halves)
+        if shift is None:
+            shift = next((s.shift for s in self._regular(operator) if s.day == day), None)
+        colleague = swap.other_operator if asked else swap.operator
+        # Asking must not be a way to look up the name behind any id.
+        named = self._staff.get(colleague) if theirs[1] is not None else None
+        approved = "void" if swap in self._staff.void_swaps else "approved"
+        return OwnSwap(
+            status=swap.status if isinstance(swap, RequestedSwap) else approved,
+            asked=asked,
+            colleague=colleague,
+            colleague_name=named and named.named(theirs[0]).name,
+            gives=self._start(day, shift),
+            takes=self._start(*theirs),
+        )
