@@ -30,7 +30,7 @@ from fabstaff_gateway.dependencies import (
 from fabstaff_gateway.middleware import AccessMiddleware
 from fabstaff_gateway.rights.guard import RightsMiddleware
 from fabstaff_gateway.rights.rules import READERS
-from fabstaff_gateway.routes import diffs, downloads, events, me, queries
+from fabstaff_gateway.routes import calendar, diffs, downloads, events, me, queries
 from fabstaff_gateway.routes import log as log_route
 
 log = structlog.get_logger()
@@ -59,7 +59,7 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     app.state.connection, app.state.access = FabConnection(server, access.fab), access
     app.state.stopping, app.state.overviews = stopping, me.OverviewCache()
     api = queries.router, diffs.router, downloads.router, events.router, log_route.router, me.router
-    for router in *api, sign_in.router, _router:
+    for router in *api, calendar.router, sign_in.router, _router:
         app.include_router(router, responses=schema.ERROR_RESPONSES)
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))

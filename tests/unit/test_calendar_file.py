@@ -8,6 +8,7 @@ from icalendar import Calendar
 
 from fabstaff.fab.arrangements import OperatorAtCenter
 from fabstaff.files.export.calendar import calendar_file
+from fabstaff.shifts.own_shifts import own_shifts
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.staffing.planning import make_plan
 from tests.builders import fab_of, forecast_of, roster_of
@@ -16,9 +17,13 @@ from tests.unit.week import Week, crews_of
 CHANGED = datetime(2026, 1, 5, tzinfo=UTC)
 
 
-def events_of(sheet, operator, fab="test", changed=CHANGED):
+def file_of(sheet, operator, fab="test", changed=CHANGED):
+    return calendar_file(fab, operator, own_shifts(sheet, operator), sheet.version, changed)
+
+
+def events_of(*arguments, **options):
     """Each event's properties as written, by a reader that shares no code with the writer."""
-    text = calendar_file(fab, sheet, operator, changed).decode().replace("\r\n ", "")
+    text = file_of(*arguments, **options).decode().replace("\r\n ", "")
     bodies = re.findall(r"BEGIN:VEVENT\r\n(.*?)\r\nEND:VEVENT\r\n", text, re.DOTALL)
     return [dict(line.split(":", 1) for line in body.split("\r\n")) for body in bodies]
 
@@ -108,10 +113,10 @@ def test_a_center_s_name_stays_text_in_lines_of_at_most_75_bytes():
     sheet = night_sheet(date(2026, 1, 5), center=center)
     escaped = r"蝕刻\; wet\, a\\n\\N%2C:END:VEVENT " + "蝕" * 40
     assert [event["LOCATION"] for event in events_of(sheet, "night")] == [escaped] * 2
-    lines = calendar_file("test", sheet, "night", CHANGED).split(b"\r\n")
+    lines = file_of(sheet, "night").split(b"\r\n")
     assert max(len(line.decode().encode()) for line in lines) <= 75
 
 
 def test_someone_without_shifts_gets_a_valid_calendar_so_that_apps_drop_the_old_ones():
-    calendar = Calendar.from_ical(calendar_file("test", Week().sheet, "left", CHANGED))
+    calendar = Calendar.from_ical(file_of(Week().sheet, "left"))
     assert [part.name for part in calendar.subcomponents] == ["VTIMEZONE"]

@@ -1,14 +1,13 @@
 """One operator's shifts as an iCalendar file (RFC 5545)."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from hashlib import blake2b
 
 from icalendar import Calendar, Event, Timezone, vText
 
-from fabstaff.shifts.own_shifts import OwnShift, own_shifts
-from fabstaff.shifts.sheet import ShiftSheet
+from fabstaff.shifts.own_shifts import OwnShift
 
 _REFRESH = timedelta(hours=1)
 _SEQUENCE_BEGAN = datetime(2025, 1, 1, tzinfo=UTC)  # so that the seconds since fit in 32 bits
@@ -21,15 +20,17 @@ class _Text(vText):
         return re.sub(r"[\\;,]", r"\\\g<0>", self).encode()
 
 
-def calendar_file(fab: str, sheet: ShiftSheet, operator: str, changed: datetime) -> bytes:
-    """The calendar of an operator's shifts on a sheet that last changed at some time."""
+def calendar_file(
+    fab: str, operator: str, shifts: Iterable[OwnShift], version: int, changed: datetime
+) -> bytes:
+    """The calendar of an operator's shifts, given the sheet's version and when it last changed."""
     calendar = Calendar(version="2.0", prodid="-//fabstaff//shifts//EN")
     calendar.add("x-wr-calname", _Text(f"Shifts at {fab}"))
     calendar.add("refresh-interval", _REFRESH, {"value": "DURATION"})
     calendar.add_component(Timezone.from_tzid("UTC"))  # a calendar with no component is invalid
     # An app ignores an event whose sequence falls, as the version alone does after a restore.
-    sequence = sheet.version + max(0, int((changed - _SEQUENCE_BEGAN).total_seconds()))
-    for shift in own_shifts(sheet, operator):
+    sequence = version + max(0, int((changed - _SEQUENCE_BEGAN).total_seconds()))
+    for shift in shifts:
         event = Event()
         event.add("uid", _uid(fab, operator, shift))
         event.add("sequence", sequence)
@@ -42,7 +43,7 @@ def calendar_file(fab: str, sheet: ShiftSheet, operator: str, changed: datetime)
         if notes := " ".join(_notes_on(shift)):
             event.add("description", _Text(notes))
         calendar.add_component(event)
-    return calendar.to_ical()
+    return bytes(calendar.to_ical())
 
 
 def _uid(fab: str, operator: str, shift: OwnShift) -> str:
