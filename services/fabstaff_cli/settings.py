@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from platformdirs import user_data_path
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from fabstaff.errors import InputError, describe
 from fabstaff.fab.settings import check_fab_name
 from fabstaff.streams.admin.retention import Retention
 from fabstaff.streams.connection import RedisLocator
+from fabstaff_gateway.quotas import Quotas
 
 EMBEDDED_PORT = 6395  # not 6379, so that a Redis already on this machine is left alone
 GATEWAY_PORT = 8395
@@ -39,6 +40,13 @@ class Settings(BaseSettings):
     proxy_signs_in: bool = False
     token: SecretStr | None = None
     read_token: SecretStr | None = None
+    require_token: bool = False
+    wrong_tokens_per_minute: PositiveInt = Quotas.wrong_tokens_per_minute
+    operator_requests_per_minute: PositiveInt = Quotas.operator_requests_per_minute
+    caller_requests_per_minute: PositiveInt = Quotas.caller_requests_per_minute
+    requests_per_minute: PositiveInt = Quotas.requests_per_minute
+    caller_streams: PositiveInt = Quotas.caller_streams
+    streams: PositiveInt = Quotas.streams
     webhooks: SecretStr = SecretStr("[]")
 
     @classmethod

@@ -1,20 +1,20 @@
 """Access control: what a request may do, given its origin and its token."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
-from typing import Any
 from urllib.parse import urlsplit
 
 from fastapi import Request
 
-from fabstaff.streams.admin.tokens import Caller, TokenStore, hash_token
 from fabstaff_gateway.address import is_loopback
 from fabstaff_gateway.forwarding import sign_of_proxy
+from fabstaff_gateway.openid_settings import OpenIdSettings
+from fabstaff_gateway.quotas import Quotas
 from fabstaff_gateway.tokens import Tokens
 
 _WAYS_OUT = (
-    "Without a token, the gateway serves only its own machine. Set FABSTAFF_TOKEN, or set "
-    "FABSTAFF_PROXY_SIGNS_IN=true if a proxy signs people in."
+    "Without a token, the gateway serves only its own machine. Run `fabstaff token create`, set "
+    "FABSTAFF_TOKEN, or set FABSTAFF_PROXY_SIGNS_IN=true if a proxy signs people in."
 )
 
 
@@ -28,8 +28,11 @@ class Access:
     """Whether a proxy in front lets only the right people through, so that no token is needed."""
     prefix: str = ""
     """The path under which a proxy serves the gateway, such as `/fabstaff`."""
-    openid: Any = None
+    openid: OpenIdSettings | None = None
     """The settings of sign-in through an OpenID Connect provider, if there is one."""
+    never_open: bool = False
+    """Whether a credential is needed even if there is no token at all."""
+    quotas: Quotas = field(default_factory=Quotas)
 
     @property
     def cookie_name(self) -> str:
@@ -39,23 +42,14 @@ class Access:
         """
         return f"fabstaff-{blake2b(self.fab.encode(), digest_size=4).hexdigest()}"
 
-    def caller_of(self, request: Request) -> Caller | None:
-        """Whom the request's bearer token or cookie stands for, if anyone."""
-        scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-        token_hash = request.cookies.get(self.cookie_name, "")
-        if scheme.lower() == "bearer":
-            token_hash = hash_token(bearer.strip())
-        if self.openid and not self.tokens.write:
-            shared = None
-        else:
-            shared = self.tokens.caller_of(token_hash)
-        if shared or not token_hash:
-            return shared
-        return TokenStore(request.app.state.connection.client).find(token_hash)
+    @property
+    def requires_token(self) -> bool:
+        """Whether every request needs a credential, whatever Redis holds."""
+        return bool(self.never_open or self.tokens.write or self.openid)
 
-    def refusal(self, request: Request, path: str) -> str | None:
+    def refusal(self, request: Request, path: str, has_tokens: bool) -> str | None:
         """The reason to refuse a request for where it comes from, whatever its token, or None."""
-        headers, guarded = request.headers, self.tokens.write or self.proxy_signs_in
+        headers, guarded = request.headers, has_tokens or self.proxy_signs_in
         host, origin = headers.get("host", ""), headers.get("origin")
         sign = not guarded and sign_of_proxy(headers, request.scope["http_version"])
         if sign and path != "/healthz":

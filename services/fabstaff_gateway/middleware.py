@@ -1,32 +1,52 @@
 """The middleware that every request passes: for its path prefix, access, HEAD and headers."""
 
+import asyncio
+from contextlib import AsyncExitStack, suppress
 from http import HTTPStatus
+from time import monotonic
 from urllib.parse import urlsplit
 
-from fastapi import Request, Response
+from fastapi import HTTPException, Request, Response
 from fastapi.responses import JSONResponse
+from redis import RedisError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from fabstaff.errors import FabstaffError
+from fabstaff.streams.admin.tokens import Caller
 from fabstaff_gateway.access import Access
+from fabstaff_gateway.authentication import Authenticator, confirm_caller, unauthorized
 from fabstaff_gateway.forwarding import path_prefix
-from fabstaff_gateway.sign_in import CHALLENGE, sign_in_page
+from fabstaff_gateway.rights.rules import ROUTES
+from fabstaff_gateway.sign_in import SCRIPT_HASH, refuse_credential, sign_in_page
+from fabstaff_gateway.throttle import Throttle
+from fabstaff_gateway.tokens import ANYONE
 
-_PUBLIC_PATHS = {"", "/healthz", "/sign-in"}  # the first is the bare prefix, which redirects
+# The first is the bare prefix, which redirects.
+_PUBLIC_PATHS = {"", *(route.split()[1] for route, roles in ROUTES.items() if "nobody" in roles)}
+_STREAM_PATHS = {route.split()[1] for route in ROUTES if route.endswith("/stream")}
+_UNCONFIRMED = Caller(name="unknown", role="display", via="no token")
+"""The caller of a stream that opens while Redis is away. It sends nothing until it knows more."""
+
+_FILE_PATIENCE_SECONDS = 0.5
+_SLOW_BODY_SECONDS = 1
 _RESPONSE_HEADERS = {
     # Plotly styles its charts inline.
-    "content-security-policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
-    "img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "content-security-policy": f"default-src 'self'; script-src 'self' '{SCRIPT_HASH}'; "
+    "style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'",
     "x-content-type-options": "nosniff",
     "cache-control": "private, no-cache",
+    "referrer-policy": "same-origin",  # under no-referrer, our own forms would send `Origin: null`
 }
 
 
 class AccessMiddleware:
-    """Refuses cross-site and unauthenticated requests, and sets `request.state.caller`."""
+    """Refuses cross-site, unknown and excessive requests, and sets `request.state.caller`."""
 
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app, self._access = app, access
+        self._authenticator, self._throttle = Authenticator(access), Throttle(access.quotas)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -34,6 +54,7 @@ class AccessMiddleware:
             return
         scope = dict(scope)  # the server's own must still say HEAD, for it to leave the body out
         request = Request(scope)
+        request.state.authenticator, request.state.throttle = self._authenticator, self._throttle
         request.state.is_head = scope["method"] == "HEAD"
         if request.state.is_head:
             scope["method"] = "GET"
@@ -48,20 +69,78 @@ class AccessMiddleware:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
                 headers.update(_RESPONSE_HEADERS)
-                if prefix and "location" in headers:  # nginx would prefix a whole URL again
-                    place = urlsplit(headers["location"])
+                place = urlsplit(headers.get("location", ""))
+                if prefix and place.netloc == request.url.netloc:  # nginx would prefix it again
                     headers["location"] = place._replace(scheme="", netloc="").geturl()
             await send(message)
 
-        await (self._refusal(request, path) or self._app)(scope, receive, send_with_headers)
+        async with AsyncExitStack() as admission:
+            answer = self._app
+            try:
+                await self._check_origin(request, path)
+                caller = None if path in _PUBLIC_PATHS else await self._identify(request, path)
+                request.state.caller = caller
+                if caller:
+                    receive = _confirming(request, receive)
+                    turn = self._throttle.admitting(caller, path in _STREAM_PATHS)
+                    await admission.enter_async_context(turn)
+            except (HTTPException, RedisError, FabstaffError) as error:
+                answer = _refusal(request, path, error)
+            await answer(scope, receive, send_with_headers)
 
-    def _refusal(self, request: Request, path: str) -> Response | None:
-        if reason := self._access.refusal(request, path):
-            return JSONResponse({"detail": reason}, HTTPStatus.FORBIDDEN)
-        request.state.caller = self._access.caller_of(request)
-        if request.state.caller or path in _PUBLIC_PATHS:
-            return None
-        if path == "/":
-            return sign_in_page(HTTPStatus.UNAUTHORIZED)
-        detail = "send the token as `Authorization: Bearer TOKEN`, or sign in"
-        return JSONResponse({"detail": detail}, HTTPStatus.UNAUTHORIZED, CHALLENGE)
+    async def _check_origin(self, request: Request, path: str) -> None:
+        authenticator = self._authenticator
+        if not self._access.refusal(request, path, authenticator.has_tokens):
+            return
+        try:
+            await authenticator.finds_tokens(request)
+        except RedisError:
+            if (credential := authenticator.credential_of(request)) and credential.may_be_stored:
+                raise
+        if reason := self._access.refusal(request, path, authenticator.has_tokens):
+            raise HTTPException(HTTPStatus.FORBIDDEN, reason)
+
+    async def _identify(self, request: Request, path: str) -> Caller:
+        credential = self._authenticator.credential_of(request)
+        finding = self._authenticator.caller_of(request, credential)
+        is_file = path in ("/", "/openapi.json") or path.startswith(("/page/", "/plotly/"))
+        try:
+            if is_file and not credential:  # an open gateway's page loads while Redis is away
+                caller: Caller | None = ANYONE
+                with suppress(RedisError, TimeoutError):
+                    caller = await asyncio.wait_for(finding, _FILE_PATIENCE_SECONDS)
+            else:
+                caller = await finding
+        except RedisError:
+            if path not in _STREAM_PATHS:
+                raise
+            return _UNCONFIRMED  # any status but 200 would end an EventSource for good
+        if caller:
+            return caller
+        raise await refuse_credential(request, credential) if credential else unauthorized()
+
+
+def _confirming(request: Request, receive: Receive) -> Receive:
+    """Ask for the caller again after a slow body, which could otherwise outlast a revocation."""
+    deadline = monotonic() + _SLOW_BODY_SECONDS
+
+    async def confirmed() -> Message:
+        message = await receive()
+        is_last = message["type"] == "http.request" and not message.get("more_body")
+        if is_last and request.method != "GET" and monotonic() > deadline:
+            await confirm_caller(request)
+        return message
+
+    return confirmed
+
+
+def _refusal(request: Request, path: str, error: Exception) -> Response:
+    if not isinstance(error, HTTPException):
+        response: Response = request.app.exception_handlers[RedisError](request, error)
+    elif path in ("/", "/me") and "www-authenticate" in (error.headers or {}):
+        return sign_in_page(request, HTTPStatus(error.status_code), headers=error.headers)
+    else:
+        response = JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+    if path in ("/", "/me") and "retry-after" in response.headers:
+        response.headers["refresh"] = "5"  # nobody is there to reload a wall display
+    return response

@@ -15,6 +15,7 @@ log = structlog.get_logger()
 
 _GRACE_SECONDS = 40  # for a request that waits for its effect
 _DRAIN_SECONDS = 1
+_SHORT_TOKEN = 20
 
 
 class _DrainingServer(uvicorn.Server):
@@ -29,6 +30,13 @@ class _DrainingServer(uvicorn.Server):
 def serve(server: RedisLocator, access: Access, host: str, port: int) -> None:
     """Run the gateway until SIGINT or SIGTERM, and then let open requests finish."""
     structlog.contextvars.bind_contextvars(service="gateway", fab=access.fab)
+    if any(
+        len(token) < _SHORT_TOKEN for token in (access.tokens.write, access.tokens.read) if token
+    ):
+        log.warning(
+            f"FABSTAFF_TOKEN or FABSTAFF_READ_TOKEN has under {_SHORT_TOKEN} characters, and can "
+            "be guessed. Make one with `openssl rand -hex 24`."
+        )
     app = create_app(server, access, stopping=lambda: http.should_exit)
     config = uvicorn.Config(
         app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=_GRACE_SECONDS

@@ -1,29 +1,64 @@
 """The sign-in routes, which give a browser a cookie in exchange for a token."""
 
+from base64 import b64encode
+from collections.abc import Mapping
+from contextlib import suppress
+from hashlib import sha256
+from html import escape
 from http import HTTPStatus
 from pathlib import Path
 from string import Template
 from typing import Annotated
 from urllib.parse import parse_qs
 
-from fastapi import APIRouter, Depends, Request, Response
+import structlog
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
+from redis import RedisError
 
 from fabstaff.fab import limits
 from fabstaff.streams.admin.tokens import TokenStore, hash_token
-from fabstaff_gateway.access import Access
+from fabstaff_gateway.authentication import CHALLENGE, Credential, unauthorized
 from fabstaff_gateway.bodies import body_of_at_most
+from fabstaff_gateway.dependencies import Connection
 
-CHALLENGE = {"www-authenticate": 'Bearer realm="fabstaff"'}
+log = structlog.get_logger()
 
 _PAGE = Template(Path(__file__).with_name("sign-in.html").read_text(encoding="utf-8"))
+_SCRIPT = _PAGE.template.partition("<script>")[2].partition("</script>")[0]
+SCRIPT_HASH = f"sha256-{b64encode(sha256(_SCRIPT.encode()).digest()).decode()}"
+"""What the content security policy needs to let the sign-in page's script run."""
+
 _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow; nobody tends a wall display
 
 router = APIRouter(include_in_schema=False)
 
 
-def sign_in_page(status: HTTPStatus, complaint: str = "") -> Response:
-    return HTMLResponse(_PAGE.substitute(complaint=complaint), status, CHALLENGE)
+def sign_in_page(
+    request: Request,
+    status: HTTPStatus,
+    complaint: str = "",
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    provider, focus = "", "autofocus"
+    if openid := request.app.state.access.openid:
+        address = escape(f"{openid.gateway_url}/openid")
+        provider, focus = f'<a href="{address}">Sign in with your company account</a>', ""
+    page = _PAGE.substitute(complaint=escape(complaint), provider=provider, focus=focus)
+    return HTMLResponse(page, status, headers or CHALLENGE)
+
+
+async def refuse_credential(request: Request, credential: Credential) -> HTTPException:
+    """The refusal of a wrong token: 401, or 429 if its address has sent too many."""
+    try:
+        address = request.client.host if request.client else ""
+        await request.state.throttle.count_wrong_token(address, credential.token_hash)
+    except HTTPException as too_many:
+        headers = CHALLENGE | dict(too_many.headers or {})
+        if credential.place == "cookie":  # without it, the page gets the 401 that leads to sign-in
+            headers["set-cookie"] = _signed_out(request).headers["set-cookie"]
+        return HTTPException(too_many.status_code, too_many.detail, headers)
+    return unauthorized()
 
 
 def _redirect_to_page() -> Response:
@@ -31,25 +66,28 @@ def _redirect_to_page() -> Response:
 
 
 @router.get("/sign-in")
-def ask_for_token(request: Request) -> Response:
-    return (
-        sign_in_page(HTTPStatus.OK)
-        if request.app.state.access.tokens.write
-        else _redirect_to_page()
-    )
+async def ask_for_token(request: Request) -> Response:
+    with suppress(RedisError):
+        if await request.state.authenticator.finds_tokens(request):
+            return sign_in_page(request, HTTPStatus.OK)
+    return _redirect_to_page()
 
 
 @router.post("/sign-in")
-def sign_in(
+async def sign_in(
     request: Request, form: Annotated[bytes, Depends(body_of_at_most(limits.SIGN_IN_BYTES))]
 ) -> Response:
-    access: Access = request.app.state.access
-    token, *_ = parse_qs(form.decode(errors="replace")).get("token", [""])
-    token_hash = hash_token(token := token.strip())
-    store = TokenStore(request.app.state.connection.client) if token.startswith("fst_") else None
-    if not (access.tokens.caller_of(token_hash) or (store and store.find(token_hash))):
-        return sign_in_page(HTTPStatus.UNAUTHORIZED, "That is not the token.")
-    return signed_in(request, token, request.headers.get("origin", "").startswith("https:"))
+    token = parse_qs(form.decode(errors="replace")).get("token", [""])[0].strip()
+    credential = Credential.of("form", token)
+    try:
+        if await request.state.authenticator.caller_of(request, credential):
+            return signed_in(request, token, request.headers.get("origin", "").startswith("https:"))
+    except RedisError:
+        complaint = "Tokens cannot be checked just now. Try again in a moment."
+        return sign_in_page(request, HTTPStatus.SERVICE_UNAVAILABLE, complaint)
+    refusal = await refuse_credential(request, credential)
+    complaint = "That token is wrong, or has been revoked or has expired."
+    return sign_in_page(request, HTTPStatus(refusal.status_code), complaint, refusal.headers)
 
 
 def signed_in(
@@ -73,7 +111,17 @@ def signed_in(
 
 
 @router.post("/sign-out")
-def sign_out(request: Request) -> Response:
+def sign_out(request: Request, connection: Connection) -> Response:
+    access = request.app.state.access
+    if access.openid and (cookie := request.cookies.get(access.cookie_name)):
+        try:
+            TokenStore(connection.client).end_sign_in(cookie)
+        except RedisError as error:  # a shared terminal must lose its cookie all the same
+            log.warning("a sign-in stays valid until it expires", reason=str(error))
+    return _signed_out(request)
+
+
+def _signed_out(request: Request) -> Response:
     response = _redirect_to_page()
     for path in sorted({"/", request.scope["root_path"] or "/"}, reverse=True):
         response.delete_cookie(request.app.state.access.cookie_name, path)

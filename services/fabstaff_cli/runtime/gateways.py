@@ -1,26 +1,47 @@
 """Running a gateway, and those of `fabstaff up`: one for each fab, on a port of its own."""
 
 from contextlib import suppress
+from dataclasses import asdict
 
 from fabstaff.errors import FabstaffError, InputError
+from fabstaff.streams.admin.tokens import TokenStore
+from fabstaff_cli.runtime.connect import connect
 from fabstaff_cli.runtime.processes import Services
 from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.terminal import say
-from fabstaff_gateway.address import listen, url_of
+from fabstaff_gateway.address import is_loopback, listen, url_of
 from fabstaff_gateway.forwarding import path_prefix
+from fabstaff_gateway.openid_settings import read_openid_settings
+from fabstaff_gateway.quotas import Quotas
 from fabstaff_gateway.tokens import Tokens
 
 _PORTS_TRIED = 100
 
 
-def tokens_of(settings: Settings) -> Tokens:
-    """The gateway's tokens, checked against the address that it listens on."""
+def _tokens_of(settings: Settings) -> Tokens:
     write, read = (
         each and each.get_secret_value() for each in (settings.token, settings.read_token)
     )
-    tokens = Tokens(write or None, read or None)
-    tokens.check_address(settings.gateway_host)
-    return tokens
+    return Tokens(write or None, read or None)
+
+
+def check_address(settings: Settings, fabs: list[str]) -> None:
+    """Refuse to listen beyond loopback if nobody could be told from a stranger."""
+    host = settings.gateway_host
+    if is_loopback(host) or settings.token or settings.require_token or read_openid_settings():
+        return
+    advice = f"set FABSTAFF_TOKEN to serve on {host}, or run `fabstaff token create` first."
+    try:
+        if fabs and all(_has_tokens(settings, fab) for fab in fabs):
+            return
+    except FabstaffError as error:
+        raise InputError(f"{advice} The named tokens are unknown: {error}") from None
+    raise InputError(f"{advice} Without a token, use 127.0.0.1.")
+
+
+def _has_tokens(settings: Settings, fab: str) -> bool:
+    with connect(settings.server, fab) as client:
+        return TokenStore(client).is_required()
 
 
 def _prefix_of(settings: Settings) -> str:
@@ -37,7 +58,16 @@ def run_gateway(settings: Settings, fab: str) -> None:
     from fabstaff_gateway.access import Access  # FastAPI is slow to import
     from fabstaff_gateway.serving import serve
 
-    access = Access(fab, tokens_of(settings), settings.proxy_signs_in, _prefix_of(settings))
+    access = Access(
+        fab,
+        _tokens_of(settings),
+        settings.proxy_signs_in,
+        _prefix_of(settings),
+        read_openid_settings(),
+        never_open=settings.require_token or not is_loopback(settings.gateway_host),
+        quotas=Quotas(**{name: getattr(settings, name) for name in asdict(Quotas())}),
+    )
+    check_address(settings, [fab])
     serve(settings.server, access, settings.gateway_host, settings.gateway_port)
 
 
@@ -46,7 +76,8 @@ class Gateways:
 
     def __init__(self, settings: Settings) -> None:
         """Check the settings, or a mistake would only show in a gateway's log."""
-        tokens_of(settings)
+        _tokens_of(settings)
+        read_openid_settings()
         self._prefix = _prefix_of(settings)
         self._host, self._first_port = settings.gateway_host, settings.gateway_port
         self._ports: dict[str, int] = {}

@@ -8,25 +8,28 @@ from dataclasses import dataclass
 from datetime import datetime
 from http import HTTPStatus
 from itertools import islice
-from time import time
+from time import monotonic, time
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
-from fabstaff.errors import InputError
+from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
 from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.diff import SheetDiff
 from fabstaff.staffing.diff import Diff
 from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream, order_of
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff_gateway.authentication import confirm_caller
 from fabstaff_gateway.dependencies import Connection, FabConnection
+from fabstaff_gateway.rights.rules import ROUTES
 
 _RECENT = 20
 _POLL_SECONDS = 0.2
 _RETRY_SECONDS = 1
+_IDLE_SECONDS = 1  # between checks of the caller of a stream that has nothing to send
 _ANOTHER_EPOCH = "That version is of another epoch, and the versions have begun again."
 
 router = APIRouter(prefix="/api")
@@ -178,22 +181,32 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
     async def followed(
         opened: Annotated[tuple[_Cursor, list[Event]], Depends(resume_cursor)], request: Request
     ) -> AsyncIterator[ServerSentEvent]:
-        (cursor, events), sent_id = opened, None
+        (cursor, events), sent_id, confirm_at = opened, None, 0.0
         while not (request.state.is_head or request.app.state.stopping()):
-            for event in events:
-                diff = published.model_validate(_with_envelope_fields(event, cursor.epoch))
-                cursor.version = event.data.version
-                yield ServerSentEvent(raw_data=diff.model_dump_json(), id=(sent_id := cursor.id))
-            if sent_id != cursor.id:
-                yield _position_event(sent_id := cursor.id, request)
-            await asyncio.sleep(_POLL_SECONDS)
             try:
+                # After the read, so that no diff is sent that came out after a revocation.
+                if events or monotonic() > confirm_at:
+                    caller, confirm_at = await confirm_caller(request), monotonic() + _IDLE_SECONDS
+                    if caller.role not in ROUTES[f"GET {router.prefix}{path}/stream"]:
+                        return
+                if events:
+                    event = events.pop(0)
+                    diff = published.model_validate(_with_envelope_fields(event, cursor.epoch))
+                    cursor.version = event.data.version
+                    yield ServerSentEvent(
+                        raw_data=diff.model_dump_json(), id=(sent_id := cursor.id)
+                    )
+                    continue
+                if sent_id != cursor.id:
+                    yield _position_event(sent_id := cursor.id, request)
+                await asyncio.sleep(_POLL_SECONDS)
                 # Not in the routes' threads, which a silent Redis would let the streams use up.
                 events = await asyncio.to_thread(cursor.read)
             except RedisError:
-                events = []
+                if sent_id is None:
+                    yield _position_event(sent_id := cursor.id, request)
                 await asyncio.sleep(_RETRY_SECONDS)
-            except (HTTPException, InputError):
+            except (HTTPException, FabstaffError):
                 return  # the client reconnects, and gets any error as a status code
 
     router.get(
