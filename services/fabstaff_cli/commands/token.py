@@ -13,12 +13,13 @@ from fabstaff.errors import InputError, did_you_mean
 from fabstaff.streams.admin.tokens import Caller, Role, TokenStore, check_name
 from fabstaff.streams.catalog import CONFIG, input_for
 from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.log.storage import record_act
 from fabstaff_cli.live.names import LiveNames
 from fabstaff_cli.options import AsJson, FabName, RedisUrl
 from fabstaff_cli.runtime.connect import connect, connect_to_fab
 from fabstaff_cli.settings import Settings
 from fabstaff_cli.views.terminal import present, say
-from fabstaff_cli.views.tokens import secrets_in_words, tokens_view
+from fabstaff_cli.views.tokens import role_in_words, secrets_in_words, tokens_view
 
 _UNITS = {"d": "days", "h": "hours", "m": "minutes", "s": "seconds"}
 
@@ -87,7 +88,9 @@ def create(
             LiveNames(client).refuse_unknown_id(caller.operator)
         store = TokenStore(client)
         is_first, token = not store.is_required(), store.issue(caller)
-    present(NewToken(**dict(caller), token=token), [token], as_json)
+        present(NewToken(**dict(caller), token=token), [token], as_json)
+        what = f'The token "{name}" was created, with the role {role_in_words(caller)}'
+        record_act(client, "fabstaff.token.created", what, _operators([caller]))
     if not as_json:
         _note("Keep this token now. Only its hash is stored, so it cannot be shown again.")
     if not is_loaded:
@@ -114,7 +117,9 @@ def revoke(name: TokenName, fab: FabName = None, redis_url: RedisUrl = None) -> 
         if not (ended := store.revoke(lambda each: each.name == name)):
             hint = did_you_mean(name, {each.name for each in store.callers()})
             raise InputError(f"there is no token or sign-in named {name!r}.{hint}")
-    say(f'Revoked "{name}": {secrets_in_words(ended)}.')
+        say(f'Revoked "{name}": {secrets_in_words(ended)}.')
+        what = f'Access as "{name}" was revoked: {secrets_in_words(ended)}'
+        record_act(client, "fabstaff.token.revoked", what, _operators(ended))
 
 
 def _connect(redis_url: str | None, fab: str | None) -> AbstractContextManager[FabClient]:
@@ -123,6 +128,10 @@ def _connect(redis_url: str | None, fab: str | None) -> AbstractContextManager[F
     if settings.fab:
         return connect(settings.server, settings.fab)
     return connect_to_fab(redis_url, fab)
+
+
+def _operators(callers: list[Caller]) -> list[str]:
+    return sorted({each.operator for each in callers if each.operator})
 
 
 def _input_type(typed: str) -> str:

@@ -15,7 +15,7 @@ def tokens_view(callers: list[Caller]) -> Iterator[RenderableType]:
         [
             each.name,
             _kind(each),
-            " ".join([each.role, *(name.removeprefix("fabstaff.") for name in each.types)]),
+            role_in_words(each),
             each.operator or "",
             _minute(each.created),
             "expired" if each.has_expired else _minute(each.expires),
@@ -24,6 +24,12 @@ def tokens_view(callers: list[Caller]) -> Iterator[RenderableType]:
     ]
     headers = ["Name", "Kind", "Role", "Operator", "Created, UTC", "Expires, UTC"]
     yield table(headers, rows) if rows else "No tokens."
+
+
+def role_in_words(caller: Caller) -> str:
+    """The role, with a feed's event types."""
+    types = ", ".join(name.removeprefix("fabstaff.") for name in caller.types)
+    return f"{caller.role} ({types})" if types else caller.role
 
 
 def secrets_in_words(callers: list[Caller]) -> str:

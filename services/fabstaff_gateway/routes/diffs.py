@@ -11,7 +11,7 @@ from itertools import islice
 from time import monotonic, time
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
@@ -23,7 +23,8 @@ from fabstaff.staffing.diff import Diff
 from fabstaff.streams.catalog import DIFFS, PLANS, SHEETS, Stream, order_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff_gateway.authentication import confirm_caller
-from fabstaff_gateway.dependencies import Connection, FabConnection
+from fabstaff_gateway.dependencies import Connection, CurrentCaller, FabConnection
+from fabstaff_gateway.rights.display import json_for, response_for
 from fabstaff_gateway.rights.rules import ROUTES
 
 _RECENT = 20
@@ -150,14 +151,15 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
     """Add a stream's two routes. `listed` and `followed` give their OpenAPI operation ids."""
 
     def listed(
-        connection: Connection, since: Since = None, epoch: Epoch = None
-    ) -> list[ValueObject]:
+        connection: Connection, caller: CurrentCaller, since: Since = None, epoch: Epoch = None
+    ) -> Response:
         cursor = _Cursor(connection, stream, epoch or "", since)
         events = cursor.read()
         if since is None:
             events = [event for _, event in islice(connection.client.backwards(stream), _RECENT)]
             events.reverse()
-        return [published.model_validate(_with_envelope_fields(e, cursor.epoch)) for e in events]
+        diffs = [published.model_validate(_with_envelope_fields(e, cursor.epoch)) for e in events]
+        return response_for(caller, diffs)
 
     def resume_cursor(
         connection: Connection,
@@ -193,9 +195,8 @@ def _add_routes(path: str, stream: Stream[Event], published: type[ValueObject], 
                     event = events.pop(0)
                     diff = published.model_validate(_with_envelope_fields(event, cursor.epoch))
                     cursor.version = event.data.version
-                    yield ServerSentEvent(
-                        raw_data=diff.model_dump_json(), id=(sent_id := cursor.id)
-                    )
+                    sent_id = cursor.id
+                    yield ServerSentEvent(raw_data=json_for(caller, diff), id=sent_id)
                     continue
                 if sent_id != cursor.id:
                     yield _position_event(sent_id := cursor.id, request)

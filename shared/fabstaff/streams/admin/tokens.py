@@ -42,7 +42,7 @@ class Caller(ValueObject):
 
     @property
     def sender(self) -> Sender:
-        return Sender(self.name, self.via)
+        return Sender(self.name, self.via, self.operator)
 
     @property
     def is_named_token(self) -> bool:
