@@ -1,7 +1,7 @@
 """The content modes of CloudEvents over HTTP: structured, binary and batch."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -17,6 +17,8 @@ from fabstaff.events.base64_data import with_decoded_data
 from fabstaff.events.envelope import Event
 from fabstaff.fab.values import ValueObject
 from fabstaff.streams.catalog import FIELD, Entry, Stream, input_for
+from fabstaff_gateway.rights import rules
+from fabstaff_gateway.rights.guard import forbidden
 
 STRUCTURED = "application/cloudevents+json"
 BATCH = "application/cloudevents-batch+json"
@@ -44,24 +46,28 @@ def is_batch(headers: Mapping[str, str], body: bytes) -> bool:
     return headers.get("content-type", "").lower().startswith(BATCH) and _is_array(body)
 
 
-def read_batch(body: bytes) -> list[Input]:
-    """The events of a batch. Raises InputError, with its index, at the first that is invalid."""
+def read_batch(body: bytes, allowed: Collection[str], most: int = BATCH_EVENTS) -> list[Input]:
+    """The events of a batch. Raises 403 if any type is not allowed, and else any InputError."""
     try:
-        events = list(islice(_elements(body.decode().rstrip()), BATCH_EVENTS + 1))
+        events = list(islice(_elements(body.decode().rstrip()), most + 1))
     except (RecursionError, ValueError) as error:
         raise InputError(f"invalid JSON: {error}") from None
-    if len(events) > BATCH_EVENTS:
-        raise InputError(f"a batch may have at most {BATCH_EVENTS:,} events")
+    if len(events) > most:
+        raise InputError(f"a batch may have at most {most:,} events")
     inputs = []
     for index, event in enumerate(events):
         try:
-            inputs.append(_validated(event))
+            inputs.append(_validated(event, allowed))
         except InputError as error:
+            for later in events[index + 1 :]:
+                with suppress(ValidationError):
+                    if (named := _EventType.model_validate_json(later).type) in rules.INPUTS:
+                        _require_allowed(named, allowed)
             raise InputError(f"event [{index}]: {error} (no event was taken)") from None
     return inputs
 
 
-def read_event(headers: Mapping[str, str], body: bytes) -> Input:
+def read_event(headers: Mapping[str, str], body: bytes, allowed: Collection[str]) -> Input:
     """The event of a request in binary or structured mode."""
     attributes = {
         name.removeprefix("ce-"): _decoded(value)
@@ -78,16 +84,24 @@ def read_event(headers: Mapping[str, str], body: bytes) -> Input:
             body = to_json(attributes | {"data": data})
     elif _is_array(body):
         raise InputError(f"an event should be an object. Send a batch as {BATCH}.")
-    return _validated(body)
+    return _validated(body, allowed)
 
 
-def _validated(event: bytes) -> Input:
+def _validated(event: bytes, allowed: Collection[str]) -> Input:
     event = with_decoded_data(event) or event
     try:
-        stream = _input_for(_EventType.model_validate_json(event).type)
+        stream = _input_for(named := _EventType.model_validate_json(event).type)
     except ValidationError as error:
         raise InputError(explain(error)) from None
-    return Input(stream, event, stream.parse(Entry(b"", {FIELD: event})))
+    _require_allowed(named, allowed)
+    parsed = stream.parse(Entry(b"", {FIELD: event}))
+    _require_allowed(parsed.type, allowed)  # a repeated key could be read in two ways
+    return Input(stream, event, parsed)
+
+
+def _require_allowed(event_type: str, allowed: Collection[str]) -> None:
+    if event_type not in allowed:
+        raise forbidden(f"you may not send {event_type}")
 
 
 def _elements(array: str) -> Iterator[bytes]:

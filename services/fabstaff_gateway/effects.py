@@ -17,6 +17,7 @@ from fabstaff.streams.client.reply import PATIENCE_SECONDS, ReplyWaiter, sheet_d
 
 RECENT = 20
 ANSWER_SECONDS = 30
+CLOCK_IDS = "day:", "shift:"
 
 
 class Effect(ValueObject):
@@ -103,7 +104,7 @@ def sheet_effect(event: SheetChanged) -> Effect:
 
 
 def _is_by_clock(event: Event) -> bool:
-    return any(cause.startswith(("day:", "shift:")) for cause in event.cause_ids)
+    return any(cause.startswith(CLOCK_IDS) for cause in event.cause_ids)
 
 
 class EffectWaiter:
@@ -115,11 +116,11 @@ class EffectWaiter:
         self._sheets = ReplyWaiter(client, SHEETS, ["scheduler"])
         self._diffs_end = client.end_of(DIFFS)
 
-    def wait(self, cause: str) -> Effect:
+    def wait(self, cause: str, seconds: float) -> Effect:
         """The effect of the event with this id. Raises NoAnswerError if it does not come."""
         if self._stream is CALLS:
-            return sheet_effect(self._sheets.wait(cause, ANSWER_SECONDS))
-        client, plan = self._client, self._plans.wait(cause, ANSWER_SECONDS)
+            return sheet_effect(self._sheets.wait(cause, seconds))
+        client, plan = self._client, self._plans.wait(cause, seconds)
         earlier = (event.data for _, event in client.backwards(PLANS, b"(" + self._plans.position))
         effect = plan_effect(next(earlier, plan.data), plan)
         client.diff_for(plan, self._plans.position, PATIENCE_SECONDS)

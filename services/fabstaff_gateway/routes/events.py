@@ -6,21 +6,25 @@ from http import HTTPStatus
 from time import monotonic
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 
 from fabstaff.errors import InputError
+from fabstaff.events.calls import CallAccepted
 from fabstaff.events.envelope import Event
 from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject, omitted_at
 from fabstaff.streams.admin.tokens import Caller
-from fabstaff.streams.catalog import CALLS, CONFIG, DEAD, MIX, ROSTER, Stream, order_of
+from fabstaff.streams.catalog import CALLS, CONFIG, DEAD, MIX, ROSTER, Stream, order_of, stream_of
 from fabstaff.streams.client.fab_client import FabClient, NoAnswerError
 from fabstaff_gateway.bodies import body_of_at_most
-from fabstaff_gateway.content_modes import Input, is_batch, read_batch, read_event
-from fabstaff_gateway.dependencies import Connection
-from fabstaff_gateway.effects import ANSWER_SECONDS, Effect, EffectWaiter
+from fabstaff_gateway.content_modes import BATCH_EVENTS, Input, is_batch, read_batch, read_event
+from fabstaff_gateway.dependencies import Connection, CurrentCaller, FabConnection
+from fabstaff_gateway.effects import ANSWER_SECONDS, CLOCK_IDS, Effect, EffectWaiter
+from fabstaff_gateway.rights import own_inputs
 from fabstaff_gateway.rights.guard import forbidden
-from fabstaff_gateway.rights.rules import sendable_by
+from fabstaff_gateway.rights.refusals import refusal_for
+from fabstaff_gateway.rights.rules import READERS, sendable_by
+from fabstaff_gateway.routes import queries
 from fabstaff_gateway.schema import EVENT_REQUEST
 
 # The service whose answer the gateway waits for. Moves are left out: no valid move is refused, and
@@ -32,6 +36,7 @@ _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     CALLS: "scheduler",
 }
 _VALIDATION_SECONDS = 5
+_WITHHELD = "it contradicts what is in force, or is ambiguous. The log tells a supervisor why."
 
 router = APIRouter(prefix="/api")
 
@@ -47,55 +52,74 @@ class Receipt(ValueObject):
     """In a batch, why a service refused this event, which is now a dead letter."""
     effect: Effect | None = omitted_at(None)
     """With `wait=true`, what the event led to. It is absent if that did not come in time."""
+    shown: bool = omitted_at(False)
+    """In place of `effect` for a feed or an operator: the plan and the sheet show the event."""
 
 
-def _check_types(caller: Caller, inputs: list[Input]) -> None:
-    allowed = sendable_by(caller)
-    for each in inputs:
-        if each.event.type not in allowed:
-            raise forbidden(f"you may not send {each.event.type}")
+async def _body(request: Request, caller: CurrentCaller) -> bytes:
+    limit = own_inputs.BODY_BYTES if caller.role == "operator" else limits.EVENT_BYTES
+    return await body_of_at_most(limit)(request)
 
 
-@router.post(
-    "/events",
-    status_code=HTTPStatus.ACCEPTED,
-    openapi_extra=EVENT_REQUEST,
-)
+@router.post("/events", status_code=HTTPStatus.ACCEPTED, openapi_extra=EVENT_REQUEST)
 def send_event(
     connection: Connection,
+    caller: CurrentCaller,
     request: Request,
-    body: Annotated[bytes, Depends(body_of_at_most(limits.EVENT_BYTES))],
+    body: Annotated[bytes, Depends(_body)],
     wait: Annotated[bool, Query(description="Wait for what the event leads to.")] = False,
 ) -> Receipt | list[Receipt]:
-    """Send any input as a CloudEvent, in structured, binary or batch mode.
+    """Send an input as a CloudEvent, in structured, binary or batch mode.
 
-    An invalid or refused event gets 422. A batch is appended whole, or not at all if any event is
-    invalid, and gets a list of receipts in its own order.
+    An event that the caller may not send gets 403, and an invalid or refused one 422. A batch is
+    appended whole or not at all, and gets a list of receipts in its own order.
     """
-    client = connection.client.on_behalf_of(request.state.caller.sender)
-    if is_batch(request.headers, body):
-        inputs, seconds = read_batch(body), ANSWER_SECONDS if wait else _VALIDATION_SECONDS
-        _check_types(request.state.caller, inputs)
-        return [receipt for receipt, _ in _send(client, inputs, seconds)]
-    event = read_event(request.headers, body)
-    _check_types(request.state.caller, [event])
-    waiter = EffectWaiter(client, event.stream) if wait else None
-    ((receipt, dead_letter),) = _send(client, [event], _VALIDATION_SECONDS)
-    if dead_letter:
-        client.withdraw_dead_letter(dead_letter)
+    client, batch = connection.client.on_behalf_of(caller.sender), is_batch(request.headers, body)
+    inputs = _permitted(connection, caller, request, body)
+    seconds = ANSWER_SECONDS if wait else _VALIDATION_SECONDS
+    if batch:
+        return _send(client, caller, inputs, seconds, keep_dead_letters=caller.role != "operator")
+    stream, deadline = inputs[0].stream, monotonic() + seconds
+    waiter = EffectWaiter(client, stream) if wait else None
+    (receipt,) = _send(client, caller, inputs, seconds, keep_dead_letters=False)
+    if receipt.refused:
         raise InputError(receipt.refused)
-    # A service that is busy with a large plan takes longer than validation waits.
-    validator = _VALIDATOR_BY_STREAM.get(event.stream)
-    if waiter and validator and client.status_of(validator) is not None:
+    if waiter and receipt.applied and client.status_of(_VALIDATOR_BY_STREAM[stream]) is not None:
         with suppress(NoAnswerError):
-            return Receipt(id=receipt.id, applied=True, effect=waiter.wait(receipt.id))
+            effect = waiter.wait(receipt.id, deadline - monotonic())
+            seen = {"effect": effect} if caller.role in READERS else {"shown": True}
+            return receipt.model_copy(update=seen)
     return receipt
 
 
+def _permitted(
+    connection: FabConnection, caller: Caller, request: Request, body: bytes
+) -> list[Input]:
+    """A request's events as they are to be stored. Raises 403 unless the caller may send all."""
+    allowed, is_operator = sendable_by(caller), caller.role == "operator"
+    if is_batch(request.headers, body):
+        inputs = read_batch(body, allowed, own_inputs.BATCH_EVENTS if is_operator else BATCH_EVENTS)
+    else:
+        inputs = [read_event(request.headers, body, allowed)]
+    if caller.role not in READERS and any(each.event.id.startswith(CLOCK_IDS) for each in inputs):
+        raise forbidden(f"an id that begins with {' or '.join(CLOCK_IDS)} stands for the clock")
+    if not is_operator:
+        return inputs
+    own = request.app.state.overviews.current(connection).of(caller.operator)
+    events = [
+        own_inputs.own_event(each.event, own, queries.settings(connection)) for each in inputs
+    ]
+    # A yes that waited in the stream could bring back a call that was cancelled meanwhile.
+    is_yes = any(isinstance(event, CallAccepted) for event in events)
+    if is_yes and connection.client.status_of("scheduler") != "":
+        raise HTTPException(HTTPStatus.SERVICE_UNAVAILABLE, "Calls cannot be accepted just now.")
+    return [Input(stream_of(event), event.model_dump_json().encode(), event) for event in events]
+
+
 def _send(
-    client: FabClient, inputs: list[Input], seconds: float
-) -> list[tuple[Receipt, bytes | None]]:
-    """Append events. Each gets a receipt, and the position of its dead letter if it is refused."""
+    client: FabClient, caller: Caller, inputs: list[Input], seconds: float, keep_dead_letters: bool
+) -> list[Receipt]:
+    """Append events and give their receipts. A refusal is found by position, as ids are reused."""
     dead_letters_end = client.end_of(DEAD)
     positions = client.append([(each.stream, each.json) for each in inputs])
     entries = [(each.stream.name, at) for each, at in zip(inputs, positions, strict=True)]
@@ -112,7 +136,11 @@ def _send(
     for each, entry in zip(inputs, entries, strict=True):
         reason, dead_letter = refusals.get(entry, (None, None))
         applied = entry in handled and not dead_letter
-        results.append((Receipt(id=each.event.id, applied=applied, refused=reason), dead_letter))
+        if reason and caller.role not in READERS:
+            reason = refusal_for(caller.role, each.event, reason) or _WITHHELD
+        if dead_letter and not keep_dead_letters:
+            client.withdraw_dead_letter(dead_letter)
+        results.append(Receipt(id=each.event.id, applied=applied, refused=reason))
     return results
 
 
