@@ -1,8 +1,10 @@
 """The route that accepts input events."""
 
 from bisect import bisect_left
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from http import HTTPStatus
+from threading import Semaphore
 from time import monotonic
 from typing import Annotated
 
@@ -36,6 +38,7 @@ _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     CALLS: "scheduler",
 }
 _VALIDATION_SECONDS = 5
+_LIMITED_WAITS = Semaphore(10)
 _WITHHELD = "it contradicts what is in force, or is ambiguous. The log tells a supervisor why."
 
 router = APIRouter(prefix="/api")
@@ -56,6 +59,22 @@ class Receipt(ValueObject):
     """In place of `effect` for a feed or an operator: the plan and the sheet show the event."""
 
 
+async def _may_wait(
+    caller: CurrentCaller,
+    wait: Annotated[bool, Query(description="Wait for what the event leads to.")] = False,
+) -> AsyncIterator[bool]:
+    """Whether to wait. That takes a thread, and feeds and operators must leave some to others."""
+    if not wait or caller.role in READERS:
+        yield wait
+    elif _LIMITED_WAITS.acquire(blocking=False):
+        try:
+            yield True
+        finally:
+            _LIMITED_WAITS.release()
+    else:
+        yield False
+
+
 async def _body(request: Request, caller: CurrentCaller) -> bytes:
     limit = own_inputs.BODY_BYTES if caller.role == "operator" else limits.EVENT_BYTES
     return await body_of_at_most(limit)(request)
@@ -67,7 +86,7 @@ def send_event(
     caller: CurrentCaller,
     request: Request,
     body: Annotated[bytes, Depends(_body)],
-    wait: Annotated[bool, Query(description="Wait for what the event leads to.")] = False,
+    wait: Annotated[bool, Depends(_may_wait)],
 ) -> Receipt | list[Receipt]:
     """Send an input as a CloudEvent, in structured, binary or batch mode.
 
@@ -106,9 +125,8 @@ def _permitted(
     if not is_operator:
         return inputs
     own = request.app.state.overviews.current(connection).of(caller.operator)
-    events = [
-        own_inputs.own_event(each.event, own, queries.settings(connection)) for each in inputs
-    ]
+    fab = queries.settings(connection)
+    events = [own_inputs.own_event(each.event, own, fab) for each in inputs]
     # A yes that waited in the stream could bring back a call that was cancelled meanwhile.
     is_yes = any(isinstance(event, CallAccepted) for event in events)
     if is_yes and connection.client.status_of("scheduler") != "":

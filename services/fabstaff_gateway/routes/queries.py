@@ -13,7 +13,7 @@ from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.forecast import Forecast
 from fabstaff.shifts.entries import NoOvertime
 from fabstaff.shifts.preview import Preview, preview
-from fabstaff.shifts.records import DeclinedCall, OvertimeWorked, StandingCall, Swap
+from fabstaff.shifts.records import DeclinedCall, OvertimeWorked, RequestedSwap, StandingCall, Swap
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.analysis.advice import Advice
 from fabstaff.staffing.analysis.what_if import WhatIfRequest
@@ -62,6 +62,7 @@ class SheetEntries(ValueObject):
     calls: list[StandingCall]
     declined: list[DeclinedCall]
     swaps: list[Swap]
+    swap_requests: list[RequestedSwap]
     no_overtime: list[NoOvertime]
     overtime: list[OvertimeWorked]
 
