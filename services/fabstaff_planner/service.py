@@ -6,6 +6,7 @@ from datetime import datetime
 
 from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
+from fabstaff.events.floor import OperatorErased
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished, SheetChanged
 from fabstaff.fab.calendar import today
@@ -48,7 +49,8 @@ class Planner(Service):
         return self._state
 
     def handle(self, event: Event) -> Cause | None:
-        is_about_one = hasattr(event.data, "operator")
+        # An erasure must end the journal, which may have the details.
+        is_about_one = hasattr(event.data, "operator") and not isinstance(event, OperatorErased)
         state = self._state if is_about_one else self._whole_state()
         if isinstance(event, FabConfigured):
             state.fab = self.checked_settings(event)

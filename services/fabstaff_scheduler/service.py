@@ -10,6 +10,7 @@ from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import PlanPublished
 from fabstaff.fab.calendar import now_seconds, today
+from fabstaff.fab.personal_details import without_details
 from fabstaff.fab.roster import NotOnRosterError
 from fabstaff.fab.settings import FabSettings
 from fabstaff.shifts.diff import (
@@ -79,7 +80,11 @@ class Scheduler(Service):
             case FabConfigured():  # a plan under these settings will follow
                 self._whole_state().fab = self.checked_settings(event)
             case PlanPublished(data=plan):
-                self._whole_state().plan = plan
+                state = self._whole_state()
+                state.plan = plan
+                for who in plan.erased:  # the diff that is owed lets those before it be trimmed
+                    state.logbook, state.owes_answer = without_details(state.logbook, who), True
+                    state.corrections = [without_details(c, who) for c in state.corrections]
                 return Cause.passed_on(event, otherwise="the plan changed")
             case _ if isinstance(event, CallEvent):
                 why = self._enter(event, now := self.clock.now())

@@ -58,10 +58,13 @@ class Diff(ValueObject):
 def make_diff(
     before: Plan | None, after: Plan, because: str, previous_version: int | None
 ) -> Diff | None:
-    """The diff between two plans, or None if no assignment, training need or level changed."""
+    """The diff between two plans, or None if no assignment, training need or level changed.
+
+    An erasure always has a diff, since a stream keeps its newest entry, which may name the leaver.
+    """
     reasons = Reasons(before, after, because)
     changes, levels = _changes(before, after, reasons), _level_changes(before, after, reasons)
-    if not changes and not levels:
+    if not (changes or levels or after.erased):
         return None
     return Diff(
         version=after.version,
@@ -93,7 +96,7 @@ def _changes(before: Plan | None, after: Plan, reasons: Reasons) -> list[Change]
                 to=now.work_center if now else None,
                 needs_training=bool(now and now.needs_training),
                 reason=reasons.for_assignment(was, now) if now else reasons.for_departure(latest),
-                name=latest.name,
+                name=None if operator in after.erased else latest.name,
                 previous_crew=was.crew if was else None,
             )
             changes.append(change)

@@ -232,6 +232,8 @@ class Plan(ValueObject):
     made_on: Day | None = None
     """The day that the assignments are for. It is `start`, unless the forecast is stale."""
     held_roster: HeldRoster | None = None
+    erased: list[Name] = omitted_at([])
+    """The leavers whose personal details were erased since the previous plan."""
     warnings: list[str] = []
 
     @property
