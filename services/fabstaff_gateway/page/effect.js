@@ -29,7 +29,10 @@ export function inPlainWords(text) {
     .replace(/\b\d{4}-\d\d-\d\d\b/g, (date) => (thisYear(date) ? day(date) : date));
 }
 
-export const titleOf = ({ because }) => inPlainWords(because ?? "the plan changed").slice(0, -1);
+export const titleOf = ({ because, changes, sheet_changes }) =>
+  inPlainWords(
+    because ?? `the ${sheet_changes.length && !changes.length ? "shifts" : "plan"} changed`,
+  ).slice(0, -1);
 
 /** All the lines of an effect. `explain` joins a line to its reason. */
 export const linesOf = (effect, explain) => [
@@ -48,7 +51,7 @@ function gapLines({ uncovered }, explain) {
     const extent = (gap) => `${when(gap)}${gap.operators > 1 ? ` (${gap.operators} short)` : ""}`;
     const line = gaps.length > 1 ? `on ${gaps.length} shifts, from ${when(first)}` : extent(first);
     const others = gaps.length > 1 ? ` Short on: ${gaps.map(extent).join("; ")}.` : "";
-    return explain([tag("Short", "bad"), ` ${center}, ${line}`], first.reason + others);
+    return explain([tag("Short", "bad"), ` ${center}, ${line}`], (first.reason ?? "") + others);
   });
 }
 
@@ -79,7 +82,14 @@ export function callLines(changes) {
 
 /** What changes in the plan and in the overtime that is over, and the new warnings. */
 export function planLines(effect, explain) {
-  const { changes, planned, no_longer_planned, corrections, warnings, cost_change } = effect;
+  const {
+    changes,
+    planned,
+    no_longer_planned,
+    corrections = [],
+    warnings = [],
+    cost_change,
+  } = effect;
   const later = (change) => `${day(change.day)}: ${plannedChange(change)}`;
   return [
     ...warnings.map((warning) => [tag("Warning", "warn"), ` ${warning}`]),

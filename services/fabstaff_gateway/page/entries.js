@@ -10,6 +10,7 @@ import { capital, clock, day, hours, hoursOf, shiftOn, span, who } from "./words
  * Entering one replaces another of the same `identity`.
  */
 export function entriesOf(operator) {
+  if (!fab.entries) return []; // a display is not told
   const { absences, pins, bars, trainings, upcoming } = fab.plan.arrangements;
   const { calls, declined, swaps, no_overtime, overtime } = fab.entries;
   const kinds = [
@@ -116,6 +117,8 @@ function swap({ shift, other_shift, ...request }) {
     remove: ["shifts.swap_cancelled", request],
   };
 }
+
+export const swapInWords = (item) => swap(item).text;
 
 function noOvertime(item) {
   const weekdays = item.weekdays.length ? `on ${item.weekdays.map(capital).join(", ")} ` : "";

@@ -3,14 +3,12 @@
 import { get } from "./api.js";
 
 const STATUS_TIMEOUT_SECONDS = 5;
+const DISPLAY_PATHS = { settings: "settings", plan: "plan", sheet: "sheet", effects: "effects" };
 const PATHS = {
-  settings: "settings",
-  plan: "plan",
+  ...DISPLAY_PATHS,
   forecast: "forecast",
   accuracy: "forecast/accuracy",
-  sheet: "sheet",
   entries: "sheet/entries",
-  effects: "effects",
 };
 
 /** Null until the fab has a plan. */
@@ -28,11 +26,13 @@ async function fetchChanges() {
   const status = await get("status", STATUS_TIMEOUT_SECONDS);
   const latest = JSON.stringify({ ...status, problems: null });
   if (latest !== versions) {
+    if (fab && fab.status.role !== status.role) location.reload(); // someone else has signed in
+    const paths = status.role === "display" ? DISPLAY_PATHS : PATHS;
     const parts = await Promise.all(
-      Object.entries(PATHS).map(async ([name, path]) => [name, await get(path)]),
+      Object.entries(paths).map(async ([name, path]) => [name, await get(path)]),
     );
     const found = { status, ...Object.fromEntries(parts) };
-    fab = found.settings && found.plan && found.forecast ? withIndexes(found) : null;
+    fab = found.settings && found.plan && found.forecast !== null ? withIndexes(found) : null;
     listener(status);
     versions = latest;
   }
@@ -44,7 +44,12 @@ const byId = (items) => new Map(items.map((each) => [each.operator, each]));
 function withIndexes(found) {
   const { plan, sheet, effects } = found;
   const shifts = sheet?.shifts ?? [];
-  const joiners = plan.arrangements.upcoming.flatMap((change) => change.joiner ?? []);
+  const duties = dutiesByOperator(shifts);
+  const listed = byId(plan.people);
+  // A display is not told of changes dated ahead, and so knows joiners only from their shifts.
+  const joiners =
+    plan.arrangements?.upcoming.flatMap((change) => change.joiner ?? []) ??
+    [...duties.values()].map(([first]) => first).filter((each) => !listed.has(each.operator));
   const people = byId([...joiners, ...plan.people]);
   const changed = byId(effects.flatMap((effect) => effect.changes));
   return {
@@ -54,7 +59,7 @@ function withIndexes(found) {
     today: shifts[0]?.day ?? plan.start,
     people,
     leavers: [...changed.values()].filter((each) => !people.has(each.operator)),
-    duties: dutiesByOperator(shifts),
+    duties,
   };
 }
 

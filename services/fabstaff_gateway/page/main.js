@@ -1,6 +1,6 @@
 // Keeping the page current, and saying so when it is not.
 
-import { Refusal } from "./api.js";
+import { Refusal, pause } from "./api.js";
 import { showChoices } from "./choices.js";
 import { redraw } from "./dialogs/dialog.js";
 import { $, all } from "./dom.js";
@@ -13,23 +13,30 @@ import { showChanges } from "./sections/changes.js";
 import { showCharts } from "./sections/charts.js";
 import { showFound } from "./sections/find.js";
 import { showGrid } from "./sections/grid.js";
+import { showLog } from "./sections/log.js";
 import { showOvertime } from "./sections/overtime.js";
 import { showPlanned } from "./sections/planned.js";
 import { showShifts } from "./sections/shifts.js";
 import { showSkills } from "./sections/skills.js";
+import { showSwapRequests } from "./sections/swap-requests.js";
 import { showWhatIf } from "./sections/what-if.js";
 import { moment, useCurrency } from "./words.js";
 
-const POLL_MS = 1500;
-const VIEWS = [
+const POLL_SECONDS = 1.5;
+const DISPLAY_VIEWS = [
   showChoices,
   showShifts,
   showFound,
   showChanges,
-  showWarnings,
   showGrid,
   showBoard,
   showPlanned,
+  redraw,
+];
+const VIEWS = [
+  ...DISPLAY_VIEWS,
+  showSwapRequests,
+  showWarnings,
   showSkills,
   showArrangements,
   showOvertime,
@@ -37,7 +44,7 @@ const VIEWS = [
   showCharts,
   showAccuracy,
   showAdvice,
-  redraw,
+  showLog,
 ];
 
 let lastHeard = null;
@@ -48,8 +55,12 @@ onChange((status) => {
   $("sign-out").hidden = !status.signed_in;
   $("empty").hidden = Boolean(fab);
   for (const part of all("[data-needs-plan]")) part.hidden = !fab;
-  useCurrency(fab?.plan.cost.currency);
-  for (const view of fab ? VIEWS : []) view(fab);
+  $("caller").textContent = status.signed_in ? `${status.name} (${status.role})` : "";
+  $("own-page").hidden = !status.operator;
+  const isDisplay = status.role === "display";
+  for (const part of all("[data-not-for-display]")) part.hidden = isDisplay;
+  useCurrency(fab?.plan.cost?.currency);
+  for (const view of !fab ? [] : isDisplay ? DISPLAY_VIEWS : VIEWS) view(fab);
 });
 
 // A link must not scroll its heading under the header, whose height varies.
@@ -77,6 +88,7 @@ for (;;) {
     const cause = error instanceof Refusal ? error.message : "Trying again.";
     showConnection("Disconnected", `No connection${since}. ${cause}`);
     console.warn(error);
+    await pause(error.wait ?? 0);
   }
-  await new Promise((resume) => setTimeout(resume, POLL_MS));
+  await pause(POLL_SECONDS);
 }

@@ -4,6 +4,7 @@ import { button, h, note, person, phoneLink, tag } from "../dom.js";
 import { entriesOf } from "../entries.js";
 import { fab } from "../fab.js";
 import { dutiesOf, named, nextDuty } from "../people.js";
+import { openLog } from "../sections/log.js";
 import { clock, day, hours, hoursOf, shiftStart, who } from "../words.js";
 import { callTags } from "./calls.js";
 import { attempt, open } from "./dialog.js";
@@ -49,7 +50,8 @@ function card(operator, shown) {
       fab.days.map((date) => dayOf(operator, date)),
     ),
     entries.length > 0 && [h("h3", {}, "Entered"), entryList(entries)],
-    worked(operator),
+    fab.entries && worked(operator),
+    fab.status.may_write && button("Show their log", () => openLog(operator), "quiet"),
     mayWrite && [h("h3", {}, "Enter"), h("div", { class: "choices" }, forms)],
   ];
 }

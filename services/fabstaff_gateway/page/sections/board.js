@@ -23,7 +23,7 @@ export function showBoard({ plan, settings }) {
   const crews = crewsOf(plan);
   const levels = new Map(plan.staffing.map((level) => [place(level), level]));
   const assignments = grouped(plan.assignments, place);
-  const pinned = new Set(plan.arrangements.pins.map((pin) => pin.operator));
+  const pinned = new Set(plan.arrangements?.pins.map((pin) => pin.operator));
   const planned = plannedByOperator(plan);
   const rows = centersOf(plan).map((center) => {
     const places = crews.map((crew) => place({ work_center: center, crew }));
@@ -40,13 +40,13 @@ export function showBoard({ plan, settings }) {
   );
   fill(
     $("board-cost"),
-    costs(plan),
+    plan.cost && costs(plan),
     plan.unassigned.length > 0 && [
       " Without a center: ",
       plan.unassigned.map((each) => [person(each), " "]),
     ],
   );
-  $("board-overtime").textContent = explainOvertime(plan, settings.costs.overtime_shift);
+  fill($("board-overtime"), plan.cost && explainOvertime(plan, settings.costs.overtime_shift));
 }
 
 function cell(level, assignments, pinned, planned) {

@@ -15,7 +15,9 @@ function item(effect, timeZone) {
   const { time } = effect;
   let reasons = 0;
   const folded = (line, reason) =>
-    h("details", { "data-key": `${time} ${reasons++}` }, h("summary", {}, line), note(reason));
+    reason
+      ? h("details", { "data-key": `${time} ${reasons++}` }, h("summary", {}, line), note(reason))
+      : line;
   return h(
     "li",
     {},

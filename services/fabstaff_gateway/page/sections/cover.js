@@ -26,7 +26,8 @@ export function coverOf(shift) {
 }
 
 function centerCard(shift, cover) {
-  const { work_center, need, working, calls, absent, declined, uncovered, alternatives } = cover;
+  const { work_center, need, working, calls, absent, uncovered } = cover;
+  const { declined = [], alternatives = [] } = cover; // a display is not told
   const has = working.filter((duty) => duty.covers).length + calls.length;
   const staffed = `has ${has}, needs ${need}${uncovered ? `: ${uncovered} short` : ""}`;
   const people = (label, list, tags = () => []) =>
@@ -60,5 +61,11 @@ const callLine = (shift, call) =>
     "div",
     { class: "call" },
     h("p", { class: "people" }, cardLink(call, shift), callTags(call)),
-    h("p", { class: "people note" }, overtimeSoFar(call), fab.status.may_write && phoneLink(call)),
+    call.overtime_hours != null &&
+      h(
+        "p",
+        { class: "people note" },
+        overtimeSoFar(call),
+        fab.status.may_write && phoneLink(call),
+      ),
   );

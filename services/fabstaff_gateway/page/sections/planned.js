@@ -37,7 +37,7 @@ function dayOfChanges(date, changes, open) {
       person(change),
       change.crew && `, crew ${change.crew}`,
       `: ${plannedChange(change)}`,
-      note(change.reason),
+      change.reason && note(change.reason),
     );
   return h(
     "details",
