@@ -29,7 +29,8 @@ export async function request(path, seconds, options = {}, waits = 0) {
     ...options,
     signal: AbortSignal.timeout(seconds * 1000),
   });
-  if (response.status === 401) {
+  // A revoked token gets 429 with a challenge, if its address has sent many wrong ones.
+  if (response.status === 401 || response.headers.has("WWW-Authenticate")) {
     document.body.hidden = true; // the sign-in page may be slow to come
     location.replace("sign-in");
     return new Promise(() => {});

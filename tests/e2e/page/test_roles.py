@@ -127,3 +127,6 @@ def test_too_many_requests_are_waited_out(system, page, sign_in):
     expect(page.locator("#trouble")).to_contain_text("Too many requests")
     page.clock.run_for(62_000)
     expect(page.locator("#trouble")).to_be_hidden()
+    challenge = {"Retry-After": "60", "WWW-Authenticate": "Bearer"}  # as for a revoked token
+    page.route("**/api/status", lambda route: route.fulfill(status=429, headers=challenge))
+    expect(page.locator("#token")).to_be_visible()
