@@ -61,6 +61,10 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     api = queries.router, diffs.router, downloads.router, events.router, log_route.router, me.router
     for router in *api, calendar.router, sign_in.router, _router:
         app.include_router(router, responses=schema.ERROR_RESPONSES)
+    if access.openid:
+        from fabstaff_gateway import openid  # Authlib is slow to import
+
+        app.include_router(openid.router)
     app.mount("/page", StaticFiles(directory=_PAGE))
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))
     for error_type in FabstaffError, ValidationError, RequestValidationError, RedisError:
