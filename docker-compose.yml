@@ -1,5 +1,5 @@
 # FABSTAFF_FAB must be the `name` in your fab.toml. The default is that of `fabstaff example`.
-# The page can be reached only with FABSTAFF_TOKEN set.
+# The page can be reached only with a token or a sign-in: see docs/access.md.
 
 x-service: &service
   build:
@@ -10,6 +10,7 @@ x-service: &service
     FABSTAFF_REDIS_URL: redis://redis:6379
     FABSTAFF_RETENTION_DAYS: ${FABSTAFF_RETENTION_DAYS:-}
     FABSTAFF_BULK_RETENTION_DAYS: ${FABSTAFF_BULK_RETENTION_DAYS:-}
+    FABSTAFF_LOG_RETENTION_DAYS: ${FABSTAFF_LOG_RETENTION_DAYS:-}
     FABSTAFF_WEBHOOKS: ${FABSTAFF_WEBHOOKS:-}
     FABSTAFF_METRICS_PORT: ${FABSTAFF_METRICS_PORT:-}
     FABSTAFF_METRICS_HOST: 0.0.0.0  # for the other containers: the port is not published
@@ -71,19 +72,31 @@ services:
 
   gateway:
     <<: *service
-    command: [serve, gateway]
+    command: [serve, gateway, --host, 0.0.0.0]
     environment:
       <<: *environment
+      FABSTAFF_REQUIRE_TOKEN: "true"  # so that it starts before there is any token
       FABSTAFF_TOKEN: ${FABSTAFF_TOKEN:-}
       FABSTAFF_READ_TOKEN: ${FABSTAFF_READ_TOKEN:-}
       FABSTAFF_GATEWAY_PREFIX: ${FABSTAFF_GATEWAY_PREFIX:-}
+      FABSTAFF_WRONG_TOKENS_PER_MINUTE: ${FABSTAFF_WRONG_TOKENS_PER_MINUTE:-}
+      FABSTAFF_OPERATOR_REQUESTS_PER_MINUTE: ${FABSTAFF_OPERATOR_REQUESTS_PER_MINUTE:-}
+      FABSTAFF_CALLER_REQUESTS_PER_MINUTE: ${FABSTAFF_CALLER_REQUESTS_PER_MINUTE:-}
+      FABSTAFF_REQUESTS_PER_MINUTE: ${FABSTAFF_REQUESTS_PER_MINUTE:-}
+      FABSTAFF_CALLER_STREAMS: ${FABSTAFF_CALLER_STREAMS:-}
+      FABSTAFF_STREAMS: ${FABSTAFF_STREAMS:-}
+      FABSTAFF_OIDC_ISSUER: ${FABSTAFF_OIDC_ISSUER:-}
+      FABSTAFF_OIDC_CLIENT_ID: ${FABSTAFF_OIDC_CLIENT_ID:-}
+      FABSTAFF_OIDC_CLIENT_SECRET: ${FABSTAFF_OIDC_CLIENT_SECRET:-}
+      FABSTAFF_OIDC_GATEWAY_URL: ${FABSTAFF_OIDC_GATEWAY_URL:-}
+      FABSTAFF_OIDC_ROLES: ${FABSTAFF_OIDC_ROLES:-}
+      FABSTAFF_OIDC_GROUPS_CLAIM: ${FABSTAFF_OIDC_GROUPS_CLAIM:-}
+      FABSTAFF_OIDC_OPERATOR_CLAIM: ${FABSTAFF_OIDC_OPERATOR_CLAIM:-}
+      FABSTAFF_OIDC_NAME_CLAIM: ${FABSTAFF_OIDC_NAME_CLAIM:-}
+      FABSTAFF_OIDC_SCOPES: ${FABSTAFF_OIDC_SCOPES:-}
+      FABSTAFF_OIDC_HOURS: ${FABSTAFF_OIDC_HOURS:-}
+      FABSTAFF_OIDC_ASK_EVERY_TIME: ${FABSTAFF_OIDC_ASK_EVERY_TIME:-}
       FABSTAFF_WEBHOOKS: ""
-    # Without a token it listens on the container's own loopback.
-    entrypoint:
-      - sh
-      - -c
-      - FABSTAFF_GATEWAY_HOST=$${FABSTAFF_TOKEN:+0.0.0.0} exec fabstaff "$$@"
-      - sh
     ports:
       - 127.0.0.1:${FABSTAFF_GATEWAY_PORT:-8395}:8395
     healthcheck:

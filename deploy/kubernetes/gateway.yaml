@@ -1,4 +1,4 @@
-# It starts only if the Secret has FABSTAFF_TOKEN.
+# It lets nobody in without a token or a sign-in: see docs/access.md.
 apiVersion: v1
 kind: Service
 metadata:

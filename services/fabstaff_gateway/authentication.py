@@ -11,6 +11,7 @@ from redis import exceptions
 
 from fabstaff.streams.admin.tokens import SECRET_PREFIX, Caller, TokenStore, hash_token
 from fabstaff_gateway.access import Access
+from fabstaff_gateway.throttle import WrongTokens, too_many
 from fabstaff_gateway.tokens import ANYONE
 
 T = TypeVar("T")
@@ -18,6 +19,7 @@ T = TypeVar("T")
 CHALLENGE = {"www-authenticate": 'Bearer realm="fabstaff"'}
 
 _THREADS = 8
+_WRONG_TOKEN_DELAY_SECONDS = 0.25
 _PATIENCE_SECONDS = 10  # a silent Redis would otherwise let look-ups queue without end
 
 
@@ -40,6 +42,7 @@ class Authenticator:
         self._access = access
         self.has_tokens = access.requires_token
         """Whether the gateway is known to have tokens. It stays so, though Redis lose its data."""
+        self._wrong_tokens = WrongTokens(access.quotas.wrong_tokens_per_minute)
         # Not the routes' threads, so that slow requests hold up nobody's look-up.
         self._threads = ThreadPoolExecutor(_THREADS)
 
@@ -66,6 +69,8 @@ class Authenticator:
             # An address ends up in logs and on other servers, so it holds no other secret.
             if caller and (caller.role == "calendar") == (credential.place == "key"):
                 return caller
+            if credential.may_be_stored and credential.place != "cookie":
+                return None  # a named token, which must not gain rights from being unknown
         return None if await self.finds_tokens(request) else ANYONE
 
     async def finds_tokens(self, request: Request) -> bool:
@@ -73,6 +78,15 @@ class Authenticator:
         if not self.has_tokens and await self._ask(request, TokenStore.is_required):
             self.has_tokens = True
         return self.has_tokens
+
+    async def refusal_of(self, request: Request, credential: Credential | None) -> HTTPException:
+        """The answer to a request without a caller: 401, or 429 after too many wrong tokens."""
+        address = request.client.host if request.client else ""
+        if credential and (wait := self._wrong_tokens.count(address, credential.token_hash)):
+            await asyncio.sleep(_WRONG_TOKEN_DELAY_SECONDS)
+            return too_many("wrong tokens", wait, CHALLENGE)
+        detail = "send the token as `Authorization: Bearer TOKEN`, or sign in"
+        return HTTPException(HTTPStatus.UNAUTHORIZED, detail, CHALLENGE)
 
     @property
     def _trusts_proxy(self) -> bool:
@@ -88,14 +102,9 @@ class Authenticator:
             raise exceptions.TimeoutError("the tokens could not be read in time") from None
 
 
-def unauthorized() -> HTTPException:
-    detail = "send the token as `Authorization: Bearer TOKEN`, or sign in"
-    return HTTPException(HTTPStatus.UNAUTHORIZED, detail, CHALLENGE)
-
-
 async def confirm_caller(request: Request) -> Caller:
     """The caller of a request that has been open a while. Raises 401 if their token has ended."""
     authenticator: Authenticator = request.state.authenticator
     if caller := await authenticator.caller_of(request, authenticator.credential_of(request)):
         return caller
-    raise unauthorized()
+    raise await authenticator.refusal_of(request, None)

@@ -15,10 +15,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from fabstaff.errors import FabstaffError
 from fabstaff.streams.admin.tokens import Caller
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.authentication import Authenticator, confirm_caller, unauthorized
+from fabstaff_gateway.authentication import Authenticator, confirm_caller
 from fabstaff_gateway.forwarding import path_prefix
 from fabstaff_gateway.rights.rules import ROUTES
-from fabstaff_gateway.sign_in import SCRIPT_HASH, refuse_credential, sign_in_page
+from fabstaff_gateway.sign_in import SCRIPT_HASH, sign_in_page
 from fabstaff_gateway.throttle import Throttle
 from fabstaff_gateway.tokens import ANYONE
 
@@ -54,7 +54,7 @@ class AccessMiddleware:
             return
         scope = dict(scope)  # the server's own must still say HEAD, for it to leave the body out
         request = Request(scope)
-        request.state.authenticator, request.state.throttle = self._authenticator, self._throttle
+        request.state.authenticator, request.state.caller = self._authenticator, None
         request.state.is_head = scope["method"] == "HEAD"
         if request.state.is_head:
             scope["method"] = "GET"
@@ -78,9 +78,8 @@ class AccessMiddleware:
             answer = self._app
             try:
                 await self._check_origin(request, path)
-                caller = None if path in _PUBLIC_PATHS else await self._identify(request, path)
-                request.state.caller = caller
-                if caller:
+                if path not in _PUBLIC_PATHS:
+                    caller = request.state.caller = await self._identify(request, path)
                     receive = _confirming(request, receive)
                     turn = self._throttle.admitting(caller, path in _STREAM_PATHS)
                     await admission.enter_async_context(turn)
@@ -117,7 +116,7 @@ class AccessMiddleware:
             return _UNCONFIRMED  # any status but 200 would end an EventSource for good
         if caller:
             return caller
-        raise await refuse_credential(request, credential) if credential else unauthorized()
+        raise await self._authenticator.refusal_of(request, credential)
 
 
 def _confirming(request: Request, receive: Receive) -> Receive:

@@ -12,13 +12,13 @@ from typing import Annotated
 from urllib.parse import parse_qs
 
 import structlog
-from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from redis import RedisError
 
 from fabstaff.fab import limits
 from fabstaff.streams.admin.tokens import TokenStore, hash_token
-from fabstaff_gateway.authentication import CHALLENGE, Credential, unauthorized
+from fabstaff_gateway.authentication import CHALLENGE, Authenticator, Credential
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.dependencies import Connection
 
@@ -48,19 +48,6 @@ def sign_in_page(
     return HTMLResponse(page, status, headers or CHALLENGE)
 
 
-async def refuse_credential(request: Request, credential: Credential) -> HTTPException:
-    """The refusal of a wrong token: 401, or 429 if its address has sent too many."""
-    try:
-        address = request.client.host if request.client else ""
-        await request.state.throttle.count_wrong_token(address, credential.token_hash)
-    except HTTPException as too_many:
-        headers = CHALLENGE | dict(too_many.headers or {})
-        if credential.place == "cookie":  # without it, the page gets the 401 that leads to sign-in
-            headers["set-cookie"] = _signed_out(request).headers["set-cookie"]
-        return HTTPException(too_many.status_code, too_many.detail, headers)
-    return unauthorized()
-
-
 def _redirect_to_page() -> Response:
     return RedirectResponse("./", HTTPStatus.SEE_OTHER)
 
@@ -79,13 +66,14 @@ async def sign_in(
 ) -> Response:
     token = parse_qs(form.decode(errors="replace")).get("token", [""])[0].strip()
     credential = Credential.of("form", token)
+    authenticator: Authenticator = request.state.authenticator
     try:
-        if await request.state.authenticator.caller_of(request, credential):
+        if await authenticator.caller_of(request, credential):
             return signed_in(request, token, request.headers.get("origin", "").startswith("https:"))
     except RedisError:
         complaint = "Tokens cannot be checked just now. Try again in a moment."
         return sign_in_page(request, HTTPStatus.SERVICE_UNAVAILABLE, complaint)
-    refusal = await refuse_credential(request, credential)
+    refusal = await authenticator.refusal_of(request, credential)
     complaint = "That token is wrong, or has been revoked or has expired."
     return sign_in_page(request, HTTPStatus(refusal.status_code), complaint, refusal.headers)
 
@@ -118,11 +106,7 @@ def sign_out(request: Request, connection: Connection) -> Response:
             TokenStore(connection.client).end_sign_in(cookie)
         except RedisError as error:  # a shared terminal must lose its cookie all the same
             log.warning("a sign-in stays valid until it expires", reason=str(error))
-    return _signed_out(request)
-
-
-def _signed_out(request: Request) -> Response:
     response = _redirect_to_page()
     for path in sorted({"/", request.scope["root_path"] or "/"}, reverse=True):
-        response.delete_cookie(request.app.state.access.cookie_name, path)
+        response.delete_cookie(access.cookie_name, path)
     return response

@@ -18,7 +18,6 @@ from fabstaff_gateway.quotas import Quotas
 log = structlog.get_logger()
 
 _WRONG_TOKENS_KEPT = 5_000
-_WRONG_TOKEN_DELAY_SECONDS = 0.25
 _OPERATOR_REQUESTS_SERVED = 4  # of the 40 threads that the routes have
 _OPERATOR_REQUESTS_OPEN = 100
 _RETRY_SECONDS = 5
@@ -40,17 +39,15 @@ class _Minute:
         return self._ends - monotonic()
 
 
-class Throttle:
-    """The counts of one gateway process. Only its event loop may use them."""
+class WrongTokens:
+    """The wrong tokens that each address has sent within a minute."""
 
-    def __init__(self, quotas: Quotas) -> None:
-        self._quotas, self._wrong, self._requests = quotas, _Minute(), _Minute()
-        self._open = Counter[Hashable]()
-        self._turns = WeakValueDictionary[Hashable, asyncio.Semaphore]()
+    def __init__(self, limit: int) -> None:
+        self._limit, self._minute = limit, _Minute()
 
-    async def count_wrong_token(self, address: str, token_hash: str) -> None:
-        """Raise 429, after a delay, if an address has sent too many wrong tokens."""
-        counts, limit = self._wrong.counts(), self._quotas.wrong_tokens_per_minute
+    def count(self, address: str, token_hash: str) -> float | None:
+        """Count a wrong token. If it is one too many, give the seconds to wait."""
+        counts, limit = self._minute.counts(), self._limit
         if counts[address] <= limit and len(counts) < _WRONG_TOKENS_KEPT + limit:
             # Repeats are counted apart, or one stale display would use up a whole proxy's quota.
             token = address, hash(token_hash)
@@ -58,9 +55,17 @@ class Throttle:
             if counts[address] > limit or counts[token] == 2 * limit + 1:
                 log.warning("too many wrong tokens", address=address)
             elif counts[token] <= 2 * limit:
-                return
-        await asyncio.sleep(_WRONG_TOKEN_DELAY_SECONDS)
-        raise _too_many("wrong tokens", self._wrong.seconds_left)
+                return None
+        return self._minute.seconds_left
+
+
+class Throttle:
+    """The callers' requests and open streams. Only the event loop may count them."""
+
+    def __init__(self, quotas: Quotas) -> None:
+        self._quotas, self._requests = quotas, _Minute()
+        self._open = Counter[Hashable]()
+        self._turns = WeakValueDictionary[Hashable, asyncio.Semaphore]()
 
     @asynccontextmanager
     async def admitting(self, caller: Caller, is_stream: bool) -> AsyncIterator[None]:
@@ -86,15 +91,15 @@ class Throttle:
     def _count_request(self, who: Hashable, limit: int) -> None:
         counts, seconds = self._requests.counts(), self._requests.seconds_left
         if counts[who] >= limit:
-            raise _too_many(f"requests of yours (the limit is {limit:,} a minute)", seconds)
+            raise too_many(f"requests of yours (the limit is {limit:,} a minute)", seconds)
         if counts["all"] >= self._quotas.requests_per_minute:
-            raise _too_many("requests to this gateway", seconds)
+            raise too_many("requests to this gateway", seconds)
         counts.update([who, "all"])
 
     @contextmanager
     def _holding(self, who: Hashable, limit: int, what: str) -> Iterator[None]:
         if self._open[who] >= limit:
-            raise _too_many(f"{what} (the limit is {limit:,})", _RETRY_SECONDS)
+            raise too_many(f"{what} (the limit is {limit:,})", _RETRY_SECONDS)
         self._open[who] += 1
         try:
             yield
@@ -104,7 +109,8 @@ class Throttle:
                 del self._open[who]
 
 
-def _too_many(what: str, seconds: float) -> HTTPException:
+def too_many(what: str, seconds: float, headers: dict[str, str] | None = None) -> HTTPException:
     wait = max(1, ceil(seconds))
     detail = f"There are too many {what}. Try again in {wait} s."
-    return HTTPException(HTTPStatus.TOO_MANY_REQUESTS, detail, {"retry-after": str(wait)})
+    headers = {"retry-after": str(wait), **(headers or {})}
+    return HTTPException(HTTPStatus.TOO_MANY_REQUESTS, detail, headers)
