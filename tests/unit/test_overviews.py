@@ -125,7 +125,7 @@ def test_a_joiner_and_a_stranger_are_told_apart_from_the_roster(who, expected):
     week.replan(upcoming=[join, Leave(operator="a1", effective=day(20))])
     own = overviews(week).of(who)
     assert (own.on_roster, own.joins, own.crew) == expected
-    assert own.crew_changes == []
+    assert str(day(20)) not in own.model_dump_json()  # a leave is for a supervisor to tell
 
 
 def test_without_crews_every_shift_is_the_teams_and_none_can_be_swapped():

@@ -1,15 +1,10 @@
-"""What an operator is told of their own work.
-
-Every field is listed here or is the operator's own entry. The planner's and the supervisors'
-reasons are left out, since they name colleagues and sums of money.
-"""
+"""What an operator is told of their own work. Reasons are left out: they name people and money."""
 
 from datetime import date, datetime
 from typing import Literal
 
 from fabstaff.fab.absences import Absence
 from fabstaff.fab.arrangements import Training
-from fabstaff.fab.upcoming import Transfer
 from fabstaff.fab.values import Day, Name, ValueObject
 from fabstaff.shifts.entries import NoOvertime
 from fabstaff.shifts.own_shifts import OwnShift
@@ -17,11 +12,10 @@ from fabstaff.staffing.plan import Lapse
 
 
 class ShiftStart(ValueObject):
-    """A production day, and when the shift that is meant on it starts."""
+    """A production day and, if one shift of it is meant, that shift's index and start."""
 
     day: Day
     shift: int | None = None
-    """The shift's index in its production day, from 0. Null if no one shift is meant."""
     starts: datetime | None = None
 
 
@@ -32,14 +26,12 @@ class OwnMove(ValueObject):
     to: Name | None
     needs_training: bool
     ready: date | None
-    """The first day on which a trainee works at the center."""
 
 
 class OwnOvertime(ValueObject):
-    """An operator's overtime on the production days of one calendar month."""
+    """An operator's overtime on the production days of one calendar month, such as `2026-01`."""
 
     month: str
-    """The month, as YYYY-MM."""
     worked_hours: float
     coming_hours: float
     """The calls that are offered, accepted or under way."""
@@ -65,10 +57,8 @@ class Overview(ValueObject):
 
     operator: Name
     today: Day
-    """The fab's production day."""
     timezone: str
     has_crews: bool
-    """If not, one team works every shift, and there is nothing to swap."""
     on_roster: bool = False
     joins: date | None = None
     """The first day of someone who has yet to join."""
@@ -79,7 +69,6 @@ class Overview(ValueObject):
     swappable: list[ShiftStart] = []
     """The regular shifts of the plan's horizon that have not begun and are theirs to give."""
     moves: list[OwnMove] = []
-    crew_changes: list[Transfer] = []
     trainings: list[Training] = []
     lapses: list[Lapse] = []
     overtime: list[OwnOvertime] = []
@@ -88,3 +77,5 @@ class Overview(ValueObject):
     no_overtime: list[NoOvertime] = []
     declined: list[ShiftStart] = []
     swaps: list[OwnSwap] = []
+    out_of_date: bool = False
+    """Whether the planner or the scheduler is stopped, or cannot publish."""

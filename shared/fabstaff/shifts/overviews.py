@@ -6,7 +6,6 @@ from datetime import date, datetime
 from fabstaff.fab.by_operator import ListsByOperator
 from fabstaff.fab.calendar import Slot, days_from, now_seconds, slots_of
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.upcoming import Transfer
 from fabstaff.shifts.history import ShiftHistory
 from fabstaff.shifts.operators import SheetOperator
 from fabstaff.shifts.overview import Overview, OwnMove, OwnOvertime, OwnSwap, ShiftStart
@@ -23,9 +22,8 @@ class Overviews:
     def __init__(self, fab: FabSettings, plan: Plan, history: ShiftHistory, now: datetime) -> None:
         situation = Situation(fab, plan, history, now)
         self._fab, self._now, self._today = fab, situation.now, situation.today
-        history = situation.history
-        everyone = [*(person.operator for person in plan.people), *plan.arrangements.joiners]
-        self._sheet, self._staff = history.sheet, situation.staff(history, everyone, self._today)
+        history, self._sheet = situation.history, history.sheet
+        self._staff = situation.staff(history, situation.operators, self._today)
         self._lists = ListsByOperator(
             {kind: getattr(plan, kind) for kind in ("planned_changes", "lapses")}
             | {kind: getattr(history, kind) for kind in ("overtime", "swaps", "swap_requests")}
@@ -50,17 +48,17 @@ class Overviews:
         first_day = today if on_roster else next(joins, today)
         shifts = own_shifts(self._sheet, who) if self._sheet else []
         absences = (each for each in own["absences"] if each.span(self._fab)[1] > self._now)
+        free = (s for s in self._regular(operator) if s not in operator.gives)
         return Overview(
             **of_fab | dict(operator.named(first_day)),
             on_roster=on_roster,
             joins=first_day if first_day > today else None,
             shifts=[each for each in shifts if each.ends.timestamp() > self._now],
-            swappable=list(self._swappable(operator)),
+            swappable=[self._start(s.day, s.shift) for s in free if s.starts >= self._now],
             moves=[OwnMove(**dict(change)) for change in own["planned_changes"]],
-            crew_changes=[change for change in own["upcoming"] if isinstance(change, Transfer)],
             trainings=own["trainings"],
             lapses=own["lapses"],
-            overtime=list(self._overtime(operator, own["overtime"])),
+            overtime=list(self._months(operator, own["overtime"])),
             absences=sorted(absences, key=lambda absence: absence.first),
             no_overtime=sorted(operator.no_overtime, key=lambda days: days.first),
             declined=[self._start(each.day, each.shift) for each in operator.declines],
@@ -75,26 +73,17 @@ class Overviews:
     def _regular(self, operator: SheetOperator) -> Iterator[Slot]:
         return (s for s, crews in self._crews.items() if operator.crew_on(s.day) in crews)
 
-    def _swappable(self, operator: SheetOperator) -> Iterator[ShiftStart]:
-        for slot in self._regular(operator):
-            if slot.starts >= self._now and not (slot in operator.gives or operator.misses(slot)):
-                yield self._start(slot.day, slot.shift)
-
-    def _overtime(
-        self, operator: SheetOperator, over: list[OvertimeWorked]
-    ) -> Iterator[OwnOvertime]:
+    def _months(self, operator: SheetOperator, over: list[OvertimeWorked]) -> Iterator[OwnOvertime]:
         """Each month's hours, from the schedule by which the scheduler keeps to the limit."""
         this_month, schedule = self._today.replace(day=1), operator.schedule
-        for month in sorted({this_month, *map(month_of, schedule.calls)}):
-            if month >= this_month:
-                worked = round(sum(each.hours for each in over if month_of(each.slot) == month), 2)
-                total = round(schedule.overtime_in(month) / 3600, 2)
-                yield OwnOvertime(
-                    month=f"{month:%Y-%m}",
-                    worked_hours=worked,
-                    coming_hours=round(total - worked, 2),
-                    limit_hours=self._fab.sheet.max_overtime_hours_per_month,
-                )
+        for month in sorted({this_month, *(max(this_month, month_of(c)) for c in schedule.calls)}):
+            worked = sum(each.hours for each in over if month_of(each.slot) == month)
+            yield OwnOvertime(
+                month=f"{month:%Y-%m}",
+                worked_hours=round(worked, 2),
+                coming_hours=round(schedule.overtime_in(month) / 3600 - worked, 2),
+                limit_hours=self._fab.sheet.max_overtime_hours_per_month,
+            )
 
     def _swap(self, operator: SheetOperator, swap: Swap | RequestedSwap) -> OwnSwap:
         asked = swap.operator == operator.id
