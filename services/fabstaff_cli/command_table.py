@@ -90,6 +90,7 @@ SECTIONS: dict[str, dict[str, Listing]] = {
     },
     "Keep it running": {
         "status": Listing("admin:status", "Show whether a fab's plans are being kept current."),
+        "log": Listing("log:log", "List who changed what, and what each change led to."),
         "backup": Listing("admin:backup", "Write a fab's whole state to a file."),
         "restore": Listing("admin:restore", "Put a fab back as a backup has it."),
         "dead": Listing(

@@ -31,6 +31,7 @@ class Settings(BaseSettings):
     log_format: Literal["auto", "text", "json"] = "auto"
     retention_days: Days = Retention.records / timedelta(days=1)
     bulk_retention_days: Days = Retention.bulk / timedelta(days=1)
+    log_retention_days: Days = Retention.log / timedelta(days=1)
     step_seconds: float = Field(default=600, ge=1, le=86_400)
     metrics_port: int | None = Field(default=None, ge=1, le=65535)
     metrics_host: str = "127.0.0.1"
@@ -97,4 +98,5 @@ class Settings(BaseSettings):
 
     @property
     def retention(self) -> Retention:
-        return Retention(timedelta(self.retention_days), timedelta(self.bulk_retention_days))
+        days = self.retention_days, self.bulk_retention_days, self.log_retention_days
+        return Retention(*map(timedelta, days))

@@ -4,9 +4,11 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
+from fabstaff.errors import list_some
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import (
     FabConfigured,
+    MixChanged,
     MovesCompleted,
 )
 from fabstaff.fab.calendar import today
@@ -61,8 +63,10 @@ class Estimator(Service):
             return None
         if isinstance(event, FabConfigured):
             self._state.fab = self.checked_settings(event)
-            return Cause.of(event, "the settings were published")
-        return Cause.of(event, self._state.apply(event))
+            return Cause.of(event, "the settings were published", origin="passed on")
+        rows = event.data.rows if isinstance(event, MixChanged) else []
+        mix = [f"{row.product} {row.lots_per_day:g} lots a day from {row.since}" for row in rows]
+        return Cause.of(event, self._state.apply(event), details=list_some(mix, most=5))
 
     def handle_in_bulk(self, stream: Stream[Event], entries: Sequence[Entry]) -> bool:
         return stream is MOVES and self._intake.add_plain(
@@ -72,12 +76,13 @@ class Estimator(Service):
     def finish_batch(self) -> list[Cause]:
         intake, self._intake = self._intake, Intake(self._log)
         fab, now = self._state.fab, self.clock.now()
-        return intake.finish(fab, now, self._state.last_day_to_keep(fab, now))
+        causes = intake.finish(fab, now, self._state.last_day_to_keep(fab, now))
+        return [cause.model_copy(update={"origin": "moves"}) for cause in causes]
 
     def on_tick(self, now: datetime) -> Cause | None:
         fab = self._state.fab
         if fab and (day := today(fab, now)) != self._state.forecast_start:
-            return Cause(ids=[f"day:{day}"], why=f"the production day {day} began")
+            return Cause(ids=[f"day:{day}"], why=f"the production day {day} began", origin="clock")
         return None
 
     def waiting_for(self) -> str | None:

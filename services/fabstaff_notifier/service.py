@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from fabstaff.events.envelope import Event
 from fabstaff.events.outputs import PlanPublished
+from fabstaff.shifts.operator_effects import assignment_effects, planned_effects
 from fabstaff.staffing.diff import Diff, make_diff
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import DIFFS, PLANS
@@ -42,6 +43,10 @@ class Notifier(Service):
         state = self._state
         assert state.received
         diff = make_diff(state.compared, state.received, because, state.diff_version)
+        self.effects = [
+            *(assignment_effects(diff, because) if diff else ()),
+            *planned_effects(state.compared, state.received),
+        ]
         state.compared, state.received = state.received, None
         if diff:
             state.diff_version = diff.version

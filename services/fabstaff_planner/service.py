@@ -10,12 +10,19 @@ from fabstaff.events.floor import OperatorErased
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.events.outputs import ForecastPublished, SheetChanged
 from fabstaff.fab.calendar import today
+from fabstaff.fab.settings import FabSettings
 from fabstaff.forecasting.staleness import FORECAST_GRACE, is_overdue, stale_warning
 from fabstaff.staffing.plan import Plan
 from fabstaff.streams.catalog import CONFIG, FORECASTS, PLANS, ROSTER, SHEETS
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 from fabstaff.streams.runtime.journal import Journal
 from fabstaff.streams.service import Cause, Changes, PendingOutput, Service
+from fabstaff_planner.log_details import (
+    changed_operators,
+    changed_settings,
+    dated_ahead,
+    fallen_due,
+)
 from fabstaff_planner.planner_state import PlannerState
 
 _QUIET_SECONDS = 0.5
@@ -49,12 +56,14 @@ class Planner(Service):
         return self._state
 
     def handle(self, event: Event) -> Cause | None:
+        who = {event.data.operator} if hasattr(event.data, "operator") else None
         # An erasure must end the journal, which may have the details.
-        is_about_one = hasattr(event.data, "operator") and not isinstance(event, OperatorErased)
+        is_about_one = who and not isinstance(event, OperatorErased)
         state = self._state if is_about_one else self._whole_state()
         if isinstance(event, FabConfigured):
-            state.fab = self.checked_settings(event)
-            return Cause.of(event, "the settings were published")
+            details = changed_settings(state.fab, self.checked_settings(event))
+            state.fab = event.data
+            return Cause.of(event, "the settings were published", details=details)
         if isinstance(event, ForecastPublished):
             state.forecast, state.forecast_id = event.data, event.id
             return Cause.passed_on(event, otherwise="the forecast changed")
@@ -66,10 +75,14 @@ class Planner(Service):
             return Cause.passed_on(event, "past overtime changed") if changes_the_past else None
         if day != state.day:  # what fell due meanwhile comes before this event
             self._catch_up()
+        before = state.about(who)
         why = state.change_workforce(event, now)
         if is_about_one:
             self._journal.add_event(event, now)
-        return Cause.of(event, why)
+        after = state.about(who)
+        dated = sorted(dated_ahead(after, who, day) - dated_ahead(before, who, day))
+        changed = [] if who else changed_operators(before, after)
+        return Cause.of(event, why, operators=changed, dated=dated)
 
     def finish_batch(self) -> list[Cause]:
         """Apply the day's joins, leaves and returns, to share one plan with its forecast."""
@@ -79,9 +92,13 @@ class Planner(Service):
 
     def _catch_up(self) -> None:
         fab, now = self._state.fab, self.clock.now()
-        if fab and not self._state.is_caught_up(day := today(fab, now)):
-            reasons = self._whole_state().advance(fab, now)
-            self._due_causes += [Cause(ids=[f"day:{day}"], why=why) for why in reasons]
+        if fab and not self._state.is_caught_up(today(fab, now)):
+            self._due_causes += self._advance(fab, now)
+
+    def _advance(self, fab: FabSettings, now: datetime) -> list[Cause]:
+        state = self._whole_state()
+        before = state.workforce
+        return fallen_due(state.advance(fab, now), before, today(fab, now))
 
     def on_tick(self, now: datetime) -> Cause | None:
         state = self._state
@@ -94,8 +111,16 @@ class Planner(Service):
         ):
             return None
         stale = [] if state.said_stale else [f"no forecast has come for {day}"]
-        reasons = stale + self._whole_state().advance(state.fab, now)
-        return Cause(ids=[f"day:{day}"], why=" and ".join(reasons)) if reasons else None
+        due = self._advance(state.fab, now)
+        why = " and ".join(stale + [cause.why for cause in due])
+        cause = Cause(
+            ids=[f"day:{day}"],
+            why=why,
+            origin="clock",
+            operators=[who for cause in due for who in cause.operators],
+            dated=due[0].dated if len(due) == 1 else [],
+        )
+        return cause if why else None
 
     def waiting_for(self) -> str | None:
         state = self._state

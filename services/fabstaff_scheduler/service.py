@@ -21,6 +21,7 @@ from fabstaff.shifts.diff import (
     make_sheet_diff,
 )
 from fabstaff.shifts.history import ShiftHistory
+from fabstaff.shifts.operator_effects import sheet_effects
 from fabstaff.shifts.scheduling import make_sheet
 from fabstaff.shifts.supervisor.situation import Situation
 from fabstaff.staffing.plan import Plan
@@ -119,7 +120,7 @@ class Scheduler(Service):
             return None
         turn = shifts[0].ends if shifts[0].under_way else shifts[0].starts
         if now_seconds(fab, now) > turn.timestamp():
-            return Cause(ids=[f"shift:{turn.isoformat()}"], why="a new shift began")
+            return Cause(ids=[f"shift:{turn.isoformat()}"], why="a new shift began", origin="clock")
         return None
 
     def ready(self, pending: PendingOutput) -> bool:
@@ -141,8 +142,10 @@ class Scheduler(Service):
         self._sheet_seconds = self.clock.monotonic() - started
         compare = compare_sheets if state.owes_answer else make_sheet_diff
         if not (diff := compare(before, sheet, because, state.diff_version)):
+            self.effects = []
             return None
         diff = diff.model_copy(update={"corrections": state.corrections})
+        self.effects = list(sheet_effects(before, diff))
         state.diff_version, state.owes_answer, state.corrections = diff.version, False, []
         return diff
 

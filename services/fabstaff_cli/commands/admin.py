@@ -10,6 +10,8 @@ import typer
 from fabstaff.streams.admin import archive, webhook_cursors
 from fabstaff.streams.admin import backup as backups
 from fabstaff.streams.admin.status import read_status
+from fabstaff.streams.catalog import tokens_key
+from fabstaff.streams.log.storage import record_act
 from fabstaff_cli.options import AsJson, FabName, RedisUrl
 from fabstaff_cli.runtime.connect import connect, connect_to_fab
 from fabstaff_cli.runtime.processes import SERVICES
@@ -74,8 +76,15 @@ def restore(
     header, records = archive.read_archive(file)
     server = Settings.overridden_by(redis_url=redis_url).server
     with connect(server, header.fab) as client, progress("Restoring", measured=False):
-        kept = backups.restore(client, list(SERVICES), records, replace)
-    say(f'Restored "{header.fab}" as it was at {header.taken:%Y-%m-%d %H:%M} UTC, in a new epoch.')
+        kept, has_restored_tokens = backups.restore(client, list(SERVICES), records, replace)
+        as_it_was = f"as it was at {header.taken:%Y-%m-%d %H:%M} UTC"
+        record_act(client, "fabstaff.backup.restored", f"the fab was restored {as_it_was}")
+        has_tokens = client.redis.exists(tokens_key(client.fab))
+    say(f'Restored "{header.fab}" {as_it_was}, in a new epoch.')
+    if has_restored_tokens:
+        say("The backup's tokens work again, even any revoked since. See `fabstaff token list`.")
+    elif has_tokens:
+        say("This server keeps its own tokens, and none of the backup's was restored.")
     if kept:
         say(f"{kept:,} event(s) that this server had received are queued after it.")
     say("Have MES and HR send again what they sent since the backup. Repeats are harmless.")

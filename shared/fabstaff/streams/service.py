@@ -4,16 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import from_json, to_json
 
 from fabstaff.errors import InputError
 from fabstaff.events.envelope import Event
 from fabstaff.events.inputs import FabConfigured
 from fabstaff.fab.settings import FabSettings
-from fabstaff.fab.values import ValueObject
+from fabstaff.fab.values import ValueObject, omitted_at
+from fabstaff.shifts.operator_effects import OperatorEffect
 from fabstaff.streams.catalog import Entry, Stream
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
 
@@ -55,15 +56,24 @@ class Cause(ValueObject):
     ids: list[str]
     why: str
     """A clause that can follow "because"."""
+    origin: Literal["input", "passed on", "clock", "moves"] = omitted_at("input")
+    """For `passed on`, another service has recorded the event that `ids` begins with."""
+    details: str = Field(default="", exclude=True)
+    """What the log adds to `why`."""
+    operators: list[str] = omitted_at([])
+    """Whom it concerns, unless the event's data names them."""
+    dated: list[str] = omitted_at([])
+    """The changes that an input dates ahead, or that the clock makes, each as "DAY KIND ID"."""
 
     @classmethod
-    def of(cls, event: Event, why: str) -> "Cause":
-        return cls(ids=[event.id], why=why)
+    def of(cls, event: Event, why: str, **for_the_log: Any) -> "Cause":
+        return cls(ids=[event.id], why=why, **for_the_log)
 
     @classmethod
     def passed_on(cls, output: Event, otherwise: str) -> "Cause":
         """The cause made of another service's output, which includes that output's own causes."""
-        return cls(ids=[output.id, *output.cause_ids], why=output.because or otherwise)
+        ids = [output.id, *output.cause_ids]
+        return cls(ids=ids, why=output.because or otherwise, origin="passed on")
 
 
 @dataclass(frozen=True)
@@ -94,6 +104,8 @@ class Service(ABC):
         self, fab_name: str, stored: Mapping[str, bytes], clock: Clock = SYSTEM_CLOCK
     ) -> None:
         self.fab_name, self.clock = fab_name, clock
+        self.effects: list[OperatorEffect] = []
+        """What the latest `produce` did to single operators, for the log."""
 
     @abstractmethod
     def handle(self, event: Event) -> Cause | None:

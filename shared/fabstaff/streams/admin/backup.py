@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from redis.exceptions import RedisError, ResponseError
 
@@ -18,22 +18,25 @@ from fabstaff.streams.catalog import (
     lease_key,
     order_of,
     state_key,
+    tokens_key,
     webhooks_key,
 )
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.epoch import RESTORED, new_epoch
+from fabstaff.streams.log.storage import merge_into_log
 from fabstaff.streams.pool import run_confirmed
 
 _PAGE = 50
 _BYTES_PER_WRITE = 4_000_000
 _STAGED = "restoring:"
 
-# KEYS: the plans, then each live key with its staged one, inputs first. ARGV: replace, inputs.
+# KEYS: the plans, then each live key with its staged one, inputs first and tokens last.
+# ARGV: replace, inputs.
 _SWAP = """
 local keep_inputs, inputs = ARGV[1] == '0', tonumber(ARGV[2])
-if keep_inputs and redis.call('XLEN', KEYS[1]) > 0 then return -1 end
+if keep_inputs and redis.call('XLEN', KEYS[1]) > 0 then return false end
 local kept = 0
-for i = 2, #KEYS, 2 do
+for i = 2, #KEYS - 2, 2 do
     local live, staged, after = KEYS[i], KEYS[i + 1], '-'
     while keep_inputs and i <= 2 * inputs do
         local entry = redis.call('XRANGE', live, after, '+', 'COUNT', 1)[1]
@@ -44,8 +47,23 @@ for i = 2, #KEYS, 2 do
     redis.call('UNLINK', live)
     if redis.call('EXISTS', staged) == 1 then redis.call('RENAME', staged, live) end
 end
-return kept
+local live, staged = unpack(KEYS, #KEYS - 1)
+local tokens = redis.call('EXISTS', staged) == 1 and redis.call('EXISTS', live) == 0
+if tokens then
+    redis.call('RENAME', staged, live)
+elseif redis.call('HEXISTS', staged, 'required') == 1 then
+    redis.call('HSET', live, 'required', 1)
+end
+return {kept, tokens and 1 or 0}
 """
+
+
+class Restored(NamedTuple):
+    """What a restore did besides putting the state back."""
+
+    inputs_kept: int
+    has_restored_tokens: bool
+    """Whether the backup's tokens are in force, as the server had none of its own."""
 
 
 def _hashes(fab: str, services: Iterable[str]) -> list[str]:
@@ -58,17 +76,18 @@ def back_up(client: FabClient, services: Sequence[str]) -> Iterator[Record]:
     The hashes and each stream's positions are read in one transaction. Entries never change, so
     they can follow at leisure as long as none is trimmed.
     """
-    hashes, streams = _hashes(client.fab, services), INPUTS + OUTPUTS
+    hashes = [*_hashes(client.fab, services), tokens_key(client.fab)]
+    streams = [*(stream.name for stream in INPUTS + OUTPUTS), "log"]
     client.pause_publishing(TRIMMING)
     with client.redis.pipeline(transaction=True) as instant:
         for name in hashes:
             instant.hgetall(name)
         for stream in streams:
-            instant.execute_command("XINFO", "STREAM", stream.key(client.fab), "FULL", "COUNT", 1)
+            instant.execute_command("XINFO", "STREAM", key(client.fab, stream), "FULL", "COUNT", 1)
         replies = instant.execute(raise_on_error=False)
     for stream, reply in zip(streams, replies[len(hashes) :], strict=True):
         if not (isinstance(reply, ResponseError) and "no such key" in str(reply)):
-            yield from _stream_records(client, stream.name, _as_dict(reply))
+            yield from _stream_records(client, stream, _as_dict(reply))
     for name, reply in zip(hashes, replies, strict=False):
         short = name.removeprefix(key(client.fab, ""))
         for field, value in _as_dict(reply).items():
@@ -102,33 +121,34 @@ def _just_before(entry_id: bytes) -> str:
 
 def restore(
     client: FabClient, services: Sequence[str], records: Iterable[Record], replace: bool
-) -> int:
+) -> Restored:
     """Put a backup in place at one stroke, under a new epoch. The services may be running.
 
     Without `replace` the fab must have no plan, as on a server that came back empty. Inputs that
-    have reached it since are then kept, after the backup's own. Returns how many those are.
+    have reached it since are then kept, after the backup's own. The log only gains entries,
+    and a server that has tokens keeps its own, so that none comes back that was revoked.
     """
     fab, redis = client.fab, client.redis
     live = [stream.key(fab) for stream in INPUTS + OUTPUTS] + _hashes(fab, services)
     live += [lease_key(fab, service) for service in services]  # nothing is staged for these
+    live.append(tokens_key(fab))
     names = [name.removeprefix(key(fab, "")) for name in live]
-    staged = {name: key(fab, _STAGED + name) for name in names}
+    staged = {name: key(fab, _STAGED + name) for name in [*names, "log"]}
     if not replace and redis.xlen(PLANS.key(fab)):
         raise _has_plans(fab)
     try:
         redis.unlink(*staged.values())
         _stage(redis, staged, records)
         redis.hset(key(fab, _STAGED + "current"), mapping=new_epoch(RESTORED))
-        pairs = [name for pair in zip(live, staged.values(), strict=True) for name in pair]
-        kept: int = run_confirmed(
-            redis, _SWAP, [PLANS.key(fab), *pairs], [int(replace), len(INPUTS)]
-        )
+        pairs = [name for pair in zip(live, staged.values(), strict=False) for name in pair]
+        merge_into_log(client, staged["log"])
+        done = run_confirmed(redis, _SWAP, [PLANS.key(fab), *pairs], [int(replace), len(INPUTS)])
     finally:
         with suppress(RedisError):
             redis.unlink(*staged.values())
-    if kept < 0:
+    if not done:
         raise _has_plans(fab)
-    return kept
+    return Restored(done[0], bool(done[1]))
 
 
 def _stage(redis: Any, staged: dict[str, str], records: Iterable[Record]) -> None:

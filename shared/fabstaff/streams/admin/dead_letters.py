@@ -12,8 +12,8 @@ _PAGE = 20
 
 # Of two people who resubmit a dead letter at once, only whoever deletes it sends it.
 _RESUBMIT = """
-if redis.call('XDEL', KEYS[1], unpack(ARGV, 3)) > 0 then
-    return redis.call('XADD', KEYS[2], '*', ARGV[1], ARGV[2])
+if redis.call('XDEL', KEYS[1], unpack(ARGV, ARGV[1] + 2)) > 0 then
+    return redis.call('XADD', KEYS[2], '*', unpack(ARGV, 2, ARGV[1] + 1))
 end
 """
 
@@ -61,7 +61,8 @@ def resubmit(client: FabClient, group: Sequence[DeadLetter]) -> bytes | None:
     if dead_letter.truncated:
         raise InputError("it is over the size limit")
     keys = [DEAD.key(client.fab), stream.key(client.fab)]
-    arguments: Command = [FIELD, dead_letter.entry, *(each.id for each in group)]
+    fields: Command = [FIELD, dead_letter.entry, *(client.sender.fields if client.sender else ())]
+    arguments: Command = [len(fields), *fields, *(each.id for each in group)]
     position: bytes | None = run_confirmed(client.redis, _RESUBMIT, keys, arguments)
     return position
 

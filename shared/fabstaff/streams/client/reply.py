@@ -20,8 +20,14 @@ _HICCUP_SECONDS = 1
 class ReplyWaiter(Generic[E]):
     """Waits for the output that an input causes. Create it before sending the input."""
 
-    def __init__(self, client: FabClient, stream: Stream[E], services: Sequence[str]) -> None:
-        """Note the end of a stream. `services` must all be working for the output to come."""
+    def __init__(
+        self, client: FabClient, stream: Stream[E], services: Sequence[str], refusable: bool = True
+    ) -> None:
+        """Note the end of a stream. `services` must all be working for the output to come.
+
+        Without `refusable`, no dead letter is taken for the input's own: ids may be reused.
+        """
+        self._refusable = refusable
         self._client, self._stream, self._services = client, stream, services
         self.position = client.end_of(stream)
         """The position read up to, which is the reply's own once it has come."""
@@ -36,7 +42,8 @@ class ReplyWaiter(Generic[E]):
                 self.position = position
                 if cause in event.cause_ids:
                     return event
-            self._raise_if_rejected(cause)
+            if self._refusable:
+                self._raise_if_rejected(cause)
             problem = next(filter(None, map(self._client.health_problem, self._services)), None)
             if not problem:
                 last_healthy = monotonic()

@@ -30,8 +30,6 @@ class Signature(ValueObject):
     """In a record, null stands for the time at which the record was appended."""
     by: str = ""
     via: str = ""
-    own: bool = False
-    """Whether the sender is one of the operators that it is about."""
 
 
 class Record(Signature):
@@ -42,6 +40,8 @@ class Record(Signature):
     `causes` nor a sender who reuses an id can put an effect in the wrong place.
     """
 
+    sender: str | None = None
+    """The sender's id on the roster, if they have one."""
     kind: Literal["input", "automatic", "output"] = "input"
     service: str = ""
     """Empty for what has no effects: a refused input, or the act of a command."""
@@ -56,6 +56,11 @@ class Record(Signature):
     """The operators that the input is about, or those that the output has effects on."""
     refused: str | None = None
     entered: Signature | None = None
+
+    @property
+    def own(self) -> bool:
+        """Whether the sender is one of the operators that it is about."""
+        return self.sender in self.operators
 
     @classmethod
     def of(cls, entry: Entry) -> Self:

@@ -1,24 +1,26 @@
 """Going through the `log` stream, appending a command's act, and rewriting the stream."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
-from uuid import uuid4
+from heapq import merge
+from itertools import chain, groupby
 
-from fabstaff.streams.catalog import Entry, key, log_key
+from fabstaff.fab.personal_details import ERASED
+from fabstaff.streams.catalog import Entry, key, log_key, order_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.log.records import Record, effects_in, in_words
 from fabstaff.streams.pool import run_confirmed, write_confirmed
 
 _PAGE = 500
-_COPY_SECONDS = 3600  # after which the copy of a command that was killed is gone
 
 # The services go on appending while the copy is made.
 _FINISH = """
-local live, copy, last = KEYS[1], KEYS[2], ARGV[1]
+local live, copy, last, length = KEYS[1], KEYS[2], ARGV[1], tonumber(ARGV[2])
+if redis.call('XLEN', copy) ~= length then
+    return redis.error_reply('ERR another command is rewriting the log. Try again.')
+end
 for _, entry in ipairs(redis.call('XRANGE', live, '(' .. last, '+')) do
     redis.call('XADD', copy, entry[1], unpack(entry[2]))
 end
-redis.call('PERSIST', copy)
 redis.call('RENAME', copy, live)
 """
 
@@ -37,32 +39,49 @@ def record_act(client: FabClient, type: str, what: str, operators: Iterable[str]
     write_confirmed(client.redis, ("XADD", log_key(client.fab), "*", *chain(*fields.items())))
 
 
-def replace_log(client: FabClient, entries: Iterable[Entry]) -> None:
+def _replace_log(client: FabClient, entries: Iterable[Entry]) -> None:
     """Make these entries the log, at one stroke. Entries appended after the last are kept."""
-    copy, last = key(client.fab, f"log:{uuid4()}"), None
-    pipeline = client.redis.pipeline(transaction=False)
-    for number, (last, fields) in enumerate(entries):
+    copy, last, length = key(client.fab, "rewriting:log"), None, 0
+    pipeline = client.redis.pipeline(transaction=False).unlink(copy)
+    for length, (last, fields) in enumerate(entries, start=1):
         pipeline.xadd(copy, fields, last)
-        if number % _PAGE == 0:
-            pipeline.expire(copy, _COPY_SECONDS).execute()
+        if length % _PAGE == 0:
+            pipeline.execute()
     pipeline.execute()
     if last:
-        run_confirmed(client.redis, _FINISH, [log_key(client.fab), copy], [last])
+        run_confirmed(client.redis, _FINISH, [log_key(client.fab), copy], [last, length])
+
+
+def merge_into_log(client: FabClient, stream_key: str) -> None:
+    """Add the entries of a backup's log that the log lacks. What was erased stays erased."""
+
+    def position(entry: Entry) -> tuple[int, int]:
+        return order_of(entry.id)
+
+    both = merge(*(entries_of(client, k) for k in (log_key(client.fab), stream_key)), key=position)
+    _replace_log(client, (next(same) for _, same in groupby(both, position)))
 
 
 def erase_from_log(client: FabClient, operator: str) -> None:
     """Leave only the types of the records about an operator, and where the operator worked."""
+    names = set[str]()
 
     def erased(entry: Entry) -> Entry:
-        if operator not in (record := Record.of(entry)).operators:
+        record, left = Record.of(entry), dict[str, object]()
+        if record.sender == operator:
+            names.add(record.by)
+            left["by"] = ERASED
+        if record.entered and record.entered.by in names:
+            left["entered"] = record.entered.model_copy(update={"by": ERASED})
+        if operator in record.operators:
+            left |= {"what": in_words(record.type), "facts": ""}
+            left["refused"] = record.refused and ERASED
+        if not left:
             return entry
-        left = {"what": in_words(record.type), "facts": "", "refused": record.refused and "erased"}
-        if record.own:
-            left["by"] = "an operator"
         effects = [
             each.model_copy(update={"reason": None}) if each.operator == operator else each
             for each in effects_in(entry)
         ]
         return Entry(entry.id, record.model_copy(update=left).fields(effects))
 
-    replace_log(client, map(erased, entries_of(client, log_key(client.fab))))
+    _replace_log(client, map(erased, entries_of(client, log_key(client.fab))))

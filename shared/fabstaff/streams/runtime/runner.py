@@ -6,7 +6,7 @@ import logging
 import signal
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from contextlib import AsyncExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -18,7 +18,7 @@ from redis.asyncio import Redis
 from redis.exceptions import AuthenticationError, RedisError, ResponseError
 
 from fabstaff.errors import FabstaffError
-from fabstaff.streams.admin.retention import Retention, trim_streams
+from fabstaff.streams.admin.retention import Retention, note_retention, trim_streams
 from fabstaff.streams.admin.server import data_loss_risks
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.clock import SYSTEM_CLOCK, Clock
@@ -149,6 +149,7 @@ class ServiceRunner:
                 return
             with lease.kept():
                 await store.create_groups()
+                await asyncio.to_thread(note_retention, client, self.service.name, self.retention)
                 worker = stack.enter_context(closing(await self._restore(store)))
                 lease.status = lambda: self._refused() or worker.status
                 session = LeaseSession(redis, self.fab, self._me, self._stop)
@@ -229,7 +230,7 @@ class ServiceRunner:
 
     async def _maintain(self, client: FabClient) -> None:
         """Every so often, trim the streams, and warn if the server has become unsafe."""
-        shortest = min(self.retention.bulk, self.retention.records).total_seconds()
+        shortest = min(astuple(self.retention)).total_seconds()
         if monotonic() - self._maintained_at < min(_MAINTENANCE_SECONDS, shortest / 4):
             return
         self._maintained_at = monotonic()

@@ -9,7 +9,16 @@ from redis.exceptions import ResponseError
 
 from fabstaff.errors import FabstaffError
 from fabstaff.events.envelope import Event
-from fabstaff.streams.catalog import DEAD, FIELD, Entry, Stream, current_key, hold_key, state_key
+from fabstaff.streams.catalog import (
+    DEAD,
+    FIELD,
+    Entry,
+    Stream,
+    current_key,
+    hold_key,
+    log_key,
+    state_key,
+)
 from fabstaff.streams.epoch import EpochGuard
 from fabstaff.streams.service import Changes, Service
 
@@ -33,9 +42,9 @@ end
 # The checks come before the first write, because Redis does not roll a script back. Nor does it
 # stop one halfway for lack of memory.
 _COMMIT = """
-local input, output, dead = unpack(KEYS, 3)
-local field, position_field = unpack(ARGV, 5, 6)
-local at = 7
+local input, output, dead, log = unpack(KEYS, 3)
+local field, position_field, records = unpack(ARGV, 5, 7)
+local at = 8
 local function section()
     local first, last = at + 1, at + tonumber(ARGV[at])
     at = last + 1
@@ -49,9 +58,11 @@ end
 local acks = {unpack(ARGV, first, last)}
 redis.call('XLEN', output)  -- these fail on a key that is not a stream
 redis.call('XLEN', dead)
+redis.call('XLEN', log)
 for _, write in ipairs({
     {'HSET', state, '', ''}, {'HSET', current, '', ''}, {'HDEL', state, ''},
-    {'XADD', output, '*', '', ''}, {'XADD', dead, '*', '', ''}, {'XACK', input, group, '0'}
+    {'XADD', output, '*', '', ''}, {'XADD', dead, '*', '', ''}, {'XADD', log, '*', '', ''},
+    {'XACK', input, group, '0'}
 }) do
     if redis.acl_check_cmd and not redis.acl_check_cmd(unpack(write)) then
         return redis.error_reply("NOPERM this user may not run the '" .. write[1] .. "' command")
@@ -66,6 +77,7 @@ for i = first, last do
 end
 first, last = section()
 for i = first, last do redis.call('XADD', dead, '*', field, ARGV[i]) end
+for _ = 1, tonumber(records) do redis.call('XADD', log, '*', unpack(ARGV, section())) end
 for _, hash in ipairs({state, current}) do
     first, last = section()
     for i = first, last, 2 do redis.call('HSET', hash, ARGV[i], ARGV[i + 1]) end
@@ -116,6 +128,8 @@ class Commit:
     dead: list[Event] = field(default_factory=list)
     snapshot: Changes = field(default_factory=dict)
     """Fields of the `current` hash."""
+    log: list[dict[bytes, bytes]] = field(default_factory=list)
+    """The fields of each new entry of the log."""
 
 
 @dataclass(frozen=True)
@@ -196,13 +210,14 @@ class Store:
             [entry.id for entry in commit.acks.entries] if commit.acks else [],
             [event.model_dump_json() for event in commit.outputs],
             [event.model_dump_json() for event in commit.dead],
+            *([part for pair in fields.items() for part in pair] for fields in commit.log),
             *_writes_and_deletions(first | commit.state),
             *_writes_and_deletions(commit.snapshot),
         ]
-        arguments: list[Any] = [FIELD, f"{self._service.output.name}_position"]
+        arguments: list[Any] = [FIELD, f"{self._service.output.name}_position", len(commit.log)]
         for section in sections:
             arguments += len(section), *section
-        keys = [stream.key(self._fab) for stream in streams]
+        keys = [*(stream.key(self._fab) for stream in streams), log_key(self._fab)]
         self._guard.revision, position = await self._fenced(self._commit, keys, arguments)
         self._guard.last_output = position or self._guard.last_output
 

@@ -16,6 +16,7 @@ from fabstaff.fab.limits import EVENT_BYTES
 from fabstaff.streams.catalog import MOVES, Entry, Stream
 from fabstaff.streams.runtime import counters
 from fabstaff.streams.runtime.delivery_state import Deduplicator, DeliveryState, PoisonCandidate
+from fabstaff.streams.runtime.recorder import Recorder
 from fabstaff.streams.runtime.store import Batch, Commit, Store
 from fabstaff.streams.service import Cause, OutputDeferredError, PendingOutput, Service
 
@@ -46,6 +47,7 @@ class Worker:
     ) -> None:
         self._service, self._store, self._clock = service, store, service.clock
         self._delivery, self._seen = DeliveryState.restore(stored), Deduplicator(stored, retention)
+        self._recorder = Recorder(service, stored)
         self._first_cause = self._last_cause = self._clock.monotonic()
         self._failure, self._retry_at = "", 0.0
         self._may_crash_on_publish = bool(self._delivery.causes)
@@ -96,8 +98,9 @@ class Worker:
         else:
             self._delivery.suspect = None
             reason = restart.reason if restart else f"it ended the process {tries} times"
-            letter = self._dead_letter(batch.stream, entry, reason)
-            await self._commit(Commit(Batch(batch.stream, [entry]), dead=[letter]))
+            commit = Commit(Batch(batch.stream, [entry]))
+            self._reject(batch.stream, entry, reason, commit)
+            await self._commit(commit)
 
     async def step(self, batch: Batch | None) -> None:
         """Handle a batch if there is one, publish if that is due, and commit."""
@@ -118,9 +121,9 @@ class Worker:
         await self._commit(commit)
 
     async def _commit(self, commit: Commit) -> None:
-        for part in self._service, self._delivery, self._seen:
+        for part in self._service, self._delivery, self._seen, self._recorder:
             commit.state |= part.pop_dirty_fields()
-        if commit.acks or commit.state or commit.outputs:
+        if commit.acks or commit.state or commit.outputs or commit.log:
             await self._store.commit(commit)
         if commit.acks:
             counters.ENTRIES.labels(commit.acks.stream.name).inc(len(commit.acks.entries))
@@ -159,12 +162,15 @@ class Worker:
             event = stream.parse(entry)
             if stream is MOVES:  # too many to log, and a repeat of a move is harmless
                 return self._service.handle(event)
-            return self._handle_once(event)
+            cause = self._handle_once(event)
         except (InputError, ValidationError) as error:
-            commit.dead.append(self._dead_letter(stream, entry, _reason(error)))
+            self._reject(stream, entry, _reason(error), commit)
             return None
+        if cause and self._recorder.records(stream):
+            commit.log.append(self._recorder.handled(entry, event, cause))
+        return cause
 
-    def _dead_letter(self, stream: Stream[Event], entry: Entry, reason: str) -> EventRejected:
+    def _reject(self, stream: Stream[Event], entry: Entry, reason: str, commit: Commit) -> None:
         service, event_id, oversized = self._service.name, entry.event_id, entry.size > EVENT_BYTES
         log.warning("rejected", stream=stream.name, event_id=event_id, reason=reason)
         rejection = Rejection(
@@ -176,7 +182,9 @@ class Worker:
             service=service,
         )
         causes = [event_id] if event_id else []
-        return EventRejected.of(rejection, service, causes, epoch=self._store.epoch)
+        commit.dead.append(EventRejected.of(rejection, service, causes, epoch=self._store.epoch))
+        if self._recorder.records(stream):
+            commit.log.append(self._recorder.refused(entry, reason))
 
     def _handle_once(self, event: Event) -> Cause | None:
         if (key := Deduplicator.idempotency_key(event)) in self._seen:
@@ -223,9 +231,12 @@ class Worker:
             self._fail(_reason(error), causes=ids[-_LOGGED_CAUSES:])
             return
         counters.PRODUCING.observe(monotonic() - started)
+        output = None
         if data is not None:
             kind = service.output.events[0]
-            commit.outputs.append(kind.of(data, service.name, ids, because, self._store.epoch))
+            output = kind.of(data, service.name, ids, because, self._store.epoch)
+            commit.outputs.append(output)
+        commit.log += self._recorder.produced(causes, output)
         commit.snapshot |= service.snapshot_fields()
         self._delivery.causes = []
 
