@@ -60,20 +60,31 @@ async function fetchList() {
   ];
 }
 
-function item({ time, by, via, what, refused, entered, led_to, shared_with }) {
+function item({ time, by, via, what, operators, refused, entered, led_to, shared_with }) {
   const style = { dateStyle: "medium", timeStyle: "short", timeZone: fab.settings.timezone };
   const when = (at) => h("time", { datetime: at }, new Date(at).toLocaleString("en-GB", style));
-  const effects = led_to.map((effect) => [
-    person(named(effect.operator)),
-    ` ${effect.what}`,
-    effect.reason && note(effect.reason),
-  ]);
+  const effects = led_to
+    .slice(0, MOST)
+    .map((effect) => [
+      person(named(effect.operator)),
+      ` ${effect.what}`,
+      effect.reason && note(effect.reason),
+    ]);
+  if (led_to.length > MOST) effects.push(note(`and ${led_to.length - MOST} further effects`));
+  const about = operators.length <= MOST_EFFECTS ? operators : [];
   return h(
     "li",
     {},
     h("p", { class: "note" }, when(time), " · ", h("bdi", {}, by), ` (${via})`),
     h("h3", {}, refused && [tag("Refused", "bad"), " "], inPlainWords(what).slice(0, -1)),
-    refused && h("p", {}, inPlainWords(refused)),
+    refused && [
+      h(
+        "p",
+        {},
+        about.map((id) => [person(named(id)), " "]),
+      ),
+      h("p", {}, inPlainWords(refused)),
+    ],
     entered && h("p", { class: "note" }, `Entered by ${entered.by}, `, when(entered.time)),
     someOf(effects, MOST_EFFECTS, `${time} ${what}`),
     effects.length > 0 &&
