@@ -3,6 +3,7 @@
 import getpass
 import gzip
 import json
+import os
 import re
 from datetime import UTC, datetime, timedelta
 
@@ -103,7 +104,7 @@ def test_inputs_that_share_a_plan_and_an_id_keep_their_own_effects(system):
         send(system, f"boss-{who}", "operator.left", {"operator": who}, id="1")
     system.start()
     first, second = of_type(log(system), "operator.left")
-    assert ("A0" in moved(first), "B0" in moved(first), "A0" in moved(second)) == (1, 0, 0)
+    assert [moved(each) & {"A0", "B0"} for each in (first, second)] == [{"A0"}, {"B0"}]
     assert first["shared_with"] >= 1
     assert [each["by"] for each in of_type(log(system, "--operator", "B0"), "operator.left")] == [
         "boss-B0"
@@ -121,7 +122,8 @@ def test_a_burst_beyond_the_cap_on_causes_loses_no_entry_and_repeats_no_effect(s
     assert len(of_type(entries, "operator.qualified")) == 120
     assert "A0" in moved(*of_type(entries, "operator.left"))
     (together,) = [each for each in entries[3:] if "A2" in moved(each)]
-    assert (together["by"].startswith("hr"), "changes came together" in together["what"]) == (1, 1)
+    assert together["by"].startswith("hr")
+    assert "changes came together" in together["what"]
 
 
 def test_a_change_that_falls_due_names_who_entered_it(system):
@@ -216,6 +218,16 @@ def test_a_restore_keeps_the_later_log_and_revives_no_token(system, tmp_path):
     types = [each.type.removeprefix("fabstaff.") for each in read_log(client_of(system))]
     assert "fab.configured" in types
     assert types[-2:] == ["person.exported", "backup.restored"]
+
+
+def test_a_user_without_a_name_is_recorded_by_number(system, monkeypatch):
+    def nameless():
+        raise KeyError("getpwuid(): uid not found")
+
+    system.start_paper()
+    monkeypatch.setattr(getpass, "getuser", nameless)
+    system.run("roster", "leave", "op4")
+    assert of_type(log(system), "operator.left")[0]["by"] == f"uid {os.getuid()}"
 
 
 def test_the_documented_users_cannot_reach_what_is_not_theirs(tmp_path):

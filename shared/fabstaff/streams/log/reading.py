@@ -163,8 +163,11 @@ def _attribute(
     general = [c for c in causes if c.record.kind == "input" and not c.record.operators]
     everyone = causes if 0 < len(causes) <= _MOST_SHARING else [_summary(causes, output)]
     for effect in effects:
-        own = about.get(effect.operator)
-        for cause in (general + own)[-_MOST_SHARING:] if own else everyone:
+        own = about.get(effect.operator, [])
+        # The mix or the settings may have chosen the center, but they take nobody off a shift.
+        if own and effect.to and not effect.starts:
+            own = general + own
+        for cause in own[-_MOST_SHARING:] or everyone:
             cause.effects.append(effect)
             if cause.record.kind != "output":
                 cause.shared_with = max(cause.shared_with, len(causes) - 1)
