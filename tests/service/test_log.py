@@ -156,6 +156,7 @@ def test_moves_are_listed_only_for_what_they_led_to(system):
     assert (entry["by"], entry["via"], bool(entry["led_to"])) == ("moves", "fabstaff", True)
 
 
+@pytest.mark.slow
 def test_an_operator_learns_nothing_of_a_colleague_and_erasure_leaves_no_details(system):
     open_floor(system)
     sick = {"operator": "A0", "from": day(0), "to": day(0), "kind": "flu"}
@@ -180,6 +181,7 @@ def test_an_operator_learns_nothing_of_a_colleague_and_erasure_leaves_no_details
     after = system.run("log", "--json")
     assert len(json.loads(after)) == len(whole.json())
     assert not re.search("chen|flu|is absent|陳", after)
+    assert not any("A0" in moved(each, "shift") for each in json.loads(after))
 
 
 def test_the_log_has_its_own_retention_and_survives_a_damaged_entry(system):

@@ -63,7 +63,7 @@ def merge_into_log(client: FabClient, stream_key: str) -> None:
 
 
 def erase_from_log(client: FabClient, operator: str) -> None:
-    """Leave only the types of the records about an operator, and where the operator worked."""
+    """Leave only the types of the records about an operator, and their centers and overtime."""
     names = set[str]()
 
     def erased(entry: Entry) -> Entry:
@@ -81,6 +81,7 @@ def erase_from_log(client: FabClient, operator: str) -> None:
         effects = [
             each.model_copy(update={"reason": None}) if each.operator == operator else each
             for each in effects_in(entry)
+            if (each.operator, each.kind) != (operator, "shift")  # which would date their absences
         ]
         return Entry(entry.id, record.model_copy(update=left).fields(effects))
 
