@@ -34,9 +34,7 @@ def run():
                 pipeline.xadd(log_key("year"), entries[number % len(entries)][1], position)
             pipeline.execute()
         size = redis.memory_usage(log_key("year"), samples=0)
-        print(
-            f"  {len(folder.roster().operators)} operators, {len(entries) / DAYS:.0f} records a day, {size / 1e6:.1f} MB a year"
-        )
+        print(f"  {len(entries) / DAYS:.0f} records a day, {size / 1e6:.1f} MB a year")
         who = folder.roster().operators[0].operator
         for query in {"limit": 20}, {"operator": who}, {}:
             started = perf_counter()
