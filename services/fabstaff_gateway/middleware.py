@@ -70,7 +70,8 @@ class AccessMiddleware:
                 headers = MutableHeaders(scope=message)
                 headers.update(_RESPONSE_HEADERS)
                 place = urlsplit(headers.get("location", ""))
-                if prefix and place.netloc == request.url.netloc:  # nginx would prefix it again
+                # nginx would prefix a whole URL of ours again.
+                if prefix and place.netloc and place.netloc == request.url.netloc:
                     headers["location"] = place._replace(scheme="", netloc="").geturl()
             await send(message)
 

@@ -46,6 +46,8 @@ def serve(server: RedisLocator, access: Access, host: str, port: int) -> None:
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, http.handle_exit)
     with listen(host, port) as listener:
+        # Or on a kept-alive connection, each body would wait 40 ms for the ack of its headers.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         log.info("started", url=url_of(host, listener.getsockname()[1]))
         http.run([listener])
     log.info("stopped")
