@@ -82,14 +82,8 @@ export function callLines(changes) {
 
 /** What changes in the plan and in the overtime that is over, and the new warnings. */
 export function planLines(effect, explain) {
-  const {
-    changes,
-    planned,
-    no_longer_planned,
-    corrections = [],
-    warnings = [],
-    cost_change,
-  } = effect;
+  const { changes, planned, no_longer_planned, cost_change } = effect;
+  const { corrections = [], warnings = [] } = effect; // a display is not told
   const later = (change) => `${day(change.day)}: ${plannedChange(change)}`;
   return [
     ...warnings.map((warning) => [tag("Warning", "warn"), ` ${warning}`]),

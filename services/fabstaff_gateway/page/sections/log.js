@@ -51,12 +51,7 @@ async function fetchList() {
   return [
     entries.length === 0 && note("The log has nothing of that."),
     h("ol", { class: "spaced" }, entries.reverse().map(item)),
-    entries.length === MOST &&
-      h(
-        "p",
-        { class: "note" },
-        `These are the newest ${MOST}. The command "fabstaff log" has all.`,
-      ),
+    entries.length === MOST && note(`These are the newest ${MOST}. "fabstaff log" lists all.`),
   ];
 }
 
