@@ -81,7 +81,8 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
 
 def _error_response(request: Request, error: Exception) -> Response:
     status, cause = HTTPStatus.UNPROCESSABLE_ENTITY, str(error)
-    role = request.state.caller and request.state.caller.role
+    caller = getattr(request.state, "caller", None)  # Redis may fail while the caller is sought
+    role = caller and caller.role
     if isinstance(error, NotPublishedError):
         status = HTTPStatus.NOT_FOUND
         cause = f"{cause} {error.problem}".strip() if role in READERS else cause

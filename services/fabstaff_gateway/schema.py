@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from fabstaff.staffing.analysis.what_if import WhatIfRequest
 from fabstaff.streams.catalog import INPUTS
 from fabstaff_gateway.content_modes import BATCH, BATCH_EVENTS, STRUCTURED
+from fabstaff_gateway.rights.rules import ROUTES
 
 _REFERENCE = "#/components/schemas/Input{model}"
 
@@ -18,8 +19,10 @@ _ERROR_CONTENT = {
 
 ERROR_RESPONSES: dict[int | str, dict[str, Any]] = {
     422: {"description": "It is invalid, or contradicts what is in force.", **_ERROR_CONTENT},
+    403: {"description": "The caller's role or origin may not do this.", **_ERROR_CONTENT},
+    429: {"description": "Over a limit. Try again after `Retry-After`.", **_ERROR_CONTENT},
     "4XX": {
-        "description": "Not allowed (401, 403), not there (404, 410), too large (413).",
+        "description": "No valid token (401), not there (404, 410), too large (413).",
         **_ERROR_CONTENT,
     },
     503: {"description": "Redis does not answer, or refuses. Try again.", **_ERROR_CONTENT},
@@ -56,7 +59,7 @@ EVENT_REQUEST["parameters"] = [
 
 
 def complete(document: dict[str, Any]) -> dict[str, Any]:
-    """Add the request bodies, the error body and the token scheme to FastAPI's document."""
+    """Add the request bodies, the error body, roles and the token scheme to FastAPI's document."""
     any_input = reduce(or_, (event for stream in INPUTS for event in stream.events))
     components = document["components"]
     for name, body in ("Event", any_input), ("Question", WhatIfRequest):
@@ -68,5 +71,8 @@ def complete(document: dict[str, Any]) -> dict[str, Any]:
         "properties": {"detail": {"type": "string", "description": "The cause."}},
         "required": ["detail"],
     }
+    for path, operations in document["paths"].items():
+        for method, operation in operations.items():
+            operation["x-roles"] = sorted(ROUTES.get(f"{method.upper()} {path}", ()))
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     return document | {"security": [{"token": []}, {}]}

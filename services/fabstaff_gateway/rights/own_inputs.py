@@ -1,6 +1,6 @@
 """What an operator may send: only about themselves, and nothing that a supervisor decides."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from fabstaff.events import calls
 from fabstaff.events.envelope import Event
@@ -17,9 +17,9 @@ ABSENCE_DAYS, ABSENCE_DAYS_AHEAD = 14, 31
 NO_OVERTIME_ENTRIES = 50
 
 
-def own_event(event: Event, own: Overview, fab: FabSettings) -> Event:
+def own_event(event: Event, own: Overview, fab: FabSettings, moment: datetime) -> Event:
     """An operator's event as it is stored: its id, type and data only. Raises 403 if forbidden."""
-    data, now = event.data, now_seconds(fab, datetime.now(UTC))
+    data, now = event.data, now_seconds(fab, moment)
     is_answer = isinstance(event, calls.SwapAccepted | calls.SwapDeclined)
     key = "other_operator" if is_answer else "operator"
     if getattr(data, key) != own.operator:
@@ -60,7 +60,9 @@ def _absence(report: AbsenceReport, own: Overview, fab: FabSettings, now: float)
     over = [slot for slot in slots_of(fab, own.today) if slot.ends <= now]
     worked = [slot for slot in over if own.crew in fab.shifts.crews_on(slot.day, slot.shift)]
     first = own.today + timedelta(days=bool(worked))
-    coming = next((s.day for s in own.shifts if report.shift in (None, s.shift)), first)
+    # Days of absence count as shifts, so that a repeated report adds no day.
+    days = [s.day for s in own.shifts if report.shift in (None, s.shift)]
+    coming = min(days + [max(first, old.first) for old in own.absences]) if days else first
     new = report.absence(min(first, coming) if report.gives_days else coming)
     starts, ends = new.span(fab)
     if new.first < own.today or ends <= now or any(starts < slot.ends for slot in worked):

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import AsyncIterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from http import HTTPStatus
 from threading import Semaphore
 from time import monotonic
@@ -125,8 +126,8 @@ def _permitted(
     if not is_operator:
         return inputs
     own = request.app.state.overviews.current(connection).of(caller.operator)
-    fab = queries.settings(connection)
-    events = [own_inputs.own_event(each.event, own, fab) for each in inputs]
+    fab, now = queries.settings(connection), datetime.now(UTC)
+    events = [own_inputs.own_event(each.event, own, fab, now) for each in inputs]
     # A yes that waited in the stream could bring back a call that was cancelled meanwhile.
     is_yes = any(isinstance(event, CallAccepted) for event in events)
     if is_yes and connection.client.status_of("scheduler") != "":
