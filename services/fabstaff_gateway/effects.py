@@ -112,8 +112,8 @@ class EffectWaiter:
 
     def __init__(self, client: FabClient, stream: Stream[Event]) -> None:
         self._client, self._stream = client, stream
-        self._plans = ReplyWaiter(client, PLANS, ["planner"])
-        self._sheets = ReplyWaiter(client, SHEETS, ["scheduler"])
+        self._plans = ReplyWaiter(client, PLANS, ["planner"], refusable=False)
+        self._sheets = ReplyWaiter(client, SHEETS, ["scheduler"], refusable=False)
         self._diffs_end = client.end_of(DIFFS)
 
     def wait(self, cause: str, seconds: float) -> Effect:

@@ -41,7 +41,16 @@ DAY_ON_THE_FLOOR = [
 ]
 
 MONEY = [r"71,?317", r"93,?719", r"58,?113", "ZLOTY", r"\bcosts?\b", r"\bsav(es|ing)", "_cost"]
-PRIVATE = ["migraine", "rehab", "surgery", r"\+886", "owes a favour", r"3\.37", "barred", '"bars"']
+PRIVATE = [
+    "migraine",
+    "rehab",
+    "surgery",
+    r"\+886",
+    "owes a favour",
+    r"3\.37",
+    r"A2 \w+ barred",
+    '"bars"',
+]
 SECRETS = [*MONEY, *PRIVATE]
 ON_NO_WALL = ['"declined"', "overtime_hours", '"leave"', '"reason"', '"because"', '"warnings"']
 

@@ -1,5 +1,8 @@
 """What an operator may send about themselves, and what feeds and operators are told."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.harness.floor import day, event, gateway, open_floor
@@ -159,3 +162,18 @@ def test_a_feed_learns_how_to_mend_its_input_and_no_more(system, http):
         receipts = http.post("/api/events", json=batch, headers=headers | BATCH).json()
         assert receipts[0]["refused"] == cause
     assert "rehab" in system.data("dead")[-2]["reason"]
+
+
+def test_a_reused_id_brings_nobody_the_refusal_of_another(system, http):
+    feed = headers_of(system, "feed", "absence.ended")
+    good = event("absence.reported", {"operator": "A0"}) | {"id": "17"}
+    bad = event("absence.ended", {"operator": "B0"}) | {"id": "17"}
+    system.redis.set(system.key("hold:planner"), 1)  # so that the first sender has to wait
+    with ThreadPoolExecutor() as pool:
+        waiting = pool.submit(http.post, "/api/events?wait=true", json=good, headers=ADMIN)
+        system.until(lambda: system.events("roster")[-1]["id"] == "17")
+        assert http.post("/api/events", json=[bad], headers=feed | BATCH).json()[0]["refused"]
+        time.sleep(1.5)  # for the waiting request to look at the dead letters
+        system.redis.delete(system.key("hold:planner"))
+        assert "A0 is absent" in waiting.result().json()["effect"]["because"]
+    assert len(system.events("dead")) == 1
