@@ -97,6 +97,7 @@ SECTIONS: dict[str, dict[str, Listing]] = {
             "dead_letters:COMMANDS", "List, resubmit or discard rejected events (dead letters)."
         ),
         "token": Listing("token:COMMANDS", "Create, list or revoke the gateway's named tokens."),
+        "person": Listing("person:COMMANDS", "Export a person's data, or erase a leaver's."),
         "webhook": Listing("admin:WEBHOOK_COMMANDS", "Reset a webhook's place in the diffs."),
     },
 }

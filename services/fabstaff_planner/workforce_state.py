@@ -149,11 +149,11 @@ class WorkforceState(State):
         return why
 
     def erase(self, who: str) -> None:
-        """Forget a leaver, but for the leave itself, which must hold against a late export."""
+        """Forget a leaver, but for the leave itself, which may hold against a late export."""
         if who in self.workforce.everyone:
             raise InputError(
-                f"operator {who} has not left. Use `fabstaff roster leave` first, or "
-                "`fabstaff roster cancel` for a join that is dated ahead."
+                f"operator {who} has not left. Enter the leave with `fabstaff roster leave` and "
+                "wait for its day, or cancel a join to come with `fabstaff roster cancel`."
             )
         (file,) = self._open([who], self.day or date.min)
         leave = [edit for edit in file.history.edits if isinstance(edit, EmploymentEdit)]

@@ -4,7 +4,7 @@ The rules go by the names of keys, so they hold for every model that uses those 
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
@@ -13,18 +13,30 @@ M = TypeVar("M", bound=BaseModel)
 
 ERASED = "[erased]"
 
-DETAIL_KEYS = {"name", "phone", "kind", "away", "override"}
-"""The keys that are dropped from a record about the person."""
-DETAIL_LISTS = {"absences", "finished", "absent", "missed", "declined", "no_overtime"}
-"""The lists from which the person is dropped altogether."""
-
-_DETAIL_WORDS = re.compile(r"(is (not )?)?absen(t|ce)|overriding a rule|but not from")
+_DETAIL_KEYS = {"name", "phone", "kind", "away", "override"}
+_DETAIL_LISTS = {"absences", "absent", "missed", "declined", "no_overtime"}
+_DETAIL_WORDS = re.compile(r"(is (not )?)?absen(t|ce)|but not from|(?P<override>overriding a rule)")
+_NOUNS = {"name": "name", "phone": "phone", "override": "override reasons"}
+_NOUNS |= dict.fromkeys(["kind", "away", "absences", "absent", "missed", "finished"], "absences")
 
 
 def is_about(value: Any, who: str) -> bool:
     """Whether a JSON value is an operator's id, or a record about them. A swap is about two."""
-    ids = (value.get("operator"), value.get("other_operator")) if type(value) is dict else (value,)
-    return any(type(each) in (str, int) and str(each).strip() == who for each in ids)
+    if not isinstance(value, dict):
+        return bool(value == who)
+    return any(str(value.get(key, "")).strip() == who for key in ("operator", "other_operator"))
+
+
+def details_in(value: Any, key: str) -> Iterator[str]:
+    """A noun for each detail in a JSON value that is about one person, and is under `key`."""
+    if value and key in _NOUNS:
+        yield _NOUNS[key]
+    if isinstance(value, str) and (found := _DETAIL_WORDS.search(value)):
+        yield _NOUNS["override" if found["override"] else "absences"]
+    for name, each in value.items() if isinstance(value, dict) else ():
+        yield from details_in(each, name)
+    for each in value if isinstance(value, list) else ():
+        yield from details_in(each, key)
 
 
 def as_whole_words(words: Iterable[str]) -> re.Pattern[str]:
@@ -45,15 +57,15 @@ def without_details(model: M, who: str) -> M:
 def json_without_details(value: Any, who: str, key: str = "") -> Any:
     """Likewise for a JSON value, which is found under `key`."""
     if isinstance(value, list):
-        kept = (each for each in value if not (key in DETAIL_LISTS and is_about(each, who)))
+        kept = (each for each in value if not (key in _DETAIL_LISTS and is_about(each, who)))
         return [json_without_details(each, who) for each in kept]
     if isinstance(value, dict):
-        dropped = DETAIL_KEYS if is_about(value, who) else ()
+        dropped = _DETAIL_KEYS if is_about(value, who) else ()
         return {k: json_without_details(v, who, k) for k, v in value.items() if k not in dropped}
     return words_without_details(value) if type(value) is str and mentions(value, who) else value
 
 
-def words_without_details(text: str) -> str:
+def words_without_details(text: str, mark: str = ERASED) -> str:
     """A text cut off where it begins to tell of an absence or an override.
 
     A kind or a reason may be any words, so nothing shows where it ends. But a reason of the form
@@ -63,4 +75,4 @@ def words_without_details(text: str) -> str:
         return text
     _, colon, effect = text[found.end() :].rpartition(": ")
     keeps_effect = colon and text.startswith("Because ") and not _DETAIL_WORDS.search(effect)
-    return text[: found.start()] + ERASED + (colon + effect if keeps_effect else "")
+    return text[: found.start()] + mark + (colon + effect if keeps_effect else "")

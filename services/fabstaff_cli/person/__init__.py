@@ -1,0 +1,1 @@
+"""Finding, exporting and erasing what a fab holds about one person."""
