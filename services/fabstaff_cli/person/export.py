@@ -100,16 +100,14 @@ def _moves(client: FabClient, who: str) -> Iterator[dict[str, Any]]:
     state = state_key(client.fab, "estimator")
     pools = (client.redis.hscan_iter(state, f"{pool}s/*") for pool in _POOLS)
     log = MoveLog.from_pages({name.decode(): page for pool in pools for name, page in pool})
-    code, operations = log.operators.get(who), log.operations
+    code, lots, operations = log.operators.get(who), log.lots.in_order, log.operations
     for _, page in client.redis.hscan_iter(state, "moves/*") if code else ():
         records = np.frombuffer(page, RECORD)
         for ms, is_fab_time, _, lot, operation, _ in records[records["operator"] == code].tolist():
             time = datetime(1970, 1, 1, tzinfo=None if is_fab_time else UTC)
             when = (time + timedelta(milliseconds=ms)).isoformat()
             with suppress(IndexError):  # the move came after the names were read
-                yield {"time": when, "lot": log.lots.in_order[lot]} | operations[
-                    operation
-                ]._asdict()
+                yield {"time": when, "lot": lots[lot], **operations[operation]._asdict()}
 
 
 def _masked(value: Any, who: str, others: Collection[str], key: str = "") -> Any:
