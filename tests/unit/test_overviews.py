@@ -6,7 +6,7 @@ import pytest
 
 from fabstaff.fab.roster import Operator
 from fabstaff.fab.upcoming import Join, Leave, Transfer
-from fabstaff.shifts.overviews import Overviews
+from fabstaff.shifts.overview import Overviews
 from fabstaff.staffing.plan import Lapse, Plan, PlannedChange
 from tests.unit.week import Week, crews_of, day
 
@@ -108,8 +108,9 @@ def test_each_party_sees_a_swap_from_their_own_side():
     week.swap("a1", 4, "c1", 6, "swap.accepted")
     week.swap("a1", 4, "c1", 6, "swap.approved")
     assert seen_by("a1") == ("approved", True, "C1", (day(4), 0), (day(6), 0))
+    week.absent("a1", 8)
     swappable = [each.day for each in overviews(week).of("a1").swappable]
-    assert swappable[:5] == [day(0), day(1), day(5), day(8), day(9)]  # beyond the sheet too
+    assert swappable[:5] == [day(0), day(1), day(5), day(9), day(12)]  # beyond the sheet too
     week.replan(upcoming=[Transfer(operator="c1", effective=day(1), crew="B")])
     assert seen_by("a1")[0] == "void"
 
@@ -125,7 +126,7 @@ def test_a_joiner_and_a_stranger_are_told_apart_from_the_roster(who, expected):
     week.replan(upcoming=[join, Leave(operator="a1", effective=day(20))])
     own = overviews(week).of(who)
     assert (own.on_roster, own.joins, own.crew) == expected
-    assert str(day(20)) not in own.model_dump_json()  # a leave is for a supervisor to tell
+    assert "leave" not in own.model_dump_json()  # that is for a supervisor to tell
 
 
 def test_without_crews_every_shift_is_the_teams_and_none_can_be_swapped():

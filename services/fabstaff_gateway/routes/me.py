@@ -7,8 +7,7 @@ from threading import Lock
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 
-from fabstaff.shifts.overview import Overview
-from fabstaff.shifts.overviews import Overviews
+from fabstaff.shifts.overview import Overview, Overviews
 from fabstaff.streams.catalog import PLANS
 from fabstaff.streams.client.plan_context import read_shift_history
 from fabstaff.streams.snapshot import Snapshot

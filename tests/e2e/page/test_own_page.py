@@ -7,7 +7,10 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import pytest
 from playwright.sync_api import expect
+from pydantic_core import to_jsonable_python
 
+from fabstaff.shifts.overview import OwnMove
+from fabstaff.staffing.plan import Lapse
 from tests.builders import FOUR_CREWS
 from tests.harness.floor import NAMES, PEOPLE, day, event, gateway, open_floor
 from tests.harness.nginx import documented_location, nginx
@@ -110,15 +113,16 @@ def test_an_operator_answers_calls_and_marks_days_by_touch(system, supervisor, p
     offer(supervisor, "C0", 0)
     offer(supervisor, "C0", 5)
     page = phone_of(supervisor.base_url, "C0")
+    assert supervisor.get("/api/me").status_code == 403  # Mei works no shifts
     expect(page.locator("h1")).to_have_text("歐陽志豪, crew C")
-    expect(page.locator("#next")).to_contain_text("Wed 7 Jan 00:00–12:00Litho")
+    expect(page.locator("#next")).to_contain_text("Wed 7 Jan 00:00\u201312:00Litho")
     expect(page.get_by_role("button", name="Accept").first).to_be_in_viewport(ratio=1)
 
     page.get_by_role("button", name="Decline").last.tap()
     outcome(page, "waiting").to_contain_text("You declined overtime at Litho on Sat 10 Jan")
     expect(page.locator("#overtime")).to_contain_text("You declined overtime on Sat 10 Jan 00:00")
     page.get_by_role("button", name="Accept").dblclick()
-    expect(page.locator("#next")).to_contain_text("Mon 5 Jan 00:00–12:00Litho Overtime")
+    expect(page.locator("#next")).to_contain_text("Mon 5 Jan 00:00\u201312:00Litho Overtime")
     expect(page.locator("#overtime")).to_contain_text("January: 12 h of 46 h")
     assert len(sent(system, "calls", "call.accepted")) == 1
 
@@ -179,7 +183,7 @@ def test_a_swap_goes_through_the_colleague_and_a_supervisor(supervisor, phone_of
     enter(supervisor, "swap.approved", **swap)
     wake(asker)
     expect(asker.locator("#swap-list")).to_contain_text("Approved")
-    expect(asker.locator("#shifts")).to_contain_text("Sun 11 Jan 00:00–12:00蝕刻 Swapped")
+    expect(asker.locator("#shifts")).to_contain_text("Sun 11 Jan 00:00\u201312:00蝕刻 Swapped")
     expect(asker.locator("#shifts")).not_to_contain_text("Fri 9 Jan")
 
 
@@ -225,6 +229,32 @@ def test_the_keyboard_does_everything_and_keeps_its_place(system, supervisor, ph
     expect(page.locator("#next")).to_contain_text("You are away on Mon 5 Jan (sick).")
     press(page, "Sign out")
     expect(page.get_by_label("Access token")).to_be_visible()
+
+
+def test_moves_training_and_lapses_are_put_in_words(supervisor, phone_of):
+    """This fab plans none, so they are added to the gateway's answer."""
+    moves = [
+        OwnMove(day=day(7), to="Etch", needs_training=True, ready=day(21)),
+        OwnMove(day=day(22), to="CMP", needs_training=False, ready=None),
+    ]
+    lapses = [
+        Lapse(operator="A0", work_center="CVD", day=day(9)),
+        Lapse(operator="A0", work_center="PVD", day=day(10), expires=True),
+    ]
+    added = to_jsonable_python({"moves": moves, "lapses": lapses})
+    enter(supervisor, "training.requested", operator="A0", work_center="蝕刻", due=day(20))
+    page = phone_of(supervisor.base_url, "A0")
+    page.route("**/api/me", lambda route: route.fulfill(json=route.fetch().json() | added))
+    wake(page)
+    expect(page.locator("#ahead li")).to_have_text(
+        [
+            "Your training for 蝕刻 has been requested. It is due Sun 25 Jan.",
+            "You are planned to train for Etch on Mon 12 Jan, ready Mon 26 Jan.",
+            "You are planned to move to CMP on Tue 27 Jan.",
+            "Your qualification for CVD lapses on Wed 14 Jan, unless you work there before.",
+            "Your certificate for PVD runs out on Thu 15 Jan, unless it is renewed.",
+        ]
+    )
 
 
 def test_trouble_is_shown_and_a_retry_counts_once(system, supervisor, phone_of):
@@ -284,7 +314,7 @@ def test_sickness_after_midnight_is_for_the_night_under_way(system, phone_of):
         expect(stranger.locator("#next")).to_contain_text("Your id, Z9, is not on the roster")
         night = f"{evening:%a} {evening.day} {evening:%b}"
         expect(page.locator("#next")).to_contain_text(f"Your shift now{night[:-1]}")
-        expect(page.locator("#next")).to_contain_text("19:00–07:00")
+        expect(page.locator("#next")).to_contain_text("19:00\u201307:00")
         for name in "Report sick", "Continue", "Yes, I am sick":
             tap(page, name)
         expect(page.locator("#next")).to_contain_text("Your next shift")
@@ -314,7 +344,7 @@ def test_the_calendar_works_behind_a_proxy_with_a_prefix(system, phone_of, tmp_p
 
         page.reload()
         tap(page, "My shifts in a calendar")
-        expect(page.get_by_role("button", name="Replace the address")).to_be_visible()
+        expect(page.get_by_role("button", name="Make a new one")).to_be_visible()
         expect(page.get_by_label("Your address")).to_have_count(0)
         press(page, "Revoke it")
         outcome(page, "calendar").to_contain_text("no longer works")

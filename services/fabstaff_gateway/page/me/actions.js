@@ -1,7 +1,7 @@
 // Sending what the operator asks for, once, and saying beside it how that went.
 
 import { explanation, newEvent, request } from "../api.js";
-import { $ } from "../dom.js";
+import { $, all } from "../dom.js";
 import { nextChange } from "./overview.js";
 
 export const ANSWER_SECONDS = 15;
@@ -41,3 +41,8 @@ export function act(section, type, data, done, then) {
     await nextChange();
   });
 }
+
+// Yesterday's "You accepted" would mislead if the call has been cancelled since.
+addEventListener("visibilitychange", () => {
+  if (document.hidden) for (const outcome of all(".outcome:not(.bad)")) outcome.textContent = "";
+});

@@ -6,12 +6,11 @@ import { act } from "./actions.js";
 import { me } from "./overview.js";
 import { dueShifts, when } from "./sections.js";
 
-/** Bring the choices up to date. What is chosen stays, and the rest of a form is not touched. */
+/** Bring the choices up to date. In an open form, what is chosen or typed stays. */
 export function showForms() {
-  const days = new Map();
-  for (const shift of dueShifts())
-    days.set(shift.day, days.get(shift.day) ?? when(shift) + (shift.under_way ? " (now)" : ""));
-  offer($("sick-from"), days.size ? [...days] : [[me.today, day(me.today)]]);
+  const firsts = dueShifts().filter((shift, index, due) => shift.day !== due[index - 1]?.day);
+  const days = firsts.map((shift) => [shift.day, when(shift) + (shift.under_way ? " (now)" : "")]);
+  offer($("sick-from"), days.length ? days : [[me.today, day(me.today)]]);
   offer($("swap-day"), [["", "Choose a shift"], ...me.swappable.map((s) => [s.day, when(s)])]);
   for (const field of all("[type=date]")) field.min = me.today;
 }
@@ -19,7 +18,7 @@ export function showForms() {
 function offer(select, choices) {
   const options = choices.map(([value, label]) => new Option(label, value));
   if (options.map((option) => option.outerHTML).join("") === select.innerHTML) return;
-  const chosen = select.value;
+  const chosen = select.closest("details").open && select.value;
   select.replaceChildren(...options);
   if (choices.some(([value]) => value === chosen)) select.value = chosen;
 }
@@ -35,9 +34,7 @@ function onSubmit(form, submit) {
       fold.open = false;
     });
   });
-  form.addEventListener("input", () => {
-    if (form.elements.to) form.elements.to.min = form.elements.from.value;
-  });
+  if (form.to) form.addEventListener("input", () => (form.to.min = form.from.value));
 }
 
 // The days are production days, so a night shift's report is for the evening on which it began.
@@ -54,6 +51,7 @@ onSubmit($("sick-form"), (fields, close) => {
     h("p", { class: "choices" }, button("Yes, I am sick", confirm), button("No", close, "quiet")),
   );
   $("sick-check").focus();
+  $("sick-check").scrollIntoView({ block: "nearest" });
 });
 for (const event of ["input", "reset"])
   $("sick-form").addEventListener(event, () => $("sick-check").replaceChildren());

@@ -6,14 +6,8 @@ import { act } from "./actions.js";
 import { me } from "./overview.js";
 
 const MONTH = new Intl.DateTimeFormat("en-GB", { month: "long", timeZone: "UTC" });
-const SWAP_STANDINGS = {
-  requested: ["Waits for your colleague", "warn"],
-  accepted: ["Waits for a supervisor", "warn"],
-  approved: ["Approved", "good"],
-  declined: ["Declined", "bad"],
-  rejected: ["Refused by a supervisor", "bad"],
-  void: ["Off: it no longer fits the roster", "bad"],
-};
+const OPEN_SWAPS = { requested: "Waits for your colleague", accepted: "Waits for a supervisor" };
+const ENDED_SWAPS = { declined: "Declined", rejected: "Not approved", void: "No longer possible" };
 
 export const when = (shift) => (shift.starts ? shiftStart(shift) : day(shift.day));
 export const dueShifts = () => me.shifts.filter(({ call }) => call !== "offered");
@@ -41,7 +35,7 @@ export function showSections() {
   const asked = [...offers.map(offer), ...me.swaps.filter(isPutToMe).map(swapPutToMe)];
   const panel = h("div", { class: "panel warn" }, h2("Waiting for your answer"), list(asked));
   show("questions", asked.length > 0 && panel);
-  const shifts = dueShifts().map((each) => item(p(strong(times(each))), p(place(each))));
+  const shifts = dueShifts().map((each) => item(strong(times(each)), p(place(each))));
   const team = !me.has_crews && note("This fab has no crews, so these are all your team's shifts.");
   show("shifts", h2("Coming shifts"), team, shifts.length ? list(shifts) : note("None."));
   $("swaps").hidden = !me.has_crews;
@@ -83,56 +77,47 @@ function absence(away) {
   return p(`You are away ${span(away)}`, part, away.kind && ` (${away.kind})`, ".");
 }
 
-/** Buttons that send `kind`.accepted and `kind`.declined, and say `yes` or `no` afterwards. */
-function answers(kind, data, about, yes, no) {
-  const answer = (verb, done) => () => act("waiting", `${kind}.${verb}`, data, done);
-  return choices(
-    button("Accept", answer("accepted", yes), null, about),
-    button("Decline", answer("declined", no), "quiet", about),
-  );
+/** The buttons that answer a call or a swap. `caveat` is said after a yes. */
+function answers(kind, data, about, caveat = "") {
+  const accept = () => act("waiting", `${kind}.accepted`, data, `You accepted ${about}.${caveat}`);
+  const decline = () => act("waiting", `${kind}.declined`, data, `You declined ${about}.`);
+  return choices(button("Accept", accept, null, about), button("Decline", decline, "quiet", about));
 }
 
 function offer(shift) {
   const call = { operator: me.operator, day: shift.day, shift: shift.shift };
   const about = `overtime at ${shift.work_center} on ${times(shift)}`;
-  return item(
-    p(strong(times(shift))),
-    p(`Can you work overtime at ${shift.work_center}?`),
-    answers("call", call, about, `You accepted ${about}.`, `You declined ${about}.`),
-  );
+  const question = p(`Can you work overtime at ${shift.work_center}?`);
+  return item(strong(times(shift)), question, answers("call", call, about));
 }
 
 /** A swap's words, and its data as the events have it, with the one who asked first. */
 function termsOf({ asked, colleague, colleague_name, gives, takes }) {
   const [operator, other_operator] = asked ? [me.operator, colleague] : [colleague, me.operator];
   const [day, other_day] = asked ? [gives.day, takes.day] : [takes.day, gives.day];
+  const name = who({ operator: colleague, name: colleague_name });
   return {
-    name: who({ operator: colleague, name: colleague_name }),
+    name,
+    about: `the swap with ${name} of ${when(gives)} for ${when(takes)}`,
     exchange: `You give ${when(gives)}, and take ${when(takes)}.`,
     data: { operator, day, other_operator, other_day },
   };
 }
 
 function swapPutToMe(request) {
-  const { name, exchange, data } = termsOf(request);
-  const yes = "You accepted the swap. It holds once a supervisor approves it.";
-  return item(
-    p(strong(`${name} asks to swap`)),
-    p(exchange),
-    answers("swap", data, `swap with ${name}. ${exchange}`, yes, "You declined the swap."),
-  );
+  const { name, about, exchange, data } = termsOf(request);
+  const buttons = answers("swap", data, about, " It holds once a supervisor approves it.");
+  return item(strong(`${name} asks to swap`), p(exchange), buttons);
 }
 
 function swap(request) {
-  const { name, exchange, data } = termsOf(request);
+  const { name, about, exchange, data } = termsOf(request);
   const [label, type] = request.asked ? ["Withdraw", "withdrawn"] : ["Back out", "declined"];
   const end = () => act("swaps", `swap.${type}`, data, "The swap is off.");
-  const isOpen = ["requested", "accepted"].includes(request.status);
-  return item(
-    p(strong(`With ${name}`), " ", tag(...SWAP_STANDINGS[request.status])),
-    p(exchange),
-    isOpen && choices(button(label, end, "quiet", `swap with ${name}. ${exchange}`)),
-  );
+  const [waits, ended] = [OPEN_SWAPS[request.status], ENDED_SWAPS[request.status]];
+  const standing = waits ? tag(waits, "warn") : ended ? tag(ended, "bad") : tag("Approved", "good");
+  const buttons = waits && choices(button(label, end, "quiet", about));
+  return item(strong(`With ${name}`), " ", standing, p(exchange), buttons);
 }
 
 function month({ month, worked_hours: worked, coming_hours: coming, limit_hours: limit }) {
