@@ -23,6 +23,10 @@ TOO_SMALL = """() => [...document.querySelectorAll("a, button, input, select, su
   .filter((each) => each.checkVisibility())
   .filter((each) => Math.min(each.offsetWidth, each.offsetHeight) < 44)
   .map((each) => each.outerHTML)"""
+TAKES_A_TAP_AT_ONCE = """() => {
+  document.querySelector("#sick-form").requestSubmit();
+  return getComputedStyle(document.querySelector("#sick-check button")).pointerEvents !== "none";
+}"""
 
 
 def token_of(system, name, *options):
@@ -134,7 +138,7 @@ def test_an_operator_answers_calls_and_marks_days_by_touch(system, supervisor, p
 
     for fold in page.locator("summary").all():
         fold.tap()
-    expect(page.locator("#log li", has_text="Call offered").first).to_contain_text("by Mei")
+    expect(page.locator("#log li", has_text="Call offered: day Sat 10 Jan")).to_contain_text("by Mei")
     expect(page.get_by_role("button", name="Make an address")).to_be_visible()
     assert "A0" not in page.locator("body").inner_text()
     assert page.evaluate(TOO_SMALL) == []
@@ -272,6 +276,7 @@ def test_trouble_is_shown_and_a_retry_counts_once(system, supervisor, phone_of):
     page.route("**/api/events", lose_the_answer, times=1)
     tap(page, "Report sick")
     tap(page, "Continue")
+    assert page.evaluate(TAKES_A_TAP_AT_ONCE) is False
     tap(page, "Yes, I am sick")
     outcome(page, "sick").to_contain_text("No answer came")
     tap(page, "Yes, I am sick")

@@ -7,6 +7,7 @@ import { me } from "./overview.js";
 import { list } from "./sections.js";
 
 const DAYS = 31;
+const inWords = (text) => capital(text).replace(/\d{4}-[01]\d-[0-3]\d/g, day);
 
 export async function showLog() {
   if (!(me && $("log").open)) return;
@@ -22,8 +23,8 @@ export async function showLog() {
 function entry({ time, by, entered, what, refused, led_to }) {
   const [date, clock] = new Date(time).toLocaleString("sv", { timeZone: me.timezone }).split(" ");
   const signature = note(`${day(date)} ${clock.slice(0, 5)}, by ${entered?.by ?? by}`);
-  const effects = led_to.map((effect) => capital(effect.what));
-  const change = h("strong", {}, capital(what), refused && " (refused)");
+  const effects = led_to.map((effect) => inWords(effect.what));
+  const change = h("strong", {}, inWords(what), refused && " (refused)");
   return h("li", {}, signature, change, someOf(effects, 3, time));
 }
 
