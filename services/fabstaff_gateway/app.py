@@ -21,12 +21,7 @@ from fabstaff.streams.connection import RedisLocator
 from fabstaff.streams.refusals import refusal_of
 from fabstaff_gateway import schema, sign_in
 from fabstaff_gateway.access import Access
-from fabstaff_gateway.dependencies import (
-    Connection,
-    CurrentCaller,
-    FabConnection,
-    NotPublishedError,
-)
+from fabstaff_gateway.dependencies import Connection, FabConnection, NotPublishedError
 from fabstaff_gateway.middleware import AccessMiddleware
 from fabstaff_gateway.rights.guard import RightsMiddleware
 from fabstaff_gateway.rights.rules import READERS
@@ -49,8 +44,9 @@ def healthz(connection: Connection) -> dict[str, str]:
 
 
 @_router.get("/", include_in_schema=False)
-def page(caller: CurrentCaller) -> Response:
-    return FileResponse(_PAGE / ("me/index.html" if caller.role == "operator" else "index.html"))
+def page(request: Request) -> Response:
+    folder = _PAGE / "me" if request.state.caller.role == "operator" else _PAGE
+    return FileResponse(folder / "index.html")
 
 
 def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool]) -> FastAPI:
@@ -69,7 +65,6 @@ def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool
     app.mount("/plotly", StaticFiles(directory=_PLOTLY))
     for error_type in FabstaffError, ValidationError, RequestValidationError, RedisError:
         app.add_exception_handler(error_type, _error_response)
-    app.add_exception_handler(NotPublishedError, _error_response)
     app.add_middleware(GZipMiddleware, compresslevel=1)
     app.add_middleware(RightsMiddleware)
     app.add_middleware(AccessMiddleware, access=access)

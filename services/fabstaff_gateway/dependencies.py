@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
+from fabstaff.errors import FabstaffError
 from fabstaff.staffing.analysis.advice import Advice, advise
 from fabstaff.streams.admin.tokens import Caller
 from fabstaff.streams.catalog import PLANS, Stream
@@ -17,7 +18,7 @@ from fabstaff_gateway.effects import RecentEffects
 _REDIS_TIMEOUT_SECONDS = 4  # less than the page waits for an answer
 
 
-class NotPublishedError(Exception):
+class NotPublishedError(FabstaffError):
     """An output that is asked for before there is one. Its service's problem may be the cause."""
 
     def __init__(self, what: str, problem: str) -> None:

@@ -3,6 +3,7 @@
 No free text is listed. Reasons, causes and warnings may hold money or the kind of an absence.
 """
 
+from functools import partial
 from typing import Any
 
 from fastapi import Response
@@ -34,7 +35,6 @@ _WHO = "operator name crew"
 _PUBLISHED = "version previous_version epoch time"
 _CHANGES = _each(f"{_WHO} origin to needs_training previous_crew")
 _PLANNED = _each(f"{_WHO} day origin to needs_training ready")
-_SHORTFALLS = _each("work_center crew operators")
 _GAPS = _each("work_center day shift starts crews operators previous_operators")
 _SHIFT_CHANGES = _each(
     f"{_WHO} day shift starts ends origin to overtime lent_from previous_crew status needed "
@@ -66,7 +66,7 @@ SHOWN: dict[type[BaseModel], Fields] = {
         staffing=_each("work_center crew p_star assigned min_operators"),
         assignments=_each(f"{_WHO} work_center needs_training ready"),
         overtime=_each("work_center day shift operators crew"),
-        shortfalls=_SHORTFALLS,
+        shortfalls=_each("work_center crew operators"),
         planned_changes=_PLANNED,
         unassigned=_each(_WHO),
         people=_each(f"{_WHO} work_center away"),
@@ -75,7 +75,7 @@ SHOWN: dict[type[BaseModel], Fields] = {
         f"{_PUBLISHED} start stale_forecast",
         changes=_CHANGES,
         staffing=_each("work_center crew p_star assigned previous_p_star previous_assigned"),
-        shortfalls=_SHORTFALLS,
+        shortfalls=_each("work_center crew operators"),
     ),
     ShiftSheet: _fields(
         "version plan_version",
@@ -103,8 +103,6 @@ def json_for(caller: Caller, value: BaseModel) -> str:
 
 def response_for(caller: Caller, value: BaseModel | list[Any]) -> Response:
     """A route's answer, with only the fields that a caller may see."""
-    if isinstance(value, list):
-        text = f"[{','.join(json_for(caller, each) for each in value)}]"
-    else:
-        text = json_for(caller, value)
+    to_json = partial(json_for, caller)
+    text = f"[{','.join(map(to_json, value))}]" if isinstance(value, list) else to_json(value)
     return Response(text, media_type="application/json")

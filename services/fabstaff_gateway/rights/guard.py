@@ -3,7 +3,7 @@
 from http import HTTPStatus
 
 from fastapi import HTTPException, Request
-from fastapi.responses import JSONResponse
+from fastapi.exception_handlers import http_exception_handler
 from starlette.routing import compile_path
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
@@ -29,14 +29,11 @@ class RightsMiddleware:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        answer = self._app
-        if scope["type"] == "websocket":  # no rule is for one
-            answer = WebSocketClose()
-        elif scope["type"] == "http":
+        answer: ASGIApp = WebSocketClose() if scope["type"] == "websocket" else self._app
+        if scope["type"] == "http":
             path = scope["path"].removeprefix(scope["root_path"])  # the bare prefix only redirects
             if path and (refusal := _refusal(Request(scope).state.caller, scope["method"], path)):
-                detail = {"detail": refusal.detail}
-                answer = JSONResponse(detail, refusal.status_code, refusal.headers)
+                answer = await http_exception_handler(Request(scope), refusal)
         await answer(scope, receive, send)
 
 
@@ -46,13 +43,11 @@ def _refusal(caller: Caller | None, method: str, path: str) -> HTTPException | N
     spellings = path, path.rstrip("/"), f"{path}/"
     rules = {verb: roles for verb, form, roles in _RULES if any(map(form.match, spellings))}
     if method not in rules and role in READERS:
-        if rules:
-            return HTTPException(HTTPStatus.METHOD_NOT_ALLOWED, None, {"allow": ", ".join(rules)})
-        return HTTPException(HTTPStatus.NOT_FOUND)
+        status = HTTPStatus.METHOD_NOT_ALLOWED if rules else HTTPStatus.NOT_FOUND
+        return HTTPException(status, headers={"allow": ", ".join(rules)} if rules else None)
     if role not in rules.get(method, ()):
-        if role == "reader" and path == "/api/events":
-            return forbidden("this token may only read")
         return forbidden(f"the role {role} may not use this route")
-    if f"{path}/".startswith(("/me/", "/api/me/")) and not (caller and caller.operator):
-        return forbidden("this route is for operators, and you have no operator's id")
+    is_own = f"{path}/".startswith(("/me/", "/api/me/")) or role == "operator"
+    if is_own and not (caller and caller.operator):
+        return forbidden("you have no operator's id")
     return None

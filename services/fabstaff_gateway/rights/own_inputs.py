@@ -41,16 +41,16 @@ def own_event(event: Event, own: Overview, fab: FabSettings, moment: datetime) -
 
 def _answer(answer: CallRequest | Decline, own: Overview, now: float) -> CallRequest | Decline:
     """A yes or a no to a call that was offered. The scheduler would take a yes to any call."""
-    asked = [s for s in own.shifts if s.call and s.day == answer.day]
-    asked = [s for s in asked if answer.shift in (None, s.shift)]
+    day, shift = answer.day, answer.shift
+    asked = [s for s in own.shifts if s.call and s.day == day and shift in (None, s.shift)]
     if isinstance(answer, CallRequest):
         asked = [s for s in asked if answer.work_center in (None, s.work_center)]
     elif any(s.call != "offered" and s.starts.timestamp() < now for s in asked):
         raise forbidden("that shift has begun. Tell a supervisor.")
-    elif any(no.day == answer.day and no.shift in (None, answer.shift) for no in own.declined):
+    elif any(no.day == day and no.shift in (None, shift) for no in own.declined):
         return answer  # a repeat
     if not (asked := [s for s in asked if s.call != "proposed"]):
-        raise forbidden(f"no such call is offered to you on {answer.day}")
+        raise forbidden(f"no such call is offered to you on {day}")
     is_one_yes = isinstance(answer, CallRequest) and len(asked) == 1
     return answer.model_copy(update={"shift": asked[0].shift}) if is_one_yes else answer
 

@@ -27,12 +27,11 @@ _FORMS = (
     r"there is no (?:shift \d|shift sheet yet|swap of {} with {})|no roster is held",
     r'these are the settings of "{}", not ".+"',
 )
-_OWN_FORMS = (
+_OWN_FORMS = (  # these go on about the sender's own entries, so they are for operators only
     r"operator {} (?:cannot be called to|takes no overtime|has \d+ open requests) .+",
     r"(?:there is )?{}'s request to swap their shift of {} for {}'s of {} [A-Za-z,. ]+",
     r"it was {} who asked for that swap|that swap has been made",
 )
-"""The forms that go on about the sender's own entries, which an operator may see."""
 
 
 def refusal_for(role: str, event: Event, reason: str) -> str | None:

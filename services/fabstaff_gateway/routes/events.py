@@ -1,11 +1,11 @@
 """The route that accepts input events."""
 
+from asyncio import Semaphore
 from bisect import bisect_left
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from http import HTTPStatus
-from threading import Semaphore
 from time import monotonic
 from typing import Annotated
 
@@ -65,15 +65,11 @@ async def _may_wait(
     wait: Annotated[bool, Query(description="Wait for what the event leads to.")] = False,
 ) -> AsyncIterator[bool]:
     """Whether to wait. That takes a thread, and feeds and operators must leave some to others."""
-    if not wait or caller.role in READERS:
-        yield wait
-    elif _LIMITED_WAITS.acquire(blocking=False):
-        try:
-            yield True
-        finally:
-            _LIMITED_WAITS.release()
+    if not wait or caller.role in READERS or _LIMITED_WAITS.locked():
+        yield wait and caller.role in READERS
     else:
-        yield False
+        async with _LIMITED_WAITS:
+            yield True
 
 
 async def _body(request: Request, caller: CurrentCaller) -> bytes:
@@ -99,16 +95,15 @@ def send_event(
     seconds = ANSWER_SECONDS if wait else _VALIDATION_SECONDS
     if batch:
         return _send(client, caller, inputs, seconds, keep_dead_letters=caller.role != "operator")
-    stream, deadline = inputs[0].stream, monotonic() + seconds
-    waiter = EffectWaiter(client, stream) if wait else None
+    waiter, deadline = wait and EffectWaiter(client, inputs[0].stream), monotonic() + seconds
     (receipt,) = _send(client, caller, inputs, seconds, keep_dead_letters=False)
     if receipt.refused:
         raise InputError(receipt.refused)
-    if waiter and receipt.applied and client.status_of(_VALIDATOR_BY_STREAM[stream]) is not None:
+    if waiter and receipt.applied:
         with suppress(NoAnswerError):
             effect = waiter.wait(receipt.id, deadline - monotonic())
             seen = {"effect": effect} if caller.role in READERS else {"shown": True}
-            return receipt.model_copy(update=seen)
+            receipt = receipt.model_copy(update=seen)
     return receipt
 
 

@@ -27,11 +27,10 @@ from fabstaff_gateway.rights.display import response_for
 from fabstaff_gateway.rights.rules import READERS, STAFF, sendable_by
 from fabstaff_gateway.schema import request_body
 
+_Reading = TypeVar("_Reading", bound=Callable[..., Any])
 _SERVICES = "estimator", "planner", "notifier", "scheduler"
 
 router = APIRouter(prefix="/api")
-
-Reading = TypeVar("Reading", bound=Callable[..., Any])
 
 
 class StatusSummary(ValueObject):
@@ -67,10 +66,10 @@ class SheetEntries(ValueObject):
     overtime: list[OvertimeWorked]
 
 
-def _also_for_displays(path: str) -> Callable[[Reading], Reading]:
+def _also_for_displays(path: str) -> Callable[[_Reading], _Reading]:
     """Like `router.get`, but the answer is cut down to what its caller may see."""
 
-    def add_route(read: Reading) -> Reading:
+    def add_route(read: _Reading) -> _Reading:
         def answer(caller: CurrentCaller, whole: Annotated[Any, Depends(read)]) -> Response:
             return response_for(caller, whole)
 
