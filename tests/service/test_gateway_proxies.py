@@ -14,6 +14,7 @@ from tests.datasets import ROOT
 from tests.harness.commands import fabstaff_process
 from tests.harness.floor import event, gateway, open_floor
 from tests.harness.nginx import documented_location, nginx
+from tests.harness.tokens import make_token
 from tests.harness.waiting import eventually
 
 LEFT = event("operator.left", {"operator": "A1"})
@@ -101,7 +102,9 @@ def test_head_is_answered_wherever_get_is_and_diffs_flow_through_nginx(system, t
         http.headers["Authorization"] = proxy.headers["Authorization"] = "Bearer secret"
         routes = http.get("/openapi.json").json()["paths"]
         paths = [path.format(format="csv") for path in routes if "get" in routes[path]]
-        for path in *paths, "/", "/sign-in", "/page/main.js", "/openapi.json":
+        own = make_token(system, "admin", operator="A0")
+        http.headers["Authorization"] = f"Bearer {own}"
+        for path in *paths, "/", "/me", "/sign-in", "/page/main.js", "/openapi.json":
             head = http.head(path)
             with http.stream("GET", path) as get:
                 assert (head.status_code, get.status_code) == (200, 200), path

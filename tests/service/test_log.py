@@ -215,6 +215,7 @@ def test_a_restore_keeps_the_later_log_and_revives_no_token(system, tmp_path):
         system.stop(service)
     system.redis.delete(*system.redis.keys(system.key("*")))
     record_act(client_of(system), "fabstaff.person.exported", "op1 was exported", ["op1"])
+    make_token(system, "supervisor", via="sign-in")  # as nobody waits for the restore
     assert "tokens work again" in system.run("restore", backup)
     assert [each.name for each in token_store(system).callers()] == ["gone"]
     types = [each.type.removeprefix("fabstaff.") for each in read_log(client_of(system))]

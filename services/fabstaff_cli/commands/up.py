@@ -17,7 +17,7 @@ from fabstaff.streams.catalog import CONFIG
 from fabstaff.streams.client.fab_client import START, FabClient, fabs_on
 from fabstaff_cli.runtime.connect import connect, reaching
 from fabstaff_cli.runtime.embedded import embedded_server
-from fabstaff_cli.runtime.gateways import Gateways
+from fabstaff_cli.runtime.gateways import Gateways, check_address
 from fabstaff_cli.runtime.loading import LOAD_SECONDS, load_folder
 from fabstaff_cli.runtime.metrics import start_metrics
 from fabstaff_cli.runtime.processes import Services
@@ -92,7 +92,7 @@ def up(
             return [fab] if fab else found
 
         with reaching(server):
-            fabs()
+            check_address(settings, fabs())
         watched = sys.stderr.isatty() and "log_level" not in settings.model_fields_set
         log_level = "warning" if watched else settings.log_level
         services = Services(settings.url, log_level, with_counters=bool(settings.metrics_port))

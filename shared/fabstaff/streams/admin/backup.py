@@ -48,12 +48,10 @@ for i = 2, #KEYS - 2, 2 do
     if redis.call('EXISTS', staged) == 1 then redis.call('RENAME', staged, live) end
 end
 local live, staged = unpack(KEYS, #KEYS - 1)
-local tokens = redis.call('EXISTS', staged) == 1 and redis.call('EXISTS', live) == 0
-if tokens then
-    redis.call('RENAME', staged, live)
-elseif redis.call('HEXISTS', staged, 'required') == 1 then
-    redis.call('HSET', live, 'required', 1)
-end
+-- A server that lost its tokens may have had a sign-in since, but has not had a named token.
+local tokens = redis.call('EXISTS', staged) > redis.call('EXISTS', live)
+    or redis.call('HEXISTS', staged, 'required') > redis.call('HEXISTS', live, 'required')
+if tokens then redis.call('RENAME', staged, live) end
 return {kept, tokens and 1 or 0}
 """
 
