@@ -1,5 +1,6 @@
 """An operator's calendar at the gateway, and its private address."""
 
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
 from icalendar import Calendar
@@ -21,7 +22,7 @@ def test_a_private_address_gives_the_calendar_alone_until_it_is_revoked(system):
     own = bearer(make_token(system, "operator", "chen", operator="A0", expires=expires))
     colleague = bearer(make_token(system, "operator", operator="C0"))
     admin = bearer(make_token(system, "admin"))
-    with gateway(system) as http:
+    with gateway(system) as http, ExitStack() as stack:
 
         def new_address(headers):
             return "/" + http.post(ADDRESS, headers=headers).json()["address"]
@@ -29,6 +30,7 @@ def test_a_private_address_gives_the_calendar_alone_until_it_is_revoked(system):
         # An empty calendar would make an app delete what it has.
         assert http.get(CALENDAR, headers=own).status_code == 404
         open_floor(system)
+        stack.enter_context(system.clock.running())
         assert http.get(ADDRESS, headers=own).json() == {"created": None}
         first, theirs = new_address(own), new_address(colleague)
         assert http.get(first).content == http.get(CALENDAR, headers=own).content
