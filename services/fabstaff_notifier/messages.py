@@ -7,9 +7,8 @@ from uuid import NAMESPACE_OID, uuid5
 from fabstaff.events.envelope import Event
 from fabstaff.shifts.diff import SheetDiff, ShiftChange, extent_of
 from fabstaff.staffing.diff import Change, Diff
-from fabstaff.streams.admin.backlog import time_of
 from fabstaff.streams.admin.webhook_cursors import WebhookCursor
-from fabstaff.streams.catalog import DIFFS, SHEETS, Stream
+from fabstaff.streams.catalog import DIFFS, SHEETS, Stream, time_of
 from fabstaff.streams.snapshot import Snapshot
 from fabstaff_notifier.endpoints import Endpoint
 

@@ -143,6 +143,21 @@ def test_a_change_that_falls_due_names_who_entered_it(system):
     assert "A0" in moved(due["A0"])
 
 
+def test_an_erased_supervisor_is_not_named_when_their_change_falls_due(system):
+    open_floor(system)
+    send(system, "Mei Lin", "operator.left", {"operator": "A0", "effective": day(1)}, "D2")
+    swap = {"operator": "B0", "day": day(2), "other_operator": "D2", "other_day": day(2)}
+    send(system, "sam", "shifts.swapped", swap)
+    system.run("roster", "leave", "D2")
+    system.run("person", "erase", "D2", "--yes")
+    configure(system, start=START + timedelta(days=1))
+
+    entries = log(system)
+    assert [each["entered"]["by"] for each in entries if each["entered"]] == ["[erased]"]
+    assert of_type(entries, "shifts.swapped")[0]["refused"] == "[erased]"
+    assert "Mei Lin" not in json.dumps(entries)
+
+
 def test_moves_are_listed_only_for_what_they_led_to(system):
     centers = [{"id": name, "minutes_per_move": 6} for name in ("Litho", "蝕刻")]
     system.configure(centers, horizon_days=28, shifts=FOUR_CREWS)

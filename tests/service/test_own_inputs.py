@@ -78,9 +78,29 @@ def test_an_operator_answers_only_calls_that_are_offered_and_takes_their_own_sid
     assert me("overtime.unblocked") == (422, "operator C0 has no days without overtime")
     assert me("overtime.blocked", **days(1, 2))[0] == me("overtime.unblocked")[0] == 202
 
-    staff("call.offered", operator="C0", **call, work_center="Litho")
+    staff("overtime.blocked", operator="C0", **days(8, None))
+    for kind, data in [("unblocked", {}), ("unblocked", days(8, 8)), ("blocked", days(8, 8))]:
+        status, cause = me(f"overtime.{kind}", **data)
+        assert (status, "Only a supervisor may change that" in cause) == (403, True)
+
+
+def test_a_yes_may_follow_its_offer_at_once_but_brings_back_no_cancelled_call(system, http):
+    headers = headers_of(system, "operator", operator="C0")
+    call = {"operator": "C0", "day": day(0), "shift": 0, "work_center": "Litho"}
+
+    def post(kind, headers):
+        return http.post("/api/events", json=event(kind, call), headers=headers)
+
+    assert post("call.offered", ADMIN).json()["applied"]
+    assert post("call.accepted", headers).json()["applied"]
+
     system.stop("scheduler")
-    assert me("call.accepted", **call)[0] == 503
+    late = post("call.cancelled", ADMIN), post("call.accepted", headers)
+    assert [each.status_code for each in late] == [202, 202]
+    system.start("scheduler")
+    (letter,) = system.until(lambda: system.data("dead"))
+    assert letter["reason"] == f"operator C0 has no call on {day(0)} that is still offered"
+    system.until(lambda: not system.sheet()["shifts"][0]["work_centers"][0]["calls"])
 
 
 def test_an_operator_reports_new_absences_and_passes_as_nobody_else(system, http):

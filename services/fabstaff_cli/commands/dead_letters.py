@@ -7,9 +7,8 @@ import typer
 
 from fabstaff.errors import FabstaffError, InputError
 from fabstaff.streams.admin import dead_letters as dead_stream
-from fabstaff.streams.admin.backlog import time_of
 from fabstaff.streams.admin.dead_letters import DeadLetter
-from fabstaff.streams.catalog import key
+from fabstaff.streams.catalog import key, time_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import PATIENCE_SECONDS
 from fabstaff_cli.options import (

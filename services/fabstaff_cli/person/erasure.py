@@ -6,10 +6,20 @@ from datetime import datetime, timedelta
 
 from fabstaff.events.floor import OperatorErased
 from fabstaff.fab.values import ValueObject
-from fabstaff.streams.admin.backlog import backlogs, time_of
+from fabstaff.streams.admin.backlog import backlogs
 from fabstaff.streams.admin.retention import retention_in_use
 from fabstaff.streams.admin.tokens import TokenStore
-from fabstaff.streams.catalog import CALLS, DEAD, DIFFS, INPUTS, OUTPUTS, PLANS, SHEETS, order_of
+from fabstaff.streams.catalog import (
+    CALLS,
+    DEAD,
+    DIFFS,
+    INPUTS,
+    OUTPUTS,
+    PLANS,
+    SHEETS,
+    order_of,
+    time_of,
+)
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.client.reply import ReplyWaiter
 from fabstaff.streams.log.storage import erase_from_log

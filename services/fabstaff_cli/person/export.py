@@ -12,8 +12,7 @@ import numpy as np
 
 from fabstaff.fab.personal_details import as_whole_words, words_without_details
 from fabstaff.forecasting.log.movelog import RECORD, MoveLog
-from fabstaff.streams.admin.backlog import time_of
-from fabstaff.streams.catalog import log_key, state_key
+from fabstaff.streams.catalog import log_key, state_key, time_of
 from fabstaff.streams.client.fab_client import FabClient
 from fabstaff.streams.log.reading import LogEntry, read_log
 from fabstaff.streams.log.records import Record

@@ -8,7 +8,7 @@ from fabstaff.fab import limits
 from fabstaff.fab.absence_reports import AbsenceReport
 from fabstaff.fab.calendar import is_recent, now_seconds, slots_of
 from fabstaff.fab.settings import FabSettings
-from fabstaff.shifts.entries import CallRequest, Decline, NoOvertime
+from fabstaff.shifts.entries import CallRequest, Decline, NoOvertime, NoOvertimeRef
 from fabstaff.shifts.overview import Overview
 from fabstaff_gateway.rights.guard import forbidden
 
@@ -32,15 +32,15 @@ def own_event(event: Event, own: Overview, fab: FabSettings, moment: datetime) -
         data = _answer(data, own, now)
     elif isinstance(data, AbsenceReport):
         data = _absence(data, own, fab, now)
-    elif isinstance(data, NoOvertime):
-        _check_days(data, own)
+    elif isinstance(data, NoOvertime | NoOvertimeRef):
+        data = _days_without_overtime(data, own)
     # The source is part of what makes an event a repeat, so nobody can use up another's ids.
     envelope = event.model_dump(include={"specversion", "id", "type"})
     return type(event)(**envelope, source=f"operator/{own.operator}", data=data)
 
 
 def _answer(answer: CallRequest | Decline, own: Overview, now: float) -> CallRequest | Decline:
-    """A yes or a no to a call that was offered. The scheduler would take a yes to any call."""
+    """A yes or a no to a call that was offered."""
     day, shift = answer.day, answer.shift
     asked = [s for s in own.shifts if s.call and s.day == day and shift in (None, s.shift)]
     if isinstance(answer, CallRequest):
@@ -51,8 +51,11 @@ def _answer(answer: CallRequest | Decline, own: Overview, now: float) -> CallReq
         return answer  # a repeat
     if not (asked := [s for s in asked if s.call != "proposed"]):
         raise forbidden(f"no such call is offered to you on {day}")
-    is_one_yes = isinstance(answer, CallRequest) and len(asked) == 1
-    return answer.model_copy(update={"shift": asked[0].shift}) if is_one_yes else answer
+    if isinstance(answer, Decline):
+        return answer
+    # The scheduler checks again, since the call may be cancelled while the yes is on its way.
+    place = {"shift": asked[0].shift, "work_center": asked[0].work_center} if not asked[1:] else {}
+    return answer.model_copy(update=place | {"if_offered": True})
 
 
 def _absence(report: AbsenceReport, own: Overview, fab: FabSettings, now: float) -> AbsenceReport:
@@ -79,10 +82,20 @@ def _absence(report: AbsenceReport, own: Overview, fab: FabSettings, now: float)
     return AbsenceReport.model_validate(new)
 
 
-def _check_days(days: NoOvertime, own: Overview) -> None:
-    if any(each.first == days.first for each in own.no_overtime):
-        return  # it replaces that entry
-    if not is_recent(days.first, own.today) or (days.first - own.today).days > limits.DAYS_AHEAD:
+def _days_without_overtime(
+    days: NoOvertime | NoOvertimeRef, own: Overview
+) -> NoOvertime | NoOvertimeRef:
+    """A mark, or its end. A supervisor's mark may be for the operator's health, and so stays."""
+    meant = [each for each in own.no_overtime if days.first in (None, each.first)]
+    if fixed := next((each for each in meant if not each.own), None):
+        raise forbidden(f"you take no overtime {fixed}. Only a supervisor may change that.")
+    if isinstance(days, NoOvertimeRef):
+        return days
+    is_near = (
+        is_recent(days.first, own.today) and (days.first - own.today).days <= limits.DAYS_AHEAD
+    )
+    if not (meant or is_near):
         raise forbidden(f"the days must begin within {limits.DAYS_AHEAD} days from today")
-    if len(own.no_overtime) >= NO_OVERTIME_ENTRIES:
+    if not meant and len(own.no_overtime) >= NO_OVERTIME_ENTRIES:
         raise forbidden(f"you may have at most {NO_OVERTIME_ENTRIES} entries. Remove one first.")
+    return days.model_copy(update={"own": True})

@@ -17,7 +17,8 @@ _FORMS = (
     r'operator {} is not (?:pinned|barred from {}|qualified for "{}")',
     r'operator {} [a-z ]+ "{}", which is not a work center(?:\. Did you mean "[^"]+"\?)?',
     r"operator {} has (?:not left(?: in the last \d+ days)?|declined no call|no training for {})",
-    r"operator {} has no (?:absence|change dated ahead|days without overtime|call on {})",
+    r"operator {} has no (?:absence|change dated ahead|days without overtime|call on {})"
+    r"(?: that is still offered)?",
     r"operator {} has (?:no regular shift on {}|a swap on {} already)",
     rf"operator {{}} cannot be absent on {_WHEN}[a-z\d: ]*: "
     r"(?:the shifts of a day|that shift runs|the times are not in order)[a-z\d:, ]*",

@@ -12,37 +12,92 @@ OPERATORS = STAFF | {"operator"}
 PEOPLE = VIEWERS | {"operator"}
 ANYONE = PEOPLE | {"feed", "calendar", "nobody"}
 
-_ROUTES_BY_ROLES = {
-    ANYONE: """GET /healthz, GET /sign-in, POST /sign-in, POST /sign-out, GET /openid,
-        GET /openid-callback""",
-    PEOPLE: "GET /, GET /page/{path:path}, GET /api/status",
-    VIEWERS: """GET /api/plan, GET /api/sheet, GET /api/sheet.{format}, GET /api/settings,
-        GET /api/forecast, GET /api/effects, GET /api/diffs, GET /api/diffs/stream,
-        GET /api/sheet/diffs, GET /api/sheet/diffs/stream, GET /plotly/{path:path}""",
-    READERS: """GET /api/sheet/entries, GET /api/overtime, GET /api/overtime.{format},
-        GET /api/forecast/accuracy, GET /api/advice, POST /api/what-if, GET /openapi.json""",
-    OPERATORS: """GET /api/log, GET /me, GET /api/me, GET /api/me/calendar-address,
-        POST /api/me/calendar-address, DELETE /api/me/calendar-address""",
-    OPERATORS | {"calendar"}: "GET /api/me/calendar.ics",
-    OPERATORS | {"feed"}: "POST /api/events",
+ROUTES: dict[str, frozenset[str]] = {
+    "GET /healthz": ANYONE,
+    "GET /sign-in": ANYONE,
+    "POST /sign-in": ANYONE,
+    "POST /sign-out": ANYONE,
+    "GET /openid": ANYONE,
+    "GET /openid-callback": ANYONE,
+    "GET /": PEOPLE,
+    "GET /page/{path:path}": PEOPLE,
+    "GET /api/status": PEOPLE,
+    "GET /plotly/{path:path}": VIEWERS,
+    "GET /api/settings": VIEWERS,
+    "GET /api/forecast": VIEWERS,
+    "GET /api/plan": VIEWERS,
+    "GET /api/diffs": VIEWERS,
+    "GET /api/diffs/stream": VIEWERS,
+    "GET /api/sheet": VIEWERS,
+    "GET /api/sheet.{format}": VIEWERS,
+    "GET /api/sheet/diffs": VIEWERS,
+    "GET /api/sheet/diffs/stream": VIEWERS,
+    "GET /api/effects": VIEWERS,
+    "GET /api/forecast/accuracy": READERS,
+    "GET /api/sheet/entries": READERS,
+    "GET /api/overtime": READERS,
+    "GET /api/overtime.{format}": READERS,
+    "GET /api/advice": READERS,
+    "POST /api/what-if": READERS,
+    "GET /openapi.json": READERS,
+    "POST /api/events": OPERATORS | {"feed"},
+    "GET /api/log": OPERATORS,
+    "GET /me": OPERATORS,
+    "GET /api/me": OPERATORS,
+    "GET /api/me/calendar.ics": OPERATORS | {"calendar"},
+    "GET /api/me/calendar-address": OPERATORS,
+    "POST /api/me/calendar-address": OPERATORS,
+    "DELETE /api/me/calendar-address": OPERATORS,
 }
-_INPUTS_BY_ROLES = {
-    ADMINS: "roster.replaced roster.confirmed roster.discarded operator.erased",
-    PLANNERS: "fab.configured mix.changed demand.supplied model.supplied moves.completed",
-    STAFF: """operator.joined operator.left operator.reinstated operator.crew_changed
-        operator.changes_cancelled operator.qualified operator.disqualified
-        operator.pinned operator.unpinned operator.barred operator.unbarred
-        training.requested training.started training.completed training.cancelled
-        absence.ended absence.cancelled overtime.recorded overtime.withdrawn
-        call.offered call.decline_withdrawn call.cancelled call.missed
-        shifts.swapped shifts.swap_cancelled swap.approved swap.rejected""",
-    OPERATORS: """absence.reported call.accepted call.declined overtime.blocked overtime.unblocked
-        swap.requested swap.withdrawn swap.accepted swap.declined""",
-}
-
-ROUTES = {r.strip(): roles for roles, row in _ROUTES_BY_ROLES.items() for r in row.split(",")}
 """The roles that may call each route. Those of `/me` and `/api/me` also need an operator's id."""
-INPUTS = {f"fabstaff.{t}": roles for roles, row in _INPUTS_BY_ROLES.items() for t in row.split()}
+
+INPUTS: dict[str, frozenset[str]] = {
+    "fabstaff.roster.replaced": ADMINS,
+    "fabstaff.roster.confirmed": ADMINS,
+    "fabstaff.roster.discarded": ADMINS,
+    "fabstaff.operator.erased": ADMINS,
+    "fabstaff.fab.configured": PLANNERS,
+    "fabstaff.mix.changed": PLANNERS,
+    "fabstaff.demand.supplied": PLANNERS,
+    "fabstaff.model.supplied": PLANNERS,
+    "fabstaff.moves.completed": PLANNERS,
+    "fabstaff.operator.joined": STAFF,
+    "fabstaff.operator.left": STAFF,
+    "fabstaff.operator.reinstated": STAFF,
+    "fabstaff.operator.crew_changed": STAFF,
+    "fabstaff.operator.changes_cancelled": STAFF,
+    "fabstaff.operator.qualified": STAFF,
+    "fabstaff.operator.disqualified": STAFF,
+    "fabstaff.operator.pinned": STAFF,
+    "fabstaff.operator.unpinned": STAFF,
+    "fabstaff.operator.barred": STAFF,
+    "fabstaff.operator.unbarred": STAFF,
+    "fabstaff.training.requested": STAFF,
+    "fabstaff.training.started": STAFF,
+    "fabstaff.training.completed": STAFF,
+    "fabstaff.training.cancelled": STAFF,
+    "fabstaff.absence.ended": STAFF,
+    "fabstaff.absence.cancelled": STAFF,
+    "fabstaff.call.offered": STAFF,
+    "fabstaff.call.decline_withdrawn": STAFF,
+    "fabstaff.call.cancelled": STAFF,
+    "fabstaff.call.missed": STAFF,
+    "fabstaff.overtime.recorded": STAFF,
+    "fabstaff.overtime.withdrawn": STAFF,
+    "fabstaff.shifts.swapped": STAFF,
+    "fabstaff.shifts.swap_cancelled": STAFF,
+    "fabstaff.swap.approved": STAFF,
+    "fabstaff.swap.rejected": STAFF,
+    "fabstaff.absence.reported": OPERATORS,
+    "fabstaff.call.accepted": OPERATORS,
+    "fabstaff.call.declined": OPERATORS,
+    "fabstaff.overtime.blocked": OPERATORS,
+    "fabstaff.overtime.unblocked": OPERATORS,
+    "fabstaff.swap.requested": OPERATORS,
+    "fabstaff.swap.withdrawn": OPERATORS,
+    "fabstaff.swap.accepted": OPERATORS,
+    "fabstaff.swap.declined": OPERATORS,
+}
 """The roles that may send each input. A feed sends those that its token names."""
 
 

@@ -1,12 +1,12 @@
 """The routes of an operator's calendar, and of the private address that calendar apps use."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 
 from fastapi import APIRouter, Request, Response
 
 from fabstaff.fab.values import ValueObject
 from fabstaff.streams.admin.tokens import Caller, TokenStore
-from fabstaff.streams.catalog import order_of
+from fabstaff.streams.catalog import time_of
 from fabstaff_gateway.dependencies import Connection, CurrentCaller
 
 router = APIRouter(prefix="/api/me")
@@ -39,7 +39,7 @@ def own_calendar(connection: Connection, caller: CurrentCaller, request: Request
     # The version is read first, so that older shifts never go out under a newer version.
     sheet = connection.client.current("sheet_version", "sheets_position")
     shifts = request.app.state.overviews.current(connection).of(caller.operator).shifts
-    changed = datetime.fromtimestamp(order_of(sheet.sheets_position.encode())[0] / 1000, UTC)
+    changed = time_of(sheet.sheets_position.encode())
     fab, version = connection.client.fab, sheet.sheet_version or 0
     return CalendarResponse(calendar_file(fab, caller.operator, shifts, version, changed))
 

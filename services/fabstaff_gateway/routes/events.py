@@ -4,20 +4,31 @@ from asyncio import Semaphore
 from bisect import bisect_left
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from http import HTTPStatus
-from time import monotonic
+from time import monotonic, sleep
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 
 from fabstaff.errors import InputError
-from fabstaff.events.calls import CallAccepted
+from fabstaff.events.calls import CallAccepted, CallDeclined
 from fabstaff.events.envelope import Event
 from fabstaff.fab import limits
 from fabstaff.fab.values import ValueObject, omitted_at
+from fabstaff.streams.admin.backlog import server_time
 from fabstaff.streams.admin.tokens import Caller
-from fabstaff.streams.catalog import CALLS, CONFIG, DEAD, MIX, ROSTER, Stream, order_of, stream_of
+from fabstaff.streams.catalog import (
+    CALLS,
+    CONFIG,
+    DEAD,
+    MIX,
+    ROSTER,
+    Stream,
+    order_of,
+    stream_of,
+    time_of,
+)
 from fabstaff.streams.client.fab_client import FabClient, NoAnswerError
 from fabstaff_gateway.bodies import body_of_at_most
 from fabstaff_gateway.content_modes import BATCH_EVENTS, Input, is_batch, read_batch, read_event
@@ -39,6 +50,7 @@ _VALIDATOR_BY_STREAM: dict[Stream[Event], str] = {
     CALLS: "scheduler",
 }
 _VALIDATION_SECONDS = 5
+_SHEET_LAG = timedelta(seconds=2)
 _LIMITED_WAITS = Semaphore(10)
 _WITHHELD = "it contradicts what is in force, or is ambiguous. The log tells a supervisor why."
 
@@ -120,14 +132,21 @@ def _permitted(
         raise forbidden(f"an id that begins with {' or '.join(CLOCK_IDS)} stands for the clock")
     if not is_operator:
         return inputs
+    if any(isinstance(each.event, CallAccepted | CallDeclined) for each in inputs):
+        _await_sheet(connection.client)
     own = request.app.state.overviews.current(connection).of(caller.operator)
     fab, now = queries.settings(connection), datetime.now(UTC)
     events = [own_inputs.own_event(each.event, own, fab, now) for each in inputs]
-    # A yes that waited in the stream could bring back a call that was cancelled meanwhile.
-    is_yes = any(isinstance(event, CallAccepted) for event in events)
-    if is_yes and connection.client.status_of("scheduler") != "":
-        raise HTTPException(HTTPStatus.SERVICE_UNAVAILABLE, "Calls cannot be accepted just now.")
     return [Input(stream_of(event), event.model_dump_json().encode(), event) for event in events]
+
+
+def _await_sheet(client: FabClient) -> None:
+    """Give the sheet a moment to show the newest entry, which may be the offer being answered."""
+    entered = time_of(client.end_of(CALLS))
+    while abs(server_time(client) - entered) < _SHEET_LAG:
+        if time_of(client.current("sheets_position").sheets_position.encode()) >= entered:
+            return
+        sleep(0.05)
 
 
 def _send(

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fabstaff.fab.settings import WEEKDAYS, TypedWeekday
-from fabstaff.fab.values import ClockTime, Day, Name, ShiftNumber, ValueObject
+from fabstaff.fab.values import ClockTime, Day, Name, ShiftNumber, ValueObject, omitted_at
 
 CallStatus = Literal["proposed", "offered", "accepted"]
 
@@ -34,6 +34,8 @@ class CallRequest(ValueObject):
     """Needed unless only one can be meant."""
     override: Name | None = None
     """The reason to make the call although it breaks a rule. It is recorded with the call."""
+    if_offered: bool = omitted_at(False)
+    """Whether to refuse the event unless the call is offered or accepted at that moment."""
 
 
 class SwapRequest(ValueObject):
@@ -92,6 +94,8 @@ class NoOvertime(ValueObject):
     """The last of the days, or null for "until further notice"."""
     weekdays: Annotated[list[TypedWeekday], Field(max_length=7)] = []
     """Only these days of each week, such as `["sun"]`. Every day if empty."""
+    own: bool = omitted_at(False)
+    """Whether the operator may change or lift the entry, as one that they made themselves."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -36,7 +36,9 @@ class OperatorEffect(ValueObject):
     @property
     def what(self) -> str:
         """The change in words that name no colleague and no money."""
-        if not self.to:
+        if self.kind == "overtime" and not (self.to or self.origin):  # hours without a center
+            words = "was entered or withdrawn"
+        elif not self.to:
             words = f"is off {self.origin or 'the sheet'}"
         elif self.origin in (None, self.to):
             words = f"{'stays' if self.origin else 'is'} at {self.to}"

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cached_property
 from struct import Struct
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar, get_args
@@ -70,6 +71,11 @@ def order_of(entry_id: bytes) -> tuple[int, int]:
     """An entry's id as numbers, which sort as the stream does."""
     milliseconds, _, sequence = entry_id.partition(b"-")
     return int(milliseconds), int(sequence or 0)
+
+
+def time_of(entry_id: bytes) -> datetime:
+    """When an entry arrived, by the server's clock."""
+    return datetime.fromtimestamp(min(order_of(entry_id)[0] / 1000, 2**36), UTC)
 
 
 def _unwrap(envelope: bytes) -> bytes:

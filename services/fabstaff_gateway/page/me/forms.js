@@ -63,6 +63,6 @@ onSubmit($("swap-form"), (fields, close) => {
 });
 
 onSubmit($("no-overtime-form"), (fields, close) => {
-  const days = { ...fields, to: fields.to || fields.from };
+  const days = { ...fields, to: fields.to || fields.from, own: true };
   act("overtime", "overtime.blocked", days, `You take no overtime ${span(days)}.`, close);
 });

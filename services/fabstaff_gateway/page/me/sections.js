@@ -6,6 +6,7 @@ import { act } from "./actions.js";
 import { me } from "./overview.js";
 
 const MONTH = new Intl.DateTimeFormat("en-GB", { month: "long", timeZone: "UTC" });
+const BY_SUPERVISOR = "Only a supervisor can change this.";
 const OPEN_SWAPS = { requested: "Waits for your colleague", accepted: "Waits for a supervisor" };
 const ENDED_SWAPS = { declined: "Declined", rejected: "Not approved", void: "No longer possible" };
 
@@ -134,7 +135,8 @@ function noOvertime(days) {
   const words = weekdays + span(days);
   const data = { operator: me.operator, from: days.from };
   const lift = () => act("overtime", "overtime.unblocked", data, `You may be called ${words}.`);
-  return item(p(`No overtime ${words}`), choices(button("Unmark", lift, "quiet", words)));
+  const end = days.own ? choices(button("Unmark", lift, "quiet", words)) : note(BY_SUPERVISOR);
+  return item(p(`No overtime ${words}`), end);
 }
 
 function ahead() {

@@ -33,7 +33,12 @@ from fabstaff.shifts.supervisor.situation import Outcome, Situation, reason_to_o
 def agree(now: Situation, request: CallRequest, status: Literal["offered", "accepted"]) -> Outcome:
     """Record that a call was offered or accepted. An offer never takes back a yes."""
     who, history = request.operator, now.history
-    ahead = any(calls_ahead(now, request))
+    ahead = list(calls_ahead(now, request))
+    if request.if_offered and not any(
+        call.status != "proposed" and request.work_center in (None, call.work_center)
+        for call in ahead
+    ):
+        raise InputError(f"operator {who} has no call on {request.day} that is still offered")
     if not ahead and status == "accepted" and (over := calls_over(now, request, ended=True)):
         return _confirm(now, over)
     now.require(who)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from fabstaff.events.envelope import Event
-from fabstaff.streams.catalog import Stream, order_of
+from fabstaff.streams.catalog import Stream, time_of
 from fabstaff.streams.client.fab_client import FabClient
 
 STALLED_AFTER = timedelta(minutes=10)
@@ -25,11 +25,6 @@ class Backlog:
 
     def age(self, now: datetime) -> timedelta:
         return max(now - time_of(self.oldest), timedelta()) if self.oldest else timedelta()
-
-
-def time_of(entry_id: bytes) -> datetime:
-    """When an entry arrived, by the server's clock."""
-    return datetime.fromtimestamp(min(order_of(entry_id)[0] / 1000, 2**36), UTC)
 
 
 def server_time(client: FabClient) -> datetime:

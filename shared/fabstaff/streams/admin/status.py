@@ -8,7 +8,7 @@ from pydantic import computed_field
 from fabstaff.fab.values import ValueObject
 from fabstaff.forecasting.accuracy import Accuracy
 from fabstaff.forecasting.staleness import is_overdue
-from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time, time_of
+from fabstaff.streams.admin.backlog import STALLED_AFTER, backlogs, server_time
 from fabstaff.streams.admin.server import (
     data_loss_risks,
     follows_a_primary,
@@ -25,6 +25,7 @@ from fabstaff.streams.catalog import (
     OUTPUTS,
     PLANS,
     lease_key,
+    time_of,
 )
 from fabstaff.streams.client.fab_client import START, FabClient
 from fabstaff.streams.epoch import remedy_for

@@ -9,9 +9,9 @@ from fabstaff.errors import list_some
 from fabstaff.fab.calendar import day_begins
 from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.operator_effects import OperatorEffect
-from fabstaff.streams.catalog import CONFIG, Entry, log_key, order_of
+from fabstaff.streams.catalog import CONFIG, Entry, log_key, order_of, time_of
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.log.records import Record, Signature, effects_in, in_words, time_of
+from fabstaff.streams.log.records import Record, Signature, effects_in, in_words
 from fabstaff.streams.log.storage import entries_of
 
 _MOST_SHARING = 10  # causes that each list the same effect; more get one entry between them

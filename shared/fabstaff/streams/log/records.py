@@ -1,14 +1,14 @@
 """What the `log` stream stores: a record for each input, and one for each output's effects."""
 
 import zlib
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Literal, Self
 
 from pydantic import TypeAdapter
 
 from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.operator_effects import OperatorEffect
-from fabstaff.streams.catalog import Entry, order_of
+from fabstaff.streams.catalog import Entry
 
 FORMAT = b"1"
 
@@ -16,11 +16,6 @@ UNVERIFIED = "unverified"
 """The `via` of an input whose `by` is only the `source` that it claims."""
 
 _EFFECTS = TypeAdapter(list[OperatorEffect])
-
-
-def time_of(position: bytes) -> datetime:
-    """When Redis appended the entry at a position."""
-    return datetime.fromtimestamp(order_of(position)[0] / 1000, UTC)
 
 
 class Signature(ValueObject):

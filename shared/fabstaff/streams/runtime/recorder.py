@@ -9,9 +9,11 @@ from typing import Any
 from pydantic_core import from_json
 
 from fabstaff.events.envelope import Event
+from fabstaff.events.floor import OperatorErased
 from fabstaff.fab import limits
-from fabstaff.streams.catalog import CONFIG, INPUTS, MOVES, Entry, Sender, Stream
-from fabstaff.streams.log.records import UNVERIFIED, Record, Signature, in_words, time_of
+from fabstaff.fab.personal_details import ERASED
+from fabstaff.streams.catalog import CONFIG, INPUTS, MOVES, Entry, Sender, Stream, time_of
+from fabstaff.streams.log.records import UNVERIFIED, Record, Signature, in_words
 from fabstaff.streams.service import Cause, Changes, Service
 
 _AHEAD = "ahead:"
@@ -23,13 +25,19 @@ _FACTS = "work_center", "crew", "day", "other_day", "first", "last", "on", "effe
 Fields = dict[bytes, bytes]
 
 
+class _Dated(Signature):
+    """Who entered a change that is dated ahead, with their id on the roster for an erasure."""
+
+    sender: str | None = None
+
+
 class Recorder:
     """Makes records, and remembers who entered each change that is dated ahead."""
 
     def __init__(self, service: Service, stored: Mapping[str, bytes]) -> None:
         self._service = service
         self._ahead = {
-            name: Signature.model_validate_json(value)
+            name: _Dated.model_validate_json(value)
             for name, value in stored.items()
             if name.startswith(_AHEAD)
         }
@@ -47,9 +55,11 @@ class Recorder:
         signed = _signed(entry, event.source)
         for change in cause.dated:  # an operator's own name is kept out of the state
             by = "the operator" if signed["sender"] in operators else signed["by"]
-            named = Signature(**signed | {"by": by})
-            self._ahead[field := _field(change)] = named
-            self._changes[field] = named.model_dump_json().encode()
+            self._keep(_field(change), _Dated(**signed | {"by": by}))
+        if isinstance(event, OperatorErased):
+            for field, dated in self._ahead.items():
+                if dated.sender == event.data.operator:
+                    self._keep(field, _Dated(time=dated.time, by=ERASED, via=dated.via))
         given = event.data.model_dump(include={*_FACTS}, exclude_none=True)
         return Record(
             **signed,
@@ -72,7 +82,7 @@ class Recorder:
             **_signed(entry, _text(event, "source") or "unknown"),
             type=kind,
             what=in_words(kind),
-            operators=list(filter(None, [_text(data, "operator")])),
+            operators=list(filter(None, (_text(data, name) for name in _PEOPLE))),
             refused=reason[: limits.LABEL_LENGTH],
         ).fields()
 
@@ -103,6 +113,9 @@ class Recorder:
         )
         is_needed = records or output or service.effects
         return [*records, last.fields(service.effects)] if is_needed else []
+
+    def _keep(self, field: str, dated: _Dated) -> None:
+        self._ahead[field], self._changes[field] = dated, dated.model_dump_json().encode()
 
     def _forget_past_days(self) -> None:
         past = datetime.now(UTC) - _KEPT_WHEN_DUE
