@@ -116,5 +116,6 @@ def test_events_written_by_hand_fit_and_the_document_names_every_stream(system, 
 
     channels = document["channels"].values()
     addresses = {channel["address"].replace("NAME", system.name) for channel in channels}
+    addresses.add(system.key("log"))  # which holds no events, and is read by command or route
     assert addresses == {key.decode() for key in system.redis.scan_iter(_type="stream")}
     assert_all_events_fit(system, document)
