@@ -9,6 +9,8 @@ from fabstaff.events.inputs import FabConfigured, RosterReplaced
 from fabstaff.events.outputs import ForecastPublished, PlanPublished
 from fabstaff.files.folder import FabFolder
 from fabstaff.streams.catalog import INPUTS, MOVES, stream_of
+from fabstaff.streams.client.fab_client import FabClient
+from fabstaff.streams.log.reading import read_log
 from fabstaff_planner.service import Planner
 from fabstaff_scheduler.service import Scheduler
 from tests.harness.chaos_events import MISTAKE
@@ -59,6 +61,7 @@ class Oracle:
         plan = settle(system)
         assert not (found := self.miscounted(system)), found
         assert not (found := self.wrong_facts(system)), found
+        assert not (found := self.mislogged(system)), found
         assert [each["version"] for each in system.data("plans")] == [
             *range(1, plan["version"] + 1)
         ]
@@ -74,6 +77,15 @@ class Oracle:
         live = _facts(system.data("forecasts")[-1], system.data("plans")[-1], history)
         expected = self._publish()
         return {name: (live[name], expected[name]) for name in live if live[name] != expected[name]}
+
+    def mislogged(self, system):
+        """Each type of input that the log has too often or too seldom, with the two counts."""
+        streams = (stream.name for stream in INPUTS if stream is not MOVES)
+        types = {event["id"]: event["type"] for name in streams for event in system.events(name)}
+        sent = Counter(kind for event_id, kind in types.items() if event_id not in self._mistakes)
+        entries = read_log(FabClient(system.redis, system.name))
+        logged = Counter(e.type for e in entries if e.via != "fabstaff" and not e.refused)
+        return {kind: (logged[kind], sent[kind]) for kind in (logged - sent) + (sent - logged)}
 
     def miscounted(self, system):
         """What went wrong with each event that was lost or doubled, by its id."""
