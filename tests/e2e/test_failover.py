@@ -80,6 +80,19 @@ def test_waiting_for_replicas_loses_no_confirmed_event(tmp_path):
     assert set(confirmed) - kept == set()
 
 
+def test_a_replica_is_waited_for_until_it_is_down_and_not_only_disconnected(tmp_path):
+    with sentinels(tmp_path, min_replicas=0) as (nodes, (watcher, *_)):
+        server, sentinel = RedisLocator(url_of([watcher]), wait_for_replica=True), watcher.redis
+        sentinel.sentinel_set("fabs", "down-after-milliseconds", 3_600_000)
+        nodes[1].kill()
+        eventually(
+            lambda: "disconnected" in str(sentinel.execute_command("SENTINEL REPLICAS fabs"))
+        )
+        assert server.replicas_to_wait_for() == 2
+        sentinel.sentinel_set("fabs", "down-after-milliseconds", 1500)
+        eventually(lambda: server.replicas_to_wait_for() == 1)
+
+
 def test_a_node_that_sentinel_takes_for_the_primary_must_say_so_itself(tmp_path):
     with Node(tmp_path).start() as real, Node(tmp_path).start() as named:
         monitor = f"sentinel monitor fabs 127.0.0.1 {named.port} 2"

@@ -24,7 +24,6 @@ _LOOKUP_SECONDS = 2
 _POLL_SECONDS = 0.2
 _POLL_AFTER_FAILURE_SECONDS = 1
 _ALL_SLOTS = range(2**14)
-_DOWN = {b"s_down", b"disconnected"}
 
 
 class RedisLocator:
@@ -158,7 +157,8 @@ class RedisLocator:
         """
         replicas = self._sentinel_command(host, "REPLICAS")
         self._ask_sentinel(host)  # second, so that the write goes to these replicas' primary
-        running = sum(not _DOWN & set(replica[b"flags"].split(b",")) for replica in replicas)
+        # `disconnected` is no sign: a replica that is being promoted drops its sentinels' links.
+        running = sum(b"s_down" not in replica[b"flags"].split(b",") for replica in replicas)
         if running < len(replicas):
             with suppress(exceptions.ResponseError):
                 self._sentinel_command(host, "CKQUORUM")
