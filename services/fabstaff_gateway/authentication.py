@@ -86,6 +86,8 @@ class Authenticator:
             await asyncio.sleep(_WRONG_TOKEN_DELAY_SECONDS)
             return too_many("wrong tokens", wait, CHALLENGE)
         detail = "send the token as `Authorization: Bearer TOKEN`, or sign in"
+        if credential and credential.place == "key":
+            detail = "this calendar's address has ended. Make a new one on your page."
         return HTTPException(HTTPStatus.UNAUTHORIZED, detail, CHALLENGE)
 
     @property

@@ -44,7 +44,7 @@ class Notifier(Service):
         assert state.received
         diff = make_diff(state.compared, state.received, because, state.diff_version)
         self.effects = [
-            *(assignment_effects(diff, because) if diff else ()),
+            *(assignment_effects(diff, state.received, because) if diff else ()),
             *planned_effects(state.compared, state.received),
         ]
         state.compared, state.received = state.received, None

@@ -190,7 +190,7 @@ def test_an_operator_learns_nothing_of_a_colleague_and_erasure_leaves_no_details
     (call,) = of_type(seen.json(), "staffing.changed")
     assert (call["by"], moved(call, "overtime")) == ("fabstaff", {called})
     (pin,) = of_type(seen.json(), "operator.pinned")
-    assert (pin["by"], pin["what"]) == ("sam", "operator pinned: work center Litho")
+    assert (pin["by"], pin["what"]) == ("sam", "pin to Litho")
 
     erase_from_log(client_of(system), "A0")
     after = system.run("log", "--json")
@@ -278,3 +278,26 @@ def test_the_documented_users_cannot_reach_what_is_not_theirs(tmp_path):
                 for command in refused[user]:
                     with pytest.raises(NoPermissionError):
                         run(redis, command)
+
+
+def test_an_operator_is_told_why_they_were_moved_and_what_was_entered_in_plain_words(system):
+    open_floor(system)
+    send(system, "mei", "operator.left", {"operator": "A0"})
+    sundays = {"operator": "A2", "from": day(6), "to": None, "weekdays": ["sun"]}
+    log(system)
+    send(system, "mei", "overtime.blocked", sundays)
+    send(system, "mei", "operator.pinned", {"operator": "A2", "work_center": "蝕刻"})
+    system.until(lambda: of_type(log(system), "overtime.blocked"))
+
+    told = {e.what: e for e in read_log(client_of(system), "A2", as_operator=True) if e.by == "mei"}
+    assert f"days without overtime from {day(6)}, on Sun" in told
+    moves = [
+        (each.what, each.why, each.reason)
+        for what in ("staffing changed elsewhere in the fab", "pin to 蝕刻")
+        for each in told[what].led_to
+        if each.kind == "assignment"
+    ]
+    assert moves == [
+        ("moves from 蝕刻 to Litho", "Litho would otherwise be below its minimum crew.", None),
+        ("moves from Litho to 蝕刻", "Pinned to 蝕刻.", None),
+    ]

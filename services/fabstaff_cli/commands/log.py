@@ -41,7 +41,8 @@ def log(
     lines = [line for entry in entries for line in _lines(entry, live.fab.zone, names, most)]
     # A program chooses its own `source`, which must not steer the terminal or fake a line.
     shown = ("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
-    say("\n".join(shown) or "The log has no such changes.")
+    begins = f" since {since} at {live.fab.shifts.day_starts:%H:%M}" if since else ""
+    say("\n".join(shown) or f"The log has no such changes{begins}.")
 
 
 def _lines(entry: LogEntry, zone: tzinfo, names: dict[str, str], most: int | None) -> Iterator[str]:

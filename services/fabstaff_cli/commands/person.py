@@ -29,6 +29,8 @@ _OUT_OF_REACH = [
     "Fab folders and HR's exports. Loading a roster that lists the person brings them back.",
     "What webhook receivers, subscribers, calendar apps and exported files were given.",
     "The services' logs, and Redis's own files until it rewrites them.",
+    "Their name or id where someone typed it into a colleague's entry, such as an override.",
+    "Their name as a sender in the log, if their token or sign-in had no operator's id.",
 ]
 
 

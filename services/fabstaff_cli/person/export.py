@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fabstaff.fab.personal_details import as_whole_words, words_without_details
+from fabstaff.fab.personal_details import cut_at_details, naming, words_about
 from fabstaff.forecasting.log.movelog import RECORD, MoveLog
 from fabstaff.streams.catalog import log_key, state_key, time_of
 from fabstaff.streams.client.fab_client import FabClient
@@ -70,7 +70,7 @@ def _words_for_colleagues(workforce: WorkforceState, who: str) -> set[str]:
 
 def _own_part(entry: LogEntry, who: str) -> dict[str, Any]:
     shown = {"time", "led_to"}
-    if who in entry.operators:
+    if who in entry.operators or not entry.operators:
         shown |= {"type", "by", "via"}
     if who in entry.operators and len(entry.operators) <= 2:  # a swap has two, and a roster more
         shown |= {"what", "refused"}
@@ -118,7 +118,10 @@ def _masked(value: Any, who: str, others: Collection[str], key: str = "") -> Any
     if key in _ID_KEYS and value is not None:
         return value if str(value).strip() == who else _COLLEAGUE
     if key in _TEXT_KEYS and isinstance(value, str):
-        colleagues = as_whole_words(word for word in others if word in value)
-        if colleagues.search(value):
-            return colleagues.sub(_COLLEAGUE, words_without_details(value, "[...]"))
+        # Their own id is sought too, as a colleague's may be a part of it.
+        people = naming(word for word in (who, *others) if word in value)
+        if colleague := next((each for each in people.finditer(value) if each[0] != who), None):
+            start = len(value) - len(words_about(value, colleague[0]) or value[colleague.start() :])
+            text = cut_at_details(value, start, "[...]")
+            return people.sub(lambda found: who if found[0] == who else _COLLEAGUE, text)
     return value

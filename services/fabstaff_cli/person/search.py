@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from fabstaff.errors import InputError
 from fabstaff.events.base64_data import with_decoded_data
-from fabstaff.fab.personal_details import details_in, is_about, mentions
+from fabstaff.fab.personal_details import DETAIL_KEYS, details_in, is_about, words_about
 from fabstaff.streams.catalog import Entry, key
 from fabstaff.streams.client.fab_client import FabClient
 
@@ -18,7 +18,7 @@ _CONTEXT = "day", "shift", "work_center"  # what a list of people says of each o
 
 
 class Finding(NamedTuple):
-    """One stored record about a person, or one text that has their id."""
+    """One stored record about a person, or the part of a text that tells of them."""
 
     place: str
     """The key's short name."""
@@ -72,8 +72,8 @@ def _walk(
 ) -> Iterator[tuple[str, dict[str, Any] | str]]:
     if isinstance(value, str):
         value = _parsed(value, who)
-    if isinstance(value, str) and mentions(value, who):
-        yield topic, value
+    if isinstance(value, str) and topic not in DETAIL_KEYS and (words := words_about(value, who)):
+        yield topic, words
     elif isinstance(value, list):
         for each in value:
             yield from [(topic, context)] if each == who else _walk(each, who, topic, context)

@@ -12,12 +12,20 @@ from pydantic import BaseModel
 M = TypeVar("M", bound=BaseModel)
 
 ERASED = "[erased]"
+DETAIL_KEYS = {"name", "phone", "kind", "away", "override"}
 
-_DETAIL_KEYS = {"name", "phone", "kind", "away", "override"}
 _DETAIL_LISTS = {"absences", "absent", "missed", "declined", "no_overtime"}
 _DETAIL_WORDS = re.compile(r"(is (not )?)?absen(t|ce)|but not from|(?P<override>overriding a rule)")
 _NOUNS = {"name": "name", "phone": "phone", "override": "override reasons"}
 _NOUNS |= dict.fromkeys(["kind", "away", "absences", "absent", "missed", "finished"], "absences")
+
+# Where fabstaff's own sentences have an id, which tells it from a number or from a longer id.
+_BEFORE_AN_ID = (
+    r"""(?:^|(?<=")|(?<=[.;:,] )|(?<=cause )|(?<=rator )|(?<= and )|(?<=with )|(?<= of ))"""
+)
+_UNITS = "(?:hours?|h|days?|shifts?|lots|more|others?)"
+_AFTER_AN_ID = re.compile(r" [a-z]{2}| \(|[^ ]|$")
+_ABSENCE_OF = re.compile(r"absence of (operator )?$")
 
 
 def is_about(value: Any, who: str) -> bool:
@@ -39,14 +47,24 @@ def details_in(value: Any, key: str) -> Iterator[str]:
         yield from details_in(each, key)
 
 
-def as_whole_words(words: Iterable[str]) -> re.Pattern[str]:
-    """A pattern that finds A1 but not A10, and 12 but not 2026-01-12 or 12,000."""
-    either = "|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)"
+def naming(words: Iterable[str]) -> re.Pattern[str]:
+    """A pattern for ids and names in a text. It finds A1 but not A10, and 12 but not 12 hours."""
+
+    def form(word: str) -> str:
+        if not re.fullmatch(r"[1-9]\d*", word):
+            return re.escape(word)
+        return rf"{_BEFORE_AN_ID}{word}(?! {_UNITS}\b)|{word}(?='s)"
+
+    either = "|".join(map(form, sorted(words, key=len, reverse=True))) or "(?!)"
     return re.compile(rf"(?<!\w)(?<!\w[-.,:])(?:{either})(?!\w|[-.,:]\w)")
 
 
-def mentions(text: str, who: str) -> bool:
-    return who in text and as_whole_words([who]).search(text) is not None
+def words_about(text: str, who: str) -> str:
+    """The end of a text, from where it begins to tell of an operator. Empty if it does not."""
+    for found in naming([who]).finditer(text) if who in text else ():
+        if _AFTER_AN_ID.match(text, found.end()):
+            return text[len(_ABSENCE_OF.sub("", text[: found.start()])) :]
+    return ""
 
 
 def without_details(model: M, who: str) -> M:
@@ -59,19 +77,24 @@ def json_without_details(value: Any, who: str, key: str = "") -> Any:
     if isinstance(value, list):
         kept = (each for each in value if not (key in _DETAIL_LISTS and is_about(each, who)))
         return [json_without_details(each, who) for each in kept]
+    if isinstance(value, dict) and is_about(value, who):
+        own = {k: json_without_details(v, who, k) for k, v in value.items() if k not in DETAIL_KEYS}
+        return own | ({"reason": cut_at_details(own["reason"])} if own.get("reason") else {})
     if isinstance(value, dict):
-        dropped = _DETAIL_KEYS if is_about(value, who) else ()
-        return {k: json_without_details(v, who, k) for k, v in value.items() if k not in dropped}
-    return words_without_details(value) if type(value) is str and mentions(value, who) else value
+        return {k: json_without_details(v, who, k) for k, v in value.items()}
+    # What was typed into a colleague's record is theirs, whatever it seems to say.
+    if type(value) is str and key not in DETAIL_KEYS and (about := words_about(value, who)):
+        return cut_at_details(value, len(value) - len(about))
+    return value
 
 
-def words_without_details(text: str, mark: str = ERASED) -> str:
-    """A text cut off where it begins to tell of an absence or an override.
+def cut_at_details(text: str, start: int = 0, mark: str = ERASED) -> str:
+    """A text cut off where, after `start`, it begins to tell of an absence or an override.
 
     A kind or a reason may be any words, so nothing shows where it ends. But a reason of the form
     "Because CAUSE: EFFECT" keeps its effect, which may be a colleague's.
     """
-    if not (found := _DETAIL_WORDS.search(text)):
+    if not (found := _DETAIL_WORDS.search(text, start)):
         return text
     _, colon, effect = text[found.end() :].rpartition(": ")
     keeps_effect = colon and text.startswith("Because ") and not _DETAIL_WORDS.search(effect)

@@ -12,7 +12,13 @@ from fabstaff.shifts.diff import SheetDiff
 from fabstaff.shifts.entries import CallStatus
 from fabstaff.shifts.sheet import ShiftSheet
 from fabstaff.staffing.diff import Diff
-from fabstaff.staffing.plan import Plan
+from fabstaff.staffing.plan import Plan, Saving, StaffingLevel
+
+_CALL_WORDS = {
+    "proposed": "may be asked to work",
+    "offered": "is asked to work",
+    "accepted": "works",
+}
 
 
 class OperatorEffect(ValueObject):
@@ -29,6 +35,8 @@ class OperatorEffect(ValueObject):
     """The operator's new crew, if it changed."""
     needs_training: bool = False
     status: CallStatus | None = None
+    why: str | None = None
+    """Why the plan chose the new center, in words that name no colleague and no money."""
     reason: str | None = None
     """The plan's or the sheet's own words, which may name colleagues and money."""
 
@@ -40,6 +48,8 @@ class OperatorEffect(ValueObject):
             words = "was entered or withdrawn"
         elif not self.to:
             words = f"is off {self.origin or 'the sheet'}"
+        elif self.status:
+            words = f"{_CALL_WORDS[self.status]} at {self.to}"
         elif self.origin in (None, self.to):
             words = f"{'stays' if self.origin else 'is'} at {self.to}"
         else:
@@ -48,13 +58,28 @@ class OperatorEffect(ValueObject):
         if self.day:
             when = shift_name(self.day, 0, self.starts) if self.starts else self.day
             words = f"{self.kind}, {when}: {words}"
-        return f"{words} ({self.status})" if self.status and self.to else words
+        return words
 
 
-def assignment_effects(diff: Diff, because: str) -> Iterator[OperatorEffect]:
+def assignment_effects(diff: Diff, plan: Plan, because: str) -> Iterator[OperatorEffect]:
+    assigned = {each.operator: each for each in plan.assignments} if diff.changes else {}
+    pins, bars = (
+        {e.key for e in each} for each in (plan.arrangements.pins, plan.arrangements.bars)
+    )
+    levels = {(level.work_center, level.crew): level for level in plan.staffing}
     for change in diff.changes:
+        why = None
+        if (change.operator, change.to) in pins:
+            why = f"Pinned to {change.to}."
+        elif (change.operator, change.origin) in bars:
+            why = f"Barred from {change.origin}."
+        elif change.to and change.to != change.origin:
+            why = _need(
+                change.to, assigned[change.operator].saving, levels.get((change.to, change.crew))
+            )
         yield OperatorEffect(
             kind="assignment",
+            why=why,
             crew=change.crew if change.crew != change.previous_crew else None,
             reason=change.reason.removeprefix(f"Because {because}: "),
             **change.model_dump(include={"operator", "origin", "to", "needs_training"}),
@@ -72,7 +97,21 @@ def planned_effects(before: Plan | None, after: Plan) -> Iterator[OperatorEffect
     for key in (key for key in old if key not in new):
         yield OperatorEffect(kind="no longer planned", **old[key].model_dump(include=fields))
     for key in (key for key in new if key not in old):
-        yield OperatorEffect(kind="planned", **new[key].model_dump(include=fields))
+        change = new[key]
+        why = change.to and _need(change.to, change.saving)
+        yield OperatorEffect(kind="planned", why=why, **change.model_dump(include=fields))
+
+
+def _need(center: str, saving: Saving | None, level: StaffingLevel | None = None) -> str | None:
+    """What a center needs one more operator for, if it does."""
+    if saving.keeps_minimum if saving else level and level.assigned <= level.min_operators:
+        return f"{center} would otherwise be below its minimum crew."
+    short = f"{center} would otherwise have more work than people"
+    if saving and saving.first:
+        once = saving.first == saving.last
+        when = f"on {saving.first}" if once else f"from {saving.first} to {saving.last}"
+        return f"{short}, mostly {when}."
+    return f"{short}." if not saving and level and level.last_position_saves else None
 
 
 def sheet_effects(before: ShiftSheet | None, diff: SheetDiff) -> Iterator[OperatorEffect]:

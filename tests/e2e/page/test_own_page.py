@@ -138,7 +138,7 @@ def test_an_operator_answers_calls_and_marks_days_by_touch(system, supervisor, p
 
     for fold in page.locator("summary").all():
         fold.tap()
-    expect(page.locator("#log li", has_text="Call offered: day Sat 10 Jan")).to_contain_text(
+    expect(page.locator("#log li", has_text="Offer of overtime on Sat 10 Jan")).to_contain_text(
         "by Mei"
     )
     expect(page.get_by_role("button", name="Make an address")).to_be_visible()

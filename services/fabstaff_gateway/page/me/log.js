@@ -23,7 +23,7 @@ export async function showLog() {
 function entry({ time, by, entered, what, refused, led_to }) {
   const [date, clock] = new Date(time).toLocaleString("sv", { timeZone: me.timezone }).split(" ");
   const signature = note(`${day(date)} ${clock.slice(0, 5)}, by ${entered?.by ?? by}`);
-  const effects = led_to.map((effect) => inWords(effect.what));
+  const effects = led_to.map((effect) => inWords(`${effect.what}. ${effect.why ?? ""}`));
   const change = h("strong", {}, inWords(what), refused && " (refused)");
   return h("li", {}, signature, change, someOf(effects, 3, time));
 }

@@ -107,8 +107,14 @@ function termsOf({ asked, colleague, colleague_name, gives, takes }) {
 
 function swapPutToMe(request) {
   const { name, about, exchange, data } = termsOf(request);
-  const buttons = answers("swap", data, about, " It holds once a supervisor approves it.");
-  return item(strong(`${name} asks to swap`), p(exchange), buttons);
+  const question = strong(`${name} asks to swap`);
+  if (request.gives.starts) {
+    const caveat = " It holds once a supervisor approves it.";
+    return item(question, p(exchange), answers("swap", data, about, caveat));
+  }
+  const decline = () => act("waiting", "swap.declined", data, `You declined ${about}.`);
+  const problem = p(`They ask for your shift on ${when(request.gives)}, but you have none.`);
+  return item(question, problem, choices(button("Decline", decline, "quiet", about)));
 }
 
 function swap(request) {

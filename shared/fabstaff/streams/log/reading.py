@@ -11,7 +11,8 @@ from fabstaff.fab.values import ValueObject
 from fabstaff.shifts.operator_effects import OperatorEffect
 from fabstaff.streams.catalog import CONFIG, Entry, log_key, order_of, time_of
 from fabstaff.streams.client.fab_client import FabClient
-from fabstaff.streams.log.records import Record, Signature, effects_in, in_words
+from fabstaff.streams.log.own_words import own_words
+from fabstaff.streams.log.records import Record, Signature, effects_in
 from fabstaff.streams.log.storage import entries_of
 
 _MOST_SHARING = 10  # causes that each list the same effect; more get one entry between them
@@ -64,7 +65,7 @@ class _Change:
         """The change as an operator may see it. No free text is in it, and no colleague."""
         record = self.record
         shown = {
-            "what": in_words(record.type, record.facts),
+            "what": own_words(record.type, record.facts),
             "operators": [operator] * (operator in record.operators),
             "refused": record.refused and "it was not accepted",
             "led_to": [each.model_copy(update={"reason": None}) for each in self.effects],

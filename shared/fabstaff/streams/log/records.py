@@ -45,7 +45,7 @@ class Record(Signature):
     """The event's id, if another service reads the event and may name it in `after`."""
     after: list[str] = []
     what: str = ""
-    facts: str = ""
+    facts: dict[str, str] = {}
     """The days, center and crew that the input gave, for its operator to see."""
     operators: list[str] = []
     """The operators that the input is about, or those that the output has effects on."""
@@ -87,7 +87,6 @@ def effects_in(entry: Entry) -> list[OperatorEffect]:
     return _EFFECTS.validate_json(zlib.decompress(stored)) if stored else []
 
 
-def in_words(event_type: str, facts: str = "") -> str:
-    """An event in words that come from no free text, such as "operator pinned: center Etch"."""
-    words = event_type.removeprefix("fabstaff.").replace(".", " ").replace("_", " ")
-    return f"{words}: {facts}" if facts else words
+def in_words(event_type: str) -> str:
+    """An event's type as words, such as "operator pinned"."""
+    return event_type.removeprefix("fabstaff.").replace(".", " ").replace("_", " ")

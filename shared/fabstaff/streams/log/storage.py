@@ -74,7 +74,7 @@ def erase_from_log(client: FabClient, operator: str) -> None:
         if record.entered and record.entered.by in names:
             left["entered"] = record.entered.model_copy(update={"by": ERASED})
         if operator in record.operators:
-            left |= {"what": in_words(record.type), "facts": ""}
+            left |= {"what": in_words(record.type), "facts": {}}
             left["refused"] = record.refused and ERASED
         if not left:
             return entry

@@ -13,6 +13,7 @@ from fabstaff.events.floor import OperatorErased
 from fabstaff.fab import limits
 from fabstaff.fab.personal_details import ERASED
 from fabstaff.streams.catalog import CONFIG, INPUTS, MOVES, Entry, Sender, Stream, time_of
+from fabstaff.streams.log.own_words import FACTS
 from fabstaff.streams.log.records import UNVERIFIED, Record, Signature, in_words
 from fabstaff.streams.service import Cause, Changes, Service
 
@@ -20,7 +21,6 @@ _AHEAD = "ahead:"
 _KEPT_WHEN_DUE = timedelta(days=7)  # in case the services are down on the day
 _AUTOMATIC = {"clock": "fabstaff.time.passed", "moves": "fabstaff.moves.completed"}
 _PEOPLE = "operator", "other_operator"
-_FACTS = "work_center", "crew", "day", "other_day", "first", "last", "on", "effective", "expires"
 
 Fields = dict[bytes, bytes]
 
@@ -60,14 +60,14 @@ class Recorder:
             for field, dated in self._ahead.items():
                 if dated.sender == event.data.operator:
                     self._keep(field, _Dated(time=dated.time, by=ERASED, via=dated.via))
-        given = event.data.model_dump(include={*_FACTS}, exclude_none=True)
+        given = event.data.model_dump(include=FACTS, by_alias=False)
         return Record(
             **signed,
             service=self._service.name,
             type=event.type,
             id=event.id if isinstance(event, CONFIG.events) else "",
             what=f"{cause.why} ({cause.details})" if cause.details else cause.why,
-            facts=", ".join(f"{in_words(name)} {value}" for name, value in given.items()),
+            facts={name: _fact(value) for name, value in given.items() if value},
             operators=operators,
         ).fields()
 
@@ -138,6 +138,10 @@ def _signed(entry: Entry, source: str) -> dict[str, Any]:
 def _field(change: str) -> str:
     """The state's field for one of `Cause.dated`, which begins with its day and names nobody."""
     return f"{_AHEAD}{change[:10]}:{blake2b(change.encode(), digest_size=8).hexdigest()}"
+
+
+def _fact(value: object) -> str:
+    return ", ".join(value) if isinstance(value, list) else str(value)
 
 
 def _text(holder: object, name: str) -> str:
