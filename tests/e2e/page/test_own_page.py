@@ -174,7 +174,11 @@ def test_a_swap_goes_through_the_colleague_and_a_supervisor(supervisor, phone_of
     expect(colleague.locator("#swap-list")).to_contain_text("Declined")
 
     tap(asker, "Ask for a swap")
-    ask("C1", 7)
+    ask("C1", 5)
+    expect(asker.locator("#swap-list li")).to_have_count(2)
+    wake(colleague)
+    expect(colleague.locator("#questions")).to_contain_text("on Sat 10 Jan, but you have none")
+    expect(colleague.locator("#questions button")).to_have_count(1)
     tap(asker, "Withdraw")
     expect(asker.locator("#swap-list li")).to_have_count(1)
     expect(asker.locator("#swap-list")).to_contain_text("Declined")
