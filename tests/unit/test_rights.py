@@ -58,7 +58,7 @@ def test_a_call_that_has_begun_may_be_declined_only_if_it_was_never_accepted():
 
 
 def test_with_50_entries_of_days_without_overtime_one_can_only_be_replaced():
-    entries = [NoOvertime(operator="me", first=day(n), last=day(n)) for n in range(50)]
+    entries = [NoOvertime(operator="me", first=day(n), last=day(n), own=True) for n in range(50)]
     assert stored(OvertimeBlocked, {"from": day(49), "to": None}, 1, no_overtime=entries)
     with pytest.raises(HTTPException, match="at most 50"):
         stored(OvertimeBlocked, {"from": day(50), "to": None}, 1, no_overtime=entries)
