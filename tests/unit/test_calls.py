@@ -345,3 +345,10 @@ def test_the_calls_that_format_1_stored_as_worked_become_overtime_once():
     assert [(each.operator, each.day, each.hours) for each in history.overtime] == [
         ("c1", day(0), 12)
     ]
+
+
+def test_taking_over_an_operator_s_own_days_without_overtime_is_no_change_of_days():
+    week, days = Week(), {"from": day(1), "to": day(1)}
+    week.send("overtime.blocked", "c1", **days, own=True)
+    week.send("overtime.blocked", "c1", **days)
+    assert week.because == f"c1 takes no overtime on {day(1)}"

@@ -86,7 +86,7 @@ def block(now: Situation, days: NoOvertime) -> Outcome:
     entries = now.history.no_overtime
     replaced = [each for each in entries if (each.operator, each.first) == (who, days.first)]
     kept = [each for each in entries if each not in replaced]
-    instead = "".join(f", no longer {each}" for each in replaced if each != days)
+    instead = "".join(f", no longer {each}" for each in replaced if str(each) != str(days))
     return now.history.changed(
         no_overtime=[*kept, days]
     ), f"{who} takes no overtime {days}{instead}"
