@@ -70,7 +70,7 @@ def test_dead_letters_are_listed_resubmitted_and_discarded(system):
 
     system.send("operator.joined", {"operator": "op9", "qualified": []})
     assert "1 event(s) taken" in system.run("dead", "resubmit", early)
-    assert too_early in system.events("plans")[-1]["causes"]
+    system.until(lambda: too_early in system.events("plans")[-1]["causes"])  # it follows the ack
     assert "no dead letter" in system.run("dead", "resubmit", early, status=1)
     assert "2 of 2 could not be used" in system.run("dead", "resubmit", "--all", status=1)
     assert system.redis.xlen(system.key("config")) == 3  # once, though three services rejected it
