@@ -45,8 +45,9 @@ def healthz(connection: Connection) -> dict[str, str]:
 
 @_router.get("/", include_in_schema=False)
 def page(request: Request) -> Response:
-    folder = _PAGE / "me" if request.state.caller.role == "operator" else _PAGE
-    return FileResponse(folder / "index.html")
+    if request.state.caller.role == "operator":
+        return me.own_page()
+    return FileResponse(_PAGE / "index.html")
 
 
 def create_app(server: RedisLocator, access: Access, stopping: Callable[[], bool]) -> FastAPI:

@@ -15,12 +15,9 @@ from tests.harness.commands import (
 )
 from tests.harness.floor import NAMES, configure, day, event, gateway, open_floor
 from tests.harness.outputs import assignments_of, rebuild
+from tests.harness.tokens import bearer
 
 TOKENS = {"FABSTAFF_TOKEN": "to-write", "FABSTAFF_READ_TOKEN": "to-read"}
-
-
-def bearer(token):
-    return {"Authorization": f"Bearer {token}"}
 
 
 def leave(http, operator, **options):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fabstaff.fab.personal_details import cut_at_details, naming, words_about
+from fabstaff.fab.personal_details import PERSON_KEYS, cut_at_details, naming, words_about
 from fabstaff.forecasting.log.movelog import RECORD, MoveLog
 from fabstaff.streams.catalog import log_key, state_key, time_of
 from fabstaff.streams.client.fab_client import FabClient
@@ -21,7 +21,7 @@ from fabstaff_cli.person.search import find_person
 from fabstaff_planner.workforce_state import WorkforceState
 
 _COLLEAGUE = "a colleague"
-_ID_KEYS = {"operator", "other_operator", "swapped_with"}
+_ID_KEYS = {*PERSON_KEYS, "swapped_with"}
 _TEXT_KEYS = {"reason", "override", "kind", "what", "refused"}
 _OF_THE_PLAN = {"saving", "reason"}  # these have sums of money, which differ in every plan
 _POOLS = "lot", "operator", "operation"

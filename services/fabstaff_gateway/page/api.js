@@ -46,7 +46,7 @@ export async function request(path, seconds, options = {}, waits = 0) {
     await pause(wait);
     return request(path, seconds, options, waits + 1);
   }
-  const body = response.status === 204 ? null : await response.json();
+  const body = await response.json();
   if (!response.ok) throw new Refusal(response.status, body.detail);
   return body;
 }

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 M = TypeVar("M", bound=BaseModel)
 
 ERASED = "[erased]"
+PERSON_KEYS = "operator", "other_operator"
 DETAIL_KEYS = {"name", "phone", "kind", "away", "override"}
 
 _DETAIL_LISTS = {"absences", "absent", "missed", "declined", "no_overtime"}
@@ -32,7 +33,7 @@ def is_about(value: Any, who: str) -> bool:
     """Whether a JSON value is an operator's id, or a record about them. A swap is about two."""
     if not isinstance(value, dict):
         return bool(value == who)
-    return any(str(value.get(key, "")).strip() == who for key in ("operator", "other_operator"))
+    return any(str(value.get(key, "")).strip() == who for key in PERSON_KEYS)
 
 
 def details_in(value: Any, key: str) -> Iterator[str]:

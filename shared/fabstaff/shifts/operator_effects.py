@@ -108,9 +108,7 @@ def _need(center: str, saving: Saving | None, level: StaffingLevel | None = None
         return f"{center} would otherwise be below its minimum crew."
     short = f"{center} would otherwise have more work than people"
     if saving and saving.first:
-        once = saving.first == saving.last
-        when = f"on {saving.first}" if once else f"from {saving.first} to {saving.last}"
-        return f"{short}, mostly {when}."
+        return f"{short}, mostly {saving.days_in_words}."
     return f"{short}." if not saving and level and level.last_position_saves else None
 
 

@@ -41,6 +41,12 @@ class Saving(ValueObject):
     keeps_minimum: bool
     """Whether the center would be below its `min_operators` on some shift without the operator."""
 
+    @property
+    def days_in_words(self) -> str:
+        return (
+            f"on {self.first}" if self.first == self.last else f"from {self.first} to {self.last}"
+        )
+
 
 class Assignment(ValueObject):
     """The work center at which an operator works."""

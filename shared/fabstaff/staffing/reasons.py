@@ -150,9 +150,8 @@ def _saved(idle_tools: bool) -> str:
 def _timed_saving(saving: Saving, origin: str | None, saved: str, currency: str | None) -> str:
     text = "The position saves no overtime"
     if saving.first:
-        once = saving.first == saving.last
-        when = f"on {saving.first}" if once else f"from {saving.first} to {saving.last}"
-        text = f"The position saves {money(saving.amount, currency)} in {saved}, mostly {when}"
+        amount = money(saving.amount, currency)
+        text = f"The position saves {amount} in {saved}, mostly {saving.days_in_words}"
     if saving.keeps_minimum:
         return f"{text}, and the center needs it for its minimum."
     if origin and saving.at_origin is not None:

@@ -11,7 +11,7 @@ from pydantic_core import from_json
 from fabstaff.events.envelope import Event
 from fabstaff.events.floor import OperatorErased
 from fabstaff.fab import limits
-from fabstaff.fab.personal_details import ERASED
+from fabstaff.fab.personal_details import ERASED, PERSON_KEYS
 from fabstaff.streams.catalog import CONFIG, INPUTS, MOVES, Entry, Sender, Stream, time_of
 from fabstaff.streams.log.own_words import FACTS
 from fabstaff.streams.log.records import UNVERIFIED, Record, Signature, in_words
@@ -20,7 +20,6 @@ from fabstaff.streams.service import Cause, Changes, Service
 _AHEAD = "ahead:"
 _KEPT_WHEN_DUE = timedelta(days=7)  # in case the services are down on the day
 _AUTOMATIC = {"clock": "fabstaff.time.passed", "moves": "fabstaff.moves.completed"}
-_PEOPLE = "operator", "other_operator"
 
 Fields = dict[bytes, bytes]
 
@@ -51,7 +50,7 @@ class Recorder:
 
     def handled(self, entry: Entry, event: Event, cause: Cause) -> Fields:
         data = vars(event.data)
-        operators = cause.operators or [data[name] for name in _PEOPLE if name in data]
+        operators = cause.operators or [data[name] for name in PERSON_KEYS if name in data]
         signed = _signed(entry, event.source)
         for change in cause.dated:  # an operator's own name is kept out of the state
             by = "the operator" if signed["sender"] in operators else signed["by"]
@@ -82,7 +81,7 @@ class Recorder:
             **_signed(entry, _text(event, "source") or "unknown"),
             type=kind,
             what=in_words(kind),
-            operators=list(filter(None, (_text(data, name) for name in _PEOPLE))),
+            operators=list(filter(None, (_text(data, name) for name in PERSON_KEYS))),
             refused=reason[: limits.LABEL_LENGTH],
         ).fields()
 
